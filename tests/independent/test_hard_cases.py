@@ -1,0 +1,105 @@
+"""Degenerate and extreme systems, against the equations of motion solved directly."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tmdi
+from tests import oracle
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, G
+
+
+def device_on(frame, floor=None, inerter_floor=None, **changes):
+    top = floor or frame.floor_count
+    other = top - 1 if inerter_floor is None else inerter_floor
+    return tmdi.TMDI.from_ratios(frame, floor=top, inerter_floor=other, **RATIOS | changes)
+
+
+ONE = tmdi.ShearFrame(1e5, 4e6, 0.03)
+TALL = tmdi.ShearFrame(1e6, np.linspace(8e9, 2e9, 100), 0.04)
+LAB = tmdi.ShearFrame(10.0, [6e4, 5e4, 4e4], 0.02)
+TOWER = tmdi.ShearFrame(5e6, np.linspace(6e9, 2e9, 20), 0.02)
+EQUAL = replace(QUAKE, omega_f=QUAKE.omega_g, zeta_f=QUAKE.zeta_g)
+CASES = {
+    "critical high-pass": (FRAME, replace(QUAKE, zeta_f=1), DEVICE),
+    "nearly critical high-pass": (FRAME, replace(QUAKE, zeta_f=1 + 1e-7), DEVICE),
+    "equal filters": (FRAME, EQUAL, DEVICE),
+    "four equal poles": (FRAME, replace(EQUAL, zeta_g=1, zeta_f=1), DEVICE),
+    "filter at a mode": (ONE, replace(QUAKE, omega_g=40**0.5, zeta_g=0.03), None),
+    "critical device": (FRAME, QUAKE, device_on(FRAME, mass_ratio=1e-9, inertance_ratio=0)),
+    "no inertance": (FRAME, QUAKE, device_on(FRAME, inertance_ratio=0, damping_ratio=0.1)),
+    "no mass": (FRAME, QUAKE, device_on(FRAME, 1, 0, mass_ratio=0)),
+    "no stiffness": (FRAME, QUAKE, replace(DEVICE, stiffness=0)),
+    "no stiffness or mass": (FRAME, QUAKE, replace(DEVICE, stiffness=0, mass=0)),
+    "no stiffness or damping": (FRAME, QUAKE, replace(DEVICE, stiffness=0, damping=0)),
+    "inerter above": (FRAME, QUAKE, device_on(FRAME, 7, 9)),
+    "one storey": (ONE, QUAKE, device_on(ONE)),
+    "100 storeys": (TALL, QUAKE, device_on(TALL, inerter_floor=90)),
+    "100 storeys, critical": (TALL, replace(QUAKE, zeta_f=1), device_on(TALL)),
+    "30 kg": (LAB, QUAKE, device_on(LAB)),
+    "100,000 t": (TOWER, QUAKE, device_on(TOWER)),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_statistics_match_direct_integration(name):
+    frame, quake, device = CASES[name]
+    expected = oracle.statistics(frame, quake, device, 2500 if frame is TALL else 6000)
+    drift = max(values[0] for key, values in expected.items() if key.startswith("drift"))
+    limits = tmdi.Limits(drift=3 * drift, acceleration=3 * G, stroke=10.0)
+    result = tmdi.assess(frame, quake, limits, device)
+    for response in result.responses:
+        found = response.std, response.frequency, response.bandwidth
+        assert found == approx(expected[response.name], rel=2e-4), response.name
+    schur = tmdi.assess(frame, quake, limits, device, method=tmdi.Method(route="schur"))
+    assert result.rate == approx(schur.rate, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["critical high-pass", "equal filters", "four equal poles"])
+def test_repeated_poles_take_the_schur_route(name):
+    frame, quake, device = CASES[name]
+    assert tmdi.assess(frame, quake, LIMITS, device).route == "schur"
+
+
+@pytest.mark.parametrize("factor", [1e-2, 1e-6])
+def test_the_logarithm_survives_underflow(factor):
+    result = tmdi.assess(FRAME, replace(QUAKE, rms=QUAKE.rms * factor), LIMITS, DEVICE)
+    barrier = 0.05 / (0.01160362 * factor)
+    assert result.rate == result.failure_probability(15) == 0
+    assert result.log_rate == approx(-(barrier**2) / 2, rel=2e-5)
+    assert result.response("drift_5").share == approx(1)
+
+
+def test_no_shaking_is_too_weak():
+    result = tmdi.assess(FRAME, replace(QUAKE, rms=1e-200), LIMITS, DEVICE)
+    assert result.response("drift_5").std == approx(0.01160362e-200 / QUAKE.rms, rel=1e-6, abs=0)
+    assert result.rate == 0
+
+
+def test_design_works_where_the_rate_underflows():
+    weak = replace(QUAKE, rms=QUAKE.rms / 100)
+    best = tmdi.optimise(FRAME, weak, LIMITS, tmdi.DeviceSpace("tmdi", [[8, 6]], mass=9e3)).best
+    assert best.rate == 0
+    assert -math.inf < best.log_rate < tmdi.assess(FRAME, weak, LIMITS, DEVICE).log_rate
+
+
+def test_a_mass_without_a_spring_drifts_under_kanai_tajimi():
+    loose, quake = replace(DEVICE, stiffness=0), tmdi.KanaiTajimi(9.0, 0.4, rms=0.8)
+    with pytest.raises(tmdi.UnboundedError, match=r"stroke is infinite.*without a spring"):
+        tmdi.assess(FRAME, quake, LIMITS, loose)
+    floors = replace(LIMITS, stroke=None)
+    nearly = tmdi.assess(FRAME, quake, floors, replace(DEVICE, stiffness=100.0))
+    result = tmdi.assess(FRAME, quake, floors, loose)
+    assert result.rate == approx(nearly.rate, rel=1e-4)
+    assert result.response("stroke").std == math.inf
+
+
+@pytest.mark.parametrize("rms", [0.5 * G, 50 * G, 5000 * G])
+def test_strong_shaking_warns_and_never_gives_zero(rms):
+    with pytest.warns(tmdi.TmdiWarning, match="standard deviations"):
+        result = tmdi.assess(FRAME, replace(QUAKE, rms=rms), LIMITS)
+    assert result.warnings
+    assert result.rate > 0

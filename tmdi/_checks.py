@@ -1,0 +1,103 @@
+"""Input checks, shared so that the library and the command line give the same messages."""
+
+import math
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmdi.errors import InputError
+
+Array = NDArray[Any]
+T = TypeVar("T")
+
+
+def finite(name: str, value: object) -> float:
+    """Return `value` as a float, refusing text, booleans, NaN and infinities."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | Real):
+        raise InputError(f"{name} must be a number in SI units, not {value!r}")
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value}".replace("nan", "NaN"))
+    return float(value)
+
+
+def non_negative(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number < 0:
+        raise InputError(f"{name} cannot be negative, but is {number:g}: give zero or more")
+    return number
+
+
+def positive(name: str, value: object) -> float:
+    number = finite(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {number:g}")
+    return number
+
+
+def whole(name: str, value: object, minimum: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | Integral) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number, {minimum} or more, not {value!r}")
+    return int(value)
+
+
+def is_list(value: object) -> bool:
+    """Whether `value` holds several values rather than being one."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
+
+
+def vector(name: str, values: Any, *, allow_zero: bool = False) -> Array:
+    """Return one value or a list as a read-only array of positive (or zero) floats."""
+    check = non_negative if allow_zero else positive
+    if is_list(values):
+        checked = [check(f"{name}: entry {i}", value) for i, value in enumerate(values, 1)]
+    else:
+        checked = [check(name, values)]
+    if not checked:
+        raise InputError(f"{name} is empty: give at least one value")
+    return read_only(np.array(checked))
+
+
+def spread(name: str, values: Array, count: int, what: str = "floor") -> Array:
+    """Return one value for each of `count` floors; a single value stands for them all."""
+    if len(values) not in (1, count):
+        raise InputError(
+            f"{name} has {len(values)} values for {count} {what}s: the lengths must be equal, "
+            f"so give one value for each {what}"
+        )
+    return read_only(np.resize(values, count))
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def instance(name: str, value: object, kind: type[T], example: str) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {example}, not {type(value).__name__}")
+    return value
+
+
+def suggestion(word: object, known: Collection[str]) -> str:
+    """Return the end of a message about an unknown word: the nearest known one, or all."""
+    nearest = get_close_matches(str(word).lower(), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"use one of {', '.join(known)}"
+
+
+def choice(name: str, value: object, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise InputError(f"unknown {name} {value!r}: {suggestion(value, known)}")
+    return value
+
+
+def assign(frozen: object, **fields: object) -> None:
+    """Store validated values on a frozen dataclass while it is being built."""
+    frozen.__dict__.update(fields)

@@ -1,0 +1,29 @@
+"""`tmdi assess`."""
+
+from tmdi.cli import shared
+
+
+def assess(
+    path: shared.StudyFile,
+    as_json: shared.Json = False,
+    output: shared.Output = None,
+    route: shared.Route = None,
+    temporal: shared.Temporal = None,
+    spatial: shared.Spatial = None,
+) -> None:
+    """Responses and failure probability, bare or with fixed devices."""
+    from tmdi.io import documents
+    from tmdi.io.text import located
+    from tmdi.report.assessment import assessment_report
+
+    with shared.job("assess", as_json, output) as job:
+        study = shared.open_study(path, route=route, temporal=temporal, spatial=spatial)
+        with located(path):
+            result = study.assess()
+        job.deliver(
+            study,
+            result.warnings,
+            document=lambda: documents.assessment(result, study.duration),
+            table=result.to_pandas,
+            report=assessment_report(study, result),
+        )

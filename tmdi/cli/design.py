@@ -1,0 +1,30 @@
+"""`tmdi design`."""
+
+from tmdi.cli import shared
+
+
+def design(
+    path: shared.StudyFile,
+    as_json: shared.Json = False,
+    output: shared.Output = None,
+    jobs: shared.Jobs = None,
+    route: shared.Route = None,
+    temporal: shared.Temporal = None,
+    spatial: shared.Spatial = None,
+) -> None:
+    """Optimise each topology and swept value; best first."""
+    from tmdi.io import documents
+    from tmdi.io.text import located
+    from tmdi.report.designs import design_report
+
+    with shared.job("design", as_json, output) as job:
+        study = shared.open_study(path, route=route, temporal=temporal, spatial=spatial)
+        with located(path):
+            result = study.design(jobs=jobs, progress=True)
+        job.deliver(
+            study,
+            result.warnings,
+            document=lambda: documents.designs(result, study.duration),
+            table=lambda: result.to_pandas(study.duration),
+            report=design_report(study, result),
+        )

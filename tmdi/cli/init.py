@@ -1,0 +1,22 @@
+"""`tmdi init`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tmdi.errors import InputError
+
+
+def init(name: Annotated[str, typer.Argument(help="The new file's name.")] = "study.toml") -> None:
+    """Write a commented example study here. Never overwrites."""
+    from tmdi.io.output import check_output, write_atomically
+    from tmdi.report.terminal import plain
+
+    path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} exists already, and is left as it is: choose another name")
+    check_output(path, (".toml",))
+    write_atomically(path, files("tmdi.io").joinpath("template.toml").read_bytes())
+    print(plain(f"Wrote {path}. Edit it, then run: tmdi design {path}"))

@@ -1,0 +1,96 @@
+"""The options that commands share, and the way that they hand over a result."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tmdi.errors import TmdiWarning
+
+if TYPE_CHECKING:
+    import pandas
+
+    from tmdi.io.study import Study
+    from tmdi.report.blocks import Block
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write a .json, .csv or .xlsx file too.")
+]
+Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use; all cores by default.")]
+Route = Annotated[str | None, typer.Option(help="auto, or another route as a cross-check.")]
+Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke or none.")]
+Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
+
+
+def tell(level: str, message: str) -> None:
+    from tmdi.report.terminal import plain
+
+    print(f"{level}: {plain(message)}", file=sys.stderr)
+
+
+@dataclass
+class Job:
+    """One run of a command: it gathers warnings, and delivers the result in each form."""
+
+    command: str
+    as_json: bool
+    output: Path | None
+    caught: list[warnings.WarningMessage] = field(default_factory=list)
+
+    def deliver(
+        self,
+        study: "Study | None",
+        notes: Iterable[str],
+        *,
+        document: Callable[[], dict[str, Any]],
+        table: Callable[[], "pandas.DataFrame"],
+        report: Iterable["Block"],
+    ) -> None:
+        from tmdi.io import documents, output
+        from tmdi.report.terminal import show
+
+        messages = list(dict.fromkeys([*(str(one.message) for one in self.caught), *notes]))
+        to_json = self.output is not None and self.output.suffix.lower() == ".json"
+        text = ""
+        if to_json or self.as_json:
+            text = documents.dumps(self.command, study, document(), messages)
+        try:
+            if self.output and to_json:
+                output.write_atomically(self.output, text.encode())
+            elif self.output:
+                output.write_table(self.output, table())
+        finally:  # A file that cannot be written must not cost the result.
+            if self.as_json:
+                print(text, end="")
+            else:
+                show(report)
+            for message in messages:
+                tell("warning", message)
+
+
+@contextmanager
+def job(command: str, as_json: bool, output: Path | None) -> Iterator[Job]:
+    from tmdi.io.output import check_output
+
+    if output:
+        check_output(output)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", TmdiWarning)
+        yield Job(command, as_json, output, caught)
+
+
+def open_study(path: Path, **method: object) -> "Study":
+    """Read the study. Options that were given replace the keys of its `[method]`."""
+    from tmdi.io.study import load_study
+
+    study = load_study(path)
+    changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
+    chosen = replace(study.method, **changes)
+    return replace(study, method=chosen, resolved=study.resolved | {"method": vars(chosen)})

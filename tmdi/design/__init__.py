@@ -1,0 +1,1 @@
+"""Objectives, and the search for the devices that minimise them."""

@@ -1,0 +1,112 @@
+"""What is known of a structure with given devices."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+from tmdi._checks import non_negative, positive, suggestion
+from tmdi.design.objectives import Objective
+from tmdi.errors import InputError
+from tmdi.models.device import Device
+from tmdi.reliability.crossing import median_peak
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """One response's stationary statistics, in `unit`. What does not apply is None.
+
+    Attributes:
+        std: The standard deviation.
+        frequency: The root mean square frequency, in rad/s.
+        bandwidth: Taflanidis and Beck's q: for a light oscillator, its damping ratio.
+        limit: The limit on its size.
+        rice_rate: How often it crosses that limit, in 1/s.
+        temporal_factor: The share of those crossings that begin a clump.
+        spatial_factor: The share of those at which no other limit is passed already. None, with
+            a `rate` of zero, where the response's own rate is under a millionth of the largest.
+        rate: The product of the three: its part of the failure rate, in 1/s.
+        share: That part over the whole, which is right even where the rates underflow.
+    """
+
+    name: str
+    unit: str
+    std: float | None = None
+    frequency: float | None = None
+    bandwidth: float | None = None
+    limit: float | None = None
+    rice_rate: float | None = None
+    temporal_factor: float | None = None
+    spatial_factor: float | None = None
+    rate: float | None = None
+    share: float | None = None
+
+    def median_peak(self, duration: float) -> float | None:
+        """Return the median of its largest size in `duration` seconds of shaking.
+
+        None if the response is too rough for the crossing formula (its frequency is infinite).
+        """
+        positive("duration", duration)
+        if self.std == 0:
+            return 0.0
+        if not (self.std and self.frequency and self.bandwidth) or math.isinf(self.frequency):
+            return None
+        return median_peak(self.std, self.frequency, self.bandwidth, duration)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The responses, failure rate and objective of a structure with given devices.
+
+    Attributes:
+        devices: The devices, which are none for the bare structure.
+        ratios: Each device's ratios on this structure.
+        criterion: The objective that was evaluated.
+        log_objective: The natural logarithm of `objective`.
+        log_rate: The natural logarithm of `rate`, which stays finite when that underflows.
+        responses: Those that have a limit or that the objective judges.
+        demands: Each device's stroke and forces, limited or not.
+        route: How the statistics were computed.
+        warnings: Why the result may not be trusted, if it may not.
+    """
+
+    devices: tuple[Device, ...]
+    ratios: tuple[dict[str, float], ...]
+    criterion: Objective
+    log_objective: float
+    log_rate: float | None = None
+    responses: tuple[Response, ...] = ()
+    demands: tuple[Response, ...] = ()
+    route: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        """The value of the criterion."""
+        return math.exp(self.log_objective)
+
+    @property
+    def rate(self) -> float | None:
+        """The failure rate in 1/s, or None without an excitation and limits."""
+        return None if self.log_rate is None else math.exp(self.log_rate)
+
+    def failure_probability(self, duration: float) -> float:
+        """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking."""
+        if self.rate is None:
+            raise InputError("a failure probability needs an excitation and limits: give both")
+        return -math.expm1(-self.rate * duration) if non_negative("duration", duration) else 0.0
+
+    def response(self, name: str) -> Response:
+        """Return the response or demand of this name, such as "drift_3" or "stroke"."""
+        known = {response.name: response for response in self.demands + self.responses}
+        if name not in known:
+            raise InputError(f"there is no response {name!r}: {suggestion(name, known)}")
+        return known[name]
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return the responses as a table in SI units, a row each."""
+        import pandas
+
+        return pandas.DataFrame([asdict(response) for response in self.responses])

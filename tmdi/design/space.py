@@ -1,0 +1,130 @@
+"""The devices among which a design chooses."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from tmdi._checks import assign, choice, instance, is_list, non_negative, vector
+from tmdi.design.cells import Cell, Range, Slot
+from tmdi.design.topologies import Topologies, resolve
+from tmdi.errors import InputError
+from tmdi.models import ratios
+from tmdi.models.catalogue import KINDS
+from tmdi.models.device import Device
+from tmdi.models.structure import Structure
+
+MAX_CELLS = 200_000
+
+Kind = str | type[Device]
+Setting = float | Sequence[float] | Range
+
+
+@dataclass(frozen=True, init=False)
+class DeviceSpace:
+    """The choices for one device: its kinds, its places and its parameters.
+
+    One rule holds for every parameter, as a ratio or in physical form: a value fixes it, a list
+    sweeps it, a `Range` optimises it, and leaving it out optimises it within default bounds. An
+    attached mass has no default.
+
+    Args:
+        kinds: A kind such as `TMDI` or "tmdi", or a list of kinds to compare. Each takes those
+            of the parameters that it has.
+        topologies: A list of [floor, inerter_floor] pairs (single floors for a TMD),
+            "adjacent", "all", or {"max_span": n}.
+        **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`.
+    """
+
+    kinds: tuple[type[Device], ...]
+    topologies: Topologies
+    parameters: dict[str, Setting]
+
+    def __init__(
+        self, kinds: Kind | Sequence[Kind], topologies: Topologies = "adjacent", **parameters: Any
+    ) -> None:
+        classes = as_kinds(kinds)
+        # `dataclasses.replace` passes the settings back under the field's name.
+        given = parameters.pop("parameters", {}) | parameters
+        check_parameters(classes, list(given))
+        settings = {name: _setting(name, value) for name, value in given.items()}
+        assign(self, kinds=classes, topologies=topologies, parameters=settings)
+
+    def _count(self, structure: Structure) -> int:
+        return sum(
+            len(resolve(self.topologies, kind, structure))
+            * math.prod(map(len, self._choices(kind).values()))
+            for kind in self.kinds
+        )
+
+    def _slots(self, structure: Structure) -> Iterator[Slot]:
+        for kind in self.kinds:
+            choices = self._choices(kind)
+            for topology in resolve(self.topologies, kind, structure):
+                for chosen in product(*choices.values()):
+                    given = dict(zip(choices, chosen, strict=True))
+                    yield Slot.with_defaults(kind, topology, given, structure)
+
+    def _choices(self, kind: type[Device]) -> dict[str, Sequence[float | Range]]:
+        return {
+            name: setting if isinstance(setting, Sequence) else [setting]
+            for name, setting in self.parameters.items()
+            if name in _names(kind)
+        }
+
+
+Spaces = DeviceSpace | Sequence[DeviceSpace]
+
+
+def as_kinds(kinds: Any) -> tuple[type[Device], ...]:
+    classes = []
+    for kind in kinds if is_list(kinds) else [kinds]:
+        if isinstance(kind, type) and issubclass(kind, Device) and kind is not Device:
+            classes.append(kind)
+        else:
+            name = kind.lower() if isinstance(kind, str) else kind
+            classes.append(KINDS[choice("kind of device", name, KINDS)])
+    if not classes:
+        raise InputError(f"no kind of device is given: use one of {', '.join(KINDS)}")
+    return tuple(dict.fromkeys(classes))
+
+
+def check_parameters(kinds: Sequence[type[Device]], given: list[str]) -> None:
+    for name in ("floor", "inerter_floor"):
+        if name in given:
+            raise InputError(f"give {name} through topologies, as [[floor, inerter_floor]]")
+    known = dict.fromkeys(name for kind in kinds for name in _names(kind) if name != "brace")
+    kinds[0]._check_names(given, known)
+    ratios.check_one_form(given)
+
+
+def _names(kind: type[Device]) -> list[str]:
+    return [*kind._quantities(), *ratios.names(kind._quantities()), "brace"]
+
+
+def _setting(name: str, value: object) -> Setting:
+    label = f"the device's {name}"
+    if isinstance(value, Range):
+        return value
+    if isinstance(value, dict):
+        if set(value) != {"min", "max"}:
+            raise InputError(f"the range of {name} needs the keys min and max, not {list(value)}")
+        return Range(**value)
+    if is_list(value):
+        return tuple(dict.fromkeys(vector(label, value, allow_zero=True).tolist()))
+    return non_negative(label, value)
+
+
+def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
+    """Return every combination of one choice from each space."""
+    listed = list(spaces) if isinstance(spaces, Sequence) else [spaces]
+    for space in listed:
+        instance("the devices to design", space, DeviceSpace, "a DeviceSpace, or a list of them")
+    count = math.prod(space._count(structure) for space in listed)
+    if count > MAX_CELLS:
+        raise InputError(
+            f"the sweep has {count:,} cells, and the limit is {MAX_CELLS:,}: "
+            "list fewer topologies or values, or optimise a value within a range"
+        )
+    return [Cell(slots) for slots in product(*(space._slots(structure) for space in listed))]

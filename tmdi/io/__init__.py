@@ -1,0 +1,1 @@
+"""Files and units: the edge of the library."""

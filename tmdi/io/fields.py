@@ -1,0 +1,109 @@
+"""The pieces from which the study file's schema is built: quantities, and strict sections."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
+
+from tmdi._checks import choice, suggestion
+from tmdi.errors import InputError
+from tmdi.io import units
+from tmdi.io.text import located
+
+
+def values(given: object, dimension: str) -> float | list[float]:
+    """Return in SI one quantity, a list of them, or `{unit, values}`."""
+    if isinstance(given, Mapping):
+        check_keys(given, ["unit", "values"], required=["unit", "values"])
+        listed = given["values"]
+        if not isinstance(listed, list) or any(isinstance(value, str) for value in listed):
+            raise InputError("beside a unit, values must be a list of bare numbers")
+        scale = units.factor(str(given["unit"]), dimension)
+        return [units.quantity(value, dimension) * scale for value in listed]
+    if isinstance(given, list):
+        # JSON has no infinity, so a resolved study writes null for it.
+        return [units.quantity(float("inf") if v is None else v, dimension) for v in given]
+    return units.quantity(given, dimension)
+
+
+def check_keys(table: Mapping[str, Any], known: list[str], required: list[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"unknown key {key!r}: {suggestion(key, known)}")
+    for key in required:
+        if key not in table:
+            raise InputError(f"the key {key!r} is missing: add it")
+
+
+def as_table(given: object) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"expected a table of keys and values, not {given!r}")
+    return dict(given)
+
+
+def one(dimension: str) -> PlainValidator:
+    return PlainValidator(partial(units.quantity, dimension=dimension))
+
+
+def several(dimension: str) -> PlainValidator:
+    return PlainValidator(partial(values, dimension=dimension))
+
+
+Ratio = Annotated[float, one("ratio")]
+Frequency = Annotated[float, one("frequency")]
+Acceleration = Annotated[float, one("acceleration")]
+Time = Annotated[float, one("time")]
+Ratios = Annotated[Any, several("ratio")]
+Lengths = Annotated[Any, several("length")]
+Forces = Annotated[Any, several("force")]
+
+
+class Section(BaseModel):
+    """A table of the study file. It checks keys, types and units; the model checks the values."""
+
+    model_config = ConfigDict(frozen=True, strict=True, defer_build=True)
+
+    @classmethod
+    def read(cls, given: object) -> Self:
+        table = as_table(given)
+        required = [name for name, field in cls.model_fields.items() if field.is_required()]
+        check_keys(table, list(cls.model_fields), required)
+        try:
+            return cls.model_validate(table)
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first.get("ctx", {}).get("error") or f"{first['msg']}, not {first['input']!r}"
+            with located(first["loc"][0]):
+                raise InputError(str(cause)) from None
+
+    def arguments(self, *left_out: str) -> dict[str, Any]:
+        """Return the keys that have a value, to be passed on to the model."""
+        return {k: v for k, v in self if v is not None and k not in ("kind", *left_out)}
+
+    def resolved(self) -> dict[str, Any]:
+        """Return the table in SI units, with its defaults."""
+        given = {key: value for key, value in self if value is not None}
+        return {k: v.resolved() if isinstance(v, Section) else v for k, v in given.items()}
+
+    def build(self) -> Any:
+        """Return the library object that the table describes."""
+        raise NotImplementedError
+
+
+def by_kind(given: object, kinds: Mapping[str, type[Section]], default: str = "") -> Section:
+    """Read a table whose `kind` says which keys it has."""
+    table = as_table(given)
+    kind = table.get("kind", default)
+    if not kind:
+        known = dict.fromkeys(key for section in kinds.values() for key in section.model_fields)
+        check_keys(table, list(known), required=[])
+        raise InputError(f"the key 'kind' is missing: use one of {', '.join(kinds)}")
+    kind = choice("kind", kind.lower() if isinstance(kind, str) else kind, kinds)
+    return kinds[kind].read(table | {"kind": kind})
+
+
+class Kind(Section):
+    """One of the alternatives of `by_kind`."""
+
+    kind: str

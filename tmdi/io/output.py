@@ -1,0 +1,58 @@
+"""Writing files, so that a failure never leaves half of one."""
+
+import io
+import os
+import uuid
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tmdi.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def check_output(path: Path, endings: tuple[str, ...] = (".json", ".csv", ".xlsx")) -> None:
+    """Refuse a path that cannot take the result, before the work of computing it."""
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the output's ending must be one of {', '.join(endings)}")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written: name a file in a writable folder that exists")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    target = path.resolve()
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}): close it, or choose another path"
+        ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_table(path: Path, table: "pandas.DataFrame") -> None:
+    """Write CSV or xlsx, by the path's ending."""
+    table = table.map(_inert).rename(columns=_inert)
+    buffer = io.BytesIO()
+    if path.suffix.lower() == ".csv":
+        table.to_csv(buffer, index=False, lineterminator="\n")
+    else:
+        table.to_excel(buffer, index=False)
+    write_atomically(path, buffer.getvalue())
+
+
+def _inert(cell: object) -> object:
+    """Keep a spreadsheet from taking text for a formula."""
+    if not isinstance(cell, str):
+        return cell
+    text = "".join(letter if letter.isprintable() else " " for letter in cell)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,1 @@
+"""The sections of the study file, a module each."""

@@ -1,0 +1,132 @@
+"""The study file, read into library objects."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tmdi._checks import positive
+from tmdi.design.assessment import Assessment
+from tmdi.design.objectives import Objective
+from tmdi.design.problem import assess
+from tmdi.design.space import DeviceSpace, cells
+from tmdi.design.sweep import Designs, optimise
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation
+from tmdi.io.fields import Section, check_keys
+from tmdi.io.sections import criteria, device, excitation, structure
+from tmdi.io.text import decode, located, read_bytes
+from tmdi.models.device import Device
+from tmdi.models.structure import Structure
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
+
+FORMAT = 1
+
+_SECTIONS: dict[str, Callable[[object], Section]] = {
+    "structure": structure.read,
+    "excitation": excitation.read,
+    "limits": criteria.LimitsSection.read,
+    "objective": criteria.read_objective,
+    "method": criteria.MethodSection.read,
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """A study file as library objects. `load_study` makes one.
+
+    Attributes:
+        duration: The duration of strong shaking in s, if the file gives one.
+        spaces: The choices for each `[device]`.
+        resolved: The file's contents in SI units, with its defaults.
+    """
+
+    title: str
+    structure: Structure
+    excitation: Excitation | None
+    duration: float | None
+    limits: Limits | None
+    spaces: tuple[DeviceSpace, ...]
+    objective: Objective
+    method: Method
+    resolved: dict[str, Any]
+
+    def devices(self) -> tuple[Device, ...]:
+        """Return the devices of a study that fixes every one of their parameters."""
+        found = cells(self.spaces, self.structure)
+        if len(found) > 1 or found[0].bounds:
+            left = ", ".join(found[0].bounds) or f"the choice among {len(found)} cases"
+            raise InputError(
+                f"the device is not fully fixed ({left} is left open): give one kind, one "
+                "topology and one value for each parameter, or run `tmdi design`"
+            )
+        return found[0].devices(self.structure)
+
+    def assess(self) -> Assessment:
+        """Do what `tmdi assess` does."""
+        return assess(*self._inputs, self.devices(), objective=self.objective, method=self.method)
+
+    def design(self, *, jobs: int | None = None, progress: bool = False) -> Designs:
+        """Do what `tmdi design` does."""
+        return optimise(
+            *self._inputs,
+            self.spaces,
+            objective=self.objective,
+            method=self.method,
+            jobs=jobs,
+            progress=progress,
+        )
+
+    @property
+    def _inputs(self) -> tuple[Structure, Excitation | None, Limits | None]:
+        return self.structure, self.excitation, self.limits
+
+
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    """Read a study from the path of a TOML file, or from the same contents as a dictionary."""
+    if isinstance(source, Mapping):
+        return _study(source)
+    with located(source):
+        try:
+            return _study(tomllib.loads(decode(read_bytes(Path(source)))))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"this is not valid TOML: {error}. Text and values with a unit go in straight "
+                'quotes, as drift = "5 cm", and numbers take a decimal point'
+            ) from None
+
+
+def _study(given: Mapping[str, Any]) -> Study:
+    check_keys(given, ["format", "title", *_SECTIONS, "device"], required=["structure"])
+    if given.get("format", FORMAT) != FORMAT:
+        raise InputError(f"format {given['format']!r} is not known to this version: upgrade tmdi")
+    title = given.get("title", "")
+    if not isinstance(title, str):
+        raise InputError(f"the title must be text in quotes, not {title!r}")
+
+    tables: dict[str, Any] = {"objective": {}, "method": {}} | dict(given)
+    resolved: dict[str, Any] = {"title": title}
+    built: dict[str, Any] = dict.fromkeys(_SECTIONS)
+    for name, read in _SECTIONS.items():
+        if name in tables:
+            with located(f"[{name}]"):
+                section = read(tables[name])
+                built[name], resolved[name] = section.build(), section.resolved()
+    duration = resolved.get("excitation", {}).get("duration")
+    if duration is not None:
+        with located("[excitation]"):
+            positive("duration", duration)
+
+    listed = given.get("device", [])
+    listed = listed if isinstance(listed, list) else [listed]
+    spaces = []
+    for number, table in enumerate(listed, 1):
+        with located("[device]" if len(listed) == 1 else f"[[device]] number {number}"):
+            space, entry = device.read(table)
+            space._count(built["structure"])
+        spaces.append(space)
+        resolved.setdefault("device", []).append(entry)
+    return Study(title=title, duration=duration, spaces=tuple(spaces), resolved=resolved, **built)

@@ -1,0 +1,1 @@
+"""Structures, device networks, and the linear system that they make together."""

@@ -1,0 +1,89 @@
+"""The elements that devices are made of, and which nodes they hold together."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+FLOOR, INERTER_FLOOR, GROUND = TERMINALS = ("floor", "inerter_floor", "ground")
+
+
+@dataclass(frozen=True)
+class Element:
+    """A part between the nodes `start` and `end`, whose value is the device's `parameter`.
+
+    The nodes "floor", "inerter_floor" and "ground" are the device's terminals. Any other name
+    is a node inside the device.
+    """
+
+    parameter: str
+    start: str
+    end: str
+
+    quantity: ClassVar[str]
+    order: ClassVar[int]
+    """The derivative of its elongation to which the element's force is proportional."""
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        """What each of the element's parameters measures."""
+        return {self.parameter: self.quantity}
+
+
+@dataclass(frozen=True)
+class Spring(Element):
+    """A stiffness k in N/m. With the parameter `loss_factor` it is k (1 + i eta sign(w))."""
+
+    _: KW_ONLY
+    loss_factor: str | None = None
+
+    quantity = "stiffness"
+    order = 0
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        loss = {self.loss_factor: "loss_factor"} if self.loss_factor else {}
+        return {self.parameter: self.quantity} | loss
+
+
+@dataclass(frozen=True)
+class Dashpot(Element):
+    """A viscous coefficient in N s/m."""
+
+    quantity = "damping"
+    order = 1
+
+
+@dataclass(frozen=True)
+class Inerter(Element):
+    """An inertance in kg. It resists relative acceleration and attracts no earthquake load."""
+
+    quantity = "inertance"
+    order = 2
+
+
+@dataclass(frozen=True)
+class Mass(Element):
+    """A mass in kg at the node `start`."""
+
+    end: str = GROUND
+
+    quantity = "mass"
+    order = 2
+
+
+def inner_nodes(elements: Iterable[Element]) -> list[str]:
+    nodes = dict.fromkeys(node for element in elements for node in (element.start, element.end))
+    return [node for node in nodes if node not in TERMINALS]
+
+
+def loose_groups(nodes: Iterable[str], elements: Iterable[Element]) -> list[set[str]]:
+    """Return the groups of `nodes` that `elements` join to each other but to no terminal."""
+    groups = [set(TERMINALS), *({node} for node in nodes)]
+    for element in elements:
+        first, second = sorted(
+            next(i for i, group in enumerate(groups) if node in group)
+            for node in (element.start, element.end)
+        )
+        if first != second:
+            groups[first] |= groups.pop(second)
+    return groups[1:]

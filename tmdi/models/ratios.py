@@ -1,0 +1,71 @@
+"""Dimensionless device parameters. `Device.from_ratios` states the definitions."""
+
+import math
+from collections.abc import Collection, Mapping
+
+from tmdi._checks import non_negative
+from tmdi.errors import InputError
+from tmdi.models.structure import Structure
+
+PHYSICAL = {
+    "mass_ratio": "mass",
+    "inertance_ratio": "inertance",
+    "frequency_ratio": "stiffness",
+    "damping_ratio": "damping",
+}
+
+
+def names(parameters: Collection[str]) -> list[str]:
+    """Return the ratios of a kind with these parameters: none without mass or inertance."""
+    if "mass" not in parameters and "inertance" not in parameters:
+        return []
+    return [ratio for ratio, parameter in PHYSICAL.items() if parameter in parameters]
+
+
+def check_one_form(given: Collection[str]) -> None:
+    for ratio, parameter in PHYSICAL.items():
+        if ratio in given and parameter in given:
+            raise InputError(f"both {ratio} and {parameter} are given: keep one of them")
+
+
+def to_physical(
+    structure: Structure, parameters: Collection[str], given: Mapping[str, float]
+) -> dict[str, float]:
+    check_one_form(given)
+    checked = {name: non_negative(f"the device's {name}", value) for name, value in given.items()}
+    values = {name: value for name, value in checked.items() if name not in PHYSICAL}
+    for ratio in ("mass_ratio", "inertance_ratio"):
+        if ratio in checked:
+            values[PHYSICAL[ratio]] = checked[ratio] * structure.total_mass
+    if "frequency_ratio" in checked:
+        frequency = checked["frequency_ratio"] * float(structure.frequencies[0])
+        values["stiffness"] = _inertia(values) * frequency**2
+    if "damping_ratio" in checked:
+        critical = _critical_damping(structure, values, "stiffness" in parameters)
+        values["damping"] = checked["damping_ratio"] * critical
+    return values
+
+
+def from_physical(structure: Structure, values: Mapping[str, float]) -> dict[str, float]:
+    """Return the ratios that are defined: a zero spring, say, leaves no damping ratio."""
+    inertia = _inertia(values)
+    divisors = {
+        "mass_ratio": structure.total_mass,
+        "inertance_ratio": structure.total_mass,
+        "frequency_ratio": inertia * float(structure.frequencies[0]) ** 2,
+        "damping_ratio": _critical_damping(structure, values, "stiffness" in values),
+    }
+    ratios = {n: values[PHYSICAL[n]] / divisors[n] for n in names(values) if divisors[n] > 0}
+    if "frequency_ratio" in ratios:
+        ratios["frequency_ratio"] = math.sqrt(ratios["frequency_ratio"])
+    return ratios
+
+
+def _inertia(values: Mapping[str, float]) -> float:
+    return values.get("mass", 0.0) + values.get("inertance", 0.0)
+
+
+def _critical_damping(structure: Structure, values: Mapping[str, float], sprung: bool) -> float:
+    if sprung:
+        return 2 * math.sqrt(_inertia(values) * values.get("stiffness", 0.0))
+    return 2 * _inertia(values) * float(structure.frequencies[0])

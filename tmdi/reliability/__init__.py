@@ -1,0 +1,1 @@
+"""Limits, and how likely the responses are to pass them."""

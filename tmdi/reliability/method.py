@@ -1,0 +1,32 @@
+"""The choices of how a failure rate is computed."""
+
+from dataclasses import dataclass
+
+from tmdi._checks import assign, choice, instance
+from tmdi.reliability.crossing import CLUMPING
+from tmdi.response.stationary import ROUTES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """How responses and rates are computed. The defaults suit design; the rest show why.
+
+    Attributes:
+        route: "auto" takes the fastest route that can vouch for its digits. "schur" insists on
+            the Schur form, as a cross-check.
+        temporal: The correction for crossings that come in clumps: "taflanidis-beck",
+            "vanmarcke" or "none". True and False stand for the first and the last.
+        spatial: Whether to correct for responses that reach their limits together.
+    """
+
+    route: str = "auto"
+    temporal: str = "taflanidis-beck"
+    spatial: bool = True
+
+    def __post_init__(self) -> None:
+        temporal: object = self.temporal
+        if isinstance(temporal, bool):
+            assign(self, temporal=Method.temporal if temporal else "none")
+        choice("route", self.route, ROUTES)
+        choice("temporal correction", self.temporal, CLUMPING)
+        instance("spatial", self.spatial, bool, "true or false")

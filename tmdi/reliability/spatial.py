@@ -1,0 +1,209 @@
+"""The spatial factor: P(every other response is within its limit | this one is at its limit).
+
+Each is a Gaussian box probability with a nearly singular covariance. One fixed point set is
+conditioned on each face of the box; the integral is exact along the direction that matters most
+there, and averaged over the points in the others. Every step is continuous in the inputs, so that
+a search can follow the gradient.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from tmdi._checks import Array
+from tmdi._compiled import compiled
+
+_NEGLIGIBLE = 1e-6
+"""Whatever changes the total rate by less than this share is left out."""
+
+_POINTS, _GENERATOR = 1021, 228
+
+
+def spatial_factors(correlation: Array, barriers: Array, weights: Array) -> Array:
+    """Return each response's factor, or NaN where its weight is negligible.
+
+    Args:
+        correlation: The responses' correlation matrix.
+        barriers: Their limits, in standard deviations.
+        weights: Their own rates over the largest, which say where accuracy is needed.
+    """
+    return _factors(correlation, barriers, weights, *_fixed_points(len(barriers)))
+
+
+@lru_cache(maxsize=8)
+def _fixed_points(count: int) -> tuple[Array, Array]:
+    """Return a shifted, folded Korobov lattice of normal points, and generic vectors."""
+    generator = np.random.default_rng(0)
+    steps = np.array([pow(_GENERATOR, j, _POINTS) for j in range(count)])[:, None]
+    shifts = generator.integers(_POINTS, size=(count, 1))
+    cells = (steps * np.arange(_POINTS) + shifts) % _POINTS
+    folded = np.minimum(2 * cells, 2 * (_POINTS - cells) - 1)
+    return ndtri((folded + 0.5) / _POINTS), generator.standard_normal((count, count))
+
+
+@compiled
+def _factors(rho: Array, barriers: Array, weights: Array, points: Array, start: Array) -> Array:
+    m = len(barriers)
+    factors, scale = np.empty(m), np.zeros(m)
+    for i in range(m):
+        factors[i] = np.nan
+        if weights[i] > _NEGLIGIBLE:
+            # The scale fades to nearly nothing before the response is dropped.
+            factors[i], scale[i] = 0.0, weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
+            for j in range(m):
+                # Of responses that are one motion, only the nearest to its limit fails first.
+                nearer = barriers[j] < barriers[i] or (barriers[j] == barriers[i] and j < i)
+                if nearer and abs(rho[i, j]) > 1 - 1e-10:
+                    scale[i] = 0.0
+
+    root = _square_root(rho, scale, start)
+    samples = np.empty((m, points.shape[1]))
+    for i in range(m):
+        if scale[i]:
+            _combine(root[i], points, samples[i])
+    for i in range(m):
+        if scale[i]:
+            factors[i] = _face(i, rho[i], barriers, weights[i], scale, root, samples, points)
+    return factors
+
+
+@compiled
+def _square_root(rho: Array, scale: Array, start: Array) -> Array:
+    """Return F with F F' = rho where `scale` is not zero, its largest columns first.
+
+    The lattice is most even in its first coordinates. Eigenvectors would use that best, but their
+    signs jump. Subspace iteration from fixed vectors comes close, is continuous, and undoes the
+    choice of pivots in the Cholesky factor from which it starts.
+    """
+    m = len(scale)
+    columns, left, rank = np.zeros((m, m)), np.empty(m), 0
+    for i in range(m):
+        left[i] = scale[i] ** 2
+    while rank < m:
+        pivot = 0
+        for i in range(m):
+            if left[i] > left[pivot]:
+                pivot = i
+        if left[pivot] < 1e-9:
+            break
+        size = math.sqrt(left[pivot])
+        for i in range(m):
+            if scale[i]:
+                known = _dot(columns[i], columns[pivot], rank)
+                columns[i, rank] = (scale[i] * rho[i, pivot] * scale[pivot] - known) / size
+                left[i] -= columns[i, rank] ** 2
+        rank += 1
+
+    root, axes = np.empty((m, rank)), np.empty((rank, rank))
+    for sweep in range(2):
+        for k in range(rank):
+            _combine(root[:, k].copy() if sweep else start[k], columns, axes[k])
+            for earlier in range(2 * k):  # Twice over keeps the axes orthogonal.
+                overlap = _dot(axes[k], axes[earlier % k], rank)
+                for j in range(rank):
+                    axes[k, j] -= overlap * axes[earlier % k, j]
+            _normalise(axes[k])
+            for i in range(m):
+                root[i, k] = _dot(columns[i], axes[k], rank)
+                if sweep and scale[i]:
+                    root[i, k] /= scale[i]
+    return root
+
+
+@compiled
+def _face(
+    i: int,
+    rho: Array,
+    barriers: Array,
+    weight: float,
+    scale: Array,
+    root: Array,
+    samples: Array,
+    points: Array,
+) -> float:
+    """Return the factor of response i, whose correlation with the others is `rho`."""
+    m, rank = root.shape
+    others, rows = np.empty(m, np.int64), np.empty((m, rank))
+    mix, pull = np.empty(m), np.empty(m)
+    count, worst = 0, 0.0
+    for j in range(m):
+        if j != i and scale[j]:
+            mean, std = abs(rho[j]) * barriers[i], math.sqrt(1 - rho[j] ** 2)
+            outside = _cdf((mean - barriers[j]) / std) + _cdf((-mean - barriers[j]) / std)
+            worst = max(worst, outside)
+            if outside * weight > _NEGLIGIBLE:
+                others[count], pull[count] = j, outside / std**2
+                mix[count] = math.copysign(outside**4 / std, rho[j])
+                for k in range(rank):
+                    rows[count, k] = root[j, k] - rho[j] * root[i, k]
+                count += 1
+    if count < 2 or (1 - worst) * weight < _NEGLIGIBLE:
+        return max(1 - worst, 0.0)
+
+    # The exact direction: the main axis of the responses most likely to be outside.
+    axis = np.empty(rank)
+    for _ in range(3):
+        _combine(mix[:count], rows, axis)
+        _normalise(axis)
+        for n in range(count):
+            mix[n] = pull[n] * _dot(rows[n], axis, rank)
+
+    size = points.shape[1]
+    low, high, along = np.empty(size), np.empty(size), np.empty(size)
+    _combine(axis, points, along)
+    for p in range(size):
+        low[p], high[p] = -40.0, 40.0
+    for n in range(count):
+        j = others[n]
+        inverse = 1 / (_dot(rows[n], axis, rank) + 1e-100)
+        reach, link, barrier = barriers[j] * abs(inverse), rho[j], barriers[i]
+        own, given = samples[j], samples[i]
+        for p in range(size):
+            centre = along[p] - (own[p] + link * (barrier - given[p])) * inverse
+            low[p] = centre - reach if centre - reach > low[p] else low[p]
+            high[p] = centre + reach if centre + reach < high[p] else high[p]
+    total = 0.0
+    for p in range(size):
+        inside = _cdf(high[p]) - _cdf(low[p])
+        total += inside if inside > 0 else 0.0
+    return float(total / size)
+
+
+@compiled
+def _cdf(z: float) -> float:
+    """The normal distribution function within 1.5e-7 (Abramowitz and Stegun, 26.2.19).
+
+    Unlike erfc, it has no branch or exponential to keep a loop from vectorising.
+    """
+    x = abs(z)
+    tail = 0.0032776263 + x * (0.0000380036 + x * (0.0000488906 + x * 0.0000053830))
+    tail = 1 / (1 + x * (0.0498673470 + x * (0.0211410061 + x * tail)))
+    return 0.5 + math.copysign(0.5 - 0.5 * (((tail**2) ** 2) ** 2) ** 2, z)
+
+
+@compiled
+def _combine(weights: Array, rows: Array, out: Array) -> None:
+    """Write the weighted sum of the leading rows, as far as `out` is long."""
+    for p in range(len(out)):
+        out[p] = 0.0
+    for k in range(len(weights)):
+        weight, row = weights[k], rows[k]
+        for p in range(len(out)):
+            out[p] += weight * row[p]
+
+
+@compiled
+def _dot(first: Array, second: Array, length: int) -> float:
+    total = 0.0
+    for k in range(length):
+        total += first[k] * second[k]
+    return total
+
+
+@compiled
+def _normalise(vector: Array) -> None:
+    size = math.sqrt(_dot(vector, vector, len(vector)))
+    for k in range(len(vector)):
+        vector[k] /= size

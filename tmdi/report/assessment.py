@@ -1,0 +1,110 @@
+"""The blocks that describe one assessment."""
+
+import math
+from collections.abc import Iterator
+
+from tmdi.design.assessment import Assessment, Response
+from tmdi.io.study import Study
+from tmdi.models import ratios
+from tmdi.report import figures
+from tmdi.report.blocks import Block
+from tmdi.report.figures import from_log, measure, number
+
+
+def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
+    yield building(study)
+    yield from hardware(result)
+    rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
+    yield Block("Result" if result.devices else "Result, with no device", rows=rows)
+    yield _responses(result)
+    yield from demands(result, study.duration)
+
+
+def building(study: Study) -> Block:
+    structure = study.structure
+    count = f"{structure.floor_count} floor{'s' * (structure.floor_count > 1)}"
+    periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
+    line = f"{count}, {measure(structure.total_mass, 'kg')}, longest periods {periods} s"
+    return Block(study.title or "Building", [line])
+
+
+def hardware(result: Assessment, prefix: str = "") -> Iterator[Block]:
+    """Yield what to build: each device's values beside its ratios."""
+    for device, own in zip(result.devices, result.ratios, strict=True):
+        kind = type(device)
+        beside = {
+            ratios.PHYSICAL[name]: f"{name.replace('_', ' ')} {figures.parameter(kind, name, v, 3)}"
+            for name, v in own.items()
+        }
+        values = device.parameters | ({"brace": device.brace} if device.brace else {})
+        rows = [
+            [name.replace("_", " "), figures.parameter(kind, name, value), beside.get(name, "")]
+            for name, value in values.items()
+        ]
+        yield Block(prefix + figures.placement(device), rows=rows, labels=3)
+
+
+def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
+    """Return the headline figures by name, the objective first."""
+    found = {str(result.criterion): from_log(result.log_objective)}
+    if result.log_rate is not None:
+        found["failure rate (1/s)"] = from_log(result.log_rate)
+        if duration:
+            found[f"failure probability in {duration:g} s"] = probability(result, duration)
+    return found
+
+
+def probability(result: Assessment, duration: float) -> str:
+    value = result.failure_probability(duration)
+    if value > 1e-300 or result.log_rate is None:
+        return number(value)
+    return from_log(result.log_rate + math.log(duration))
+
+
+def governing(result: Assessment) -> Iterator[Block]:
+    ranked = sorted(result.responses, key=lambda response: -(response.share or 0))
+    rows = [[*_against_limit(r), _share(r)] for r in ranked[:8] if (r.share or 0) >= 0.01]
+    if rows:
+        header = ["response", "std", "limit", "limit/std", "share of failures"]
+        yield Block("Limits that govern", header=header, rows=rows)
+
+
+def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
+    header = ["", "std", f"median peak in {duration:g} s" if duration else "median peak", "limit"]
+    rows = [
+        [
+            demand.name.replace("_", " "),
+            measure(demand.std, demand.unit),
+            measure(demand.median_peak(duration) if duration else None, demand.unit),
+            measure(demand.limit, demand.unit),
+        ]
+        for demand in result.demands
+        if demand.std
+    ]
+    if rows:
+        yield Block("Stroke and forces to expect", header=header, rows=rows)
+
+
+def _responses(result: Assessment) -> Block:
+    header = ["response", "std", "limit", "limit/std", "Rice (1/s)", "temporal", "spatial"]
+    rows = [
+        [
+            *_against_limit(r),
+            number(r.rice_rate),
+            *("-" if f is None else f"{f:.3f}" for f in (r.temporal_factor, r.spatial_factor)),
+            number(r.rate),
+            _share(r),
+        ]
+        for r in result.responses
+    ]
+    return Block("Responses", header=[*header, "rate (1/s)", "share"], rows=rows)
+
+
+def _against_limit(response: Response) -> list[str]:
+    std, limit, unit = response.std, response.limit, response.unit
+    barrier = number(limit / std) if limit and std else "-"
+    return [response.name, measure(std, unit), measure(limit, unit), barrier]
+
+
+def _share(response: Response) -> str:
+    return "-" if response.share is None else f"{100 * response.share:.1f} %"

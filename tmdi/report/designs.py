@@ -1,0 +1,127 @@
+"""The blocks that describe a design study."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from tmdi.design.sweep import Design, Designs
+from tmdi.io.study import Study
+from tmdi.models import ratios
+from tmdi.report import figures
+from tmdi.report.assessment import building, demands, governing, hardware, outcomes
+from tmdi.report.blocks import Block
+from tmdi.report.figures import from_log, number
+
+_RANKED = 12
+_MARKS = {
+    "t": "no inerter: the plain mass damper is best",
+    "*": "ended on a bound",
+    "?": "did not converge",
+}
+
+
+def design_report(study: Study, result: Designs) -> Iterator[Block]:
+    best = result.best
+    yield building(study)
+    yield from hardware(best, "Best design: ")
+    bare = outcomes(result.bare, study.duration)
+    rows = [[name, bare[name], value] for name, value in outcomes(best, study.duration).items()]
+    note = f"Gain over the bare frame: {_gain(result, best)} times."
+    if result.bare.log_objective == math.inf:
+        note = "The bare frame's value is infinite."
+    yield Block("Gain", header=["", "bare frame", "with device"], rows=rows, note=note)
+    yield from governing(best)
+    yield from demands(best, study.duration)
+    if len(result.designs) > 1:
+        yield _ranking(result)
+        yield from _grid(result)
+
+
+def _gain(result: Designs, design: Design) -> str:
+    difference = result.bare.log_objective - design.log_objective
+    return number(math.exp(difference)) if abs(difference) < 20 else from_log(difference)
+
+
+def _marks(design: Design) -> str:
+    applies = (
+        all(map(figures.without_inerter, design.devices)),
+        bool(design.held_back_by),
+        not design.converged,
+    )
+    return "".join(mark for mark, shown in zip(_MARKS, applies, strict=True) if shown)
+
+
+def _legend(designs: tuple[Design, ...]) -> str:
+    used = "".join(map(_marks, designs))
+    return "; ".join(f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used)
+
+
+def _name(design: Design, *, with_kind: bool) -> str:
+    names = [
+        f"{figures.label(type(device))} " * with_kind + figures.floors(device)
+        for device in design.devices
+    ]
+    return " + ".join(names if len(names) <= 2 else [names[0], f"{len(names) - 1} more"])
+
+
+def _ranking(result: Designs) -> Block:
+    """Rank the best design of each kind and topology."""
+    best: dict[Any, Design] = {}
+    for design in result.designs:
+        best.setdefault(_place(design), design)
+    ranked = list(best.values()) if len(best) > 1 else list(result.designs)
+    kinds: dict[Any, Design] = {}
+    for design in ranked:
+        kinds.setdefault(tuple(map(type, design.devices)), design)
+    shown = [d for i, d in enumerate(ranked) if i < _RANKED or d in kinds.values()]
+
+    single = len(result.best.devices) == 1
+    columns = list(ratios.PHYSICAL.values()) if single else []
+    rows = []
+    for design in shown:
+        kind, values = type(design.devices[0]), design.devices[0].parameters
+        sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
+        name = f"{_name(design, with_kind=True)} {_marks(design)}"
+        rows.append([name, *sizes, from_log(design.log_objective), _gain(result, design)])
+    heading = "Best design of each topology" if len(best) > 1 else "Designs"
+    more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
+    header = ["floors", *columns, str(result.best.criterion).split(" of ")[0], "gain"]
+    return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
+
+
+def _place(design: Design) -> tuple[Any, ...]:
+    return tuple((type(device), device.floor, device.inerter_floor) for device in design.devices)
+
+
+def _grid(result: Designs) -> Iterator[Block]:
+    """Yield the objective over the topologies (down) and the swept parameter (across)."""
+    taken: dict[str, set[float]] = {}
+    for design in result.designs:
+        for name, value in design.fixed.items():
+            taken.setdefault(name, set()).add(value)
+    swept = sorted((name for name in taken if len(taken[name]) > 1), key=lambda n: "mass" not in n)
+    if not swept:
+        return
+    across, *others = swept
+    with_kind = len({tuple(map(type, design.devices)) for design in result.designs}) > 1
+    designs = [design for design in result.designs if across in design.fixed]
+    designs.sort(key=lambda d: [(x.kind, -x.floor, -(x.inerter_floor or 0)) for x in d.devices])
+
+    rows: dict[str, dict[float, str]] = {}
+    for design in sorted(designs, key=lambda d: [d.fixed.get(name, 0) for name in others]):
+        rest = [f"{n} {_setting(design, n, design.fixed[n])}" for n in others if n in design.fixed]
+        row = rows.setdefault(", ".join([_name(design, with_kind=with_kind), *rest]), {})
+        row[design.fixed[across]] = from_log(design.log_objective) + (_marks(design) or " ")
+    values = sorted(taken[across])
+    criterion = str(result.best.criterion)
+    yield Block(
+        f"{criterion[0].upper()}{criterion[1:]} by topology and {across.replace('_', ' ')}",
+        header=["floors", *(_setting(designs[0], across, value) + " " for value in values)],
+        rows=[[name, *(row.get(value, "- ") for value in values)] for name, row in rows.items()],
+        note=_legend(tuple(designs)),
+    )
+
+
+def _setting(design: Design, label: str, value: float) -> str:
+    device, name = design._parameter(label)
+    return figures.parameter(type(device), name, value)

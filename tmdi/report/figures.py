@@ -1,0 +1,89 @@
+"""Numbers and devices in an engineer's words and units."""
+
+import math
+
+from tmdi.models.device import Device
+from tmdi.models.elements import INERTER_FLOOR, Inerter
+
+_SCALES = {
+    "kg": ((1e3, "t"), (1, "kg")),
+    "N": ((1e3, "kN"), (1, "N")),
+    "N/m": ((1e3, "kN/m"), (1, "N/m")),
+    "N s/m": ((1e3, "kN s/m"), (1, "N s/m")),
+    "m": ((1e-3, "mm"),),
+    "m/s^2": ((9.80665, "g"),),
+    "1": ((0.01, "%"),),
+    "": ((1, ""),),
+}
+_UNITS = {"mass": "kg", "inertance": "kg", "stiffness": "N/m", "damping": "N s/m"}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """Return `value` to so many significant digits, and in full up to a thousand million."""
+    if value is None:
+        return "-"
+    if math.isinf(value):
+        return "infinite"
+    if value != 0 and not 1e-3 <= abs(value) < 1e9:
+        return "-" * (value < 0) + from_log(math.log(abs(value)), digits)
+    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.{digits}g}"
+
+
+def from_log(logarithm: float, digits: int = 3) -> str:
+    """Return exp(logarithm) with an exponent, even where a float would underflow."""
+    if math.isinf(logarithm):
+        return "infinite" if logarithm > 0 else "0"
+    decades = logarithm / math.log(10)
+    if abs(decades) > 1e9:
+        return f"10^{decades:.3g}"
+    mantissa, _, carry = f"{10 ** (decades % 1):.{digits - 1}e}".partition("e")
+    return f"{mantissa}e{math.floor(decades) + int(carry)}"
+
+
+def measure(value: float | None, unit: str, digits: int = 3) -> str:
+    """Return an SI value in the unit that suits its size."""
+    if value is None or math.isinf(value):
+        return number(value)
+    scales = _SCALES.get(unit, ((1, unit),))
+    size, name = next((scale for scale in scales if abs(value) >= scale[0]), scales[-1])
+    return f"{number(value / size, digits)} {name}".rstrip()
+
+
+def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> str:
+    """Return the value of a device's parameter or ratio."""
+    quantity = "stiffness" if name == "brace" else kind._quantities().get(name, "")
+    return measure(value, "1" if name == "mass_ratio" else _UNITS.get(quantity, ""), digits)
+
+
+def without_inerter(device: Device) -> bool:
+    """Whether the device's inerter is zero, and was all that reached its second floor."""
+    reaching = [part for part in device.network if INERTER_FLOOR in (part.start, part.end)]
+    return bool(reaching) and all(
+        isinstance(part, Inerter) and not getattr(device, part.parameter) for part in reaching
+    )
+
+
+def floors(device: Device) -> str:
+    """Return the topology in short, as "8-6"."""
+    return "-".join(str(f) for f in (device.floor, device.inerter_floor) if f is not None)
+
+
+def label(kind: type[Device]) -> str:
+    return kind.__name__ if kind.__name__.lower() == kind.kind else kind.kind
+
+
+def placement(device: Device) -> str:
+    """Return what stands where, in words."""
+    first, second = (
+        "the ground" if floor == 0 else f"floor {floor}"
+        for floor in (device.floor, device.inerter_floor)
+    )
+    name = label(type(device))
+    if device.inerter_floor is None:
+        return f"{name} on {first}"
+    if without_inerter(device):
+        return f"{name} with no inerter (a plain mass damper) on {first}"
+    far = [part for part in device.network if INERTER_FLOOR in (part.start, part.end)]
+    if all(isinstance(part, Inerter) for part in far):
+        return f"{name} on {first}, with its inerter to {second}"
+    return f"{name} between {first} and {second}"

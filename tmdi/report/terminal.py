@@ -1,0 +1,57 @@
+"""Blocks printed to a terminal, within 100 columns."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+
+from rich.console import Console
+from rich.text import Text
+
+from tmdi.report.blocks import Block
+
+WIDTH = 100
+_INDENT = "  "
+
+
+def plain(text: str) -> str:
+    """Return a user's text with nothing that a terminal would act on."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def show(blocks: Iterable[Block]) -> None:
+    console = Console(width=WIDTH, highlight=False, soft_wrap=True)
+    for number, block in enumerate(blocks):
+        if number:
+            console.print()
+        for line, style in _lines(block):
+            console.print(Text(line, style))
+
+
+def _lines(block: Block) -> Iterator[tuple[str, str]]:
+    yield from ((line, "bold") for line in _wrap(block.heading, ""))
+    for text in block.lines:
+        yield from ((line, "") for line in _wrap(text, _INDENT))
+    if block.rows:
+        yield from _table(block)
+    yield from ((line, "dim") for line in _wrap(block.note, _INDENT))
+
+
+def _wrap(text: str, indent: str) -> list[str]:
+    return textwrap.wrap(plain(text), WIDTH, initial_indent=indent, subsequent_indent=indent)
+
+
+def _table(block: Block) -> Iterator[tuple[str, str]]:
+    """Yield the table's lines. Columns that do not fit go below, beside the labels again."""
+    rows = [[plain(cell) for cell in row] for row in (block.header, *block.rows) if row]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    gap = 2 if sum(widths) + 2 * len(widths) <= WIDTH else 1
+    labels = list(range(block.labels))
+    pages = [labels.copy()]
+    for column in range(block.labels, len(widths)):
+        if len(_INDENT) + sum(widths[i] + gap for i in pages[-1]) + widths[column] > WIDTH:
+            pages.append(labels.copy())
+        pages[-1].append(column)
+    for page in pages:
+        for number, row in enumerate(rows):
+            cells = [(str.ljust if i in labels else str.rjust)(row[i], widths[i]) for i in page]
+            line = (_INDENT + (" " * gap).join(cells)).rstrip()
+            yield line, "cyan" if block.header and not number else ""

@@ -1,0 +1,1 @@
+"""What a linear system does under an excitation."""

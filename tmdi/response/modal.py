@@ -1,0 +1,71 @@
+"""The Lyapunov equation solved in modal form: the fast route.
+
+With poles p_k, a response's residues h_k, X_kl = -1 / (p_k + p_l) and a_k = h_k sum_l X_kl h_l:
+
+    covariance = H X H^T                          Int w^2 S dw = -sum a_k p_k^2
+    Int |w| S dw = (2 / pi) sum a_k p_k log(-p_k)     Int S^2 dw = (1 / pi) sum a_k X_kl a_l
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.models.state_space import StateSpace
+from tmdi.response.statistics import Statistics
+
+NEUTRAL = 1e-12
+"""A pole is undamped if its real part is within this share of the largest pole."""
+
+_CANCELLATION = 1e6
+"""How many times the terms of a sum may exceed it: this leaves about nine digits."""
+
+
+@dataclass(frozen=True, eq=False)
+class ModalForm:
+    """H(s) = sum_k residues[:, k] / (s - poles[k]), without the direct term."""
+
+    poles: Array
+    residues: Array
+
+    @classmethod
+    def of(cls, system: StateSpace) -> "ModalForm | None":
+        """Return the modal form, or None if a pole is undamped or the modes are dependent."""
+        try:
+            poles, vectors = np.linalg.eig(system.a)
+            inputs = np.linalg.solve(vectors, system.b)
+        except np.linalg.LinAlgError:
+            return None
+        if np.abs(poles.real).min() <= NEUTRAL * np.abs(poles).max():
+            return None
+        return cls(poles + 0j, system.c @ vectors * inputs)
+
+
+def modal_statistics(system: StateSpace) -> Statistics | None:
+    """Return the statistics under unit white noise, or None if rounding may have spoilt them.
+
+    Close poles have large residues of opposite sign, so the sums cancel.
+    """
+    form = ModalForm.of(system)
+    if form is None:
+        return None
+    p, h = form.poles, form.residues
+    x = -1 / (p[:, None] + p)
+    hx = h @ x
+    a = h * hx
+    covariance = (hx @ h.T).real
+    second = -(a @ (p * p)).real
+    squared = (a @ x * a).sum(axis=1).real
+
+    size, h_size, a_size = np.abs(x), np.abs(h), np.abs(a)
+    terms = h_size @ size * h_size
+    if not (
+        (terms.sum(axis=1) <= _CANCELLATION * covariance.diagonal())
+        & (terms @ np.abs(p * p) <= _CANCELLATION * second)
+        & ((a_size @ size * a_size).sum(axis=1) <= _CANCELLATION * squared)
+    ).all():
+        return None
+    first = (a @ (p * np.log(-p))).real * (2 / np.pi)
+    return Statistics.from_integrals(
+        system.signals, covariance, first, second, squared / np.pi, "modal"
+    )
