@@ -20,7 +20,7 @@ def recipe() -> float:
 
 
 def table(jobs: int) -> tuple[float, float, str]:
-    """Return the time of the 120-cell table in calls of the recipe, its memory, and its accuracy."""
+    """Return the 120-cell table's time in calls of the recipe, its memory, and its accuracy."""
     study, runs = str(ROOT / "examples" / "ten_storey.toml"), []
     command = ("-m", "tmdi", "design", study, "--json", f"--jobs={jobs}")
     calls, time = ratio(lambda: runs.append(process(*command)), recipe, rounds=3)

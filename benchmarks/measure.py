@@ -37,7 +37,8 @@ def ratio(first: Call, second: Call, rounds: int = 7) -> tuple[float, float]:
 
 def process(*arguments: str) -> tuple[str, float]:
     """Run Python with these arguments. Return its output and its peak memory in MB."""
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as child:
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, *arguments], text=True, **streams) as child:
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
     if status:

@@ -139,8 +139,10 @@ def _face(
                 for k in range(rank):
                     rows[count, k] = root[j, k] - rho[j] * root[i, k]
                 count += 1
-    if count < 2 or (1 - worst) * weight < _NEGLIGIBLE:
-        return max(1 - worst, 0.0)
+    if (1 - worst) * weight < _NEGLIGIBLE:
+        return 0.0
+    if count < 2:
+        return 1 - worst
 
     # The exact direction: the main axis of the responses most likely to be outside.
     axis = np.empty(rank)
