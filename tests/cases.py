@@ -1,5 +1,6 @@
 """The buildings and studies that many tests share."""
 
+import csv
 import json
 import math
 from pathlib import Path
@@ -17,6 +18,7 @@ LIMITS = tmdi.Limits(drift=0.05, acceleration=G, stroke=1.0)
 RATIOS = {"mass_ratio": 0.001, "inertance_ratio": 1.8, "frequency_ratio": 0.6, "damping_ratio": 1.0}
 DEVICE = tmdi.TMDI.from_ratios(FRAME, floor=8, inerter_floor=6, **RATIOS)
 REFERENCE = json.loads((DATA / "ten_storey_cases.json").read_text())
+THREE_STOREYS = tmdi.ShearFrame([1e3] * 3, 1.5e6, damping=0)
 
 BARE_STUDY = (ROOT / "examples" / "ten_storey.toml").read_text().split("[device]")[0]
 FREE_STUDY = BARE_STUDY + '[device]\nkind = "tmdi"\ntopologies = [[8, 6]]\nmass_ratio = "0.1 %"\n'
@@ -33,3 +35,8 @@ def reference_case(name):
 def write(text, name="study.toml"):
     Path(name).write_text(text, encoding="utf-8")
     return name
+
+
+def table(name):
+    with (DATA / name).open() as file:
+        return [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]

@@ -1,5 +1,7 @@
 """Random frames, devices and excitations for the property tests."""
 
+from itertools import pairwise
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -49,3 +51,30 @@ def random_problem(rng, barrier=3.0):
         largest[family] = max(largest.get(family, 0), response.std)
     limits = {family: std * barrier * rng.uniform(1, 1.2) for family, std in largest.items()}
     return frame, quake, tmdi.Limits(**limits), device
+
+
+def random_network(rng, frame, *, hysteretic=False):
+    """Return a device with a random network, which often has nodes without inertia."""
+    inner = list("abcd"[: rng.integers(0, 5)])
+    chain = ["floor", *inner, "inerter_floor"]
+    ends = list(pairwise(chain))
+    ends += [
+        tuple(rng.choice([*chain, "ground"], 2, replace=False)) for _ in range(rng.integers(4))
+    ]
+    mass, omega = frame.total_mass, frame.frequencies[0]
+    sizes = {tmdi.Spring: mass * omega**2, tmdi.Dashpot: mass * omega, tmdi.Inerter: mass}
+    parts, values = [], {}
+    for i, (start, end) in enumerate(ends):
+        kind = list(sizes)[rng.integers(3)]
+        values[f"p{i}"] = sizes[kind] * log_uniform(rng, 0.05, 2)
+        extra = {}
+        if kind is tmdi.Spring and hysteretic:
+            extra, values[f"eta{i}"] = {"loss_factor": f"eta{i}"}, rng.uniform(0.05, 1)
+        parts.append(kind(f"p{i}", str(start), str(end), **extra))
+    for node in inner:
+        if rng.random() < 0.2:
+            parts.append(tmdi.Mass(f"m{node}", node))
+            values[f"m{node}"] = mass * log_uniform(rng, 0.01, 0.1)
+    floor, other = rng.choice(frame.floor_count + 1, 2, replace=False)
+    brace = sizes[tmdi.Spring] * 3 if rng.random() < 0.3 else None
+    return tmdi.network(parts)(floor=floor, inerter_floor=other, brace=brace, **values)

@@ -147,3 +147,46 @@ def test_wrong_use(cli, arguments, text, words):
 def test_wrong_call(call, words):
     with pytest.raises(tmdi.InputError, match=words):
         call()
+
+
+NETWORK = (
+    BARE_STUDY
+    + """[device]
+kind = "network"
+topologies = [[8, 6]]
+elements = [
+    { kind = "spring", parameter = "k", nodes = ["floor", "a"] },
+    { kind = "dashpot", parameter = "c", nodes = ["a", "inerter_floor"] },
+]
+k = "900 MN/m"
+c = "40 MN s/m"
+"""
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('["a", "inerter_floor"]', '["b", "inerter_floor"]', "node 'a' is floating"),
+        ("inerter_floor", "inerter_flor", "node 'inerter_flor' is floating"),
+        ("]\nk =", '{kind = "spring", parameter = "k", nodes = ["x", "y"]}]\nk =', "'x' is float"),
+        ('"40 MN s/m"', "-4", "the device's c cannot be negative"),
+        ('"40 MN s/m"', '"4 kg"', "c: 'kg' is not a unit of damping"),
+        ('c = "', 'loss_factor = 1\nc = "', "has no parameter 'loss_factor'"),
+        ('parameter = "c"', 'parameter = "k"', "'k' would be both"),
+        ('parameter = "c"', 'parameter = "floor"', "'floor' cannot name a parameter"),
+        ('"dashpot"', '"dashpit"', "element 2: unknown kind of element"),
+        ('["floor", "a"]', '["a", "a"]', "'k' is wrongly joined"),
+    ],
+)
+def test_faulty_network(cli, old, new, words):
+    assert old in NETWORK
+    run = cli("assess", write(NETWORK.replace(old, new)))
+    assert run.code == 2
+    assert words in run.err
+
+
+def test_the_sound_network_is_a_braced_damper(cli):
+    damper = tmdi.Damper(floor=8, inerter_floor=6, damping=40e6, brace=900e6)
+    expected = tmdi.assess(FRAME, QUAKE, LIMITS, damper).rate
+    assert cli("assess", write(NETWORK), "--json").json["rate"] == pytest.approx(expected)

@@ -1,3 +1,4 @@
+import json
 import math
 import re
 import subprocess
@@ -9,7 +10,8 @@ import pytest
 from pytest import approx
 
 import tmdi
-from tests.cases import BARE_STUDY, FIXED_STUDY, FREE_STUDY, REFERENCE, write
+from tests.cases import BARE_STUDY, FIXED_STUDY, FREE_STUDY, REFERENCE, ROOT, write
+from tmdi.models.catalogue import KINDS
 
 CASE = REFERENCE["tmdi_8_6"]
 
@@ -108,3 +110,38 @@ def test_python_m_is_the_same_program(tmp_path):
     )
     assert (run.returncode, run.stdout) == (2, "")
     assert run.stderr == "error: missing.toml: there is no such file: check the path\n"
+
+
+def test_every_kind_is_ranked(cli):
+    designs = cli("design", ROOT / "examples" / "compare_kinds.toml", "--json", "--jobs=1").json
+    rates = {design["devices"][0]["kind"]: design["rate"] for design in designs["designs"]}
+    assert set(rates) == {kind.kind for kind in KINDS.values()}
+    assert list(rates.values()) == sorted(rates.values())
+    assert (rates["tmdi"], rates["tmd"]) == approx((0.0002316, 0.0103), rel=0.005)
+    for general, special in [
+        ("fsi", "ttid"),
+        ("ttid", "tid"),
+        ("ipd", "damper"),
+        ("tvihd", "tvmd"),
+    ]:
+        assert rates[general] < 1.001 * rates[special]
+
+
+def test_peak_gain_needs_no_excitation_and_reports_an_infinite_bare_value(cli):
+    text = (ROOT / "examples" / "layout_map.toml").read_text().split("inertance =")[0]
+    study = write(text.replace('"fsi"', '"damper"'))
+    document = cli("design", study, "--json").json
+    assert (document["bare"]["objective"], document["bare"]["infinite"]) == (None, True)
+    assert document["designs"][0]["objective"] == approx(3.930, abs=5e-4)
+    assert document["designs"][0]["rate"] is None
+    assert re.search(
+        r"peak gain of the worst displacement +infinite +3.93", cli("design", study).out
+    )
+
+
+def test_layout(cli):
+    text = (ROOT / "examples" / "layout_map.toml").read_text().split("inertance =")[0]
+    run = cli("layout", write(text + 'inertance = 350\nbrace = "300 kN/m"'), "-o", "map.json")
+    assert re.search(r"350 kg +tid", run.out)
+    (choice,) = json.loads(Path("map.json").read_text())["choices"]
+    assert choice["designs"]["tid"]["objective"] == approx(14.88, rel=0.003)

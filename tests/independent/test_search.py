@@ -8,7 +8,7 @@ from scipy.optimize import differential_evolution
 import tmdi
 from tests.cases import FRAME, LIMITS, QUAKE
 from tests.strategies import random_problem
-from tmdi.design import search
+from tmdi.design import descent
 
 
 def best(space):
@@ -58,7 +58,7 @@ def test_a_bound_is_reported():
 
 
 def test_a_search_that_runs_out_says_so(monkeypatch):
-    monkeypatch.setattr(search, "_MAX_ITERATIONS", 2)
+    monkeypatch.setattr(descent, "_MAX_ITERATIONS", 2)
     with pytest.warns(tmdi.TmdiWarning, match="did not converge"):
         assert not best(tmdi.DeviceSpace("tid", [[8, 6]])).converged
 

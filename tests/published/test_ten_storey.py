@@ -1,16 +1,14 @@
 """The frame of Giaralis and Taflanidis (2015)."""
 
-import csv
 from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 import tmdi
-from tests.cases import DATA, FRAME, LIMITS, QUAKE, REFERENCE, ROOT, reference_case
+from tests.cases import FRAME, LIMITS, QUAKE, REFERENCE, ROOT, reference_case, table
 
-with (DATA / "ten_storey_optima.csv").open() as file:
-    OPTIMA = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
+OPTIMA = table("ten_storey_optima.csv")
 STUDY = tmdi.load_study(ROOT / "examples" / "ten_storey.toml")
 
 

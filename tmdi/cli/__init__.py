@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from tmdi._version import __version__
-from tmdi.cli import assess, design, init
+from tmdi.cli import assess, design, init, layout
 from tmdi.cli.shared import tell
 from tmdi.errors import InputError
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (init.init, assess.assess, design.design):
+for command in (init.init, assess.assess, design.design, layout.layout):
     app.command()(command)
 
 

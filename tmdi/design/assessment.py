@@ -29,6 +29,7 @@ class Response:
             a `rate` of zero, where the response's own rate is under a millionth of the largest.
         rate: The product of the three: its part of the failure rate, in 1/s.
         share: That part over the whole, which is right even where the rates underflow.
+        objective: The criterion's value for this response alone, such as its peak gain.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Response:
     spatial_factor: float | None = None
     rate: float | None = None
     share: float | None = None
+    objective: float | None = None
 
     def median_peak(self, duration: float) -> float | None:
         """Return the median of its largest size in `duration` seconds of shaking.

@@ -1,5 +1,6 @@
 """One cell of a sweep: devices in place, each parameter either fixed or free within a range."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -52,7 +53,7 @@ def _scale(name: str, kind: type[Device], structure: Structure) -> _Scale:
     if quantity in ("mass", "inertance"):
         return _Scale(*(mass * value for value in _DIMENSIONLESS[f"{quantity}_ratio"]))
     unit = mass * frequency ** (2 if quantity == "stiffness" else 1)
-    return _Scale(0, 100 * structure.floor_count * unit, 0.001 * unit, unit)
+    return _Scale(0, 1000 * structure.floor_count * unit, 0.001 * unit, unit)
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Slot:
         """Return the slot in which each parameter not given is free within its default bounds."""
         ratio_of = {ratios.PHYSICAL[name]: name for name in ratios.names(kind._quantities())}
         if not kind._tuned():
-            ratio_of = {"inertance": ratio_of.get("inertance", "inertance")}
+            ratio_of = {name: ratio for name, ratio in ratio_of.items() if name == "inertance"}
         elif given.get("stiffness") == 0 or given.get("frequency_ratio") == 0:
             ratio_of.pop("damping", None)  # Every damping ratio of a zero spring is no damping.
         settings = dict(given)
@@ -91,6 +92,53 @@ class Slot:
         free = {n: s for n, s in settings.items() if isinstance(s, Range) and s.min < s.max}
         fixed = {n: s.min if isinstance(s, Range) else s for n, s in settings.items()}
         return cls(kind, topology, {n: v for n, v in fixed.items() if n not in free}, free)
+
+    def special_cases(self, structure: Structure) -> list["Slot"]:
+        """Return the simpler kinds in the same place, with the same inertia and brace."""
+        slots = []
+        for kind in self.kind.special_cases:
+            shared = {"brace", *({"mass", "inertance"} & set(kind._quantities()))}
+            settings: dict[str, float | Range] = {**self.fixed, **self.free}
+            given = {n: s for n, s in settings.items() if ratios.PHYSICAL.get(n, n) in shared}
+            slots.append(Slot.with_defaults(kind, self.topology, given, structure))
+        return slots
+
+    def values_near(self, simpler: Device, structure: Structure) -> list[list[float]]:
+        """Return free values that make this device one of its special cases, then nearly so.
+
+        A part that is absent or rigid has no gradient, so each in turn is given a say.
+        """
+        own = dict.fromkeys(self.kind._quantities(), 0.0) | {"brace": simpler.brace or math.inf}
+        for name, source in self.kind.special_cases[type(simpler)].items():
+            own[name] = getattr(simpler, source) if isinstance(source, str) else source
+        own |= ratios.from_physical(structure, {n: min(v, 1e100) for n, v in own.items()})
+        exact = [own.get(name, 0.0) for name in self.free]
+        usual = self.usual_values(structure, float(structure.frequencies[0]))
+        return [exact] + [
+            [*exact[:i], usual[i] * (3 if exact[i] else 0.1), *exact[i + 1 :]]
+            for i in range(len(exact))
+            if exact[i] in (0, math.inf)
+        ]
+
+    def usual_values(self, structure: Structure, frequency: float) -> list[float]:
+        """Return free values that tune the device, or each of its springs, to a frequency."""
+        inertia = (
+            sum(
+                self.fixed.get(name, 0.0)
+                + self.fixed.get(f"{name}_ratio", 0.0) * structure.total_mass
+                for name in ("mass", "inertance")
+            )
+            or structure.total_mass
+        )
+        tuned = {
+            "frequency_ratio": frequency / float(structure.frequencies[0]),
+            "stiffness": inertia * frequency**2,
+            "damping": 0.4 * inertia * frequency,
+        }
+        return [
+            tuned.get(self.kind._quantities().get(n, n)) or _scale(n, self.kind, structure).usual
+            for n in self.free
+        ]
 
 
 @dataclass(frozen=True)
@@ -129,12 +177,8 @@ class Cell:
     def guesses(self, structure: Structure) -> list[list[float]]:
         """Return usual values, with the devices tuned to each of the first modes in turn."""
         return [
-            [
-                tuning if name == "frequency_ratio" else _scale(name, slot.kind, structure).usual
-                for slot in self.slots
-                for name in slot.free
-            ]
-            for tuning in (structure.frequencies[:3] / structure.frequencies[0]).tolist()
+            [value for slot in self.slots for value in slot.usual_values(structure, frequency)]
+            for frequency in structure.frequencies[:3].tolist()
         ]
 
     def devices(self, structure: Structure, values: Sequence[float] = ()) -> tuple[Device, ...]:
@@ -145,7 +189,7 @@ class Cell:
                 structure,
                 floor=slot.topology[0],
                 inerter_floor=slot.topology[1],
-                **slot.fixed,
+                **{name: value for name, value in slot.fixed.items() if value < math.inf},
                 **dict(zip(slot.free, remaining, strict=False)),
             )
             for slot in self.slots

@@ -5,8 +5,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from tmdi.models.signals import Signal
+import numpy as np
+
+from tmdi._checks import Array, assign, choice, whole
+from tmdi.errors import InputError, UnboundedError
+from tmdi.models.signals import FLOOR_FAMILIES, Signal
 from tmdi.reliability.analysis import Analysis
+from tmdi.response.peaks import peak_gains, transmissible
 
 
 class Objective(ABC):
@@ -15,17 +20,22 @@ class Objective(ABC):
     kind: ClassVar[str]
     _tolerance: ClassVar[float]
     """The change in the logarithm below which a search may stop."""
+    _uses_limits: ClassVar[bool] = False
 
     @abstractmethod
     def _log_value(self, analysis: Analysis) -> float: ...
 
-    def _score(self, analysis: Analysis) -> float:
-        """Return what the search minimises."""
-        return self._log_value(analysis)
+    def _pieces(self, analysis: Analysis) -> Array:
+        """Return smooth functions whose largest the search minimises."""
+        return np.array([self._log_value(analysis)])
 
     def _rows(self, signals: tuple[Signal, ...]) -> tuple[int, ...]:
         """Return the responses that it judges, apart from the limited ones."""
         return ()
+
+    def _by_row(self, analysis: Analysis) -> dict[int, float]:
+        """Return its value for each of those responses alone."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,7 @@ class FirstPassage(Objective):
 
     kind = "first-passage"
     _tolerance = 1e-6
+    _uses_limits = True
 
     def __str__(self) -> str:
         return "failure rate (1/s)"
@@ -41,8 +52,107 @@ class FirstPassage(Objective):
     def _log_value(self, analysis: Analysis) -> float:
         return analysis.crossings.log_rate
 
-    def _score(self, analysis: Analysis) -> float:
+    def _pieces(self, analysis: Analysis) -> Array:
         # Far outside its range the formula falls as responses grow. A building cannot fail much
         # less often than one response does alone, so the search is not allowed to believe it.
         crossings = analysis.crossings
-        return max(crossings.log_rate, crossings.log_alone - math.log(2))
+        return np.array([max(crossings.log_rate, crossings.log_alone - math.log(2))])
+
+
+@dataclass(frozen=True)
+class OfFloors(Objective):
+    """A measure of one family of responses, at one floor or at the worst."""
+
+    response: str = "displacement"
+    floor: int | None = None
+
+    def __post_init__(self) -> None:
+        choice("response", self.response, FLOOR_FAMILIES)
+        if self.floor is not None:
+            assign(self, floor=whole("the objective's floor", self.floor, 1))
+
+    def __str__(self) -> str:
+        which = f"{self.response}_{self.floor}" if self.floor else f"the worst {self.response}"
+        return f"{self.kind.replace('-', ' ')} of {which}{self._unit}"
+
+    @property
+    def _unit(self) -> str:
+        return ""
+
+    @abstractmethod
+    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array: ...
+
+    def _rows(self, signals: tuple[Signal, ...]) -> tuple[int, ...]:
+        family = [row for row, signal in enumerate(signals) if signal.family == self.response]
+        if not family:
+            raise InputError("a drift_ratio needs storey heights: give the structure heights")
+        if self.floor and self.floor > len(family):
+            raise InputError(
+                f"floor {self.floor} does not exist: give the objective a floor "
+                f"from 1 to {len(family)}"
+            )
+        return (family[self.floor - 1],) if self.floor else tuple(family)
+
+    def _by_row(self, analysis: Analysis) -> dict[int, float]:
+        rows = self._rows(analysis.system.signals)
+        return dict(zip(rows, self._measures(analysis, rows).tolist(), strict=True))
+
+    def _pieces(self, analysis: Analysis) -> Array:
+        return _log(self._measures(analysis, self._rows(analysis.system.signals)))
+
+    def _log_value(self, analysis: Analysis) -> float:
+        return float(self._pieces(analysis).max())
+
+
+@dataclass(frozen=True)
+class Variance(OfFloors):
+    """The stationary variance of a response: under white noise, the H2 criterion.
+
+    Attributes:
+        response: "displacement", "drift", "drift_ratio" or "acceleration".
+        floor: The floor that is judged; None is the worst.
+    """
+
+    kind = "variance"
+    _tolerance = 1e-12
+
+    @property
+    def _unit(self) -> str:
+        return {"m": " (m^2)", "m/s^2": " (m^2/s^4)"}.get(FLOOR_FAMILIES[self.response], "")
+
+    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
+        statistics = analysis.statistics
+        places = [analysis.rows.index(row) for row in rows]
+        for place in places:
+            if statistics.std[place] == math.inf:
+                raise UnboundedError(statistics.infinite[place])
+        return statistics.std[places] ** 2
+
+
+@dataclass(frozen=True)
+class PeakGain(OfFloors):
+    """The true peak of a response over all frequencies: the H-infinity criterion.
+
+    Displacements and drifts are per unit ground displacement, and accelerations per unit ground
+    acceleration. It needs no excitation.
+
+    Attributes:
+        response: "displacement", "drift", "drift_ratio" or "acceleration".
+        floor: The floor that is judged; None is the worst.
+    """
+
+    kind = "peak-gain"
+    _tolerance = 1e-9
+
+    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
+        return peak_gains(transmissible(analysis.system.select(rows))).max(axis=1)
+
+    def _pieces(self, analysis: Analysis) -> Array:
+        # At the optimum several peaks tie. They differ in their floor, or in their mode.
+        rows = self._rows(analysis.system.signals)
+        gains = _log(peak_gains(transmissible(analysis.system.select(rows))))
+        return np.append(gains.max(axis=1), gains.max(axis=0)) if len(rows) > 1 else gains[0]
+
+
+def _log(values: Array) -> Array:
+    return np.log(np.maximum(values, 1e-300))

@@ -1,11 +1,11 @@
 """Everything but the devices, and the assessment of devices in it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from tmdi._checks import instance
+from tmdi._checks import Array, instance
 from tmdi.design.assessment import Assessment, Response
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.errors import UnboundedError, warn
@@ -15,7 +15,7 @@ from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.signals import DEVICE_FAMILIES
 from tmdi.models.structure import Structure
 from tmdi.reliability.analysis import Analysis
-from tmdi.reliability.crossing import bandwidth
+from tmdi.reliability.crossing import Crossings, bandwidth
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -40,33 +40,38 @@ class Problem:
         if self.limits is not None:
             instance("the limits", self.limits, Limits, "a Limits")
 
-    def analyse(self, devices: tuple[Device, ...]) -> Analysis:
-        system = assemble(self.structure, devices)
-        judged = self.objective._rows(system.signals)
-        return Analysis(system, self.excitation, self.limits, self.method, judged)
-
-    def score(self, devices: tuple[Device, ...]) -> float:
-        """Return the number that a search minimises, and compute nothing else."""
-        return self.objective._score(self.analyse(devices))
+    def pieces(self, devices: tuple[Device, ...]) -> Array:
+        """Return the numbers whose largest a search minimises, and compute nothing else."""
+        system, objective = assemble(self.structure, devices), self.objective
+        limits = self.limits if objective._uses_limits else None
+        judged = objective._rows(system.signals)
+        return objective._pieces(Analysis(system, self.excitation, limits, self.method, judged))
 
     def assess(self, devices: tuple[Device, ...]) -> Assessment:
-        analysis = self.analyse(devices)
-        signals, judged = analysis.system.signals, analysis.rows
+        system, objective = assemble(self.structure, devices), self.objective
+        signals, own = system.signals, objective._rows(system.signals)
         demanded = tuple(i for i, signal in enumerate(signals) if signal.family in DEVICE_FAMILIES)
-        analysis = replace(analysis, watched=analysis.watched + demanded)
-        log_objective = self.objective._log_value(analysis)
-        responses = dict(zip(analysis.rows, _responses(analysis), strict=True))
-        rated = self.excitation is not None and bool(analysis.limited[0])
+        analysis = Analysis(system, self.excitation, self.limits, self.method, own + demanded)
+        log_objective = objective._log_value(analysis)
+
+        found, log_rate, notes = None, None, []
+        if self.excitation is not None and analysis.limited[0]:
+            try:
+                found = analysis.crossings
+                log_rate, notes = found.log_rate, found.warnings(analysis.statistics)
+            except UnboundedError as error:  # Another criterion was asked for, and is finite.
+                log_rate, notes = math.inf, [str(error)]
+        responses = _responses(analysis, found, objective._by_row(analysis))
         return Assessment(
             devices=devices,
             ratios=tuple(device.ratios(self.structure) for device in devices),
-            criterion=self.objective,
+            criterion=objective,
             log_objective=log_objective,
-            log_rate=analysis.crossings.log_rate if rated else None,
-            responses=tuple([responses[row] for row in judged]),
+            log_rate=log_rate,
+            responses=tuple([responses[row] for row in dict.fromkeys(analysis.limited[0] + own)]),
             demands=tuple([responses[row] for row in demanded]),
-            route=analysis.statistics.route,
-            warnings=tuple(analysis.crossings.warnings(analysis.statistics)) if rated else (),
+            route=None if self.excitation is None else analysis.statistics.route,
+            warnings=tuple(notes),
         )
 
     def assess_bare(self) -> Assessment:
@@ -85,19 +90,26 @@ class Problem:
             )
 
 
-def _responses(analysis: Analysis) -> list[Response]:
-    statistics = analysis.statistics
-    columns = [statistics.std, statistics.frequency, bandwidth(statistics)]
-    rows = np.array(columns).T.tolist()
-    if analysis.limited[0]:
-        found = analysis.crossings
-        rates = found.shares * math.exp(found.log_rate)
-        rice = np.exp(found.log_rice)
-        columns = [analysis.limited[1], rice, found.temporal, found.spatial, rates, found.shares]
-        for row, more in zip(rows, np.array(columns).T.tolist(), strict=False):
-            row += [None if math.isnan(value) else value for value in more]
-    pairs = zip(statistics.signals, rows, strict=True)
-    return [Response(signal.name, signal.unit, *row) for signal, row in pairs]
+def _responses(
+    analysis: Analysis, found: Crossings | None, judged: dict[int, float]
+) -> dict[int, Response]:
+    """Return the responses by their row in the system."""
+    limits = analysis.limited[1]
+    table = np.full((len(analysis.rows), 9), np.nan)
+    table[: len(limits), 3] = limits
+    if analysis.excitation is not None:
+        statistics = analysis.statistics
+        table.T[:3] = statistics.std, statistics.frequency, bandwidth(statistics)
+    if found:
+        rice, rates = np.exp(found.log_rice), found.shares * math.exp(found.log_rate)
+        table[: len(limits)].T[4:] = rice, found.temporal, found.spatial, rates, found.shares
+    cells = table.astype(object)
+    cells[np.isnan(table)] = None
+    signals = analysis.system.signals
+    return {
+        row: Response(signals[row].name, signals[row].unit, *values, objective=judged.get(row))  # type: ignore[misc]
+        for row, values in zip(analysis.rows, cells.tolist(), strict=True)
+    }
 
 
 def assess(

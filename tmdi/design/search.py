@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.design.descent import minimax
 from tmdi.errors import InputError
 
-_MAX_ITERATIONS = 200
-_STEP = 1e-6
 _SAME_VALLEY = 0.1
 """Points whose logarithms differ by less than this lead to the same minimum."""
 _CLOSE_SECOND = 0.03
@@ -48,12 +47,14 @@ class _Futile(Exception):
 
 
 def minimise(
-    function: Callable[[list[float]], float],
+    function: Callable[[list[float]], Array],
     variables: Sequence[Variable],
     guesses: Sequence[Sequence[float]],
     tolerance: float,
 ) -> Optimum:
-    """Return the lowest point found. `function` raises InputError where it has no value.
+    """Return the point found at which the largest entry of `function` is lowest.
+
+    The function raises InputError where it has no value.
 
     Setting a variable to zero removes a part, and the simpler device has valleys of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
@@ -67,20 +68,20 @@ def minimise(
     if not search.minima:
         raise search.errors[-1]
     best = search.snap(min(search.minima, key=lambda minimum: minimum.score))
-    return Optimum(search.values(best.point), best.score, best.converged, len(search.scores))
+    return Optimum(search.values(best.point), best.score, best.converged, len(search.known))
 
 
 class _Search:
     def __init__(
         self,
-        function: Callable[[list[float]], float],
+        function: Callable[[list[float]], Array],
         variables: Sequence[Variable],
         tolerance: float,
     ) -> None:
         self.function, self.tolerance = function, tolerance
         self.low, self.high, self.knee = np.array(variables, float).reshape(-1, 3).T
         self.span = np.log((self.high + self.knee) / (self.low + self.knee))
-        self.scores: dict[bytes, float] = {}
+        self.known: dict[bytes, Array] = {}
         self.minima: list[_Minimum] = []
         self.errors: list[InputError] = []
 
@@ -92,16 +93,19 @@ class _Search:
         values = self.low + (self.low + self.knee) * np.expm1(point)
         return list(np.where(point >= self.span, self.high, values).tolist())
 
-    def score(self, point: Array) -> float:
+    def pieces(self, point: Array) -> Array:
         key = point.tobytes()
-        if key not in self.scores:
+        if key not in self.known:
             try:
-                self.scores[key] = self.function(self.values(point))
+                self.known[key] = self.function(self.values(point))
             except InputError as error:
-                self.scores[key] = math.inf
+                self.known[key] = np.array([math.inf])
                 if not self.errors or (point > 0).all():  # A face may be the cause by itself.
                     self.errors.append(error)
-        return self.scores[key]
+        return self.known[key]
+
+    def score(self, point: Array) -> float:
+        return float(self.pieces(point).max())
 
     def snap(self, minimum: _Minimum) -> _Minimum:
         """Put each value that stopped just short of a bound on it, if that costs nothing."""
@@ -118,7 +122,8 @@ class _Search:
         free = np.ones(len(self.span), bool)
         free[pinned] = False
         dimensions = int(free.sum())
-        scan = np.zeros(((8 if pinned else 12) * dimensions, len(free)))
+        density, descents = (8, 2) if pinned else _effort(dimensions)
+        scan = np.zeros((density * dimensions, len(free)))
         scan[:, free] = _spread_points(len(scan), dimensions) * self.span[free]
         scan = np.concatenate([guesses * free, scan])
         scores = np.array([self.score(point) for point in scan])
@@ -129,8 +134,7 @@ class _Search:
             self.minima.append(_Minimum(scores.min(), scan[scores.argmin()], converged=True))
             return
         scale = float(np.median(scores[feasible]) - scores.min()) or 1.0
-        count = 2 if pinned else 3 + dimensions // 4
-        for start in _valleys(scan[feasible] / self.span, scores[feasible])[:count]:
+        for start in _valleys(scan[feasible] / self.span, scores[feasible])[:descents]:
             point = scan[feasible[start]]
             try:
                 if pinned and dimensions:
@@ -155,41 +159,42 @@ class _Search:
 
     def descend(self, start: Array, free: Array, scale: float) -> _Minimum:
         """Run a quasi-Newton descent, and return the lowest point that it visits."""
-        from scipy.optimize import minimize
-
-        first = self.score(start)
+        first, count = self.score(start), len(self.pieces(start))
         best = _Minimum(first, start, converged=False)
-        span = self.span[free]
         history: list[float] = []
 
-        def value(x: Array) -> float:
+        def scaled(x: Array) -> Array:
             nonlocal best
             point = start.copy()
-            point[free] = np.clip(x, 0, span)
-            score = self.score(point)
-            if score < best.score:
+            point[free] = x
+            if (score := self.score(point)) < best.score:
                 best = _Minimum(score, point, converged=False)
-            return min((score - first) / scale, 100.0)
+            return np.clip((_resized(self.pieces(point), count) - first) / scale, -1e6, 100)
 
-        def gradient(x: Array) -> Array:
+        def check() -> None:
             history.append(best.score)
             if self.futile(best, history):
                 raise _Futile
-            steps = np.where(x + _STEP > span, -_STEP, _STEP)
-            here = value(x)
-            return np.array([value(x + step) - here for step in np.diag(steps)]) / steps
 
         # Under weak shaking the logarithm is huge, and only its leading digits can matter.
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale
-        result = minimize(
-            value,
-            start[free],
-            jac=gradient,
-            method="SLSQP",
-            bounds=[(0, end) for end in span],
-            options={"ftol": tolerance, "maxiter": _MAX_ITERATIONS},
-        )
-        return best._replace(converged=bool(result.success))
+        converged = minimax(scaled, start[free], self.span[free], tolerance, check)
+        return best._replace(converged=converged)
+
+
+def _effort(dimensions: int) -> tuple[int, int]:
+    """Return the scan's points per variable, and the number of descents.
+
+    Valleys multiply with the variables, until no scan can find them and the guesses must do.
+    """
+    return (40, 16) if 5 <= dimensions <= 12 else (12, 3)
+
+
+def _resized(pieces: Array, count: int) -> Array:
+    """Return `count` pieces with the same largest: a part that is removed takes modes with it."""
+    if len(pieces) > count:
+        return np.append(pieces[: count - 1], pieces[count - 1 :].max())
+    return np.append(pieces, np.full(count - len(pieces), pieces.min() - 1))
 
 
 def _spread_points(count: int, dimensions: int) -> Array:

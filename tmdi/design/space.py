@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
-from tmdi._checks import assign, choice, instance, is_list, non_negative, vector
+from tmdi._checks import assign, choice, instance, is_list, non_negative
 from tmdi.design.cells import Cell, Range, Slot
 from tmdi.design.topologies import Topologies, resolve
 from tmdi.errors import InputError
@@ -33,8 +33,10 @@ class DeviceSpace:
         kinds: A kind such as `TMDI` or "tmdi", or a list of kinds to compare. Each takes those
             of the parameters that it has.
         topologies: A list of [floor, inerter_floor] pairs (single floors for a TMD),
-            "adjacent", "all", or {"max_span": n}.
+            "adjacent", "all", or {"max_span": n}. "every-storey" installs one in each storey,
+            and optimises them together.
         **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`.
+            A `brace` is rigid if left out, and where it is `math.inf`.
     """
 
     kinds: tuple[type[Device], ...]
@@ -58,13 +60,14 @@ class DeviceSpace:
             for kind in self.kinds
         )
 
-    def _slots(self, structure: Structure) -> Iterator[Slot]:
+    def _slots(self, structure: Structure) -> Iterator[tuple[Slot, ...]]:
+        """Yield the device, or the devices, of each choice."""
         for kind in self.kinds:
             choices = self._choices(kind)
-            for topology in resolve(self.topologies, kind, structure):
+            for places in resolve(self.topologies, kind, structure):
                 for chosen in product(*choices.values()):
                     given = dict(zip(choices, chosen, strict=True))
-                    yield Slot.with_defaults(kind, topology, given, structure)
+                    yield tuple(Slot.with_defaults(kind, at, given, structure) for at in places)
 
     def _choices(self, kind: type[Device]) -> dict[str, Sequence[float | Range]]:
         return {
@@ -90,6 +93,11 @@ def as_kinds(kinds: Any) -> tuple[type[Device], ...]:
     return tuple(dict.fromkeys(classes))
 
 
+def known_parameters() -> set[str]:
+    """Return every word that sets something on some kind in the catalogue."""
+    return {"floor", "inerter_floor"}.union(*map(_names, KINDS.values()))
+
+
 def check_parameters(kinds: Sequence[type[Device]], given: list[str]) -> None:
     for name in ("floor", "inerter_floor"):
         if name in given:
@@ -103,7 +111,7 @@ def _names(kind: type[Device]) -> list[str]:
     return [*kind._quantities(), *ratios.names(kind._quantities()), "brace"]
 
 
-def _setting(name: str, value: object) -> Setting:
+def _setting(name: str, value: Any) -> Setting:
     label = f"the device's {name}"
     if isinstance(value, Range):
         return value
@@ -111,9 +119,15 @@ def _setting(name: str, value: object) -> Setting:
         if set(value) != {"min", "max"}:
             raise InputError(f"the range of {name} needs the keys min and max, not {list(value)}")
         return Range(**value)
-    if is_list(value):
-        return tuple(dict.fromkeys(vector(label, value, allow_zero=True).tolist()))
-    return non_negative(label, value)
+
+    def checked(entry: Any) -> float:
+        return math.inf if name == "brace" and entry == math.inf else non_negative(label, entry)
+
+    if not is_list(value):
+        return checked(value)
+    if not (entries := tuple(dict.fromkeys(map(checked, value)))):
+        raise InputError(f"the list for {name} is empty: give at least one value")
+    return entries
 
 
 def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
@@ -127,4 +141,5 @@ def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
             f"the sweep has {count:,} cells, and the limit is {MAX_CELLS:,}: "
             "list fewer topologies or values, or optimise a value within a range"
         )
-    return [Cell(slots) for slots in product(*(space._slots(structure) for space in listed))]
+    choices = product(*(space._slots(structure) for space in listed))
+    return [Cell(tuple(chain.from_iterable(slots))) for slots in choices]

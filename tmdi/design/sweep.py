@@ -1,6 +1,7 @@
 """The main job: optimise every cell of a sweep, and rank the results."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -141,7 +142,7 @@ def optimise(
         raise InputError("there is nothing to design: give a device")
     bare = problem.assess_bare()
     label = "Optimising" if progress else None
-    found = _parallel.run(partial(_solve, problem), tasks, jobs=jobs, progress=label)
+    found = _parallel.run(partial(solve, problem), tasks, jobs=jobs, progress=label)
     solved = sorted((one for one in found if isinstance(one, tuple)), key=lambda pair: pair[0])
     failed = [(c, e) for c, e in zip(tasks, found, strict=True) if isinstance(e, UnboundedError)]
     if not solved:
@@ -154,13 +155,27 @@ def optimise(
     return Designs(bare, designs, (*doubts, *notes, *_bound_notes(designs)))
 
 
-def _solve(problem: Problem, cell: Cell) -> tuple[float, Design] | UnboundedError:
+def special_cases(problem: Problem, cell: Cell) -> list[Design]:
+    """Return the optima of the simpler kinds that a cell's one device contains."""
+    if len(cell.slots) > 1 or not cell.bounds:
+        return []
+    slots = cell.slots[0].special_cases(problem.structure)
+    found = (solve(problem, Cell((slot,))) for slot in slots)
+    return [one[1] for one in found if isinstance(one, tuple)]
+
+
+def solve(
+    problem: Problem, cell: Cell, simpler: Sequence[Design] | None = None
+) -> tuple[float, Design] | UnboundedError:
+    """Return a cell's optimum with its score, or why the objective is infinite all over it."""
     structure = problem.structure
+    simpler = special_cases(problem, cell) if simpler is None else simpler
+    starts = [v for d in simpler for v in cell.slots[0].values_near(d.devices[0], structure)]
     try:
         optimum = minimise(
-            lambda values: problem.score(cell.devices(structure, values)),
+            lambda values: problem.pieces(cell.devices(structure, values)),
             cell.variables(structure),
-            cell.guesses(structure),
+            [*starts, *cell.guesses(structure)],
             problem.objective._tolerance,
         )
         result = problem.assess(cell.devices(structure, optimum.values))

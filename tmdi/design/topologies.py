@@ -13,11 +13,20 @@ Topologies = str | int | Mapping[str, int] | Sequence[int | Sequence[int]]
 Topology = tuple[int, int | None]
 
 
-def resolve(topologies: Any, kind: type[Device], structure: Structure) -> list[Topology]:
-    """Return the floors of each place, without repeats."""
+def resolve(
+    topologies: Any, kind: type[Device], structure: Structure
+) -> list[tuple[Topology, ...]]:
+    """Return the alternatives, each with the floors of the devices that it installs."""
+    if isinstance(topologies, str) and topologies == "every-storey":
+        floors, paired = range(1, structure.floor_count + 1), kind._two_terminals()
+        return [tuple((floor, floor - 1 if paired else None) for floor in floors)]
+    return [(place,) for place in _places(topologies, kind, structure)]
+
+
+def _places(topologies: Any, kind: type[Device], structure: Structure) -> list[Topology]:
     floors = structure.floor_count
     if isinstance(topologies, str):
-        choice("topologies", topologies, ["adjacent", "all"])
+        choice("topologies", topologies, ["adjacent", "all", "every-storey"])
         return _within(1 if topologies == "adjacent" else floors, kind, floors)
     if isinstance(topologies, Mapping):
         for key in topologies:

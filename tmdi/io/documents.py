@@ -8,6 +8,7 @@ from typing import Any
 
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment
+from tmdi.design.layouts import LayoutMap
 from tmdi.design.sweep import Design, Designs, device_records
 from tmdi.io.study import FORMAT, Study
 
@@ -66,3 +67,11 @@ def _design(design: Design, duration: float | None) -> Document:
         "bounds": {name: asdict(bounds) for name, bounds in design.bounds.items()},
         "evaluations": design.evaluations,
     }
+
+
+def layouts(result: LayoutMap, duration: float | None) -> Document:
+    choices = [
+        vars(choice) | {"designs": {k: _design(d, duration) for k, d in choice.designs.items()}}
+        for choice in result.choices
+    ]
+    return {"allowed_loss": result.allowed_loss, "choices": choices}

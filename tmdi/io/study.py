@@ -9,6 +9,7 @@ from typing import Any
 
 from tmdi._checks import positive
 from tmdi.design.assessment import Assessment
+from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import assess
 from tmdi.design.space import DeviceSpace, cells
@@ -67,18 +68,25 @@ class Study:
 
     def assess(self) -> Assessment:
         """Do what `tmdi assess` does."""
-        return assess(*self._inputs, self.devices(), objective=self.objective, method=self.method)
+        return assess(*self._inputs, self.devices(), **self._criteria)
 
     def design(self, *, jobs: int | None = None, progress: bool = False) -> Designs:
         """Do what `tmdi design` does."""
-        return optimise(
-            *self._inputs,
-            self.spaces,
-            objective=self.objective,
-            method=self.method,
-            jobs=jobs,
-            progress=progress,
+        return optimise(*self._inputs, self.spaces, **self._criteria, jobs=jobs, progress=progress)
+
+    def select_layout(
+        self, *, loss: float = 0.1, jobs: int | None = None, progress: bool = False
+    ) -> LayoutMap:
+        """Do what `tmdi layout` does."""
+        if len(self.spaces) != 1:
+            raise InputError('layout selection needs one [device], of the kind "fsi"')
+        return select_layout(
+            *self._inputs, self.spaces[0], loss=loss, **self._criteria, jobs=jobs, progress=progress
         )
+
+    @property
+    def _criteria(self) -> dict[str, Any]:
+        return {"objective": self.objective, "method": self.method}
 
     @property
     def _inputs(self) -> tuple[Structure, Excitation | None, Limits | None]:

@@ -1,6 +1,8 @@
 """The kinds of device. A class defined here is known to study files by its `kind`."""
 
 from dataclasses import dataclass
+from math import inf
+from typing import ClassVar
 
 from tmdi.models.device import Device
 from tmdi.models.elements import Dashpot, Inerter, Mass, Spring
@@ -60,6 +62,161 @@ class TID(Device):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Damper(Device):
+    """A viscous damper: one `damping` (N s/m) between two floors."""
+
+    damping: float
+
+    kind = "damper"
+    network = (Dashpot("damping", "floor", "inerter_floor"),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IPD(Device):
+    """An `inertance` (kg) in parallel with a `damping` (N s/m) (Zhang, Jiang and Neild)."""
+
+    inertance: float
+    damping: float
+
+    kind = "ipd"
+    network = (
+        Inerter("inertance", "floor", "inerter_floor"),
+        Dashpot("damping", "floor", "inerter_floor"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TVMD(Device):
+    """Tuned viscous mass damper (Ikago, Saito and Inoue 2012), also called PVID.
+
+    An IPD in series with a `stiffness` (N/m).
+    """
+
+    inertance: float
+    stiffness: float
+    damping: float
+
+    kind = "tvmd"
+    aliases = ("pvid",)
+    network = (
+        Inerter("inertance", "node", "inerter_floor"),
+        Spring("stiffness", "node", "floor"),
+        Dashpot("damping", "node", "inerter_floor"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TTID(Device):
+    """A TID with a `tuning_stiffness` (N/m) beside its inerter (Zhang, Jiang and Neild)."""
+
+    inertance: float
+    stiffness: float
+    damping: float
+    tuning_stiffness: float
+
+    kind = "ttid"
+    network = (*TID.network, Spring("tuning_stiffness", "node", "inerter_floor"))
+
+
+def _case(*kept: str, **changed: str | float) -> dict[str, str | float]:
+    """Describe an FSI whose two series dashpots are rigid."""
+    return {"series_damping": inf, "tuning_series_damping": inf, **{n: n for n in kept}, **changed}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FSI(Device):
+    """The fixed-sized-inerter layout of Zhang, Jiang and Neild, with seven elements.
+
+    A TTID with a `series_damping` before its spring and dashpot. Its tuning spring has a
+    `tuning_damping` beside it, and a `tuning_series_damping` after both (all in N s/m).
+    """
+
+    inertance: float
+    stiffness: float
+    damping: float
+    series_damping: float
+    tuning_stiffness: float
+    tuning_damping: float
+    tuning_series_damping: float
+
+    kind = "fsi"
+    network = (
+        Inerter("inertance", "node", "inerter_floor"),
+        Spring("stiffness", "node", "upper"),
+        Dashpot("damping", "node", "upper"),
+        Dashpot("series_damping", "upper", "floor"),
+        Spring("tuning_stiffness", "node", "lower"),
+        Dashpot("tuning_damping", "node", "lower"),
+        Dashpot("tuning_series_damping", "lower", "inerter_floor"),
+    )
+    special_cases: ClassVar = {
+        Damper: _case("damping", tuning_damping=inf, tuning_stiffness=inf),
+        IPD: _case("inertance", tuning_damping="damping", damping=inf, stiffness=inf),
+        TID: _case("inertance", "stiffness", "damping"),
+        TTID: _case("inertance", "stiffness", "damping", "tuning_stiffness"),
+    }
+
+
+_HYSTERETIC = Spring("stiffness", "node", "floor", loss_factor="loss_factor")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HTMD(Device):
+    """Hysteretic TMD: a `mass` (kg) on a `stiffness` (N/m) that has a `loss_factor`."""
+
+    mass: float
+    stiffness: float
+    loss_factor: float
+
+    kind = "htmd"
+    network = (Mass("mass", "node"), _HYSTERETIC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TIhD(Device):
+    """Tuned inerter hysteretic damper (Deastra 2021): a TID with a `loss_factor` as its damping."""
+
+    inertance: float
+    stiffness: float
+    loss_factor: float
+
+    kind = "tihd"
+    network = (Inerter("inertance", "node", "inerter_floor"), _HYSTERETIC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TMhDI(Device):
+    """Tuned mass hysteretic damper inerter (Deastra 2021): a TIhD with a `mass` (kg).
+
+    With `inerter_floor=0` the inerter is grounded; with `floor=0` the spring is.
+    """
+
+    mass: float
+    inertance: float
+    stiffness: float
+    loss_factor: float
+
+    kind = "tmhdi"
+    network = (Mass("mass", "node"), *TIhD.network)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TVIhD(Device):
+    """A TVMD whose spring has a `loss_factor` (Deastra 2021)."""
+
+    inertance: float
+    stiffness: float
+    damping: float
+    loss_factor: float
+
+    kind = "tvihd"
+    network = (*TIhD.network, Dashpot("damping", "node", "inerter_floor"))
+
+
 KINDS: dict[str, type[Device]] = {
-    cls.kind: cls for cls in Device.__subclasses__() if cls.__module__ == __name__
+    name: cls
+    for cls in Device.__subclasses__()
+    if cls.__module__ == __name__
+    for name in (cls.kind, *cls.aliases)
 }

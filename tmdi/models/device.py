@@ -1,14 +1,14 @@
 """A device: a network of elements with values, placed in a building."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar, Self
 
-from tmdi._checks import assign, instance, is_list, non_negative, positive, suggestion, whole
+from tmdi._checks import assign, instance, is_list, non_negative, positive, whole
 from tmdi.errors import InputError
 from tmdi.models import ratios
-from tmdi.models.elements import INERTER_FLOOR, Element
+from tmdi.models.elements import INERTER_FLOOR, Element, joins_terminals
 from tmdi.models.structure import Structure
 
 _PLACEMENT = ("floor", "inerter_floor", "brace")
@@ -31,7 +31,11 @@ class Device:
     brace: float | None = None
 
     kind: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
     network: ClassVar[tuple[Element, ...]]
+    special_cases: ClassVar[Mapping[type["Device"], Mapping[str, str | float]]] = {}
+    """Simpler kinds that this one contains, whose optima start its search. For each, what its
+    own parameters become: a parameter of that kind, or a number; zero if not listed."""
 
     def __new__(cls, **values: object) -> Self:
         if values:  # Copying and unpickling pass none.
@@ -47,11 +51,14 @@ class Device:
         assign(self, floor=floor, inerter_floor=inerter_floor, **values)
         if self.brace is not None:
             assign(self, brace=positive("the brace's stiffness", self.brace))
-        if self._tuned() and not values.get("mass") and not values.get("inertance"):
-            needed = " or ".join(name for name in ("mass", "inertance") if name in values)
-            raise InputError(
-                f"the {self.kind} has no mass and no inertance: give it a positive {needed}"
-            )
+        inertias = [part.parameter for part in self.network if part.order == 2]
+        if inertias and not any(values[name] for name in inertias):
+            present = [part for part in self.network if values[part.parameter]]
+            if not joins_terminals(present):
+                raise InputError(
+                    f"the {self.kind} has no mass and no inertance, so it carries no force: "
+                    f"give it a positive {' or '.join(inertias)}"
+                )
 
     @classmethod
     def from_ratios(
@@ -95,13 +102,9 @@ class Device:
     @classmethod
     @cache
     def _tuned(cls) -> bool:
-        """Whether the device tunes its mass and inertance with a spring, and so needs them."""
-        inertias = {part.parameter for part in cls.network if part.order == 2}
-        return (
-            bool(inertias)
-            and inertias <= {"mass", "inertance"}
-            and "stiffness" in cls._quantities()
-        )
+        """Whether the device is one oscillator, which the ratios describe well."""
+        dashpots = sum(part.order == 1 for part in cls.network)
+        return dashpots <= 1 and "frequency_ratio" in ratios.names(cls._quantities())
 
     @classmethod
     def _check_names(cls, names: Iterable[str], known: Iterable[str]) -> None:
@@ -111,10 +114,10 @@ class Device:
                 continue
             if name in ratios.names(cls._quantities()):
                 raise InputError(f"{name} needs the structure: use {cls.__name__}.from_ratios")
-            mend = suggestion(name, allowed[: -len(_PLACEMENT)])
-            if name in ratios.PHYSICAL or name in ratios.PHYSICAL.values():
-                mend = f"remove it; the parameters are {', '.join(cls._quantities())}"
-            raise InputError(f"the {cls.kind} has no parameter {name!r}: {mend}")
+            raise InputError(
+                f"the {cls.kind} has no parameter {name!r}: "
+                f"it takes {', '.join(allowed[: -len(_PLACEMENT)])}"
+            )
 
     @classmethod
     def _checked_floors(cls, floor: object, inerter_floor: object) -> tuple[int, int | None]:

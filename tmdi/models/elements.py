@@ -1,6 +1,6 @@
 """The elements that devices are made of, and which nodes they hold together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
@@ -78,7 +78,16 @@ def inner_nodes(elements: Iterable[Element]) -> list[str]:
 
 def loose_groups(nodes: Iterable[str], elements: Iterable[Element]) -> list[set[str]]:
     """Return the groups of `nodes` that `elements` join to each other but to no terminal."""
-    groups = [set(TERMINALS), *({node} for node in nodes)]
+    return _joined([set(TERMINALS), *({node} for node in nodes)], elements)[1:]
+
+
+def joins_terminals(elements: Sequence[Element]) -> bool:
+    """Whether a chain of `elements` leads from one terminal to another."""
+    groups = _joined([{node} for node in (*TERMINALS, *inner_nodes(elements))], elements)
+    return any(len(group.intersection(TERMINALS)) > 1 for group in groups)
+
+
+def _joined(groups: list[set[str]], elements: Iterable[Element]) -> list[set[str]]:
     for element in elements:
         first, second = sorted(
             next(i for i, group in enumerate(groups) if node in group)
@@ -86,4 +95,4 @@ def loose_groups(nodes: Iterable[str], elements: Iterable[Element]) -> list[set[
         )
         if first != second:
             groups[first] |= groups.pop(second)
-    return groups[1:]
+    return groups

@@ -12,8 +12,8 @@ class Method:
     """How responses and rates are computed. The defaults suit design; the rest show why.
 
     Attributes:
-        route: "auto" takes the fastest route that can vouch for its digits. "schur" insists on
-            the Schur form, as a cross-check.
+        route: "auto" takes the fastest route that can vouch for its digits. As cross-checks,
+            "schur" insists on the Schur form, and "frequency" on integration over frequency.
         temporal: The correction for crossings that come in clumps: "taflanidis-beck",
             "vanmarcke" or "none". True and False stand for the first and the last.
         spatial: Whether to correct for responses that reach their limits together.

@@ -46,7 +46,7 @@ def hardware(result: Assessment, prefix: str = "") -> Iterator[Block]:
 
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
-    found = {str(result.criterion): from_log(result.log_objective)}
+    found = {str(result.criterion): figures.objective(result)}
     if result.log_rate is not None:
         found["failure rate (1/s)"] = from_log(result.log_rate)
         if duration:
@@ -86,7 +86,9 @@ def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
 
 
 def _responses(result: Assessment) -> Block:
+    """Tabulate the responses, with the columns that apply."""
     header = ["response", "std", "limit", "limit/std", "Rice (1/s)", "temporal", "spatial"]
+    header += ["rate (1/s)", "share", result.criterion.kind]
     rows = [
         [
             *_against_limit(r),
@@ -94,10 +96,13 @@ def _responses(result: Assessment) -> Block:
             *("-" if f is None else f"{f:.3f}" for f in (r.temporal_factor, r.spatial_factor)),
             number(r.rate),
             _share(r),
+            number(r.objective, 4),
         ]
         for r in result.responses
     ]
-    return Block("Responses", header=[*header, "rate (1/s)", "share"], rows=rows)
+    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
+    header, *rows = ([row[i] for i in used] for row in (header, *rows))
+    return Block("Responses", header=header, rows=rows)
 
 
 def _against_limit(response: Response) -> list[str]:

@@ -82,8 +82,9 @@ def _ranking(result: Designs) -> Block:
         kind, values = type(design.devices[0]), design.devices[0].parameters
         sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
         name = f"{_name(design, with_kind=True)} {_marks(design)}"
-        rows.append([name, *sizes, from_log(design.log_objective), _gain(result, design)])
-    heading = "Best design of each topology" if len(best) > 1 else "Designs"
+        rows.append([name, *sizes, figures.objective(design), _gain(result, design)])
+    heading = f"Best design of each {'kind and ' * (len(kinds) > 1)}topology"
+    heading = heading if len(best) > 1 else "Designs"
     more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
     header = ["floors", *columns, str(result.best.criterion).split(" of ")[0], "gain"]
     return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
@@ -111,7 +112,7 @@ def _grid(result: Designs) -> Iterator[Block]:
     for design in sorted(designs, key=lambda d: [d.fixed.get(name, 0) for name in others]):
         rest = [f"{n} {_setting(design, n, design.fixed[n])}" for n in others if n in design.fixed]
         row = rows.setdefault(", ".join([_name(design, with_kind=with_kind), *rest]), {})
-        row[design.fixed[across]] = from_log(design.log_objective) + (_marks(design) or " ")
+        row[design.fixed[across]] = figures.objective(design) + (_marks(design) or " ")
     values = sorted(taken[across])
     criterion = str(result.best.criterion)
     yield Block(

@@ -2,6 +2,8 @@
 
 import math
 
+from tmdi.design.assessment import Assessment
+from tmdi.design.objectives import FirstPassage
 from tmdi.models.device import Device
 from tmdi.models.elements import INERTER_FLOOR, Inerter
 
@@ -87,3 +89,9 @@ def placement(device: Device) -> str:
     if all(isinstance(part, Inerter) for part in far):
         return f"{name} on {first}, with its inerter to {second}"
     return f"{name} between {first} and {second}"
+
+
+def objective(result: Assessment) -> str:
+    """Return a rate with an exponent, and any other objective in plain digits where it is short."""
+    plain = result.criterion.kind != FirstPassage.kind and abs(result.log_objective) < 20
+    return number(result.objective, 4) if plain else from_log(result.log_objective)

@@ -17,8 +17,18 @@ from tmdi.response.statistics import Statistics
 NEUTRAL = 1e-12
 """A pole is undamped if its real part is within this share of the largest pole."""
 
-_CANCELLATION = 1e6
+CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
+
+Band = tuple[float, float]
+EVERYWHERE: Band = (-np.inf, np.inf)
+
+
+def undamped(poles: Array, band: Band) -> Array:
+    """Return which poles lie on the frequency axis, within the band that is excited."""
+    slack = NEUTRAL * np.abs(poles).max()
+    inside = (poles.imag >= band[0] - slack) & (poles.imag <= band[1])
+    return inside & (np.abs(poles.real) <= slack)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +39,23 @@ class ModalForm:
     residues: Array
 
     @classmethod
-    def of(cls, system: StateSpace) -> "ModalForm | None":
+    def of(cls, system: StateSpace, band: Band = EVERYWHERE) -> "ModalForm | None":
         """Return the modal form, or None if a pole is undamped or the modes are dependent."""
         try:
             poles, vectors = np.linalg.eig(system.a)
             inputs = np.linalg.solve(vectors, system.b)
         except np.linalg.LinAlgError:
             return None
-        if np.abs(poles.real).min() <= NEUTRAL * np.abs(poles).max():
+        if undamped(poles, band).any():
             return None
         return cls(poles + 0j, system.c @ vectors * inputs)
+
+    def row(self, row: int) -> "ModalForm":
+        return ModalForm(self.poles, self.residues[row : row + 1])
+
+    def at(self, s: Array) -> Array:
+        """Return H, a row a response and a column a value of s."""
+        return self.residues @ (1 / (s - self.poles[:, None]))
 
 
 def modal_statistics(system: StateSpace) -> Statistics | None:
@@ -60,9 +77,9 @@ def modal_statistics(system: StateSpace) -> Statistics | None:
     size, h_size, a_size = np.abs(x), np.abs(h), np.abs(a)
     terms = h_size @ size * h_size
     if not (
-        (terms.sum(axis=1) <= _CANCELLATION * covariance.diagonal())
-        & (terms @ np.abs(p * p) <= _CANCELLATION * second)
-        & ((a_size @ size * a_size).sum(axis=1) <= _CANCELLATION * squared)
+        (terms.sum(axis=1) <= CANCELLATION * covariance.diagonal())
+        & (terms @ np.abs(p * p) <= CANCELLATION * second)
+        & ((a_size @ size * a_size).sum(axis=1) <= CANCELLATION * squared)
     ).all():
         return None
     first = (a @ (p * np.log(-p))).real * (2 / np.pi)

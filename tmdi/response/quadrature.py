@@ -32,6 +32,8 @@ def gauss_rule(edges: Array) -> tuple[Array, Array]:
 
 def half_line_rule(poles: Array) -> tuple[Array, Array]:
     """Return nodes and weights from 0 to infinity, for a rational function with these poles."""
+    if not len(poles):
+        return np.zeros(0), np.zeros(0)
     size = np.abs(poles)
     top = 2 * size.max()
     octaves = np.arange(np.ceil(np.log2(top / size.min())) + 1)

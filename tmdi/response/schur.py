@@ -1,6 +1,6 @@
 """The Lyapunov equation solved in Schur form: the route that repeated poles do not trouble."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 from tmdi._checks import Array
 from tmdi.models.state_space import StateSpace
-from tmdi.response.modal import NEUTRAL
+from tmdi.response.modal import EVERYWHERE, NEUTRAL, Band, undamped
 from tmdi.response.quadrature import half_line_rule
 from tmdi.response.statistics import Statistics
 
@@ -28,6 +28,9 @@ class SchurForm:
     def poles(self) -> Array:
         return self.t.diagonal()
 
+    def row(self, row: int) -> "SchurForm":
+        return SchurForm(self.t, self.b, self.c[row : row + 1])
+
     def at(self, s: Array) -> Array:
         """Return H, a row a response and a column a value of s."""
         states = np.empty((len(self.b), len(s)), complex)
@@ -36,7 +39,7 @@ class SchurForm:
         return self.c @ states
 
 
-def damped_part(system: StateSpace) -> tuple[SchurForm, dict[int, str]]:
+def damped_part(system: StateSpace, band: Band = EVERYWHERE) -> tuple[SchurForm, dict[int, str]]:
     """Return the damped part of a system, and why each response that has another is infinite.
 
     An undamped mode, or the drift of a mass without a spring, is harmless to a response as long
@@ -45,7 +48,7 @@ def damped_part(system: StateSpace) -> tuple[SchurForm, dict[int, str]]:
     a, (scale, _) = scipy.linalg.matrix_balance(system.a, permute=False, separate=True)
     t, z = scipy.linalg.schur(a, output="complex")
     size = np.abs(t.diagonal())
-    damped = np.abs(t.diagonal().real) > NEUTRAL * size.max()
+    damped = ~undamped(t.diagonal(), band)
     n = int(damped.sum())
     if n < len(t):
         t, z, *_ = lapack.ztrsen(damped, t, z, job="N")
@@ -96,8 +99,7 @@ def schur_statistics(system: StateSpace) -> Statistics:
         squared=2 * spectra**2 @ weights,
         route="schur",
     )
-    statistics.std[list(causes)] = np.inf
-    return replace(statistics, infinite=causes)
+    return statistics.with_infinite(causes)
 
 
 def _sylvester(left: Array, right: Array, known: Array, **options: object) -> Array:

@@ -6,11 +6,12 @@ import numpy as np
 
 from tmdi.excitation.base import Excitation
 from tmdi.models.state_space import StateSpace
+from tmdi.response.frequency import frequency_statistics
 from tmdi.response.modal import modal_statistics
 from tmdi.response.schur import schur_statistics
 from tmdi.response.statistics import Statistics
 
-ROUTES = ("auto", "schur")
+ROUTES = ("auto", "schur", "frequency")
 
 
 def stationary_statistics(system: StateSpace, excitation: Excitation, route: str) -> Statistics:
@@ -19,8 +20,11 @@ def stationary_statistics(system: StateSpace, excitation: Excitation, route: str
     # Solving for noise of a standard size keeps very weak or strong shaking within float range.
     level = float(np.abs(np.append(source.b, source.d)).max())
     augmented = system.driven_by(replace(source, b=source.b / level, d=source.d / level))
-    statistics = modal_statistics(augmented) if route == "auto" else None
-    statistics = statistics or schur_statistics(augmented)
+    if system.hysteretic or route == "frequency":
+        statistics = frequency_statistics(augmented, schur=route == "schur")
+    else:
+        fast = modal_statistics(augmented) if route == "auto" else None
+        statistics = fast or schur_statistics(augmented)
     statistics.std[:] *= level
     _mark_white_noise(statistics, augmented, white=bool(source.d[0]))
     return statistics

@@ -1,6 +1,6 @@
 """All that the reliability formulas need to know of the responses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -54,3 +54,9 @@ class Statistics:
             concentration=squared * inverse * inverse,
             route=route,
         )
+
+    def with_infinite(self, causes: dict[int, str]) -> "Statistics":
+        """Return the statistics with an infinite variance in these rows."""
+        std = self.std.copy()
+        std[list(causes)] = np.inf
+        return replace(self, std=std, infinite=causes)

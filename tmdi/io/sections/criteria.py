@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from tmdi.design.objectives import FirstPassage, Objective
+from tmdi.design.objectives import FirstPassage, Objective, OfFloors, PeakGain, Variance
 from tmdi.io.fields import Forces, Kind, Lengths, Ratios, Section, by_kind, several
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -35,5 +35,17 @@ class _FirstPassage(Kind):
         return FirstPassage()
 
 
+class _OfFloors(Kind):
+    response: Any = OfFloors.response
+    floor: Any = None
+
+    def build(self) -> Objective:
+        return _OF_FLOORS[self.kind](**self.arguments())
+
+
+_OF_FLOORS = {objective.kind: objective for objective in (Variance, PeakGain)}
+
+
 def read_objective(given: object) -> Section:
-    return by_kind(given, {"first-passage": _FirstPassage}, default="first-passage")
+    kinds: dict[str, type[Section]] = {FirstPassage.kind: _FirstPassage}
+    return by_kind(given, kinds | dict.fromkeys(_OF_FLOORS, _OfFloors), default=FirstPassage.kind)

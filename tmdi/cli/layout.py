@@ -1,0 +1,32 @@
+"""`tmdi layout`."""
+
+from typing import Annotated
+
+import typer
+
+from tmdi.cli import shared
+
+
+def layout(
+    path: shared.StudyFile,
+    loss: Annotated[float, typer.Option(help="The share by which simpler may be worse.")] = 0.1,
+    as_json: shared.Json = False,
+    output: shared.Output = None,
+    jobs: shared.Jobs = None,
+) -> None:
+    """The simplest good layout for each inertance and brace."""
+    from tmdi.io import documents
+    from tmdi.io.text import located
+    from tmdi.report.layouts import layout_report
+
+    with shared.job("layout", as_json, output) as job:
+        study = shared.open_study(path)
+        with located(path):
+            result = study.select_layout(loss=loss, jobs=jobs, progress=True)
+        job.deliver(
+            study,
+            result.warnings,
+            document=lambda: documents.layouts(result, study.duration),
+            table=result.to_pandas,
+            report=layout_report(study, result),
+        )
