@@ -5,6 +5,8 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
+
 import tmdi
 
 ROOT = Path(__file__).parents[1]
@@ -40,3 +42,10 @@ def write(text, name="study.toml"):
 def table(name):
     with (DATA / name).open() as file:
         return [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
+
+
+def shaking(samples=1500, dt=0.01, seed=0):
+    """Return a smooth, random record that starts and ends at zero."""
+    noise = np.random.default_rng(seed).standard_normal(samples)
+    values = np.convolve(noise, np.hanning(9), "same") * np.hanning(samples)
+    return tmdi.Record(values - values.sum() * np.hanning(samples) / np.hanning(samples).sum(), dt)

@@ -1,26 +1,40 @@
 from ._version import __version__
-from .design.assessment import Assessment, Response
+from .design.assessment import Assessment, Reduction, Response
 from .design.cells import Range
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
-from .design.objectives import FirstPassage, PeakGain, Variance
+from .design.objectives import FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
 from .design.problem import assess
 from .design.space import DeviceSpace
 from .design.sweep import Design, Designs, optimise
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
+from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
+from .excitation.fit import FilterFit, fit_filter
+from .excitation.record import Record
+from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
+from .excitation.tabulated import PowerSpectrum, RecordSet
+from .io.curves import read_psd, read_spectrum
+from .io.matrices import read_matrix
+from .io.opensees import to_opensees
+from .io.records import read_record
+from .io.storeys import read_storeys
 from .io.study import Study, load_study
 from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
 from .models.damping import ModalDamping, RayleighDamping, StiffnessDamping, StoreyDamping
 from .models.device import Device
 from .models.elements import Dashpot, Inerter, Mass, Spring
+from .models.matrix_structure import MatrixStructure
 from .models.network import network
 from .models.shear_frame import ShearFrame
 from .reliability.limits import Limits
 from .reliability.method import Method
+from .response.artificial import artificial_records
+from .response.history import History, history, response_spectrum
 from .response.labelled import to_control
 from .response.transfer import FrequencyResponse, frequency_response, transmissibility
 
 __all__ = [
+    "ASCE7",
     "FSI",
     "HTMD",
     "IPD",
@@ -37,21 +51,33 @@ __all__ = [
     "Designs",
     "Device",
     "DeviceSpace",
+    "Eurocode8",
+    "FilterFit",
     "FirstPassage",
     "FrequencyResponse",
+    "History",
     "Inerter",
     "InputError",
+    "Jennings",
     "KanaiTajimi",
     "LayoutChoice",
     "LayoutMap",
     "Limits",
     "Mass",
+    "MatrixStructure",
     "Method",
     "ModalDamping",
     "PeakGain",
+    "PowerSpectrum",
     "Range",
     "RayleighDamping",
+    "Record",
+    "RecordPeak",
+    "RecordRms",
+    "RecordSet",
+    "Reduction",
     "Response",
+    "SaragoniHart",
     "ShapingFilter",
     "ShearFrame",
     "Spring",
@@ -61,18 +87,30 @@ __all__ = [
     "TIhD",
     "TMhDI",
     "TVIhD",
+    "TabulatedEnvelope",
+    "TabulatedSpectrum",
     "TmdiError",
     "TmdiWarning",
     "UnboundedError",
     "Variance",
     "WhiteNoise",
     "__version__",
+    "artificial_records",
     "assess",
+    "fit_filter",
     "frequency_response",
+    "history",
     "load_study",
     "network",
     "optimise",
+    "read_matrix",
+    "read_psd",
+    "read_record",
+    "read_spectrum",
+    "read_storeys",
+    "response_spectrum",
     "select_layout",
     "to_control",
+    "to_opensees",
     "transmissibility",
 ]

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from tmdi.errors import InputError
 
+GRAVITY = 9.80665
+
 Array = NDArray[Any]
 T = TypeVar("T")
 
@@ -63,6 +65,36 @@ def vector(name: str, values: Any, *, allow_zero: bool = False) -> Array:
     if not checked:
         raise InputError(f"{name} is empty: give at least one value")
     return read_only(np.array(checked))
+
+
+def finite_array(name: str, values: Any) -> Array:
+    """Return a copy of a list of finite numbers, which may be long."""
+    try:
+        array = np.array(values, float)
+    except (TypeError, ValueError):
+        array = np.zeros(())
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one list of numbers")
+    if not np.isfinite(array).all():
+        where = int(np.isfinite(array).argmin()) + 1
+        raise InputError(f"{name} holds NaN or infinity at entry {where}: correct it")
+    return read_only(array)
+
+
+def curve(across_name: str, across: Any, up_name: str, up: Any) -> tuple[Array, Array]:
+    """Return a table of values that are not negative, against rising ones."""
+    x, y = finite_array(f"the {across_name}", across), finite_array(f"the {up_name}", up)
+    if len(x) != len(y) or len(x) < 2:
+        raise InputError(f"the {up_name} needs a value for each of two or more {across_name}")
+    if x[0] < 0 or (np.diff(x) <= 0).any():
+        raise InputError(
+            f"the {across_name} must rise from zero or more: sort them, without repeats"
+        )
+    if y.min() < 0 or not y.any():
+        raise InputError(
+            f"the {up_name} is negative somewhere, or zero throughout: check its values"
+        )
+    return x, y
 
 
 def spread(name: str, values: Array, count: int, what: str = "floor") -> Array:

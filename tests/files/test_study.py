@@ -7,6 +7,7 @@ from tests.cases import FIXED_STUDY, FRAME, REFERENCE, write
 RATE = approx(REFERENCE["tmdi_8_6"]["rate"], rel=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings_and_line_ends(tmp_path, encoding, newline):

@@ -17,7 +17,7 @@ def assess(
     from tmdi.report.assessment import assessment_report
 
     with shared.job("assess", as_json, output) as job:
-        study = shared.open_study(path, route=route, temporal=temporal, spatial=spatial)
+        study = job.open(path, route=route, temporal=temporal, spatial=spatial)
         with located(path):
             result = study.assess()
         job.deliver(

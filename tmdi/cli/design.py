@@ -8,6 +8,8 @@ def design(
     as_json: shared.Json = False,
     output: shared.Output = None,
     jobs: shared.Jobs = None,
+    search: shared.Search = None,
+    seed: shared.Seed = None,
     route: shared.Route = None,
     temporal: shared.Temporal = None,
     spatial: shared.Spatial = None,
@@ -18,7 +20,9 @@ def design(
     from tmdi.report.designs import design_report
 
     with shared.job("design", as_json, output) as job:
-        study = shared.open_study(path, route=route, temporal=temporal, spatial=spatial)
+        study = job.open(
+            path, route=route, temporal=temporal, spatial=spatial, search=search, seed=seed
+        )
         with located(path):
             result = study.design(jobs=jobs, progress=True)
         job.deliver(

@@ -20,7 +20,7 @@ def layout(
     from tmdi.report.layouts import layout_report
 
     with shared.job("layout", as_json, output) as job:
-        study = shared.open_study(path)
+        study = job.open(path)
         with located(path):
             result = study.select_layout(loss=loss, jobs=jobs, progress=True)
         job.deliver(

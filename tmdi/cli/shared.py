@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tmdi.errors import TmdiWarning
+from tmdi.errors import InputError, TmdiWarning
 
 if TYPE_CHECKING:
     import pandas
 
+    from tmdi.excitation.record import Record
     from tmdi.io.study import Study
     from tmdi.report.blocks import Block
 
@@ -27,6 +28,11 @@ Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use; all cor
 Route = Annotated[str | None, typer.Option(help="auto, or another route as a cross-check.")]
 Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke or none.")]
 Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
+Search = Annotated[str | None, typer.Option(help="scan or differential-evolution.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="The seed of whatever is random.")]
+Units = Annotated[str | None, typer.Option(help="The unit of records that do not state one.")]
+Step = Annotated[float | None, typer.Option(help="The time step (s) of records that lack one.")]
+Channel = Annotated[int, typer.Option(min=1, help="Which channel or column of each record.")]
 
 
 def tell(level: str, message: str) -> None:
@@ -44,13 +50,35 @@ class Job:
     output: Path | None
     caught: list[warnings.WarningMessage] = field(default_factory=list)
 
+    def open(self, path: Path, **method: object) -> "Study":
+        """Read the study. Options that were given replace the keys of its `[method]`."""
+        from tmdi.io.study import load_study
+
+        study = load_study(path)
+        self.protect([path, *study.files])
+        changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
+        chosen = replace(study.method, **changes)
+        return replace(study, method=chosen, resolved=study.resolved | {"method": vars(chosen)})
+
+    def records(
+        self, paths: list[Path], units: str | None, dt: float | None, channel: int
+    ) -> list["Record"]:
+        from tmdi.io.records import read
+
+        self.protect(paths)
+        return [read(path, units, dt, channel, shared=len(paths) > 1) for path in paths]
+
+    def protect(self, inputs: Iterable[Path]) -> None:
+        if self.output and self.output.resolve() in {path.resolve() for path in inputs}:
+            raise InputError(f"{self.output} is one of the inputs: choose another output")
+
     def deliver(
         self,
         study: "Study | None",
         notes: Iterable[str],
         *,
         document: Callable[[], dict[str, Any]],
-        table: Callable[[], "pandas.DataFrame"],
+        table: Callable[[], "pandas.DataFrame"] | None,
         report: Iterable["Block"],
     ) -> None:
         from tmdi.io import documents, output
@@ -64,7 +92,7 @@ class Job:
         try:
             if self.output and to_json:
                 output.write_atomically(self.output, text.encode())
-            elif self.output:
+            elif self.output and table:
                 output.write_table(self.output, table())
         finally:  # A file that cannot be written must not cost the result.
             if self.as_json:
@@ -76,21 +104,11 @@ class Job:
 
 
 @contextmanager
-def job(command: str, as_json: bool, output: Path | None) -> Iterator[Job]:
+def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iterator[Job]:
     from tmdi.io.output import check_output
 
     if output:
-        check_output(output)
+        check_output(output, endings or (".json", ".csv", ".xlsx"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TmdiWarning)
         yield Job(command, as_json, output, caught)
-
-
-def open_study(path: Path, **method: object) -> "Study":
-    """Read the study. Options that were given replace the keys of its `[method]`."""
-    from tmdi.io.study import load_study
-
-    study = load_study(path)
-    changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
-    chosen = replace(study.method, **changes)
-    return replace(study, method=chosen, resolved=study.resolved | {"method": vars(chosen)})

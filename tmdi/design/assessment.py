@@ -58,6 +58,14 @@ class Response:
         return median_peak(self.std, self.frequency, self.bandwidth, duration)
 
 
+@dataclass(frozen=True)
+class Reduction:
+    """How many `modes` were kept, and the relative `change` in the objective with twice as many."""
+
+    modes: int
+    change: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
     """The responses, failure rate and objective of a structure with given devices.
@@ -71,6 +79,7 @@ class Assessment:
         responses: Those that have a limit or that the objective judges.
         demands: Each device's stroke and forces, limited or not.
         route: How the statistics were computed.
+        reduction: The effect of modal reduction, if the structure is reduced.
         warnings: Why the result may not be trusted, if it may not.
     """
 
@@ -82,6 +91,7 @@ class Assessment:
     responses: tuple[Response, ...] = ()
     demands: tuple[Response, ...] = ()
     route: str | None = None
+    reduction: Reduction | None = None
     warnings: tuple[str, ...] = ()
 
     @property

@@ -9,8 +9,10 @@ import numpy as np
 
 from tmdi._checks import Array, assign, choice, whole
 from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.tabulated import RecordSet
 from tmdi.models.signals import FLOOR_FAMILIES, Signal
 from tmdi.reliability.analysis import Analysis
+from tmdi.response.history import system_history
 from tmdi.response.peaks import peak_gains, transmissible
 
 
@@ -152,6 +154,39 @@ class PeakGain(OfFloors):
         rows = self._rows(analysis.system.signals)
         gains = _log(peak_gains(transmissible(analysis.system.select(rows))))
         return np.append(gains.max(axis=1), gains.max(axis=0)) if len(rows) > 1 else gains[0]
+
+
+@dataclass(frozen=True)
+class _OfRecords(OfFloors):
+    _tolerance = 1e-8
+    _measure: ClassVar[str]
+
+    @property
+    def _unit(self) -> str:
+        return f" ({FLOOR_FAMILIES[self.response]})".replace(" (1)", "")
+
+    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
+        if not isinstance(analysis.excitation, RecordSet):
+            raise InputError(f'{self.kind} needs records: use an excitation of the kind "records"')
+        system = analysis.system.select(rows)
+        runs = (system_history(system, one, keep=False) for one in analysis.excitation.records)
+        return np.mean([list(getattr(run, self._measure).values()) for run in runs], axis=0)
+
+
+@dataclass(frozen=True)
+class RecordRms(_OfRecords):
+    """A response's root mean square, averaged over a `RecordSet`. See `Variance` for the rest."""
+
+    kind = "record-rms"
+    _measure = "rms"
+
+
+@dataclass(frozen=True)
+class RecordPeak(_OfRecords):
+    """A response's largest size, averaged over a `RecordSet`. See `Variance` for the rest."""
+
+    kind = "record-peak"
+    _measure = "peaks"
 
 
 def _log(values: Array) -> Array:

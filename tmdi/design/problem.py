@@ -1,12 +1,13 @@
 """Everything but the devices, and the assessment of devices in it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tmdi._checks import Array, instance
-from tmdi.design.assessment import Assessment, Response
+from tmdi.design.assessment import Assessment, Reduction, Response
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.errors import UnboundedError, warn
 from tmdi.excitation.base import Excitation
@@ -41,11 +42,16 @@ class Problem:
             instance("the limits", self.limits, Limits, "a Limits")
 
     def pieces(self, devices: tuple[Device, ...]) -> Array:
-        """Return the numbers whose largest a search minimises, and compute nothing else."""
+        """Return the numbers whose largest a search minimises."""
+        return self.objective._pieces(self._analysis(devices))
+
+    def _analysis(self, devices: tuple[Device, ...]) -> Analysis:
+        """Return the analysis of what the objective needs, and nothing else."""
         system, objective = assemble(self.structure, devices), self.objective
         limits = self.limits if objective._uses_limits else None
-        judged = objective._rows(system.signals)
-        return objective._pieces(Analysis(system, self.excitation, limits, self.method, judged))
+        return Analysis(
+            system, self.excitation, limits, self.method, objective._rows(system.signals)
+        )
 
     def assess(self, devices: tuple[Device, ...]) -> Assessment:
         system, objective = assemble(self.structure, devices), self.objective
@@ -62,6 +68,12 @@ class Problem:
             except UnboundedError as error:  # Another criterion was asked for, and is finite.
                 log_rate, notes = math.inf, [str(error)]
         responses = _responses(analysis, found, objective._by_row(analysis))
+        reduction = self._reduction(devices, log_objective)
+        if reduction and abs(reduction.change) > 0.01:
+            notes.append(
+                f"keeping {reduction.modes} modes is too few: twice as many change the objective "
+                f"by {100 * reduction.change:+.2g} %, so raise `modes`"
+            )
         return Assessment(
             devices=devices,
             ratios=tuple(device.ratios(self.structure) for device in devices),
@@ -71,8 +83,20 @@ class Problem:
             responses=tuple([responses[row] for row in dict.fromkeys(analysis.limited[0] + own)]),
             demands=tuple([responses[row] for row in demanded]),
             route=None if self.excitation is None else analysis.statistics.route,
-            warnings=tuple(notes),
+            reduction=reduction,
+            warnings=(*notes, *self._notes),
         )
+
+    def _reduction(self, devices: tuple[Device, ...], log_objective: float) -> Reduction | None:
+        if (finer := self.structure._refined) is None:
+            return None
+        better = self.objective._log_value(replace(self, structure=finer)._analysis(devices))
+        change = math.expm1(min(better - log_objective, 99))
+        return Reduction(len(self.structure.frequencies), change)
+
+    @cached_property
+    def _notes(self) -> list[str]:
+        return self.excitation._warnings(self.structure.periods) if self.excitation else []
 
     def assess_bare(self) -> Assessment:
         """Assess the structure alone, which may be infinite where a device is not."""

@@ -1,6 +1,6 @@
 """The one global search: scan the box, then descend from the scan's best valleys.
 
-It knows nothing of devices, and holds no randomness: the same function gives the same optimum.
+It knows nothing of devices. The same function always gives the same optimum.
 """
 
 import math
@@ -51,16 +51,20 @@ def minimise(
     variables: Sequence[Variable],
     guesses: Sequence[Sequence[float]],
     tolerance: float,
+    evolution_seed: int | None = None,
 ) -> Optimum:
     """Return the point found at which the largest entry of `function` is lowest.
 
-    The function raises InputError where it has no value.
+    The function raises InputError where it has no value. With a seed, differential evolution
+    runs first, and its result joins the guesses.
 
     Setting a variable to zero removes a part, and the simpler device has valleys of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
     """
     search = _Search(function, variables, tolerance)
     starts = search.points(guesses)
+    if evolution_seed is not None and variables:
+        starts = np.vstack([search.evolve(starts[0], evolution_seed), starts])
     removable = [i for i, variable in enumerate(variables) if variable.low == 0]
     faces = [[i] for i in removable] if len(removable) == 2 else []
     for pinned in [[], *faces, *([removable] if removable else [])]:
@@ -106,6 +110,16 @@ class _Search:
 
     def score(self, point: Array) -> float:
         return float(self.pieces(point).max())
+
+    def evolve(self, guess: Array, seed: int) -> Array:
+        from scipy.optimize import differential_evolution
+
+        bounds = [(0, end) for end in self.span]
+        settings = {"tol": 0, "atol": 1e-3, "maxiter": 150, "polish": False, "rng": seed}
+        inside = np.clip(guess, 1e-9, self.span - 1e-9)
+        return differential_evolution(
+            lambda point: min(self.score(point), 1e100), bounds, x0=inside, **settings
+        ).x
 
     def snap(self, minimum: _Minimum) -> _Minimum:
         """Put each value that stopped just short of a bound on it, if that costs nothing."""

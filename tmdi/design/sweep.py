@@ -86,7 +86,9 @@ class Designs:
         return pandas.DataFrame([_row(design, duration) for design in self.designs])
 
 
-def device_records(result: Assessment) -> list[dict[str, Any]]:
+def device_records(
+    devices: Sequence[Device], own: Sequence[dict[str, float]]
+) -> list[dict[str, Any]]:
     """Return each device's kind, floors, ratios and values; None where it has no such one."""
     blank = dict.fromkeys([*ratios.PHYSICAL, *ratios.PHYSICAL.values()])
     return [
@@ -95,14 +97,14 @@ def device_records(result: Assessment) -> list[dict[str, Any]]:
         | own_ratios
         | device.parameters
         | {"brace": device.brace}
-        for device, own_ratios in zip(result.devices, result.ratios, strict=True)
+        for device, own_ratios in zip(devices, own, strict=True)
     ]
 
 
 def _row(design: Design, duration: float | None) -> dict[str, Any]:
     row = {
         name if len(design.devices) == 1 else f"{name}_{number}": value
-        for number, record in enumerate(device_records(design), 1)
+        for number, record in enumerate(device_records(design.devices, design.ratios), 1)
         for name, value in record.items()
     }
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
@@ -149,9 +151,9 @@ def optimise(
         raise failed[0][1]
     designs = tuple(design for _, design in solved)
     doubts = [f"{cell} is left out: {error}" for cell, error in failed]
-    doubts = list(dict.fromkeys(doubts)) + _doubts(designs)
+    doubts = list(dict.fromkeys(doubts)) + _doubts(designs, problem._notes)
     warn(doubts)
-    notes = [f"without a device, {message}" for message in bare.warnings]
+    notes = [f"without a device, {m}" for m in bare.warnings if m not in problem._notes]
     return Designs(bare, designs, (*doubts, *notes, *_bound_notes(designs)))
 
 
@@ -177,6 +179,7 @@ def solve(
             cell.variables(structure),
             [*starts, *cell.guesses(structure)],
             problem.objective._tolerance,
+            None if problem.method.search == "scan" else problem.method.seed,
         )
         result = problem.assess(cell.devices(structure, optimum.values))
     except UnboundedError as error:
@@ -192,9 +195,9 @@ def solve(
     )
 
 
-def _doubts(designs: tuple[Design, ...]) -> list[str]:
-    doubts = [f"in the best design, {message}" for message in designs[0].warnings]
-    if others := sum(bool(design.warnings) for design in designs[1:]):
+def _doubts(designs: tuple[Design, ...], common: list[str]) -> list[str]:
+    doubts = common + [f"in the best design, {m}" for m in designs[0].warnings if m not in common]
+    if others := sum(len(design.warnings) > len(common) for design in designs[1:]):
         doubts.append(f"{others} of the other designs carry warnings of their own")
     if stuck := sum(not design.converged for design in designs):
         doubts.append(

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array
+from tmdi.errors import InputError
 from tmdi.models.state_space import StateSpace
 
 
@@ -19,6 +20,10 @@ class Excitation(ABC):
         """
 
     @property
-    @abstractmethod
     def _filter(self) -> StateSpace:
         """The filter that turns white noise of unit intensity into the ground acceleration."""
+        raise InputError("a tabulated spectrum has no state-space form: use fit_filter to get one")
+
+    def _warnings(self, periods: Array) -> list[str]:
+        """Return why the excitation may not suit a building with these periods."""
+        return []

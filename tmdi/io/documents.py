@@ -6,11 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.sweep import Design, Designs, device_records
+from tmdi.excitation.record import Record
 from tmdi.io.study import FORMAT, Study
+from tmdi.response.history import History
 
 Document = dict[str, Any]
 
@@ -18,7 +21,8 @@ Document = dict[str, Any]
 def dumps(command: str, study: Study | None, body: Document, warnings: Iterable[str]) -> str:
     """Return the whole document as strict JSON."""
     head = {"format": FORMAT, "version": __version__, "command": command}
-    rest = {"study": study and study.resolved, **body, "warnings": list(warnings)}
+    fit = {"fit": asdict(study.fit)} if study and study.fit else {}
+    rest = {"study": study and study.resolved, **fit, **body, "warnings": list(warnings)}
     return json.dumps(_finite(head | rest), indent=1, allow_nan=False) + "\n"
 
 
@@ -35,7 +39,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
     if duration and result.rate is not None:
         probability = result.failure_probability(duration)
     return {
-        "devices": device_records(result),
+        "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,
         "log_objective": result.log_objective,
         "infinite": result.log_objective == math.inf,
@@ -48,6 +52,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
             for demand in result.demands
         ],
         "route": result.route,
+        "reduction": result.reduction and asdict(result.reduction),
         "warnings": result.warnings,
     }
 
@@ -75,3 +80,27 @@ def layouts(result: LayoutMap, duration: float | None) -> Document:
         for choice in result.choices
     ]
     return {"allowed_loss": result.allowed_loss, "choices": choices}
+
+
+def record(motion: Record, periods: Array, psa: Array) -> Document:
+    measures = ("name", "dt", "pga", "duration", "significant_duration", "arias_intensity")
+    spectrum = {"periods": periods.tolist(), "psa": psa.tolist(), "damping": 0.05}
+    body = {name: getattr(motion, name) for name in measures}
+    return body | {"npts": len(motion.acceleration), "spectrum": spectrum}
+
+
+def histories(pairs: Iterable[tuple[History, History]]) -> Document:
+    """Describe each record's responses with the devices, and those of the bare structure."""
+    return {
+        "records": [
+            {"name": run.record.name, "responses": _extremes(run), "bare": _extremes(bare)}
+            for run, bare in pairs
+        ]
+    }
+
+
+def _extremes(run: History) -> list[Document]:
+    return [
+        {"name": s.name, "unit": s.unit, "peak": run.peaks[s.name], "rms": run.rms[s.name]}
+        for s in run._signals
+    ]

@@ -1,7 +1,9 @@
 """The pieces from which the study file's schema is built: quantities, and strict sections."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
@@ -59,6 +61,27 @@ Lengths = Annotated[Any, several("length")]
 Forces = Annotated[Any, several("force")]
 
 
+@dataclass
+class Folder:
+    """Where a study's files are looked for. It remembers those that were asked for."""
+
+    root: Path
+    used: list[Path] = field(default_factory=list)
+
+    def __call__(self, name: object) -> Path:
+        if not isinstance(name, str) or "\0" in name:
+            raise InputError(f"a file's name must be text in quotes, not {name!r}")
+        self.used.append((self.root / name.replace("\\", "/")).absolute())
+        return self.used[-1]
+
+    def matching(self, pattern: str) -> list[Path]:
+        """Return the file of this name or, failing that, those that match it as in "*.AT2"."""
+        path = self(pattern)
+        found = [] if path.exists() else sorted(path.parent.glob(path.name.replace("**", "*")))
+        self.used += found
+        return found or [path]
+
+
 class Section(BaseModel):
     """A table of the study file. It checks keys, types and units; the model checks the values."""
 
@@ -67,7 +90,7 @@ class Section(BaseModel):
     @classmethod
     def read(cls, given: object) -> Self:
         table = as_table(given)
-        required = [name for name, field in cls.model_fields.items() if field.is_required()]
+        required = [name for name, key in cls.model_fields.items() if key.is_required()]
         check_keys(table, list(cls.model_fields), required)
         try:
             return cls.model_validate(table)
@@ -86,7 +109,7 @@ class Section(BaseModel):
         given = {key: value for key, value in self if value is not None}
         return {k: v.resolved() if isinstance(v, Section) else v for k, v in given.items()}
 
-    def build(self) -> Any:
+    def build(self, folder: Folder) -> Any:
         """Return the library object that the table describes."""
         raise NotImplementedError
 

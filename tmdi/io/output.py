@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-def check_output(path: Path, endings: tuple[str, ...] = (".json", ".csv", ".xlsx")) -> None:
+def check_output(path: Path, endings: tuple[str, ...]) -> None:
     """Refuse a path that cannot take the result, before the work of computing it."""
     if path.suffix.lower() not in endings:
         raise InputError(f"{path}: the output's ending must be one of {', '.join(endings)}")
@@ -41,7 +41,10 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def write_table(path: Path, table: "pandas.DataFrame") -> None:
     """Write CSV or xlsx, by the path's ending."""
-    table = table.map(_inert).rename(columns=_inert)
+    text = table.select_dtypes(exclude=["number", "bool"])
+    table = table.assign(**{name: text[name].map(_inert) for name in text}).rename(columns=_inert)
+    if path.suffix.lower() == ".xlsx" and (len(table) >= 2**20 or table.shape[1] > 2**14):
+        raise InputError(f"{path}: the table is too large for a worksheet: write CSV instead")
     buffer = io.BytesIO()
     if path.suffix.lower() == ".csv":
         table.to_csv(buffer, index=False, lineterminator="\n")

@@ -14,11 +14,12 @@ from tmdi.design.objectives import Objective
 from tmdi.design.problem import assess
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import Designs, optimise
-from tmdi.errors import InputError
+from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.io.fields import Section, check_keys
+from tmdi.excitation.fit import FilterFit, fit_filter
+from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.sections import criteria, device, excitation, structure
-from tmdi.io.text import decode, located, read_bytes
+from tmdi.io.text import decode, encoding, located, read_bytes
 from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
@@ -43,6 +44,8 @@ class Study:
         duration: The duration of strong shaking in s, if the file gives one.
         spaces: The choices for each `[device]`.
         resolved: The file's contents in SI units, with its defaults.
+        source, fit: The excitation as it is described, and the filter that replaces it, if any.
+        files: The files that it reads.
     """
 
     title: str
@@ -54,6 +57,9 @@ class Study:
     objective: Objective
     method: Method
     resolved: dict[str, Any]
+    source: Excitation | None
+    fit: FilterFit | None = None
+    files: tuple[Path, ...] = ()
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -65,6 +71,15 @@ class Study:
                 "topology and one value for each parameter, or run `tmdi design`"
             )
         return found[0].devices(self.structure)
+
+    def best_devices(
+        self, *, jobs: int | None = None, progress: bool = False
+    ) -> tuple[Device, ...]:
+        """Return the study's fixed devices, or else design it and return the best."""
+        found = cells(self.spaces, self.structure)
+        if len(found) == 1 and not found[0].bounds:
+            return found[0].devices(self.structure)
+        return self.design(jobs=jobs, progress=progress).best.devices
 
     def assess(self) -> Assessment:
         """Do what `tmdi assess` does."""
@@ -96,10 +111,13 @@ class Study:
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """Read a study from the path of a TOML file, or from the same contents as a dictionary."""
     if isinstance(source, Mapping):
-        return _study(source)
+        return _study(source, Folder(Path()))
     with located(source):
+        data = read_bytes(Path(source))
+        if not encoding(data).startswith("utf"):
+            warn([f"{source} is not UTF-8, so its title and file names may be misread"])
         try:
-            return _study(tomllib.loads(decode(read_bytes(Path(source)))))
+            return _study(tomllib.loads(decode(data)), Folder(Path(source).parent))
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f"this is not valid TOML: {error}. Text and values with a unit go in straight "
@@ -107,7 +125,7 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
             ) from None
 
 
-def _study(given: Mapping[str, Any]) -> Study:
+def _study(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(given, ["format", "title", *_SECTIONS, "device"], required=["structure"])
     if given.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {given['format']!r} is not known to this version: upgrade tmdi")
@@ -122,11 +140,19 @@ def _study(given: Mapping[str, Any]) -> Study:
         if name in tables:
             with located(f"[{name}]"):
                 section = read(tables[name])
-                built[name], resolved[name] = section.build(), section.resolved()
-    duration = resolved.get("excitation", {}).get("duration")
+                built[name], resolved[name] = section.build(folder), section.resolved()
+    shaking = resolved.get("excitation", {})
+    duration = shaking.get("duration", getattr(built["excitation"], "duration", None))
     if duration is not None:
         with located("[excitation]"):
-            positive("duration", duration)
+            shaking["duration"] = positive("duration", duration)
+    built["source"] = built["excitation"]
+    if shaking.get("fit"):
+        periods = built["structure"].periods
+        span = min(periods[:3].min(), periods[0] / 5), 1.5 * periods[0]
+        fit = built["fit"] = fit_filter(built["source"], span)
+        built["excitation"] = fit.filter
+        warn([_fit_note(fit)])
 
     listed = given.get("device", [])
     listed = listed if isinstance(listed, list) else [listed]
@@ -137,4 +163,13 @@ def _study(given: Mapping[str, Any]) -> Study:
             space._count(built["structure"])
         spaces.append(space)
         resolved.setdefault("device", []).append(entry)
-    return Study(title=title, duration=duration, spaces=tuple(spaces), resolved=resolved, **built)
+    built |= {"title": title, "duration": duration, "files": tuple(folder.used)}
+    return Study(spaces=tuple(spaces), resolved=resolved, **built)
+
+
+def _fit_note(fit: FilterFit) -> str:
+    return (
+        f"the fitted filter's responses are off by up to {100 * fit.error:.1f} % between "
+        f"{fit.periods[0]:.2g} and {fit.periods[1]:.2g} s, and failure rates by much more: "
+        "confirm the result without `fit`"
+    )

@@ -52,11 +52,15 @@ SI = {
     "frequency": ("rad/s", "'1.5 Hz'"),
     "acceleration": ("m/s^2", "'0.3 g'"),
     "force": ("N", "'500 kN'"),
+    "velocity": ("m/s", "'30 cm/s'"),
     "power spectrum": ("m^2/s^3", "'0.01 m^2/s^3'"),
 }
 """For each dimension, its SI unit and an example of a value."""
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?nan\b|[-+]?inf\b)\s*(.*)")
+_DECIMAL_COMMA = re.compile(r"^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(?=\d)")
+_USUAL = "m mm cm s sec ms kg t N kN MN GN Ns kNs MNs Hz rad g gal in ft lb lbf kip kips tf kgf"
+_SPELLINGS = {word.lower(): word for word in (*_USUAL.split(), "tonne", "tonnes")}
 _UNIT = re.compile(r"(?:[^\W\d]+(?:\^-?\d)?|^1|[ */()])+")
 
 
@@ -64,7 +68,9 @@ def quantity(value: object, dimension: str) -> float:
     """Return a bare number as it is, and a string such as "5 cm" in SI."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    match = _QUANTITY.fullmatch(_plain(value)) if isinstance(value, str) else None
+    # A comma is a decimal mark, unless it could be separating thousands.
+    text = _DECIMAL_COMMA.sub(r"\1.", _plain(value)) if isinstance(value, str) else ""
+    match = _QUANTITY.fullmatch(text)
     if match is None or match[2][:1] in tuple(",.0123456789"):
         raise InputError(
             f"{value!r} is not a quantity: write a number with a decimal point and no "
@@ -82,7 +88,7 @@ def factor(unit: str, dimension: str) -> float:
         raise InputError("the unit 'ton' is ambiguous: write t for 1000 kg, or use kg or kip")
     given, wanted = _parse(unit), _parse(target)
     if given is None:
-        raise InputError(f"unknown unit {unit!r} (letter case matters): write it as {example}")
+        raise InputError(f"unknown unit {unit!r}: write it as {example}")
     if given.dimensionality != wanted.dimensionality:
         note = " (g is the acceleration of gravity, never a gram)" if unit == "g" else ""
         raise InputError(f"{unit!r} is not a unit of {dimension}{note}: write it as {example}")
@@ -94,9 +100,21 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
 
 
+def _spelling(word: str) -> str:
+    """Forgive the letter case of the usual units, which tables often have in capitals."""
+    return word if word == "mN" else _SPELLINGS.get(word.lower(), word)
+
+
+def measures(unit: str, dimension: str) -> bool:
+    """Whether `unit` is a known unit of that dimension."""
+    given = _parse(unit)
+    return given is not None and given.dimensionality == _parse(SI[dimension][0]).dimensionality
+
+
 def _parse(unit: str) -> Any:
     text = _plain(unit).replace("**", "^").replace("%", "percent")
     text = re.sub(r"(?<=[^\W\d])(\d)", r"^\1", re.sub(r"[·⋅.]|-(?=[^\W\d])", " ", text))
+    text = re.sub(r"[A-Za-z]+", lambda word: _spelling(word[0]), text)
     if not _UNIT.fullmatch(text):
         return None
     try:

@@ -8,7 +8,7 @@ from tmdi._checks import Array
 from tmdi.models.device import Device, check_floors
 from tmdi.models.elements import Element, Spring
 from tmdi.models.state_space import StateSpace
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Matrices, Structure
 from tmdi.models.wiring import Placement, Wiring, braced_network, wire
 
 _ROUNDING = 1e-12
@@ -33,9 +33,9 @@ def assemble(structure: Structure, devices: tuple[Device, ...]) -> StateSpace:
     ground, and then the velocities of those that have inertia.
     """
     wiring, values = connect(structure, devices)
-    own = structure._matrices
+    own = structure._matrices_with(wiring.attached)
     stretch = np.concatenate([wiring.by_floors @ own.floors, wiring.by_nodes], axis=1)
-    motion = _motion(structure, wiring, stretch, values)
+    motion = _motion(own, wiring, stretch, values)
     n, inertial = len(own.mass), len(motion.direct)
 
     displacement = own.floors @ motion.position[:n]
@@ -60,8 +60,9 @@ def assemble(structure: Structure, devices: tuple[Device, ...]) -> StateSpace:
 
 def state_names(structure: Structure, devices: tuple[Device, ...]) -> list[str]:
     """Return the names of the states of `assemble`."""
-    inertial, viscous, _ = connect(structure, devices)[0].counts
-    own = [f"structure_{i}" for i in range(1, len(structure._matrices.mass) + 1)]
+    wiring, _ = connect(structure, devices)
+    inertial, viscous, _ = wiring.counts
+    own = [f"structure_{i + 1}" for i in range(len(structure._matrices_with(wiring.attached).mass))]
     nodes = [f"node_{i}" for i in range(1, inertial + viscous + 1)]
     return [*own, *nodes, *(f"{name}_velocity" for name in own + nodes[:inertial])]
 
@@ -87,12 +88,11 @@ def _value(device: Device, part: Element) -> complex:
     return value
 
 
-def _motion(structure: Structure, wiring: Wiring, stretch: Array, values: Array) -> _Motion:
+def _motion(own: Matrices, wiring: Wiring, stretch: Array, values: Array) -> _Motion:
     """Reduce M q'' + C q' + K q = -M r a_g + g a_g to first order.
 
     g is the inertia of grounded inerters, which is in M but attracts no load.
     """
-    own = structure._matrices
     n = len(own.mass)
     inertial = n + wiring.counts[0]
     moving = inertial + wiring.counts[1]

@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, assign, is_list, spread, vector
 from tmdi.errors import InputError
 from tmdi.models.damping import Damping, as_damping, storey_matrix
-from tmdi.models.structure import Matrices, Modes, Structure
-
-MAX_FLOORS = 1000
+from tmdi.models.structure import Matrices, Modes, Structure, check_floor_count
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -72,8 +70,5 @@ def _common_length(lengths: dict[str, int]) -> int:
             "or a single number for every floor"
         )
     count = max(lengths.values(), default=1)
-    if count > MAX_FLOORS:
-        raise InputError(
-            f"the frame has {count} floors, and the limit is {MAX_FLOORS}: lump floors together"
-        )
+    check_floor_count(count, "lump floors together")
     return count

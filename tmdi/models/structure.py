@@ -9,6 +9,14 @@ import numpy as np
 import scipy.linalg
 
 from tmdi._checks import Array, read_only
+from tmdi.errors import InputError
+
+MAX_FLOORS = 1000
+
+
+def check_floor_count(count: int, mend: str) -> None:
+    if count > MAX_FLOORS:
+        raise InputError(f"the building has {count} floors, and the limit is {MAX_FLOORS}: {mend}")
 
 
 class Matrices(NamedTuple):
@@ -49,6 +57,15 @@ class Structure(ABC):
     @property
     @abstractmethod
     def _modes(self) -> Modes: ...
+
+    def _matrices_with(self, attached: tuple[int, ...]) -> Matrices:
+        """Return matrices that are fit to carry devices at these floors."""
+        return self._matrices
+
+    @property
+    def _refined(self) -> "Structure | None":
+        """The same building with twice the modes, if this model leaves some out."""
+        return None
 
     @property
     def floor_count(self) -> int:

@@ -44,6 +44,7 @@ class Wiring:
     """The elements of all devices, a row each.
 
     Attributes:
+        attached: The floors that devices touch.
         by_floors: Each element's elongation for a unit displacement of each floor.
         by_nodes: The same for each of the devices' own coordinates, highest order first.
         counts: How many of those coordinates are of order 2, 1 and 0.
@@ -55,6 +56,7 @@ class Wiring:
         signals: The floors' responses, then the devices'.
     """
 
+    attached: tuple[int, ...]
     by_floors: Array
     by_nodes: Array
     counts: tuple[int, int, int]
@@ -105,6 +107,7 @@ def wire(floors: int, with_heights: bool, placements: tuple[Placement, ...]) -> 
     counts = Counter(order for order, *_ in coordinates)
     probes, signals = _probes(placements)
     return Wiring(
+        attached=tuple((np.flatnonzero(by_floors.any(axis=0)) + 1).tolist()),
         by_floors=by_floors,
         by_nodes=by_nodes,
         counts=(counts[2], counts[1], counts[0]),

@@ -17,6 +17,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import UnboundedError
+from tmdi.excitation.oscillators import median_barrier, vanmarcke_clumping
 from tmdi.response.statistics import Statistics
 
 _CLUMPING_SCALE = (2 / math.sqrt(math.pi)) ** 0.1 * math.sqrt(2)
@@ -36,8 +37,7 @@ def _taflanidis_beck(statistics: Statistics) -> Array:
 
 def _vanmarcke(statistics: Statistics) -> Array:
     frequency = np.where(statistics.frequency > 0, statistics.frequency, np.inf)
-    spread_squared = np.maximum(1 - (statistics.mean_frequency / frequency) ** 2, 1e-16)
-    return math.sqrt(math.pi / 2) * spread_squared**0.6
+    return vanmarcke_clumping(statistics.mean_frequency, frequency)
 
 
 CLUMPING: dict[str, Callable[[Statistics], Array] | None] = {
@@ -112,12 +112,4 @@ def crossings(statistics: Statistics, limits: Array, temporal: str, *, spatial: 
 
 def median_peak(std: float, frequency: float, bandwidth: float, duration: float) -> float:
     """Return the level that the size of a response passes with probability one half."""
-    from scipy.optimize import brentq
-
-    clumping = _CLUMPING_SCALE * bandwidth**0.6
-
-    def excess(r: float) -> float:
-        rate = frequency / math.pi * -math.expm1(-clumping * r) / math.expm1(r * r / 2)
-        return math.erf(r / math.sqrt(2)) * math.exp(-rate * duration) - 0.5
-
-    return std * float(brentq(excess, 0.5, 30))
+    return std * float(median_barrier(frequency, _CLUMPING_SCALE * bandwidth**0.6, duration))

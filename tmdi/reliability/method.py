@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from tmdi._checks import assign, choice, instance
+from tmdi._checks import assign, choice, instance, whole
 from tmdi.reliability.crossing import CLUMPING
 from tmdi.response.stationary import ROUTES
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """How responses and rates are computed. The defaults suit design; the rest show why.
+    """How responses, rates and optima are computed. The defaults suit design; the rest show why.
 
     Attributes:
         route: "auto" takes the fastest route that can vouch for its digits. As cross-checks,
@@ -17,11 +17,16 @@ class Method:
         temporal: The correction for crossings that come in clumps: "taflanidis-beck",
             "vanmarcke" or "none". True and False stand for the first and the last.
         spatial: Whether to correct for responses that reach their limits together.
+        search: "scan" descends from the valleys of an even scan. "differential-evolution" is
+            SciPy's, which costs about ten times more and suits the rough criteria of records.
+        seed: Of whatever is random.
     """
 
     route: str = "auto"
     temporal: str = "taflanidis-beck"
     spatial: bool = True
+    search: str = "scan"
+    seed: int = 0
 
     def __post_init__(self) -> None:
         temporal: object = self.temporal
@@ -30,3 +35,5 @@ class Method:
         choice("route", self.route, ROUTES)
         choice("temporal correction", self.temporal, CLUMPING)
         instance("spatial", self.spatial, bool, "true or false")
+        choice("search", self.search, ["scan", "differential-evolution"])
+        whole("seed", self.seed)

@@ -1,11 +1,12 @@
 """The blocks that describe one assessment."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tmdi.design.assessment import Assessment, Response
 from tmdi.io.study import Study
 from tmdi.models import ratios
+from tmdi.models.device import Device
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
@@ -13,9 +14,11 @@ from tmdi.report.figures import from_log, measure, number
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield building(study)
-    yield from hardware(result)
+    yield from hardware(study, result.devices)
     rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
-    yield Block("Result" if result.devices else "Result, with no device", rows=rows)
+    yield Block(
+        "Result" if result.devices else "Result, with no device", rows=rows, note=reduced(result)
+    )
     yield _responses(result)
     yield from demands(result, study.duration)
 
@@ -28,10 +31,10 @@ def building(study: Study) -> Block:
     return Block(study.title or "Building", [line])
 
 
-def hardware(result: Assessment, prefix: str = "") -> Iterator[Block]:
+def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Iterator[Block]:
     """Yield what to build: each device's values beside its ratios."""
-    for device, own in zip(result.devices, result.ratios, strict=True):
-        kind = type(device)
+    for device in devices:
+        kind, own = type(device), device.ratios(study.structure)
         beside = {
             ratios.PHYSICAL[name]: f"{name.replace('_', ' ')} {figures.parameter(kind, name, v, 3)}"
             for name, v in own.items()
@@ -52,6 +55,16 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
         if duration:
             found[f"failure probability in {duration:g} s"] = probability(result, duration)
     return found
+
+
+def reduced(result: Assessment) -> str:
+    """Return a sentence on the effect of modal reduction, if there is any."""
+    if result.reduction is None:
+        return ""
+    return (
+        f"The model is reduced to {result.reduction.modes} modes; twice as many change the "
+        f"objective by {100 * result.reduction.change:+.2g} %."
+    )
 
 
 def probability(result: Assessment, duration: float) -> str:

@@ -8,7 +8,7 @@ from tmdi.design.sweep import Design, Designs
 from tmdi.io.study import Study
 from tmdi.models import ratios
 from tmdi.report import figures
-from tmdi.report.assessment import building, demands, governing, hardware, outcomes
+from tmdi.report.assessment import building, demands, governing, hardware, outcomes, reduced
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
 
@@ -23,13 +23,15 @@ _MARKS = {
 def design_report(study: Study, result: Designs) -> Iterator[Block]:
     best = result.best
     yield building(study)
-    yield from hardware(best, "Best design: ")
+    yield from hardware(study, best.devices, "Best design: ")
     bare = outcomes(result.bare, study.duration)
     rows = [[name, bare[name], value] for name, value in outcomes(best, study.duration).items()]
     note = f"Gain over the bare frame: {_gain(result, best)} times."
     if result.bare.log_objective == math.inf:
         note = "The bare frame's value is infinite."
-    yield Block("Gain", header=["", "bare frame", "with device"], rows=rows, note=note)
+    yield Block(
+        "Gain", header=["", "bare frame", "with device"], rows=rows, note=f"{note} {reduced(best)}"
+    )
     yield from governing(best)
     yield from demands(best, study.duration)
     if len(result.designs) > 1:

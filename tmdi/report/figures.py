@@ -2,6 +2,7 @@
 
 import math
 
+from tmdi._checks import GRAVITY
 from tmdi.design.assessment import Assessment
 from tmdi.design.objectives import FirstPassage
 from tmdi.models.device import Device
@@ -13,7 +14,7 @@ _SCALES = {
     "N/m": ((1e3, "kN/m"), (1, "N/m")),
     "N s/m": ((1e3, "kN s/m"), (1, "N s/m")),
     "m": ((1e-3, "mm"),),
-    "m/s^2": ((9.80665, "g"),),
+    "m/s^2": ((GRAVITY, "g"),),
     "1": ((0.01, "%"),),
     "": ((1, ""),),
 }

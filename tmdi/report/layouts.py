@@ -13,7 +13,7 @@ from tmdi.report.figures import measure
 def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
     yield building(study)
     best = min(result.choices, key=lambda choice: choice.design.log_objective)
-    yield from hardware(best.design, "Best selected layout: ")
+    yield from hardware(study, best.design.devices, "Best selected layout: ")
 
     braces = list(dict.fromkeys(map(_brace, result.choices)))
     selected: dict[str, dict[str, str]] = {}

@@ -3,9 +3,10 @@
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.excitation.tabulated import Tabulated
 from tmdi.models.state_space import StateSpace
 from tmdi.response.modal import CANCELLATION, Band, ModalForm
-from tmdi.response.quadrature import half_line_rule
+from tmdi.response.quadrature import gauss_rule, half_line_rule, panels
 from tmdi.response.schur import SchurForm, damped_part
 from tmdi.response.statistics import Statistics
 
@@ -31,6 +32,16 @@ def frequency_statistics(system: StateSpace, *, schur: bool) -> Statistics:
     form, causes = transfer_form(system, schur=schur)
     omega, weights = half_line_rule(form.poles)
     amplitudes = form.at(1j * omega) / np.sqrt(2 * np.pi)
+    return _integrated(system, amplitudes, omega, weights).with_infinite(causes)
+
+
+def tabulated_statistics(system: StateSpace, excitation: Tabulated, *, schur: bool) -> Statistics:
+    """Return the statistics under a spectrum that is linear between the table's frequencies."""
+    edges, _ = excitation._table
+    form, causes = transfer_form(system, (edges[0], edges[-1]), schur=schur)
+    order = 4 if len(edges) < 1000 else 2
+    omega, weights = gauss_rule(panels(form.poles, edges, order), order)
+    amplitudes = (form.at(1j * omega) + system.d[:, None]) * np.sqrt(excitation.psd(omega))
     return _integrated(system, amplitudes, omega, weights).with_infinite(causes)
 
 

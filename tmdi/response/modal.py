@@ -26,9 +26,14 @@ EVERYWHERE: Band = (-np.inf, np.inf)
 
 def undamped(poles: Array, band: Band) -> Array:
     """Return which poles lie on the frequency axis, within the band that is excited."""
-    slack = NEUTRAL * np.abs(poles).max()
-    inside = (poles.imag >= band[0] - slack) & (poles.imag <= band[1])
-    return inside & (np.abs(poles.real) <= slack)
+    size = np.abs(poles)
+    found = np.abs(poles.real) <= NEUTRAL * size.max()
+    if (small := size <= np.sqrt(NEUTRAL) * size.max()).any():
+        # Rounding splits the double pole of a free mass into an opposite pair, in any direction.
+        twins = np.abs(poles[small, None] + poles[small]) <= NEUTRAL * size.max()
+        found[small] |= twins.any(axis=1)
+    frequency = np.where(small, 0, poles.imag)
+    return found & (frequency >= band[0]) & (frequency <= band[1])
 
 
 @dataclass(frozen=True, eq=False)

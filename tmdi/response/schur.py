@@ -1,5 +1,6 @@
 """The Lyapunov equation solved in Schur form: the route that repeated poles do not trouble."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,28 +40,35 @@ class SchurForm:
         return self.c @ states
 
 
+def split(system: StateSpace, chosen: Callable[[Array], Array]) -> tuple[SchurForm, SchurForm]:
+    """Return a system as the sum of two: one with the chosen poles, and one with the rest."""
+    a, (scale, _) = scipy.linalg.matrix_balance(system.a, permute=False, separate=True)
+    t, z = scipy.linalg.schur(a, output="complex")
+    first = chosen(t.diagonal())
+    n = int(first.sum())
+    if n < len(t):
+        t, z, *_ = lapack.ztrsen(first, t, z, job="N")
+    b, c = z.conj().T @ (system.b / scale), system.c * scale @ z
+    coupling = _sylvester(t[:n, :n], t[n:, n:], -t[:n, n:], isgn=-1)
+    return (
+        SchurForm(t[:n, :n], b[:n] - coupling @ b[n:], c[:, :n]),
+        SchurForm(t[n:, n:], b[n:], c[:, :n] @ coupling + c[:, n:]),
+    )
+
+
 def damped_part(system: StateSpace, band: Band = EVERYWHERE) -> tuple[SchurForm, dict[int, str]]:
     """Return the damped part of a system, and why each response that has another is infinite.
 
     An undamped mode, or the drift of a mass without a spring, is harmless to a response as long
     as the input does not excite it or the response does not see it.
     """
-    a, (scale, _) = scipy.linalg.matrix_balance(system.a, permute=False, separate=True)
-    t, z = scipy.linalg.schur(a, output="complex")
-    size = np.abs(t.diagonal())
-    damped = ~undamped(t.diagonal(), band)
-    n = int(damped.sum())
-    if n < len(t):
-        t, z, *_ = lapack.ztrsen(damped, t, z, job="N")
-    b, c = z.conj().T @ (system.b / scale), system.c * scale @ z
-    if n == len(t):
-        return SchurForm(t, b, c), {}
-
-    coupling = _sylvester(t[:n, :n], t[n:, n:], -t[:n, n:], isgn=-1)
-    stable = SchurForm(t[:n, :n], b[:n] - coupling @ b[n:], c[:, :n])
-    neutral = SchurForm(t[n:, n:], b[n:], c[:, :n] @ coupling + c[:, n:])
-    swings = np.abs(neutral.poles) > np.sqrt(NEUTRAL) * size.max()
-    probes = (0.05 + 1j) * np.abs(np.append(stable.poles, neutral.poles[swings]))
+    stable, neutral = split(system, lambda poles: ~undamped(poles, band))
+    if not len(neutral.poles):
+        return stable, {}
+    n, largest = len(stable.poles), np.abs(np.append(stable.poles, neutral.poles)).max()
+    swings = np.abs(neutral.poles) > np.sqrt(NEUTRAL) * largest
+    sizes = np.abs(np.append(stable.poles, neutral.poles[swings]))
+    probes = (0.05 + 1j) * np.maximum(sizes, np.sqrt(NEUTRAL) * largest)
     seen = np.abs(neutral.at(probes))
     reached = seen.max(axis=1) > _UNSEEN * np.abs(stable.at(probes)).max(axis=1)
     causes = {}

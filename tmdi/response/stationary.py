@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.tabulated import Tabulated
 from tmdi.models.state_space import StateSpace
-from tmdi.response.frequency import frequency_statistics
+from tmdi.response.frequency import frequency_statistics, tabulated_statistics
 from tmdi.response.modal import modal_statistics
 from tmdi.response.schur import schur_statistics
 from tmdi.response.statistics import Statistics
@@ -16,6 +17,8 @@ ROUTES = ("auto", "schur", "frequency")
 
 def stationary_statistics(system: StateSpace, excitation: Excitation, route: str) -> Statistics:
     """Return the statistics of every output of `system`; infinite ones come with their cause."""
+    if isinstance(excitation, Tabulated):
+        return tabulated_statistics(system, excitation, schur=route == "schur")
     source = excitation._filter
     # Solving for noise of a standard size keeps very weak or strong shaking within float range.
     level = float(np.abs(np.append(source.b, source.d)).max())

@@ -2,8 +2,16 @@
 
 from typing import Annotated, Any
 
-from tmdi.design.objectives import FirstPassage, Objective, OfFloors, PeakGain, Variance
-from tmdi.io.fields import Forces, Kind, Lengths, Ratios, Section, by_kind, several
+from tmdi.design.objectives import (
+    FirstPassage,
+    Objective,
+    OfFloors,
+    PeakGain,
+    RecordPeak,
+    RecordRms,
+    Variance,
+)
+from tmdi.io.fields import Folder, Forces, Kind, Lengths, Ratios, Section, by_kind, several
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -17,7 +25,7 @@ class LimitsSection(Section):
     damper_force: Forces = None
     inerter_force: Forces = None
 
-    def build(self) -> Limits:
+    def build(self, folder: Folder) -> Limits:
         return Limits(**self.arguments())
 
 
@@ -25,13 +33,15 @@ class MethodSection(Section):
     route: Any = Method.route
     temporal: Any = Method.temporal
     spatial: Any = Method.spatial
+    search: Any = Method.search
+    seed: Any = Method.seed
 
-    def build(self) -> Method:
+    def build(self, folder: Folder) -> Method:
         return Method(**self.arguments())
 
 
 class _FirstPassage(Kind):
-    def build(self) -> Objective:
+    def build(self, folder: Folder) -> Objective:
         return FirstPassage()
 
 
@@ -39,11 +49,13 @@ class _OfFloors(Kind):
     response: Any = OfFloors.response
     floor: Any = None
 
-    def build(self) -> Objective:
+    def build(self, folder: Folder) -> Objective:
         return _OF_FLOORS[self.kind](**self.arguments())
 
 
-_OF_FLOORS = {objective.kind: objective for objective in (Variance, PeakGain)}
+_OF_FLOORS = {
+    objective.kind: objective for objective in (Variance, PeakGain, RecordRms, RecordPeak)
+}
 
 
 def read_objective(given: object) -> Section:

@@ -1,13 +1,29 @@
 """`[structure]`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from tmdi.io import units
-from tmdi.io.fields import Kind, Lengths, Ratio, Ratios, Section, by_kind, several
+from tmdi.errors import InputError
+from tmdi.io import matrices, units
+from tmdi.io.fields import (
+    Folder,
+    Kind,
+    Lengths,
+    Ratio,
+    Ratios,
+    Section,
+    as_table,
+    by_kind,
+    check_keys,
+    several,
+)
+from tmdi.io.storeys import read_storeys
+from tmdi.io.text import located
 from tmdi.models import damping
+from tmdi.models.matrix_structure import MatrixStructure
 from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.structure import Structure
 
@@ -15,7 +31,7 @@ from tmdi.models.structure import Structure
 class _Modal(Kind):
     ratio: Ratio
 
-    def build(self) -> damping.Damping:
+    def build(self, folder: Folder) -> damping.Damping:
         return damping.ModalDamping(self.ratio)
 
 
@@ -23,21 +39,21 @@ class _Rayleigh(Kind):
     ratio: Ratio
     modes: Any = (1, 2)
 
-    def build(self) -> damping.Damping:
+    def build(self, folder: Folder) -> damping.Damping:
         return damping.RayleighDamping(self.ratio, self.modes)
 
 
 class _Stiffness(Kind):
     ratio: Ratio
 
-    def build(self) -> damping.Damping:
+    def build(self, folder: Folder) -> damping.Damping:
         return damping.StiffnessDamping(self.ratio)
 
 
 class _Storey(Kind):
     coefficients: Annotated[Any, several("damping")]
 
-    def build(self) -> damping.Damping:
+    def build(self, folder: Folder) -> damping.Damping:
         return damping.StoreyDamping(self.coefficients)
 
 
@@ -49,17 +65,79 @@ def _damping(given: object) -> float | Section:
     )
 
 
-class _Frame(Section):
-    masses: Annotated[Any, several("mass")]
-    stiffnesses: Annotated[Any, several("stiffness")]
-    damping: Annotated[Any, PlainValidator(_damping)]
+class _Building(Section):
+    damping: Annotated[Any, PlainValidator(_damping)] = None
     heights: Lengths = None
     loss_factor: Ratios = None
 
-    def build(self) -> Structure:
-        model = self.damping.build() if isinstance(self.damping, Section) else self.damping
-        return ShearFrame(**self.arguments("damping"), damping=model)
+    def _common(self, folder: Folder) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in _Building.model_fields}
+        if isinstance(self.damping, Section):
+            given["damping"] = self.damping.build(folder)
+        return {name: value for name, value in given.items() if value is not None}
+
+
+class _Frame(_Building):
+    masses: Annotated[Any, several("mass")]
+    stiffnesses: Annotated[Any, several("stiffness")]
+    damping: Annotated[Any, PlainValidator(_damping)]
+
+    def build(self, folder: Folder) -> Structure:
+        return ShearFrame(self.masses, self.stiffnesses, **self._common(folder))
+
+
+class _Table(_Building):
+    table: str
+    units: dict[str, str] | None = None
+    sheet: str | None = None
+
+    def build(self, folder: Folder) -> Structure:
+        common = self._common(folder)
+        model = common.pop("damping", None)
+        frame = read_storeys(folder(self.table), model, units=self.units, sheet=self.sheet)
+        return replace(frame, **common)
+
+
+class _Matrices(_Building):
+    mass_matrix: Any
+    stiffness_matrix: Any
+    damping_matrix: Any = None
+    floor_dofs: Any = None
+    influence: Any = None
+    modes: Any = None
+
+    def build(self, folder: Folder) -> Structure:
+        if (self.damping is None) == (self.damping_matrix is None):
+            raise InputError("give exactly one of `damping` and `damping_matrix`")
+        given = self._common(folder)
+        for name, letter in (("mass", "m"), ("stiffness", "k"), ("damping", "c")):
+            if (entry := getattr(self, f"{name}_matrix")) is not None:
+                with located(f"{name}_matrix"):
+                    given[name] = _array(entry, folder, name, (letter, name))
+        influence = self.influence
+        if isinstance(influence, str | Mapping):
+            influence = _array(influence, folder, "ratio", ("r", "iota", "influence"))
+        return MatrixStructure(
+            **given, floor_dofs=self.floor_dofs, influence=influence, modes=self.modes
+        )
+
+
+def _array(given: object, folder: Folder, dimension: str, usual_names: tuple[str, ...]) -> Any:
+    """Read `FILE`, or `{file, variable, unit}`."""
+    entry: Mapping[str, Any] = given if isinstance(given, Mapping) else {"file": given}
+    check_keys(entry, ["file", "variable", "unit"], required=["file"])
+    array = matrices.read(folder(entry["file"]), entry.get("variable"), usual_names)
+    return array * units.factor(str(entry["unit"]), dimension) if "unit" in entry else array
 
 
 def read(given: object) -> Section:
-    return _Frame.read(given)
+    table = as_table(given)
+    forms = (_Frame, _Table, _Matrices)
+    check_keys(table, list(dict.fromkeys(k for form in forms for k in form.model_fields)), [])
+    chosen = [form for form in forms if set(table) & set(form.model_fields) - _SHARED]
+    if len(chosen) > 1:
+        raise InputError("give the building one way only: as lists, as a table, or as matrices")
+    return (chosen or forms)[0].read(table)
+
+
+_SHARED = set(_Building.model_fields)

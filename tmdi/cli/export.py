@@ -1,0 +1,34 @@
+"""`tmdi export`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tmdi.cli import shared
+
+
+def export(
+    path: shared.StudyFile,
+    file: Annotated[Path, typer.Argument(metavar="RECORD", help="The record that it runs.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The script to write (.py).")],
+    units: shared.Units = None,
+    dt: shared.Step = None,
+    channel: shared.Channel = 1,
+    jobs: shared.Jobs = None,
+) -> None:
+    """Write the frame and its devices as an OpenSeesPy script."""
+    from tmdi.io.opensees import to_opensees
+    from tmdi.io.output import write_atomically
+    from tmdi.io.text import located
+    from tmdi.report.blocks import Block
+
+    with shared.job("export", False, output, ".py") as job:
+        study = job.open(path)
+        (record,) = job.records([file], units, dt, channel)
+        with located(path):
+            frame: Any = study.structure
+            devices = study.best_devices(jobs=jobs, progress=True)
+            script = to_opensees(frame, record, devices, title=study.title)
+        write_atomically(output, script.encode())
+        job.deliver(study, (), document=dict, table=None, report=[Block(f"Wrote {output}")])

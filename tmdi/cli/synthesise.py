@@ -1,0 +1,41 @@
+"""`tmdi synthesise`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tmdi.cli import shared
+from tmdi.errors import InputError
+
+
+def synthesise(
+    path: shared.StudyFile,
+    folder: Annotated[Path, typer.Argument(help="Where the records go. It is made if missing.")],
+    count: Annotated[int, typer.Option(min=1, help="How many records.")] = 7,
+    seed: Annotated[int, typer.Option(min=0, help="The seed of their phases.")] = 0,
+    dt: Annotated[float, typer.Option(help="Their time step in s.")] = 0.01,
+) -> None:
+    """Write artificial records that match the study's spectrum."""
+    from tmdi.io.output import write_atomically
+    from tmdi.io.records.writer import as_text
+    from tmdi.io.text import located
+    from tmdi.report.blocks import Block
+    from tmdi.response.artificial import artificial_records
+
+    with shared.job("synthesise", False, None) as job:
+        study = job.open(path)
+        targets = [folder / f"artificial_{number:03}.txt" for number in range(1, count + 1)]
+        if taken := [target for target in targets if target.exists()]:
+            raise InputError(f"{taken[0]} exists already, and is left as it is: use another folder")
+        with located(path):
+            spectrum: Any = study.source
+            records = artificial_records(spectrum, count, seed=seed, dt=dt)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be made ({error.strerror})") from None
+        for target, record in zip(targets, records, strict=True):
+            write_atomically(target, as_text(record).encode())
+        done = Block(f"Wrote {count} records to {folder}")
+        job.deliver(study, (), document=dict, table=None, report=[done])

@@ -1,0 +1,44 @@
+"""The peaks of single oscillators under a stationary ground motion."""
+
+import numpy as np
+from scipy.special import erf
+
+from tmdi._checks import Array
+
+
+def vanmarcke_clumping(mean_frequency: Array, frequency: Array) -> Array:
+    """Return sqrt(pi / 2) delta^1.2, where delta is the spread of the spectrum (Vanmarcke 1975)."""
+    return np.sqrt(np.pi / 2) * np.maximum(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
+
+
+def median_barrier(frequency: Array | float, clumping: Array | float, duration: float) -> Array:
+    """Return the median of a response's largest size in `duration`, in standard deviations."""
+    low, high = np.full(np.shape(frequency), 0.5), np.full(np.shape(frequency), 20.0)
+    for _ in range(36):
+        r = (low + high) / 2
+        rate = frequency / np.pi * -np.expm1(-clumping * r) / np.expm1(r * r / 2)
+        passed = erf(r / np.sqrt(2)) * np.exp(-rate * duration) < 0.5
+        low, high = np.where(passed, r, low), np.where(passed, high, r)
+    return r
+
+
+class Oscillators:
+    """Oscillators of one damping ratio, for spectra sampled at the frequencies `omega`."""
+
+    def __init__(self, natural: Array, damping: float) -> None:
+        span = np.log(natural.max() / natural.min()) + 6
+        logs = np.linspace(0, span, int(span / min(damping / 4, 0.01)))
+        self.omega = natural.min() * np.exp(logs - 3)
+        ratio = self.omega / natural[:, None]
+        gain = 1 / ((1 - ratio**2) ** 2 + (2 * damping * ratio) ** 2)
+        self._weights = 2 * gain * self.omega * logs[1]
+
+    def std(self, psd: Array) -> Array:
+        """Return the standard deviation of each one's pseudo-acceleration."""
+        return np.sqrt(self._weights @ psd)
+
+    def median_peaks(self, psd: Array, duration: float) -> Array:
+        variance, first, second = (self._weights @ (psd * self.omega**k) for k in range(3))
+        frequency = np.sqrt(second / variance)
+        clumping = vanmarcke_clumping(first / variance, frequency)
+        return np.sqrt(variance) * median_barrier(frequency, clumping, duration)

@@ -1,0 +1,183 @@
+"""Design response spectra, and the stationary ground motions that are compatible with them."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdi._checks import Array, assign, choice, curve, positive
+from tmdi.errors import InputError
+from tmdi.excitation.oscillators import Oscillators
+from tmdi.excitation.tabulated import Tabulated
+
+# EN 1998-1:2004, Tables 3.2 and 3.3: the soil factor and the corner periods T_B, T_C and T_D.
+_EUROCODE = {
+    1: {
+        "A": (1.0, 0.15, 0.4, 2.0),
+        "B": (1.2, 0.15, 0.5, 2.0),
+        "C": (1.15, 0.2, 0.6, 2.0),
+        "D": (1.35, 0.2, 0.8, 2.0),
+        "E": (1.4, 0.15, 0.5, 2.0),
+    },
+    2: {
+        "A": (1.0, 0.05, 0.25, 1.2),
+        "B": (1.35, 0.05, 0.25, 1.2),
+        "C": (1.5, 0.1, 0.25, 1.2),
+        "D": (1.8, 0.1, 0.3, 1.2),
+        "E": (1.6, 0.05, 0.25, 1.2),
+    },
+}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DesignSpectrum(Tabulated):
+    """The stationary motion whose median response spectrum, in `duration` seconds, is `psa`."""
+
+    duration: float = 20.0
+
+    @abstractmethod
+    def psa(self, periods: ArrayLike) -> Array:
+        """Return the target pseudo-acceleration in m/s^2 at these periods, in s."""
+
+    def median_psa(self, periods: ArrayLike) -> Array:
+        """Return the median pseudo-acceleration that the power spectrum gives."""
+        oscillators = Oscillators(2 * np.pi / np.array(periods, float, ndmin=1), self._damping)
+        return oscillators.median_peaks(self.psd(oscillators.omega), self.duration)
+
+    @property
+    def _damping(self) -> float:
+        return 0.05
+
+    @property
+    def _periods(self) -> tuple[float, float]:
+        """The shortest and longest periods that are matched."""
+        return 0.02, 12.0
+
+    def _warnings(self, periods: Array) -> list[str]:
+        shortest, longest = self._periods
+        if not shortest <= periods[0] <= longest / 1.2:
+            return [
+                f"the spectrum is matched from {shortest:g} to {longest:g} s, and the motion has "
+                f"no energy beyond, but the building's period is {periods[0]:.3g} s: "
+                "give a table that reaches well past it"
+            ]
+        periods = periods[:3][periods[:3] > max(shortest, 0.1)]
+        misfit = self.median_psa(periods) / self.psa(periods) - 1 if len(periods) else np.zeros(1)
+        worst = int(np.abs(misfit).argmax())
+        if abs(misfit[worst]) < 0.05:
+            return []
+        return [
+            f"no stationary motion has this spectrum: at the building's period of "
+            f"{periods[worst]:.3g} s the compatible one is off by {100 * misfit[worst]:+.0f} %"
+        ]
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        """Scale the power spectrum by the squared misfit of the response spectrum, repeatedly."""
+        omega = 2 * np.pi / np.geomspace(*self._periods[::-1], 100)
+        target = self.psa(2 * np.pi / omega)
+        oscillators = Oscillators(omega, self._damping)
+        density = 2 * self._damping / (np.pi * omega) * (target / 2.5) ** 2
+        for _ in range(12):
+            sampled = np.interp(oscillators.omega, omega, density, left=0, right=0)
+            density = density * (target / oscillators.median_peaks(sampled, self.duration)) ** 2
+        return omega, density
+
+
+@dataclass(frozen=True)
+class Eurocode8(DesignSpectrum):
+    """The horizontal elastic spectrum of EN 1998-1:2004 at 5 % damping.
+
+    The code's last branch, which ends at 4 s, is continued.
+
+    Attributes:
+        pga: The design ground acceleration on rock, a_g, in m/s^2.
+        ground: The ground type, "A" to "E".
+        type: The spectrum type, 1 or 2.
+        duration: The length of strong shaking in s.
+    """
+
+    pga: float
+    ground: str
+    type: int = 1
+
+    def __post_init__(self) -> None:
+        if isinstance(self.type, bool) or self.type not in (1, 2):
+            raise InputError(f"the spectrum type must be 1 or 2, not {self.type!r}")
+        ground = choice("ground type", str(self.ground).upper(), _EUROCODE[1])
+        assign(self, pga=positive("pga", self.pga), ground=ground)
+        positive("duration", self.duration)
+
+    def psa(self, periods: ArrayLike) -> Array:
+        soil, t_b, t_c, t_d = _EUROCODE[self.type][self.ground]
+        return _four_branches(periods, 2.5 * soil * self.pga, t_b, t_c, t_d)
+
+
+@dataclass(frozen=True)
+class ASCE7(DesignSpectrum):
+    """The two-period design spectrum of ASCE 7 (section 11.4) at 5 % damping.
+
+    Attributes:
+        sds, sd1: The design spectral accelerations at short periods and at 1 s, in m/s^2.
+        tl: The long-period transition in s.
+        duration: The length of strong shaking in s.
+    """
+
+    sds: float
+    sd1: float
+    tl: float
+
+    def __post_init__(self) -> None:
+        assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+        if self.tl < self.sd1 / self.sds:
+            raise InputError("tl must not be less than sd1 / sds seconds: check all three")
+
+    def psa(self, periods: ArrayLike) -> Array:
+        corner = self.sd1 / self.sds
+        return _four_branches(periods, self.sds, 0.2 * corner, corner, self.tl)
+
+
+def _four_branches(periods: ArrayLike, plateau: float, *corners: float) -> Array:
+    """Rise from 0.4 of the plateau, stay on it, fall as 1 / T, then as 1 / T^2."""
+    t, (first, second, third) = np.asarray(periods, float), corners
+    rising = np.minimum(0.4 + 0.6 * t / first, 1)
+    return plateau * rising * second / np.maximum(t, second) * third / np.maximum(t, third)
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedSpectrum(DesignSpectrum):
+    """Pseudo-`accelerations` (m/s^2) at rising `periods` (s), linear in between.
+
+    Attributes:
+        damping: The damping ratio to which the spectrum belongs.
+        duration: The length of strong shaking in s.
+    """
+
+    periods: Array
+    accelerations: Array
+    damping: float = 0.05
+
+    def __post_init__(self) -> None:
+        periods, values = curve("periods", self.periods, "spectrum", self.accelerations)
+        assign(self, periods=periods, accelerations=values)
+        positive("duration", self.duration)
+        if not 0.005 <= positive("damping", self.damping) <= 0.3:
+            raise InputError("the spectrum's damping ratio must be from 0.005 to 0.3, as 0.05")
+        if not values[periods > 0].all() or self._periods[0] >= self._periods[1]:
+            raise InputError("the spectrum must be positive, and reach past a period of 0.02 s")
+
+    def psa(self, periods: ArrayLike) -> Array:
+        t = np.asarray(periods, float)
+        if (t > self.periods[-1] * (1 + 1e-9)).any() or (t < self.periods[0] * (1 - 1e-9)).any():
+            raise InputError(f"the table runs from {self.periods[0]:g} to {self.periods[-1]:g} s")
+        return np.interp(t, self.periods, self.accelerations)
+
+    @property
+    def _damping(self) -> float:
+        return self.damping
+
+    @property
+    def _periods(self) -> tuple[float, float]:
+        return max(float(self.periods[0]), 0.02), min(float(self.periods[-1]), 30.0)

@@ -1,0 +1,98 @@
+"""Ground motions whose power spectrum is a table."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdi._checks import Array, assign, curve, instance, is_list
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.record import Record
+
+
+class Tabulated(Excitation):
+    """A spectrum that is linear between the frequencies of a table, and zero outside it."""
+
+    @property
+    @abstractmethod
+    def _table(self) -> tuple[Array, Array]:
+        """Rising frequencies in rad/s, and the two-sided spectrum at each."""
+
+    @property
+    def rms(self) -> float:
+        """The root mean square of the ground acceleration, in m/s^2."""
+        omega, density = self._table
+        return float(np.sqrt(2 * np.trapezoid(density, omega)))
+
+    def psd(self, omega: ArrayLike) -> Array:
+        return np.interp(np.abs(np.asarray(omega, float)), *self._table, left=0, right=0)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class PowerSpectrum(Tabulated):
+    """The two-sided `density`, in (m/s^2)^2 per rad/s, at rising frequencies `omega` (rad/s).
+
+    Halve a one-sided spectrum, and divide one that is per Hz by 2 pi.
+    """
+
+    omega: Array
+    density: Array
+
+    def __init__(self, omega: ArrayLike, density: ArrayLike) -> None:
+        across, up = curve("frequencies", omega, "power spectrum", density)
+        assign(self, omega=across, density=up)
+
+    @property
+    def _table(self) -> tuple[Array, Array]:
+        return self.omega, self.density
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class RecordSet(Tabulated):
+    """Records as an excitation.
+
+    `RecordPeak` and `RecordRms` use them as they are. The other criteria use their mean power
+    spectrum: nine tenths of each record's energy, spread over its significant duration.
+    """
+
+    records: tuple[Record, ...]
+
+    def __init__(self, records: Record | Iterable[Record]) -> None:
+        assign(self, records=as_records(records))
+        for record in self.records:
+            if not record.pga:
+                raise InputError(f"{record.name} is zero throughout: leave it out")
+
+    @property
+    def duration(self) -> float:
+        """The mean significant duration, in s."""
+        return float(np.mean([record.significant_duration for record in self.records]))
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        top = max(np.pi / record.dt for record in self.records)
+        omega = np.append(0, np.geomspace(min(0.1, top / 100), top, 240))
+        edges = np.concatenate([[0], (omega[1:] + omega[:-1]) / 2, [top]])
+        power = np.mean([_power_below(record, edges) for record in self.records], axis=0)
+        return omega, np.diff(power) / np.diff(edges)
+
+
+def as_records(records: Record | Iterable[Record]) -> tuple[Record, ...]:
+    listed = list(records) if is_list(records) else [records]  # type: ignore[arg-type]
+    if not listed:
+        raise InputError("no record is given: give at least one")
+    return tuple(instance("a record", one, Record, "a Record, from read_record") for one in listed)
+
+
+def _power_below(record: Record, omega: Array) -> Array:
+    """Return the integral of a record's spectrum from zero to each frequency."""
+    size = 2 * len(record.acceleration)
+    amplitudes = np.abs(np.fft.rfft(record.acceleration, size)) * record.dt
+    density = 0.9 * amplitudes**2 / (2 * np.pi * record.significant_duration)
+    step = 2 * np.pi / (size * record.dt)
+    below = np.append(0, np.cumsum(density[1:] + density[:-1])) * step / 2
+    return np.interp(omega, step * np.arange(len(below)), below)

@@ -1,0 +1,117 @@
+"""Numbers as programs and spreadsheets write them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.errors import InputError
+
+NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+
+_STUCK = re.compile(r"(?<=[\d.])(?=[-+][\d.])")
+_FIXED = re.compile(r"[-+]?\d*\.(\d+)(?:[eEdD][-+]?(\d+))?")
+_NUMERIC = re.compile(r"[-+.,]*\d[-+\d.,' eEdD]*|[-+]?(?:nan|inf\w*)", re.IGNORECASE)
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMERIC.fullmatch(cell) is not None
+
+
+def header_number(text: str) -> float:
+    """Return the value of text that matches `NUMBER`."""
+    return float(text.lower().replace(",", ".").replace("d", "e"))
+
+
+def separate(lines: list[str]) -> list[str]:
+    """Put spaces between fixed-width numbers that have run together."""
+    text = "\n".join(lines)
+    if re.search(r"\d[-+][\d.]", text):
+        text = _STUCK.sub(" ", text)
+    if re.search(r"\.[\deEdD+-]*\.", text):
+        # Without a sign between them, only their count of decimals tells where one ends.
+        whole = (_FIXED.fullmatch(word) for word in text[:20_000].split())
+        shapes = Counter((len(m[1]), len(m[2] or "")) for m in whole if m)
+        if shapes and (usual := shapes.most_common(1)[0])[1] >= 0.8 * shapes.total():
+            decimals, exponent = usual[0]
+            tail = rf"[eEdD][-+]?\d{{{exponent}}}" if exponent else ""
+            text = re.sub(rf"(\.\d{{{decimals}}}{tail})(?=\d*\.)", r"\1 ", text)
+    return text.split("\n")
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+    """Return the decimal mark of these cells, or refuse them if it is ambiguous."""
+    marked = [cell for cell in cells if ("," in cell or "." in cell) and looks_numeric(cell)]
+    if not delimiter and not any("," in cell for cell in marked):
+        return "."
+    for cell in marked:
+        if "," in cell and "." in cell:
+            return "," if cell.rindex(",") > cell.rindex(".") else "."
+    for mark, other in (",.", ".,"):
+        own = [cell for cell in marked if mark in cell]
+        if any(cell.count(mark) > 1 for cell in own):
+            return other
+        if not all(_grouped(cell, mark) for cell in own):
+            return mark
+    usual = "," if delimiter == ";" else "."
+    if odd := next((cell for cell in marked if usual not in cell), None):
+        raise InputError(
+            f"{odd!r} is ambiguous, as its mark may separate decimals or thousands: "
+            "save the numbers without thousands separators, and with a decimal point"
+        )
+    return usual
+
+
+def _grouped(cell: str, mark: str) -> bool:
+    return re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+", cell) is not None
+
+
+def to_floats(cells: Sequence[str], lines: Sequence[int] | Array, mark: str) -> Array:
+    """Return the finite values of cells, each of which came from the line given for it."""
+    if mark == ".":
+        try:
+            values = np.array(cells, float)
+            if np.isfinite(values).all():
+                return values
+        except ValueError:
+            pass
+    return np.array([_to_float(cell, line, mark) for cell, line in zip(cells, lines, strict=True)])
+
+
+def _to_float(cell: str, line: int, mark: str) -> float:
+    whole, _, rest = cell.lower().replace("d", "e").partition(mark)
+    separators = " '" + ("," if mark == "." else ".")
+    if _grouped(whole, separators):
+        whole = re.sub(f"[{separators}]", "", whole)
+    text = f"{whole}.{rest}" if rest else whole
+    if not _PLAIN.fullmatch(text) or not np.isfinite(float(text)):
+        what = f"{cell!r} is not a finite number" if cell else "a value is missing"
+        raise InputError(f"line {line}: {what}: correct it, with {mark!r} as the decimal mark")
+    return float(text)
+
+
+def check_ending(text: str) -> None:
+    """Refuse text whose last number stops short of the format that those before it keep."""
+    if not text or text[-1].isspace():
+        return
+    *before, last = (list(re.finditer(r"[^\s;]+", line)) for line in text[-2000:].split("\n")[-9:])
+    column = len(last) - 1
+    above = [line[column] for line in before[1:] if len(line) > column]
+    if len(above) < 3 or not all(looks_numeric(word[0]) for word in (*above, last[0])):
+        return
+    fractions = {_fraction(word[0]) for word in above}
+    shorter = len(fractions) == 1 and _fraction(last[-1][0]) < min(fractions)
+    aligned = len({word.end() for word in above}) == 1 and fractions == {0} and column > 0
+    if shorter or (aligned and last[-1].end() < above[0].end() and "  " in last[-1].string):
+        raise InputError(
+            f"the file is truncated in its last number, {last[-1][0]!r}: get the whole file"
+        )
+
+
+def _fraction(word: str) -> int:
+    """Return the length of the last number in a word from its decimal mark on."""
+    match = re.search(r"[.,][^.,]*$" if "." not in word else r"\.[^.,]*$", word)
+    return len(match[0]) if match and ("." in word or word.count(",") == 1) else 0
