@@ -2,6 +2,7 @@ import math
 from dataclasses import replace
 
 import control
+import numpy as np
 import pytest
 
 import tmdi
@@ -190,3 +191,18 @@ def test_the_sound_network_is_a_braced_damper(cli):
     damper = tmdi.Damper(floor=8, inerter_floor=6, damping=40e6, brace=900e6)
     expected = tmdi.assess(FRAME, QUAKE, LIMITS, damper).rate
     assert cli("assess", write(NETWORK), "--json").json["rate"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: tmdi.ShearFrame([1e5] * 1001, 1e8, 0.03),
+        lambda: tmdi.Record(np.zeros(10_000_001), 0.01),
+        lambda: tmdi.optimise(
+            FRAME, QUAKE, LIMITS, tmdi.DeviceSpace("tmdi", "all", mass=np.arange(1, 2002))
+        ),
+    ],
+)
+def test_sizes_past_the_limits_are_refused(call):
+    with pytest.raises(tmdi.InputError, match=r"1000|10,000,000|200,000"):
+        call()

@@ -136,6 +136,7 @@ def test_channels_and_columns(read):
     assert read(FILES["V2"], channel=2).pga == approx(PEAK / 200)
     three = "time,vel (cm/s),acc (gal)\n" + columns("{0:.2f},{0:.2f},{1:.3f}")
     assert_right(read(three))
+    assert_right(read("acc (gal),note,time (s)\n" + columns("{1:.3f},ok,{0:.2f}")))
     with pytest.warns(tmdi.TmdiWarning, match="channels"):
         assert_right(read(columns("-{0:.2f} {1:.3f}"), units="gal", dt=0.01, channel=2))
 
@@ -169,10 +170,16 @@ def test_mat(tmp_path, variables, options):
         (FILES["CSV"].replace("\n0.50,", "\n0.49,"), {}, "does not advance after 0.49"),
         (FILES["CSV"].replace("\n0.50,", "\n0.50,x"), {}, "line 54"),
         ("0 N/A\n" + columns("{} {}", TIME + 0.01), {"units": "g"}, "line 1: 'N/A'"),
+        ("t,a\n0,#N/A\n" + columns("{},{}", TIME + 0.01), {"units": "g"}, "line 2: '#N/A'"),
+        (
+            "t,a\n,0.5\n" + columns("{},{}", TIME + 0.01),
+            {"units": "g"},
+            "line 2: a value is missing",
+        ),
         (FILES["wrapped"] + " nan\n", {}, "not a finite number|values where"),
         (b"\x00\x01\x02\xff" * 99, {}, "not a text file"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_refusals(read, text, options, words):
     with pytest.raises(tmdi.InputError, match=words):

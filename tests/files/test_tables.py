@@ -80,6 +80,7 @@ def test_faulty_storey_tables(tmp_path, text, words):
     [
         "Period (s),Sa (g)\n0.1,0.5\n1,0.25\n4,0.05\n",
         "Site B\nT;SA\nS;G\n0,1;0,5\n1;0,25\n4;0,05\n",
+        "Sa (g),Remark,Period (s)\n0.5,a,0.1\n0.25,b,1\n0.05,c,4\n",
         "f [Hz]  PSA [g]\n0.25 0.05\n1 0.25\n10 0.5\n",
     ],
 )

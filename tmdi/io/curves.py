@@ -14,13 +14,18 @@ from tmdi.io.table import Heading, read_table, scale
 from tmdi.io.text import located, read_bytes
 
 
-def read_curve(path: Path, sheet: str | None) -> tuple[list[Heading], Array, Array]:
+def read_curve(path: Path, sheet: str | None, dimension: str) -> tuple[list[Heading], Array, Array]:
     """Return the headings and the two columns of a table."""
     head, body = read_table(read_bytes(path), sheet).split()
     rows = body.matrix()
-    if rows.shape[1] != 2:
-        raise InputError(f"the table has {rows.shape[1]} columns: keep exactly two")
-    return head.headings(2), rows[:, 0], rows[:, 1]
+    headings = head.headings(rows.shape[1])
+    across = [i for i, h in enumerate(headings) if h.mentions(r"period|freq|omega")][:1] or [0]
+    up = [i for i in range(len(headings)) if i not in across]
+    if len(up) > 1:
+        up = [i for i in up if known_units.measures(headings[i].unit or "?", dimension)]
+    if len(up) != 1:
+        raise InputError(f"the table has {rows.shape[1]} columns of numbers: keep exactly two")
+    return [headings[across[0]], headings[up[0]]], rows[:, across[0]], rows[:, up[0]]
 
 
 def read_spectrum(
@@ -41,7 +46,7 @@ def read_spectrum(
         sheet: Which sheet of a workbook that has several.
     """
     with located(path):
-        (across, up), periods, psa = read_curve(Path(path), sheet)
+        (across, up), periods, psa = read_curve(Path(path), sheet, "acceleration")
         if across.mentions("freq") or known_units.measures(across.unit or "s", "frequency"):
             omega = periods * scale(Heading("", across.unit), None, "frequency", "periods instead")
             periods, psa = 2 * np.pi / omega[omega != 0], psa[omega != 0]
@@ -72,7 +77,7 @@ def read_psd(
     with located(path):
         sides = {"1": "one", "2": "two"}.get(str(sides), str(sides).removesuffix("-sided"))
         share = {"one": 0.5, "two": 1.0}[choice("number of sides", sides, ["one", "two"])]
-        (across, up), frequency, density = read_curve(Path(path), sheet)
+        (across, up), frequency, density = read_curve(Path(path), sheet, "power spectrum")
         per = scale(across, frequency_units, "frequency", "frequency_units")
         size = scale(up, units, "power spectrum", "units")
         named = (up.unit or units or "").lower()

@@ -34,11 +34,9 @@ def read(path: Path, variable: str | None, usual_names: tuple[str, ...]) -> Any:
                 return np.load(io.BytesIO(data), allow_pickle=False)
             except (ValueError, EOFError):
                 raise InputError("the npy file is truncated, or holds no plain numbers") from None
-        if (
-            not is_workbook(data)
-            and (text := decode(data)).lstrip()[:14].lower() == "%%matrixmarket"
-        ):
-            return _matrix_market(text)
+        text = "" if is_workbook(data) else decode(data)
+        if (start := text[:1000].lower().find("%%matrixmarket")) >= 0:
+            return _matrix_market(text[start:])
         return read_table(data).split()[1].matrix()
 
 

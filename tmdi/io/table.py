@@ -16,7 +16,7 @@ from tmdi.io.text import decode
 
 Row = tuple[str, ...]
 
-_COMMENT = ("#", "%", "//", "!")
+_COMMENT = re.compile(r"#(?![A-Z/\d]+[!?]?$)|%|//|!")  # A spreadsheet's "#N/A" is no comment.
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,28 @@ class Table:
 
     def split(self) -> tuple["Table", "Table"]:
         """Return the rows of text at the top, and the numbers below them without comments."""
-        numeric = (i for i, row in enumerate(self.rows) if all(map(numbers.looks_numeric, row)))
+        rows = self._without_text_columns()
+        numeric = (i for i, row in enumerate(rows) if row and all(map(numbers.looks_numeric, row)))
         start = next(numeric, None)
         if start is None:
             raise InputError("the file holds no rows of numbers: check that it is the right one")
-        above = self.rows[start - 1]
-        if start and len(above) == len(self.rows[start]) > 1 and _damaged(above):
+        while start and len(rows[start - 1]) == len(rows[start]) and _damaged(rows[start - 1]):
             start -= 1
-        kept = [i for i in range(start, len(self.rows)) if not self.rows[i][0].startswith(_COMMENT)]
-        body = Table([self.rows[i] for i in kept], [self.lines[i] for i in kept], self.delimiter)
-        return self.part(0, start), body
+        kept = [i for i in range(start, len(rows)) if not _COMMENT.match(self.rows[i][0])]
+        body = Table([rows[i] for i in kept], [self.lines[i] for i in kept], self.delimiter)
+        return Table(rows[:start], self.lines[:start], self.delimiter), body
+
+    def _without_text_columns(self) -> list[Row]:
+        """Leave out the columns of remarks, and the empty ones, beside those of numbers."""
+        sample = self.rows[len(self.rows) // 2 :][-50:]
+        used = {i for row in sample for i, cell in enumerate(row) if numbers.looks_numeric(cell)}
+        if not self.delimiter or not used or len(used) == max(map(len, sample)):
+            return self.rows
+        wide = [len(row) > max(used) for row in self.rows]
+        return [
+            tuple(row[i] for i in sorted(used)) if full else row
+            for row, full in zip(self.rows, wide, strict=True)
+        ]
 
     def values(self) -> Array:
         """Return every cell as a number, row after row."""
@@ -108,7 +120,11 @@ class Table:
 
 def _damaged(row: Row) -> bool:
     """Whether a row is data with a bad cell, and so must not be passed over as a heading."""
-    return numbers.looks_numeric(row[0]) and sum(not numbers.looks_numeric(c) for c in row) == 1
+    bad = [cell for cell in row if not numbers.looks_numeric(cell)]
+    if len(bad) != 1:
+        return False
+    blank = re.fullmatch(r"(?i)|n/?a|null|none|#[A-Z/\d]+[!?]?", bad[0]) is not None
+    return blank or (len(row) > 1 and (bad[0] != row[0] or re.search(r"\d", bad[0]) is not None))
 
 
 def is_units_row(row: Sequence[str]) -> bool:
@@ -187,7 +203,7 @@ def from_lines(lines: list[str], first: int = 1) -> Table:
 def _delimiter(lines: list[str]) -> str:
     """Judge by the last lines with digits, as titles come first and follow no rule."""
     data = (line for line in reversed(lines) if re.search(r"\d", line))
-    sample = list(islice((line for line in data if not line.startswith(_COMMENT)), 200))
+    sample = list(islice((line for line in data if not _COMMENT.match(line)), 200))
     sample = sample[: max(2, len(sample) // 2)]
     for delimiter in (";", "\t", ","):
         if 2 * sum(delimiter in line.strip() for line in sample) <= len(sample) - 1:

@@ -36,8 +36,11 @@ def from_table(table: Table, channel: int) -> Content:
         raise InputError("there is only one row of numbers: the file is truncated, or not a record")
     full = body.part(0, -1).matrix() if len(body.rows) > 2 else body.matrix()
     short = len(body.rows[-1]) < width
-    if width > 1 and _is_time(full[:, 0]):
-        content = _columns(body.matrix(), headings, channel, timed=True)
+    clock = next((i for i, heading in enumerate(headings) if heading.mentions(_TIME)), 0)
+    if width > 1 and _is_time(full[:, clock]):
+        order = sorted(range(width), key=lambda i: i != clock)
+        named = [headings[i] for i in order]
+        content = _columns(body.matrix()[:, order], named, channel, timed=True)
     elif width > 1 and count != len(body.rows) and (count or _wrapped(full, short, headings)):
         content = Content(body.values())
     else:
