@@ -40,10 +40,10 @@ def random_tmdi(rng, frame):
     )
 
 
-def random_problem(rng, barrier=3.0):
+def random_problem(rng, barrier=3.0, device=random_tmdi):
     """Return a frame, an excitation, limits that several responses come near, and a device."""
     frame, quake = random_frame(rng), random_quake(rng)
-    device = random_tmdi(rng, frame)
+    device = device(rng, frame)
     loose = tmdi.Limits(drift=1e9, acceleration=1e9, stroke=1e9)
     largest = {}
     for response in tmdi.assess(frame, quake, loose, device).responses:

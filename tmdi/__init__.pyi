@@ -6,6 +6,7 @@ from .design.objectives import FirstPassage, PeakGain, RecordPeak, RecordRms, Va
 from .design.problem import assess
 from .design.space import DeviceSpace
 from .design.sweep import Design, Designs, optimise
+from .design.verification import Check, Verification, verify
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
@@ -13,6 +14,7 @@ from .excitation.fit import FilterFit, fit_filter
 from .excitation.record import Record
 from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.tabulated import PowerSpectrum, RecordSet
+from .excitation.transient import Transient, VelocityPulse
 from .io.curves import read_psd, read_spectrum
 from .io.matrices import read_matrix
 from .io.opensees import to_opensees
@@ -28,6 +30,8 @@ from .models.network import network
 from .models.shear_frame import ShearFrame
 from .reliability.limits import Limits
 from .reliability.method import Method
+from .reliability.simulation import Simulation
+from .reliability.transient import Course
 from .response.artificial import artificial_records
 from .response.history import History, history, response_spectrum
 from .response.labelled import to_control
@@ -44,7 +48,9 @@ __all__ = [
     "TTID",
     "TVMD",
     "Assessment",
+    "Check",
     "CloughPenzien",
+    "Course",
     "Damper",
     "Dashpot",
     "Design",
@@ -80,6 +86,7 @@ __all__ = [
     "SaragoniHart",
     "ShapingFilter",
     "ShearFrame",
+    "Simulation",
     "Spring",
     "StiffnessDamping",
     "StoreyDamping",
@@ -91,8 +98,11 @@ __all__ = [
     "TabulatedSpectrum",
     "TmdiError",
     "TmdiWarning",
+    "Transient",
     "UnboundedError",
     "Variance",
+    "VelocityPulse",
+    "Verification",
     "WhiteNoise",
     "__version__",
     "artificial_records",
@@ -113,4 +123,5 @@ __all__ = [
     "to_control",
     "to_opensees",
     "transmissibility",
+    "verify",
 ]

@@ -1,7 +1,7 @@
 """What is known of a structure with given devices."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative, positive, suggestion
@@ -9,6 +9,7 @@ from tmdi.design.objectives import Objective
 from tmdi.errors import InputError
 from tmdi.models.device import Device
 from tmdi.reliability.crossing import median_peak
+from tmdi.reliability.transient import Course
 
 if TYPE_CHECKING:
     import pandas
@@ -30,6 +31,9 @@ class Response:
         rate: The product of the three: its part of the failure rate, in 1/s.
         share: That part over the whole, which is right even where the rates underflow.
         objective: The criterion's value for this response alone, such as its peak gain.
+        mean: Under a transient excitation, the largest size of its mean. `std` is then the largest
+            over time, and the rates are means over time.
+        exposure: Under a transient excitation, the equivalent time at that `std`, in s.
     """
 
     name: str
@@ -44,18 +48,25 @@ class Response:
     rate: float | None = None
     share: float | None = None
     objective: float | None = None
+    mean: float | None = None
+    exposure: float | None = None
 
     def median_peak(self, duration: float) -> float | None:
         """Return the median of its largest size in `duration` seconds of shaking.
 
-        None if the response is too rough for the crossing formula (its frequency is infinite).
+        None if the response is too rough for the crossing formula (its frequency is infinite),
+        or has a mean.
         """
         positive("duration", duration)
         if self.std == 0:
             return 0.0
-        if not (self.std and self.frequency and self.bandwidth) or math.isinf(self.frequency):
+        if not (self.std and self.frequency and self.bandwidth):
             return None
-        return median_peak(self.std, self.frequency, self.bandwidth, duration)
+        if self.mean or math.isinf(self.frequency):
+            return None
+        return median_peak(
+            self.std, self.frequency, self.bandwidth, min(self.exposure or duration, duration)
+        )
 
 
 @dataclass(frozen=True)
@@ -80,6 +91,7 @@ class Assessment:
         demands: Each device's stroke and forces, limited or not.
         route: How the statistics were computed.
         reduction: The effect of modal reduction, if the structure is reduced.
+        course: The responses and the rate over time, if the excitation is transient.
         warnings: Why the result may not be trusted, if it may not.
     """
 
@@ -92,6 +104,7 @@ class Assessment:
     demands: tuple[Response, ...] = ()
     route: str | None = None
     reduction: Reduction | None = None
+    course: Course | None = field(default=None, compare=False, repr=False)
     warnings: tuple[str, ...] = ()
 
     @property
@@ -105,9 +118,16 @@ class Assessment:
         return None if self.log_rate is None else math.exp(self.log_rate)
 
     def failure_probability(self, duration: float) -> float:
-        """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking."""
+        """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking.
+
+        A transient excitation ends: a longer `duration` than its own adds nothing.
+        """
         if self.rate is None:
             raise InputError("a failure probability needs an excitation and limits: give both")
+        if self.course:
+            duration = self.course.times[-1] * self.course.share_until(
+                non_negative("duration", duration)
+            )
         return -math.expm1(-self.rate * duration) if non_negative("duration", duration) else 0.0
 
     def response(self, name: str) -> Response:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tmdi import _parallel
 from tmdi._checks import non_negative
+from tmdi._parallel import Workers
 from tmdi.design.cells import Cell
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
@@ -101,8 +101,7 @@ def select_layout(
                 "values or lists for the inertance and the brace, and no other parameter"
             )
     problem = Problem(structure, excitation, limits, objective, method)
-    label = "Selecting layouts" if progress else None
-    choices = _parallel.run(partial(_choose, problem, loss), tasks, jobs=jobs, progress=label)
+    choices = Workers(jobs, progress, "Selecting").map(partial(_choose, problem, loss), tasks)
     doubts = list(dict.fromkeys(w for choice in choices for w in choice.design.warnings))
     if stuck := sum(not choice.design.converged for choice in choices):
         doubts.append(f"the search did not converge for {stuck} of the selected layouts")

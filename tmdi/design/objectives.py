@@ -42,7 +42,10 @@ class Objective(ABC):
 
 @dataclass(frozen=True)
 class FirstPassage(Objective):
-    """The rate, in 1/s, at which any response first passes its limit."""
+    """The rate, in 1/s, at which any response first passes its limit.
+
+    Under a `Transient` excitation, it is the rate's integral over the duration, over the duration.
+    """
 
     kind = "first-passage"
     _tolerance = 1e-6
@@ -110,6 +113,8 @@ class OfFloors(Objective):
 class Variance(OfFloors):
     """The stationary variance of a response: under white noise, the H2 criterion.
 
+    Under a `Transient` excitation, it is the largest variance over time.
+
     Attributes:
         response: "displacement", "drift", "drift_ratio" or "acceleration".
         floor: The floor that is judged; None is the worst.
@@ -128,7 +133,7 @@ class Variance(OfFloors):
         for place in places:
             if statistics.std[place] == math.inf:
                 raise UnboundedError(statistics.infinite[place])
-        return statistics.std[places] ** 2
+        return analysis.std[places] ** 2
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import Crossings, bandwidth
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.reliability.transient import Course
 
 FIRST_PASSAGE, DEFAULT_METHOD = FirstPassage(), Method()
 
@@ -43,9 +44,9 @@ class Problem:
 
     def pieces(self, devices: tuple[Device, ...]) -> Array:
         """Return the numbers whose largest a search minimises."""
-        return self.objective._pieces(self._analysis(devices))
+        return self.objective._pieces(self.analyse(devices))
 
-    def _analysis(self, devices: tuple[Device, ...]) -> Analysis:
+    def analyse(self, devices: tuple[Device, ...]) -> Analysis:
         """Return the analysis of what the objective needs, and nothing else."""
         system, objective = assemble(self.structure, devices), self.objective
         limits = self.limits if objective._uses_limits else None
@@ -84,13 +85,14 @@ class Problem:
             demands=tuple([responses[row] for row in demanded]),
             route=None if self.excitation is None else analysis.statistics.route,
             reduction=reduction,
+            course=_course(analysis, found) if analysis.transient else None,
             warnings=(*notes, *self._notes),
         )
 
     def _reduction(self, devices: tuple[Device, ...], log_objective: float) -> Reduction | None:
         if (finer := self.structure._refined) is None:
             return None
-        better = self.objective._log_value(replace(self, structure=finer)._analysis(devices))
+        better = self.objective._log_value(replace(self, structure=finer).analyse(devices))
         change = math.expm1(min(better - log_objective, 99))
         return Reduction(len(self.structure.frequencies), change)
 
@@ -114,24 +116,39 @@ class Problem:
             )
 
 
+def _course(analysis: Analysis, found: Crossings | None) -> Course:
+    (times, *moments), names = analysis.moments, [s.name for s in analysis.statistics.signals]
+    std, mean = (dict(zip(names, values.T, strict=True)) for values in moments)
+    shape = analysis.rated[1] if found else None
+    return Course(
+        times, std, mean, shape * math.exp(found.log_rate) if found and shape is not None else None
+    )
+
+
 def _responses(
     analysis: Analysis, found: Crossings | None, judged: dict[int, float]
 ) -> dict[int, Response]:
     """Return the responses by their row in the system."""
     limits = analysis.limited[1]
-    table = np.full((len(analysis.rows), 9), np.nan)
+    table = np.full((len(analysis.rows), 12), np.nan)
     table[: len(limits), 3] = limits
     if analysis.excitation is not None:
         statistics = analysis.statistics
-        table.T[:3] = statistics.std, statistics.frequency, bandwidth(statistics)
+        table.T[:3] = analysis.std, statistics.frequency, bandwidth(statistics)
     if found:
         rice, rates = np.exp(found.log_rice), found.shares * math.exp(found.log_rate)
-        table[: len(limits)].T[4:] = rice, found.temporal, found.spatial, rates, found.shares
+        table[: len(limits)].T[4:9] = rice, found.temporal, found.spatial, rates, found.shares
+    table[:, 9] = [judged.get(row, np.nan) for row in analysis.rows] if judged else np.nan
+    if analysis.transient:
+        times, std, mean = analysis.moments
+        # The time at full strength that gives as many crossings of a typical peak, at r = 2.5.
+        slack = (std.max(axis=0) / np.maximum(std, 1e-3 * std.max(axis=0) + 1e-150)) ** 2 - 1
+        table.T[10:] = np.abs(mean).max(axis=0), np.trapezoid(np.exp(-3.125 * slack), times, axis=0)
     cells = table.astype(object)
     cells[np.isnan(table)] = None
     signals = analysis.system.signals
     return {
-        row: Response(signals[row].name, signals[row].unit, *values, objective=judged.get(row))  # type: ignore[misc]
+        row: Response(signals[row].name, signals[row].unit, *values)
         for row, values in zip(analysis.rows, cells.tolist(), strict=True)
     }
 

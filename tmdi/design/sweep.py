@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tmdi import _parallel
+from tmdi._parallel import Workers
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell, Range
 from tmdi.design.objectives import Objective
@@ -46,10 +46,12 @@ class Design(Assessment):
     @property
     def held_back_by(self) -> tuple[str, ...]:
         """The parameters on a bound that could be widened, which is any but zero."""
-        ends = {label: self._parameter(label) for label in self.at_bound}
-        return tuple(
-            k for k, (d, name) in ends.items() if getattr(d, ratios.PHYSICAL.get(name, name))
-        )
+        return tuple(label for label in self.at_bound if self._value(label))
+
+    def _value(self, label: str) -> float:
+        device, name = self._parameter(label)
+        own = self.ratios[self.devices.index(device)]
+        return own.get(name, 0.0) if name in ratios.PHYSICAL else getattr(device, name)
 
     def _parameter(self, label: str) -> tuple[Device, str]:
         """Return the device that a label belongs to, and the name without the device's number."""
@@ -143,18 +145,25 @@ def optimise(
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
     bare = problem.assess_bare()
-    label = "Optimising" if progress else None
-    found = _parallel.run(partial(solve, problem), tasks, jobs=jobs, progress=label)
-    solved = sorted((one for one in found if isinstance(one, tuple)), key=lambda pair: pair[0])
-    failed = [(c, e) for c, e in zip(tasks, found, strict=True) if isinstance(e, UnboundedError)]
-    if not solved:
-        raise failed[0][1]
-    designs = tuple(design for _, design in solved)
-    doubts = [f"{cell} is left out: {error}" for cell, error in failed]
-    doubts = list(dict.fromkeys(doubts)) + _doubts(designs, problem._notes)
-    warn(doubts)
+    ranked, doubts = rank(problem, tasks, Workers(jobs, progress))
+    designs = tuple(design for design, _ in ranked)
+    warn(doubts := doubts + _doubts(designs, problem._notes))
     notes = [f"without a device, {m}" for m in bare.warnings if m not in problem._notes]
     return Designs(bare, designs, (*doubts, *notes, *_bound_notes(designs)))
+
+
+def rank(
+    problem: Problem, tasks: list[Cell], workers: Workers
+) -> tuple[list[tuple[Design, Cell]], list[str]]:
+    """Return each cell's optimum, best first, and why any cell is left out."""
+    found = workers.labelled("Optimising").map(partial(solve, problem), tasks)
+    pairs = list(zip(found, tasks, strict=True))
+    solved = sorted(((*one, c) for one, c in pairs if isinstance(one, tuple)), key=lambda s: s[0])
+    failed = [(error, cell) for error, cell in pairs if isinstance(error, UnboundedError)]
+    if not solved:
+        raise failed[0][0]
+    doubts = dict.fromkeys(f"{cell} is left out: {error}" for error, cell in failed)
+    return [(design, cell) for _, design, cell in solved], list(doubts)
 
 
 def special_cases(problem: Problem, cell: Cell) -> list[Design]:

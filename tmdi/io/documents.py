@@ -6,11 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.sweep import Design, Designs, device_records
+from tmdi.design.verification import Check, Verification
 from tmdi.excitation.record import Record
 from tmdi.io.study import FORMAT, Study
 from tmdi.response.history import History
@@ -29,7 +32,7 @@ def dumps(command: str, study: Study | None, body: Document, warnings: Iterable[
 def _finite(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _finite(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | np.ndarray):
         return [_finite(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -53,6 +56,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         ],
         "route": result.route,
         "reduction": result.reduction and asdict(result.reduction),
+        "course": result.course and vars(result.course),
         "warnings": result.warnings,
     }
 
@@ -71,6 +75,20 @@ def _design(design: Design, duration: float | None) -> Document:
         "fixed": design.fixed,
         "bounds": {name: asdict(bounds) for name, bounds in design.bounds.items()},
         "evaluations": design.evaluations,
+    }
+
+
+def verification(result: Verification) -> Document:
+    def described(check: Check) -> Document:
+        return assessment(check.assessment, result.duration) | {
+            "simulation": vars(check.simulation)
+        }
+
+    return described(result.checks[0]) | {
+        "duration": result.duration,
+        "runners_up": [described(check) for check in result.checks[1:]],
+        "order": result.order,
+        "refined": result.refined and described(result.refined),
     }
 
 

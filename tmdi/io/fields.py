@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
@@ -114,7 +114,10 @@ class Section(BaseModel):
         raise NotImplementedError
 
 
-def by_kind(given: object, kinds: Mapping[str, type[Section]], default: str = "") -> Section:
+S = TypeVar("S", bound=Section)
+
+
+def by_kind(given: object, kinds: Mapping[str, type[S]], default: str = "") -> S:
     """Read a table whose `kind` says which keys it has."""
     table = as_table(given)
     kind = table.get("kind", default)

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tmdi._checks import positive
 from tmdi.design.assessment import Assessment
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import assess
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import Designs, optimise
+from tmdi.design.verification import Verification, verify
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.fit import FilterFit, fit_filter
+from tmdi.excitation.fit import FilterFit
 from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.sections import criteria, device, excitation, structure
 from tmdi.io.text import decode, encoding, located, read_bytes
@@ -29,7 +29,6 @@ FORMAT = 1
 
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
-    "excitation": excitation.read,
     "limits": criteria.LimitsSection.read,
     "objective": criteria.read_objective,
     "method": criteria.MethodSection.read,
@@ -89,6 +88,11 @@ class Study:
         """Do what `tmdi design` does."""
         return optimise(*self._inputs, self.spaces, **self._criteria, jobs=jobs, progress=progress)
 
+    def verify(self, **options: Any) -> Verification:
+        """Do what `tmdi verify` does. The options are those of `tmdi.verify`."""
+        given = {"duration": self.duration, "seed": self.method.seed, **self._criteria, **options}
+        return verify(*self._inputs, self.spaces, **given)
+
     def select_layout(
         self, *, loss: float = 0.1, jobs: int | None = None, progress: bool = False
     ) -> LayoutMap:
@@ -126,7 +130,9 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
 
 
 def _study(given: Mapping[str, Any], folder: Folder) -> Study:
-    check_keys(given, ["format", "title", *_SECTIONS, "device"], required=["structure"])
+    check_keys(
+        given, ["format", "title", *_SECTIONS, "excitation", "device"], required=["structure"]
+    )
     if given.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {given['format']!r} is not known to this version: upgrade tmdi")
     title = given.get("title", "")
@@ -141,18 +147,12 @@ def _study(given: Mapping[str, Any], folder: Folder) -> Study:
             with located(f"[{name}]"):
                 section = read(tables[name])
                 built[name], resolved[name] = section.build(folder), section.resolved()
-    shaking = resolved.get("excitation", {})
-    duration = shaking.get("duration", getattr(built["excitation"], "duration", None))
-    if duration is not None:
+    shaking = excitation.Shaking()
+    if "excitation" in given:
         with located("[excitation]"):
-            shaking["duration"] = positive("duration", duration)
-    built["source"] = built["excitation"]
-    if shaking.get("fit"):
-        periods = built["structure"].periods
-        span = min(periods[:3].min(), periods[0] / 5), 1.5 * periods[0]
-        fit = built["fit"] = fit_filter(built["source"], span)
-        built["excitation"] = fit.filter
-        warn([_fit_note(fit)])
+            described = excitation.read(given["excitation"])
+            shaking = described.shaking(folder, built["structure"])
+            resolved["excitation"] = described.resolved()
 
     listed = given.get("device", [])
     listed = listed if isinstance(listed, list) else [listed]
@@ -163,13 +163,5 @@ def _study(given: Mapping[str, Any], folder: Folder) -> Study:
             space._count(built["structure"])
         spaces.append(space)
         resolved.setdefault("device", []).append(entry)
-    built |= {"title": title, "duration": duration, "files": tuple(folder.used)}
+    built |= vars(shaking) | {"title": title, "files": tuple(folder.used)}
     return Study(spaces=tuple(spaces), resolved=resolved, **built)
-
-
-def _fit_note(fit: FilterFit) -> str:
-    return (
-        f"the fitted filter's responses are off by up to {100 * fit.error:.1f} % between "
-        f"{fit.periods[0]:.2g} and {fit.periods[1]:.2g} s, and failure rates by much more: "
-        "confirm the result without `fit`"
-    )

@@ -24,6 +24,7 @@ second = [time] = s = sec
 kilogram = [mass] = kg
 radian = 1 = rad
 percent = 0.01
+degree = 0.017453292519943295 = deg
 minute = 60 * second = min
 hertz = 6.283185307179586 / second = Hz
 gravity = 9.80665 * meter / second ** 2 = g

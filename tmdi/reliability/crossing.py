@@ -16,7 +16,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.errors import UnboundedError
 from tmdi.excitation.oscillators import median_barrier, vanmarcke_clumping
 from tmdi.response.statistics import Statistics
 
@@ -78,9 +77,6 @@ class Crossings:
 def crossings(statistics: Statistics, limits: Array, temporal: str, *, spatial: bool) -> Crossings:
     """Return the crossings of the first `len(limits)` responses."""
     n = len(limits)
-    for row, cause in sorted(statistics.infinite.items()):
-        if row < n:
-            raise UnboundedError(cause)
     barriers = limits / np.maximum(statistics.std[:n], limits / _HIGHEST_BARRIER)
     exponent = -0.5 * barriers * barriers
     factors = np.ones(n)

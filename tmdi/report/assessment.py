@@ -53,7 +53,7 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     if result.log_rate is not None:
         found["failure rate (1/s)"] = from_log(result.log_rate)
         if duration:
-            found[f"failure probability in {duration:g} s"] = probability(result, duration)
+            found[f"failure probability in {duration:.3g} s"] = probability(result, duration)
     return found
 
 
@@ -83,7 +83,7 @@ def governing(result: Assessment) -> Iterator[Block]:
 
 
 def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
-    header = ["", "std", f"median peak in {duration:g} s" if duration else "median peak", "limit"]
+    header = ["", "std", f"median peak in {duration:.3g} s" if duration else "median peak", "limit"]
     rows = [
         [
             demand.name.replace("_", " "),

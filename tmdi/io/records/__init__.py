@@ -68,17 +68,20 @@ def read(path: Path, unit: str | None, dt: float | None, channel: int, *, shared
 def _content(data: bytes, channel: int) -> Content:
     if matlab.is_mat(data):
         return plain.from_variables(matlab.variables(data), channel)
-    if not is_workbook(data):
-        text = decode(data)
-        lines = text.split("\n")
-        for reader in agencies.READERS:
-            if (content := reader(lines, channel)) is not None:
-                _check_count(content)
-                numbers.check_ending(text)
-                return content
-    content = plain.from_table(read_table(data), channel)
+    content = None if is_workbook(data) else _of_an_agency(decode(data), channel)
+    content = content or plain.from_table(read_table(data), channel)
     _check_count(content)
     return content
+
+
+def _of_an_agency(text: str, channel: int) -> Content | None:
+    lines = text.split("\n")
+    for reader in agencies.READERS:
+        if (content := reader(lines, channel)) is not None:
+            if len(content.values) == content.count:
+                numbers.check_ending(text)
+            return content
+    return None
 
 
 def _check_count(content: Content) -> None:

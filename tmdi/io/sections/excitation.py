@@ -1,21 +1,127 @@
 """`[excitation]`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
-from tmdi.errors import InputError
+from pydantic import PlainValidator
+
+from tmdi._checks import positive
+from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
 from tmdi.excitation.filters import CloughPenzien, KanaiTajimi, WhiteNoise
+from tmdi.excitation.fit import FilterFit, fit_filter
 from tmdi.excitation.spectra import ASCE7, Eurocode8
 from tmdi.excitation.tabulated import RecordSet
+from tmdi.excitation.transient import Transient, VelocityPulse
 from tmdi.io import records
 from tmdi.io.curves import read_psd, read_spectrum
-from tmdi.io.fields import Acceleration, Folder, Frequency, Kind, Ratio, Section, Time, by_kind, one
+from tmdi.io.fields import (
+    Acceleration,
+    Folder,
+    Frequency,
+    Kind,
+    Ratio,
+    Ratios,
+    Section,
+    Time,
+    by_kind,
+    one,
+    several,
+)
+from tmdi.models.structure import Structure
+
+
+class _Jennings(Kind):
+    t1: Time
+    t2: Time
+    decay: Frequency
+
+    def build(self, folder: Folder) -> Envelope:
+        return Jennings(**self.arguments())
+
+
+class _SaragoniHart(Kind):
+    peak_time: Time
+    shape: Ratio = SaragoniHart.shape
+
+    def build(self, folder: Folder) -> Envelope:
+        return SaragoniHart(**self.arguments())
+
+
+class _EnvelopeTable(Kind):
+    times: Annotated[Any, several("time")]
+    values: Ratios
+
+    def build(self, folder: Folder) -> Envelope:
+        return TabulatedEnvelope(**self.arguments())
+
+
+_ENVELOPES: dict[str, type[Section]] = {
+    "jennings": _Jennings,
+    "saragoni-hart": _SaragoniHart,
+    "table": _EnvelopeTable,
+}
+
+
+class _Pulse(Section):
+    amplitude: Annotated[float, one("velocity")]
+    period: Time
+    time: Time
+    oscillations: Ratio = VelocityPulse.oscillations
+    phase: Ratio = VelocityPulse.phase
+
+    def build(self, folder: Folder) -> VelocityPulse:
+        return VelocityPulse(**self.arguments())
+
+
+@dataclass(frozen=True)
+class Shaking:
+    """The excitation that a study uses, and what it was made from."""
+
+    excitation: Excitation | None = None
+    source: Excitation | None = None
+    fit: FilterFit | None = None
+    duration: float | None = None
 
 
 class _Shaking(Kind):
     duration: Time | None = None
+    envelope: Annotated[Any, PlainValidator(partial(by_kind, kinds=_ENVELOPES))] = None
+    pulse: Annotated[Any, PlainValidator(_Pulse.read)] = None
+
+    def arguments(self, *left_out: str) -> dict[str, Any]:
+        return super().arguments("envelope", "pulse", "fit", *left_out)
+
+    def shaking(self, folder: Folder, structure: Structure) -> Shaking:
+        excitation = source = self.build(folder)
+        fit = _fitted(source, structure) if getattr(self, "fit", False) else None
+        excitation = fit.filter if fit else source
+        duration = getattr(source, "duration", None) if self.duration is None else self.duration
+        if self.envelope or self.pulse:
+            envelope, pulse = (part and part.build(folder) for part in (self.envelope, self.pulse))
+            excitation = Transient(
+                excitation, envelope, pulse, self.duration if envelope else duration
+            )
+            duration = excitation.duration
+        return Shaking(
+            excitation, source, fit, None if duration is None else positive("duration", duration)
+        )
+
+
+def _fitted(source: Excitation, structure: Structure) -> FilterFit:
+    periods = structure.periods
+    fit = fit_filter(source, (min(periods[:3].min(), periods[0] / 5), 1.5 * periods[0]))
+    warn(
+        [
+            f"the fitted filter's responses are off by up to {100 * fit.error:.1f} % between "
+            f"{fit.periods[0]:.2g} and {fit.periods[1]:.2g} s, and failure rates by much more: "
+            "confirm the result without `fit`"
+        ]
+    )
+    return fit
 
 
 class _WhiteNoise(_Shaking):
@@ -52,7 +158,7 @@ class _Eurocode8(_Tabulated):
     type: Any = 1
 
     def build(self, folder: Folder) -> Excitation:
-        return Eurocode8(**self.arguments("fit"))
+        return Eurocode8(**self.arguments())
 
 
 class _ASCE7(_Tabulated):
@@ -61,7 +167,7 @@ class _ASCE7(_Tabulated):
     tl: Time
 
     def build(self, folder: Folder) -> Excitation:
-        return ASCE7(**self.arguments("fit"))
+        return ASCE7(**self.arguments())
 
 
 class _File(_Tabulated):
@@ -74,7 +180,7 @@ class _Spectrum(_File):
     damping: Ratio = 0.05
 
     def build(self, folder: Folder) -> Excitation:
-        return read_spectrum(folder(self.file), **self.arguments("fit", "file"))
+        return read_spectrum(folder(self.file), **self.arguments("file"))
 
 
 class _Psd(_File):
@@ -84,7 +190,7 @@ class _Psd(_File):
     def build(self, folder: Folder) -> Excitation:
         if self.sides is None:
             raise InputError('say whether the table is one- or two-sided: sides = "one" or "two"')
-        return read_psd(folder(self.file), **self.arguments("fit", "file", "duration"))
+        return read_psd(folder(self.file), **self.arguments("file", "duration"))
 
 
 class _RecordFile(Section):
@@ -114,7 +220,7 @@ class _Records(_Tabulated):
         return RecordSet(read)
 
 
-_KINDS: dict[str, type[Section]] = {
+_KINDS: dict[str, type[_Shaking]] = {
     "clough-penzien": _CloughPenzien,
     "kanai-tajimi": _KanaiTajimi,
     "white-noise": _WhiteNoise,
@@ -126,5 +232,5 @@ _KINDS: dict[str, type[Section]] = {
 }
 
 
-def read(given: object) -> Section:
+def read(given: object) -> _Shaking:
     return by_kind(given, _KINDS)

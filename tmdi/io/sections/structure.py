@@ -57,12 +57,18 @@ class _Storey(Kind):
         return damping.StoreyDamping(self.coefficients)
 
 
+_DAMPING: dict[str, type[Section]] = {
+    "modal": _Modal,
+    "rayleigh": _Rayleigh,
+    "stiffness": _Stiffness,
+    "storey": _Storey,
+}
+
+
 def _damping(given: object) -> float | Section:
     if not isinstance(given, Mapping):
         return units.quantity(given, "ratio")
-    return by_kind(
-        given, {"modal": _Modal, "rayleigh": _Rayleigh, "stiffness": _Stiffness, "storey": _Storey}
-    )
+    return by_kind(given, _DAMPING)
 
 
 class _Building(Section):

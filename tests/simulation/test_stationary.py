@@ -1,0 +1,138 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tmdi
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, REFERENCE, reference_case
+from tmdi.reliability import simulation
+
+SMALL = tmdi.ShearFrame([1e4, 1e4], 1.5e6, damping=0.08)
+TID = {"floor": 1, "inerter_floor": 0, "inertance": 4e3, "stiffness": 2e5}
+
+
+def small_case(barrier, quake=QUAKE, device=None):
+    responses = tmdi.assess(SMALL, quake, tmdi.Limits(drift=1e3), device).responses
+    return SMALL, quake, tmdi.Limits(drift=[barrier * r.std for r in responses]), device
+
+
+def simulated(case, **options):
+    return tmdi.verify(*case, **{"duration": 3.0, "jobs": 1} | options).simulation
+
+
+def assert_agree(first, second):
+    error = math.hypot(first.standard_error, second.standard_error)
+    assert first.probability == approx(second.probability, abs=3 * error)
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_reference_probabilities(name):
+    case, (quake, device) = REFERENCE[name], reference_case(name)
+    found = simulated((FRAME, quake, LIMITS, device), duration=15)
+    error = math.hypot(found.standard_error, case["simulated_standard_error"])
+    assert found.probability == approx(case["simulated_probability_15s"], abs=3 * error)
+    assert found.standard_error <= 0.02 * found.probability
+    assert found.time_step_bias <= 0.005
+    assert found.method == ("monte-carlo" if name == "bare" else "importance-sampling")
+
+
+@pytest.mark.parametrize(
+    ("quake", "device"),
+    [
+        (QUAKE, None),
+        (QUAKE, tmdi.TIhD(**TID, loss_factor=0.5)),
+        (QUAKE, tmdi.TID(**TID | {"stiffness": 0}, damping=2e4)),
+        (tmdi.Eurocode8(3.0, "C"), tmdi.TID(**TID, damping=2e4)),
+        (tmdi.WhiteNoise(0.1), None),
+    ],
+)
+def test_the_two_samplers_agree(quake, device):
+    case = small_case(3.0, quake, device)
+    plain, weighted = (
+        simulated(case, sampler=s, cov=0.014) for s in ("monte-carlo", "importance-sampling")
+    )
+    assert_agree(plain, weighted)
+    assert weighted.first_failures == approx(plain.first_failures, abs=0.05)
+
+
+def test_the_spectral_and_the_recursive_process_agree():
+    case = small_case(5.0)
+    assert_agree(simulated(case), simulated(case, method=tmdi.Method(route="frequency"), seed=1))
+
+
+def test_a_rare_failure_of_one_response_is_rices():
+    """So high a barrier is crossed singly, and the number of crossings is known exactly."""
+    case = tmdi.ShearFrame(1.0, 100.0, 0.3), QUAKE, tmdi.Limits(drift=0.085)
+    (drift,) = tmdi.assess(*case).responses
+    expected = 3 * drift.rice_rate + math.erfc(0.085 / drift.std / math.sqrt(2))
+    found = simulated(case, cov=0.01)
+    assert expected < 1e-9
+    assert found.probability == approx(expected, rel=0.03, abs=0)
+
+
+def test_the_time_steps_bias_is_as_stated():
+    fine, coarse = (simulated(small_case(5.0), time_step=dt, cov=0.01) for dt in (0.003, 0.012))
+    with pytest.warns(tmdi.TmdiWarning, match="time step may hide"):
+        rough = simulated(small_case(5.0), time_step=0.04, cov=0.01)
+    assert_agree(fine, coarse)
+    assert 1 - rough.probability / fine.probability == approx(rough.time_step_bias, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("sampler", "other"),
+    [("monte-carlo", "importance-sampling"), ("importance-sampling", "monte-carlo")],
+)
+def test_the_interval_covers_the_truth(sampler, other):
+    case, grid = small_case(2.5), {"duration": 1.0, "time_step": 0.025}
+    with pytest.warns(tmdi.TmdiWarning, match="time step"):
+        truth = simulated(case, sampler=other, cov=0.004, seed=999, **grid).probability
+    runs = [simulated(case, sampler=sampler, cov=0.08, seed=seed, **grid) for seed in range(400)]
+    assert np.mean([run.interval[0] <= truth <= run.interval[1] for run in runs]) == approx(
+        0.95, abs=0.03
+    )
+
+
+def test_the_same_for_any_jobs(monkeypatch):
+    monkeypatch.setattr(simulation, "_WORTH_WORKERS", 0)
+    first, second = (simulated(small_case(4.0), jobs=jobs, seed=5) for jobs in (1, 2))
+    assert first == second != simulated(small_case(4.0), seed=6)
+
+
+@pytest.mark.parametrize(
+    ("budget", "word"), [({"max_samples": 300}, "sample"), ({"max_seconds": 1e-6}, "time")]
+)
+def test_a_budget_that_runs_out_says_so(budget, word):
+    with pytest.warns(tmdi.TmdiWarning, match=f"{word} budget ran out"):
+        found = simulated(small_case(4.0), **budget)
+    assert (found.converged, found.samples) == (False, budget.get("max_samples", 256))
+    assert_agree(found, simulated(small_case(4.0)))
+
+
+@pytest.mark.filterwarnings("ignore:the sample budget")
+def test_no_failure_gives_an_upper_bound():
+    with pytest.warns(tmdi.TmdiWarning, match="upper bound"):
+        found = simulated(small_case(7.0), sampler="monte-carlo", max_samples=1000)
+    assert found.upper_bound
+    assert found.interval == (0, approx(found.probability)) == (0, approx(0.003, rel=0.01))
+
+
+def test_certain_failure_is_certain_although_the_formula_fails():
+    with pytest.warns(tmdi.TmdiWarning, match="standard deviations"):
+        found = simulated((FRAME, replace(QUAKE, rms=20.0), LIMITS, DEVICE))
+    assert (found.probability, found.interval[1]) == (1, 1)
+    assert 0.99 < found.interval[0] < 1
+
+
+def test_designs_are_simulated_in_order_and_refined():
+    _, _, limits, _ = small_case(3.0)
+    space = tmdi.DeviceSpace("tmd", [2], mass_ratio=[0.02, 0.05, 0.1])
+    result = tmdi.verify(
+        SMALL, QUAKE, limits, space, duration=5, best=2, refine=True, cov=0.03, jobs=1
+    )
+    assert [check.assessment.devices[0].mass for check in result.checks] == approx([2e3, 1e3])
+    assert result.order == "holds"
+    assert result.refined.simulation.probability < 1.1 * result.simulation.probability
+    close = replace(space, mass_ratio=[0.05, 0.0501])
+    assert tmdi.verify(SMALL, QUAKE, limits, close, duration=5, jobs=1).order == "unresolved"
