@@ -1,7 +1,4 @@
-"""Compilation of the few loops that NumPy cannot make fast enough.
-
-Importing numba is slow, so modules that use this are imported where they are called.
-"""
+"""Compilation of the few loops that NumPy cannot make fast enough."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

@@ -99,11 +99,11 @@ class OfFloors(Objective):
         return (family[self.floor - 1],) if self.floor else tuple(family)
 
     def _by_row(self, analysis: Analysis) -> dict[int, float]:
-        rows = self._rows(analysis.system.signals)
+        rows = self._rows(analysis.signals)
         return dict(zip(rows, self._measures(analysis, rows).tolist(), strict=True))
 
     def _pieces(self, analysis: Analysis) -> Array:
-        return _log(self._measures(analysis, self._rows(analysis.system.signals)))
+        return _log(self._measures(analysis, self._rows(analysis.signals)))
 
     def _log_value(self, analysis: Analysis) -> float:
         return float(self._pieces(analysis).max())
@@ -156,7 +156,7 @@ class PeakGain(OfFloors):
 
     def _pieces(self, analysis: Analysis) -> Array:
         # At the optimum several peaks tie. They differ in their floor, or in their mode.
-        rows = self._rows(analysis.system.signals)
+        rows = self._rows(analysis.signals)
         gains = _log(peak_gains(transmissible(analysis.system.select(rows))))
         return np.append(gains.max(axis=1), gains.max(axis=0)) if len(rows) > 1 else gains[0]
 

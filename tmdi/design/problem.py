@@ -11,9 +11,8 @@ from tmdi.design.assessment import Assessment, Reduction, Response
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.errors import UnboundedError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.assembly import assemble
 from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.signals import DEVICE_FAMILIES
+from tmdi.models.signals import DEVICE_FAMILIES, Signal
 from tmdi.models.structure import Structure
 from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import Crossings, bandwidth
@@ -48,17 +47,14 @@ class Problem:
 
     def analyse(self, devices: tuple[Device, ...]) -> Analysis:
         """Return the analysis of what the objective needs, and nothing else."""
-        system, objective = assemble(self.structure, devices), self.objective
-        limits = self.limits if objective._uses_limits else None
-        return Analysis(
-            system, self.excitation, limits, self.method, objective._rows(system.signals)
-        )
+        limits = self.limits if self.objective._uses_limits else None
+        given = self.structure, devices, self.excitation, limits
+        return Analysis(*given, self.method, self.objective._rows)
 
     def assess(self, devices: tuple[Device, ...]) -> Assessment:
-        system, objective = assemble(self.structure, devices), self.objective
-        signals, own = system.signals, objective._rows(system.signals)
-        demanded = tuple(i for i, signal in enumerate(signals) if signal.family in DEVICE_FAMILIES)
-        analysis = Analysis(system, self.excitation, self.limits, self.method, own + demanded)
+        objective, given = self.objective, (self.structure, devices, self.excitation, self.limits)
+        analysis = Analysis(*given, self.method, lambda s: objective._rows(s) + _demands(s))
+        own, demanded = objective._rows(analysis.signals), _demands(analysis.signals)
         log_objective = objective._log_value(analysis)
 
         found, log_rate, notes = None, None, []
@@ -116,6 +112,10 @@ class Problem:
             )
 
 
+def _demands(signals: tuple[Signal, ...]) -> tuple[int, ...]:
+    return tuple([i for i, signal in enumerate(signals) if signal.family in DEVICE_FAMILIES])
+
+
 def _course(analysis: Analysis, found: Crossings | None) -> Course:
     (times, *moments), names = analysis.moments, [s.name for s in analysis.statistics.signals]
     std, mean = (dict(zip(names, values.T, strict=True)) for values in moments)
@@ -146,7 +146,7 @@ def _responses(
         table.T[10:] = np.abs(mean).max(axis=0), np.trapezoid(np.exp(-3.125 * slack), times, axis=0)
     cells = table.astype(object)
     cells[np.isnan(table)] = None
-    signals = analysis.system.signals
+    signals = analysis.signals
     return {
         row: Response(signals[row].name, signals[row].unit, *values)
         for row, values in zip(analysis.rows, cells.tolist(), strict=True)

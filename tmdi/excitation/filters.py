@@ -100,6 +100,9 @@ class ShapingFilter(Filtered):
             assign(self, rms=positive("rms", self.rms))
         self._filter  # noqa: B018  A filter that cannot be used is refused now.
 
+    def __hash__(self) -> int:
+        return id(self)
+
     @cached_property
     def _filter(self) -> StateSpace:
         system = _from_control(self.system)

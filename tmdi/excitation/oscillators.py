@@ -6,11 +6,6 @@ from scipy.special import erf
 from tmdi._checks import Array
 
 
-def vanmarcke_clumping(mean_frequency: Array, frequency: Array) -> Array:
-    """Return sqrt(pi / 2) delta^1.2, where delta is the spread of the spectrum (Vanmarcke 1975)."""
-    return np.sqrt(np.pi / 2) * np.maximum(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
-
-
 def median_barrier(frequency: Array | float, clumping: Array | float, duration: float) -> Array:
     """Return the median of a response's largest size in `duration`, in standard deviations."""
     low, high = np.full(np.shape(frequency), 0.5), np.full(np.shape(frequency), 20.0)
@@ -40,5 +35,5 @@ class Oscillators:
     def median_peaks(self, psd: Array, duration: float) -> Array:
         variance, first, second = (self._weights @ (psd * self.omega**k) for k in range(3))
         frequency = np.sqrt(second / variance)
-        clumping = vanmarcke_clumping(first / variance, frequency)
+        clumping = np.sqrt(np.pi / 2) * (1 - first**2 / (variance * second)) ** 0.6  # Vanmarcke's.
         return np.sqrt(variance) * median_barrier(frequency, clumping, duration)

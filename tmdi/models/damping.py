@@ -35,57 +35,63 @@ class Damping(ABC):
     """A rule that gives a structure's damping matrix."""
 
     @abstractmethod
-    def _matrix(self, mass: Array, stiffness: Array, modes: Modes) -> Array: ...
+    def _matrix(self, mass: Array, modes: Modes) -> Array: ...
 
 
 @dataclass(frozen=True)
-class ModalDamping(Damping):
-    """The same damping ratio in every mode. A plain number stands for this."""
+class ClassicalDamping(Damping):
+    """Damping that does not couple the modes, and is proportional to `ratio`."""
 
     ratio: float
 
     def __post_init__(self) -> None:
         assign(self, ratio=_ratio(self.ratio))
 
-    def _matrix(self, mass: Array, stiffness: Array, modes: Modes) -> Array:
-        momenta = mass @ modes.vectors
-        return momenta * (2 * self.ratio * modes.frequencies) @ momenta.T
+    @abstractmethod
+    def _shape(self, frequencies: Array) -> Array:
+        """Return each mode's damping ratio over `ratio`. The last axis runs over the modes."""
+
+    def _matrix(self, mass: Array, modes: Modes) -> Array:
+        momenta, frequencies = mass @ modes.vectors, modes.frequencies
+        return momenta * (2 * self.ratio * self._shape(frequencies) * frequencies) @ momenta.T
 
 
 @dataclass(frozen=True)
-class RayleighDamping(Damping):
+class ModalDamping(ClassicalDamping):
+    """The same damping `ratio` in every mode. A plain number stands for this."""
+
+    def _shape(self, frequencies: Array) -> Array:
+        return np.ones_like(frequencies)
+
+
+@dataclass(frozen=True)
+class RayleighDamping(ClassicalDamping):
     """C = a M + b K, with the damping ratio `ratio` in the two `modes` (counted from 1)."""
 
-    ratio: float
     modes: Sequence[int] = (1, 2)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not is_list(self.modes) or len(self.modes) != 2:
             raise InputError(f"Rayleigh damping needs two modes, as [1, 3], not {self.modes!r}")
-        modes = tuple(whole("a mode of Rayleigh damping", mode, 1) for mode in self.modes)
-        assign(self, ratio=_ratio(self.ratio), modes=modes)
+        assign(self, modes=tuple(whole("a mode of Rayleigh damping", m, 1) for m in self.modes))
 
-    def _matrix(self, mass: Array, stiffness: Array, modes: Modes) -> Array:
-        if max(self.modes) > len(mass):
+    def _shape(self, frequencies: Array) -> Array:
+        if max(self.modes) > frequencies.shape[-1]:
             raise InputError(
                 f"Rayleigh damping names mode {max(self.modes)}, which does not exist: "
-                f"choose modes from 1 to {len(mass)}"
+                f"choose modes from 1 to {frequencies.shape[-1]}"
             )
-        low, high = (modes.frequencies[mode - 1] for mode in self.modes)
-        return 2 * self.ratio / (low + high) * (low * high * mass + stiffness)
+        low, high = (frequencies[..., mode - 1 : mode] for mode in self.modes)
+        return (low * high / frequencies + frequencies) / (low + high)
 
 
 @dataclass(frozen=True)
-class StiffnessDamping(Damping):
+class StiffnessDamping(ClassicalDamping):
     """C = b K, with the damping ratio `ratio` in the first mode."""
 
-    ratio: float
-
-    def __post_init__(self) -> None:
-        assign(self, ratio=_ratio(self.ratio))
-
-    def _matrix(self, mass: Array, stiffness: Array, modes: Modes) -> Array:
-        return 2 * self.ratio / modes.frequencies[0] * stiffness
+    def _shape(self, frequencies: Array) -> Array:
+        return frequencies / frequencies[..., :1]
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ class StoreyDamping(Damping):
         values = vector("damping coefficients", self.coefficients, allow_zero=True)
         assign(self, coefficients=tuple(values.tolist()))
 
-    def _matrix(self, mass: Array, stiffness: Array, modes: Modes) -> Array:
+    def _matrix(self, mass: Array, modes: Modes) -> Array:
         values = np.array(self.coefficients)
         return storey_matrix(spread("damping coefficients", values, len(mass)))
 

@@ -117,13 +117,16 @@ class MatrixStructure(Structure):
             damping = model.damping
             if damping is None:
                 rule: Damping = as_damping(self.damping)
-                damping = rule._matrix(mass, stiffness, Modes(np.sqrt(model.squares), mass))
+                damping = rule._matrix(mass, Modes(np.sqrt(model.squares), mass))
             if self.loss_factor:
                 stiffness = stiffness * (1 + 1j * self.loss_factor)
             self._known[attached] = Matrices(
                 mass, damping, stiffness, model.influence, model.floors
             )
         return self._known[attached]
+
+    def _basis(self, attached: tuple[int, ...]) -> Array:
+        return self._matrices_with(attached).mass  # The coordinates are the modes.
 
     @cached_property
     def _refined(self) -> "MatrixStructure | None":

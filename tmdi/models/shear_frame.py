@@ -56,7 +56,7 @@ class ShearFrame(Structure):
     @cached_property
     def _matrices(self) -> Matrices:
         mass, stiffness = np.diag(self.masses), storey_matrix(self.stiffnesses)
-        damping = as_damping(self.damping)._matrix(mass, stiffness, self._modes)
+        damping = as_damping(self.damping)._matrix(mass, self._modes)
         if self.loss_factor.any():
             stiffness = storey_matrix(self.stiffnesses * (1 + 1j * self.loss_factor))
         return Matrices(mass, damping, stiffness, np.ones(len(mass)), np.eye(len(mass)))

@@ -62,6 +62,10 @@ class Structure(ABC):
         """Return matrices that are fit to carry devices at these floors."""
         return self._matrices
 
+    def _basis(self, attached: tuple[int, ...]) -> Array:
+        """Return every mode of those matrices, with unit modal masses."""
+        return self._modes.vectors
+
     @property
     def _refined(self) -> "Structure | None":
         """The same building with twice the modes, if this model leaves some out."""

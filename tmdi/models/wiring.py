@@ -21,6 +21,7 @@ from tmdi.models.elements import (
     Dashpot,
     Element,
     Inerter,
+    Mass,
     Spring,
     inner_nodes,
     loose_groups,
@@ -51,6 +52,7 @@ class Wiring:
         influence: The order 2 coordinates when everything moves by one unit with the ground.
         grounded: The elongation of each inerter in that motion: not zero if it is grounded.
         orders: One row for each order, with 1 at the elements of that order.
+        masses: 1 at the elements that are masses.
         probes: For each device response, its element and the order of the force, or -1 for the
             elongation itself.
         signals: The floors' responses, then the devices'.
@@ -63,6 +65,7 @@ class Wiring:
     influence: Array
     grounded: Array
     orders: Array
+    masses: Array
     probes: tuple[tuple[int, int], ...]
     signals: tuple[Signal, ...]
 
@@ -114,6 +117,7 @@ def wire(floors: int, with_heights: bool, placements: tuple[Placement, ...]) -> 
         influence=influence,
         grounded=rigid * [isinstance(part, Inerter) for _, part in parts],
         orders=np.array([[part.order == order for _, part in parts] for order in range(3)], float),
+        masses=np.array([isinstance(part, Mass) for _, part in parts], float),
         probes=probes,
         signals=floor_signals(floors, with_heights=with_heights) + signals,
     )

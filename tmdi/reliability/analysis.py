@@ -1,53 +1,78 @@
 """One structure with its devices under one excitation, computed as far as it is asked."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tmdi._checks import Array, read_only
+from tmdi._checks import Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.transient import Transient
+from tmdi.models.assembly import assemble, connect
+from tmdi.models.device import Device
 from tmdi.models.signals import Signal
 from tmdi.models.state_space import StateSpace
+from tmdi.models.structure import Structure
+from tmdi.models.wiring import Wiring
 from tmdi.reliability.crossing import Crossings, crossings
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.transient import transient_crossings
+from tmdi.response.coupled import Coupled, coupled_statistics
 from tmdi.response.evolution import Evolution, mean_responses
 from tmdi.response.stationary import stationary_statistics
 from tmdi.response.statistics import Statistics
 
 
-@dataclass(frozen=True, eq=False)
 class Analysis:
-    """The statistics cover the limited responses first, then the other rows in `watched`."""
+    """The statistics cover `rows` of the system: the limited responses, then those watched.
 
-    system: StateSpace
-    excitation: Excitation | None
-    limits: Limits | None
-    method: Method
-    watched: tuple[int, ...] = ()
+    Args:
+        watch: Chooses further rows from the signals.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        devices: tuple[Device, ...],
+        excitation: Excitation | None,
+        limits: Limits | None,
+        method: Method,
+        watch: Callable[[tuple[Signal, ...]], tuple[int, ...]],
+    ) -> None:
+        self.structure, self.devices, self.excitation, self.method = (
+            structure,
+            devices,
+            excitation,
+            method,
+        )
+        self.wiring, self.values = connect(structure, devices)
+        self.signals = self.wiring.signals
+        self.limited = _limited(limits, self.wiring)
+        watched = watch(self.signals)
+        self.rows = tuple(dict.fromkeys(self.limited[0] + watched)) if watched else self.limited[0]
 
     @cached_property
-    def limited(self) -> tuple[tuple[int, ...], Array]:
-        """The rows of the system that have a limit, and their limits."""
-        return _limited(self.limits, self.system.signals)
+    def system(self) -> StateSpace:
+        return assemble(self.structure, self.devices)
 
-    @cached_property
-    def rows(self) -> list[int]:
-        """The row of the system behind each response in the statistics."""
-        return list(dict.fromkeys(self.limited[0] + self.watched))
+    def coupled(self, excitation: Excitation | None) -> Coupled | None:
+        """Return the arrays of the fastest route, if it applies."""
+        if self.method.route != "auto":
+            return None
+        return Coupled.of(self.structure, self.wiring, self.values, excitation, self.rows)
 
     @cached_property
     def statistics(self) -> Statistics:
         if self.excitation is None:
             raise InputError("this job needs an excitation: describe the ground motion")
-        selected = self.system.select(self.rows)
         steady = self.transient.stationary if self.transient else self.excitation
-        return stationary_statistics(selected, steady, self.method.route)
+        coupled = self.coupled(steady)
+        if coupled and (found := coupled_statistics(coupled, self.wiring, self.rows)):
+            return found
+        return stationary_statistics(self.system.select(self.rows), steady, self.method.route)
 
     @property
     def transient(self) -> Transient | None:
@@ -95,18 +120,19 @@ class Analysis:
                 "a failure rate needs limits, and none applies here: give a limit on the floors, "
                 "such as drift or acceleration"
             )
-        steady, temporal, spatial = self.statistics, self.method.temporal, self.method.spatial
+        steady = self.statistics
         for row, cause in sorted(steady.infinite.items()):
             if row < len(rows):
                 raise UnboundedError(cause)
         if not self.transient:
-            return crossings(steady, limits, temporal, spatial=spatial), None
+            return crossings(steady, limits, self.method), None
         moving = steady, self._evolution, self.moments
-        return transient_crossings(*moving, limits, temporal, spatial=spatial)
+        return transient_crossings(*moving, limits, self.method)
 
 
 @lru_cache(maxsize=64)
-def _limited(limits: Limits | None, signals: tuple[Signal, ...]) -> tuple[tuple[int, ...], Array]:
-    values = np.zeros(0) if limits is None else limits._values(signals)
+def _limited(limits: Limits | None, wiring: Wiring) -> tuple[tuple[int, ...], Array]:
+    """Return the rows of the system that have a limit, and their limits."""
+    values = np.zeros(0) if limits is None else limits._values(wiring.signals)
     rows = np.flatnonzero(np.isfinite(values))
-    return tuple(rows.tolist()), read_only(values[rows])
+    return tuple(rows.tolist()), values[rows]

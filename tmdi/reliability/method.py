@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tmdi._checks import assign, choice, instance, whole
-from tmdi.reliability.crossing import CLUMPING
+from tmdi.reliability.rates import TEMPORAL
 from tmdi.response.stationary import ROUTES
 
 
@@ -33,7 +33,7 @@ class Method:
         if isinstance(temporal, bool):
             assign(self, temporal=Method.temporal if temporal else "none")
         choice("route", self.route, ROUTES)
-        choice("temporal correction", self.temporal, CLUMPING)
+        choice("temporal correction", self.temporal, TEMPORAL)
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
         whole("seed", self.seed)

@@ -21,22 +21,11 @@ _NEGLIGIBLE = 1e-6
 _POINTS, _GENERATOR = 1021, 228
 
 
-def spatial_factors(correlation: Array, barriers: Array, weights: Array) -> Array:
-    """Return each response's factor, or NaN where its weight is negligible.
-
-    Args:
-        correlation: The responses' correlation matrix.
-        barriers: Their limits, in standard deviations.
-        weights: Their own rates over the largest, which say where accuracy is needed.
-    """
-    return _factors(correlation, barriers, weights, *_fixed_points(len(barriers)))
-
-
 @lru_cache(maxsize=8)
-def _fixed_points(count: int) -> tuple[Array, Array]:
+def fixed_points(count: int) -> tuple[Array, Array]:
     """Return a shifted, folded Korobov lattice of normal points, and generic vectors."""
     generator = np.random.default_rng(0)
-    steps = np.array([pow(_GENERATOR, j, _POINTS) for j in range(count)])[:, None]
+    steps = np.array([pow(_GENERATOR, j, _POINTS) for j in range(count)], int)[:, None]
     shifts = generator.integers(_POINTS, size=(count, 1))
     cells = (steps * np.arange(_POINTS) + shifts) % _POINTS
     folded = np.minimum(2 * cells, 2 * (_POINTS - cells) - 1)
@@ -44,14 +33,22 @@ def _fixed_points(count: int) -> tuple[Array, Array]:
 
 
 @compiled
-def _factors(rho: Array, barriers: Array, weights: Array, points: Array, start: Array) -> Array:
+def factors(rho: Array, barriers: Array, weights: Array, points: Array, start: Array) -> Array:
+    """Return each response's factor, or NaN where its weight is negligible.
+
+    Args:
+        rho: The correlation matrix, which may go on to further responses.
+        barriers: The limits, in standard deviations.
+        weights: The responses' own rates over the largest, which say where accuracy is needed.
+        points, start: From `fixed_points`.
+    """
     m = len(barriers)
-    factors, scale = np.empty(m), np.zeros(m)
+    found, scale = np.empty(m), np.zeros(m)
     for i in range(m):
-        factors[i] = np.nan
+        found[i] = np.nan
         if weights[i] > _NEGLIGIBLE:
             # The scale fades to nearly nothing before the response is dropped.
-            factors[i], scale[i] = 0.0, weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
+            found[i], scale[i] = 0.0, weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
             for j in range(m):
                 # Of responses that are one motion, only the nearest to its limit fails first.
                 nearer = barriers[j] < barriers[i] or (barriers[j] == barriers[i] and j < i)
@@ -59,14 +56,11 @@ def _factors(rho: Array, barriers: Array, weights: Array, points: Array, start: 
                     scale[i] = 0.0
 
     root = _square_root(rho, scale, start)
-    samples = np.empty((m, points.shape[1]))
+    samples = np.dot(root, points[: root.shape[1]])
     for i in range(m):
         if scale[i]:
-            _combine(root[i], points, samples[i])
-    for i in range(m):
-        if scale[i]:
-            factors[i] = _face(i, rho[i], barriers, weights[i], scale, root, samples, points)
-    return factors
+            found[i] = _face(i, rho[i], barriers, weights[i], scale, root, samples, points)
+    return found
 
 
 @compiled
@@ -153,8 +147,7 @@ def _face(
             mix[n] = pull[n] * _dot(rows[n], axis, rank)
 
     size = points.shape[1]
-    low, high, along = np.empty(size), np.empty(size), np.empty(size)
-    _combine(axis, points, along)
+    low, high, along = np.empty(size), np.empty(size), np.dot(axis, points[:rank])
     for p in range(size):
         low[p], high[p] = -40.0, 40.0
     for n in range(count):

@@ -15,7 +15,10 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from tmdi._checks import Array
-from tmdi.reliability.crossing import CLUMPING, Crossings
+from tmdi.reliability.crossing import Crossings
+from tmdi.reliability.method import Method
+from tmdi.reliability.rates import TEMPORAL, clumping
+from tmdi.reliability.spatial import factors, fixed_points
 from tmdi.response.evolution import Evolution
 from tmdi.response.statistics import Statistics
 
@@ -50,9 +53,7 @@ def transient_crossings(
     evolution: Evolution,
     moments: tuple[Array, Array, Array],
     limits: Array,
-    temporal: str,
-    *,
-    spatial: bool,
+    method: Method,
 ) -> tuple[Crossings, Array]:
     """Return the crossings averaged over time, and the rate at each time over that average.
 
@@ -72,11 +73,11 @@ def transient_crossings(
     rice, nearest = np.exp(log_sides - top).sum(axis=0), barriers.min(axis=0)
 
     own = rice
-    if clumping := CLUMPING[temporal]:
-        r = np.maximum(nearest, 1)
-        own = rice * np.expm1(-clumping(steady)[:n] * r) / np.expm1(-0.5 * r * r)
+    if method.temporal != "none":
+        r, g = np.maximum(nearest, 1), clumping(steady.moments, TEMPORAL.index(method.temporal))
+        own = rice * np.expm1(-g[:n] * r) / np.expm1(-0.5 * r * r)
     parts = own
-    if spatial and n > 1:
+    if method.spatial and n > 1:
         parts = own * _spatial(evolution, times, own, nearest, np.where(mean < 0, -1, 1))
 
     rices, owns, rates = (np.trapezoid(x, times, axis=0) / times[-1] for x in (rice, own, parts))
@@ -102,17 +103,15 @@ def _spatial(
     evolution: Evolution, times: Array, own: Array, barriers: Array, signs: Array
 ) -> Array:
     """Return the factors at every time, from a few times that share the rate evenly."""
-    from tmdi.reliability.spatial import spatial_factors
-
     n, total = own.shape[1], own.sum(axis=1)
     passed = np.append(0, np.cumsum(total[1:] + total[:-1]))
     quantiles = (np.arange(_SPATIAL_TIMES) + 0.5) / _SPATIAL_TIMES
     places = np.interp(quantiles * passed[-1], passed, np.arange(len(times)))
-    factors = []
+    found = []
     for place in places:
         k = min(int(place), len(times) - 2)
         weights, near = ((k + 1 - place) * x[k] + (place - k) * x[k + 1] for x in (own, barriers))
         rho = evolution.correlation(place * times[1])[:n, :n] * signs[k] * signs[k][:, None]
         scaled = weights / (weights.max() or 1)
-        factors.append(np.nan_to_num(spatial_factors(rho, np.maximum(near, 1), scaled)))
-    return np.array([np.interp(np.arange(len(times)), places, f) for f in np.array(factors).T]).T
+        found.append(np.nan_to_num(factors(rho, np.maximum(near, 1), scaled, *fixed_points(n))))
+    return np.array([np.interp(np.arange(len(times)), places, f) for f in np.array(found).T]).T

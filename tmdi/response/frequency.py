@@ -5,7 +5,8 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.excitation.tabulated import Tabulated
 from tmdi.models.state_space import StateSpace
-from tmdi.response.modal import CANCELLATION, Band, ModalForm
+from tmdi.response.modal import Band, ModalForm
+from tmdi.response.modal_sums import CANCELLATION
 from tmdi.response.quadrature import gauss_rule, half_line_rule, panels
 from tmdi.response.schur import SchurForm, damped_part
 from tmdi.response.statistics import Statistics

@@ -1,10 +1,4 @@
-"""The Lyapunov equation solved in modal form: the fast route.
-
-With poles p_k, a response's residues h_k, X_kl = -1 / (p_k + p_l) and a_k = h_k sum_l X_kl h_l:
-
-    covariance = H X H^T                          Int w^2 S dw = -sum a_k p_k^2
-    Int |w| S dw = (2 / pi) sum a_k p_k log(-p_k)     Int S^2 dw = (1 / pi) sum a_k X_kl a_l
-"""
+"""A system as poles and residues, from a general eigensolver."""
 
 from dataclasses import dataclass
 
@@ -12,13 +6,11 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.models.state_space import StateSpace
+from tmdi.response.modal_sums import modal_sums
 from tmdi.response.statistics import Statistics
 
 NEUTRAL = 1e-12
 """A pole is undamped if its real part is within this share of the largest pole."""
-
-CANCELLATION = 1e6
-"""How many times the terms of a sum may exceed it: this leaves about nine digits."""
 
 Band = tuple[float, float]
 EVERYWHERE: Band = (-np.inf, np.inf)
@@ -55,6 +47,12 @@ class ModalForm:
             return None
         return cls(poles + 0j, system.c @ vectors * inputs)
 
+    def halved(self) -> tuple[Array, Array]:
+        """Return the poles without their conjugates, and the residues, halved at real poles."""
+        kept = self.poles.imag >= 0
+        weights = np.where(self.poles.imag == 0, 0.5, 1 + 0j)
+        return self.poles[kept], np.ascontiguousarray((self.residues * weights)[:, kept])
+
     def row(self, row: int) -> "ModalForm":
         return ModalForm(self.poles, self.residues[row : row + 1])
 
@@ -64,30 +62,8 @@ class ModalForm:
 
 
 def modal_statistics(system: StateSpace) -> Statistics | None:
-    """Return the statistics under unit white noise, or None if rounding may have spoilt them.
-
-    Close poles have large residues of opposite sign, so the sums cancel.
-    """
-    form = ModalForm.of(system)
-    if form is None:
+    """Return the statistics under unit white noise, or None if rounding may have spoilt them."""
+    if (form := ModalForm.of(system)) is None:
         return None
-    p, h = form.poles, form.residues
-    x = -1 / (p[:, None] + p)
-    hx = h @ x
-    a = h * hx
-    covariance = (hx @ h.T).real
-    second = -(a @ (p * p)).real
-    squared = (a @ x * a).sum(axis=1).real
-
-    size, h_size, a_size = np.abs(x), np.abs(h), np.abs(a)
-    terms = h_size @ size * h_size
-    if not (
-        (terms.sum(axis=1) <= CANCELLATION * covariance.diagonal())
-        & (terms @ np.abs(p * p) <= CANCELLATION * second)
-        & ((a_size @ size * a_size).sum(axis=1) <= CANCELLATION * squared)
-    ).all():
-        return None
-    first = (a @ (p * np.log(-p))).real * (2 / np.pi)
-    return Statistics.from_integrals(
-        system.signals, covariance, first, second, squared / np.pi, "modal"
-    )
+    correlation, moments, sound = modal_sums(*form.halved())
+    return Statistics(system.signals, correlation, moments, "modal") if sound else None

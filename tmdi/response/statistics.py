@@ -14,22 +14,36 @@ class Statistics:
 
     Attributes:
         correlation: The correlation matrix.
-        std: The square root of Int S dw.
-        frequency: The square root of Int w^2 S dw / Int S dw, in rad/s.
-        mean_frequency: Int |w| S dw / Int S dw, in rad/s.
-        concentration: Int S^2 dw / (Int S dw)^2, in s/rad.
+        moments: A row for each of `std`, `frequency`, `mean_frequency` and `concentration`.
         route: How they were computed.
         infinite: Why a response's `std` or `frequency` is infinite, by its row.
     """
 
     signals: tuple[Signal, ...]
     correlation: Array
-    std: Array
-    frequency: Array
-    mean_frequency: Array
-    concentration: Array
+    moments: Array
     route: str
     infinite: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def std(self) -> Array:
+        """The square root of Int S dw."""
+        return self.moments[0]
+
+    @property
+    def frequency(self) -> Array:
+        """The square root of Int w^2 S dw / Int S dw, in rad/s."""
+        return self.moments[1]
+
+    @property
+    def mean_frequency(self) -> Array:
+        """Int |w| S dw / Int S dw, in rad/s."""
+        return self.moments[2]
+
+    @property
+    def concentration(self) -> Array:
+        """Int S^2 dw / (Int S dw)^2, in s/rad."""
+        return self.moments[3]
 
     @classmethod
     def from_integrals(
@@ -45,18 +59,12 @@ class Statistics:
         variance = np.maximum(covariance.diagonal(), 0)
         inverse = 1 / np.where(variance > 0, variance, np.inf)
         scale = np.sqrt(inverse)
-        return cls(
-            signals,
-            correlation=covariance * scale * scale[:, None],
-            std=np.sqrt(variance),
-            frequency=np.sqrt(np.maximum(second_moment, 0) * inverse),
-            mean_frequency=first_moment * inverse,
-            concentration=squared * inverse * inverse,
-            route=route,
-        )
+        frequency = np.sqrt(np.maximum(second_moment, 0) * inverse)
+        moments = np.sqrt(variance), frequency, first_moment * inverse, squared * inverse * inverse
+        return cls(signals, covariance * scale * scale[:, None], np.array(moments), route)
 
     def with_infinite(self, causes: dict[int, str]) -> "Statistics":
         """Return the statistics with an infinite variance in these rows."""
-        std = self.std.copy()
-        std[list(causes)] = np.inf
-        return replace(self, std=std, infinite=causes)
+        moments = self.moments.copy()
+        moments[0, list(causes)] = np.inf
+        return replace(self, moments=moments, infinite=causes)

@@ -33,6 +33,11 @@ from tmdi.io.fields import (
 )
 from tmdi.models.structure import Structure
 
+_SHORT = (
+    "the shaking lasts under four of the building's periods, where the formula's probability can "
+    "be 40 % low: check it with `tmdi verify`"
+)
+
 
 class _Jennings(Kind):
     t1: Time
@@ -106,6 +111,8 @@ class _Shaking(Kind):
                 excitation, envelope, pulse, self.duration if envelope else duration
             )
             duration = excitation.duration
+        if duration is not None and 0 < duration < 4 * structure.periods[0]:
+            warn([_SHORT])
         return Shaking(
             excitation, source, fit, None if duration is None else positive("duration", duration)
         )
