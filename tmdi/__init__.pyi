@@ -1,11 +1,15 @@
+from ._parallel import Workers
 from ._version import __version__
-from .design.assessment import Assessment, Reduction, Response
+from .design.assess import assess
+from .design.assessment import Assessment, Reduction, Response, Spread
+from .design.batch import Batch, assess_batch
 from .design.cells import Range
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
-from .design.objectives import FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
-from .design.problem import assess
+from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
+from .design.risk import Fragility, Risk, peak_demands, risk
 from .design.space import DeviceSpace
 from .design.sweep import Design, Designs, optimise
+from .design.tradeoff import TradeOff, trade_off
 from .design.verification import Check, Verification, verify
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
@@ -16,6 +20,7 @@ from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.tabulated import PowerSpectrum, RecordSet
 from .excitation.transient import Transient, VelocityPulse
 from .io.curves import read_psd, read_spectrum
+from .io.hazard import read_hazard
 from .io.matrices import read_matrix
 from .io.opensees import to_opensees
 from .io.records import read_record
@@ -28,10 +33,13 @@ from .models.elements import Dashpot, Inerter, Mass, Spring
 from .models.matrix_structure import MatrixStructure
 from .models.network import network
 from .models.shear_frame import ShearFrame
+from .reliability.demands import Demands
+from .reliability.hazard import Hazard, LognormalFragility
 from .reliability.limits import Limits
 from .reliability.method import Method
 from .reliability.simulation import Simulation
 from .reliability.transient import Course
+from .reliability.uncertainty import Scatter, Uncertainty
 from .response.artificial import artificial_records
 from .response.history import History, history, response_spectrum
 from .response.labelled import to_control
@@ -47,12 +55,15 @@ __all__ = [
     "TMDI",
     "TTID",
     "TVMD",
+    "AnnualRate",
     "Assessment",
+    "Batch",
     "Check",
     "CloughPenzien",
     "Course",
     "Damper",
     "Dashpot",
+    "Demands",
     "Design",
     "Designs",
     "Device",
@@ -60,7 +71,9 @@ __all__ = [
     "Eurocode8",
     "FilterFit",
     "FirstPassage",
+    "Fragility",
     "FrequencyResponse",
+    "Hazard",
     "History",
     "Inerter",
     "InputError",
@@ -69,6 +82,7 @@ __all__ = [
     "LayoutChoice",
     "LayoutMap",
     "Limits",
+    "LognormalFragility",
     "Mass",
     "MatrixStructure",
     "Method",
@@ -83,10 +97,13 @@ __all__ = [
     "RecordSet",
     "Reduction",
     "Response",
+    "Risk",
     "SaragoniHart",
+    "Scatter",
     "ShapingFilter",
     "ShearFrame",
     "Simulation",
+    "Spread",
     "Spring",
     "StiffnessDamping",
     "StoreyDamping",
@@ -98,30 +115,38 @@ __all__ = [
     "TabulatedSpectrum",
     "TmdiError",
     "TmdiWarning",
+    "TradeOff",
     "Transient",
     "UnboundedError",
+    "Uncertainty",
     "Variance",
     "VelocityPulse",
     "Verification",
     "WhiteNoise",
+    "Workers",
     "__version__",
     "artificial_records",
     "assess",
+    "assess_batch",
     "fit_filter",
     "frequency_response",
     "history",
     "load_study",
     "network",
     "optimise",
+    "peak_demands",
+    "read_hazard",
     "read_matrix",
     "read_psd",
     "read_record",
     "read_spectrum",
     "read_storeys",
     "response_spectrum",
+    "risk",
     "select_layout",
     "to_control",
     "to_opensees",
+    "trade_off",
     "transmissibility",
     "verify",
 ]

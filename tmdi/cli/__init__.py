@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from tmdi._version import __version__
-from tmdi.cli import assess, design, export, history, init, layout, record, synthesise, verify
+from tmdi.cli import (
+    assess,
+    design,
+    export,
+    history,
+    init,
+    layout,
+    record,
+    risk,
+    synthesise,
+    tradeoff,
+    verify,
+)
 from tmdi.cli.shared import tell
 from tmdi.errors import InputError
 
@@ -17,7 +29,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (init, assess, design, verify, layout, record, history, synthesise, export):
+for module in (
+    init,
+    assess,
+    design,
+    verify,
+    risk,
+    tradeoff,
+    layout,
+    record,
+    history,
+    synthesise,
+    export,
+):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

@@ -1,12 +1,20 @@
 """`tmdi assess`."""
 
+from typing import Annotated
+
+import typer
+
 from tmdi.cli import shared
 
 
 def assess(
     path: shared.StudyFile,
+    sensitivity: Annotated[bool, typer.Option(help="Sobol indices of [uncertainty].")] = False,
+    seed: shared.Seed = None,
     as_json: shared.Json = False,
     output: shared.Output = None,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
     route: shared.Route = None,
     temporal: shared.Temporal = None,
     spatial: shared.Spatial = None,
@@ -17,9 +25,9 @@ def assess(
     from tmdi.report.assessment import assessment_report
 
     with shared.job("assess", as_json, output) as job:
-        study = job.open(path, route=route, temporal=temporal, spatial=spatial)
+        study = job.open(path, route=route, temporal=temporal, spatial=spatial, seed=seed)
         with located(path):
-            result = study.assess()
+            result = study.assess(sensitivity=sensitivity, jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
             result.warnings,

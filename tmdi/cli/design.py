@@ -8,6 +8,7 @@ def design(
     as_json: shared.Json = False,
     output: shared.Output = None,
     jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
     search: shared.Search = None,
     seed: shared.Seed = None,
     route: shared.Route = None,
@@ -24,7 +25,7 @@ def design(
             path, route=route, temporal=temporal, spatial=spatial, search=search, seed=seed
         )
         with located(path):
-            result = study.design(jobs=jobs, progress=True)
+            result = study.design(jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
             result.warnings,

@@ -16,6 +16,7 @@ def export(
     dt: shared.Step = None,
     channel: shared.Channel = 1,
     jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
 ) -> None:
     """Write the frame and its devices as an OpenSeesPy script."""
     from tmdi.io.opensees import to_opensees
@@ -28,7 +29,7 @@ def export(
         (record,) = job.records([file], units, dt, channel)
         with located(path):
             frame: Any = study.structure
-            devices = study.best_devices(jobs=jobs, progress=True)
+            devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
             script = to_opensees(frame, record, devices, title=study.title)
         write_atomically(output, script.encode())
         job.deliver(study, (), document=dict, table=None, report=[Block(f"Wrote {output}")])

@@ -21,6 +21,7 @@ def history(
     as_json: shared.Json = False,
     output: shared.Output = None,
     jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
 ) -> None:
     """Time histories, with and without the device."""
     from tmdi.design.sweep import device_records
@@ -42,7 +43,10 @@ def history(
         if not (records := job.records(files, units, dt, channel) if files else own):
             raise InputError("no record is given: name one or more after the study")
         with located(path):
-            devices, frame = study.best_devices(jobs=jobs, progress=True), study.structure
+            devices, frame = (
+                study.best_devices(jobs=job.workers(path, jobs, scheduler)),
+                study.structure,
+            )
             keep = output is not None and output.suffix.lower() != ".json"
             runs = [respond(frame, record, devices, keep=keep) for record in records]
             pairs = [(r, respond(frame, r.record, keep=False) if devices else r) for r in runs]

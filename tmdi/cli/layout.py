@@ -13,6 +13,7 @@ def layout(
     as_json: shared.Json = False,
     output: shared.Output = None,
     jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
 ) -> None:
     """The simplest good layout for each inertance and brace."""
     from tmdi.io import documents
@@ -22,7 +23,7 @@ def layout(
     with shared.job("layout", as_json, output) as job:
         study = job.open(path)
         with located(path):
-            result = study.select_layout(loss=loss, jobs=jobs, progress=True)
+            result = study.select_layout(loss=loss, jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
             result.warnings,

@@ -15,6 +15,7 @@ from tmdi.errors import InputError, TmdiWarning
 if TYPE_CHECKING:
     import pandas
 
+    from tmdi._parallel import Workers
     from tmdi.excitation.record import Record
     from tmdi.io.study import Study
     from tmdi.report.blocks import Block
@@ -25,6 +26,7 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write a .json, .csv or .xlsx file too.")
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use; all cores by default.")]
+Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
 Route = Annotated[str | None, typer.Option(help="auto, or another route as a cross-check.")]
 Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke or none.")]
 Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
@@ -49,6 +51,17 @@ class Job:
     as_json: bool
     output: Path | None
     caught: list[warnings.WarningMessage] = field(default_factory=list)
+    inputs: list[Path] = field(default_factory=list)
+    checkpoint: Path | None = None
+
+    def workers(self, study: Path, jobs: int | None, scheduler: str | None) -> "Workers":
+        """Return workers that save their progress beside the study, until the job is done."""
+        from tmdi._parallel import Workers
+
+        self.checkpoint = study.with_name(f"{study.stem}.{self.command}.checkpoint")
+        return Workers(
+            processes=jobs, scheduler=scheduler, checkpoint=self.checkpoint, progress=True
+        )
 
     def open(self, path: Path, **method: object) -> "Study":
         """Read the study. Options that were given replace the keys of its `[method]`."""
@@ -69,8 +82,17 @@ class Job:
         return [read(path, units, dt, channel, shared=len(paths) > 1) for path in paths]
 
     def protect(self, inputs: Iterable[Path]) -> None:
-        if self.output and self.output.resolve() in {path.resolve() for path in inputs}:
-            raise InputError(f"{self.output} is one of the inputs: choose another output")
+        self.inputs += [path.resolve() for path in inputs]
+        if self.output:
+            self.check(self.output, self.output.suffix.lower())
+
+    def check(self, target: Path, *endings: str) -> None:
+        """Refuse a file that cannot be written or is an input, before the work is done."""
+        from tmdi.io.output import check_output
+
+        check_output(target, endings)
+        if target.resolve() in self.inputs:
+            raise InputError(f"{target} is one of the inputs: choose another output")
 
     def deliver(
         self,
@@ -105,10 +127,18 @@ class Job:
 
 @contextmanager
 def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iterator[Job]:
-    from tmdi.io.output import check_output
+    from tmdi._checkpoint import clear
 
-    if output:
-        check_output(output, endings or (".json", ".csv", ".xlsx"))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TmdiWarning)
-        yield Job(command, as_json, output, caught)
+        running = Job(command, as_json, output, caught)
+        if output:
+            running.check(output, *(endings or (".json", ".csv", ".xlsx")))
+        try:
+            yield running
+        except KeyboardInterrupt:
+            saved = running.checkpoint is not None and running.checkpoint.exists()
+            tell("stopped", "run the same command to resume" if saved else "nothing was saved")
+            raise typer.Exit(1) from None
+    if running.checkpoint:
+        clear(running.checkpoint)

@@ -22,6 +22,7 @@ def verify(
     as_json: shared.Json = False,
     output: shared.Output = None,
     jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
 ) -> None:
     """The failure probability by simulation, beside the formula's."""
     from tmdi.io import documents
@@ -38,8 +39,7 @@ def verify(
                 **budget,
                 best=best,
                 refine=refine,
-                jobs=jobs,
-                progress=True,
+                jobs=job.workers(path, jobs, scheduler),
             )
         job.deliver(
             study,

@@ -78,6 +78,38 @@ class Reduction:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Spread:
+    """The distribution of the failure probability, or of another objective, over what is uncertain.
+
+    Attributes:
+        log_mean: The natural logarithm of `mean`.
+        standard_error: Of the mean.
+        of_probability: Whether the quantity is the failure probability.
+        quantiles: Its value at 1 %, 99 % and every 5 % between, by that level.
+        loss_index: The nominal value over the mean (Xu et al. 2021).
+        samples: How many were drawn.
+        effective_samples: How many equal samples would make up the mean as evenly.
+        impossible: The probability of the cases that are left out, as with a negative stiffness.
+        sensitivity: The first-order and total Sobol index of each variable, for the logarithm.
+    """
+
+    log_mean: float
+    standard_error: float
+    of_probability: bool
+    quantiles: dict[float, float]
+    loss_index: float
+    samples: int
+    effective_samples: float
+    impossible: float
+    sensitivity: dict[str, tuple[float, float]] | None = None
+
+    @property
+    def mean(self) -> float:
+        """The mean failure probability, or the mean objective."""
+        return math.exp(self.log_mean)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Assessment:
     """The responses, failure rate and objective of a structure with given devices.
 
@@ -92,6 +124,7 @@ class Assessment:
         route: How the statistics were computed.
         reduction: The effect of modal reduction, if the structure is reduced.
         course: The responses and the rate over time, if the excitation is transient.
+        uncertainty: The distribution over uncertain parameters. The rest is then nominal.
         warnings: Why the result may not be trusted, if it may not.
     """
 
@@ -105,6 +138,7 @@ class Assessment:
     route: str | None = None
     reduction: Reduction | None = None
     course: Course | None = field(default=None, compare=False, repr=False)
+    uncertainty: Spread | None = None
     warnings: tuple[str, ...] = ()
 
     @property

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative
-from tmdi._parallel import Workers
+from tmdi._parallel import Jobs, Workers
 from tmdi.design.cells import Cell
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
@@ -75,7 +75,8 @@ def select_layout(
     loss: float = 0.1,
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
-    jobs: int | None = None,
+    duration: float | None = None,
+    jobs: Jobs = None,
     progress: bool = False,
 ) -> LayoutMap:
     """Optimise the FSI, and give the simplest of its special cases that comes within `loss` of it.
@@ -86,7 +87,8 @@ def select_layout(
     Args:
         space: An FSI at one topology, with one or several values of the inertance and the brace.
         loss: The share by which the objective may exceed the best.
-        structure, excitation, limits, objective, method, jobs, progress: As for `optimise`.
+        structure, excitation, limits, objective, method: As for `optimise`.
+        duration, jobs, progress: Likewise.
     """
     non_negative("loss", loss)
     tasks = cells(space, structure)
@@ -100,8 +102,8 @@ def select_layout(
                 'layout selection needs one device of the kind "fsi" at one topology, with '
                 "values or lists for the inertance and the brace, and no other parameter"
             )
-    problem = Problem(structure, excitation, limits, objective, method)
-    choices = Workers(jobs, progress, "Selecting").map(partial(_choose, problem, loss), tasks)
+    problem = Problem(structure, excitation, limits, objective, method, None, duration)
+    choices = Workers._of(jobs, progress)._map(partial(_choose, problem, loss), tasks, "Selecting")
     doubts = list(dict.fromkeys(w for choice in choices for w in choice.design.warnings))
     if stuck := sum(not choice.design.converged for choice in choices):
         doubts.append(f"the search did not converge for {stuck} of the selected layouts")

@@ -7,11 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from tmdi._checks import Array, assign, choice, whole
+from tmdi._checks import Array, assign, choice, instance, whole
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.tabulated import RecordSet
 from tmdi.models.signals import FLOOR_FAMILIES, Signal
 from tmdi.reliability.analysis import Analysis
+from tmdi.reliability.crossing import believed
+from tmdi.reliability.fragility import Curve, own_level
+from tmdi.reliability.hazard import Hazard, measure_period
 from tmdi.response.history import system_history
 from tmdi.response.peaks import peak_gains, transmissible
 
@@ -23,6 +26,8 @@ class Objective(ABC):
     _tolerance: ClassVar[float]
     """The change in the logarithm below which a search may stop."""
     _uses_limits: ClassVar[bool] = False
+    _power: ClassVar[int] = 0
+    """Its power of the strength of the shaking."""
 
     @abstractmethod
     def _log_value(self, analysis: Analysis) -> float: ...
@@ -38,6 +43,9 @@ class Objective(ABC):
     def _by_row(self, analysis: Analysis) -> dict[int, float]:
         """Return its value for each of those responses alone."""
         return {}
+
+    def _warnings(self, analysis: Analysis) -> list[str]:
+        return []
 
 
 @dataclass(frozen=True)
@@ -58,10 +66,35 @@ class FirstPassage(Objective):
         return analysis.crossings.log_rate
 
     def _pieces(self, analysis: Analysis) -> Array:
-        # Far outside its range the formula falls as responses grow. A building cannot fail much
-        # less often than one response does alone, so the search is not allowed to believe it.
-        crossings = analysis.crossings
-        return np.array([max(crossings.log_rate, crossings.log_alone - math.log(2))])
+        return np.array([believed(analysis.crossings.log_rate, analysis.crossings.log_alone)])
+
+
+@dataclass(frozen=True)
+class AnnualRate(Objective):
+    """The annual rate of failure: the fragility convolved with a `hazard` curve."""
+
+    hazard: Hazard
+
+    kind = "annual-rate"
+    _tolerance = 1e-6
+    _uses_limits = True
+
+    def __post_init__(self) -> None:
+        instance("the hazard", self.hazard, Hazard, "a Hazard, from read_hazard")
+
+    def __str__(self) -> str:
+        return "annual failure rate"
+
+    def _convolved(self, analysis: Analysis) -> tuple[float, list[str]]:
+        curve, duration = Curve.of(analysis), analysis.known_duration()
+        level = own_level(analysis.excitation, measure_period(self.hazard.measure), duration)
+        return self.hazard._convolved(lambda levels: curve(levels / level))
+
+    def _log_value(self, analysis: Analysis) -> float:
+        return math.log(max(self._convolved(analysis)[0], 1e-300))
+
+    def _warnings(self, analysis: Analysis) -> list[str]:
+        return self._convolved(analysis)[1]
 
 
 @dataclass(frozen=True)
@@ -122,6 +155,7 @@ class Variance(OfFloors):
 
     kind = "variance"
     _tolerance = 1e-12
+    _power = 2
 
     @property
     def _unit(self) -> str:
@@ -164,6 +198,7 @@ class PeakGain(OfFloors):
 @dataclass(frozen=True)
 class _OfRecords(OfFloors):
     _tolerance = 1e-8
+    _power = 1
     _measure: ClassVar[str]
 
     @property

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tmdi._checks import Array, instance
+from tmdi._checks import Array, assign, instance, positive
 from tmdi.design.assessment import Assessment, Reduction, Response
 from tmdi.design.objectives import FirstPassage, Objective
-from tmdi.errors import UnboundedError, warn
+from tmdi.errors import UnboundedError
 from tmdi.excitation.base import Excitation
-from tmdi.models.device import Device, Devices, as_devices
+from tmdi.excitation.transient import Transient
+from tmdi.models.device import Device
 from tmdi.models.signals import DEVICE_FAMILIES, Signal
 from tmdi.models.structure import Structure
 from tmdi.reliability.analysis import Analysis
@@ -19,6 +20,8 @@ from tmdi.reliability.crossing import Crossings, bandwidth
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.transient import Course
+from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.reliability.variations import Case, names, nominal_values
 
 FIRST_PASSAGE, DEFAULT_METHOD = FirstPassage(), Method()
 
@@ -30,6 +33,8 @@ class Problem:
     limits: Limits | None
     objective: Objective
     method: Method
+    uncertainty: Uncertainty | None = None
+    duration: float | None = None
 
     def __post_init__(self) -> None:
         instance("the structure", self.structure, Structure, "a structure such as ShearFrame")
@@ -40,6 +45,30 @@ class Problem:
             instance("the excitation", self.excitation, Excitation, example)
         if self.limits is not None:
             instance("the limits", self.limits, Limits, "a Limits")
+        if self.uncertainty is not None:
+            instance("the uncertainty", self.uncertainty, Uncertainty, "an Uncertainty")
+        if self.duration is None:
+            assign(self, duration=getattr(self.excitation, "duration", None))
+        elif positive("duration", self.duration) and isinstance(self.excitation, Transient):
+            assign(self, excitation=replace(self.excitation, duration=self.duration))
+
+    def case(self, devices: tuple[Device, ...]) -> Case:
+        return Case(self.structure, self.excitation, self.limits, devices)
+
+    def on(self, case: Case) -> "Problem":
+        """Return the problem of one sample."""
+        given = case.structure, case.excitation, case.limits
+        return Problem(*given, self.objective, self.method, None, self.duration)
+
+    def narrowed(self, devices: tuple[Device, ...]) -> "Problem":
+        """Return the problem without the uncertainty of parts that these devices lack."""
+        if self.uncertainty is None:
+            return self
+        known = names(nominal_values(self.case(devices)))
+        kept = {name: one for name, one in self.uncertainty.parameters.items() if name in known}
+        return replace(
+            self, uncertainty=replace(self.uncertainty, parameters=kept) if kept else None
+        )
 
     def pieces(self, devices: tuple[Device, ...]) -> Array:
         """Return the numbers whose largest a search minimises."""
@@ -49,11 +78,13 @@ class Problem:
         """Return the analysis of what the objective needs, and nothing else."""
         limits = self.limits if self.objective._uses_limits else None
         given = self.structure, devices, self.excitation, limits
-        return Analysis(*given, self.method, self.objective._rows)
+        return Analysis(*given, self.method, self.objective._rows, self.duration)
 
     def assess(self, devices: tuple[Device, ...]) -> Assessment:
         objective, given = self.objective, (self.structure, devices, self.excitation, self.limits)
-        analysis = Analysis(*given, self.method, lambda s: objective._rows(s) + _demands(s))
+        analysis = Analysis(
+            *given, self.method, lambda s: objective._rows(s) + _demands(s), self.duration
+        )
         own, demanded = objective._rows(analysis.signals), _demands(analysis.signals)
         log_objective = objective._log_value(analysis)
 
@@ -82,7 +113,7 @@ class Problem:
             route=None if self.excitation is None else analysis.statistics.route,
             reduction=reduction,
             course=_course(analysis, found) if analysis.transient else None,
-            warnings=(*notes, *self._notes),
+            warnings=(*notes, *objective._warnings(analysis), *self._notes),
         )
 
     def _reduction(self, devices: tuple[Device, ...], log_objective: float) -> Reduction | None:
@@ -151,34 +182,3 @@ def _responses(
         row: Response(signals[row].name, signals[row].unit, *values)
         for row, values in zip(analysis.rows, cells.tolist(), strict=True)
     }
-
-
-def assess(
-    structure: Structure,
-    excitation: Excitation | None = None,
-    limits: Limits | None = None,
-    devices: Devices = None,
-    *,
-    objective: Objective = FIRST_PASSAGE,
-    method: Method = DEFAULT_METHOD,
-) -> Assessment:
-    """Return the stationary responses and the failure rate of a structure with its devices.
-
-    The covariance solves A P + P A' + E E' = 0, and the rate is Rice's with the temporal and
-    spatial corrections of Taflanidis and Beck (2006).
-
-    Args:
-        structure: The building.
-        excitation: The ground motion.
-        limits: What counts as failure.
-        devices: One device, several, or None for the bare structure.
-        objective: The criterion whose value becomes `Assessment.objective`.
-        method: The route to the statistics, and which corrections apply.
-
-    Raises:
-        InputError: The input cannot be used.
-        UnboundedError: The objective is infinite.
-    """
-    result = Problem(structure, excitation, limits, objective, method).assess(as_devices(devices))
-    warn(result.warnings)
-    return result

@@ -5,6 +5,7 @@ It knows nothing of devices. The same function always gives the same optimum.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -69,10 +70,21 @@ def minimise(
     faces = [[i] for i in removable] if len(removable) == 2 else []
     for pinned in [[], *faces, *([removable] if removable else [])]:
         search.explore(starts, pinned)
-    if not search.minima:
-        raise search.errors[-1]
-    best = search.snap(min(search.minima, key=lambda minimum: minimum.score))
-    return Optimum(search.values(best.point), best.score, best.converged, len(search.known))
+    return search.optimum()
+
+
+def improve(
+    function: Callable[[list[float]], Array],
+    variables: Sequence[Variable],
+    starts: Sequence[Sequence[float]],
+    tolerance: float,
+) -> Optimum:
+    """As `minimise`, for a costly function: descend only from `starts`, which are good."""
+    search = _Search(function, variables, tolerance)
+    for point in sorted(search.points(starts), key=search.score):
+        with suppress(_Futile):
+            search.minima.append(search.descend(point, np.ones(len(variables), bool), 1.0))
+    return search.optimum()
 
 
 class _Search:
@@ -110,6 +122,12 @@ class _Search:
 
     def score(self, point: Array) -> float:
         return float(self.pieces(point).max())
+
+    def optimum(self) -> Optimum:
+        if not self.minima:
+            raise self.errors[-1]
+        best = self.snap(min(self.minima, key=lambda minimum: minimum.score))
+        return Optimum(self.values(best.point), best.score, best.converged, len(self.known))
 
     def evolve(self, guess: Array, seed: int) -> Array:
         from scipy.optimize import differential_evolution

@@ -1,17 +1,20 @@
 """The main job: optimise every cell of a sweep, and rank the results."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tmdi._parallel import Workers
+from tmdi._checks import Array
+from tmdi._parallel import ALONE, Jobs, Workers
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell, Range
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.search import minimise
+from tmdi.design.robust import Sampler, with_spread
+from tmdi.design.search import Optimum, improve, minimise
 from tmdi.design.space import Spaces, cells
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
@@ -20,6 +23,8 @@ from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.reliability.variations import full_name, nominal_values
 
 if TYPE_CHECKING:
     import pandas
@@ -35,6 +40,7 @@ class Design(Assessment):
         at_bound: Those that ended on a bound. A bound of zero means that the part is left out.
         converged: Whether the descent met its tolerance.
         evaluations: How many times the objective was computed.
+        nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
     """
 
     fixed: dict[str, float]
@@ -42,6 +48,7 @@ class Design(Assessment):
     at_bound: tuple[str, ...]
     converged: bool
     evaluations: int
+    nominal: "Design | None" = None
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
@@ -112,6 +119,11 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
+    if design.uncertainty:
+        row |= {
+            "mean": design.uncertainty.mean,
+            "standard_error": design.uncertainty.standard_error,
+        }
     row |= {f"{demand.name}_std": demand.std for demand in design.demands}
     return row | {"at_bound": " ".join(design.at_bound), "converged": design.converged}
 
@@ -124,7 +136,9 @@ def optimise(
     *,
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
-    jobs: int | None = None,
+    uncertainty: Uncertainty | None = None,
+    duration: float | None = None,
+    jobs: Jobs = None,
     progress: bool = False,
 ) -> Designs:
     """Find the best devices for each topology and swept value, and rank them.
@@ -132,7 +146,9 @@ def optimise(
     Args:
         structure, excitation, limits, objective, method: As for `assess`.
         space: The choices for a device, or a list of them for devices installed together.
-        jobs: The number of processes; None is one for each core. It does not change the result.
+        uncertainty, duration: As for `assess`. The mean is then minimised, on common samples.
+        jobs: The number of processes, or a `Workers`; None is one process for each core. It does
+            not change the result.
         progress: Whether to show a progress bar on standard error.
 
     Raises:
@@ -140,12 +156,14 @@ def optimise(
         UnboundedError: The objective is infinite in every cell. Where it is in some, those are
             left out with a warning.
     """
-    problem = Problem(structure, excitation, limits, objective, method)
+    problem = Problem(structure, excitation, limits, objective, method, uncertainty, duration)
     tasks = cells(space, structure)
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
     bare = problem.assess_bare()
-    ranked, doubts = rank(problem, tasks, Workers(jobs, progress))
+    ranked, doubts = rank(problem, tasks, workers := Workers._of(jobs, progress))
+    if (without := problem.narrowed(())).uncertainty and bare.log_objective < math.inf:
+        bare = with_spread(without, bare, workers)
     designs = tuple(design for design, _ in ranked)
     warn(doubts := doubts + _doubts(designs, problem._notes))
     notes = [f"without a device, {m}" for m in bare.warnings if m not in problem._notes]
@@ -156,7 +174,8 @@ def rank(
     problem: Problem, tasks: list[Cell], workers: Workers
 ) -> tuple[list[tuple[Design, Cell]], list[str]]:
     """Return each cell's optimum, best first, and why any cell is left out."""
-    found = workers.labelled("Optimising").map(partial(solve, problem), tasks)
+    _check_uncertain_names(problem, tasks)
+    found = workers._map(partial(solve, problem), tasks, "Optimising")
     pairs = list(zip(found, tasks, strict=True))
     solved = sorted(((*one, c) for one, c in pairs if isinstance(one, tuple)), key=lambda s: s[0])
     failed = [(error, cell) for error, cell in pairs if isinstance(error, UnboundedError)]
@@ -166,12 +185,23 @@ def rank(
     return [(design, cell) for _, design, cell in solved], list(doubts)
 
 
+def _check_uncertain_names(problem: Problem, tasks: list[Cell]) -> None:
+    """Refuse a name that no kind of device in the comparison has."""
+    if problem.uncertainty:
+        known: dict[str, Array] = {}
+        for cell in {tuple(slot.kind for slot in one.slots): one for one in tasks}.values():
+            usual = [max(r.max, 1e-9) for r in cell.bounds.values()]
+            known |= nominal_values(problem.case(cell.devices(problem.structure, usual)))
+        for name in problem.uncertainty.parameters:
+            full_name(name, known)
+
+
 def special_cases(problem: Problem, cell: Cell) -> list[Design]:
     """Return the optima of the simpler kinds that a cell's one device contains."""
     if len(cell.slots) > 1 or not cell.bounds:
         return []
     slots = cell.slots[0].special_cases(problem.structure)
-    found = (solve(problem, Cell((slot,))) for slot in slots)
+    found = (solve(replace(problem, uncertainty=None), Cell((slot,))) for slot in slots)
     return [one[1] for one in found if isinstance(one, tuple)]
 
 
@@ -182,20 +212,40 @@ def solve(
     structure = problem.structure
     simpler = special_cases(problem, cell) if simpler is None else simpler
     starts = [v for d in simpler for v in cell.slots[0].values_near(d.devices[0], structure)]
+    variables, guesses = cell.variables(structure), [*starts, *cell.guesses(structure)]
+    seed = None if problem.method.search == "scan" else problem.method.seed
+
+    def of_values(
+        function: Callable[[tuple[Device, ...]], Array],
+    ) -> Callable[[list[float]], Array]:
+        return lambda values: function(cell.devices(structure, values))
+
     try:
         optimum = minimise(
-            lambda values: problem.pieces(cell.devices(structure, values)),
-            cell.variables(structure),
-            [*starts, *cell.guesses(structure)],
-            problem.objective._tolerance,
-            None if problem.method.search == "scan" else problem.method.seed,
+            of_values(problem.pieces), variables, guesses, problem.objective._tolerance, seed
         )
-        result = problem.assess(cell.devices(structure, optimum.values))
+        nominal = _design(problem, cell, optimum)
     except UnboundedError as error:
         return error
+    if (problem := problem.narrowed(nominal.devices)).uncertainty is None:
+        return optimum.score, nominal
+
+    nominal = robust = with_spread(problem, nominal, ALONE)
+    if variables:
+        # A few samples are enough to find the valley; all of them are needed to find its floor.
+        sampler = Sampler(problem, nominal.devices, ALONE)
+        rough = minimise(of_values(sampler.mean_objective(8)), variables, [optimum.values], 1e-3)
+        both = [optimum.values, rough.values]
+        optimum = improve(of_values(sampler.mean_objective()), variables, both, 1e-4)
+        robust = with_spread(problem, _design(problem, cell, optimum), ALONE)
+    assert robust.uncertainty is not None
+    return robust.uncertainty.log_mean, replace(robust, nominal=nominal)
+
+
+def _design(problem: Problem, cell: Cell, optimum: Optimum) -> Design:
     ends = zip(cell.bounds.items(), optimum.values, strict=True)
-    return optimum.score, Design(
-        **vars(result),
+    return Design(
+        **vars(problem.assess(cell.devices(problem.structure, optimum.values))),
         fixed=cell.fixed,
         bounds=cell.bounds,
         at_bound=tuple(name for (name, r), value in ends if value in (r.min, r.max)),

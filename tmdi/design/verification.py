@@ -8,23 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tmdi._checks import Array, positive, whole
-from tmdi._parallel import Workers
+from tmdi._checks import Array, whole
+from tmdi._parallel import Jobs, Workers
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell
+from tmdi.design.mixed import simulate_uncertain
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.design.robust import with_spread
 from tmdi.design.search import Variable, minimise
 from tmdi.design.space import DeviceSpace, Spaces, cells
 from tmdi.design.sweep import Design, rank
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.transient import Transient
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.simulation import Sampling, Simulation, simulate
+from tmdi.reliability.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
@@ -69,13 +71,20 @@ class Verification:
         """The simulation of the same."""
         return self.checks[0].simulation
 
+    def formula(self, check: Check) -> float:
+        """Return the formula's probability that a check's simulation should be compared with."""
+        spread = check.assessment.uncertainty
+        if spread and spread.of_probability:
+            return spread.mean
+        return check.assessment.failure_probability(self.duration)
+
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the formula's and the simulated probability, a row a design."""
         import pandas
 
         return pandas.DataFrame(
             {"devices": " + ".join(map(repr, check.assessment.devices))}
-            | {"formula": check.assessment.failure_probability(self.duration)}
+            | {"formula": self.formula(check)}
             | {k: v for k, v in vars(check.simulation).items() if not isinstance(v, dict | tuple)}
             for check in (*self.checks, *filter(None, [self.refined]))
         )
@@ -98,7 +107,8 @@ def verify(
     refine: bool = False,
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
-    jobs: int | None = None,
+    uncertainty: Uncertainty | None = None,
+    jobs: Jobs = None,
     progress: bool = False,
 ) -> Verification:
     """Return the true failure probability by simulation, beside the formula's.
@@ -115,6 +125,7 @@ def verify(
         time_step: In s. By default, one whose bias is a quarter of `cov`.
         best: How many of the best designs to simulate.
         refine: Whether to refine the best design on the simulated probability.
+        uncertainty: If given, the parameters are sampled too.
         structure, excitation, limits, objective, method, jobs, progress: As for `optimise`.
     """
     sampling = Sampling(
@@ -125,15 +136,16 @@ def verify(
         max_seconds=max_seconds,
         time_step=time_step,
     )
-    duration = getattr(excitation, "duration", None) if duration is None else duration
-    if excitation is None or limits is None or duration is None:
+    problem = Problem(structure, excitation, limits, objective, method, uncertainty, duration)
+    if excitation is None or limits is None or problem.duration is None:
         raise InputError(
             "a simulation needs an excitation, its duration, and limits: give all three"
         )
-    if isinstance(excitation, Transient):
-        excitation = replace(excitation, duration=duration)
-    problem = Problem(structure, excitation, limits, objective, method)
-    checker = _Checker(problem, positive("duration", duration), Workers(jobs, progress))
+    if refine and uncertainty:
+        raise InputError(
+            "refinement is of the nominal probability: leave out it or the uncertainty"
+        )
+    checker = _Checker(problem, problem.duration, Workers._of(jobs, progress))
     candidates, notes = _candidates(problem, devices, whole("best", best, 1), checker.workers)
     checks = tuple(Check(one, checker.simulate(one.devices, sampling)) for one, _ in candidates)
     refined = None
@@ -155,7 +167,10 @@ def _candidates(
 ) -> tuple[list[tuple[Assessment, Cell | None]], list[str]]:
     listed = given if isinstance(given, Sequence) else [given]
     if not any(isinstance(entry, DeviceSpace) for entry in listed):
-        return [(problem.assess(as_devices(given)), None)], []
+        result = problem.assess(as_devices(given))
+        return [
+            (with_spread(problem, result, workers) if problem.uncertainty else result, None)
+        ], []
     ranked, doubts = rank(problem, cells(given, problem.structure), workers)
     distinct: list[tuple[Assessment, Cell | None]] = []
     for design, cell in ranked:
@@ -188,8 +203,10 @@ class _Checker:
     workers: Workers
 
     def simulate(self, devices: tuple[Device, ...], sampling: Sampling) -> Simulation:
-        analysis = replace(self.problem, objective=FIRST_PASSAGE).analyse(devices)
-        return simulate(analysis, self.duration, sampling, self.workers.labelled("Simulating"))
+        problem = replace(self.problem.narrowed(devices), objective=FIRST_PASSAGE)
+        if problem.uncertainty:
+            return simulate_uncertain(problem, devices, sampling, self.workers)
+        return simulate(problem.analyse(devices), self.duration, sampling, self.workers)
 
     def refine(self, start: Check, cell: Cell, sampling: Sampling) -> Check:
         """Minimise the formula times a measured trend in its error; keep that if it proves better.

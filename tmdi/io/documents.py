@@ -10,9 +10,11 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._version import __version__
-from tmdi.design.assessment import Assessment
+from tmdi.design.assessment import Assessment, Spread
 from tmdi.design.layouts import LayoutMap
+from tmdi.design.risk import Risk
 from tmdi.design.sweep import Design, Designs, device_records
+from tmdi.design.tradeoff import TradeOff
 from tmdi.design.verification import Check, Verification
 from tmdi.excitation.record import Record
 from tmdi.io.study import FORMAT, Study
@@ -57,8 +59,30 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "route": result.route,
         "reduction": result.reduction and asdict(result.reduction),
         "course": result.course and vars(result.course),
+        "uncertainty": result.uncertainty and _spread(result.uncertainty),
         "warnings": result.warnings,
     }
+
+
+def _spread(spread: Spread) -> Document:
+    probability = spread.mean if spread.of_probability else None
+    return {"mean_failure_probability": probability, "mean": spread.mean} | vars(spread)
+
+
+def risk(result: Risk, study: Study) -> Document:
+    fragility = vars(result.fragility) | {"lognormal": asdict(result.fragility.lognormal)}
+    return vars(result) | {
+        "devices": device_records(
+            result.devices, [d.ratios(study.structure) for d in result.devices]
+        ),
+        "fragility": fragility,
+        "bare": result.bare and risk(result.bare, study),
+        "assumption": "linear structure",
+    }
+
+
+def trade_off(result: TradeOff, duration: float | None) -> Document:
+    return vars(result) | {"designs": [_design(design, duration) for design in result.designs]}
 
 
 def designs(result: Designs, duration: float | None) -> Document:
@@ -75,6 +99,7 @@ def _design(design: Design, duration: float | None) -> Document:
         "fixed": design.fixed,
         "bounds": {name: asdict(bounds) for name, bounds in design.bounds.items()},
         "evaluations": design.evaluations,
+        "nominal": design.nominal and _design(design.nominal, duration),
     }
 
 

@@ -2,34 +2,42 @@
 
 import os
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tmdi._parallel import Jobs
+from tmdi.design.assess import assess
 from tmdi.design.assessment import Assessment
 from tmdi.design.layouts import LayoutMap, select_layout
-from tmdi.design.objectives import Objective
-from tmdi.design.problem import assess
+from tmdi.design.objectives import AnnualRate, Objective
+from tmdi.design.risk import Risk, peak_demands, risk
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import Designs, optimise
+from tmdi.design.tradeoff import TradeOff, trade_off
 from tmdi.design.verification import Verification, verify
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.fit import FilterFit
 from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.sections import criteria, device, excitation, structure
+from tmdi.io.sections.risk import HazardSection, read_uncertainty
 from tmdi.io.text import decode, encoding, located, read_bytes
-from tmdi.models.device import Device
+from tmdi.models.device import Device, Devices
 from tmdi.models.structure import Structure
+from tmdi.reliability.demands import Demands
+from tmdi.reliability.hazard import Hazard
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.reliability.uncertainty import Uncertainty
 
 FORMAT = 1
 
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
     "limits": criteria.LimitsSection.read,
+    "hazard": HazardSection.read,
     "objective": criteria.read_objective,
     "method": criteria.MethodSection.read,
 }
@@ -57,6 +65,8 @@ class Study:
     method: Method
     resolved: dict[str, Any]
     source: Excitation | None
+    hazard: Hazard | None = None
+    uncertainty: Uncertainty | None = None
     fit: FilterFit | None = None
     files: tuple[Path, ...] = ()
 
@@ -71,41 +81,58 @@ class Study:
             )
         return found[0].devices(self.structure)
 
-    def best_devices(
-        self, *, jobs: int | None = None, progress: bool = False
-    ) -> tuple[Device, ...]:
+    def best_devices(self, *, jobs: Jobs = None, progress: bool = False) -> tuple[Device, ...]:
         """Return the study's fixed devices, or else design it and return the best."""
         found = cells(self.spaces, self.structure)
         if len(found) == 1 and not found[0].bounds:
             return found[0].devices(self.structure)
         return self.design(jobs=jobs, progress=progress).best.devices
 
-    def assess(self) -> Assessment:
-        """Do what `tmdi assess` does."""
-        return assess(*self._inputs, self.devices(), **self._criteria)
+    def assess(self, **options: Any) -> Assessment:
+        """Do what `tmdi assess` does. The options, here and below, are the function's."""
+        return assess(*self._inputs, self.devices(), **self._settings(options))
 
-    def design(self, *, jobs: int | None = None, progress: bool = False) -> Designs:
-        """Do what `tmdi design` does."""
-        return optimise(*self._inputs, self.spaces, **self._criteria, jobs=jobs, progress=progress)
+    def design(self, **options: Any) -> Designs:
+        """Do what `tmdi design` does, by `optimise`."""
+        return optimise(*self._inputs, self.spaces, **self._settings(options))
 
     def verify(self, **options: Any) -> Verification:
-        """Do what `tmdi verify` does. The options are those of `tmdi.verify`."""
-        given = {"duration": self.duration, "seed": self.method.seed, **self._criteria, **options}
-        return verify(*self._inputs, self.spaces, **given)
-
-    def select_layout(
-        self, *, loss: float = 0.1, jobs: int | None = None, progress: bool = False
-    ) -> LayoutMap:
-        """Do what `tmdi layout` does."""
-        if len(self.spaces) != 1:
-            raise InputError('layout selection needs one [device], of the kind "fsi"')
-        return select_layout(
-            *self._inputs, self.spaces[0], loss=loss, **self._criteria, jobs=jobs, progress=progress
+        """Do what `tmdi verify` does."""
+        return verify(
+            *self._inputs, self.spaces, **self._settings({"seed": self.method.seed} | options)
         )
 
-    @property
-    def _criteria(self) -> dict[str, Any]:
-        return {"objective": self.objective, "method": self.method}
+    def select_layout(self, **options: Any) -> LayoutMap:
+        """Do what `tmdi layout` does."""
+        warn(["layout selection ignores [uncertainty]"] * bool(self.uncertainty))
+        return select_layout(
+            *self._inputs, self._one_space(), **self._settings(options, "uncertainty")
+        )
+
+    def trade_off(self, over: str, values: Sequence[float], **options: Any) -> TradeOff:
+        """Do what `tmdi tradeoff` does."""
+        settings = self._settings(options, "objective")
+        return trade_off(*self._inputs, self._one_space(), over, values, **settings)
+
+    def risk(self, **options: Any) -> Risk:
+        """Do what `tmdi risk` does, for the study's fixed or best devices."""
+        devices = self.best_devices(jobs=options.get("jobs"))
+        return risk(*self._inputs, devices, self.hazard, **self._settings(options, "objective"))
+
+    def peak_demands(self, devices: Devices, **options: Any) -> Demands:
+        """Do what `tmdi risk --demands` does, for these devices."""
+        given = {"limits": self.limits, "seed": self.method.seed} | options
+        settings = self._settings(given, "objective", "method")
+        return peak_demands(self.structure, self.excitation, devices, **settings)
+
+    def _one_space(self) -> DeviceSpace:
+        if len(self.spaces) != 1:
+            raise InputError("this job needs exactly one [device]: give one")
+        return self.spaces[0]
+
+    def _settings(self, options: dict[str, Any], *left_out: str) -> dict[str, Any]:
+        names = ("objective", "method", "uncertainty", "duration")
+        return {name: getattr(self, name) for name in names if name not in left_out} | options
 
     @property
     def _inputs(self) -> tuple[Structure, Excitation | None, Limits | None]:
@@ -131,7 +158,9 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
 
 def _study(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(
-        given, ["format", "title", *_SECTIONS, "excitation", "device"], required=["structure"]
+        given,
+        ["format", "title", *_SECTIONS, "excitation", "device", "uncertainty"],
+        required=["structure"],
     )
     if given.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {given['format']!r} is not known to this version: upgrade tmdi")
@@ -147,6 +176,13 @@ def _study(given: Mapping[str, Any], folder: Folder) -> Study:
             with located(f"[{name}]"):
                 section = read(tables[name])
                 built[name], resolved[name] = section.build(folder), section.resolved()
+    if built["objective"] is None:  # It is the annual rate, which needs another section.
+        if built["hazard"] is None:
+            raise InputError("[objective]: the annual rate needs a hazard curve: add [hazard]")
+        built["objective"] = AnnualRate(built["hazard"])
+    if "uncertainty" in given:
+        with located("[uncertainty]"):
+            built["uncertainty"], resolved["uncertainty"] = read_uncertainty(given["uncertainty"])
     shaking = excitation.Shaking()
     if "excitation" in given:
         with located("[excitation]"):

@@ -41,7 +41,9 @@ class Analysis:
         limits: Limits | None,
         method: Method,
         watch: Callable[[tuple[Signal, ...]], tuple[int, ...]],
+        duration: float | None = None,
     ) -> None:
+        self.duration = duration
         self.structure, self.devices, self.excitation, self.method = (
             structure,
             devices,
@@ -114,7 +116,19 @@ class Analysis:
     @cached_property
     def rated(self) -> tuple[Crossings, Array | None]:
         """The crossings and, under a transient excitation, the rate over time over its mean."""
-        rows, limits = self.limited
+        return self._rated(self.limited[1])
+
+    def crossings_at(self, scale: float) -> Crossings:
+        """Return the crossings under the same motion made `scale` times as strong."""
+        return self._rated(self.limited[1] / scale)[0]
+
+    def known_duration(self) -> float:
+        if self.duration is None:
+            raise InputError("this job needs an excitation and its duration: give both")
+        return self.duration
+
+    def _rated(self, limits: Array) -> tuple[Crossings, Array | None]:
+        rows = self.limited[0]
         if not rows:
             raise InputError(
                 "a failure rate needs limits, and none applies here: give a limit on the floors, "

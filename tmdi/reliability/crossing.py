@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,15 @@ class Crossings:
             f"{LOWEST_TRUSTED_BARRIER:g} the rate formula is unreliable: it can even fall as "
             f"limits tighten. One response alone gives {math.exp(self.log_alone):.3g} per second"
         ]
+
+
+def believed(log_rate: Any, log_alone: Any) -> Any:
+    """Return the logarithm of a rate that may be relied on even far outside the formula's range.
+
+    There the formula falls as responses grow, but a building cannot fail much less often than one
+    response does alone.
+    """
+    return np.maximum(log_rate, log_alone - math.log(2))
 
 
 def formula(method: Method, count: int) -> tuple[int, Array, Array]:

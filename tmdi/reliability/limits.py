@@ -50,6 +50,12 @@ class Limits:
             elif value is not None:
                 assign(self, **{family: positive(name, value)})
 
+    def _over(self, scale: float) -> "Limits":
+        """Return the limits that stand for shaking `scale` times as strong."""
+        return Limits(
+            **{n: (np.array(v) / scale).tolist() for n, v in vars(self).items() if v is not None}
+        )
+
     def _values(self, signals: tuple[Signal, ...]) -> Array:
         """Return the limit on each signal, which is infinite where there is none."""
         if self.drift_ratio is not None and not any(s.family == "drift_ratio" for s in signals):

@@ -3,8 +3,9 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import betaincinv
@@ -18,9 +19,6 @@ from tmdi.reliability.trials import Tally, Trials
 PLAIN, WEIGHTED = "monte-carlo", "importance-sampling"
 _LIKELY = 0.25
 """Above this probability plain Monte Carlo is the cheaper."""
-_FEWEST = 500
-_WORTH_WORKERS = 3.0
-"""Work expected to take fewer seconds than this is done before workers could start."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +31,7 @@ class Sampling:
     max_samples: int = 2_000_000
     max_seconds: float | None = None
     time_step: float | None = None
+    fewest: int = 500
 
     def __post_init__(self) -> None:
         if positive("cov", self.cov) >= 1:
@@ -112,7 +111,7 @@ def accumulate(
     started, most = time.monotonic(), -(-sampling.max_samples // batch)
     task = partial(_numbered, run, batch, sampling.max_samples)
     with _parallel.one_thread():
-        tally, done = task(0), 1
+        tally, done = Tally(*task(0)), 1
     pace = time.monotonic() - started
     while done < most and not _enough(tally, sampling):
         left = (sampling.max_seconds or math.inf) - (time.monotonic() - started)
@@ -121,14 +120,16 @@ def accumulate(
         wanted = done * np.clip((_cov(tally) / sampling.cov) ** 2 - 1, 0, 4) + 1
         wave = range(done, min(done + math.ceil(min(wanted, min(left, 60) / pace)), most))
         expected = done * (min(_cov(tally), 1) / sampling.cov) ** 2 * pace
-        for more in (workers if expected > _WORTH_WORKERS else workers.alone()).map(task, wave):
+        for more in workers._unless_quick(expected)._map(task, wave, "Simulating"):
             if not _enough(tally, sampling):
-                tally, done = tally + more, done + 1
+                tally, done = tally + Tally(*more), done + 1
     return tally
 
 
-def _numbered(run: Callable[[int, int], Tally], batch: int, most: int, number: int) -> Tally:
-    return run(number, min(batch, most - number * batch))
+def _numbered(
+    run: Callable[[int, int], Tally], batch: int, most: int, number: int
+) -> tuple[Any, ...]:
+    return astuple(run(number, min(batch, most - number * batch)))
 
 
 def _cov(tally: Tally) -> float:
@@ -139,7 +140,7 @@ def _cov(tally: Tally) -> float:
 
 
 def _enough(tally: Tally, sampling: Sampling) -> bool:
-    return tally.count >= _FEWEST and _cov(tally) <= sampling.cov
+    return tally.count >= sampling.fewest and _cov(tally) <= sampling.cov
 
 
 def summary(

@@ -21,6 +21,10 @@ _BATCH_VALUES = 12e6
 _MAX_VALUES = 6e7
 
 
+def batch_size(process: Process, mean: Array) -> int:
+    return int(np.clip(_BATCH_VALUES // (2 * process.size + mean.size), 1, 256))
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
     """Sums over `count` earthquakes: the scores, their squares, and by first response to fail."""
@@ -87,17 +91,15 @@ class Trials:
     @property
     def batch(self) -> int:
         """How many earthquakes are simulated together."""
-        return int(np.clip(_BATCH_VALUES // (2 * self.process.size + self.mean.size), 1, 256))
+        return batch_size(self.process, self.mean)
 
     def run(self, seed: int, number: int, count: int) -> Tally:
         """Simulate the batch of this number."""
         picker, shaker = map(np.random.default_rng, np.random.SeedSequence([seed, number]).spawn(2))
         noise = shaker.standard_normal((self.process.size, count))
         scores = np.ones(count) if self.log_picks is None else self._condition(noise, picker)
-        sizes = self.process.responses(noise)
-        if self.mean.any():
-            sizes += self.mean[:, :, None]
-        past = np.abs(sizes, out=sizes) >= self.limits[:, None] * (1 - 1e-12)
+        sizes = self._sizes(noise)
+        past = sizes >= self.limits[:, None] * (1 - 1e-12)
         instants = past.any(axis=1)
         failed = np.flatnonzero(instants.any(axis=0))
         scores = scores[failed]
@@ -110,6 +112,19 @@ class Trials:
         delay = (self.limits - before) / np.maximum(now - before, 1e-300)
         by_first = np.bincount(delay.argmin(axis=1), scores, len(self.limits))
         return Tally(count, float(scores.sum()), float(scores @ scores), by_first)
+
+    def capacities(self, seed: int, number: int) -> Array:
+        """Return, for a batch of plain earthquakes, the factor on each that just causes failure."""
+        noise = np.random.default_rng([seed, number]).standard_normal(
+            (self.process.size, self.batch)
+        )
+        return (self.limits[:, None] / self._sizes(noise).max(axis=0)).min(axis=0)
+
+    def _sizes(self, noise: Array) -> Array:
+        responses = self.process.responses(noise)
+        if self.mean.any():
+            responses += self.mean[:, :, None]
+        return np.abs(responses, out=responses)
 
     def _condition(self, noise: Array, picker: np.random.Generator) -> Array:
         """Change the noise so that a picked event occurs in each sample. Return their weights."""

@@ -10,6 +10,7 @@ from tmdi.models.device import Device
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
+from tmdi.report.risk import spreads
 
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
@@ -19,6 +20,7 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield Block(
         "Result" if result.devices else "Result, with no device", rows=rows, note=reduced(result)
     )
+    yield from spreads({"": result})
     yield _responses(result)
     yield from demands(result, study.duration)
 

@@ -11,6 +11,7 @@ from tmdi.report import figures
 from tmdi.report.assessment import building, demands, governing, hardware, outcomes, reduced
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
+from tmdi.report.risk import spreads
 
 _RANKED = 12
 _MARKS = {
@@ -26,12 +27,18 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     yield from hardware(study, best.devices, "Best design: ")
     bare = outcomes(result.bare, study.duration)
     rows = [[name, bare[name], value] for name, value in outcomes(best, study.duration).items()]
-    note = f"Gain over the bare frame: {_gain(result, best)} times."
+    which = "Gain in the mean" if result.bare.uncertainty else "Gain"
+    note = f"{which} over the bare frame: {_gain(result, best)} times."
     if result.bare.log_objective == math.inf:
         note = "The bare frame's value is infinite."
     yield Block(
         "Gain", header=["", "bare frame", "with device"], rows=rows, note=f"{note} {reduced(best)}"
     )
+    if best.nominal:
+        yield from hardware(study, best.nominal.devices, "Nominal design, for comparison: ")
+        yield from spreads(
+            {"robust design": best, "nominal design": best.nominal, "bare frame": result.bare}
+        )
     yield from governing(best)
     yield from demands(best, study.duration)
     if len(result.designs) > 1:
@@ -41,7 +48,21 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
 
 def _gain(result: Designs, design: Design) -> str:
     difference = result.bare.log_objective - design.log_objective
+    if result.bare.uncertainty and design.uncertainty:
+        difference = result.bare.uncertainty.log_mean - design.uncertainty.log_mean
     return number(math.exp(difference)) if abs(difference) < 20 else from_log(difference)
+
+
+def _score(design: Design) -> str:
+    return (
+        from_log(design.uncertainty.log_mean) if design.uncertainty else figures.objective(design)
+    )
+
+
+def _criterion(design: Design) -> str:
+    if design.uncertainty is None:
+        return str(design.criterion)
+    return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
 
 
 def _marks(design: Design) -> str:
@@ -84,11 +105,11 @@ def _ranking(result: Designs) -> Block:
         kind, values = type(design.devices[0]), design.devices[0].parameters
         sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
         name = f"{_name(design, with_kind=True)} {_marks(design)}"
-        rows.append([name, *sizes, figures.objective(design), _gain(result, design)])
+        rows.append([name, *sizes, _score(design), _gain(result, design)])
     heading = f"Best design of each {'kind and ' * (len(kinds) > 1)}topology"
     heading = heading if len(best) > 1 else "Designs"
     more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
-    header = ["floors", *columns, str(result.best.criterion).split(" of ")[0], "gain"]
+    header = ["floors", *columns, _criterion(result.best).split(" of ")[0], "gain"]
     return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
 
 
@@ -114,9 +135,9 @@ def _grid(result: Designs) -> Iterator[Block]:
     for design in sorted(designs, key=lambda d: [d.fixed.get(name, 0) for name in others]):
         rest = [f"{n} {_setting(design, n, design.fixed[n])}" for n in others if n in design.fixed]
         row = rows.setdefault(", ".join([_name(design, with_kind=with_kind), *rest]), {})
-        row[design.fixed[across]] = figures.objective(design) + (_marks(design) or " ")
+        row[design.fixed[across]] = _score(design) + (_marks(design) or " ")
     values = sorted(taken[across])
-    criterion = str(result.best.criterion)
+    criterion = _criterion(result.best)
     yield Block(
         f"{criterion[0].upper()}{criterion[1:]} by topology and {across.replace('_', ' ')}",
         header=["floors", *(_setting(designs[0], across, value) + " " for value in values)],

@@ -7,7 +7,7 @@ from tmdi.design.verification import Check, Verification
 from tmdi.io.study import Study
 from tmdi.reliability.simulation import PLAIN
 from tmdi.report import figures
-from tmdi.report.assessment import building, hardware, probability
+from tmdi.report.assessment import building, hardware
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
 
@@ -33,11 +33,11 @@ def verification_report(study: Study, result: Verification) -> Iterator[Block]:
 
 
 def comparison(result: Verification) -> Block:
-    found, formula = result.simulation, result.assessment.failure_probability(result.duration)
+    found, formula = result.simulation, result.formula(result.checks[0])
     rows = [
         ["by simulation", _simulated(result.checks[0])],
         ["95 % interval", " to ".join(map(number, found.interval))],
-        ["by the formula", probability(result.assessment, result.duration)],
+        ["by the formula", number(formula)],
     ]
     if formula and not found.upper_bound:
         rows.append(
@@ -68,7 +68,7 @@ def order(result: Verification) -> Block:
                 f"{figures.label(type(d))} {figures.floors(d)}" for d in c.assessment.devices[:3]
             ),
             figures.measure(sum(d.parameters.get("mass", 0) for d in c.assessment.devices), "kg"),
-            probability(c.assessment, result.duration),
+            number(result.formula(c)),
             _simulated(c),
         ]
         for c in result.checks

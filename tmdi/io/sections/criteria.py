@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from tmdi.design.objectives import (
+    AnnualRate,
     FirstPassage,
     Objective,
     OfFloors,
@@ -45,6 +46,11 @@ class _FirstPassage(Kind):
         return FirstPassage()
 
 
+class _AnnualRate(Kind):
+    def build(self, folder: Folder) -> None:
+        return None
+
+
 class _OfFloors(Kind):
     response: Any = OfFloors.response
     floor: Any = None
@@ -59,5 +65,8 @@ _OF_FLOORS = {
 
 
 def read_objective(given: object) -> Section:
-    kinds: dict[str, type[Section]] = {FirstPassage.kind: _FirstPassage}
+    kinds: dict[str, type[Section]] = {
+        FirstPassage.kind: _FirstPassage,
+        AnnualRate.kind: _AnnualRate,
+    }
     return by_kind(given, kinds | dict.fromkeys(_OF_FLOORS, _OfFloors), default=FirstPassage.kind)

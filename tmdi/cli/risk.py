@@ -1,0 +1,58 @@
+"""`tmdi risk`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tmdi.cli import shared
+
+
+def risk(
+    path: shared.StudyFile,
+    measure: Annotated[
+        str | None, typer.Option(help="PGA or SA(T), without a hazard curve.")
+    ] = None,
+    demands: Annotated[
+        Path | None, typer.Option(help="Write peak demands for pelicun (.csv).")
+    ] = None,
+    level: Annotated[str | None, typer.Option(help="Their level, as '0.4 g'.")] = None,
+    count: Annotated[int, typer.Option(min=1, help="Their number of earthquakes.")] = 1000,
+    seed: shared.Seed = None,
+    as_json: shared.Json = False,
+    output: shared.Output = None,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Fragility, annual failure rate, and demand samples."""
+    from tmdi.io import documents
+    from tmdi.io.output import write_atomically
+    from tmdi.io.text import located
+    from tmdi.io.units import quantity
+    from tmdi.report.assessment import building, hardware
+    from tmdi.report.risk import risk_blocks
+
+    with shared.job("risk", as_json, output) as job:
+        study, workers = job.open(path, seed=seed), job.workers(path, jobs, scheduler)
+        if demands:
+            job.check(demands, ".csv")
+        with located(path):
+            result = study.risk(measure=measure, jobs=workers)
+            if demands:
+                strength = None if level is None else quantity(level, "acceleration")
+                given = {
+                    "count": count,
+                    "level": strength,
+                    "measure": result.measure,
+                    "jobs": workers,
+                }
+                write_atomically(
+                    demands, study.peak_demands(result.devices, **given).to_pelicun().encode()
+                )
+        job.deliver(
+            study,
+            result.warnings,
+            document=lambda: documents.risk(result, study),
+            table=result.to_pandas,
+            report=[building(study), *hardware(study, result.devices), *risk_blocks(result)],
+        )

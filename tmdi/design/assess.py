@@ -1,0 +1,60 @@
+"""The assessment of given devices."""
+
+from tmdi._parallel import Jobs, Workers
+from tmdi.design.assessment import Assessment
+from tmdi.design.objectives import Objective
+from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.design.robust import with_spread
+from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
+from tmdi.models.device import Devices, as_devices
+from tmdi.models.structure import Structure
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
+from tmdi.reliability.uncertainty import Uncertainty
+
+
+def assess(
+    structure: Structure,
+    excitation: Excitation | None = None,
+    limits: Limits | None = None,
+    devices: Devices = None,
+    *,
+    objective: Objective = FIRST_PASSAGE,
+    method: Method = DEFAULT_METHOD,
+    uncertainty: Uncertainty | None = None,
+    duration: float | None = None,
+    sensitivity: bool = False,
+    jobs: Jobs = None,
+    progress: bool = False,
+) -> Assessment:
+    """Return the responses and the failure rate of a structure with its devices.
+
+    The covariance solves A P + P A' + E E' = 0, and the rate is Rice's with the temporal and
+    spatial corrections of Taflanidis and Beck (2006).
+
+    Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        devices: One device, several, or None for the bare structure.
+        objective: The criterion whose value becomes `Assessment.objective`.
+        method: The route to the statistics, which corrections apply, and the seed.
+        uncertainty: What is not known exactly. The result's `uncertainty` then has the mean.
+        duration: Of the shaking, in s, for a mean failure probability or an annual rate. By
+            default the excitation's own, if it has one.
+        sensitivity: Whether to find Sobol indices of the uncertain parameters too.
+        jobs, progress: For the samples, as for `optimise`.
+
+    Raises:
+        InputError: The input cannot be used.
+        UnboundedError: The objective is infinite.
+    """
+    problem = Problem(structure, excitation, limits, objective, method, uncertainty, duration)
+    result = problem.assess(as_devices(devices))
+    if uncertainty:
+        result = with_spread(problem, result, Workers._of(jobs, progress), sensitivity=sensitivity)
+    elif sensitivity:
+        raise InputError("sensitivity needs uncertain parameters: give the uncertainty")
+    warn(result.warnings)
+    return result

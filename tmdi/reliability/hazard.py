@@ -1,0 +1,92 @@
+"""How often a site is shaken, and so how often a building there fails."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from tmdi._checks import Array, assign, curve, positive
+from tmdi.errors import InputError, warn
+
+_NEGLECTED = 0.02
+
+
+@dataclass(frozen=True)
+class LognormalFragility:
+    """Phi(ln(level / median) / dispersion), with the level and the `median` in m/s^2."""
+
+    median: float
+    dispersion: float
+
+    def __post_init__(self) -> None:
+        assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+
+    def __call__(self, level: Array) -> Array:
+        return ndtr(np.log(np.asarray(level) / self.median) / self.dispersion)
+
+
+@dataclass(frozen=True, eq=False)
+class Hazard:
+    """The annual `rates` at which rising `levels` (m/s^2) are exceeded: a power law in between.
+
+    Attributes:
+        measure: What the levels are: "PGA", or "SA(1.0)" for the 5 % spectral acceleration at 1 s.
+        years: The service life.
+    """
+
+    levels: Array
+    rates: Array
+    measure: str = "PGA"
+    years: float = 50.0
+
+    def __post_init__(self) -> None:
+        levels, rates = curve("levels", self.levels, "hazard curve", self.rates)
+        if not levels[0] or (np.diff(rates) > 1e-6 * rates[:-1]).any():
+            raise InputError("a hazard curve must never rise, and its levels must be above zero")
+        assign(
+            self,
+            levels=levels,
+            rates=np.minimum.accumulate(rates),
+            years=positive("years", self.years),
+        )
+        period = measure_period(self.measure)
+        assign(self, measure=f"SA({period})" if period else "PGA")
+
+    def annual_rate(self, fragility: Callable[[Array], Array]) -> float:
+        """Return Int fragility |d rate|. It warns if the curve ends before that has converged."""
+        rate, notes = self._convolved(fragility)
+        warn(notes)
+        return rate
+
+    def _convolved(self, fragility: Callable[[Array], Array]) -> tuple[float, list[str]]:
+        ends = np.log(self.levels)
+        logs = np.union1d(ends, np.linspace(ends[0], ends[-1], 2000))
+        last = np.count_nonzero(self.rates) - 1
+        rates = np.exp(np.interp(logs, ends[: last + 1], np.log(self.rates[: last + 1])))
+        if last + 1 < len(ends):  # No power law reaches zero, so the last stretch is straight.
+            rates *= np.interp(logs, ends[last : last + 2], [1, 0])
+        first_chance, last_chance = fragility(self.levels[[0, -1]])
+        inside = fragility(np.exp((logs[1:] + logs[:-1]) / 2)) @ -np.diff(rates)
+        total = float(inside + last_chance * rates[-1])
+        notes = []
+        if (missing := (1 - last_chance) * rates[-1]) > _NEGLECTED * total:
+            notes.append(
+                f"the hazard curve ends before the integral has converged: stronger shaking could "
+                f"add up to {missing:.2g} a year to {total:.2g}. Extend the curve"
+            )
+        if first_chance * rates[0] > _NEGLECTED * total:
+            notes.append(
+                "the hazard curve starts where failure is already possible, and weaker shaking is "
+                "not counted: extend the curve downward"
+            )
+        return total, notes
+
+
+def measure_period(measure: object) -> float:
+    """Return the period of a spectral acceleration in s, which is zero for the peak."""
+    match = re.fullmatch(r"(?i)\s*(?:pga|p?sa\s*\(\s*(\d+\.?\d*|\.\d+)\s*s?\s*\))\s*", str(measure))
+    if match is None:
+        raise InputError(f'the measure must be "PGA" or like "SA(1.0)", not {measure!r}')
+    return float(match[1] or 0)

@@ -1,0 +1,87 @@
+"""The blocks that describe uncertainty, risk and trade-offs."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from tmdi.design.assessment import Assessment
+from tmdi.design.risk import Risk
+from tmdi.design.tradeoff import TradeOff
+from tmdi.report import figures
+from tmdi.report.blocks import Block
+from tmdi.report.figures import measure, number
+
+LINEAR = (
+    "The structure is taken as linear at every level. A level scales the whole motion, whose "
+    "spectrum keeps its shape and its duration."
+)
+
+
+def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
+    """Yield the distributions side by side, and the first one's sensitivities."""
+    found = {name: result.uncertainty for name, result in columns.items() if result.uncertainty}
+    if not found:
+        return
+    rows = [["mean", *(figures.from_log(one.log_mean) for one in found.values())]]
+    rows.append(["standard error", *(number(one.standard_error, 2) for one in found.values())])
+    for name, level in (("5 %", 0.05), ("median", 0.5), ("95 %", 0.95)):
+        rows.append([name, *(number(one.quantiles[level]) for one in found.values())])
+    rows.append(["nominal over mean", *(number(one.loss_index) for one in found.values())])
+    rows.append(["samples", *(f"{one.samples:,}" for one in found.values())])
+    first = next(iter(found.values()))
+    what = "Failure probability" if first.of_probability else "The objective"
+    yield Block(f"{what} over the uncertain parameters", header=["", *found], rows=rows)
+    if first.sensitivity:
+        ranked = sorted(first.sensitivity.items(), key=lambda item: -item[1][1])[:15]
+        rows = [[name, f"{alone:.2f}", f"{total:.2f}"] for name, (alone, total) in ranked]
+        yield Block("Sobol indices of its logarithm", header=["", "alone", "total"], rows=rows)
+
+
+def risk_blocks(result: Risk) -> Iterator[Block]:
+    columns = {"bare frame": result.bare, "with device" if result.devices else "bare frame": result}
+    found = {name: one for name, one in columns.items() if one}
+    rows = [
+        [
+            f"median {result.measure} at failure",
+            *(measure(r.fragility.lognormal.median, "m/s^2") for r in found.values()),
+        ],
+        ["dispersion", *(number(r.fragility.lognormal.dispersion) for r in found.values())],
+    ]
+    if result.years:
+        rows.append(["annual failure rate", *(number(r.annual_rate) for r in found.values())])
+        rows.append(
+            [
+                f"probability in {result.years:g} years",
+                *(number(r.probability) for r in found.values()),
+            ]
+        )
+    own = f" As given, the motion's {result.measure} is {measure(result.own_level, 'm/s^2')}."
+    yield Block("Risk", header=["", *found], rows=rows, note=LINEAR + own)
+
+    ends = [
+        np.interp([0.001, 0.99], r.fragility.probability, r.fragility.intensity)
+        for r in found.values()
+    ]
+    rows = [
+        [measure(level, "m/s^2"), *(number(float(r.fragility(level))) for r in found.values())]
+        for level in np.geomspace(np.min(ends), np.max(ends), 10)
+    ]
+    yield Block("Fragility", header=[result.measure, *found], rows=rows)
+
+
+def trade_off_block(result: TradeOff) -> Block:
+    rows = []
+    for value, chance, design in zip(
+        result.values, result.probabilities, result.designs, strict=True
+    ):
+        device = design.devices[0]
+        size = (
+            measure(value, "N")
+            if "force" in result.over
+            else figures.parameter(type(device), result.over, value)
+        )
+        rows.append(
+            [size, f"{figures.label(type(device))} {figures.floors(device)}", number(chance)]
+        )
+    header = [result.over.replace("_", " "), "best design", "failure probability"]
+    return Block("Trade-off", header=header, rows=rows, labels=2)
