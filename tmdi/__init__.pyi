@@ -4,9 +4,33 @@ from .design.assess import assess
 from .design.assessment import Assessment, Reduction, Response, Spread
 from .design.batch import Batch, assess_batch
 from .design.cells import Range
+from .design.hand_check import HandRule
+from .design.hardware.built import Motion, as_built, inerter_motion
+from .design.hardware.helical import HelicalInerter
+from .design.hardware.loops import Identified, Loop, identify
+from .design.hardware.parts import (
+    BallScrew,
+    EddyCurrentDamper,
+    GelDamper,
+    PivotedFlywheel,
+    RackAndPinion,
+)
+from .design.hardware.sizing import Sizing, size_part
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
 from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
 from .design.risk import Fragility, Risk, peak_demands, risk
+from .design.rules import (
+    EquivalentStorey,
+    den_hartog_tmd,
+    equivalent_storey,
+    fixed_point_tid,
+    fixed_point_tihd,
+    fixed_point_tvmd,
+    marian_tmdi,
+    storey_tvmds,
+    warburton_tmd,
+    xu_tid,
+)
 from .design.space import DeviceSpace
 from .design.sweep import Design, Designs, optimise
 from .design.tradeoff import TradeOff, trade_off
@@ -24,6 +48,7 @@ from .io.hazard import read_hazard
 from .io.matrices import read_matrix
 from .io.opensees import to_opensees
 from .io.records import read_record
+from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
 from .io.study import Study, load_study
 from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
@@ -57,6 +82,7 @@ __all__ = [
     "TVMD",
     "AnnualRate",
     "Assessment",
+    "BallScrew",
     "Batch",
     "Check",
     "CloughPenzien",
@@ -68,13 +94,19 @@ __all__ = [
     "Designs",
     "Device",
     "DeviceSpace",
+    "EddyCurrentDamper",
+    "EquivalentStorey",
     "Eurocode8",
     "FilterFit",
     "FirstPassage",
     "Fragility",
     "FrequencyResponse",
+    "GelDamper",
+    "HandRule",
     "Hazard",
+    "HelicalInerter",
     "History",
+    "Identified",
     "Inerter",
     "InputError",
     "Jennings",
@@ -83,12 +115,16 @@ __all__ = [
     "LayoutMap",
     "Limits",
     "LognormalFragility",
+    "Loop",
     "Mass",
     "MatrixStructure",
     "Method",
     "ModalDamping",
+    "Motion",
     "PeakGain",
+    "PivotedFlywheel",
     "PowerSpectrum",
+    "RackAndPinion",
     "Range",
     "RayleighDamping",
     "Record",
@@ -99,10 +135,12 @@ __all__ = [
     "Response",
     "Risk",
     "SaragoniHart",
+    "Saved",
     "Scatter",
     "ShapingFilter",
     "ShearFrame",
     "Simulation",
+    "Sizing",
     "Spread",
     "Spring",
     "StiffnessDamping",
@@ -126,12 +164,22 @@ __all__ = [
     "Workers",
     "__version__",
     "artificial_records",
+    "as_built",
     "assess",
     "assess_batch",
+    "den_hartog_tmd",
+    "equivalent_storey",
     "fit_filter",
+    "fixed_point_tid",
+    "fixed_point_tihd",
+    "fixed_point_tvmd",
     "frequency_response",
     "history",
+    "identify",
+    "inerter_motion",
+    "load_result",
     "load_study",
+    "marian_tmdi",
     "network",
     "optimise",
     "peak_demands",
@@ -144,9 +192,13 @@ __all__ = [
     "response_spectrum",
     "risk",
     "select_layout",
+    "size_part",
+    "storey_tvmds",
     "to_control",
     "to_opensees",
     "trade_off",
     "transmissibility",
     "verify",
+    "warburton_tmd",
+    "xu_tid",
 ]

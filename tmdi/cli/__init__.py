@@ -16,6 +16,7 @@ from tmdi.cli import (
     layout,
     record,
     risk,
+    size,
     synthesise,
     tradeoff,
     verify,
@@ -41,6 +42,7 @@ for module in (
     history,
     synthesise,
     export,
+    size,
 ):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 

@@ -30,7 +30,7 @@ def assess(
             result = study.assess(sensitivity=sensitivity, jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.assessment(result, study.duration),
             table=result.to_pandas,
             report=assessment_report(study, result),

@@ -28,7 +28,7 @@ def design(
             result = study.design(jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.designs(result, study.duration),
             table=lambda: result.to_pandas(study.duration),
             report=design_report(study, result),

@@ -32,4 +32,4 @@ def export(
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
             script = to_opensees(frame, record, devices, title=study.title)
         write_atomically(output, script.encode())
-        job.deliver(study, (), document=dict, table=None, report=[Block(f"Wrote {output}")])
+        job.deliver(study, None, document=dict, table=None, report=[Block(f"Wrote {output}")])

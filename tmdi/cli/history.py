@@ -53,7 +53,7 @@ def history(
         described = device_records(devices, [device.ratios(frame) for device in devices])
         job.deliver(
             study,
-            (),
+            {"devices": devices, "peaks": [r.peaks for r in runs], "rms": [r.rms for r in runs]},
             document=lambda: {"devices": described} | documents.histories(pairs),
             table=table,
             report=[building(study), *hardware(study, devices), *history_report(pairs)],

@@ -26,7 +26,7 @@ def layout(
             result = study.select_layout(loss=loss, jobs=job.workers(path, jobs, scheduler))
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.layouts(result, study.duration),
             table=result.to_pandas,
             report=layout_report(study, result),

@@ -40,7 +40,7 @@ def record(
             psa = response_spectrum(motion, wanted)
         job.deliver(
             None,
-            (),
+            {"periods": wanted, "psa": psa},
             document=lambda: documents.record(motion, wanted, psa),
             table=table,
             report=record_report(motion, wanted, psa),

@@ -51,7 +51,7 @@ def risk(
                 )
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.risk(result, study),
             table=result.to_pandas,
             report=[building(study), *hardware(study, result.devices), *risk_blocks(result)],

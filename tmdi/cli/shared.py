@@ -97,20 +97,24 @@ class Job:
     def deliver(
         self,
         study: "Study | None",
-        notes: Iterable[str],
+        result: object,
         *,
         document: Callable[[], dict[str, Any]],
         table: Callable[[], "pandas.DataFrame"] | None,
         report: Iterable["Block"],
     ) -> None:
         from tmdi.io import documents, output
+        from tmdi.io.saved import stored
         from tmdi.report.terminal import show
 
+        notes = getattr(result, "warnings", ())
         messages = list(dict.fromkeys([*(str(one.message) for one in self.caught), *notes]))
         to_json = self.output is not None and self.output.suffix.lower() == ".json"
         text = ""
         if to_json or self.as_json:
-            text = documents.dumps(self.command, study, document(), messages)
+            text = documents.dumps(
+                self.command, study, document() | {"saved": stored(result, study)}, messages
+            )
         try:
             if self.output and to_json:
                 output.write_atomically(self.output, text.encode())

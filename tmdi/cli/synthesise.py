@@ -38,4 +38,4 @@ def synthesise(
         for target, record in zip(targets, records, strict=True):
             write_atomically(target, as_text(record).encode())
         done = Block(f"Wrote {count} records to {folder}")
-        job.deliver(study, (), document=dict, table=None, report=[done])
+        job.deliver(study, None, document=dict, table=None, report=[done])

@@ -36,7 +36,7 @@ def tradeoff(
         smallest = hardware(study, result.designs[0].devices, "Smallest: ") if target else []
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.trade_off(result, study.duration),
             table=result.to_pandas,
             report=[building(study), *smallest, trade_off_block(result)],

@@ -43,7 +43,7 @@ def verify(
             )
         job.deliver(
             study,
-            result.warnings,
+            result,
             document=lambda: documents.verification(result),
             table=result.to_pandas,
             report=verification_report(study, result),

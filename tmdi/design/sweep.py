@@ -11,6 +11,7 @@ from tmdi._checks import Array
 from tmdi._parallel import ALONE, Jobs, Workers
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell, Range
+from tmdi.design.hand_check import HandRule, hand_rule
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.robust import Sampler, with_spread
@@ -40,6 +41,7 @@ class Design(Assessment):
         at_bound: Those that ended on a bound. A bound of zero means that the part is left out.
         converged: Whether the descent met its tolerance.
         evaluations: How many times the objective was computed.
+        rule: The closed-form rule for this kind of device, if one applies.
         nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
     """
 
@@ -49,6 +51,7 @@ class Design(Assessment):
     converged: bool
     evaluations: int
     nominal: "Design | None" = None
+    rule: HandRule | None = None
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
@@ -244,8 +247,10 @@ def solve(
 
 def _design(problem: Problem, cell: Cell, optimum: Optimum) -> Design:
     ends = zip(cell.bounds.items(), optimum.values, strict=True)
+    result = problem.assess(cell.devices(problem.structure, optimum.values))
     return Design(
-        **vars(problem.assess(cell.devices(problem.structure, optimum.values))),
+        **vars(result),
+        rule=hand_rule(problem, result) if cell.bounds else None,
         fixed=cell.fixed,
         bounds=cell.bounds,
         at_bound=tuple(name for (name, r), value in ends if value in (r.min, r.max)),

@@ -11,6 +11,7 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment, Spread
+from tmdi.design.hardware.sizing import Sizing
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.risk import Risk
 from tmdi.design.sweep import Design, Designs, device_records
@@ -24,11 +25,13 @@ Document = dict[str, Any]
 
 
 def dumps(command: str, study: Study | None, body: Document, warnings: Iterable[str]) -> str:
-    """Return the whole document as strict JSON."""
+    """Return the whole document as strict JSON, with a line for each top-level key."""
     head = {"format": FORMAT, "version": __version__, "command": command}
     fit = {"fit": asdict(study.fit)} if study and study.fit else {}
     rest = {"study": study and study.resolved, **fit, **body, "warnings": list(warnings)}
-    return json.dumps(_finite(head | rest), indent=1, allow_nan=False) + "\n"
+    entries = {key: _finite(value) for key, value in (head | rest).items()}
+    lines = (f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in entries.items())
+    return "{" + ",\n ".join(lines) + "}\n"
 
 
 def _finite(value: Any) -> Any:
@@ -81,6 +84,16 @@ def risk(result: Risk, study: Study) -> Document:
     }
 
 
+def sizing(result: Sizing | None, study: Study | None) -> Document:
+    if result is None or study is None:
+        return {}
+    return {
+        "motion": result.motion and asdict(result.motion),
+        "designed": assessment(result.designed, study.duration),
+        "built": assessment(result.built, study.duration),
+    }
+
+
 def trade_off(result: TradeOff, duration: float | None) -> Document:
     return vars(result) | {"designs": [_design(design, duration) for design in result.designs]}
 
@@ -99,6 +112,8 @@ def _design(design: Design, duration: float | None) -> Document:
         "fixed": design.fixed,
         "bounds": {name: asdict(bounds) for name, bounds in design.bounds.items()},
         "evaluations": design.evaluations,
+        "rule": design.rule
+        and vars(design.rule) | {"device": device_records([design.rule.device], [{}])[0]},
         "nominal": design.nominal and _design(design.nominal, duration),
     }
 

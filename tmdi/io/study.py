@@ -10,6 +10,8 @@ from typing import Any
 from tmdi._parallel import Jobs
 from tmdi.design.assess import assess
 from tmdi.design.assessment import Assessment
+from tmdi.design.hardware.built import Part
+from tmdi.design.hardware.sizing import Sizing, size_part
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.objectives import AnnualRate, Objective
 from tmdi.design.risk import Risk, peak_demands, risk
@@ -52,7 +54,7 @@ class Study:
         spaces: The choices for each `[device]`.
         resolved: The file's contents in SI units, with its defaults.
         source, fit: The excitation as it is described, and the filter that replaces it, if any.
-        files: The files that it reads.
+        files, folder: The files that it reads, and where their names start from.
     """
 
     title: str
@@ -69,6 +71,7 @@ class Study:
     uncertainty: Uncertainty | None = None
     fit: FilterFit | None = None
     files: tuple[Path, ...] = ()
+    folder: Path = Path()
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -125,6 +128,10 @@ class Study:
         settings = self._settings(given, "objective", "method")
         return peak_demands(self.structure, self.excitation, devices, **settings)
 
+    def size_part(self, device: Device, kind: type[Part], **fixed: Any) -> Sizing:
+        """Do what `tmdi size` does, for this device."""
+        return size_part(*self._inputs, device, kind, **self._settings(fixed, "uncertainty"))
+
     def _one_space(self) -> DeviceSpace:
         if len(self.spaces) != 1:
             raise InputError("this job needs exactly one [device]: give one")
@@ -142,13 +149,13 @@ class Study:
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """Read a study from the path of a TOML file, or from the same contents as a dictionary."""
     if isinstance(source, Mapping):
-        return _study(source, Folder(Path()))
+        return build_study(source, Folder(Path()))
     with located(source):
         data = read_bytes(Path(source))
         if not encoding(data).startswith("utf"):
             warn([f"{source} is not UTF-8, so its title and file names may be misread"])
         try:
-            return _study(tomllib.loads(decode(data)), Folder(Path(source).parent))
+            return build_study(tomllib.loads(decode(data)), Folder(Path(source).parent))
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f"this is not valid TOML: {error}. Text and values with a unit go in straight "
@@ -156,7 +163,7 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
             ) from None
 
 
-def _study(given: Mapping[str, Any], folder: Folder) -> Study:
+def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(
         given,
         ["format", "title", *_SECTIONS, "excitation", "device", "uncertainty"],
@@ -199,5 +206,9 @@ def _study(given: Mapping[str, Any], folder: Folder) -> Study:
             space._count(built["structure"])
         spaces.append(space)
         resolved.setdefault("device", []).append(entry)
-    built |= vars(shaking) | {"title": title, "files": tuple(folder.used)}
+    built |= vars(shaking) | {
+        "title": title,
+        "files": tuple(folder.used),
+        "folder": folder.root.absolute(),
+    }
     return Study(spaces=tuple(spaces), resolved=resolved, **built)

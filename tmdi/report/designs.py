@@ -41,9 +41,28 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
         )
     yield from governing(best)
     yield from demands(best, study.duration)
+    yield from _rule(best)
     if len(result.designs) > 1:
         yield _ranking(result)
         yield from _grid(result)
+
+
+def _rule(best: Design) -> Iterator[Block]:
+    if (rule := best.rule) is None:
+        return
+    optimum, kind = best.devices[0], type(rule.device)
+    rows = [
+        [
+            name.replace("_", " "),
+            *(figures.parameter(kind, name, d.parameters[name]) for d in (optimum, rule.device)),
+        ]
+        for name in rule.device.parameters
+        if name not in ("mass", "inertance")
+    ]
+    loss = f"{100 * rule.loss:+.1f} %" if rule.loss < 1 else f"{number(1 + rule.loss)} times"
+    rows.append(["objective", "", loss])
+    note = "".join(f"{message[0].upper()}{message[1:]}. " for message in rule.warnings)
+    yield Block(f"Hand rule: {rule.name}", header=["", "optimum", "rule"], rows=rows, note=note)
 
 
 def _gain(result: Designs, design: Design) -> str:

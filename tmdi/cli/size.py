@@ -1,0 +1,64 @@
+"""`tmdi size`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tmdi.cli import shared
+
+_HELP = "A target or a dimension, as --set 'inertance=2000 t' or --set 'piston_radius=0.1 m..2 m'."
+
+
+def size(
+    part: Annotated[
+        str,
+        typer.Argument(help="helical, pivoted, rack-and-pinion, ball-screw, gel or eddy-current."),
+    ],
+    path: Annotated[
+        Path | None,
+        typer.Argument(metavar="[DESIGN]", help="A saved result or a study, for the targets."),
+    ] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", "-s", help=_HELP)] = None,
+    as_json: shared.Json = False,
+    output: shared.Output = None,
+) -> None:
+    """Hardware dimensions for a designed device, or for targets."""
+    import pandas
+
+    from tmdi.errors import InputError
+    from tmdi.io import documents, parts
+    from tmdi.io.saved import is_saved, load_result
+    from tmdi.io.text import located
+    from tmdi.report.parts import described, part_block, sizing_blocks
+
+    with shared.job("size", as_json, output) as job:
+        kind, given = parts.read(part, settings or [], with_design=path is not None)
+        study, result = None, None
+        if path:
+            job.protect([path])
+            saved = load_result(path) if is_saved(path) else None
+            study = saved.study if saved else job.open(path)
+            with located(path):
+                found: Any = saved and getattr(
+                    saved.result, "best", getattr(saved.result, "assessment", saved.result)
+                )
+                devices = getattr(found, "devices", ()) if saved else study.best_devices()
+                if len(devices) != 1:
+                    raise InputError(
+                        f"there are {len(devices)} devices: size each from its targets, with --set"
+                    )
+                result = study.size_part(devices[0], kind, **given)
+        sized = result.part if result else kind.sized(**given)
+        job.deliver(
+            study,
+            result or sized,
+            document=lambda: (
+                {"part": {"kind": part, **described(sized)}} | documents.sizing(result, study)
+            ),
+            table=lambda: pandas.DataFrame([described(sized)]),
+            report=[
+                part_block(part, sized),
+                *(sizing_blocks(study, result) if study and result else []),
+            ],
+        )

@@ -1,0 +1,1 @@
+"""Real parts: their dimensions, and the devices that they make."""

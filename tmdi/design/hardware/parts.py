@@ -1,0 +1,139 @@
+"""Flywheel inerters, gel dampers and eddy-current dampers (Deastra 2021, chapter 6)."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from tmdi._checks import positive, whole
+from tmdi.errors import InputError
+
+_SMALL_ANGLE = math.radians(10.4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Part:
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            positive(name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flywheel(_Part, ABC):
+    """A solid disc of `mass` (kg) and `radius` (m) that the terminals turn."""
+
+    mass: float
+    radius: float
+
+    damping = 0.0
+
+    @property
+    @abstractmethod
+    def _turn(self) -> float:
+        """The disc's rotation for a unit of travel, in rad/m."""
+
+    @property
+    def inertance(self) -> float:
+        """In kg."""
+        return self.mass * (self.radius * self._turn) ** 2 / 2
+
+    def _travel_warnings(self, stroke: float) -> list[str]:
+        return []
+
+    @classmethod
+    def sized(cls, inertance: float, *, stroke: float | None = None, **fixed: Any) -> Self:
+        """Return the part whose mass gives this inertance (kg), if it allows the `stroke` (m)."""
+        part = cls(mass=1.0, **fixed)
+        for message in part._travel_warnings(stroke or 0):
+            raise InputError(message)
+        return replace(part, mass=positive("inertance", inertance) / part.inertance)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PivotedFlywheel(Flywheel):
+    """A disc pinned to its terminals at two points `arm` (m) apart. It is linear below 10.4 deg."""
+
+    arm: float
+
+    @property
+    def _turn(self) -> float:
+        return 1 / self.arm
+
+    def _travel_warnings(self, stroke: float) -> list[str]:
+        angle, needed = math.atan(stroke / self.arm), stroke / math.tan(_SMALL_ANGLE)
+        message = (
+            f"a stroke of {stroke:.3g} m turns the flywheel by {math.degrees(angle):.3g} degrees, "
+            f"past the small-angle limit of 10.4: make the arm at least {needed:.3g} m"
+        )
+        return [message] * (angle > _SMALL_ANGLE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RackAndPinion(Flywheel):
+    """A rack turns a pinion of `pinion_radius` (m), and the disc `gear_ratio` times as fast."""
+
+    pinion_radius: float
+    gear_ratio: float = 1.0
+
+    @property
+    def _turn(self) -> float:
+        return self.gear_ratio / self.pinion_radius
+
+
+@dataclass(frozen=True, kw_only=True)
+class BallScrew(Flywheel):
+    """A screw turns the disc once for each `lead` (m) of travel."""
+
+    lead: float
+
+    @property
+    def _turn(self) -> float:
+        return 2 * math.pi / self.lead
+
+
+@dataclass(frozen=True, kw_only=True)
+class GelDamper(_Part):
+    """`layers` of gel in shear, each of an `area` (m^2) and a `thickness` (m).
+
+    The gel has a `shear_modulus` (Pa) and a `loss_factor`.
+    """
+
+    area: float
+    thickness: float
+    shear_modulus: float
+    loss_factor: float
+    layers: int = 2
+
+    @property
+    def stiffness(self) -> float:
+        """In N/m."""
+        return whole("layers", self.layers, 1) * self.shear_modulus * self.area / self.thickness
+
+    @classmethod
+    def sized(cls, stiffness: float, **fixed: Any) -> Self:
+        """Return the part whose area gives this stiffness, in N/m."""
+        part = cls(area=1.0, **fixed)
+        return replace(part, area=positive("stiffness", stiffness) / part.stiffness)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EddyCurrentDamper(_Part):
+    """A `count` of equal units, each of `unit_damping` (N s/m): by default the thesis's."""
+
+    count: int
+    unit_damping: float = 24.0
+
+    @property
+    def damping(self) -> float:
+        """In N s/m."""
+        return whole("count", self.count, 1) * self.unit_damping
+
+    @classmethod
+    def sized(cls, damping: float, **fixed: Any) -> Self:
+        """Return the count that comes nearest to this damping, in N s/m."""
+        part = cls(count=1, **fixed)
+        if not (count := round(positive("damping", damping) / part.damping)):
+            raise InputError(
+                f"one unit has {part.damping:g} N s/m, over twice the target: lower unit_damping"
+            )
+        return replace(part, count=count)

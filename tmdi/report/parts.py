@@ -1,0 +1,53 @@
+"""The blocks that describe a sized part."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tmdi.design.hardware.sizing import Sizing
+from tmdi.io.study import Study
+from tmdi.report.assessment import hardware, outcomes
+from tmdi.report.blocks import Block
+from tmdi.report.figures import measure
+
+_UNITS = {
+    "kg": "mass housing_mass inertance",
+    "m": "piston_radius channel_radius helix_radius channel_length length gap rod_radius radius "
+    "arm pinion_radius lead thickness",
+    "N s/m": "damping unit_damping",
+    "N/m": "stiffness",
+    "m/s": "velocity_range velocity_std",
+    "m^2": "area",
+    "Pa": "shear_modulus",
+    "Pa s": "viscosity",
+    "kg/m^3": "density",
+}
+_DERIVED = ("helix_radius", "channel_length", "inertance", "stiffness", "damping", "mass")
+
+
+def described(part: object) -> dict[str, Any]:
+    """Return a part's fields and what follows from them, in SI units."""
+    values = vars(part) | {name: getattr(part, name, None) for name in _DERIVED}
+    return {name: value for name, value in values.items() if value}
+
+
+def part_block(title: str, part: object) -> Block:
+    units = {name: unit for unit, names in _UNITS.items() for name in names.split()}
+    rows = [
+        [n.replace("_", " "), measure(v, units.get(n, ""), 4)] for n, v in described(part).items()
+    ]
+    return Block(title, rows=rows, labels=2)
+
+
+def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
+    if result.motion:
+        stroke, velocity = (
+            measure(result.motion.stroke, "m"),
+            measure(result.motion.velocity_std, "m/s"),
+        )
+        yield Block(
+            "The inerter's motion", [f"Median peak stroke {stroke}; velocity std {velocity}."]
+        )
+    yield from hardware(study, result.built.devices, "As built: ")
+    before, after = (outcomes(one, study.duration) for one in (result.designed, result.built))
+    rows = [[name, before[name], after[name]] for name in before]
+    yield Block("Result", header=["", "as designed", "as built"], rows=rows)
