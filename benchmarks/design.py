@@ -2,7 +2,9 @@
 
 import csv
 import json
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +15,10 @@ from tests.cases import DATA, DEVICE, FRAME, LIMITS, QUAKE, ROOT
 
 RESULT = tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE)
 SYSTEM = tmdi.to_control(FRAME, QUAKE, DEVICE)[[r.name for r in RESULT.responses], :]
+ROBUST = (ROOT / "examples" / "ten_storey.toml").read_text().split("mass_ratio =")[0] + (
+    "mass_ratio = 0.01\n[uncertainty]\nsamples = 256\n"
+    'stiffnesses = { distribution = "lognormal", cov = 0.1 }\n'
+)
 
 
 def recipe() -> float:
@@ -45,3 +51,24 @@ def run() -> Iterator[Row]:
         "The table, whole process, one core", f"{calls:.0f} calls", "< 100", calls < 100, detail
     )
     yield Row("Its peak memory", f"{memory:.0f} MB", "< 500", memory < 500)
+    calls, _, detail = table(jobs=2)
+    yield Row(
+        "The table, whole process, two cores", f"{calls:.1f} calls", "< 15", calls < 15, detail
+    )
+
+    with tempfile.TemporaryDirectory() as folder:
+        study, runs = Path(folder, "robust.toml"), []
+        study.write_text(ROBUST)
+        command = "-m", "tmdi", "design", str(study), "--json", "--jobs=2"
+        calls, time = ratio(lambda: runs.append(process(*command)), recipe, rounds=1)
+    designs = json.loads(runs[-1][0])["designs"]
+    gains = [d["uncertainty"]["mean"] / d["nominal"]["uncertainty"]["mean"] for d in designs]
+    detail = f"{time:.0f} s, {runs[-1][1]:.0f} MB; "
+    detail += f"mean {min(gains):.2f} to {max(gains):.2f} of nominal's"
+    yield Row(
+        "Robust design, 12 topologies by 256 samples",
+        f"{calls:.0f} calls",
+        "< 150",
+        calls < 150,
+        detail,
+    )

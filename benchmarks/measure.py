@@ -1,6 +1,5 @@
 """Timing that a busy machine disturbs little, and the rows in which it is printed."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -9,6 +8,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 Call = Callable[[], object]
+_MEASURE = """
+import os, sys
+child = os.posix_spawn(sys.executable, [sys.executable, *sys.argv[1:]], os.environ)
+_, status, usage = os.wait4(child, 0)
+print(f"\\n{usage.ru_maxrss}")
+sys.exit(bool(status))
+"""
 
 
 class Row(NamedTuple):
@@ -37,10 +43,9 @@ def ratio(first: Call, second: Call, rounds: int = 7) -> tuple[float, float]:
 
 def process(*arguments: str) -> tuple[str, float]:
     """Run Python with these arguments. Return its output and its peak memory in MB."""
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([sys.executable, *arguments], text=True, **streams) as child:
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{arguments} failed")
-    return output, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    # A child inherits its parent's peak, so a small process in between does the measuring.
+    run = subprocess.run(
+        [sys.executable, "-c", _MEASURE, *arguments], capture_output=True, text=True, check=True
+    )
+    output, _, peak = run.stdout.rstrip().rpartition("\n")
+    return output, int(peak) / (2**20 if sys.platform == "darwin" else 2**10)

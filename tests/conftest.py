@@ -1,5 +1,6 @@
 import json
 import os
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from tmdi import _pool
 from tmdi.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -52,3 +54,22 @@ def samples():
     if "TMDI_SAMPLES" not in os.environ:
         pytest.skip("TMDI_SAMPLES does not name a folder of public sample files")
     return Path(os.environ["TMDI_SAMPLES"]).resolve()
+
+
+@pytest.fixture
+def ready_helpers(monkeypatch):
+    """Make a helper process take tasks, however short the work, and check that it did."""
+    collected, collect, begin = [], _pool._Pool.collect, _pool._Pool.next_result
+
+    def after_a_helper(pool):
+        deadline = time.monotonic() + 60
+        while not collected and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return begin(pool)
+
+    monkeypatch.setattr(
+        _pool._Pool, "collect", lambda *given: (collect(*given), collected.append(1))
+    )
+    monkeypatch.setattr(_pool._Pool, "next_result", after_a_helper)
+    yield
+    assert collected

@@ -8,11 +8,25 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile on first use, and keep the code beside the source or in the user's cache."""
     # Reordered sums let loops vectorise. NaN and infinity keep their meaning.
-    options: dict[str, Any] = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
+    options |= {
+        "fastmath": {"contract", "reassoc"},
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+    }
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither folder can be written.
         return cast(Function, numba.njit(**options)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return compiled(function, no_cpython_wrapper=True)
+
+
+def leaf(function: Function) -> Function:
+    """As `inner`, for one that makes no array, and so need not count references to its views."""
+    return compiled(function, no_cpython_wrapper=True, _nrt=False)

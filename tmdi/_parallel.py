@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from tmdi._checkpoint import Checkpoint
 from tmdi._checks import whole
 from tmdi._codec import fingerprint
+from tmdi._pool import shared
 from tmdi.errors import InputError
 
 Task = TypeVar("Task")
@@ -46,10 +47,6 @@ class Workers:
         workers = jobs if isinstance(jobs, Workers) else cls(processes=jobs)
         return replace(workers, progress=True) if progress else workers
 
-    def _unless_quick(self, seconds: float) -> "Workers":
-        """Stay in this process for work that would be done before others could start."""
-        return self if seconds > _START_UP or self.scheduler else replace(self, processes=1)
-
     def _map(
         self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str
     ) -> list[Result]:
@@ -77,14 +74,11 @@ class Workers:
     def _run(self, function: Callable[[Any], Any], tasks: list[Any]) -> Numbered:
         if self.scheduler is not None and tasks:
             return _on_cluster(function, tasks, self.scheduler)
-        if self.processes == 1 or len(tasks) < 2:
-            return _in_turn(function, tasks)
-        return _in_processes(function, tasks, self.processes)
+        return _here(function, tasks, self.processes)
 
 
 Jobs = int | Workers | None
 ALONE = Workers(processes=1)
-_START_UP = 3.0
 
 
 def one_thread() -> AbstractContextManager[Any]:
@@ -104,22 +98,10 @@ def _numbered(function: Callable[[Task], Result], task: tuple[int, Task]) -> tup
     return task[0], function(task[1])
 
 
-def _in_turn(function: Callable[[Any], Any], tasks: list[Any]) -> Numbered:
+def _here(function: Callable[[Any], Any], tasks: list[Any], processes: int | None) -> Numbered:
     with one_thread():
-        yield from map(function, tasks)
-
-
-def _in_processes(function: Callable[[Any], Any], tasks: list[Any], count: int | None) -> Numbered:
-    import joblib
-
-    if (count := count or joblib.cpu_count()) == 1:
-        yield from _in_turn(function, tasks)
-        return
-    with joblib.parallel_config("loky", inner_max_num_threads=1):
-        pool = joblib.Parallel(
-            min(count, len(tasks)), return_as="generator_unordered", max_nbytes=None
-        )
-    yield from pool(joblib.delayed(function)(task) for task in tasks)
+        alone = processes == 1 or len(tasks) < 2
+        yield from map(function, tasks) if alone else shared(function, tasks, processes)
 
 
 def _on_cluster(function: Callable[[Any], Any], tasks: list[Any], scheduler: Any) -> Numbered:

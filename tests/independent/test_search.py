@@ -63,8 +63,8 @@ def test_a_search_that_runs_out_says_so(monkeypatch):
         assert not best(tmdi.DeviceSpace("tid", [[8, 6]])).converged
 
 
-def test_results_do_not_depend_on_the_number_of_jobs():
-    space = tmdi.DeviceSpace("tmd", [10, 9], mass_ratio=[0.01, 0.02])
+def test_results_do_not_depend_on_the_number_of_jobs(ready_helpers):
+    space = tmdi.DeviceSpace("tmd", "all", mass_ratio=[0.01, 0.02])
     serial, parallel = (tmdi.optimise(FRAME, QUAKE, LIMITS, space, jobs=n) for n in (1, 2))
     assert serial == parallel
     assert [d.rate for d in serial.designs] == sorted(d.rate for d in serial.designs)

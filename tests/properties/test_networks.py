@@ -120,7 +120,7 @@ def test_peak_gain_matches_a_refined_dense_grid(rng, family):
     assert peak * (1 - 1e-8) <= result.objective <= peak * 1.001
 
 
-def test_an_own_kind_survives_pickling_and_worker_processes():
+def test_an_own_kind_survives_pickling_and_worker_processes(ready_helpers):
     own = tmdi.network(tmdi.TID.network, name="own")
     space = tmdi.DeviceSpace([own, "tid"], [[1, 0]], inertance_ratio=1)
     first, second = tmdi.optimise(FRAME, QUAKE, LIMITS, space, jobs=2).designs

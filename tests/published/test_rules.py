@@ -38,7 +38,7 @@ def loss(frame, device, objective):
         (lambda frame, size: tmdi.marian_tmdi(frame, size, size), 1, SWAY, 1e-9),
         (tmdi.xu_tid, 0.5, SHAKE, 1e-9),
         (tmdi.fixed_point_tid, 1, PEAK, 0.06),
-        (tmdi.fixed_point_tihd, 1, PEAK, 0.08),
+        (tmdi.fixed_point_tihd, 1, PEAK, 0.01),
         (tmdi.fixed_point_tvmd, 0.3, PEAK, 0.08),
         (lambda frame, size: tmdi.storey_tvmds(frame, size)[0], 0.2, tmdi.PeakGain(), 0.05),
     ],

@@ -7,7 +7,6 @@ from pytest import approx
 
 import tmdi
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, REFERENCE, reference_case
-from tmdi import _parallel
 
 SMALL = tmdi.ShearFrame([1e4, 1e4], 1.5e6, damping=0.08)
 TID = {"floor": 1, "inerter_floor": 0, "inertance": 4e3, "stiffness": 2e5}
@@ -94,9 +93,8 @@ def test_the_interval_covers_the_truth(sampler, other):
     )
 
 
-def test_the_same_for_any_jobs(monkeypatch):
-    monkeypatch.setattr(_parallel, "_START_UP", 0)
-    first, second = (simulated(small_case(4.0), jobs=jobs, seed=5) for jobs in (1, 2))
+def test_the_same_for_any_jobs(ready_helpers):
+    first, second = (simulated(small_case(4.0), jobs=jobs, seed=5, cov=0.005) for jobs in (1, 2))
     assert first == second != simulated(small_case(4.0), seed=6)
 
 

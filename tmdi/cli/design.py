@@ -1,5 +1,6 @@
 """`tmdi design`."""
 
+from tmdi._pool import warm_up
 from tmdi.cli import shared
 
 
@@ -16,6 +17,8 @@ def design(
     spatial: shared.Spatial = None,
 ) -> None:
     """Optimise each topology and swept value; best first."""
+    if scheduler is None:
+        warm_up(jobs)
     from tmdi.io import documents
     from tmdi.io.text import located
     from tmdi.report.designs import design_report

@@ -1,5 +1,6 @@
 """The options that commands share, and the way that they hand over a result."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -67,6 +68,7 @@ class Job:
         """Read the study. Options that were given replace the keys of its `[method]`."""
         from tmdi.io.study import load_study
 
+        gc.freeze()  # The libraries' objects live as long as the program: never scan them again.
         study = load_study(path)
         self.protect([path, *study.files])
         changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}

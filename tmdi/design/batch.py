@@ -1,7 +1,6 @@
 """Many assessments at once: arrays of parameters in, arrays out."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative
-from tmdi._parallel import ALONE, Jobs, Workers
+from tmdi._parallel import Jobs, Workers
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.errors import InputError, UnboundedError, warn
@@ -141,13 +140,7 @@ def evaluate(
 ) -> Batch:
     size = int(np.clip(2e6 // problem.structure.floor_count**2, 1, 256))
     parts = [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
-    task, done, seconds = partial(_part, problem, devices), [], 0.0
-    if len(parts) <= 64 and workers.processes != 1:  # Short batches may not be worth the workers.
-        started = time.monotonic()
-        done = ALONE._map(task, parts[:1], "")
-        seconds = (time.monotonic() - started) * (len(parts) - 1)
-        workers = workers._unless_quick(seconds)
-    done += workers._map(task, parts[len(done) :], "Sampling")
+    done = workers._map(partial(_part, problem, devices), parts, "Sampling")
     columns = zip(*((one.log_objective, one.log_alone, one.barrier) for one in done), strict=True)
     errors = {k * size + i: cause for k, one in enumerate(done) for i, cause in one.errors.items()}
     log_objective, log_alone, barrier = map(np.concatenate, columns)

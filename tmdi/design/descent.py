@@ -27,7 +27,7 @@ def minimax(
     from scipy.optimize import minimize
 
     def values(x: Array) -> Array:
-        return pieces(np.clip(x, 0, span))
+        return pieces(np.minimum(np.maximum(x, 0), span))
 
     def slopes(x: Array) -> Array:
         check()

@@ -66,7 +66,8 @@ class FirstPassage(Objective):
         return analysis.crossings.log_rate
 
     def _pieces(self, analysis: Analysis) -> Array:
-        return np.array([believed(analysis.crossings.log_rate, analysis.crossings.log_alone)])
+        found = analysis.crossings
+        return np.array([believed(found.log_rate, found.log_alone)])
 
 
 @dataclass(frozen=True)

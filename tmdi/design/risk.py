@@ -141,9 +141,8 @@ def _risk(
 ) -> Risk:
     period, duration = measure_period(measure), problem.analyse(devices).known_duration()
     cases, notes = _cases(problem, devices, 256)
-    quick = workers._unless_quick(len(cases) / 200)
     curves = [
-        Curve(*one) for one in quick._map(partial(_curve, problem, period), cases, "Sampling")
+        Curve(*one) for one in workers._map(partial(_curve, problem, period), cases, "Sampling")
     ]
     if earthquakes:
         correction = _correction(problem, devices, earthquakes, workers)
@@ -183,7 +182,7 @@ def _correction(
         partial(trials.capacities, problem.method.seed),
         range(-(-count // trials.batch)),
     )
-    found = workers._unless_quick(len(batches) / 10)._map(task, batches, "Simulating")
+    found = workers._map(task, batches, "Simulating")
     return Curve.of(analysis).correction(np.concatenate(found))
 
 
@@ -265,7 +264,7 @@ def peak_demands(
         cases = [c._replace(scale=positive("level", level) / own(c.excitation)) for c in cases]
     groups = min(max(len(cases), -(-whole("count", count, 1) // 256)), count)
     tasks = [(cases[i % len(cases)], i, len(range(i, count, groups))) for i in range(groups)]
-    workers = Workers._of(jobs, progress)._unless_quick(count / 1500 + len(cases) / 20)
+    workers = Workers._of(jobs, progress)
     found = workers._map(partial(simulated_peaks, duration, seed), tasks, "Simulating")
     warn(notes)
     return Demands({name: np.concatenate([part[name] for part in found]) for name in found[0]})

@@ -196,7 +196,7 @@ def xu_tid(
 def _values(
     storey: EquivalentStorey, inertance: float, stiffness: float, damping: float
 ) -> dict[str, Any]:
-    """Return a device's fields, from its stiffness and damping on a storey of unit mass and spring."""
+    """Return a device's fields, from its values on a storey of unit mass and stiffness."""
     return {
         "floor": storey.floor,
         "inerter_floor": storey.inerter_floor,

@@ -15,7 +15,7 @@ from tmdi._checks import Array
 from tmdi.design.descent import minimax
 from tmdi.errors import InputError
 
-_SAME_VALLEY = 0.1
+_SAME_VALLEY = 0.2
 """Points whose logarithms differ by less than this lead to the same minimum."""
 _CLOSE_SECOND = 0.03
 """A descent within this of the best score so far is followed to its end, however slow."""
@@ -35,6 +35,8 @@ class Optimum:
     score: float
     converged: bool
     evaluations: int
+    valleys: list[list[float]]
+    """The optimum, and the other minima that come close to it."""
 
 
 class _Minimum(NamedTuple):
@@ -97,6 +99,7 @@ class _Search:
         self.function, self.tolerance = function, tolerance
         self.low, self.high, self.knee = np.array(variables, float).reshape(-1, 3).T
         self.span = np.log((self.high + self.knee) / (self.low + self.knee))
+        self.ranges = np.array([self.low, self.high, self.knee, self.span]).T.tolist()
         self.known: dict[bytes, Array] = {}
         self.minima: list[_Minimum] = []
         self.errors: list[InputError] = []
@@ -106,8 +109,10 @@ class _Search:
         return np.log((inside + self.knee) / (self.low + self.knee))
 
     def values(self, point: Array) -> list[float]:
-        values = self.low + (self.low + self.knee) * np.expm1(point)
-        return list(np.where(point >= self.span, self.high, values).tolist())
+        return [
+            high if x >= span else low + (low + knee) * math.expm1(x)
+            for x, (low, high, knee, span) in zip(point.tolist(), self.ranges, strict=True)
+        ]
 
     def pieces(self, point: Array) -> Array:
         key = point.tobytes()
@@ -127,7 +132,9 @@ class _Search:
         if not self.minima:
             raise self.errors[-1]
         best = self.snap(min(self.minima, key=lambda minimum: minimum.score))
-        return Optimum(self.values(best.point), best.score, best.converged, len(self.known))
+        close = [best, *(one for one in self.minima if one.score < best.score + _CLOSE_SECOND / 3)]
+        valleys = [self.values(one.point) for one in close]
+        return Optimum(valleys[0], best.score, best.converged, len(self.known), valleys)
 
     def evolve(self, guess: Array, seed: int) -> Array:
         from scipy.optimize import differential_evolution
@@ -199,9 +206,10 @@ class _Search:
             nonlocal best
             point = start.copy()
             point[free] = x
-            if (score := self.score(point)) < best.score:
+            pieces = self.pieces(point)
+            if (score := max(pieces.tolist())) < best.score:
                 best = _Minimum(score, point, converged=False)
-            return np.clip((_resized(self.pieces(point), count) - first) / scale, -1e6, 100)
+            return np.minimum((_resized(pieces, count) - first) / scale, 100)
 
         def check() -> None:
             history.append(best.score)
@@ -224,6 +232,8 @@ def _effort(dimensions: int) -> tuple[int, int]:
 
 def _resized(pieces: Array, count: int) -> Array:
     """Return `count` pieces with the same largest: a part that is removed takes modes with it."""
+    if len(pieces) == count:
+        return pieces
     if len(pieces) > count:
         return np.append(pieces[: count - 1], pieces[count - 1 :].max())
     return np.append(pieces, np.full(count - len(pieces), pieces.min() - 1))

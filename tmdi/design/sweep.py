@@ -23,7 +23,7 @@ from tmdi.models import ratios
 from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
+from tmdi.reliability.method import Method, RoughMethod
 from tmdi.reliability.uncertainty import Uncertainty
 from tmdi.reliability.variations import full_name, nominal_values
 
@@ -217,6 +217,8 @@ def solve(
     starts = [v for d in simpler for v in cell.slots[0].values_near(d.devices[0], structure)]
     variables, guesses = cell.variables(structure), [*starts, *cell.guesses(structure)]
     seed = None if problem.method.search == "scan" else problem.method.seed
+    tolerance, coarse = problem.objective._tolerance, problem.objective._uses_limits
+    rough = replace(problem, method=RoughMethod(**vars(problem.method)))
 
     def of_values(
         function: Callable[[tuple[Device, ...]], Array],
@@ -225,8 +227,11 @@ def solve(
 
     try:
         optimum = minimise(
-            of_values(problem.pieces), variables, guesses, problem.objective._tolerance, seed
+            of_values(rough.pieces), variables, guesses, tolerance * 10**coarse, seed
         )
+        if coarse and variables:
+            fine = improve(of_values(problem.pieces), variables, optimum.valleys, tolerance)
+            optimum = replace(fine, evaluations=fine.evaluations + optimum.evaluations)
         nominal = _design(problem, cell, optimum)
     except UnboundedError as error:
         return error
@@ -237,8 +242,8 @@ def solve(
     if variables:
         # A few samples are enough to find the valley; all of them are needed to find its floor.
         sampler = Sampler(problem, nominal.devices, ALONE)
-        rough = minimise(of_values(sampler.mean_objective(8)), variables, [optimum.values], 1e-3)
-        both = [optimum.values, rough.values]
+        few = minimise(of_values(sampler.mean_objective(8)), variables, [optimum.values], 1e-3)
+        both = [optimum.values, few.values]
         optimum = improve(of_values(sampler.mean_objective()), variables, both, 1e-4)
         robust = with_spread(problem, _design(problem, cell, optimum), ALONE)
     assert robust.uncertainty is not None

@@ -55,7 +55,9 @@ def believed(log_rate: Any, log_alone: Any) -> Any:
 
 def formula(method: Method, count: int) -> tuple[int, Array, Array]:
     """Return the last arguments of the compiled formulas, for so many limits."""
-    return TEMPORAL.index(method.temporal), *fixed_points(count if method.spatial else 0)
+    return TEMPORAL.index(method.temporal), *fixed_points(
+        count if method.spatial else 0, method._lattice
+    )
 
 
 def crossings(statistics: Statistics, limits: Array, method: Method) -> Crossings:

@@ -1,9 +1,11 @@
 """The choices of how a failure rate is computed."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from tmdi._checks import assign, choice, instance, whole
 from tmdi.reliability.rates import TEMPORAL
+from tmdi.reliability.spatial import COARSE, FINE
 from tmdi.response.stationary import ROUTES
 
 
@@ -28,6 +30,8 @@ class Method:
     search: str = "scan"
     seed: int = 0
 
+    _lattice: ClassVar[tuple[int, int]] = FINE
+
     def __post_init__(self) -> None:
         temporal: object = self.temporal
         if isinstance(temporal, bool):
@@ -37,3 +41,9 @@ class Method:
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
         whole("seed", self.seed)
+
+
+class RoughMethod(Method):
+    """The same with a coarser spatial factor, which is good enough to find a valley."""
+
+    _lattice = COARSE

@@ -119,8 +119,7 @@ def accumulate(
             break
         wanted = done * np.clip((_cov(tally) / sampling.cov) ** 2 - 1, 0, 4) + 1
         wave = range(done, min(done + math.ceil(min(wanted, min(left, 60) / pace)), most))
-        expected = done * (min(_cov(tally), 1) / sampling.cov) ** 2 * pace
-        for more in workers._unless_quick(expected)._map(task, wave, "Simulating"):
+        for more in workers._map(task, wave, "Simulating"):
             if not _enough(tally, sampling):
                 tally, done = tally + Tally(*more), done + 1
     return tally

@@ -13,23 +13,24 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled
+from tmdi._compiled import compiled, inner, leaf
 
 _NEGLIGIBLE = 1e-6
 """Whatever changes the total rate by less than this share is left out."""
 
-_POINTS, _GENERATOR = 1021, 228
+FINE, COARSE = (1021, 228), (251, 71)
+"""Lattices, as their size and generator: for 0.1 % and for 0.3 % on the total rate."""
 
 
 @lru_cache(maxsize=8)
-def fixed_points(count: int) -> tuple[Array, Array]:
+def fixed_points(count: int, lattice: tuple[int, int]) -> tuple[Array, Array]:
     """Return a shifted, folded Korobov lattice of normal points, and generic vectors."""
-    generator = np.random.default_rng(0)
-    steps = np.array([pow(_GENERATOR, j, _POINTS) for j in range(count)], int)[:, None]
-    shifts = generator.integers(_POINTS, size=(count, 1))
-    cells = (steps * np.arange(_POINTS) + shifts) % _POINTS
-    folded = np.minimum(2 * cells, 2 * (_POINTS - cells) - 1)
-    return ndtri((folded + 0.5) / _POINTS), generator.standard_normal((count, count))
+    (size, step), generator = lattice, np.random.default_rng(0)
+    steps = np.array([pow(step, j, size) for j in range(count)], int)[:, None]
+    shifts = generator.integers(size, size=(count, 1))
+    cells = (steps * np.arange(size) + shifts) % size
+    folded = np.minimum(2 * cells, 2 * (size - cells) - 1)
+    return ndtri((folded + 0.5) / size), generator.standard_normal((count, count))
 
 
 @compiled
@@ -63,7 +64,7 @@ def factors(rho: Array, barriers: Array, weights: Array, points: Array, start: A
     return found
 
 
-@compiled
+@inner
 def _square_root(rho: Array, scale: Array, start: Array) -> Array:
     """Return F with F F' = rho where `scale` is not zero, its largest columns first.
 
@@ -90,23 +91,30 @@ def _square_root(rho: Array, scale: Array, start: Array) -> Array:
                 left[i] -= columns[i, rank] ** 2
         rank += 1
 
-    root, axes = np.empty((m, rank)), np.empty((rank, rank))
-    for sweep in range(2):
-        for k in range(rank):
-            _combine(root[:, k].copy() if sweep else start[k], columns, axes[k])
-            for earlier in range(2 * k):  # Twice over keeps the axes orthogonal.
-                overlap = _dot(axes[k], axes[earlier % k], rank)
-                for j in range(rank):
-                    axes[k, j] -= overlap * axes[earlier % k, j]
-            _normalise(axes[k])
-            for i in range(m):
-                root[i, k] = _dot(columns[i], axes[k], rank)
-                if sweep and scale[i]:
-                    root[i, k] /= scale[i]
+    lower = columns[:, :rank].copy()
+    axes = np.dot(start[:rank], lower)
+    _orthonormalise(axes)
+    axes = np.dot(axes, np.dot(lower.T, lower))
+    _orthonormalise(axes)
+    root = np.dot(lower, axes.T)
+    for i in range(m):
+        for k in range(rank if scale[i] else 0):
+            root[i, k] /= scale[i]
     return root
 
 
-@compiled
+@leaf
+def _orthonormalise(rows: Array) -> None:
+    for k in range(len(rows)):
+        for _ in range(2):  # Twice over keeps them orthogonal.
+            for earlier in range(k):
+                overlap = _dot(rows[k], rows[earlier], rows.shape[1])
+                for j in range(rows.shape[1]):
+                    rows[k, j] -= overlap * rows[earlier, j]
+        _normalise(rows[k])
+
+
+@inner
 def _face(
     i: int,
     rho: Array,
@@ -166,7 +174,7 @@ def _face(
     return float(total / size)
 
 
-@compiled
+@leaf
 def _cdf(z: float) -> float:
     """The normal distribution function within 1.5e-7 (Abramowitz and Stegun, 26.2.19).
 
@@ -178,7 +186,7 @@ def _cdf(z: float) -> float:
     return 0.5 + math.copysign(0.5 - 0.5 * (((tail**2) ** 2) ** 2) ** 2, z)
 
 
-@compiled
+@leaf
 def _combine(weights: Array, rows: Array, out: Array) -> None:
     """Write the weighted sum of the leading rows, as far as `out` is long."""
     for p in range(len(out)):
@@ -189,7 +197,7 @@ def _combine(weights: Array, rows: Array, out: Array) -> None:
             out[p] += weight * row[p]
 
 
-@compiled
+@leaf
 def _dot(first: Array, second: Array, length: int) -> float:
     total = 0.0
     for k in range(length):
@@ -197,7 +205,7 @@ def _dot(first: Array, second: Array, length: int) -> float:
     return total
 
 
-@compiled
+@leaf
 def _normalise(vector: Array) -> None:
     size = math.sqrt(_dot(vector, vector, len(vector)))
     for k in range(len(vector)):

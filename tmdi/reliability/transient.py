@@ -78,7 +78,8 @@ def transient_crossings(
         own = rice * np.expm1(-g[:n] * r) / np.expm1(-0.5 * r * r)
     parts = own
     if method.spatial and n > 1:
-        parts = own * _spatial(evolution, times, own, nearest, np.where(mean < 0, -1, 1))
+        points = fixed_points(n, method._lattice)
+        parts = own * _spatial(evolution, times, own, nearest, np.where(mean < 0, -1, 1), points)
 
     rices, owns, rates = (np.trapezoid(x, times, axis=0) / times[-1] for x in (rice, own, parts))
     total = max(float(rates.sum()), 1e-6 * float(owns.max()), 1e-300)
@@ -100,7 +101,12 @@ def transient_crossings(
 
 
 def _spatial(
-    evolution: Evolution, times: Array, own: Array, barriers: Array, signs: Array
+    evolution: Evolution,
+    times: Array,
+    own: Array,
+    barriers: Array,
+    signs: Array,
+    points: tuple[Array, Array],
 ) -> Array:
     """Return the factors at every time, from a few times that share the rate evenly."""
     n, total = own.shape[1], own.sum(axis=1)
@@ -113,5 +119,5 @@ def _spatial(
         weights, near = ((k + 1 - place) * x[k] + (place - k) * x[k + 1] for x in (own, barriers))
         rho = evolution.correlation(place * times[1])[:n, :n] * signs[k] * signs[k][:, None]
         scaled = weights / (weights.max() or 1)
-        found.append(np.nan_to_num(factors(rho, np.maximum(near, 1), scaled, *fixed_points(n))))
+        found.append(np.nan_to_num(factors(rho, np.maximum(near, 1), scaled, *points)))
     return np.array([np.interp(np.arange(len(times)), places, f) for f in np.array(found).T]).T

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled
+from tmdi._compiled import compiled, inner, leaf
 
-_MAX_SWEEPS, _PAIRED_SWEEPS = 80, 8
+_MAX_SWEEPS, _PAIRED_SWEEPS = 80, 5
 
 
 class Frame(NamedTuple):
@@ -55,20 +55,24 @@ def poles_and_residues(
     pole is halved, so that every pole stands for itself and its mirror image.
     """
     size, n = layout.stretch.shape[1], len(frame.squares)
-    device = np.zeros((4, size, size))  # Stiffness, damping, inertia; the load in a last row.
+    device = np.zeros((4, size + 1, size))  # Stiffness, damping, inertia; the load in a last row.
     for e in range(len(values)):
         for a in range(size):
             device[3, 0, a] += values[e] * layout.stretch[e, a] * (layout.orders[e] == 3)
             for b in range(size):
                 part = values[e] * layout.stretch[e, a] * layout.stretch[e, b]
                 device[min(layout.orders[e], 2), a, b] += part
-    work, inverses = np.empty((6, size + 1, size + 1), np.complex128), np.empty(n, np.complex128)
+    work, inverses = (
+        np.empty((6, size + 1, size + 1), np.complex128),
+        np.empty(2 * n, np.complex128),
+    )
     roots, sound = _roots(frame, layout, device, work, inverses)
 
     # The last column is a probe: a response solved directly, which the poles must reproduce.
     count, filters = len(roots), source.shape[1]
     poles = np.empty(count + filters + 1, np.complex128)
     residues = np.empty((len(layout.outputs), len(poles)), np.complex128)
+    floors = np.zeros(len(frame.shapes) + 1, np.complex128)  # The last is the ground.
     for k in range(len(poles)):
         if k < count:
             s = roots[k]
@@ -83,7 +87,9 @@ def poles_and_residues(
         elif s.imag == 0:
             gain *= 0.5
         poles[k] = s
-        _motion(s, k >= count, gain, frame, layout, device, values, work, inverses, residues, k)
+        _motion(
+            s, k >= count, gain, frame, layout, device, values, work, inverses, floors, residues, k
+        )
 
     for i in range(len(residues)):
         error, terms, total, sizes = -residues[i, -1], 0.0, 0.0, 0.0
@@ -98,7 +104,7 @@ def poles_and_residues(
     return poles[:-1], residues[:, :-1].copy(), sound
 
 
-@compiled
+@inner
 def _roots(
     frame: Frame, layout: Layout, device: Array, work: Array, inverses: Array
 ) -> tuple[Array, bool]:
@@ -112,7 +118,7 @@ def _roots(
         step = 1j * gap if paired[j] else gap + 0.001j * (half - gap)
         z[j], z[n + j] = step - half, -step - half
     stiffness = inertia = 0.0
-    for a in range(p, device.shape[1]):
+    for a in range(p, layout.stretch.shape[1]):
         stiffness, inertia = stiffness + device[0, a, a], inertia + device[2, a, a]
     radius = (stiffness / inertia if stiffness * inertia > 0 else frame.squares[0]) ** 0.5
     for k in range(layout.extra):
@@ -129,7 +135,7 @@ def _roots(
                 pull -= _over(z[k] - z[other]) if other != k else 0j
             step = _over(pull)
             z[k] -= step
-            settled[k] = _square(step) <= 1e-16 * _square(z[k])
+            settled[k] = _square(step) <= 1e-12 * _square(z[k])
             left -= settled[k] * (1 + paired[k])
             if paired[k]:
                 z[n + k], settled[n + k] = z[k].conjugate(), settled[k]
@@ -149,34 +155,36 @@ def _roots(
     return z[:count], left == 0 and found == total
 
 
-@compiled
+@leaf
 def _log_slope(
     s: complex, frame: Frame, layout: Layout, device: Array, work: Array, inverses: Array
 ) -> tuple[complex, int]:
     """Return the characteristic polynomial's P' / P at s, and the nearest mode.
 
     It leaves F's inverse, the devices' Z(s) and Z'(s), and the other modes' flexibility in `work`,
-    and each 1 / d_j in `inverses`.
+    and each 1 / d_j, then each one's slope, in `inverses`.
     """
     inverse, slope, z, dz, g, dg = work[0], work[1], work[2], work[3], work[4], work[5]
-    size, p, near, least = device.shape[1], len(layout.attached), 0, np.inf
-    for j in range(len(inverses)):
-        d = (s + frame.dampings[j]) * s + frame.squares[j]
+    size, p, near, least = layout.stretch.shape[1], len(layout.attached), 0, np.inf
+    n, square = len(frame.squares), s * s
+    for j in range(n):
+        d = square + _times(frame.dampings[j], s) + frame.squares[j]
         inverses[j] = _over(d)
         if _square(d) < least:
             near, least = j, _square(d)
     inverses[near], total = 0, 0j
-    for j in range(len(inverses)):
-        total += (2 * s + frame.dampings[j]) * inverses[j]
+    for j in range(n):
+        pull = complex(2 * s.real + frame.dampings[j], 2 * s.imag) * inverses[j]
+        total, inverses[n + j] = total + pull, -pull * inverses[j]
     for a in range(p):
         for b in range(a + 1):
-            first, second = frame.shapes[layout.attached[a]], frame.shapes[layout.attached[b]]
+            first, second = layout.attached[a], layout.attached[b]
             value = change = 0j
-            for j in range(len(inverses)):
-                term = first[j] * second[j] * inverses[j]
+            for j in range(n):
+                weight = frame.shapes[first, j] * frame.shapes[second, j]
                 value, change = (
-                    value + term,
-                    change - term * (2 * s + frame.dampings[j]) * inverses[j],
+                    value + _times(weight, inverses[j]),
+                    change + _times(weight, inverses[n + j]),
                 )
             g[a, b] = g[b, a] = value
             dg[a, b] = dg[b, a] = change
@@ -185,16 +193,16 @@ def _log_slope(
         inverse[a + 1, 0] = -frame.shapes[layout.attached[a], near] if a < p else 0.0
         inverse[0, a + 1] = slope[0, a + 1] = slope[a + 1, 0] = 0
         for b in range(size):
-            z[a, b] = (device[2, a, b] * s + device[1, a, b]) * s + device[0, a, b]
-            dz[a, b] = 2 * device[2, a, b] * s + device[1, a, b]
+            z[a, b] = _times(device[2, a, b], square) + _times(device[1, a, b], s) + device[0, a, b]
+            dz[a, b] = _times(2 * device[2, a, b], s) + device[1, a, b]
             inverse[a + 1, b + 1] = z[a, b] if a >= p else 1.0 * (a == b)
             slope[a + 1, b + 1] = dz[a, b] if a >= p else 0
     inverse[0, 0] = (s + frame.dampings[near]) * s + frame.squares[near]
     slope[0, 0] = 2 * s + frame.dampings[near]
     for c in range(p):
         for b in range(size):
-            inverse[0, b + 1] += frame.shapes[layout.attached[c], near] * z[c, b]
-            slope[0, b + 1] += frame.shapes[layout.attached[c], near] * dz[c, b]
+            inverse[0, b + 1] += _times(frame.shapes[layout.attached[c], near], z[c, b])
+            slope[0, b + 1] += _times(frame.shapes[layout.attached[c], near], dz[c, b])
             for a in range(p):
                 inverse[a + 1, b + 1] += g[a, c] * z[c, b]
                 slope[a + 1, b + 1] += dg[a, c] * z[c, b] + g[a, c] * dz[c, b]
@@ -205,7 +213,7 @@ def _log_slope(
     return total, near
 
 
-@compiled
+@leaf
 def _motion(
     s: complex,
     forced: bool,
@@ -216,6 +224,7 @@ def _motion(
     values: Array,
     work: Array,
     inverses: Array,
+    floors: Array,
     out: Array,
     column: int,
 ) -> None:
@@ -223,7 +232,7 @@ def _motion(
     near = _log_slope(s, frame, layout, device, work, inverses)[1]
     inverse, known, y = work[0], work[1, 0], work[5, 0]
     z, dz, g, load = work[2], work[3], work[4], device[3, 0]
-    size, p, n = device.shape[1], len(layout.attached), len(inverses)
+    size, p, n = layout.stretch.shape[1], len(layout.attached), len(frame.squares)
     known[0], largest, best = -frame.loads[near], 0.0, 0
     for a in range(size):
         known[a + 1] = -load[a] if a >= p else 0.0
@@ -260,7 +269,6 @@ def _motion(
         norm += modes[j] * modes[j] * (2 * s + frame.dampings[j])
     scale = gain if forced else gain * drive * _over(norm)
 
-    floors = np.zeros(len(frame.shapes) + 1, np.complex128)  # The last is the ground.
     for i in range(len(frame.shapes)):
         real = imaginary = 0.0
         for j in range(n):
@@ -268,7 +276,8 @@ def _motion(
             imaginary += frame.shapes[i, j] * modes[j].imag
         floors[i] = complex(real, imaginary)
     for i in range(len(layout.outputs)):
-        index, below, of_element, power = layout.outputs[i]
+        row = layout.outputs[i]
+        index, below, of_element, power = row[0], row[1], row[2], row[3]
         value = 0j if of_element else floors[index] - floors[below]
         for a in range(size if of_element else 0):
             value += layout.stretch[index, a] * y[a + 1] * (values[index] if power >= 0 else 1.0)
@@ -277,7 +286,7 @@ def _motion(
         out[i, column] = scale * (value + (forced and power == 2 and not of_element))
 
 
-@compiled
+@leaf
 def _invert(matrix: Array) -> None:
     """Invert in place by Gauss-Jordan elimination. A root makes the last pivot nearly zero."""
     size, swaps = len(matrix), 0
@@ -304,12 +313,18 @@ def _invert(matrix: Array) -> None:
             matrix[a, k], matrix[a, pivot] = matrix[a, pivot], matrix[a, k]
 
 
-@compiled
+@leaf
+def _times(x: float, z: complex) -> complex:
+    """Return x z in two multiplications, where numba would make x complex and take four."""
+    return complex(x * z.real, x * z.imag)
+
+
+@leaf
 def _square(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@compiled
+@leaf
 def _over(z: complex) -> complex:
     """Return 1 / z, without the scaling and the check for zero that make division slow."""
     scale = 1 / (z.real * z.real + z.imag * z.imag)
