@@ -65,6 +65,12 @@ from .reliability.method import Method
 from .reliability.simulation import Simulation
 from .reliability.transient import Course
 from .reliability.uncertainty import Scatter, Uncertainty
+from .report.page import to_html
+from .report.plots.building import plot_building
+from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
+from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
+from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
+from .report.plots.spectra import plot_spectra
 from .response.artificial import artificial_records
 from .response.history import History, history, response_spectrum
 from .response.labelled import to_control
@@ -183,6 +189,18 @@ __all__ = [
     "network",
     "optimise",
     "peak_demands",
+    "plot_building",
+    "plot_contour",
+    "plot_fragility",
+    "plot_frequency_response",
+    "plot_history",
+    "plot_profile",
+    "plot_sensitivity",
+    "plot_shares",
+    "plot_spectra",
+    "plot_sweep",
+    "plot_topologies",
+    "plot_trade_off",
     "read_hazard",
     "read_matrix",
     "read_psd",
@@ -195,6 +213,7 @@ __all__ = [
     "size_part",
     "storey_tvmds",
     "to_control",
+    "to_html",
     "to_opensees",
     "trade_off",
     "transmissibility",

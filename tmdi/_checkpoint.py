@@ -1,7 +1,7 @@
 """Finished tasks on disk, so that a run that is stopped loses little.
 
 Each file belongs to one function with all its inputs, and is named by their fingerprint: changed
-inputs or another version find no file. A line has a checksum, a task's fingerprint and its result.
+inputs find no file. A line has a checksum, a task's fingerprint and its result.
 """
 
 import json
@@ -13,17 +13,18 @@ from pathlib import Path
 from typing import Any
 
 from tmdi._codec import decode, encode, fingerprint
-from tmdi._version import __version__
 from tmdi.errors import warn
 
 _FORMAT = 1
+_EDITION = 1
+"""Raise this with any change that corrects a result, so that the wrong one is not resumed."""
 _PAUSE = 1.0
 """Results are written this many seconds apart, so a short run writes nothing."""
 
 
 class Checkpoint:
     def __init__(self, folder: Path, function: object) -> None:
-        self.path = folder / f"{fingerprint([_FORMAT, __version__, function])}.jsonl"
+        self.path = folder / f"{fingerprint([_FORMAT, _EDITION, function])}.jsonl"
         self.saved = read(self.path)
         self._waiting: list[tuple[str, Any]] = []
         self._written, self._broken = time.monotonic(), False

@@ -15,6 +15,7 @@ def compiled(function: Function, **options: Any) -> Function:
         "fastmath": {"contract", "reassoc"},
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
+        "nogil": True,  # The threads that feed helper processes must run meanwhile.
     }
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))

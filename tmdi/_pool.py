@@ -9,8 +9,9 @@ import importlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from functools import lru_cache
 from queue import SimpleQueue
-from threading import Lock, Timer
+from threading import Lock, Timer, get_ident
 from typing import Any
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -25,7 +26,7 @@ def shared(
     from loky import cpu_count
 
     pool, helpers = _Pool(function, tasks), min(processes or cpu_count(), len(tasks)) - 1
-    timer = Timer(_PATIENCE, pool.start, [helpers])
+    timer = Timer(_PATIENCE, pool.start, [helpers, get_ident()])
     timer.start()
     try:
         for _ in tasks:
@@ -43,11 +44,14 @@ class _Pool:
         self.executor: Any = None
         self.out, self.lock = 0, Lock()
 
-    def start(self, helpers: int) -> None:
+    def start(self, helpers: int, thread: int) -> None:
         if helpers and self.waiting:
-            self.executor = _executor(helpers)
-            for _ in range(2 * helpers):  # Two each, so that none waits for this process to wake.
-                self.executor.submit(_ready).add_done_callback(self.feed)
+            self.executor = _executor(helpers, thread)
+            try:
+                for _ in range(2 * helpers):  # Two each, so none waits for this process to wake.
+                    self.executor.submit(_ready).add_done_callback(self.feed)
+            except RuntimeError:  # A helper has died since the last map. The next gets new ones.
+                _executor.cache_clear()
 
     def feed(self, _: object) -> None:
         with self.lock:
@@ -78,6 +82,7 @@ class _Pool:
             self.waiting.clear()
             abandoned = self.out > 0
         if abandoned:
+            _executor.cache_clear()
             self.executor.shutdown(wait=False, kill_workers=True)
 
 
@@ -87,13 +92,15 @@ def warm_up(processes: int | None) -> None:
 
     if 1 < (count := processes or cpu_count()) <= 4:
         for _ in range(count - 1):
-            _executor(count - 1).submit(_ready)
+            _executor(count - 1, get_ident()).submit(_ready)
 
 
-def _executor(helpers: int) -> Any:
-    from loky import get_reusable_executor
+@lru_cache(maxsize=1)
+def _executor(helpers: int, thread: int) -> Any:
+    """Return a calling thread's helpers. They serve one map after another, until a minute idle."""
+    from loky import ProcessPoolExecutor
 
-    return get_reusable_executor(helpers, env=_ONE_THREAD, timeout=60)
+    return ProcessPoolExecutor(helpers, env=_ONE_THREAD, timeout=60)
 
 
 def _ready() -> None:

@@ -67,7 +67,7 @@ def test_twin_devices_give_repeated_poles_and_the_same_rate(rng):
 
 @pytest.mark.parametrize("gap", [0, 1e-13, 1e-10, 1e-7, 1e-4, 1e-2])
 def test_a_soil_pole_near_the_frames(gap):
-    quake = tmdi.CloughPenzien(FRAME.frequencies[0] * (1 + gap), 0.03, 1.57, 0.8, rms=0.3)
+    quake = tmdi.CloughPenzien(FRAME.frequencies[0] * (1 + gap), 0.03, 1.57, 0.8, rms=0.12)
     assert answered(FRAME, quake) == (gap >= 1e-4)
     expected = tmdi.assess(FRAME, quake, LIMITS, method=SCHUR).rate
     assert tmdi.assess(FRAME, quake, LIMITS).rate == approx(expected, rel=1e-4)

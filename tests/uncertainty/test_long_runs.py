@@ -1,6 +1,7 @@
 """Clusters and checkpoints, with real processes that are really killed."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -128,3 +129,15 @@ def test_a_changed_study_never_uses_a_checkpoint(tmp_path, monkeypatch):
     ]:
         assert tmdi.optimise(*given, jobs=workers) == tmdi.optimise(*given)
     assert len(list(tmp_path.iterdir())) == 4
+
+
+def process_id(_):
+    time.sleep(0.01)
+    return os.getpid()
+
+
+def test_helpers_serve_one_map_after_another(ready_helpers):
+    workers = tmdi.Workers(processes=2)
+    first, second = (set(workers._map(process_id, range(60), "")) for _ in range(2))
+    assert len(first | second) == 2
+    assert second > {os.getpid()}

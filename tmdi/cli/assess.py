@@ -22,7 +22,7 @@ def assess(
     """Responses and failure probability, bare or with fixed devices."""
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.assessment import assessment_report
+    from tmdi.report.results import blocks
 
     with shared.job("assess", as_json, output) as job:
         study = job.open(path, route=route, temporal=temporal, spatial=spatial, seed=seed)
@@ -33,5 +33,5 @@ def assess(
             result,
             document=lambda: documents.assessment(result, study.duration),
             table=result.to_pandas,
-            report=assessment_report(study, result),
+            report=blocks(study, result),
         )

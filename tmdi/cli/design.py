@@ -21,7 +21,7 @@ def design(
         warm_up(jobs)
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.designs import design_report
+    from tmdi.report.results import blocks
 
     with shared.job("design", as_json, output) as job:
         study = job.open(
@@ -34,5 +34,5 @@ def design(
             result,
             document=lambda: documents.designs(result, study.duration),
             table=lambda: result.to_pandas(study.duration),
-            report=design_report(study, result),
+            report=blocks(study, result),
         )

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
+from tmdi._text import plain
 from tmdi.errors import InputError
 
 
 def init(name: Annotated[str, typer.Argument(help="The new file's name.")] = "study.toml") -> None:
     """Write a commented example study here. Never overwrites."""
     from tmdi.io.output import check_output, write_atomically
-    from tmdi.report.terminal import plain
 
     path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
     if path.exists() or path.is_symlink():

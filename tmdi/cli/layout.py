@@ -18,7 +18,7 @@ def layout(
     """The simplest good layout for each inertance and brace."""
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.layouts import layout_report
+    from tmdi.report.results import blocks
 
     with shared.job("layout", as_json, output) as job:
         study = job.open(path)
@@ -29,5 +29,5 @@ def layout(
             result,
             document=lambda: documents.layouts(result, study.duration),
             table=result.to_pandas,
-            report=layout_report(study, result),
+            report=blocks(study, result),
         )

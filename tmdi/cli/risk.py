@@ -29,8 +29,7 @@ def risk(
     from tmdi.io.output import write_atomically
     from tmdi.io.text import located
     from tmdi.io.units import quantity
-    from tmdi.report.assessment import building, hardware
-    from tmdi.report.risk import risk_blocks
+    from tmdi.report.results import blocks
 
     with shared.job("risk", as_json, output) as job:
         study, workers = job.open(path, seed=seed), job.workers(path, jobs, scheduler)
@@ -54,5 +53,5 @@ def risk(
             result,
             document=lambda: documents.risk(result, study),
             table=result.to_pandas,
-            report=[building(study), *hardware(study, result.devices), *risk_blocks(result)],
+            report=blocks(study, result),
         )

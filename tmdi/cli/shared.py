@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from tmdi._text import plain
 from tmdi.errors import InputError, TmdiWarning
 
 if TYPE_CHECKING:
@@ -33,14 +34,13 @@ Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke o
 Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
 Search = Annotated[str | None, typer.Option(help="scan or differential-evolution.")]
 Seed = Annotated[int | None, typer.Option(min=0, help="The seed of whatever is random.")]
+Cov = Annotated[float, typer.Option(help="The coefficient of variation that simulation reaches.")]
 Units = Annotated[str | None, typer.Option(help="The unit of records that do not state one.")]
 Step = Annotated[float | None, typer.Option(help="The time step (s) of records that lack one.")]
 Channel = Annotated[int, typer.Option(min=1, help="Which channel or column of each record.")]
 
 
 def tell(level: str, message: str) -> None:
-    from tmdi.report.terminal import plain
-
     print(f"{level}: {plain(message)}", file=sys.stderr)
 
 
@@ -96,6 +96,11 @@ class Job:
         if target.resolve() in self.inputs:
             raise InputError(f"{target} is one of the inputs: choose another output")
 
+    def messages(self, results: Iterable[object]) -> list[str]:
+        """Return the warnings so far, and those that the results carry."""
+        notes = [note for result in results for note in getattr(result, "warnings", ())]
+        return list(dict.fromkeys([*(str(one.message) for one in self.caught), *notes]))
+
     def deliver(
         self,
         study: "Study | None",
@@ -109,8 +114,7 @@ class Job:
         from tmdi.io.saved import stored
         from tmdi.report.terminal import show
 
-        notes = getattr(result, "warnings", ())
-        messages = list(dict.fromkeys([*(str(one.message) for one in self.caught), *notes]))
+        messages = self.messages(result if isinstance(result, tuple) else [result])
         to_json = self.output is not None and self.output.suffix.lower() == ".json"
         text = ""
         if to_json or self.as_json:

@@ -23,8 +23,7 @@ def tradeoff(
     from tmdi.io import documents
     from tmdi.io.text import located
     from tmdi.io.units import quantity
-    from tmdi.report.assessment import building, hardware
-    from tmdi.report.risk import trade_off_block
+    from tmdi.report.results import blocks
 
     with shared.job("tradeoff", as_json, output) as job:
         study, workers = job.open(path), job.workers(path, jobs, scheduler)
@@ -33,11 +32,10 @@ def tradeoff(
             sizes = [quantity(value, dimension) for value in values.split(",")]
         with located(path):
             result = study.trade_off(over, sizes, target=target, jobs=workers)
-        smallest = hardware(study, result.designs[0].devices, "Smallest: ") if target else []
         job.deliver(
             study,
             result,
             document=lambda: documents.trade_off(result, study.duration),
             table=result.to_pandas,
-            report=[building(study), *smallest, trade_off_block(result)],
+            report=blocks(study, result),
         )

@@ -9,7 +9,7 @@ from tmdi.cli import shared
 
 def verify(
     path: shared.StudyFile,
-    cov: Annotated[float, typer.Option(help="The coefficient of variation to reach.")] = 0.02,
+    cov: shared.Cov = 0.02,
     seed: shared.Seed = None,
     sampler: Annotated[
         str, typer.Option(help="auto, monte-carlo or importance-sampling.")
@@ -27,7 +27,7 @@ def verify(
     """The failure probability by simulation, beside the formula's."""
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.verification import verification_report
+    from tmdi.report.results import blocks
 
     with shared.job("verify", as_json, output) as job:
         study = job.open(path, seed=seed)
@@ -46,5 +46,5 @@ def verify(
             result,
             document=lambda: documents.verification(result),
             table=result.to_pandas,
-            report=verification_report(study, result),
+            report=blocks(study, result),
         )

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative, positive, suggestion
+from tmdi._tabular import Tabular
 from tmdi.design.objectives import Objective
 from tmdi.errors import InputError
 from tmdi.models.device import Device
@@ -110,7 +111,7 @@ class Spread:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Assessment:
+class Assessment(Tabular):
     """The responses, failure rate and objective of a structure with given devices.
 
     Attributes:
@@ -170,6 +171,10 @@ class Assessment:
         if name not in known:
             raise InputError(f"there is no response {name!r}: {suggestion(name, known)}")
         return known[name]
+
+    def _caption(self) -> str:
+        mean = f", and a mean of {self.uncertainty.mean:.4g}" if self.uncertainty else ""
+        return f"{self.criterion}: {self.objective:.4g}{mean}"
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the responses as a table in SI units, a row each."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative
 from tmdi._parallel import Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.errors import InputError, UnboundedError, warn
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class Batch(Tabular):
     """The result of `assess_batch`, with an entry a sample. A failed sample has NaN.
 
     Attributes:

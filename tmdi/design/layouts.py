@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative
 from tmdi._parallel import Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.cells import Cell
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
@@ -48,7 +49,7 @@ class LayoutChoice:
 
 
 @dataclass(frozen=True)
-class LayoutMap:
+class LayoutMap(Tabular):
     """The result of `select_layout`: a `LayoutChoice` for each inertance and brace."""
 
     choices: tuple[LayoutChoice, ...]

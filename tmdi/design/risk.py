@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from tmdi._checks import Array, instance, positive, whole
 from tmdi._parallel import Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
@@ -48,7 +49,7 @@ class Fragility:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Risk:
+class Risk(Tabular):
     """The result of `risk`.
 
     Attributes:
@@ -68,6 +69,10 @@ class Risk:
     years: float | None
     bare: "Risk | None" = None
     warnings: tuple[str, ...] = ()
+
+    def _caption(self) -> str:
+        rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
+        return f"Fragility over {self.measure}{rate}"
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the fragility curves, a row a level."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import Array
 from tmdi._parallel import ALONE, Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell, Range
 from tmdi.design.hand_check import HandRule, hand_rule
@@ -70,7 +71,7 @@ class Design(Assessment):
 
 
 @dataclass(frozen=True)
-class Designs:
+class Designs(Tabular):
     """The result of `optimise`.
 
     Attributes:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tmdi._checks import choice, instance, positive, vector
 from tmdi._parallel import ALONE, Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.cells import Range
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.space import DeviceSpace, cells
@@ -27,14 +28,18 @@ SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force")
 
 
 @dataclass(frozen=True)
-class TradeOff:
-    """The best `designs`, and their failure `probabilities`, at `values` of the size `over`."""
+class TradeOff(Tabular):
+    """The best `designs`, and their failure `probabilities`, at `values` of the size `over`.
+
+    With a `target` probability, it holds only the smallest device that meets it.
+    """
 
     over: str
     values: tuple[float, ...]
     probabilities: tuple[float, ...]
     designs: tuple[Design, ...]
     warnings: tuple[str, ...]
+    target: float | None = None
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return a row a value."""
@@ -85,7 +90,7 @@ def trade_off(
     designs = tuple(found[size] for size in sizes)
     warn(notes := list(dict.fromkeys(note for design in designs for note in design.warnings)))
     chances = tuple(_probability(problem, design) for design in designs)
-    return TradeOff(over, tuple(sizes), chances, designs, tuple(notes))
+    return TradeOff(over, tuple(sizes), chances, designs, tuple(notes), target)
 
 
 def _best(problem: Problem, space: DeviceSpace, over: str, workers: Workers, size: float) -> Design:

@@ -10,6 +10,7 @@ import numpy as np
 
 from tmdi._checks import Array, whole
 from tmdi._parallel import Jobs, Workers
+from tmdi._tabular import Tabular
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell
 from tmdi.design.mixed import simulate_uncertain
@@ -44,7 +45,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Tabular):
     """The result of `verify`.
 
     Attributes:

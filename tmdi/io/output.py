@@ -6,6 +6,7 @@ import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tmdi._text import plain
 from tmdi.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,5 +58,5 @@ def _inert(cell: object) -> object:
     """Keep a spreadsheet from taking text for a formula."""
     if not isinstance(cell, str):
         return cell
-    text = "".join(letter if letter.isprintable() else " " for letter in cell)
+    text = plain(cell)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

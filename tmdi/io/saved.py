@@ -32,6 +32,11 @@ class Saved:
     _document: dict[str, Any] = field(repr=False)
     _path: Path = field(repr=False)
 
+    @property
+    def _inputs(self) -> object:
+        """What two results of one study share. Options may change the method."""
+        return (self._document["study"] or {}) | {"method": self._document["saved"]["files"]}
+
     @cached_property
     def study(self) -> Study:
         """The study. The files that it names must be unchanged, in place or beside the result."""

@@ -76,7 +76,7 @@ class Study:
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
         found = cells(self.spaces, self.structure)
-        if len(found) > 1 or found[0].bounds:
+        if not self._fixed:
             left = ", ".join(found[0].bounds) or f"the choice among {len(found)} cases"
             raise InputError(
                 f"the device is not fully fixed ({left} is left open): give one kind, one "
@@ -86,10 +86,32 @@ class Study:
 
     def best_devices(self, *, jobs: Jobs = None, progress: bool = False) -> tuple[Device, ...]:
         """Return the study's fixed devices, or else design it and return the best."""
+        return (
+            self.devices()
+            if self._fixed
+            else self.design(jobs=jobs, progress=progress).best.devices
+        )
+
+    @property
+    def _fixed(self) -> bool:
         found = cells(self.spaces, self.structure)
-        if len(found) == 1 and not found[0].bounds:
-            return found[0].devices(self.structure)
-        return self.design(jobs=jobs, progress=progress).best.devices
+        return len(found) == 1 and not found[0].bounds
+
+    def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
+        """Return what `tmdi report` shows: the design or assessment, then the checks that apply.
+
+        These are its simulation, to a coefficient of variation `cov`, and its risk.
+        """
+        results: list[Any] = [self.assess(jobs=jobs) if self._fixed else self.design(jobs=jobs)]
+        lead = getattr(results[0], "best", results[0])
+        if lead.rate is not None and self.duration:
+            given = *self._inputs, lead.devices
+            options = {"cov": cov, "seed": self.method.seed, "jobs": jobs}
+            results.append(verify(*given, **self._settings(options)))
+            if self.hazard:
+                settings = self._settings({"jobs": jobs}, "objective")
+                results.append(risk(*given, self.hazard, **settings))
+        return tuple(results)
 
     def assess(self, **options: Any) -> Assessment:
         """Do what `tmdi assess` does. The options, here and below, are the function's."""

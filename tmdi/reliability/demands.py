@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._tabular import Tabular
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.filters import WhiteNoise
 from tmdi.models.assembly import assemble
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Demands:
+class Demands(Tabular):
     """Each response's `peaks` by name, in SI units, with an entry an earthquake.
 
     "acceleration_0" is the ground's.

@@ -14,7 +14,6 @@ from tmdi.report.risk import spreads
 
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
-    yield building(study)
     yield from hardware(study, result.devices)
     rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
     yield Block(

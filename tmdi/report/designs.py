@@ -7,10 +7,10 @@ from typing import Any
 from tmdi.design.sweep import Design, Designs
 from tmdi.io.study import Study
 from tmdi.models import ratios
-from tmdi.report import figures
-from tmdi.report.assessment import building, demands, governing, hardware, outcomes, reduced
+from tmdi.report import figures, ranking
+from tmdi.report.assessment import demands, governing, hardware, outcomes, reduced
 from tmdi.report.blocks import Block
-from tmdi.report.figures import from_log, number
+from tmdi.report.figures import number
 from tmdi.report.risk import spreads
 
 _RANKED = 12
@@ -23,7 +23,6 @@ _MARKS = {
 
 def design_report(study: Study, result: Designs) -> Iterator[Block]:
     best = result.best
-    yield building(study)
     yield from hardware(study, best.devices, "Best design: ")
     bare = outcomes(result.bare, study.duration)
     rows = [[name, bare[name], value] for name, value in outcomes(best, study.duration).items()]
@@ -69,19 +68,7 @@ def _gain(result: Designs, design: Design) -> str:
     difference = result.bare.log_objective - design.log_objective
     if result.bare.uncertainty and design.uncertainty:
         difference = result.bare.uncertainty.log_mean - design.uncertainty.log_mean
-    return number(math.exp(difference)) if abs(difference) < 20 else from_log(difference)
-
-
-def _score(design: Design) -> str:
-    return (
-        from_log(design.uncertainty.log_mean) if design.uncertainty else figures.objective(design)
-    )
-
-
-def _criterion(design: Design) -> str:
-    if design.uncertainty is None:
-        return str(design.criterion)
-    return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
+    return figures.exponential(difference)
 
 
 def _marks(design: Design) -> str:
@@ -96,14 +83,6 @@ def _marks(design: Design) -> str:
 def _legend(designs: tuple[Design, ...]) -> str:
     used = "".join(map(_marks, designs))
     return "; ".join(f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used)
-
-
-def _name(design: Design, *, with_kind: bool) -> str:
-    names = [
-        f"{figures.label(type(device))} " * with_kind + figures.floors(device)
-        for device in design.devices
-    ]
-    return " + ".join(names if len(names) <= 2 else [names[0], f"{len(names) - 1} more"])
 
 
 def _ranking(result: Designs) -> Block:
@@ -123,12 +102,12 @@ def _ranking(result: Designs) -> Block:
     for design in shown:
         kind, values = type(design.devices[0]), design.devices[0].parameters
         sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
-        name = f"{_name(design, with_kind=True)} {_marks(design)}"
-        rows.append([name, *sizes, _score(design), _gain(result, design)])
+        name = f"{ranking.name(design, with_kind=True)} {_marks(design)}"
+        rows.append([name, *sizes, ranking.score(design), _gain(result, design)])
     heading = f"Best design of each {'kind and ' * (len(kinds) > 1)}topology"
     heading = heading if len(best) > 1 else "Designs"
     more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
-    header = ["floors", *columns, _criterion(result.best).split(" of ")[0], "gain"]
+    header = ["floors", *columns, ranking.criterion(result.best).split(" of ")[0], "gain"]
     return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
 
 
@@ -138,12 +117,7 @@ def _place(design: Design) -> tuple[Any, ...]:
 
 def _grid(result: Designs) -> Iterator[Block]:
     """Yield the objective over the topologies (down) and the swept parameter (across)."""
-    taken: dict[str, set[float]] = {}
-    for design in result.designs:
-        for name, value in design.fixed.items():
-            taken.setdefault(name, set()).add(value)
-    swept = sorted((name for name in taken if len(taken[name]) > 1), key=lambda n: "mass" not in n)
-    if not swept:
+    if not (swept := ranking.swept(result)):
         return
     across, *others = swept
     with_kind = len({tuple(map(type, design.devices)) for design in result.designs}) > 1
@@ -153,10 +127,10 @@ def _grid(result: Designs) -> Iterator[Block]:
     rows: dict[str, dict[float, str]] = {}
     for design in sorted(designs, key=lambda d: [d.fixed.get(name, 0) for name in others]):
         rest = [f"{n} {_setting(design, n, design.fixed[n])}" for n in others if n in design.fixed]
-        row = rows.setdefault(", ".join([_name(design, with_kind=with_kind), *rest]), {})
-        row[design.fixed[across]] = _score(design) + (_marks(design) or " ")
-    values = sorted(taken[across])
-    criterion = _criterion(result.best)
+        row = rows.setdefault(", ".join([ranking.name(design, with_kind=with_kind), *rest]), {})
+        row[design.fixed[across]] = ranking.score(design) + (_marks(design) or " ")
+    values = swept[across]
+    criterion = ranking.criterion(result.best)
     yield Block(
         f"{criterion[0].upper()}{criterion[1:]} by topology and {across.replace('_', ' ')}",
         header=["floors", *(_setting(designs[0], across, value) + " " for value in values)],

@@ -28,7 +28,7 @@ def number(value: float | None, digits: int = 3) -> str:
     if math.isinf(value):
         return "infinite"
     if value != 0 and not 1e-3 <= abs(value) < 1e9:
-        return "-" * (value < 0) + from_log(math.log(abs(value)), digits)
+        return ("-" if value < 0 else "") + from_log(math.log(abs(value)), digits)
     return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.{digits}g}"
 
 
@@ -43,19 +43,39 @@ def from_log(logarithm: float, digits: int = 3) -> str:
     return f"{mantissa}e{math.floor(decades) + int(carry)}"
 
 
+def exponential(logarithm: float, digits: int = 3) -> str:
+    """Return exp(logarithm), in plain digits where that is short."""
+    return (
+        number(math.exp(logarithm), digits) if abs(logarithm) < 20 else from_log(logarithm, digits)
+    )
+
+
 def measure(value: float | None, unit: str, digits: int = 3) -> str:
     """Return an SI value in the unit that suits its size."""
     if value is None or math.isinf(value):
         return number(value)
-    scales = _SCALES.get(unit, ((1, unit),))
-    size, name = next((scale for scale in scales if abs(value) >= scale[0]), scales[-1])
+    size, name = scale(value, unit)
     return f"{number(value / size, digits)} {name}".rstrip()
+
+
+def scale(value: float, unit: str) -> tuple[float, str]:
+    """Return the size and name of the unit that suits an SI value."""
+    scales = _SCALES.get(unit, ((1, unit),))
+    return next((one for one in scales if abs(value) >= one[0]), scales[-1])
+
+
+def with_unit(name: str, unit: str) -> str:
+    return name.replace("_", " ") + f" ({unit})" * bool(unit)
+
+
+def parameter_unit(kind: type[Device], name: str) -> str:
+    quantity = "stiffness" if name == "brace" else kind._quantities().get(name, "")
+    return "1" if name == "mass_ratio" else _UNITS.get(quantity, "")
 
 
 def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> str:
     """Return the value of a device's parameter or ratio."""
-    quantity = "stiffness" if name == "brace" else kind._quantities().get(name, "")
-    return measure(value, "1" if name == "mass_ratio" else _UNITS.get(quantity, ""), digits)
+    return measure(value, parameter_unit(kind, name), digits)
 
 
 def without_inerter(device: Device) -> bool:
@@ -94,5 +114,6 @@ def placement(device: Device) -> str:
 
 def objective(result: Assessment) -> str:
     """Return a rate with an exponent, and any other objective in plain digits where it is short."""
-    plain = result.criterion.kind != FirstPassage.kind and abs(result.log_objective) < 20
-    return number(result.objective, 4) if plain else from_log(result.log_objective)
+    if result.criterion.kind == FirstPassage.kind:
+        return from_log(result.log_objective)
+    return exponential(result.log_objective, 4)

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from tmdi.design.layouts import LayoutChoice, LayoutMap
 from tmdi.io.study import Study
 from tmdi.report import figures
-from tmdi.report.assessment import building, hardware
+from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure
 
 
 def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
-    yield building(study)
     best = min(result.choices, key=lambda choice: choice.design.log_objective)
     yield from hardware(study, best.design.devices, "Best selected layout: ")
 

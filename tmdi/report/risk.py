@@ -69,17 +69,18 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
     yield Block("Fragility", header=[result.measure, *found], rows=rows)
 
 
+def size_unit(result: TradeOff) -> str:
+    kind = type(result.designs[0].devices[0])
+    return "N" if "force" in result.over else figures.parameter_unit(kind, result.over)
+
+
 def trade_off_block(result: TradeOff) -> Block:
     rows = []
     for value, chance, design in zip(
         result.values, result.probabilities, result.designs, strict=True
     ):
         device = design.devices[0]
-        size = (
-            measure(value, "N")
-            if "force" in result.over
-            else figures.parameter(type(device), result.over, value)
-        )
+        size = measure(value, size_unit(result), 4)
         rows.append(
             [size, f"{figures.label(type(device))} {figures.floors(device)}", number(chance)]
         )

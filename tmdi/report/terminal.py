@@ -6,15 +6,11 @@ from collections.abc import Iterable, Iterator
 from rich.console import Console
 from rich.text import Text
 
+from tmdi._text import plain
 from tmdi.report.blocks import Block
 
 WIDTH = 100
 _INDENT = "  "
-
-
-def plain(text: str) -> str:
-    """Return a user's text with nothing that a terminal would act on."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def show(blocks: Iterable[Block]) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from tmdi.design.verification import Check, Verification
 from tmdi.io.study import Study
 from tmdi.reliability.simulation import PLAIN
-from tmdi.report import figures
-from tmdi.report.assessment import building, hardware
+from tmdi.report import figures, ranking
+from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
 
@@ -19,7 +19,6 @@ _ORDER = {
 
 
 def verification_report(study: Study, result: Verification) -> Iterator[Block]:
-    yield building(study)
     yield from hardware(study, result.assessment.devices)
     yield comparison(result)
     yield first_failures(result.checks[0])
@@ -28,14 +27,14 @@ def verification_report(study: Study, result: Verification) -> Iterator[Block]:
     if result.refined:
         yield from hardware(study, result.refined.assessment.devices, "Refined: ")
         kept = result.refined.assessment.devices == result.assessment.devices
-        line = f"On fresh samples it fails with probability {_simulated(result.refined)}."
+        line = f"On fresh samples it fails with probability {simulated(result.refined)}."
         yield Block("No better design was found nearby" if kept else "Refined design", [line])
 
 
 def comparison(result: Verification) -> Block:
     found, formula = result.simulation, result.formula(result.checks[0])
     rows = [
-        ["by simulation", _simulated(result.checks[0])],
+        ["by simulation", simulated(result.checks[0])],
         ["95 % interval", " to ".join(map(number, found.interval))],
         ["by the formula", number(formula)],
     ]
@@ -62,22 +61,26 @@ def first_failures(check: Check) -> Block:
 
 
 def order(result: Verification) -> Block:
+    sizes = ("mass", "inertance")
     rows = [
         [
-            " + ".join(
-                f"{figures.label(type(d))} {figures.floors(d)}" for d in c.assessment.devices[:3]
+            ranking.name(check.assessment, with_kind=True),
+            *(
+                figures.measure(
+                    sum(d.parameters.get(n, 0) for d in check.assessment.devices) or None, "kg"
+                )
+                for n in sizes
             ),
-            figures.measure(sum(d.parameters.get("mass", 0) for d in c.assessment.devices), "kg"),
-            number(result.formula(c)),
-            _simulated(c),
+            number(result.formula(check)),
+            simulated(check),
         ]
-        for c in result.checks
+        for check in result.checks
     ]
-    header = ["design", "mass", "formula", "simulation"]
+    header = ["design", *sizes, "formula", "simulation"]
     return Block("The best designs", header=header, rows=rows, note=_ORDER[result.order or "holds"])
 
 
-def _simulated(check: Check) -> str:
+def simulated(check: Check) -> str:
     found = check.simulation
     if found.upper_bound:
         return f"below {number(found.probability)}"

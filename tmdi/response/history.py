@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, choice, instance, non_negative, vector
+from tmdi._tabular import Tabular
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
 from tmdi.models.assembly import assemble
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class History(Tabular):
     """The responses to one record, in SI units. `history["drift_1"]` is one of them over time.
 
     Attributes:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, choice, vector
+from tmdi._tabular import Tabular
 from tmdi.models.assembly import assemble
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.state_space import StateSpace
@@ -23,7 +24,7 @@ _NOWHERE = (np.inf, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class FrequencyResponse:
+class FrequencyResponse(Tabular):
     """Complex responses to harmonic ground motion. `result["drift_1"]` is one row of `values`.
 
     Attributes:

@@ -1,0 +1,73 @@
+"""`tmdi report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tmdi._version import __version__
+from tmdi.cli import shared
+from tmdi.errors import InputError
+
+if TYPE_CHECKING:
+    from tmdi.io.study import Study
+
+
+def report(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="STUDY | RESULT...", help="A study, or saved results of one."),
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The page; by default STUDY.html.")
+    ] = None,
+    cov: shared.Cov = 0.02,
+    seed: shared.Seed = None,
+    as_json: shared.Json = False,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """One HTML page to hand to a client."""
+    from tmdi.io.output import write_atomically
+    from tmdi.io.saved import is_saved
+    from tmdi.io.text import located
+    from tmdi.report.blocks import Block
+    from tmdi.report.page import to_html
+
+    path = paths[0]
+    saved = is_saved(path)
+    page = output or path.with_suffix(".html")
+    with shared.job("report", as_json, page, ".html", ".htm") as job:
+        if saved or paths[1:]:
+            study, results, version = _loaded(job, paths)
+        else:
+            study, version = job.open(path, seed=seed), __version__
+            with located(path):
+                results = study.findings(cov=cov, jobs=job.workers(path, jobs, scheduler))
+        with located(path):
+            text = to_html(study, *results, warnings=job.messages(results), version=version)
+        write_atomically(page, text.encode())
+        job.deliver(
+            study,
+            results,
+            document=lambda: {"page": str(page)},
+            table=None,
+            report=[Block(f"Wrote {page}")],
+        )
+
+
+def _loaded(job: shared.Job, paths: list[Path]) -> tuple["Study", tuple[Any, ...], str]:
+    """Return the study of some saved results, the results, and the versions that made them."""
+    from tmdi.errors import warn
+    from tmdi.io.saved import load_result
+
+    job.protect(paths)
+    files = [load_result(path) for path in paths]
+    results: list[Any] = []
+    for path, saved in zip(paths, files, strict=True):
+        if saved._inputs != files[0]._inputs:
+            raise InputError(f"{path} is of another study than {paths[0]}: report each by itself")
+        results += saved.result if isinstance(saved.result, tuple) else [saved.result]
+        warn(saved.warnings)
+    versions = " and ".join(dict.fromkeys(saved.version for saved in files))
+    return files[0].study, tuple(results), versions

@@ -1,0 +1,116 @@
+"""The pictures that apply to a study's results, as images that a page can hold."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tmdi.design.assessment import Assessment
+from tmdi.design.risk import Risk
+from tmdi.design.sweep import Design, Designs
+from tmdi.design.tradeoff import TradeOff
+from tmdi.excitation.spectra import DesignSpectrum
+from tmdi.excitation.tabulated import RecordSet
+from tmdi.io.study import Study
+from tmdi.models.device import Device
+from tmdi.report import ranking
+from tmdi.report.plots import designs, responses, risk
+from tmdi.report.plots.building import plot_building
+from tmdi.report.plots.spectra import plot_spectra
+from tmdi.report.results import Result, recommended
+from tmdi.response.history import history
+
+_Drawing = tuple[str, Callable[..., Axes]]
+_UNDERFLOW = -700
+
+
+class Picture(NamedTuple):
+    caption: str
+    source: str
+
+
+def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
+    devices, lead = recommended(results)
+    found = [
+        (
+            "The building" + " and its device" * bool(devices),
+            partial(plot_building, study.structure, devices),
+        )
+    ]
+    drawings: list[_Drawing] = [*found]
+    for result in results:
+        drawings += _of_result(study, result)
+    if lead:
+        bare = next((result.bare for result in results if isinstance(result, Designs)), None)
+        drawings += _of_assessment(study, lead, bare)
+    drawings += _of_motion(study, devices)
+    return [Picture(caption, _image(draw)) for caption, draw in drawings]
+
+
+def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
+    match result:
+        case Designs(best=best):
+            places = {(d.devices[0].floor, d.devices[0].inerter_floor) for d in result.designs}
+            if len(places) > 1 and len(best.devices) == 1:
+                yield "The best design in each place", partial(designs.plot_topologies, result)
+            if ranking.swept(result) and ranking.log_score(best) > _UNDERFLOW:
+                yield "The best designs along the sweep", partial(designs.plot_sweep, result)
+        case Risk():
+            yield "Fragility", partial(risk.plot_fragility, result)
+        case TradeOff() if len(result.values) > 1 and any(result.probabilities):
+            yield "What a larger device buys", partial(risk.plot_trade_off, result)
+        case Assessment() if result.uncertainty and result.uncertainty.sensitivity:
+            yield "Which uncertainty matters", partial(risk.plot_sensitivity, result)
+
+
+def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> Iterator[_Drawing]:
+    if isinstance(lead, Design) and len(designs.tuned(lead)) > 1:
+        contour = partial(designs.plot_contour, *study._inputs, lead, points=15)
+        draw = partial(contour, method=study.method, duration=study.duration)
+        yield "The cost of mistuning; the cross is the design", draw
+    for family in responses.FAMILIES:
+        if responses.by_floor(lead, family):
+            caption = f"{family.replace('_', ' ').capitalize()} up the height"
+            yield caption, partial(responses.plot_profile, lead, family, study.duration, bare)
+    if any(response.share for response in lead.responses):
+        yield "Which limits govern", partial(responses.plot_shares, lead)
+
+
+def _of_motion(study: Study, devices: tuple[Device, ...]) -> Iterator[_Drawing]:
+    frame, source = study.structure, getattr(study.source, "stationary", study.source)
+    yield (
+        "The roof's motion under harmonic shaking",
+        partial(responses.plot_frequency_response, frame, devices),
+    )
+    if isinstance(source, DesignSpectrum):
+        yield "The design spectrum", partial(plot_spectra, target=source)
+    if isinstance(source, RecordSet):
+        yield "The records' spectra", partial(plot_spectra, source.records)
+        record = max(source.records, key=lambda record: record.arias_intensity)
+        roof = f"displacement_{frame.floor_count}"
+        run, bare = (history(frame, record, given, responses=roof) for given in (devices, ()))
+        caption = f"The roof under the strongest record, {record.name}"
+        yield caption, partial(responses.plot_history, run, roof, bare if devices else None)
+
+
+def _image(draw: Callable[..., Axes]) -> str:
+    """Return a drawing as a data address. The same drawing gives the same bytes."""
+    buffer = io.BytesIO()
+    settings: Any = {
+        "font.size": 9.5,
+        "svg.hashsalt": "tmdi",
+        "svg.fonttype": "path",
+        "text.usetex": False,
+    }
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A name that the font lacks is in the caption.
+        figure = Figure(figsize=(4.8, 3.5), layout="constrained")
+        draw(ax=figure.subplots())
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

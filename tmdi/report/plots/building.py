@@ -1,0 +1,128 @@
+"""The building, with its devices drawn from their networks."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tmdi.models.device import Device, Devices, as_devices, check_floors
+from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes
+from tmdi.models.structure import Structure
+from tmdi.models.wiring import braced_network
+from tmdi.report import figures
+from tmdi.report.plots.style import BLUE, GREY, axes, literal
+
+# Each symbol is strokes through points (across, along), and runs along from -1 to 1.
+_SYMBOLS: dict[str, list[list[tuple[float, float]]]] = {
+    "stiffness": [[(0, -1), *[((-1) ** i, (i - 2.5) / 3) for i in range(6)], (0, 1)]],
+    "damping": [
+        [(-1, 0.6), (-1, -1), (1, -1), (1, 0.6)],
+        [(-0.6, -0.2), (0.6, -0.2)],
+        [(0, -0.2), (0, 1)],
+    ],
+    "inertance": [[(-0.7, -1), (0.7, -1), (0.7, 1), (-0.7, 1), (-0.7, -1), (0.7, 1)]],
+}
+_LETTERS = {"stiffness": "k", "damping": "c", "inertance": "b"}
+_LEFT, _RIGHT = 1.7, 3.5
+
+
+def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | None = None) -> Axes:
+    """Draw the frame with each device in place, and the first one's network enlarged beside it.
+
+    The parts are marked m (mass), b (inerter), k (spring) and c (dashpot).
+    """
+    ax, top = axes(ax, y="floor"), structure.floor_count
+    ax.vlines([0, 1], 0, top, color=GREY, linewidth=1)
+    ax.hlines(range(1, top + 1), 0, 1, color="black", linewidth=min(2.5, 60 / top))
+    ax.fill_between([-0.15, 1.15], -0.04 * top, 0, hatch="////", facecolor="none", edgecolor=GREY)
+    installed = as_devices(devices)
+    for number, device in enumerate(installed):
+        check_floors(structure, device.floor, device.inerter_floor)
+        floors = sorted({_floors(device).get(end, -1) for end in _ends(_parts(device))} - {-1})
+        if len(floors) > 1:
+            ax.plot([0.1, 0.9], [floors[0], floors[-1]], color=BLUE)
+        middle = float(np.mean(floors)) if len(floors) > 1 else device.floor + 0.03 * top
+        ax.plot(0.5, middle, "s", color=BLUE, markersize=8)
+        if number == 0:
+            _network(ax, device, top)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
+    ax.set(xticks=[], xlim=(-0.2, _RIGHT + 0.1), ylim=(-0.06 * top, 1.1 * top))
+    ax.spines[["bottom", "left"]].set_visible(False)
+    return ax
+
+
+def _floors(device: Device) -> dict[str, int]:
+    return {FLOOR: device.floor, INERTER_FLOOR: device.inerter_floor or 0, GROUND: 0}
+
+
+def _parts(device: Device) -> list[Element]:
+    return [part for part in braced_network(device) if getattr(device, part.parameter)]
+
+
+def _ends(parts: Sequence[Element]) -> list[str]:
+    linking = [part for part in parts if part.quantity != "mass"]
+    return list(dict.fromkeys(end for part in linking for end in (part.start, part.end)))
+
+
+def _levels(device: Device, parts: Sequence[Element]) -> dict[str, float]:
+    """Return each node's height from 0 to 1: an inner one lies amid its neighbours."""
+    floors, nodes = _floors(device), _ends(parts)
+    inner = [node for node in inner_nodes(parts) if node in nodes]
+    height = {node: float(floors.get(node, device.floor + 0.5)) for node in nodes}
+    links = [{part.start, part.end} for part in parts if part.quantity != "mass"]
+    for node in inner * 20:
+        near = {other for link in links if node in link for other in link} - {node}
+        height[node] = float(np.mean([height[other] for other in near])) + 0.01
+    order = sorted(nodes, key=height.__getitem__)
+    return {node: i / max(len(order) - 1, 1) for i, node in enumerate(order)}
+
+
+def _network(ax: Axes, device: Device, top: int) -> None:
+    """Draw nodes as bars, and between them each part in the first column that is free."""
+    parts = _parts(device)
+    if not (levels := _levels(device, parts)):
+        return
+    y = {node: top * (0.12 + 0.76 * level) for node, level in levels.items()}
+    spans = {p: sorted((y[p.start], y[p.end])) for p in parts if p.quantity != "mass"}
+    column: dict[Element, int] = {}
+    for part in sorted(spans, key=lambda part: spans[part][1] - spans[part][0]):
+        low, high = spans[part]
+        taken = {i for p, i in column.items() if spans[p][0] < high and low < spans[p][1]}
+        column[part] = min(set(range(len(spans))) - taken)
+    pitch = (_RIGHT - _LEFT) / (max(column.values()) + 2)
+    x = {part: _LEFT + pitch * (i + 0.8) for part, i in column.items()}
+    half = top * min(0.07, 0.24 / (len(y) - 1))
+    for part, (low, high) in spans.items():
+        rigid = math.isinf(getattr(device, part.parameter))
+        _part(ax, None if rigid else part.quantity, x[part], low, high, half)
+
+    heavy = {part.start for part in parts if part.quantity == "mass"}
+    for node, level in y.items():
+        touching = [x[part] for part in spans if node in (part.start, part.end)]
+        left, right = min(touching), max(touching)
+        text: dict[str, Any] = {"verticalalignment": "center", "fontsize": "small"}
+        if (floor := _floors(device).get(node)) is not None:
+            ax.plot([_LEFT, right + 0.15], [level] * 2, color="black", linewidth=2.5)
+            ax.plot([1.03, _LEFT], [floor, level], color=GREY, linestyle=":", linewidth=1)
+            ax.text(right + 0.2, level, f"floor {floor}" if floor else "ground", **text)
+        elif node in heavy:
+            ax.fill_between(
+                [left - 0.12, right + 0.12], level - half / 2, level + half / 2, color=BLUE
+            )
+            ax.text(right + 0.2, level, "m", **text)
+        else:
+            ax.plot([left, right], [level] * 2, color=BLUE)
+    ax.text(_LEFT, top, literal(figures.label(type(device))), fontweight="bold")
+
+
+def _part(ax: Axes, quantity: str | None, x: float, low: float, high: float, half: float) -> None:
+    middle, half = (low + high) / 2, half if quantity else 0
+    ax.plot([x, x, np.nan, x, x], [low, middle - half, np.nan, middle + half, high], color=BLUE)
+    if quantity:
+        for across, along in map(np.transpose, _SYMBOLS[quantity]):
+            ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)
+        ax.text(x + 0.12, middle, _LETTERS[quantity], verticalalignment="center", fontsize="small")

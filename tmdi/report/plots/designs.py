@@ -1,0 +1,190 @@
+"""Plots of a design study: over topologies, along a sweep, and around an optimum."""
+
+import math
+from dataclasses import replace
+from itertools import product
+from typing import Any, cast
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
+
+from tmdi._checks import choice
+from tmdi._parallel import one_thread
+from tmdi.design.problem import DEFAULT_METHOD, Problem
+from tmdi.design.sweep import Design, Designs
+from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.base import Excitation
+from tmdi.models import ratios
+from tmdi.models.structure import Structure
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
+from tmdi.report import figures, ranking
+from tmdi.report.plots.style import BARE, COLOURS, SHADES, axes, legend, literal, plain_ticks
+
+_MARKERS = "osD^vP"
+_REACH = 2.5
+"""The contour spans the optimum's values over this, and times this."""
+
+
+def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
+    """Map the best objective, such as the failure rate, of each pair of floors."""
+    if len(result.best.devices) != 1:
+        raise InputError("a map of topologies is for one device, and this study has several")
+    best: dict[tuple[int, int], float] = {}
+    for design in result.designs:
+        device = design.devices[0]
+        other = -1 if device.inerter_floor is None else device.inerter_floor
+        best.setdefault((device.floor, other), ranking.log_score(design))
+    floors, others = (sorted(set(side)) for side in zip(*best, strict=True))
+    logs = np.array([[best.get((floor, other), np.nan) for other in others] for floor in floors])
+
+    ax = axes(ax, "floor of the second terminal (0 is the ground)", "floor of the device")
+    image = ax.imshow(logs, cmap=SHADES, origin="lower", aspect="auto")
+    for axis, values in ((ax.xaxis, others), (ax.yaxis, floors)):
+        shown = range(0, len(values), len(values) // 15 + 1)
+        axis.set_ticks(shown, ["none" if values[i] < 0 else str(values[i]) for i in shown])
+    written = FuncFormatter(lambda value, _: figures.exponential(value, 2))
+    ax.figure.colorbar(image, ax=ax, format=written, label=ranking.criterion(result.best))
+    middle = np.mean(image.get_clim())
+    for rank, ((floor, other), value) in enumerate(best.items()):
+        lines = ["best"] * (rank == 0) + [figures.exponential(value, 2)] * (max(logs.shape) <= 7)
+        ax.text(
+            others.index(other),
+            floors.index(floor),
+            "\n".join(lines),
+            color="white" if value > middle else "black",
+            ha="center",
+            va="center",
+            fontsize="x-small",
+        )
+    return ax
+
+
+def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Plot the objective of the six best topologies against a swept parameter.
+
+    An open marker is a design without an inerter: there the plain mass damper has taken over.
+
+    Args:
+        over: The parameter; by default the mass ratio, or else the first that is swept.
+    """
+    if not (swept := ranking.swept(result)):
+        raise InputError("no parameter is swept: give one a list of values")
+    over = choice("swept parameter", over or next(iter(swept)), list(swept))
+    curves: dict[str, dict[float, Design]] = {}
+    for design in (design for design in result.designs if over in design.fixed):
+        curve = curves.setdefault(ranking.name(design, with_kind=True), {})
+        curve.setdefault(design.fixed[over], design)
+    size, unit = _unit(next(d for d in result.designs if over in d.fixed), over, max(swept[over]))
+
+    ax = axes(ax, figures.with_unit(over, unit), ranking.criterion(result.best))
+    # The best at each value come first, so that a takeover is never among the curves left out.
+    winners = {
+        ranking.name(next(d for d in result.designs if d.fixed.get(over) == v), with_kind=True)
+        for v in swept[over]
+    }
+    names = sorted(curves, key=lambda name: name not in winners)
+    plain = False
+    for name, colour, marker in zip(names, COLOURS, _MARKERS, strict=False):
+        values, designs = zip(*sorted(curves[name].items()), strict=True)
+        x, y = np.array(values) / size, np.exp([ranking.log_score(d) for d in designs])
+        ax.plot(x, y, color=colour, marker=marker, markersize=5, label=literal(name))
+        empty = np.array([all(map(figures.without_inerter, d.devices)) for d in designs])
+        ax.plot(x[empty], y[empty], marker, color=colour, markersize=5, markerfacecolor="white")
+        plain |= bool(empty.any())
+    if plain:
+        ax.plot([], [], "ok", markersize=5, markerfacecolor="white", label="no inerter (TMD)")
+    if math.isfinite(bare := ranking.log_score(result.bare)):
+        ax.axhline(math.exp(bare), **BARE)
+    ax.set_yscale("log")
+    plain_ticks(ax.yaxis)
+    legend(ax)
+    return ax
+
+
+def tuned(design: Design) -> list[str]:
+    """Return the optimised parameters that can be scaled both ways, the tuning first."""
+    found = [label for label in design.bounds if 0 < design._value(label) < math.inf]
+    return sorted(found, key=lambda label: not label.startswith(("frequency", "damping")))
+
+
+def plot_contour(
+    structure: Structure,
+    excitation: Excitation | None,
+    limits: Limits | None,
+    design: Design,
+    over: tuple[str, str] | None = None,
+    *,
+    points: int = 21,
+    method: Method = DEFAULT_METHOD,
+    duration: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Map the nominal objective around a design, as a multiple of its own, by `points` squared.
+
+    Args:
+        over: Two optimised parameters; by default, the frequency and damping ratios.
+        method, duration: As for `assess`.
+    """
+    if len(free := tuned(design)) < 2:
+        raise InputError("a contour needs two optimised parameters: leave two open")
+    labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
+    problem = Problem(structure, excitation, limits, design.criterion, method, None, duration)
+    factors = np.geomspace(1 / _REACH, _REACH, points)
+    with one_thread():
+        logs = [
+            _scaled(problem, design, dict(zip(labels, pair, strict=True)))
+            for pair in product(factors, repeat=2)
+        ]
+    rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - design.log_objective)
+
+    units = [_unit(design, label, design._value(label)) for label in labels]
+    x, y = (design._value(label) / size for label, (size, _) in zip(labels, units, strict=True))
+    ax = axes(ax, *(figures.with_unit(n, unit) for n, (_, unit) in zip(labels, units, strict=True)))
+    # Levels crowd near the optimum, which is where a designer wants to know the tolerance.
+    steps = np.log([1, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100])
+    levels = steps[: np.searchsorted(steps, rise.max()) + 1]
+    if len(levels) <= 3:
+        levels = np.linspace(0, max(rise.max(), 0.05), 6)
+    colours = colormaps[SHADES](np.linspace(0, 1, len(levels) + 1))
+    filled = ax.contourf(x * factors, y * factors, rise, levels, colors=colours, extend="both")
+    ax.figure.colorbar(
+        filled,
+        ax=ax,
+        ticks=levels,
+        format=FuncFormatter(lambda value, _: f"{math.exp(value):.3g}"),
+        label=f"{str(design.criterion).split(' (')[0].split(' of ')[0]} over the design's",
+    )
+    ax.plot(x, y, "+k", markersize=10, path_effects=[withStroke(linewidth=3, foreground="white")])
+    ax.set(xscale="log", yscale="log")
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
+    return ax
+
+
+def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> float:
+    """Return the logarithm of the objective with some of the design's parameters scaled."""
+    devices = []
+    for device, own in zip(design.devices, design.ratios, strict=True):
+        values = device.parameters | ({"brace": device.brace} if device.brace else {})
+        for label in (*design.fixed, *design.bounds):
+            owner, name = design._parameter(label)
+            if owner is device and name in own:
+                del values[ratios.PHYSICAL[name]]
+                values[name] = own[name]
+            if owner is device and label in factors:
+                values[name] *= factors[label]
+        physical = ratios.to_physical(problem.structure, device.parameters, values)
+        devices.append(replace(device, **cast(Any, physical)))
+    try:
+        return float(problem.pieces(tuple(devices)).max())
+    except UnboundedError:
+        return math.inf
+
+
+def _unit(design: Design, label: str, value: float) -> tuple[float, str]:
+    device, name = design._parameter(label)
+    return figures.scale(value, figures.parameter_unit(type(device), name))

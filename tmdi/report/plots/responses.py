@@ -1,0 +1,127 @@
+"""Plots of how a building responds: over frequency, up the height, and over time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tmdi._checks import choice
+from tmdi.design.assessment import Assessment, Response
+from tmdi.errors import InputError
+from tmdi.models.device import Devices, as_devices
+from tmdi.models.structure import Structure
+from tmdi.report import figures
+from tmdi.report.plots.style import BARE, BLUE, RED, WITH, axes, legend, literal, plain_ticks
+from tmdi.response.history import History
+from tmdi.response.transfer import transmissibility
+
+FAMILIES = ("drift", "drift_ratio", "acceleration", "displacement")
+
+
+def plot_frequency_response(
+    structure: Structure,
+    devices: Devices = None,
+    response: str | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the `transmissibility` of a floor's response with and without the devices.
+
+    Args:
+        response: A name such as "drift_3"; by default, the roof's acceleration.
+    """
+    name = response or f"acceleration_{structure.floor_count}"
+    low, high = structure.frequencies[0] / 4, 2 * structure.frequencies[:3].max()
+    ground = "acceleration" if name.startswith("acceleration") else "displacement"
+    unit = " (1/m)" * name.startswith("drift_ratio")
+    ax = axes(ax, "frequency (Hz)", f"{name} / ground {ground}{unit}")
+    cases = [((), BARE), (as_devices(devices), WITH)] if as_devices(devices) else [((), BARE)]
+    for installed, style in cases:
+        own = transmissibility(structure, installed, responses=name).omega
+        omega = np.union1d(own[(own > low) & (own < high)], np.geomspace(low, high, 300))
+        gain = np.abs(transmissibility(structure, installed, omega=omega, responses=name)[name])
+        ax.loglog(omega / (2 * math.pi), gain, **style)
+    top = gain[np.isfinite(gain)].max()  # An undamped bare frame's peaks would flatten the rest.
+    bottom, ceiling = ax.get_ylim()
+    ax.set_ylim(max(bottom, top / 1e3), min(ceiling, 30 * top))
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
+    legend(ax)
+    return ax
+
+
+def by_floor(result: Assessment, family: str) -> dict[int, Response]:
+    """Return the responses of a family that have a finite standard deviation."""
+    named = ((*response.name.rpartition("_"), response) for response in result.responses)
+    return {int(i): r for own, _, i, r in named if own == family and r.std and r.std < math.inf}
+
+
+def plot_profile(
+    result: Assessment,
+    family: str,
+    duration: float | None = None,
+    bare: Assessment | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot a limited response up the height, against its limits.
+
+    Args:
+        family: "drift", "drift_ratio", "acceleration" or "displacement".
+        duration: For the median peak in so many seconds. Without it, or where the formula has no
+            peak, the standard deviation is shown.
+        bare: The bare frame's assessment, to set beside it.
+    """
+    if not (own := by_floor(result, choice("family", family, FAMILIES))):
+        raise InputError(f"the result has no {family}: give it a limit")
+    cases = [(by_floor(bare, family), BARE)] if bare and result.devices else []
+    cases.append((own, WITH if result.devices else BARE))
+    responses = [response for case, _ in cases for response in case.values()]
+    over = duration if duration and all(r.median_peak(duration) for r in responses) else None
+
+    size, unit = figures.scale(math.inf, responses[0].unit)
+    what = f"median peak in {over:.3g} s" if over else "standard deviation"
+    ax = axes(ax, f"{figures.with_unit(family, unit)}, {what}", "floor")
+    for case, style in cases:
+        values = np.array([r.median_peak(over) if over else r.std for r in case.values()])
+        ax.plot(values / size, list(case), marker="o" * (len(own) <= 30), markersize=4, **style)
+    if limits := {floor: r.limit / size for floor, r in own.items() if r.limit}:
+        floors = np.array(list(limits))
+        ax.vlines(list(limits.values()), floors - 0.5, floors + 0.5, color=RED, label="limit")
+    ax.set_xlim(left=0)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    legend(ax)
+    return ax
+
+
+def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
+    """Plot the share of failures of the ten responses that govern most, by the formula."""
+    shares = {r.name: 100 * r.share for r in result.responses if r.share and r.share >= 0.001}
+    if not shares:
+        raise InputError("the result has no failure rate: give limits and an excitation")
+    names = sorted(shares, key=shares.__getitem__)[-10:]
+    ax = axes(ax, "share of failures (%)")
+    bars = ax.barh([*map(literal, names)], [shares[name] for name in names], color=BLUE)
+    ax.bar_label(bars, fmt="%.1f", padding=3, fontsize="small")
+    ax.set(xmargin=0.12, ylim=(min(-0.6, len(names) - 5.6), len(names) - 0.4))
+    return ax
+
+
+def plot_history(
+    result: History, response: str, bare: History | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Plot a response such as "drift_1" over time, and the `bare` frame's behind it."""
+    values = result[response]
+    si = next(signal.unit for signal in result._signals if signal.name == response)
+    size, unit = figures.scale(result.peaks[response], si)
+    ax = axes(ax, "time (s)", f"{response} ({unit})")
+    if bare:
+        faint: dict[str, Any] = BARE | {"linestyle": "-", "alpha": 0.6}
+        ax.plot(bare.record.time, bare[response] / size, linewidth=0.7, **faint)
+    ax.plot(result.record.time, values / size, linewidth=0.9, **WITH)
+    if bare:
+        legend(ax)
+    ax.margins(x=0)
+    return ax

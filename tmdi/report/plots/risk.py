@@ -1,0 +1,54 @@
+"""Plots of fragility, trade-offs and sensitivity."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tmdi._checks import GRAVITY
+from tmdi.design.assessment import Assessment
+from tmdi.design.risk import Risk
+from tmdi.design.tradeoff import TradeOff
+from tmdi.errors import InputError
+from tmdi.report import figures
+from tmdi.report.plots.style import BARE, BLUE, ORANGE, WITH, axes, legend, literal, plain_ticks
+from tmdi.report.risk import size_unit
+
+
+def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:
+    """Plot the probability of failure against the intensity, with and without the devices."""
+    cases = [(result.bare, BARE)] if result.bare else []
+    cases.append((result, WITH if result.devices else BARE))
+    last = max(np.interp(0.995, r.fragility.probability, r.fragility.intensity) for r, _ in cases)
+    levels = np.linspace(0, 1.1 * last, 300)[1:]
+    ax = axes(ax, f"{result.measure} (g)", "probability of failure")
+    for case, style in cases:
+        ax.plot(levels / GRAVITY, case.fragility(levels), **style)
+    fit = result.fragility.lognormal(levels)
+    ax.plot(levels / GRAVITY, fit, ":", color=ORANGE, label="lognormal fit")
+    ax.set_xlim(left=0)
+    legend(ax)
+    return ax
+
+
+def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
+    """Plot the lowest failure probability against the device's size."""
+    size, unit = figures.scale(max(result.values), size_unit(result))
+    ax = axes(ax, figures.with_unit(result.over, unit), "failure probability")
+    order = np.argsort(result.values)
+    x, y = np.take(result.values, order) / size, np.take(result.probabilities, order)
+    ax.semilogy(x, y, "o-", color=BLUE)
+    plain_ticks(ax.yaxis)
+    return ax
+
+
+def plot_sensitivity(result: Assessment, *, ax: Axes | None = None) -> Axes:
+    """Plot the ten largest Sobol indices of an assessment made with `sensitivity=True`."""
+    if not (indices := result.uncertainty and result.uncertainty.sensitivity):
+        raise InputError("the result has no Sobol indices: assess with sensitivity=True")
+    names = sorted(indices, key=lambda name: indices[name][1])[-10:]
+    alone, total = np.transpose([indices[name] for name in names])
+    ax, rows = axes(ax, "Sobol index: share of the logarithm's variance"), np.arange(len(names))
+    ax.barh(rows + 0.2, total, 0.4, color=BLUE, label="total")
+    ax.barh(rows - 0.2, alone, 0.4, color=ORANGE, label="alone")
+    ax.set_yticks(rows, [*map(literal, names)])
+    legend(ax)
+    return ax

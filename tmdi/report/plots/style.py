@@ -1,0 +1,62 @@
+"""What all plots share: their axes, colours, and plain text."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from tmdi._text import plain
+from tmdi.report.figures import number
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+SHADES = "cividis_r"
+WITH: dict[str, Any] = {"color": BLUE, "label": "with device"}
+BARE: dict[str, Any] = {"color": GREY, "label": "bare frame", "linestyle": "--"}
+
+
+def axes(ax: Axes | None, x: str = "", y: str = "") -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    ax.set(xlabel=literal(x), ylabel=literal(y))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: str) -> str:
+    """Return text that matplotlib shows as it is, not as mathematics."""
+    return plain(text).replace("$", r"\$")
+
+
+def legend(ax: Axes, columns: int = 3) -> None:
+    """Put the legend above the axes, where it hides nothing."""
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        columnspacing=1.2,
+    )
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis in plain numbers, also where it spans less than a decade."""
+    low, high = sorted(axis.get_view_interval())
+    steps: Sequence[float] = (1,) if high > 300 * low else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 7)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value).replace(".00e", "e")))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,38 @@
+"""How designs are named and scored, in tables and plots alike."""
+
+from tmdi.design.assessment import Assessment
+from tmdi.design.sweep import Design, Designs
+from tmdi.report import figures
+
+
+def log_score(result: Assessment) -> float:
+    """Return the logarithm of what designs are ranked by."""
+    return result.uncertainty.log_mean if result.uncertainty else result.log_objective
+
+
+def score(design: Design) -> str:
+    return figures.from_log(log_score(design)) if design.uncertainty else figures.objective(design)
+
+
+def criterion(design: Design) -> str:
+    if design.uncertainty is None:
+        return str(design.criterion)
+    return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
+
+
+def name(design: Assessment, *, with_kind: bool) -> str:
+    names = [
+        f"{figures.label(type(device))} " * with_kind + figures.floors(device)
+        for device in design.devices
+    ]
+    return " + ".join(names if len(names) <= 2 else [names[0], f"{len(names) - 1} more"])
+
+
+def swept(result: Designs) -> dict[str, list[float]]:
+    """Return the values of each swept parameter, a mass first."""
+    taken: dict[str, set[float]] = {}
+    for design in result.designs:
+        for label, value in design.fixed.items():
+            taken.setdefault(label, set()).add(value)
+    labels = sorted(taken, key=lambda label: "mass" not in label)
+    return {label: sorted(taken[label]) for label in labels if len(taken[label]) > 1}

@@ -1,0 +1,67 @@
+"""The blocks of any result that belongs to a study."""
+
+from collections.abc import Iterator, Sequence
+
+from tmdi.design.assessment import Assessment
+from tmdi.design.hardware.sizing import Sizing
+from tmdi.design.layouts import LayoutMap
+from tmdi.design.risk import Risk
+from tmdi.design.sweep import Designs
+from tmdi.design.tradeoff import TradeOff
+from tmdi.design.verification import Verification
+from tmdi.io.study import Study
+from tmdi.models.device import Device
+from tmdi.report.assessment import assessment_report, building, hardware
+from tmdi.report.blocks import Block
+from tmdi.report.designs import design_report
+from tmdi.report.layouts import layout_report
+from tmdi.report.parts import sizing_blocks
+from tmdi.report.risk import risk_blocks, trade_off_block
+from tmdi.report.verification import verification_report
+
+Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Sizing
+
+
+def blocks(study: Study, result: Result) -> Iterator[Block]:
+    yield building(study)
+    match result:
+        case Designs():
+            yield from design_report(study, result)
+        case Verification():
+            yield from verification_report(study, result)
+        case Assessment():
+            yield from assessment_report(study, result)
+        case Risk():
+            yield from hardware(study, result.devices)
+            yield from risk_blocks(result)
+        case TradeOff():
+            if result.target:
+                yield from hardware(study, result.designs[0].devices, "Smallest: ")
+            yield trade_off_block(result)
+        case LayoutMap():
+            yield from layout_report(study, result)
+        case Sizing():
+            yield from sizing_blocks(study, result)
+
+
+def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessment | None]:
+    """Return the devices that the first result stands for, and their assessment if there is one."""
+    found = [_lead(result) for result in results]
+    devices = found[0].devices
+    same = (one for one in found if isinstance(one, Assessment) and one.devices == devices)
+    return devices, next(same, None)
+
+
+def _lead(result: Result) -> Assessment | Risk:
+    match result:
+        case Designs():
+            return result.best
+        case Verification():
+            return result.assessment
+        case TradeOff():
+            return result.designs[result.probabilities.index(min(result.probabilities))]
+        case LayoutMap():
+            return min((one.design for one in result.choices), key=lambda d: d.log_objective)
+        case Sizing():
+            return result.built
+    return result
