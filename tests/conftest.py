@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from tmdi import _pool
 from tmdi.cli import main
 
+os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -1,5 +1,6 @@
 """Each plot draws the library's numbers, in the units that its axes name."""
 
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import tmdi
-from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, G
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, ROOT, G
 from tests.properties.test_networks import example
 from tests.strategies import generators, random_network
 from tmdi.models.catalogue import KINDS
@@ -34,14 +35,15 @@ def curve(ax, label):
 
 
 def letters(ax):
-    return sorted(text.get_text() for text in ax.texts if len(text.get_text()) == 1)
+    return sorted(t.get_text()[0] for t in ax.texts if len(t.get_text().split(",")[0]) == 1)
 
 
 def test_the_building_shows_the_parts_that_exist(ax):
     assert tmdi.plot_building(FRAME, DEVICE, ax=ax) is ax
     assert letters(ax) == ["b", "c", "k", "m"]
     assert {"floor 8", "floor 6"} < {text.get_text() for text in ax.texts}
-    assert letters(tmdi.plot_building(FRAME, replace(DEVICE, inertance=0))) == ["c", "k", "m"]
+    own = tmdi.plot_building(FRAME, replace(DEVICE, inertance=0))
+    assert letters(own) == ["c", "k", "m"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -117,7 +119,8 @@ def test_spectra_and_histories(ax):
 
 def test_fragility_trade_off_and_sensitivity():
     first, second, third = Figure().subplots(3)
-    found = tmdi.risk(*PROBLEM, DEVICE, duration=15, earthquakes=200, jobs=1)
+    with pytest.warns(tmdi.TmdiWarning, match="taken as linear"):
+        found = tmdi.risk(*PROBLEM, DEVICE, duration=15, earthquakes=200, jobs=1)
     level, chance = curve(tmdi.plot_fragility(found, ax=first), "with device")
     assert np.interp(0.5, chance, level) == approx(found.fragility.lognormal.median / G, rel=0.02)
 
@@ -153,3 +156,10 @@ def test_results_are_tables_in_jupyter(designs):
     assert designs._repr_html_().count("<td>tmdi</td>") == 4
     assert f"failure rate (1/s): {designs.best.rate:.4g}" in designs.best._repr_html_()
     assert "&lt;b&gt;" in replace(designs, warnings=("<b>",))._repr_html_()
+
+
+def test_the_readmes_picture(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = runpy.run_path(ROOT / "examples" / "plot_a_design_study.py")
+    assert example["light"].rate == approx(2.2e-4, rel=0.02)
+    assert (tmp_path / "design_study.png").read_bytes().startswith(b"\x89PNG")

@@ -127,6 +127,10 @@ class Problem:
     def _notes(self) -> list[str]:
         return self.excitation._warnings(self.structure.periods) if self.excitation else []
 
+    def notes_on_bare(self, bare: Assessment) -> tuple[str, ...]:
+        """Return the warnings that are the bare structure's alone."""
+        return tuple(f"without a device, {m}" for m in bare.warnings if m not in self._notes)
+
     def assess_bare(self) -> Assessment:
         """Assess the structure alone, which may be infinite where a device is not."""
         try:

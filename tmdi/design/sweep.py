@@ -170,8 +170,7 @@ def optimise(
         bare = with_spread(without, bare, workers)
     designs = tuple(design for design, _ in ranked)
     warn(doubts := doubts + _doubts(designs, problem._notes))
-    notes = [f"without a device, {m}" for m in bare.warnings if m not in problem._notes]
-    return Designs(bare, designs, (*doubts, *notes, *_bound_notes(designs)))
+    return Designs(bare, designs, (*doubts, *problem.notes_on_bare(bare), *_bound_notes(designs)))
 
 
 def rank(

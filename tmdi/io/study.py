@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from tmdi.design.hardware.built import Part
 from tmdi.design.hardware.sizing import Sizing, size_part
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.objectives import AnnualRate, Objective
+from tmdi.design.problem import Problem
 from tmdi.design.risk import Risk, peak_demands, risk
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import Designs, optimise
@@ -100,7 +101,8 @@ class Study:
     def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
         """Return what `tmdi report` shows: the design or assessment, then the checks that apply.
 
-        These are its simulation, to a coefficient of variation `cov`, and its risk.
+        These are its simulation, to a coefficient of variation `cov`, its risk, and beside
+        fixed devices the bare frame.
         """
         results: list[Any] = [self.assess(jobs=jobs) if self._fixed else self.design(jobs=jobs)]
         lead = getattr(results[0], "best", results[0])
@@ -111,6 +113,10 @@ class Study:
             if self.hazard:
                 settings = self._settings({"jobs": jobs}, "objective")
                 results.append(risk(*given, self.hazard, **settings))
+        if self._fixed and lead.devices:
+            problem = Problem(*self._inputs, self.objective, self.method, None, self.duration)
+            bare = problem.assess_bare()
+            results.append(replace(bare, warnings=problem.notes_on_bare(bare)))
         return tuple(results)
 
     def assess(self, **options: Any) -> Assessment:

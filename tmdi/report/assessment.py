@@ -116,7 +116,7 @@ def _responses(result: Assessment) -> Block:
     ]
     used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
     header, *rows = ([row[i] for i in used] for row in (header, *rows))
-    return Block("Responses", header=header, rows=rows)
+    return Block("Responses" + ", with no device" * (not result.devices), header=header, rows=rows)
 
 
 def _against_limit(response: Response) -> list[str]:

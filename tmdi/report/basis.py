@@ -5,7 +5,9 @@ from typing import Any
 
 from tmdi.excitation.transient import Transient
 from tmdi.io.study import Study
+from tmdi.models.shear_frame import ShearFrame
 from tmdi.report.blocks import Block
+from tmdi.report.figures import measure
 
 
 def inputs(study: Study) -> Iterator[Block]:
@@ -16,9 +18,22 @@ def inputs(study: Study) -> Iterator[Block]:
             rows = [[key, _text(value)] for key, value in table.items() if value is not None]
             yield Block(name.capitalize(), rows=rows, labels=2)
     frame = study.structure
+    if isinstance(frame, ShearFrame):
+        yield _storeys(frame)
     modes = zip(frame.periods[:5], frame.effective_mass_ratios, strict=False)
     rows = [[str(i), f"{t:#.3g} s", f"{100 * m:.1f} %"] for i, (t, m) in enumerate(modes, 1)]
     yield Block("Modes of the bare frame", header=["mode", "period", "effective mass"], rows=rows)
+
+
+def _storeys(frame: ShearFrame) -> Block:
+    columns = {"mass": (frame.masses, "kg"), "stiffness": (frame.stiffnesses, "N/m")}
+    if frame.heights is not None:
+        columns["height"] = frame.heights, "m"
+    rows = [
+        [str(i + 1), *(measure(values[i], unit, 5) for values, unit in columns.values())]
+        for i in reversed(range(frame.floor_count))
+    ]
+    return Block("Storeys", header=["storey", *columns], rows=rows)
 
 
 def _text(value: Any) -> str:

@@ -9,6 +9,7 @@ from tmdi._checks import instance
 from tmdi._text import plain
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment
+from tmdi.design.objectives import FirstPassage
 from tmdi.design.risk import Risk
 from tmdi.design.sweep import Designs
 from tmdi.design.verification import Verification
@@ -18,7 +19,7 @@ from tmdi.models.device import Device
 from tmdi.report import basis, figures, verification
 from tmdi.report.assessment import building, hardware, outcomes
 from tmdi.report.pictures import pictures
-from tmdi.report.results import Result, blocks, recommended
+from tmdi.report.results import Result, bare_frame, blocks, recommended
 
 
 def to_html(
@@ -87,16 +88,14 @@ def _headline(
     checks: Sequence[Verification],
 ) -> Iterator[tuple[str, str]]:
     """Yield the few figures that a reader should leave with, each with its name."""
-    cases = [(result.bare, ", bare frame") for result in results if isinstance(result, Designs)]
-    for case, which in [
-        *cases[:1],
-        *([(lead, ", with the device" * bool(devices))] if lead else []),
-    ]:
-        name, value = list(outcomes(case, study.duration).items())[
-            -1 if case.criterion._uses_limits else 0
-        ]
+    cases = {", bare frame": bare_frame(results), ", with the device" * bool(devices): lead}
+    for which, case in cases.items():
+        if case is None:
+            continue
+        listed = list(outcomes(case, study.duration).items())
+        name, value = listed[-1 if isinstance(case.criterion, FirstPassage) else 0]
         if spread := case.uncertainty:
-            name = f"mean {name if spread.of_probability else case.criterion}"
+            name = f"mean {listed[-1 if spread.of_probability else 0][0]}"
             value = figures.exponential(spread.log_mean)
         yield value, name + which
     for check in checks[:1]:

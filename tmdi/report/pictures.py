@@ -23,7 +23,7 @@ from tmdi.report import ranking
 from tmdi.report.plots import designs, responses, risk
 from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.spectra import plot_spectra
-from tmdi.report.results import Result, recommended
+from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.response.history import history
 
 _Drawing = tuple[str, Callable[..., Axes]]
@@ -47,8 +47,7 @@ def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
     for result in results:
         drawings += _of_result(study, result)
     if lead:
-        bare = next((result.bare for result in results if isinstance(result, Designs)), None)
-        drawings += _of_assessment(study, lead, bare)
+        drawings += _of_assessment(study, lead, bare_frame(results))
     drawings += _of_motion(study, devices)
     return [Picture(caption, _image(draw)) for caption, draw in drawings]
 

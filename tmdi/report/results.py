@@ -52,6 +52,13 @@ def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessme
     return devices, next(same, None)
 
 
+def bare_frame(results: Sequence[Result]) -> Assessment | None:
+    """Return an assessment of the structure alone, to set beside the first result."""
+    found = (result.bare if isinstance(result, Designs) else result for result in results)
+    bare = (one for one in found if isinstance(one, Assessment) and not one.devices)
+    return next(bare, None) if _lead(results[0]).devices else None
+
+
 def _lead(result: Result) -> Assessment | Risk:
     match result:
         case Designs():

@@ -1,6 +1,5 @@
 """The building, with its devices drawn from their networks."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,7 +31,7 @@ _LEFT, _RIGHT = 1.7, 3.5
 def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | None = None) -> Axes:
     """Draw the frame with each device in place, and the first one's network enlarged beside it.
 
-    The parts are marked m (mass), b (inerter), k (spring) and c (dashpot).
+    The parts are marked m (mass), b (inerter), c (dashpot) and k (spring), with its loss factor.
     """
     ax, top = axes(ax, y="floor"), structure.floor_count
     ax.vlines([0, 1], 0, top, color=GREY, linewidth=1)
@@ -97,8 +96,7 @@ def _network(ax: Axes, device: Device, top: int) -> None:
     x = {part: _LEFT + pitch * (i + 0.8) for part, i in column.items()}
     half = top * min(0.07, 0.24 / (len(y) - 1))
     for part, (low, high) in spans.items():
-        rigid = math.isinf(getattr(device, part.parameter))
-        _part(ax, None if rigid else part.quantity, x[part], low, high, half)
+        _part(ax, part, x[part], low, high, half)
 
     heavy = {part.start for part in parts if part.quantity == "mass"}
     for node, level in y.items():
@@ -119,10 +117,10 @@ def _network(ax: Axes, device: Device, top: int) -> None:
     ax.text(_LEFT, top, literal(figures.label(type(device))), fontweight="bold")
 
 
-def _part(ax: Axes, quantity: str | None, x: float, low: float, high: float, half: float) -> None:
-    middle, half = (low + high) / 2, half if quantity else 0
+def _part(ax: Axes, part: Element, x: float, low: float, high: float, half: float) -> None:
+    middle = (low + high) / 2
     ax.plot([x, x, np.nan, x, x], [low, middle - half, np.nan, middle + half, high], color=BLUE)
-    if quantity:
-        for across, along in map(np.transpose, _SYMBOLS[quantity]):
-            ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)
-        ax.text(x + 0.12, middle, _LETTERS[quantity], verticalalignment="center", fontsize="small")
+    for across, along in map(np.transpose, _SYMBOLS[part.quantity]):
+        ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)
+    letter = _LETTERS[part.quantity] + ", \N{GREEK SMALL LETTER ETA}" * (len(part.quantities) > 1)
+    ax.text(x + 0.12, middle, letter, verticalalignment="center", fontsize="small")

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
 from tmdi._parallel import one_thread
@@ -25,7 +25,7 @@ from tmdi.report import figures, ranking
 from tmdi.report.plots.style import BARE, COLOURS, SHADES, axes, legend, literal, plain_ticks
 
 _MARKERS = "osD^vP"
-_REACH = 2.5
+_REACH = 2.0
 """The contour spans the optimum's values over this, and times this."""
 
 
@@ -47,7 +47,9 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
         shown = range(0, len(values), len(values) // 15 + 1)
         axis.set_ticks(shown, ["none" if values[i] < 0 else str(values[i]) for i in shown])
     written = FuncFormatter(lambda value, _: figures.exponential(value, 2))
-    ax.figure.colorbar(image, ax=ax, format=written, label=ranking.criterion(result.best))
+    decades = MaxNLocator(6, integer=True).tick_values(*np.divide(image.get_clim(), math.log(10)))
+    ticks, label = np.multiply(decades, math.log(10)), ranking.criterion(result.best)
+    ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=label)
     middle = np.mean(image.get_clim())
     for rank, ((floor, other), value) in enumerate(best.items()):
         lines = ["best"] * (rank == 0) + [figures.exponential(value, 2)] * (max(logs.shape) <= 7)
@@ -58,7 +60,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
             color="white" if value > middle else "black",
             ha="center",
             va="center",
-            fontsize="x-small",
+            fontsize="small" if len(others) <= 5 else "x-small",
         )
     return ax
 
@@ -133,7 +135,7 @@ def plot_contour(
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
     problem = Problem(structure, excitation, limits, design.criterion, method, None, duration)
-    factors = np.geomspace(1 / _REACH, _REACH, points)
+    factors = _REACH ** (np.sinh(np.linspace(-2, 2, points)) / np.sinh(2))  # Dense near the middle.
     with one_thread():
         logs = [
             _scaled(problem, design, dict(zip(labels, pair, strict=True)))

@@ -57,6 +57,6 @@ def plain_ticks(axis: Axis) -> None:
     """Label a logarithmic axis in plain numbers, also where it spans less than a decade."""
     low, high = sorted(axis.get_view_interval())
     steps: Sequence[float] = (1,) if high > 300 * low else (1, 2, 5)
-    axis.set_major_locator(LogLocator(subs=steps if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 7)))
+    axis.set_major_locator(LogLocator(subs=steps if high > 10 * low else (1, 1.5, 2, 3, 4, 5, 7)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value).replace(".00e", "e")))
     axis.set_minor_formatter(NullFormatter())
