@@ -4,6 +4,8 @@ from .design.assess import assess
 from .design.assessment import Assessment, Reduction, Response, Spread
 from .design.batch import Batch, assess_batch
 from .design.cells import Range
+from .design.designs import Design, Designs
+from .design.equivalent_storey import EquivalentStorey, equivalent_storey
 from .design.hand_check import HandRule
 from .design.hardware.built import Motion, as_built, inerter_motion
 from .design.hardware.helical import HelicalInerter
@@ -20,9 +22,7 @@ from .design.layouts import LayoutChoice, LayoutMap, select_layout
 from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
 from .design.risk import Fragility, Risk, peak_demands, risk
 from .design.rules import (
-    EquivalentStorey,
     den_hartog_tmd,
-    equivalent_storey,
     fixed_point_tid,
     fixed_point_tihd,
     fixed_point_tvmd,
@@ -32,7 +32,7 @@ from .design.rules import (
     xu_tid,
 )
 from .design.space import DeviceSpace
-from .design.sweep import Design, Designs, optimise
+from .design.sweep import optimise
 from .design.tradeoff import TradeOff, trade_off
 from .design.verification import Check, Verification, verify
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError

@@ -24,7 +24,7 @@ def history(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Time histories, with and without the device."""
-    from tmdi.design.sweep import device_records
+    from tmdi.design.designs import device_records
     from tmdi.io import documents
     from tmdi.io.text import located
     from tmdi.report.assessment import building, hardware

@@ -9,10 +9,11 @@ from tmdi._checks import non_negative
 from tmdi._parallel import Jobs, Workers
 from tmdi._tabular import Tabular
 from tmdi.design.cells import Cell
+from tmdi.design.designs import Design
 from tmdi.design.objectives import Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import Design, solve, special_cases
+from tmdi.design.sweep import solve, special_cases
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.catalogue import FSI

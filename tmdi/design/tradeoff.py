@@ -10,9 +10,10 @@ from tmdi._checks import choice, instance, positive, vector
 from tmdi._parallel import ALONE, Jobs, Workers
 from tmdi._tabular import Tabular
 from tmdi.design.cells import Range
+from tmdi.design.designs import Design
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import Design, rank
+from tmdi.design.sweep import rank
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios

@@ -13,13 +13,14 @@ from tmdi._parallel import Jobs, Workers
 from tmdi._tabular import Tabular
 from tmdi.design.assessment import Assessment
 from tmdi.design.cells import Cell
+from tmdi.design.designs import Design
 from tmdi.design.mixed import simulate_uncertain
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.robust import with_spread
 from tmdi.design.search import Variable, minimise
 from tmdi.design.space import DeviceSpace, Spaces, cells
-from tmdi.design.sweep import Design, rank
+from tmdi.design.sweep import rank
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices

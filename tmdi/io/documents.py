@@ -11,10 +11,10 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment, Spread
+from tmdi.design.designs import Design, Designs, device_records
 from tmdi.design.hardware.sizing import Sizing
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.risk import Risk
-from tmdi.design.sweep import Design, Designs, device_records
 from tmdi.design.tradeoff import TradeOff
 from tmdi.design.verification import Check, Verification
 from tmdi.excitation.record import Record

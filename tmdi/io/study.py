@@ -10,6 +10,7 @@ from typing import Any
 from tmdi._parallel import Jobs
 from tmdi.design.assess import assess
 from tmdi.design.assessment import Assessment
+from tmdi.design.designs import Designs
 from tmdi.design.hardware.built import Part
 from tmdi.design.hardware.sizing import Sizing, size_part
 from tmdi.design.layouts import LayoutMap, select_layout
@@ -17,7 +18,7 @@ from tmdi.design.objectives import AnnualRate, Objective
 from tmdi.design.problem import Problem
 from tmdi.design.risk import Risk, peak_demands, risk
 from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import Designs, optimise
+from tmdi.design.sweep import optimise
 from tmdi.design.tradeoff import TradeOff, trade_off
 from tmdi.design.verification import Verification, verify
 from tmdi.errors import InputError, warn

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi.design.sweep import Design, Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.io.study import Study
 from tmdi.models import ratios
 from tmdi.report import figures, ranking

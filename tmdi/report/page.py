@@ -9,9 +9,9 @@ from tmdi._checks import instance
 from tmdi._text import plain
 from tmdi._version import __version__
 from tmdi.design.assessment import Assessment
+from tmdi.design.designs import Designs
 from tmdi.design.objectives import FirstPassage
 from tmdi.design.risk import Risk
-from tmdi.design.sweep import Designs
 from tmdi.design.verification import Verification
 from tmdi.errors import InputError
 from tmdi.io.study import Study

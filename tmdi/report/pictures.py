@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tmdi.design.assessment import Assessment
+from tmdi.design.designs import Design, Designs
 from tmdi.design.risk import Risk
-from tmdi.design.sweep import Design, Designs
 from tmdi.design.tradeoff import TradeOff
 from tmdi.excitation.spectra import DesignSpectrum
 from tmdi.excitation.tabulated import RecordSet

@@ -1,7 +1,7 @@
 """How designs are named and scored, in tables and plots alike."""
 
 from tmdi.design.assessment import Assessment
-from tmdi.design.sweep import Design, Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
 
 

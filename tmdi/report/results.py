@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from tmdi.design.assessment import Assessment
+from tmdi.design.designs import Designs
 from tmdi.design.hardware.sizing import Sizing
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.risk import Risk
-from tmdi.design.sweep import Designs
 from tmdi.design.tradeoff import TradeOff
 from tmdi.design.verification import Verification
 from tmdi.io.study import Study

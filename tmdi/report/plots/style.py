@@ -11,14 +11,8 @@ from tmdi._text import plain
 from tmdi.report.figures import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, RED, ORANGE = "#0072B2", "#D55E00", "#E69F00"
+COLOURS = BLUE, RED, "#009E73", ORANGE, "#CC79A7", "#56B4E9"
 GREY = "#777777"
 SHADES = "cividis_r"
 WITH: dict[str, Any] = {"color": BLUE, "label": "with device"}

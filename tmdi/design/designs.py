@@ -1,0 +1,115 @@
+"""The results of a design study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from tmdi._tabular import Tabular
+from tmdi.design.assessment import Assessment
+from tmdi.design.cells import Range
+from tmdi.design.hand_check import HandRule
+from tmdi.models import ratios
+from tmdi.models.device import Device
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Assessment):
+    """The assessment of one cell's optimum. With several devices, names end in their number.
+
+    Attributes:
+        fixed: The parameters that were fixed or swept, with their values in this cell.
+        bounds: The parameters that were optimised, with their bounds.
+        at_bound: Those that ended on a bound. A bound of zero means that the part is left out.
+        converged: Whether the descent met its tolerance.
+        evaluations: How many times the objective was computed.
+        rule: The closed-form rule for this kind of device, if one applies.
+        nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
+    """
+
+    fixed: dict[str, float]
+    bounds: dict[str, Range]
+    at_bound: tuple[str, ...]
+    converged: bool
+    evaluations: int
+    nominal: "Design | None" = None
+    rule: HandRule | None = None
+
+    @property
+    def held_back_by(self) -> tuple[str, ...]:
+        """The parameters on a bound that could be widened, which is any but zero."""
+        return tuple(label for label in self.at_bound if self._value(label))
+
+    def _value(self, label: str) -> float:
+        device, name = self._parameter(label)
+        own = self.ratios[self.devices.index(device)]
+        return own.get(name, 0.0) if name in ratios.PHYSICAL else getattr(device, name)
+
+    def _parameter(self, label: str) -> tuple[Device, str]:
+        """Return the device that a label belongs to, and the name without the device's number."""
+        name, number = (label, "1") if len(self.devices) == 1 else label.rsplit("_", 1)
+        return self.devices[int(number) - 1], name
+
+
+@dataclass(frozen=True)
+class Designs(Tabular):
+    """The result of `optimise`.
+
+    Attributes:
+        bare: The assessment of the structure alone.
+        designs: The optimum of each topology and swept value, best first.
+        warnings: What a reader of the ranking should know.
+    """
+
+    bare: Assessment
+    designs: tuple[Design, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def best(self) -> Design:
+        """The design with the lowest objective."""
+        return self.designs[0]
+
+    def to_pandas(self, duration: float | None = None) -> "pandas.DataFrame":
+        """Return the designs as a table in SI units, a row each, best first.
+
+        With a `duration` in s, the table has each design's failure probability too.
+        """
+        import pandas
+
+        return pandas.DataFrame([_row(design, duration) for design in self.designs])
+
+
+def device_records(
+    devices: Sequence[Device], own: Sequence[dict[str, float]]
+) -> list[dict[str, Any]]:
+    """Return each device's kind, floors, ratios and values; None where it has no such one."""
+    blank = dict.fromkeys([*ratios.PHYSICAL, *ratios.PHYSICAL.values()])
+    return [
+        {"kind": device.kind, "floor": device.floor, "inerter_floor": device.inerter_floor}
+        | blank
+        | own_ratios
+        | device.parameters
+        | {"brace": device.brace}
+        for device, own_ratios in zip(devices, own, strict=True)
+    ]
+
+
+def _row(design: Design, duration: float | None) -> dict[str, Any]:
+    row = {
+        name if len(design.devices) == 1 else f"{name}_{number}": value
+        for number, record in enumerate(device_records(design.devices, design.ratios), 1)
+        for name, value in record.items()
+    }
+    row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
+    if duration and design.rate is not None:
+        row["failure_probability"] = design.failure_probability(duration)
+    if design.uncertainty:
+        row |= {
+            "mean": design.uncertainty.mean,
+            "standard_error": design.uncertainty.standard_error,
+        }
+    row |= {f"{demand.name}_std": demand.std for demand in design.demands}
+    return row | {"at_bound": " ".join(design.at_bound), "converged": design.converged}
