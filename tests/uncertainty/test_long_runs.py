@@ -141,3 +141,26 @@ def test_helpers_serve_one_map_after_another(ready_helpers):
     first, second = (set(workers._map(process_id, range(60), "")) for _ in range(2))
     assert len(first | second) == 2
     assert second > {os.getpid()}
+
+
+SPAWNING = """
+import multiprocessing, os, time
+import loky.backend.context
+import tmdi
+
+def process_id(_):
+    time.sleep(0.05)
+    return os.getpid()
+
+if __name__ == "__main__":
+    multiprocessing.set_start_method("spawn")
+    loky.backend.context.set_start_method("spawn")
+    while len(set(tmdi.Workers(processes=2)._map(process_id, range(20), ""))) < 2:
+        pass
+"""
+
+
+def test_helpers_start_under_spawn(tmp_path):
+    (tmp_path / "main.py").write_text(SPAWNING)
+    run = subprocess.run([sys.executable, tmp_path / "main.py"], capture_output=True, timeout=60)
+    assert (run.returncode, run.stderr) == (0, b"")
