@@ -16,6 +16,8 @@ def compiled(function: Function, **options: Any) -> Function:
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
         "nogil": True,  # The threads that feed helper processes must run meanwhile.
+        # Else a callee has two copies that round differently: one when fresh, one when cached.
+        "forceinline": True,
     }
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))

@@ -71,7 +71,8 @@ def test_spatial_factors_match_scipys_box_probabilities(rng):
         rest = (np.arange(len(own)) != i) & (own > 1e-9 * own.max())
         link = rho[rest, i]
         spread = rho[np.ix_(rest, rest)] - np.outer(link, link) + 1e-10 * np.eye(len(link))
-        face = multivariate_normal(link * barrier[i], spread, True, seed=0, abseps=5e-4)
+        face = multivariate_normal(link * barrier[i], spread, True, seed=0)
+        face.abseps = 5e-4
         total += own[i] * face.cdf(barrier[rest], lower_limit=-barrier[rest])
     assert result.rate == approx(total, rel=0.005)
 
