@@ -83,3 +83,8 @@ def test_a_study_with_no_shaking_and_an_undamped_frame():
     study = tmdi.load_study({"structure": frame, "device": device, "objective": objective})
     page = tmdi.to_html(study, *study.findings(jobs=1))
     assert re.findall("<b>(.*?)</b>", page) == ["infinite", "5.052"]
+
+
+def test_a_failure_too_rare_to_simulate_is_still_reported(cli):
+    assert cli("report", write(FIXED_STUDY.replace("0.09 g", "0.003 g"))).code == 0
+    assert "holds no check by simulation" in page_text()

@@ -37,6 +37,8 @@ from tmdi.reliability.method import Method
 from tmdi.reliability.uncertainty import Uncertainty
 
 FORMAT = 1
+_NEGLIGIBLE = 1e-290
+"""A failure rate too near underflow to simulate."""
 
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
@@ -110,7 +112,8 @@ class Study:
         if lead.rate is not None and self.duration:
             given = *self._inputs, lead.devices
             options = {"cov": cov, "seed": self.method.seed, "jobs": jobs}
-            results.append(verify(*given, **self._settings(options)))
+            if lead.rate > _NEGLIGIBLE:
+                results.append(verify(*given, **self._settings(options)))
             if self.hazard:
                 settings = self._settings({"jobs": jobs}, "objective")
                 results.append(risk(*given, self.hazard, **settings))

@@ -15,7 +15,7 @@ from tmdi.report.assessment import assessment_report, building, hardware
 from tmdi.report.blocks import Block
 from tmdi.report.designs import design_report
 from tmdi.report.layouts import layout_report
-from tmdi.report.parts import sizing_blocks
+from tmdi.report.parts import part_block, sizing_blocks
 from tmdi.report.risk import risk_blocks, trade_off_block
 from tmdi.report.verification import verification_report
 
@@ -41,6 +41,7 @@ def blocks(study: Study, result: Result) -> Iterator[Block]:
         case LayoutMap():
             yield from layout_report(study, result)
         case Sizing():
+            yield part_block(type(result.part).__name__, result.part)
             yield from sizing_blocks(study, result)
 
 
