@@ -16,8 +16,9 @@ from tmdi.report.risk import spreads
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield from hardware(study, result.devices)
     rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
+    heading = "Nominal result" if result.uncertainty else "Result"
     yield Block(
-        "Result" if result.devices else "Result, with no device", rows=rows, note=reduced(result)
+        heading + ", with no device" * (not result.devices), rows=rows, note=reduced(result)
     )
     yield from spreads({"": result})
     yield _responses(result)

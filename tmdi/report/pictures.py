@@ -69,7 +69,7 @@ def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
 
 
 def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> Iterator[_Drawing]:
-    if isinstance(lead, Design) and len(designs.tuned(lead)) > 1:
+    if isinstance(lead, Design) and designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
         contour = partial(designs.plot_contour, *study._inputs, lead, points=15)
         draw = partial(contour, method=study.method, duration=study.duration)
         yield "The cost of mistuning; the cross is the design", draw

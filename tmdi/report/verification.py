@@ -57,7 +57,8 @@ def first_failures(check: Check) -> Block:
         for name in names
         if max(seen[name], shares[name]) >= 0.01
     ]
-    return Block("Which fails first", header=["response", "simulation", "formula"], rows=rows)
+    formula = "nominal formula" if check.assessment.uncertainty else "formula"
+    return Block("Which fails first", header=["response", "simulation", formula], rows=rows)
 
 
 def order(result: Verification) -> Block:

@@ -22,7 +22,16 @@ from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.report import figures, ranking
-from tmdi.report.plots.style import BARE, COLOURS, SHADES, axes, legend, literal, plain_ticks
+from tmdi.report.plots.style import (
+    BARE,
+    COLOURS,
+    SHADES,
+    axes,
+    legend,
+    literal,
+    plain_ticks,
+    upright,
+)
 
 _MARKERS = "osD^vP"
 _REACH = 2.0
@@ -49,7 +58,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
     written = FuncFormatter(lambda value, _: figures.exponential(value, 2))
     decades = MaxNLocator(6, integer=True).tick_values(*np.divide(image.get_clim(), math.log(10)))
     ticks, label = np.multiply(decades, math.log(10)), ranking.criterion(result.best)
-    ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=label)
+    ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=upright(label))
     middle = np.mean(image.get_clim())
     for rank, ((floor, other), value) in enumerate(best.items()):
         lines = ["best"] * (rank == 0) + [figures.exponential(value, 2)] * (max(logs.shape) <= 7)
@@ -141,7 +150,7 @@ def plot_contour(
             _scaled(problem, design, dict(zip(labels, pair, strict=True)))
             for pair in product(factors, repeat=2)
         ]
-    rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - design.log_objective)
+    rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - _scaled(problem, design, {}))
 
     units = [_unit(design, label, design._value(label)) for label in labels]
     x, y = (design._value(label) / size for label, (size, _) in zip(labels, units, strict=True))

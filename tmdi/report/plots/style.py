@@ -1,5 +1,6 @@
 """What all plots share: their axes, colours, and plain text."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,7 +25,7 @@ def axes(ax: Axes | None, x: str = "", y: str = "") -> Axes:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(layout="constrained")
-    ax.set(xlabel=literal(x), ylabel=literal(y))
+    ax.set(xlabel=literal(x), ylabel=upright(y))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -32,6 +33,11 @@ def axes(ax: Axes | None, x: str = "", y: str = "") -> Axes:
 def literal(text: str) -> str:
     """Return text that matplotlib shows as it is, not as mathematics."""
     return plain(text).replace("$", r"\$")
+
+
+def upright(text: str) -> str:
+    """Return a label in lines that fit the height of a small plot."""
+    return textwrap.fill(literal(text), 40)
 
 
 def legend(ax: Axes, columns: int = 3) -> None:
