@@ -97,6 +97,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(cli):
 def test_a_stopped_run_resumes_and_repeats_nothing_that_was_saved(cli, monkeypatch, stop):
     folder, study = Path("study.design.checkpoint"), write(STUDY)
     with ExitStack() as stack:
+        # Tests that run in the background ignore Ctrl-C, and a child would inherit that.
+        stack.callback(
+            signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler)
+        )
         process = started(stack, "tmdi", "design", study, "--jobs=1")
         wait_for(lambda: any(path.stat().st_size for path in folder.glob("*.jsonl")))
         process.send_signal(getattr(signal, stop))
