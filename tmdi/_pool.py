@@ -4,6 +4,7 @@ A helper takes over a second to start. This process works meanwhile, and a helpe
 once it is ready, so short work never waits for one.
 """
 
+import atexit
 import gc
 import importlib
 from collections import deque
@@ -101,6 +102,9 @@ def _executor(helpers: int, thread: int) -> Any:
     from loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(helpers, env=_ONE_THREAD, timeout=60)
+
+
+atexit.register(_executor.cache_clear)  # Loky complains if they outlive its own module.
 
 
 def _ready() -> None:
