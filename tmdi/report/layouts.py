@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tmdi.design.designs import Design
 from tmdi.design.layouts import LayoutChoice, LayoutMap
 from tmdi.io.study import Study
 from tmdi.report import figures
@@ -11,8 +12,8 @@ from tmdi.report.figures import measure
 
 
 def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
-    best = min(result.choices, key=lambda choice: choice.design.log_objective)
-    yield from hardware(study, best.design.devices, "Best selected layout: ")
+    best = best_selected(result)
+    yield from hardware(study, best.devices, "Best selected layout: ")
 
     braces = list(dict.fromkeys(map(_brace, result.choices)))
     selected: dict[str, dict[str, str]] = {}
@@ -31,7 +32,11 @@ def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
         for c in result.choices
     ]
     header = ["inertance", "brace", "selected", "loss", *kinds]
-    yield Block(f"Each layout's {best.design.criterion}", header=header, rows=rows, labels=3)
+    yield Block(f"Each layout's {best.criterion}", header=header, rows=rows, labels=3)
+
+
+def best_selected(result: LayoutMap) -> Design:
+    return min((choice.design for choice in result.choices), key=lambda d: d.log_objective)
 
 
 def _brace(choice: LayoutChoice) -> str:

@@ -37,13 +37,8 @@ class Picture(NamedTuple):
 
 def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
     devices, lead = recommended(results)
-    found = [
-        (
-            "The building" + " and its device" * bool(devices),
-            partial(plot_building, study.structure, devices),
-        )
-    ]
-    drawings: list[_Drawing] = [*found]
+    title = "The building" + " and its device" * bool(devices)
+    drawings: list[_Drawing] = [(title, partial(plot_building, study.structure, devices))]
     for result in results:
         drawings += _of_result(study, result)
     if lead:
@@ -70,8 +65,14 @@ def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
 
 def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> Iterator[_Drawing]:
     if isinstance(lead, Design) and designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
-        contour = partial(designs.plot_contour, *study._inputs, lead, points=15)
-        draw = partial(contour, method=study.method, duration=study.duration)
+        draw = partial(
+            designs.plot_contour,
+            *study._inputs,
+            lead,
+            points=15,
+            method=study.method,
+            duration=study.duration,
+        )
         yield "The cost of mistuning; the cross is the design", draw
     for family in responses.FAMILIES:
         if responses.by_floor(lead, family):

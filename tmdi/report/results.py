@@ -14,7 +14,7 @@ from tmdi.models.device import Device
 from tmdi.report.assessment import assessment_report, building, hardware
 from tmdi.report.blocks import Block
 from tmdi.report.designs import design_report
-from tmdi.report.layouts import layout_report
+from tmdi.report.layouts import best_selected, layout_report
 from tmdi.report.parts import part_block, sizing_blocks
 from tmdi.report.risk import risk_blocks, trade_off_block
 from tmdi.report.verification import verification_report
@@ -69,7 +69,7 @@ def _lead(result: Result) -> Assessment | Risk:
         case TradeOff():
             return result.designs[result.probabilities.index(min(result.probabilities))]
         case LayoutMap():
-            return min((one.design for one in result.choices), key=lambda d: d.log_objective)
+            return best_selected(result)
         case Sizing():
             return result.built
     return result
