@@ -88,3 +88,13 @@ def test_a_study_with_no_shaking_and_an_undamped_frame():
 def test_a_failure_too_rare_to_simulate_is_still_reported(cli):
     assert cli("report", write(FIXED_STUDY.replace("0.09 g", "0.003 g"))).code == 0
     assert "holds no check by simulation" in page_text()
+
+
+def test_a_mean_probability_is_never_set_against_the_bare_frames_rate(cli):
+    device = '[device]\nkind = "tmd"\ntopologies = [10]\nmass_ratio = [0.005, 0.01]\n'
+    scatter = '[uncertainty]\ndevice.damping = { distribution = "lognormal", cov = 0.05 }\n'
+    study = tmdi.load_study(write(BARE_STUDY + device + scatter))
+    result = study.design(jobs=1)
+    assert result.bare.rate < result.best.uncertainty.mean < result.bare.failure_probability(15)
+    assert "Recommended: TMD" in tmdi.to_html(study, result)
+    assert "bare frame" not in [line.get_label() for line in tmdi.plot_sweep(result).lines]

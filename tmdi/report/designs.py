@@ -65,10 +65,7 @@ def _rule(best: Design) -> Iterator[Block]:
 
 
 def _gain(result: Designs, design: Design) -> str:
-    difference = result.bare.log_objective - design.log_objective
-    if result.bare.uncertainty and design.uncertainty:
-        difference = result.bare.uncertainty.log_mean - design.uncertainty.log_mean
-    return figures.exponential(difference)
+    return figures.exponential(ranking.log_gain(result, design))
 
 
 def _marks(design: Design) -> str:

@@ -19,7 +19,7 @@ from tmdi.models.device import Device
 from tmdi.report import basis, figures, verification
 from tmdi.report.assessment import building, hardware, outcomes
 from tmdi.report.pictures import pictures
-from tmdi.report.ranking import log_score
+from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, blocks, recommended
 
 
@@ -76,7 +76,7 @@ def _verdict(results: Sequence[Result], devices: tuple[Device, ...]) -> str:
     places = [figures.placement(device) for device in devices[:3]]
     listed = "; ".join(places + [f"and {len(devices) - 3} more"] * (len(devices) > 3))
     first = results[0]
-    if isinstance(first, Designs) and log_score(first.bare) <= log_score(first.best):
+    if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
         return f"By the formula, no device beats the bare frame. The best: {listed}"
     return f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {listed}"
 

@@ -10,6 +10,13 @@ def log_score(result: Assessment) -> float:
     return result.uncertainty.log_mean if result.uncertainty else result.log_objective
 
 
+def log_gain(result: Designs, design: Design) -> float:
+    """Compare with the bare frame: in the mean if both have one, or else at nominal values."""
+    if result.bare.uncertainty and design.uncertainty:
+        return result.bare.uncertainty.log_mean - design.uncertainty.log_mean
+    return result.bare.log_objective - design.log_objective
+
+
 def score(design: Design) -> str:
     return figures.from_log(log_score(design)) if design.uncertainty else figures.objective(design)
 

@@ -108,7 +108,9 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
         plain |= bool(empty.any())
     if plain:
         ax.plot([], [], "ok", markersize=5, markerfacecolor="white", label="no inerter (TMD)")
-    if math.isfinite(bare := ranking.log_score(result.bare)):
+    # Where only the device is uncertain, the bare frame has a rate but no mean probability.
+    alike = bool(result.bare.uncertainty) == bool(result.best.uncertainty)
+    if alike and math.isfinite(bare := ranking.log_score(result.bare)):
         ax.axhline(math.exp(bare), **BARE)
     ax.set_yscale("log")
     plain_ticks(ax.yaxis)
