@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from tmdi import _pool
+from tmdi._runtime import pool as _pool
 from tmdi.cli import main
 
 os.environ["MPLBACKEND"] = "agg"

@@ -1,27 +1,35 @@
-from ._parallel import Workers
+from ._runtime.workers import Workers
 from ._version import __version__
-from .design.assess import assess
-from .design.assessment import Assessment, Reduction, Response, Spread
-from .design.batch import Batch, assess_batch
+from .assessment.results import Assessment, Reduction, Response, Spread
 from .design.cells import Range
 from .design.designs import Design, Designs
-from .design.equivalent_storey import EquivalentStorey, equivalent_storey
 from .design.hand_check import HandRule
-from .design.hardware.built import Motion, as_built, inerter_motion
-from .design.hardware.helical import HelicalInerter
-from .design.hardware.loops import Identified, Loop, identify
-from .design.hardware.parts import (
+from .design.layouts import LayoutChoice, LayoutMap, select_layout
+from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
+from .design.space import DeviceSpace
+from .design.sweep import optimise
+from .design.tradeoff import TradeOff, trade_off
+from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
+from .excitation.artificial import artificial_records
+from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
+from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
+from .excitation.fit import FilterFit, fit_filter
+from .excitation.record import Record
+from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
+from .excitation.tabulated import PowerSpectrum, RecordSet
+from .excitation.transient import Transient, VelocityPulse
+from .hardware.built import Motion, as_built, inerter_motion
+from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
+from .hardware.helical import HelicalInerter
+from .hardware.loops import Identified, Loop, identify
+from .hardware.parts import (
     BallScrew,
     EddyCurrentDamper,
     GelDamper,
     PivotedFlywheel,
     RackAndPinion,
 )
-from .design.hardware.sizing import Sizing, size_part
-from .design.layouts import LayoutChoice, LayoutMap, select_layout
-from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
-from .design.risk import Fragility, Risk, peak_demands, risk
-from .design.rules import (
+from .hardware.rules import (
     den_hartog_tmd,
     fixed_point_tid,
     fixed_point_tihd,
@@ -31,18 +39,7 @@ from .design.rules import (
     warburton_tmd,
     xu_tid,
 )
-from .design.space import DeviceSpace
-from .design.sweep import optimise
-from .design.tradeoff import TradeOff, trade_off
-from .design.verification import Check, Verification, verify
-from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
-from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
-from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
-from .excitation.fit import FilterFit, fit_filter
-from .excitation.record import Record
-from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
-from .excitation.tabulated import PowerSpectrum, RecordSet
-from .excitation.transient import Transient, VelocityPulse
+from .hardware.sizing import Sizing, size_part
 from .io.curves import read_psd, read_spectrum
 from .io.hazard import read_hazard
 from .io.matrices import read_matrix
@@ -51,6 +48,8 @@ from .io.records import read_record
 from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
 from .io.study import Study, load_study
+from .jobs.assess import assess
+from .jobs.verification import Check, Verification, verify
 from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
 from .models.damping import ModalDamping, RayleighDamping, StiffnessDamping, StoreyDamping
 from .models.device import Device
@@ -58,23 +57,24 @@ from .models.elements import Dashpot, Inerter, Mass, Spring
 from .models.matrix_structure import MatrixStructure
 from .models.network import network
 from .models.shear_frame import ShearFrame
-from .reliability.demands import Demands
-from .reliability.hazard import Hazard, LognormalFragility
 from .reliability.limits import Limits
 from .reliability.method import Method
 from .reliability.simulation import Simulation
 from .reliability.transient import Course
-from .reliability.uncertainty import Scatter, Uncertainty
 from .report.page import to_html
 from .report.plots.building import plot_building
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.spectra import plot_spectra
-from .response.artificial import artificial_records
 from .response.history import History, history, response_spectrum
 from .response.labelled import to_control
 from .response.transfer import FrequencyResponse, frequency_response, transmissibility
+from .seismic_risk.demands import Demands
+from .seismic_risk.hazard import Hazard, LognormalFragility
+from .seismic_risk.risk import Fragility, Risk, peak_demands, risk
+from .uncertainty.batch import Batch, assess_batch
+from .uncertainty.scatter import Scatter, Uncertainty
 
 __all__ = [
     "ASCE7",

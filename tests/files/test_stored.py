@@ -9,7 +9,7 @@ from pytest import approx
 
 import tmdi
 from tests.cases import DATA, FIXED_STUDY, FREE_STUDY, write
-from tmdi._codec import encode
+from tmdi._runtime.codec import encode
 from tmdi.design import sweep
 
 FOLDER = DATA / "format_1"

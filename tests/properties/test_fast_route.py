@@ -15,7 +15,7 @@ from tests.strategies import (
     random_quake,
     random_tmdi,
 )
-from tmdi.reliability.analysis import Analysis
+from tmdi.assessment.analysis import Analysis
 from tmdi.response.coupled import coupled_statistics
 from tmdi.response.stationary import stationary_statistics
 

@@ -11,7 +11,8 @@ from pytest import approx
 
 import tmdi
 from tests.cases import BARE_STUDY, FIXED_STUDY, FREE_STUDY, write
-from tmdi.design import sweep, verification
+from tmdi.design import sweep
+from tmdi.jobs import verification
 
 HOSTILE = "=<script>alert(1)</script> \"a\" 'b' $x^$ [red] {{ 7 * 7 }} 東"
 CHROMIUM = os.environ.get("TMDI_CHROMIUM") or shutil.which("chromium")

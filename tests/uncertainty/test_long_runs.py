@@ -18,7 +18,7 @@ import pytest
 
 import tmdi
 from tests.cases import BARE_STUDY, DEVICE, FRAME, LIMITS, QUAKE, write
-from tmdi import _checkpoint
+from tmdi._runtime import checkpoint as _checkpoint
 from tmdi.design import sweep
 from tmdi.io import documents
 

@@ -69,8 +69,8 @@ def test_the_error_is_honest_where_a_few_samples_would_dominate():
 
 
 def test_correlation_between_storeys():
-    from tmdi.reliability.uncertainty import Space
-    from tmdi.reliability.variations import Case
+    from tmdi.uncertainty.samples import Case
+    from tmdi.uncertainty.scatter import Space
 
     space = Space(Uncertainty({"masses": Scatter("normal", 0.1)}, 0.6), Case(FRAME, None, None, ()))
     masses = space.samples(space.points(4096, 0)).values["structure.masses"]

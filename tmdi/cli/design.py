@@ -1,6 +1,6 @@
 """`tmdi design`."""
 
-from tmdi._pool import warm_up
+from tmdi._runtime.pool import warm_up
 from tmdi.cli import shared
 
 

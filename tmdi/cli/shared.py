@@ -17,7 +17,7 @@ from tmdi.errors import InputError, TmdiWarning
 if TYPE_CHECKING:
     import pandas
 
-    from tmdi._parallel import Workers
+    from tmdi._runtime.workers import Workers
     from tmdi.excitation.record import Record
     from tmdi.io.study import Study
     from tmdi.report.blocks import Block
@@ -57,7 +57,7 @@ class Job:
 
     def workers(self, study: Path, jobs: int | None, scheduler: str | None) -> "Workers":
         """Return workers that save their progress beside the study, until the job is done."""
-        from tmdi._parallel import Workers
+        from tmdi._runtime.workers import Workers
 
         self.checkpoint = study.with_name(f"{study.stem}.{self.command}.checkpoint")
         return Workers(
@@ -137,7 +137,7 @@ class Job:
 
 @contextmanager
 def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iterator[Job]:
-    from tmdi._checkpoint import clear
+    from tmdi._runtime.checkpoint import clear
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TmdiWarning)

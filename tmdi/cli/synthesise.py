@@ -17,11 +17,11 @@ def synthesise(
     dt: Annotated[float, typer.Option(help="Their time step in s.")] = 0.01,
 ) -> None:
     """Write artificial records that match the study's spectrum."""
+    from tmdi.excitation.artificial import artificial_records
     from tmdi.io.output import write_atomically
     from tmdi.io.records.writer import as_text
     from tmdi.io.text import located
     from tmdi.report.blocks import Block
-    from tmdi.response.artificial import artificial_records
 
     with shared.job("synthesise", False, None) as job:
         study = job.open(path)

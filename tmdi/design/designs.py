@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tmdi._tabular import Tabular
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.cells import Range
 from tmdi.design.hand_check import HandRule
 from tmdi.models import ratios

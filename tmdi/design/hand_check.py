@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tmdi.design import rules
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment
 from tmdi.design.objectives import PeakGain
-from tmdi.design.problem import Problem
 from tmdi.errors import InputError
+from tmdi.hardware import rules
 from tmdi.models.catalogue import TMD
 from tmdi.models.device import Device
 

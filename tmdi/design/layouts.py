@@ -6,12 +6,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative
-from tmdi._parallel import Jobs, Workers
+from tmdi._runtime.workers import Jobs, Workers
 from tmdi._tabular import Tabular
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.objectives import Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import solve, special_cases
 from tmdi.errors import InputError, UnboundedError, warn

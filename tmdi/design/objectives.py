@@ -8,15 +8,15 @@ from typing import ClassVar
 import numpy as np
 
 from tmdi._checks import Array, assign, choice, instance, whole
+from tmdi.assessment.analysis import Analysis
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.tabulated import RecordSet
 from tmdi.models.signals import FLOOR_FAMILIES, Signal
-from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import believed
-from tmdi.reliability.fragility import Curve, own_level
-from tmdi.reliability.hazard import Hazard, measure_period
 from tmdi.response.history import system_history
 from tmdi.response.peaks import peak_gains, transmissible
+from tmdi.seismic_risk.fragility import Curve, own_level
+from tmdi.seismic_risk.hazard import Hazard, measure_period
 
 
 class Objective(ABC):

@@ -8,13 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import Array
-from tmdi._parallel import ALONE, Jobs, Workers
+from tmdi._runtime.workers import ALONE, Jobs, Workers
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design, Designs
 from tmdi.design.hand_check import hand_rule
 from tmdi.design.objectives import Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.robust import Sampler, with_spread
 from tmdi.design.search import Optimum, improve, minimise
 from tmdi.design.space import Spaces, cells
 from tmdi.errors import InputError, UnboundedError, warn
@@ -23,8 +22,9 @@ from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method, RoughMethod
-from tmdi.reliability.uncertainty import Uncertainty
-from tmdi.reliability.variations import full_name, nominal_values
+from tmdi.uncertainty.means import Sampler, with_spread
+from tmdi.uncertainty.samples import full_name, nominal_values
+from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     pass

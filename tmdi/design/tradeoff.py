@@ -7,11 +7,11 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import choice, instance, positive, vector
-from tmdi._parallel import ALONE, Jobs, Workers
+from tmdi._runtime.workers import ALONE, Jobs, Workers
 from tmdi._tabular import Tabular
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.cells import Range
 from tmdi.design.designs import Design
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import rank
 from tmdi.errors import InputError, warn
@@ -20,7 +20,7 @@ from tmdi.models import ratios
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 
 
 class Excitation(ABC):

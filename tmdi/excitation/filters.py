@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, assign, positive
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
+from tmdi.linear.state_space import StateSpace
 from tmdi.models.signals import GROUND
-from tmdi.models.state_space import StateSpace
 
 
 @dataclass(frozen=True)

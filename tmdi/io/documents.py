@@ -10,16 +10,16 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._version import __version__
-from tmdi.design.assessment import Assessment, Spread
+from tmdi.assessment.results import Assessment, Spread
 from tmdi.design.designs import Design, Designs, device_records
-from tmdi.design.hardware.sizing import Sizing
 from tmdi.design.layouts import LayoutMap
-from tmdi.design.risk import Risk
 from tmdi.design.tradeoff import TradeOff
-from tmdi.design.verification import Check, Verification
 from tmdi.excitation.record import Record
+from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT, Study
+from tmdi.jobs.verification import Check, Verification
 from tmdi.response.history import History
+from tmdi.seismic_risk.risk import Risk
 
 Document = dict[str, Any]
 

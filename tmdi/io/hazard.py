@@ -13,7 +13,7 @@ from tmdi.io import numbers
 from tmdi.io.records.content import stated
 from tmdi.io.table import Heading, Table, read_table, scale
 from tmdi.io.text import located, read_bytes
-from tmdi.reliability.hazard import Hazard, measure_period
+from tmdi.seismic_risk.hazard import Hazard, measure_period
 
 _LEVEL = re.compile(rf"(?i)(?:poe-)?({numbers.NUMBER})")
 _PLACE = {"lon", "lat", "longitude", "latitude"}

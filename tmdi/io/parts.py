@@ -5,15 +5,15 @@ from typing import Any
 
 from tmdi._checks import choice
 from tmdi.design.cells import Range
-from tmdi.design.hardware.helical import HelicalInerter
-from tmdi.design.hardware.parts import (
+from tmdi.errors import InputError
+from tmdi.hardware.helical import HelicalInerter
+from tmdi.hardware.parts import (
     BallScrew,
     EddyCurrentDamper,
     GelDamper,
     PivotedFlywheel,
     RackAndPinion,
 )
-from tmdi.errors import InputError
 from tmdi.io.fields import check_keys
 from tmdi.io.text import located
 from tmdi.io.units import quantity

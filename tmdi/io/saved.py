@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tmdi._codec import decode, encode
+from tmdi._runtime.codec import decode, encode
 from tmdi.errors import InputError
 from tmdi.io import text
 from tmdi.io.fields import Folder

@@ -7,34 +7,34 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tmdi._parallel import Jobs
-from tmdi.design.assess import assess
-from tmdi.design.assessment import Assessment
+from tmdi._runtime.workers import Jobs
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
-from tmdi.design.hardware.built import Part
-from tmdi.design.hardware.sizing import Sizing, size_part
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.objectives import AnnualRate, Objective
-from tmdi.design.problem import Problem
-from tmdi.design.risk import Risk, peak_demands, risk
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import optimise
 from tmdi.design.tradeoff import TradeOff, trade_off
-from tmdi.design.verification import Verification, verify
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.fit import FilterFit
+from tmdi.hardware.built import Part
+from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.sections import criteria, device, excitation, structure
 from tmdi.io.sections.risk import HazardSection, read_uncertainty
 from tmdi.io.text import decode, encoding, located, read_bytes
+from tmdi.jobs.assess import assess
+from tmdi.jobs.verification import Verification, verify
 from tmdi.models.device import Device, Devices
 from tmdi.models.structure import Structure
-from tmdi.reliability.demands import Demands
-from tmdi.reliability.hazard import Hazard
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.seismic_risk.demands import Demands
+from tmdi.seismic_risk.hazard import Hazard
+from tmdi.seismic_risk.risk import Risk, peak_demands, risk
+from tmdi.uncertainty.scatter import Uncertainty
 
 FORMAT = 1
 _NEGLIGIBLE = 1e-290

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.linear.state_space import StateSpace
 from tmdi.models.device import Device, check_floors
 from tmdi.models.elements import Element, Spring
-from tmdi.models.state_space import StateSpace
 from tmdi.models.structure import Matrices, Structure
 from tmdi.models.wiring import Placement, Wiring, braced_network, wire
 

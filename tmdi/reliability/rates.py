@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled
+from tmdi._runtime.compilation import compiled
 from tmdi.reliability.spatial import factors
 from tmdi.response.modal_sums import modal_sums
 from tmdi.response.secular import Frame, Layout, poles_and_residues

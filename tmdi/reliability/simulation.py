@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
-from tmdi import _parallel
 from tmdi._checks import choice, positive, whole
+from tmdi._runtime import workers as _parallel
+from tmdi.assessment.analysis import Analysis
 from tmdi.errors import InputError
-from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.trials import Tally, Trials
 
 PLAIN, WEIGHTED = "monte-carlo", "importance-sampling"

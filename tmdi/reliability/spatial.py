@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled, inner, leaf
+from tmdi._runtime.compilation import compiled, inner, leaf
 
 _NEGLIGIBLE = 1e-6
 """Whatever changes the total rate by less than this share is left out."""

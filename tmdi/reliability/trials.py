@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from tmdi._checks import Array
+from tmdi.assessment.analysis import Analysis
 from tmdi.errors import InputError
-from tmdi.reliability.analysis import Analysis
 from tmdi.response.evolution import Process, as_transient, mean_responses, sampled
 
 _BATCH_VALUES = 12e6

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from tmdi.design.assessment import Assessment, Response
+from tmdi.assessment.results import Assessment, Response
 from tmdi.io.study import Study
 from tmdi.models import ratios
 from tmdi.models.device import Device

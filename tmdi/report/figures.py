@@ -3,7 +3,7 @@
 import math
 
 from tmdi._checks import GRAVITY
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.objectives import FirstPassage
 from tmdi.models.device import Device
 from tmdi.models.elements import INERTER_FLOOR, Inerter

@@ -8,19 +8,19 @@ import jinja2
 from tmdi._checks import instance
 from tmdi._text import plain
 from tmdi._version import __version__
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
 from tmdi.design.objectives import FirstPassage
-from tmdi.design.risk import Risk
-from tmdi.design.verification import Verification
 from tmdi.errors import InputError
 from tmdi.io.study import Study
+from tmdi.jobs.verification import Verification
 from tmdi.models.device import Device
 from tmdi.report import basis, figures, verification
 from tmdi.report.assessment import building, hardware, outcomes
 from tmdi.report.pictures import pictures
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, blocks, recommended
+from tmdi.seismic_risk.risk import Risk
 
 
 def to_html(

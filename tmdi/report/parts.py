@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi.design.hardware.sizing import Sizing
+from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import Study
 from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.blocks import Block

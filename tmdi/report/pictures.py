@@ -11,9 +11,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Design, Designs
-from tmdi.design.risk import Risk
 from tmdi.design.tradeoff import TradeOff
 from tmdi.excitation.spectra import DesignSpectrum
 from tmdi.excitation.tabulated import RecordSet
@@ -25,6 +24,7 @@ from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.spectra import plot_spectra
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.response.history import history
+from tmdi.seismic_risk.risk import Risk
 
 _Drawing = tuple[str, Callable[..., Axes]]
 _UNDERFLOW = -700

@@ -1,6 +1,6 @@
 """How designs are named and scored, in tables and plots alike."""
 
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
-from tmdi.design.hardware.sizing import Sizing
 from tmdi.design.layouts import LayoutMap
-from tmdi.design.risk import Risk
 from tmdi.design.tradeoff import TradeOff
-from tmdi.design.verification import Verification
+from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import Study
+from tmdi.jobs.verification import Verification
 from tmdi.models.device import Device
 from tmdi.report.assessment import assessment_report, building, hardware
 from tmdi.report.blocks import Block
@@ -18,6 +17,7 @@ from tmdi.report.layouts import best_selected, layout_report
 from tmdi.report.parts import part_block, sizing_blocks
 from tmdi.report.risk import risk_blocks, trade_off_block
 from tmdi.report.verification import verification_report
+from tmdi.seismic_risk.risk import Risk
 
 Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Sizing
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tmdi.design.assessment import Assessment
-from tmdi.design.risk import Risk
+from tmdi.assessment.results import Assessment
 from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
+from tmdi.seismic_risk.risk import Risk
 
 LINEAR = (
     "The structure is taken as linear at every level. A level scales the whole motion, whose "

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from tmdi.design.verification import Check, Verification
 from tmdi.io.study import Study
+from tmdi.jobs.verification import Check, Verification
 from tmdi.reliability.simulation import PLAIN
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import hardware

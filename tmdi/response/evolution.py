@@ -8,12 +8,12 @@ from tmdi._checks import Array
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.filters import Filtered
 from tmdi.excitation.transient import Transient
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
+from tmdi.linear.stepping import respond
 from tmdi.response.markov import MarkovProcess
 from tmdi.response.modal import EVERYWHERE, undamped
 from tmdi.response.spectral import SpectralProcess
 from tmdi.response.statistics import Statistics
-from tmdi.response.stepping import respond
 
 Process = MarkovProcess | SpectralProcess
 

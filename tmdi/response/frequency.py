@@ -4,7 +4,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.excitation.tabulated import Tabulated
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.modal import Band, ModalForm
 from tmdi.response.modal_sums import CANCELLATION
 from tmdi.response.quadrature import gauss_rule, half_line_rule, panels

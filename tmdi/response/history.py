@@ -11,12 +11,12 @@ from tmdi._checks import Array, choice, instance, non_negative, vector
 from tmdi._tabular import Tabular
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
+from tmdi.linear.state_space import StateSpace
+from tmdi.linear.stepping import respond, substeps_for
 from tmdi.models.assembly import assemble
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.signals import GROUND, Signal
-from tmdi.models.state_space import StateSpace
 from tmdi.models.structure import Structure
-from tmdi.response.stepping import respond, substeps_for
 
 if TYPE_CHECKING:
     import pandas

@@ -7,7 +7,7 @@ import scipy.linalg
 
 from tmdi._checks import Array
 from tmdi.excitation.envelopes import Envelope
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 
 
 class MarkovProcess:

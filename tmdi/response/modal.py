@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.modal_sums import modal_sums
 from tmdi.response.statistics import Statistics
 

@@ -13,7 +13,7 @@ import cmath
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled
+from tmdi._runtime.compilation import compiled
 
 CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import UnboundedError
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.frequency import Form, transfer_form
 from tmdi.response.quadrature import half_line_rule
 

@@ -8,7 +8,7 @@ import scipy.linalg
 from scipy.linalg import lapack
 
 from tmdi._checks import Array
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.modal import EVERYWHERE, NEUTRAL, Band, undamped
 from tmdi.response.quadrature import half_line_rule
 from tmdi.response.statistics import Statistics

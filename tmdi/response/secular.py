@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._compiled import compiled, inner, leaf
+from tmdi._runtime.compilation import compiled, inner, leaf
 
 _MAX_SWEEPS, _PAIRED_SWEEPS = 80, 5
 

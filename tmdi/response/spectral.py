@@ -7,7 +7,7 @@ from tmdi._checks import Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.envelopes import Envelope
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.frequency import transfer_form
 
 _MAX_VALUES = 3e7

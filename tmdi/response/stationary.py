@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.tabulated import Tabulated
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.frequency import frequency_statistics, tabulated_statistics
 from tmdi.response.modal import modal_statistics
 from tmdi.response.schur import schur_statistics

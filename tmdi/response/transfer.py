@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, choice, vector
 from tmdi._tabular import Tabular
+from tmdi.linear.state_space import StateSpace
 from tmdi.models.assembly import assemble
 from tmdi.models.device import Devices, as_devices
-from tmdi.models.state_space import StateSpace
 from tmdi.models.structure import Structure
 from tmdi.response.frequency import transfer_form
 from tmdi.response.peaks import Gains, transmissible

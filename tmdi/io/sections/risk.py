@@ -7,8 +7,8 @@ from tmdi.io import units
 from tmdi.io.fields import Folder, Ratio, Section, as_table
 from tmdi.io.hazard import read_hazard
 from tmdi.io.text import located
-from tmdi.reliability.hazard import Hazard
-from tmdi.reliability.uncertainty import Scatter, Uncertainty
+from tmdi.seismic_risk.hazard import Hazard
+from tmdi.uncertainty.scatter import Scatter, Uncertainty
 
 
 class HazardSection(Section):

@@ -12,9 +12,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
-from tmdi._parallel import one_thread
+from tmdi._runtime.workers import one_thread
+from tmdi.assessment.problem import DEFAULT_METHOD, Problem
 from tmdi.design.designs import Design, Designs
-from tmdi.design.problem import DEFAULT_METHOD, Problem
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios

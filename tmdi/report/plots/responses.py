@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tmdi._checks import choice
-from tmdi.design.assessment import Assessment, Response
+from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.structure import Structure

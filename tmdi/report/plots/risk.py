@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tmdi._checks import GRAVITY
-from tmdi.design.assessment import Assessment
-from tmdi.design.risk import Risk
+from tmdi.assessment.results import Assessment
 from tmdi.design.tradeoff import TradeOff
 from tmdi.errors import InputError
 from tmdi.report import figures
 from tmdi.report.plots.style import BARE, BLUE, ORANGE, WITH, axes, legend, literal, plain_ticks
 from tmdi.report.risk import size_unit
+from tmdi.seismic_risk.risk import Risk
 
 
 def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from tmdi._checks import Array, assign, instance, positive
-from tmdi.design.assessment import Assessment, Reduction, Response
+from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.results import Assessment, Reduction, Response
 from tmdi.design.objectives import FirstPassage, Objective
 from tmdi.errors import UnboundedError
 from tmdi.excitation.base import Excitation
@@ -15,13 +16,12 @@ from tmdi.excitation.transient import Transient
 from tmdi.models.device import Device
 from tmdi.models.signals import DEVICE_FAMILIES, Signal
 from tmdi.models.structure import Structure
-from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import Crossings, bandwidth
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.transient import Course
-from tmdi.reliability.uncertainty import Uncertainty
-from tmdi.reliability.variations import Case, names, nominal_values
+from tmdi.uncertainty.samples import Case, names, nominal_values
+from tmdi.uncertainty.scatter import Uncertainty
 
 FIRST_PASSAGE, DEFAULT_METHOD = FirstPassage(), Method()
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tmdi.design.hardware.helical import HelicalInerter
-from tmdi.design.hardware.parts import EddyCurrentDamper, Flywheel, GelDamper
+from tmdi.assessment.problem import DEFAULT_METHOD, Problem
 from tmdi.design.objectives import Variance
-from tmdi.design.problem import DEFAULT_METHOD, Problem
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
+from tmdi.hardware.helical import HelicalInerter
+from tmdi.hardware.parts import EddyCurrentDamper, Flywheel, GelDamper
 from tmdi.models.catalogue import KINDS
 from tmdi.models.device import Device
 from tmdi.models.elements import FLOOR, Dashpot, Element, Inerter, Mass, Spring, inner_nodes

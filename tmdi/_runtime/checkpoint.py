@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from tmdi._codec import decode, encode, fingerprint
+from tmdi._runtime.codec import decode, encode, fingerprint
 from tmdi.errors import warn
 
 _FORMAT = 1

@@ -10,10 +10,10 @@ from tmdi._checks import Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.transient import Transient
+from tmdi.linear.state_space import StateSpace
 from tmdi.models.assembly import assemble, connect
 from tmdi.models.device import Device
 from tmdi.models.signals import Signal
-from tmdi.models.state_space import StateSpace
 from tmdi.models.structure import Structure
 from tmdi.models.wiring import Wiring
 from tmdi.reliability.crossing import Crossings, crossings

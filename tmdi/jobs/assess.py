@@ -1,17 +1,17 @@
 """The assessment of given devices."""
 
-from tmdi._parallel import Jobs, Workers
-from tmdi.design.assessment import Assessment
+from tmdi._runtime.workers import Jobs, Workers
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.results import Assessment
 from tmdi.design.objectives import Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.robust import with_spread
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.scatter import Uncertainty
 
 
 def assess(

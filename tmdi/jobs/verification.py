@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tmdi._checks import Array, whole
-from tmdi._parallel import Jobs, Workers
+from tmdi._runtime.workers import Jobs, Workers
 from tmdi._tabular import Tabular
-from tmdi.design.assessment import Assessment
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.results import Assessment
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
-from tmdi.design.mixed import simulate_uncertain
 from tmdi.design.objectives import FirstPassage, Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.robust import with_spread
 from tmdi.design.search import Variable, minimise
 from tmdi.design.space import DeviceSpace, Spaces, cells
 from tmdi.design.sweep import rank
@@ -28,7 +26,9 @@ from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.simulation import Sampling, Simulation, simulate
-from tmdi.reliability.uncertainty import Uncertainty
+from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.uncertainty.simulation import simulate_uncertain
 
 if TYPE_CHECKING:
     import pandas

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from tmdi._checks import instance, non_negative, positive
-from tmdi.design.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.errors import InputError, warn
+from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
 from tmdi.models.device import check_floors
 from tmdi.models.shear_frame import ShearFrame

@@ -9,10 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tmdi._checkpoint import Checkpoint
 from tmdi._checks import whole
-from tmdi._codec import fingerprint
-from tmdi._pool import shared
+from tmdi._runtime.checkpoint import Checkpoint
+from tmdi._runtime.codec import fingerprint
+from tmdi._runtime.pool import shared
 from tmdi.errors import InputError
 
 Task = TypeVar("Task")

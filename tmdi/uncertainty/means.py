@@ -10,17 +10,17 @@ import numpy as np
 from scipy.special import logsumexp, ndtri, softmax
 
 from tmdi._checks import Array
-from tmdi._parallel import Workers
-from tmdi.design.assessment import Assessment, Spread
-from tmdi.design.batch import Batch, evaluate, evaluate_ensemble
+from tmdi._runtime.workers import Workers
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment, Spread
 from tmdi.design.objectives import FirstPassage
-from tmdi.design.problem import Problem
 from tmdi.errors import InputError
 from tmdi.models.device import Device
 from tmdi.reliability.crossing import believed
-from tmdi.reliability.ensemble import Ensemble
-from tmdi.reliability.tilt import Tilt, effective_count, probes
-from tmdi.reliability.uncertainty import REPLICATES, Space
+from tmdi.uncertainty.batch import Batch, evaluate, evaluate_ensemble
+from tmdi.uncertainty.ensemble import Ensemble
+from tmdi.uncertainty.importance import Tilt, effective_count, probes
+from tmdi.uncertainty.scatter import REPLICATES, Space
 
 Result = TypeVar("Result", bound=Assessment)
 

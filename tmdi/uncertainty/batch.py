@@ -10,19 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative
-from tmdi._parallel import Jobs, Workers
+from tmdi._runtime.workers import Jobs, Workers
 from tmdi._tabular import Tabular
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.design.objectives import FirstPassage, Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
 from tmdi.reliability.crossing import LOWEST_TRUSTED_BARRIER, believed
-from tmdi.reliability.ensemble import Ensemble
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.reliability.variations import Samples, full_name, nominal_values
+from tmdi.uncertainty.ensemble import Ensemble
+from tmdi.uncertainty.samples import Samples, full_name, nominal_values
 
 if TYPE_CHECKING:
     import pandas

@@ -3,20 +3,20 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tmdi.design.assessment import Assessment
-from tmdi.design.hardware.built import (
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.results import Assessment
+from tmdi.design.objectives import Objective
+from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
+from tmdi.hardware.built import (
     Motion,
     Part,
     as_built,
     dashpot_beside_inerter,
     inerter_motion,
 )
-from tmdi.design.hardware.helical import HelicalInerter
-from tmdi.design.hardware.parts import EddyCurrentDamper, Flywheel, GelDamper
-from tmdi.design.objectives import Objective
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.errors import InputError, warn
-from tmdi.excitation.base import Excitation
+from tmdi.hardware.helical import HelicalInerter
+from tmdi.hardware.parts import EddyCurrentDamper, Flywheel, GelDamper
 from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits

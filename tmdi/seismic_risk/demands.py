@@ -13,8 +13,8 @@ from tmdi.excitation.filters import WhiteNoise
 from tmdi.models.assembly import assemble
 from tmdi.models.signals import FLOOR_FAMILIES, GROUND
 from tmdi.reliability.trials import batch_size
-from tmdi.reliability.variations import Case
 from tmdi.response.evolution import as_transient, mean_responses, sampled
+from tmdi.uncertainty.samples import Case
 
 if TYPE_CHECKING:
     import pandas

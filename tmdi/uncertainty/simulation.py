@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._parallel import Workers
-from tmdi.design.problem import Problem
-from tmdi.design.robust import Sampler
+from tmdi._runtime.workers import Workers
+from tmdi.assessment.problem import Problem
 from tmdi.models.device import Device
 from tmdi.reliability.simulation import WEIGHTED, Sampling, Simulation, accumulate, prepare, summary
 from tmdi.reliability.trials import Tally
-from tmdi.reliability.variations import Samples
+from tmdi.uncertainty.means import Sampler
+from tmdi.uncertainty.samples import Samples
 
 _EARTHQUAKES = 64
 """For each sample of the parameters."""

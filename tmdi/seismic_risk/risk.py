@@ -9,21 +9,21 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array, instance, positive, whole
-from tmdi._parallel import Jobs, Workers
+from tmdi._runtime.workers import Jobs, Workers
 from tmdi._tabular import Tabular
-from tmdi.design.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
-from tmdi.reliability.demands import Demands, simulated_peaks
-from tmdi.reliability.fragility import Curve, own_level
-from tmdi.reliability.hazard import Hazard, LognormalFragility, measure_period
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.trials import Trials
-from tmdi.reliability.uncertainty import Space, Uncertainty
-from tmdi.reliability.variations import Case
+from tmdi.seismic_risk.demands import Demands, simulated_peaks
+from tmdi.seismic_risk.fragility import Curve, own_level
+from tmdi.seismic_risk.hazard import Hazard, LognormalFragility, measure_period
+from tmdi.uncertainty.samples import Case
+from tmdi.uncertainty.scatter import Space, Uncertainty
 
 if TYPE_CHECKING:
     import pandas

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv, ndtr, ndtri
 
 from tmdi._checks import Array, assign, choice, instance, non_negative, positive, whole
 from tmdi.errors import InputError
-from tmdi.reliability.variations import Case, Samples, full_name, nominal_values
+from tmdi.uncertainty.samples import Case, Samples, full_name, nominal_values
 
 REPLICATES = 8
 _DISTRIBUTIONS = ("lognormal", "normal", "gamma", "uniform")

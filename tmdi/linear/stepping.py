@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 
 from tmdi._checks import Array
-from tmdi.models.state_space import StateSpace
+from tmdi.linear.state_space import StateSpace
 from tmdi.response.modal import NEUTRAL
 from tmdi.response.schur import split
 

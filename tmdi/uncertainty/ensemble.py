@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.assessment.analysis import Analysis
 from tmdi.errors import InputError
 from tmdi.models.damping import ClassicalDamping, as_damping
 from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.wiring import braced_network
-from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import formula
 from tmdi.reliability.rates import many_rates
-from tmdi.reliability.variations import Case, Samples, varied_excitation
 from tmdi.response.coupled import filter_modes, unit_factors
 from tmdi.response.secular import Frame
+from tmdi.uncertainty.samples import Case, Samples, varied_excitation
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.assessment.analysis import Analysis
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.spectra import DesignSpectrum
 from tmdi.excitation.tabulated import RecordSet
 from tmdi.models.shear_frame import ShearFrame
-from tmdi.reliability.analysis import Analysis
 from tmdi.reliability.crossing import believed
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method

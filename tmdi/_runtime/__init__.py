@@ -1,0 +1,1 @@
+"""Workers, checkpoints, the codec, and compilation."""

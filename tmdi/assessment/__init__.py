@@ -1,0 +1,1 @@
+"""One structure with its devices under one excitation, judged by an objective."""

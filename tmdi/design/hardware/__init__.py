@@ -1,1 +1,0 @@
-"""Real parts: their dimensions, and the devices that they make."""

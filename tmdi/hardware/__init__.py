@@ -1,0 +1,1 @@
+"""Tuning rules, parts, and their identification from tests."""

@@ -1,0 +1,1 @@
+"""Linear systems in state-space form. Nothing here knows of buildings."""

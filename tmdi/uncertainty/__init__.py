@@ -1,0 +1,1 @@
+"""Scatter in the parameters, samples of it, and batches of assessments."""
