@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from tmdi._runtime import pool as _pool
+from tmdi._runtime import pool
 from tmdi.cli import main
 
 os.environ["MPLBACKEND"] = "agg"
@@ -60,17 +60,17 @@ def samples():
 @pytest.fixture
 def ready_helpers(monkeypatch):
     """Make a helper process take tasks, however short the work, and check that it did."""
-    collected, collect, begin = [], _pool._Pool.collect, _pool._Pool.next_result
+    collected, collect, begin = [], pool._Pool.collect, pool._Pool.next_result
 
-    def after_a_helper(pool):
+    def after_a_helper(running):
         deadline = time.monotonic() + 60
         while not collected and time.monotonic() < deadline:
             time.sleep(0.01)
-        return begin(pool)
+        return begin(running)
 
     monkeypatch.setattr(
-        _pool._Pool, "collect", lambda *given: (collect(*given), collected.append(1))
+        pool._Pool, "collect", lambda *given: (collect(*given), collected.append(1))
     )
-    monkeypatch.setattr(_pool._Pool, "next_result", after_a_helper)
+    monkeypatch.setattr(pool._Pool, "next_result", after_a_helper)
     yield
     assert collected

@@ -1,27 +1,32 @@
 from ._runtime.workers import Workers
 from ._version import __version__
-from .assessment.results import Assessment, Reduction, Response, Spread
-from .design.cells import Range
+from .assessment.analysis import Analysis
+from .assessment.objective import FirstPassage, Objective
+from .assessment.results import Assessment, Course, Reduction, Response, Spread
 from .design.designs import Design, Designs
 from .design.hand_check import HandRule
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
-from .design.objectives import AnnualRate, FirstPassage, PeakGain, RecordPeak, RecordRms, Variance
+from .design.objectives import AnnualRate, PeakGain, RecordPeak, RecordRms, Variance
 from .design.space import DeviceSpace
 from .design.sweep import optimise
 from .design.tradeoff import TradeOff, trade_off
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.artificial import artificial_records
+from .excitation.base import Excitation
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
 from .excitation.fit import FilterFit, fit_filter
+from .excitation.pulse import VelocityPulse
 from .excitation.record import Record
+from .excitation.response_spectrum import response_spectrum
 from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.tabulated import PowerSpectrum, RecordSet
-from .excitation.transient import Transient, VelocityPulse
-from .hardware.built import Motion, as_built, inerter_motion
+from .excitation.transient import Transient
 from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from .hardware.helical import HelicalInerter
 from .hardware.loops import Identified, Loop, identify
+from .hardware.motion import Motion, inerter_motion
+from .hardware.part import as_built
 from .hardware.parts import (
     BallScrew,
     EddyCurrentDamper,
@@ -47,32 +52,37 @@ from .io.opensees import to_opensees
 from .io.records import read_record
 from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
-from .io.study import Study, load_study
+from .io.study import load_study
 from .jobs.assess import assess
-from .jobs.verification import Check, Verification, verify
+from .jobs.checks import Check, Verification
+from .jobs.study import Study
+from .jobs.verification import verify
 from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
 from .models.damping import ModalDamping, RayleighDamping, StiffnessDamping, StoreyDamping
 from .models.device import Device
 from .models.elements import Dashpot, Inerter, Mass, Spring
+from .models.matrices import Matrices
 from .models.matrix_structure import MatrixStructure
 from .models.network import network
+from .models.outputs import Output
+from .models.ranges import Range
 from .models.shear_frame import ShearFrame
+from .models.structure import Structure
+from .reliability.intervals import Simulation
 from .reliability.limits import Limits
 from .reliability.method import Method
-from .reliability.simulation import Simulation
-from .reliability.transient import Course
 from .report.page import to_html
 from .report.plots.building import plot_building
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.spectra import plot_spectra
-from .response.history import History, history, response_spectrum
+from .response.frequency_response import FrequencyResponse, frequency_response, transmissibility
+from .response.history import History, history
 from .response.labelled import to_control
-from .response.transfer import FrequencyResponse, frequency_response, transmissibility
-from .seismic_risk.demands import Demands
+from .seismic_risk.demands import Demands, peak_demands
 from .seismic_risk.hazard import Hazard, LognormalFragility
-from .seismic_risk.risk import Fragility, Risk, peak_demands, risk
+from .seismic_risk.risk import Fragility, Risk, risk
 from .uncertainty.batch import Batch, assess_batch
 from .uncertainty.scatter import Scatter, Uncertainty
 
@@ -86,6 +96,7 @@ __all__ = [
     "TMDI",
     "TTID",
     "TVMD",
+    "Analysis",
     "AnnualRate",
     "Assessment",
     "BallScrew",
@@ -103,6 +114,7 @@ __all__ = [
     "EddyCurrentDamper",
     "EquivalentStorey",
     "Eurocode8",
+    "Excitation",
     "FilterFit",
     "FirstPassage",
     "Fragility",
@@ -123,10 +135,13 @@ __all__ = [
     "LognormalFragility",
     "Loop",
     "Mass",
+    "Matrices",
     "MatrixStructure",
     "Method",
     "ModalDamping",
     "Motion",
+    "Objective",
+    "Output",
     "PeakGain",
     "PivotedFlywheel",
     "PowerSpectrum",
@@ -151,6 +166,7 @@ __all__ = [
     "Spring",
     "StiffnessDamping",
     "StoreyDamping",
+    "Structure",
     "Study",
     "TIhD",
     "TMhDI",

@@ -10,7 +10,7 @@ from pytest import approx
 import tmdi
 from tests.cases import DATA, FIXED_STUDY, FREE_STUDY, write
 from tmdi._runtime.codec import encode
-from tmdi.design import sweep
+from tmdi.design import optimum
 
 FOLDER = DATA / "format_1"
 
@@ -39,7 +39,7 @@ def test_a_result_opens_whole_and_is_reported(path):
 
 def test_the_checkpoint_resumes(tmp_path, monkeypatch):
     shutil.copytree(FOLDER / "checkpoint", tmp_path, dirs_exist_ok=True)
-    monkeypatch.delattr(sweep, "minimise")
+    monkeypatch.delattr(optimum, "minimise")
     study = tmdi.load_study(FOLDER / "study.toml")
     found = study.design(jobs=tmdi.Workers(processes=1, checkpoint=tmp_path))
     assert found.designs == tmdi.load_result(FOLDER / "design.json").result.designs

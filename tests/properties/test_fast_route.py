@@ -15,24 +15,26 @@ from tests.strategies import (
     random_quake,
     random_tmdi,
 )
-from tmdi.assessment.analysis import Analysis
-from tmdi.response.coupled import coupled_statistics
-from tmdi.response.stationary import stationary_statistics
+from tmdi.models.system import System
+from tmdi.response.solvers.routes import SECULAR, stationary_statistics
+from tmdi.response.transfer import DeclinedError
 
 SCHUR = tmdi.Method(route="schur")
 
 
 def answered(frame, quake, *devices):
     """Return whether the route answers, having held any answer against the Schur route."""
-    limits = tmdi.Limits(drift=1.0, acceleration=1.0)
-    analysis = Analysis(frame, devices, quake, limits, tmdi.Method(), lambda signals: ())
-    coupled = analysis.coupled(quake)
-    fast = coupled and coupled_statistics(coupled, analysis.wiring, analysis.rows)
-    if fast:
-        plain = stationary_statistics(analysis.system.select(analysis.rows), quake, "schur")
-        assert fast.moments == approx(plain.moments, rel=2e-5, abs=0)
-        assert fast.correlation == approx(plain.correlation, abs=2e-5)
-    return bool(fast)
+    system = System(frame, devices)
+    names = tuple(s.name for s in system.signals if s.family in ("drift", "acceleration"))
+    try:
+        fast = SECULAR.solve(system, quake, names)
+    except DeclinedError:
+        return False
+    plain = stationary_statistics(system, quake, names, "schur")
+    for name in ("std", "frequency", "mean_frequency", "concentration"):
+        assert getattr(fast, name) == approx(getattr(plain, name), rel=2e-5, abs=0)
+    assert fast.correlation == approx(plain.correlation, abs=2e-5)
+    return True
 
 
 def test_it_answers_for_nearly_every_tmdi():

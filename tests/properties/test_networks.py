@@ -13,6 +13,7 @@ from tests import oracle
 from tests.cases import FRAME, LIMITS, QUAKE
 from tests.strategies import generators, random_frame, random_network, random_problem, random_quake
 from tmdi.models.catalogue import KINDS
+from tmdi.models.device import has_two_terminals, quantities
 
 
 def assert_same_responses(frame, device):
@@ -57,8 +58,8 @@ VALUES |= {"tuning_series_damping": 3 * C}
 
 def example(kind, **more):
     cls = KINDS[kind]
-    floors = {"floor": 1, "inerter_floor": 0 if cls._two_terminals() else None}
-    return cls(**floors, **{name: VALUES[name] for name in cls._quantities()}, **more)
+    floors = {"floor": 1, "inerter_floor": 0 if has_two_terminals(cls) else None}
+    return cls(**floors, **{name: VALUES[name] for name in quantities(cls)}, **more)
 
 
 @pytest.mark.parametrize("brace", [None, 2e8])

@@ -18,8 +18,10 @@ import pytest
 
 import tmdi
 from tests.cases import BARE_STUDY, DEVICE, FRAME, LIMITS, QUAKE, write
-from tmdi._runtime import checkpoint as _checkpoint
-from tmdi.design import sweep
+from tmdi._runtime import checkpoint
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import map_tasks
+from tmdi.design import optimum
 from tmdi.io import documents
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -108,8 +110,8 @@ def test_a_stopped_run_resumes_and_repeats_nothing_that_was_saved(cli, monkeypat
     (path,) = folder.iterdir()
     with path.open("a") as file:
         file.write('\n0badc0de [1, "half a li')
-    saved, searches, real = len(_checkpoint.read(path)), [], sweep.minimise
-    monkeypatch.setattr(sweep, "minimise", lambda *given: searches.append(1) or real(*given))
+    saved, searches, real = len(list(checkpoint.read(path))), [], optimum.minimise
+    monkeypatch.setattr(optimum, "minimise", lambda *a, **k: searches.append(1) or real(*a, **k))
     resumed = cli("design", study, "--json", "--jobs=1").json
     assert 0 < len(searches) == 57 - saved < 57
     assert not folder.exists()
@@ -117,7 +119,7 @@ def test_a_stopped_run_resumes_and_repeats_nothing_that_was_saved(cli, monkeypat
 
 
 def test_a_changed_study_never_uses_a_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr(_checkpoint, "_PAUSE", 0)
+    monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_WRITES", 0)
     space, workers = (
         tmdi.DeviceSpace("tmd", [10], mass_ratio=0.01),
         tmdi.Workers(checkpoint=tmp_path),
@@ -142,7 +144,8 @@ def process_id(_):
 
 def test_helpers_serve_one_map_after_another(ready_helpers):
     workers = tmdi.Workers(processes=2)
-    first, second = (set(workers._map(process_id, range(60), "")) for _ in range(2))
+    work = Work(function=process_id, label="", stored_as="", inputs=[])
+    first, second = (set(map_tasks(work, range(60), workers)) for _ in range(2))
     assert len(first | second) == 2
     assert second > {os.getpid()}
 
@@ -151,6 +154,8 @@ SPAWNING = """
 import multiprocessing, os, time
 import loky.backend.context
 import tmdi
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import map_tasks
 
 def process_id(_):
     time.sleep(0.05)
@@ -159,7 +164,8 @@ def process_id(_):
 if __name__ == "__main__":
     multiprocessing.set_start_method("spawn")
     loky.backend.context.set_start_method("spawn")
-    while len(set(tmdi.Workers(processes=2)._map(process_id, range(20), ""))) < 2:
+    work = Work(function=process_id, label="", stored_as="", inputs=[])
+    while len(set(map_tasks(work, range(20), tmdi.Workers(processes=2)))) < 2:
         pass
 """
 

@@ -1,70 +1,128 @@
 """Finished tasks on disk, so that a run that is stopped loses little.
 
-Each file belongs to one function with all its inputs, and is named by their fingerprint: changed
-inputs find no file. A line has a checksum, a task's fingerprint and its result.
+Each file belongs to one kind of work with all its inputs, and is named by their fingerprint, so
+changed inputs find no file. A line is a checksum, and then `[1, task, result, edition]` in JSON,
+where the task is its fingerprint. A line without an edition is of edition 1.
 """
 
 import json
 import re
 import time
 import zlib
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from tmdi._runtime.codec import decode, encode, fingerprint
+from tmdi._runtime.codec import decode, encode
+from tmdi._runtime.fingerprint import fingerprint
+from tmdi._runtime.work import Work
 from tmdi.errors import warn
 
+EDITION = 2
+"""Raise this when a release corrects a result, and rewrite each `Work.still_right` to match."""
+
 _FORMAT = 1
-_EDITION = 1
-"""Raise this with any change that corrects a result, so that the wrong one is not resumed."""
-_PAUSE = 1.0
-"""Results are written this many seconds apart, so a short run writes nothing."""
+_SECONDS_BETWEEN_WRITES = 1.0
+"""A run that is shorter than this writes nothing."""
+
+
+class Line(NamedTuple):
+    """One saved task. Its result is still encoded."""
+
+    task: str
+    result: Any
+    edition: int
 
 
 class Checkpoint:
-    def __init__(self, folder: Path, function: object) -> None:
-        self.path = folder / f"{fingerprint([_FORMAT, _EDITION, function])}.jsonl"
-        self.saved = read(self.path)
-        self._waiting: list[tuple[str, Any]] = []
-        self._written, self._broken = time.monotonic(), False
+    """The saved results of some tasks. It raises NotStorableError if they cannot be filed."""
 
-    def add(self, key: str, result: Any) -> None:
-        self._waiting.append((key, result))
-        if time.monotonic() - self._written > _PAUSE:
+    def __init__(self, folder: Path, work: Work[Any, Any], tasks: Sequence[Any]) -> None:
+        name = fingerprint([_FORMAT, 1, [[work.stored_as, None], work.inputs, {}]])
+        self.path = folder / f"{name.digest}.jsonl"
+        self._work = work
+        self._tasks = tasks
+        self._keys = [fingerprint(task).digest for task in tasks]
+        self._in_release_1 = name.in_release_1 and work.in_release_1
+        self._waiting: list[tuple[str, Any]] = []
+        self._last_write = time.monotonic()
+        self._broken = False
+
+    def resumed(self) -> dict[int, Any]:
+        """Return the saved results that hold, by task number, and warn of any that may not."""
+        saved = {line.task: line for line in read(self.path)}
+        results = {}
+        outdated = 0
+        for number, key in enumerate(self._keys):
+            if key not in saved:
+                continue
+            result = decode(saved[key].result)
+            if self._holds(self._tasks[number], result, saved[key].edition):
+                results[number] = result
+            else:
+                outdated += 1
+        if outdated or self._hidden_by_its_old_name():
+            message = (
+                f"{self.path.parent} holds work from another release of tmdi. What a correction "
+                "may have changed is done again"
+            )
+            warn([message])
+        return results
+
+    def _holds(self, task: Any, result: Any, edition: int) -> bool:
+        if edition == EDITION:
+            return True
+        if edition != EDITION - 1 or self._work.still_right is None:
+            return False
+        return self._work.still_right(task, result)
+
+    def _hidden_by_its_old_name(self) -> bool:
+        """Whether release 1 may have saved this work, under a hash of pickled objects."""
+        if self._in_release_1 or self.path.exists():
+            return False
+        first_lines = (next(read(path), None) for path in _files(self.path.parent))
+        return any(line.edition == 1 for line in first_lines if line)
+
+    def add(self, number: int, result: Any) -> None:
+        self._waiting.append((self._keys[number], result))
+        if time.monotonic() - self._last_write > _SECONDS_BETWEEN_WRITES:
             self.flush()
 
     def flush(self) -> None:
-        lines = [json.dumps([_FORMAT, key, encode(result)]) for key, result in self._waiting]
-        self._waiting, self._written = [], time.monotonic()
-        if not lines or self._broken:
+        texts = [json.dumps([_FORMAT, key, encode(found), EDITION]) for key, found in self._waiting]
+        self._waiting = []
+        self._last_write = time.monotonic()
+        if not texts or self._broken:
             return
+        # Each line starts with its line break, which ends whatever a killed run left half written.
+        lines = [f"\n{zlib.crc32(text.encode()):08x} {text}" for text in texts]
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a", encoding="ascii") as file:
-                # The first line break ends whatever a killed run left half written.
-                file.write("".join(f"\n{zlib.crc32(line.encode()):08x} {line}" for line in lines))
+                file.write("".join(lines))
         except OSError as error:
             self._broken = True
             warn([f"progress cannot be saved in {self.path.parent}: {error.strerror}"])
 
 
-def read(path: Path) -> dict[str, Any]:
-    """Return the results by task, without those whose lines are damaged."""
-    found = {}
+def read(path: Path) -> Iterator[Line]:
+    """Yield a file's lines, without those that are damaged."""
     with suppress(OSError), path.open("rb") as file:
         for line in file:
             checksum, _, text = line.strip().partition(b" ")
             if text and checksum == b"%08x" % zlib.crc32(text):
-                _, key, result = json.loads(text)
-                found[key] = decode(result)
-    return found
+                _, task, result, *later = json.loads(text)
+                yield Line(task, result, edition=later[0] if later else 1)
+
+
+def _files(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("*.jsonl") if re.fullmatch(r"[0-9a-f]{32}", path.stem)]
 
 
 def clear(folder: Path) -> None:
     """Remove a folder's checkpoints, and the folder if it holds nothing else."""
     with suppress(OSError):
-        for path in folder.iterdir():
-            if re.fullmatch(r"[0-9a-f]{32}\.jsonl", path.name):
-                path.unlink()
+        for path in _files(folder):
+            path.unlink()
         folder.rmdir()

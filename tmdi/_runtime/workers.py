@@ -2,24 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from tmdi._checks import whole
 from tmdi._runtime.checkpoint import Checkpoint
-from tmdi._runtime.codec import fingerprint
-from tmdi._runtime.pool import shared
-from tmdi.errors import InputError
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
-Numbered = Iterator[tuple[int, Any]]
-
-_IN_FLIGHT = 2000
+from tmdi._runtime.cluster import on_cluster
+from tmdi._runtime.codec import NotStorableError
+from tmdi._runtime.pool import with_helpers
+from tmdi._runtime.threads import one_thread
+from tmdi._runtime.work import Result, Task, Work
+from tmdi.errors import warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,104 +35,76 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.processes is not None:
-            whole("jobs", self.processes, 1)
-
-    @classmethod
-    def _of(cls, jobs: "Jobs", progress: bool = False) -> "Workers":
-        workers = jobs if isinstance(jobs, Workers) else cls(processes=jobs)
-        return replace(workers, progress=True) if progress else workers
-
-    def _map(
-        self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str
-    ) -> list[Result]:
-        """Return `function` of each task, in order. Results must be what `_codec` can store."""
-        store = None if self.checkpoint is None else Checkpoint(Path(self.checkpoint), function)
-        keys = [fingerprint(task) for task in tasks] if store else []
-        results = {
-            i: store.saved[key] for i, key in enumerate(keys) if store and key in store.saved
-        }
-        left = [(i, task) for i, task in enumerate(tasks) if i not in results]
-        finished: Iterable[tuple[int, Any]] = self._run(partial(_numbered, function), left)
-        try:
-            for i, result in _with_bar(finished, len(left), label) if self.progress else finished:
-                results[i] = result
-                if store:
-                    store.add(keys[i], result)
-        except KeyboardInterrupt:
-            if store:
-                store.flush()
-            raise
-        if store and store.path.exists():
-            store.flush()
-        return [results[i] for i in range(len(tasks))]
-
-    def _run(self, function: Callable[[Any], Any], tasks: list[Any]) -> Numbered:
-        if self.scheduler is not None and tasks:
-            return _on_cluster(function, tasks, self.scheduler)
-        return _here(function, tasks, self.processes)
+            whole("jobs", self.processes, minimum=1)
 
 
 Jobs = int | Workers | None
 ALONE = Workers(processes=1)
 
 
-def one_thread() -> AbstractContextManager[Any]:
-    """Limit BLAS to one thread, so that digits do not depend on where a task runs."""
-    return _thread_pools().limit(limits=1)
+def as_workers(jobs: Jobs, *, progress: bool = False) -> Workers:
+    workers = jobs if isinstance(jobs, Workers) else Workers(processes=jobs)
+    if progress:
+        return replace(workers, progress=True)
+    return workers
 
 
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  It brings a BLAS of its own, which must be found too.
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def _numbered(function: Callable[[Task], Result], task: tuple[int, Task]) -> tuple[int, Result]:
-    return task[0], function(task[1])
-
-
-def _here(function: Callable[[Any], Any], tasks: list[Any], processes: int | None) -> Numbered:
-    with one_thread():
-        alone = processes == 1 or len(tasks) < 2
-        yield from map(function, tasks) if alone else shared(function, tasks, processes)
-
-
-def _on_cluster(function: Callable[[Any], Any], tasks: list[Any], scheduler: Any) -> Numbered:
+def map_tasks(work: Work[Task, Result], tasks: Sequence[Task], workers: Workers) -> list[Result]:
+    """Return the result of each task, in order."""
+    checkpoint = _checkpoint(work, tasks, workers)
+    results = checkpoint.resumed() if checkpoint else {}
+    left = [(number, task) for number, task in enumerate(tasks) if number not in results]
+    finished: Iterable[tuple[int, Result]] = _run(partial(_numbered, work.function), left, workers)
+    if workers.progress:
+        finished = _with_bar(finished, total=len(left), label=work.label)
     try:
-        import distributed
-    except ImportError:
-        raise InputError('a scheduler needs Dask: install tmdi with the extra "cluster"') from None
-
-    with ExitStack() as stack:
-        client = scheduler
-        if not isinstance(client, distributed.Client):
-            try:
-                client = stack.enter_context(
-                    distributed.Client(str(scheduler), timeout=10, set_as_default=False)
-                )
-            except (OSError, ValueError) as error:
-                raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-        submit = partial(client.submit, partial(_on_worker, function), pure=False)
-        # A task is wrapped so that Dask does not look into it for work of its own.
-        waiting = (submit(partial(tuple, task)) for task in tasks)
-        running = distributed.as_completed(list(islice(waiting, _IN_FLIGHT)), loop=client.loop)
-        for future in running:
-            yield future.result()
-            running.update(list(islice(waiting, 1)))
+        for number, result in finished:
+            results[number] = result
+            if checkpoint:
+                checkpoint.add(number, result)
+    except KeyboardInterrupt:
+        if checkpoint:
+            checkpoint.flush()
+        raise
+    if checkpoint and checkpoint.path.exists():
+        checkpoint.flush()
+    return [results[number] for number in range(len(tasks))]
 
 
-def _on_worker(function: Callable[[Any], Any], task: Callable[[], Any]) -> Any:
-    one_thread()  # It stays so: a worker's threads would undo each other's limits.
-    return function(task())
+def _checkpoint(work: Work[Any, Any], tasks: Sequence[Any], workers: Workers) -> Checkpoint | None:
+    if workers.checkpoint is None:
+        return None
+    try:
+        return Checkpoint(Path(workers.checkpoint), work, tasks)
+    except NotStorableError as error:
+        # A change to a user's own class could not be seen, and would resume wrong results.
+        warn([f"this work is not saved in the checkpoint, because {error}"])
+        return None
+
+
+def _numbered(function: Callable[[Task], Result], numbered: tuple[int, Task]) -> tuple[int, Result]:
+    number, task = numbered
+    return number, function(task)
+
+
+def _run(function: Callable[[Any], Any], tasks: list[Any], workers: Workers) -> Iterator[Any]:
+    """Yield the results in the order in which they finish."""
+    if workers.scheduler is not None and tasks:
+        yield from on_cluster(function, tasks, workers.scheduler)
+        return
+    with one_thread():
+        if workers.processes == 1 or len(tasks) < 2:
+            yield from map(function, tasks)
+        else:
+            yield from with_helpers(function, tasks, workers.processes)
 
 
 def _with_bar(results: Iterable[Result], total: int, label: str) -> Iterable[Result]:
     from rich.console import Console
 
-    if not (console := Console(stderr=True)).is_terminal:
+    console = Console(stderr=True)
+    if not console.is_terminal:
         return results
     from rich.progress import track
 
-    return track(results, label, total, console=console, transient=True)
+    return track(results, description=label, total=total, console=console, transient=True)

@@ -1,152 +1,105 @@
-"""One structure with its devices under one excitation, computed as far as it is asked."""
+"""What an objective may ask about a building with given devices."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
 
 import numpy as np
 
-from tmdi._checks import Array
-from tmdi.errors import InputError, UnboundedError
+from tmdi._checks import Array, positive
+from tmdi.assessment.evaluation import Evaluation
+from tmdi.errors import UnboundedError
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.transient import Transient
-from tmdi.linear.state_space import StateSpace
-from tmdi.models.assembly import assemble, connect
+from tmdi.excitation.record import Record
 from tmdi.models.device import Device
-from tmdi.models.signals import Signal
 from tmdi.models.structure import Structure
-from tmdi.models.wiring import Wiring
-from tmdi.reliability.crossing import Crossings, crossings
-from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
-from tmdi.reliability.transient import transient_crossings
-from tmdi.response.coupled import Coupled, coupled_statistics
-from tmdi.response.evolution import Evolution, mean_responses
-from tmdi.response.stationary import stationary_statistics
-from tmdi.response.statistics import Statistics
+from tmdi.response.history import History, system_history
+from tmdi.response.peaks import peak_gains
+from tmdi.response.solution import Solution
+from tmdi.response.transfer import Transfer
 
 
 class Analysis:
-    """The statistics cover `rows` of the system: the limited responses, then those watched.
+    """A structure with given devices under an excitation. An `Objective` is handed one.
 
-    Args:
-        watch: Chooses further rows from the signals.
+    Nothing is computed until it is asked for. Responses go by their names, such as "drift_3" or
+    "stroke", and values are in SI units. Where a method takes `names`, one name will do too.
     """
 
-    def __init__(
-        self,
-        structure: Structure,
-        devices: tuple[Device, ...],
-        excitation: Excitation | None,
-        limits: Limits | None,
-        method: Method,
-        watch: Callable[[tuple[Signal, ...]], tuple[int, ...]],
-        duration: float | None = None,
-    ) -> None:
-        self.duration = duration
-        self.structure, self.devices, self.excitation, self.method = (
-            structure,
-            devices,
-            excitation,
-            method,
-        )
-        self.wiring, self.values = connect(structure, devices)
-        self.signals = self.wiring.signals
-        self.limited = _limited(limits, self.wiring)
-        watched = watch(self.signals)
-        self.rows = tuple(dict.fromkeys(self.limited[0] + watched)) if watched else self.limited[0]
-
-    @cached_property
-    def system(self) -> StateSpace:
-        return assemble(self.structure, self.devices)
-
-    def coupled(self, excitation: Excitation | None) -> Coupled | None:
-        """Return the arrays of the fastest route, if it applies."""
-        if self.method.route != "auto":
-            return None
-        return Coupled.of(self.structure, self.wiring, self.values, excitation, self.rows)
-
-    @cached_property
-    def statistics(self) -> Statistics:
-        if self.excitation is None:
-            raise InputError("this job needs an excitation: describe the ground motion")
-        steady = self.transient.stationary if self.transient else self.excitation
-        coupled = self.coupled(steady)
-        if coupled and (found := coupled_statistics(coupled, self.wiring, self.rows)):
-            return found
-        return stationary_statistics(self.system.select(self.rows), steady, self.method.route)
+    def __init__(self, _evaluation: Evaluation) -> None:
+        self._evaluation = _evaluation
 
     @property
-    def transient(self) -> Transient | None:
-        return self.excitation if isinstance(self.excitation, Transient) else None
-
-    @cached_property
-    def std(self) -> Array:
-        """Each response's standard deviation, at its largest over time."""
-        steady = self.statistics.std
-        if not self.transient:
-            return steady
-        return np.where(np.isfinite(steady), self.moments[1].max(axis=0), np.inf)
-
-    def std_at(self, times: Array) -> Array:
-        if self.transient:
-            return self._evolution.std(times)
-        return np.tile(self.statistics.std, (len(times), 1))
-
-    @cached_property
-    def moments(self) -> tuple[Array, Array, Array]:
-        """Times over a transient excitation, and the standard deviations and means at each."""
-        assert self.transient
-        duration, pulse = self.transient.duration, self.transient.pulse
-        steps = max(math.ceil(duration / min(pulse.period / 100, 0.01)) if pulse else 0, 360)
-        times = np.linspace(0, duration, steps + 1)
-        mean = mean_responses(self.system.select(self.rows), self.transient, steps)
-        return times, self.std_at(times), mean
-
-    @cached_property
-    def _evolution(self) -> Evolution:
-        assert self.transient
-        selected = self.system.select(self.rows)
-        return Evolution.of(selected, self.transient, self.statistics, self.method.route)
+    def structure(self) -> Structure:
+        return self._evaluation.system.structure
 
     @property
-    def crossings(self) -> Crossings:
-        return self.rated[0]
+    def devices(self) -> tuple[Device, ...]:
+        return self._evaluation.system.devices
 
-    @cached_property
-    def rated(self) -> tuple[Crossings, Array | None]:
-        """The crossings and, under a transient excitation, the rate over time over its mean."""
-        return self._rated(self.limited[1])
+    @property
+    def excitation(self) -> Excitation | None:
+        excitation = self._evaluation.excitation
+        if excitation is None or self._evaluation.strength == 1:
+            return excitation
+        return excitation.scaled(self._evaluation.strength)
 
-    def crossings_at(self, scale: float) -> Crossings:
-        """Return the crossings under the same motion made `scale` times as strong."""
-        return self._rated(self.limited[1] / scale)[0]
+    @property
+    def duration(self) -> float | None:
+        """Of the shaking, in s, if it is known."""
+        return self._evaluation.duration
 
-    def known_duration(self) -> float:
-        if self.duration is None:
-            raise InputError("this job needs an excitation and its duration: give both")
-        return self.duration
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of every response."""
+        return self._evaluation.system.table.names
 
-    def _rated(self, limits: Array) -> tuple[Crossings, Array | None]:
-        rows = self.limited[0]
-        if not rows:
-            raise InputError(
-                "a failure rate needs limits, and none applies here: give a limit on the floors, "
-                "such as drift or acceleration"
-            )
-        steady = self.statistics
-        for row, cause in sorted(steady.infinite.items()):
-            if row < len(rows):
-                raise UnboundedError(cause)
-        if not self.transient:
-            return crossings(steady, limits, self.method), None
-        moving = steady, self._evolution, self.moments
-        return transient_crossings(*moving, limits, self.method)
+    @property
+    def limits(self) -> dict[str, float]:
+        """The limit on each response that has one."""
+        limited = self._evaluation.limited
+        return dict(zip(limited.names, limited.values.tolist(), strict=True))
 
+    def log_rate(self) -> float:
+        """Return the natural logarithm of the failure rate in 1/s."""
+        return self._evaluation.estimate().log_rate
 
-@lru_cache(maxsize=64)
-def _limited(limits: Limits | None, wiring: Wiring) -> tuple[tuple[int, ...], Array]:
-    """Return the rows of the system that have a limit, and their limits."""
-    values = np.zeros(0) if limits is None else limits._values(wiring.signals)
-    rows = np.flatnonzero(np.isfinite(values))
-    return tuple(rows.tolist()), values[rows]
+    def failure_probability(self) -> float:
+        """Return the probability of failure within the duration."""
+        return math.exp(self._evaluation.estimate().log_probability)
+
+    def std(self, names: str | Sequence[str]) -> Array:
+        """Return each response's standard deviation, at its largest over time.
+
+        Raises:
+            UnboundedError: One is infinite.
+        """
+        solution, rows = self._solved(names)
+        for row in rows:
+            if solution.statistics.std[row] == math.inf:
+                raise UnboundedError(solution.statistics.infinite[row])
+        return solution.std[rows]
+
+    def largest_mean(self, names: str | Sequence[str]) -> Array:
+        """Return the largest size over time of each response's mean, which only a pulse gives."""
+        solution, rows = self._solved(names)
+        return solution.largest_mean[rows]
+
+    def peak_gains(self, names: str | Sequence[str]) -> Array:
+        """Return each response's largest `transmissibility` (down) around each mode (across)."""
+        system = self._evaluation.system
+        return peak_gains(Transfer(system, system.names_or_listed(names), per_displacement=True))
+
+    def history(self, record: Record, names: str | Sequence[str], *, keep: bool = True) -> History:
+        """Return the responses to a record. Without `keep`, only their peaks and RMS are held."""
+        system = self._evaluation.system
+        return system_history(system, system.names_or_listed(names), record, keep=keep)
+
+    def scaled(self, factor: float) -> "Analysis":
+        """Return the analysis under the same shaking made `factor` times as strong."""
+        return Analysis(self._evaluation.scaled(positive("the factor", factor)))
+
+    def _solved(self, names: str | Sequence[str]) -> tuple[Solution, Array]:
+        wanted = self._evaluation.system.names_or_listed(names)
+        solution = self._evaluation.solution(wanted)
+        row_of = {name: row for row, name in enumerate(solution.outputs)}
+        return solution, np.array([row_of[name] for name in wanted], int)

@@ -1,16 +1,18 @@
 """What is known of a structure with given devices."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from tmdi._checks import non_negative, positive, suggestion
+import numpy as np
+
+from tmdi._checks import Array, non_negative, positive, suggestion
 from tmdi._tabular import Tabular
-from tmdi.design.objectives import Objective
+from tmdi.assessment.objective import Objective
 from tmdi.errors import InputError
 from tmdi.models.device import Device
-from tmdi.reliability.crossing import median_peak
-from tmdi.reliability.transient import Course
+from tmdi.reliability.estimator import log_probability
+from tmdi.reliability.formula import median_peak
 
 if TYPE_CHECKING:
     import pandas
@@ -65,9 +67,51 @@ class Response:
             return None
         if self.mean or math.isinf(self.frequency):
             return None
-        return median_peak(
-            self.std, self.frequency, self.bandwidth, min(self.exposure or duration, duration)
-        )
+        exposure = min(self.exposure or duration, duration)
+        return median_peak(self.std, self.frequency, self.bandwidth, duration=exposure)
+
+
+def response_record(response: Response) -> dict[str, Any]:
+    """Return a response's keys in JSON, which are its columns in a table."""
+    return {
+        "name": response.name,
+        "unit": response.unit,
+        "std": response.std,
+        "frequency": response.frequency,
+        "bandwidth": response.bandwidth,
+        "limit": response.limit,
+        "rice_rate": response.rice_rate,
+        "temporal_factor": response.temporal_factor,
+        "spatial_factor": response.spatial_factor,
+        "rate": response.rate,
+        "share": response.share,
+        "objective": response.objective,
+        "mean": response.mean,
+        "exposure": response.exposure,
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """How the responses and the failure rate vary under a `Transient` excitation.
+
+    Attributes:
+        times: In s.
+        std, mean: Each response over those times, by name.
+        rate: The failure rate in 1/s, or None without limits.
+    """
+
+    times: Array
+    std: dict[str, Array]
+    mean: dict[str, Array]
+    rate: Array | None
+
+    def share_until(self, time: float) -> float:
+        """Return the share of the rate's integral that has passed by a time."""
+        if self.rate is None or not self.rate.any():
+            return 1.0
+        passed = np.append(0, np.cumsum(self.rate[1:] + self.rate[:-1]))
+        return float(np.interp(time, self.times, passed) / passed[-1])
 
 
 @dataclass(frozen=True)
@@ -157,13 +201,7 @@ class Assessment(Tabular):
 
         A transient excitation ends: a longer `duration` than its own adds nothing.
         """
-        if self.rate is None:
-            raise InputError("a failure probability needs an excitation and limits: give both")
-        if self.course:
-            duration = self.course.times[-1] * self.course.share_until(
-                non_negative("duration", duration)
-            )
-        return -math.expm1(-self.rate * duration) if non_negative("duration", duration) else 0.0
+        return math.exp(log_failure_probability(self, duration))
 
     def response(self, name: str) -> Response:
         """Return the response or demand of this name, such as "drift_3" or "stroke"."""
@@ -180,4 +218,20 @@ class Assessment(Tabular):
         """Return the responses as a table in SI units, a row each."""
         import pandas
 
-        return pandas.DataFrame([asdict(response) for response in self.responses])
+        return pandas.DataFrame([response_record(response) for response in self.responses])
+
+
+def log_failure_probability(result: Assessment, duration: float) -> float:
+    if result.log_rate is None:
+        raise InputError("a failure probability needs an excitation and limits: give both")
+    duration = non_negative("duration", duration)
+    if result.course:
+        duration = result.course.times[-1] * result.course.share_until(duration)
+    return float(log_probability(result.log_rate, duration))
+
+
+def expected_probability(result: Assessment, duration: float) -> float:
+    """Return the mean failure probability if the result has one, or else the nominal."""
+    if result.uncertainty and result.uncertainty.of_probability:
+        return result.uncertainty.mean
+    return result.failure_probability(duration)

@@ -1,5 +1,7 @@
 """`tmdi design`."""
 
+import gc
+
 from tmdi._runtime.pool import warm_up
 from tmdi.cli import shared
 
@@ -18,7 +20,7 @@ def design(
 ) -> None:
     """Optimise each topology and swept value; best first."""
     if scheduler is None:
-        warm_up(jobs)
+        warm_up(jobs, load=_load_search)
     from tmdi.io import documents
     from tmdi.io.text import located
     from tmdi.report.results import blocks
@@ -36,3 +38,12 @@ def design(
             table=lambda: result.to_pandas(study.duration),
             report=blocks(study, result),
         )
+
+
+def _load_search() -> None:
+    """Import in a helper what its tasks will need, while this process still reads the study."""
+    import scipy.optimize  # noqa: F401
+
+    import tmdi.design.sweep  # noqa: F401
+
+    gc.freeze()

@@ -1,12 +1,18 @@
 """`tmdi history`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from tmdi.cli import shared
 from tmdi.errors import InputError
+
+if TYPE_CHECKING:
+    from tmdi.excitation.record import Record
+    from tmdi.jobs.study import Study
+    from tmdi.models.device import Device
+    from tmdi.response.history import History
 
 
 def history(
@@ -29,7 +35,6 @@ def history(
     from tmdi.io.text import located
     from tmdi.report.assessment import building, hardware
     from tmdi.report.motions import history_report
-    from tmdi.response.history import history as respond
 
     def table() -> Any:
         import pandas
@@ -39,17 +44,21 @@ def history(
 
     with shared.job("history", as_json, output) as job:
         study = job.open(path)
-        own = getattr(study.source, "records", [])
-        if not (records := job.records(files, units, dt, channel) if files else own):
+        if files:
+            records = job.records(files, units, dt, channel)
+        elif study.source and study.source.records:
+            records = list(study.source.records)
+        else:
             raise InputError("no record is given: name one or more after the study")
+        frame = study.structure
+        keep = output is not None and output.suffix.lower() != ".json"
         with located(path):
-            devices, frame = (
-                study.best_devices(jobs=job.workers(path, jobs, scheduler)),
-                study.structure,
-            )
-            keep = output is not None and output.suffix.lower() != ".json"
-            runs = [respond(frame, record, devices, keep=keep) for record in records]
-            pairs = [(r, respond(frame, r.record, keep=False) if devices else r) for r in runs]
+            devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
+            runs = [_history(study, devices, record, keep=keep) for record in records]
+            bare = runs
+            if devices:
+                bare = [_history(study, (), record, keep=False) for record in records]
+        pairs = list(zip(runs, bare, strict=True))
         described = device_records(devices, [device.ratios(frame) for device in devices])
         job.deliver(
             study,
@@ -58,3 +67,18 @@ def history(
             table=table,
             report=[building(study), *hardware(study, devices), *history_report(pairs)],
         )
+
+
+def _history(
+    study: "Study", devices: "tuple[Device, ...]", record: "Record", *, keep: bool
+) -> "History":
+    """Return the usual responses, and any others that the study limits."""
+    from tmdi.models.system import System
+    from tmdi.reliability.limits import given_limits
+    from tmdi.response.history import system_history
+
+    system = System(study.structure, devices)
+    families = given_limits(study.limits) if study.limits else {}
+    wanted = [signal.name for signal in system.signals if signal.family in families]
+    names = tuple(dict.fromkeys([*system.table.listed, *wanted]))
+    return system_history(system, names, record, keep=keep)

@@ -22,11 +22,11 @@ def record(
     """What a record holds, and its response spectrum."""
     import numpy as np
 
+    from tmdi.excitation.response_spectrum import response_spectrum
     from tmdi.io import documents
     from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.motions import record_report
-    from tmdi.response.history import response_spectrum
 
     def table() -> Any:
         import pandas

@@ -10,7 +10,7 @@ from tmdi.cli import shared
 from tmdi.errors import InputError
 
 if TYPE_CHECKING:
-    from tmdi.io.study import Study
+    from tmdi.jobs.study import Study
 
 
 def report(
@@ -59,13 +59,13 @@ def report(
 def _loaded(job: shared.Job, paths: list[Path]) -> tuple["Study", tuple[Any, ...], str]:
     """Return the study of some saved results, the results, and the versions that made them."""
     from tmdi.errors import warn
-    from tmdi.io.saved import load_result
+    from tmdi.io.saved import load_result, of_one_study
 
     job.protect(paths)
     files = [load_result(path) for path in paths]
     results: list[Any] = []
     for path, saved in zip(paths, files, strict=True):
-        if saved._inputs != files[0]._inputs:
+        if not of_one_study(saved, files[0]):
             raise InputError(f"{path} is of another study than {paths[0]}: report each by itself")
         results += saved.result if isinstance(saved.result, tuple) else [saved.result]
         warn(saved.warnings)

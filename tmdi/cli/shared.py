@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from tmdi._runtime.workers import Workers
     from tmdi.excitation.record import Record
-    from tmdi.io.study import Study
+    from tmdi.jobs.study import Study
     from tmdi.report.blocks import Block
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
@@ -66,6 +66,7 @@ class Job:
 
     def open(self, path: Path, **method: object) -> "Study":
         """Read the study. Options that were given replace the keys of its `[method]`."""
+        from tmdi.io.sections.criteria import resolved_method
         from tmdi.io.study import load_study
 
         gc.freeze()  # The libraries' objects live as long as the program: never scan them again.
@@ -73,7 +74,9 @@ class Job:
         self.protect([path, *study.files])
         changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
         chosen = replace(study.method, **changes)
-        return replace(study, method=chosen, resolved=study.resolved | {"method": vars(chosen)})
+        return replace(
+            study, method=chosen, resolved=study.resolved | {"method": resolved_method(chosen)}
+        )
 
     def records(
         self, paths: list[Path], units: str | None, dt: float | None, channel: int

@@ -5,26 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tmdi._checks import assign, non_negative
+from tmdi._runtime.fingerprint import Key
 from tmdi.design.search import Variable
 from tmdi.design.topologies import Topology
 from tmdi.errors import InputError
 from tmdi.models import ratios
-from tmdi.models.device import Device
+from tmdi.models.device import Device, is_one_oscillator, quantities, quantity_of
+from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
-
-
-@dataclass(frozen=True)
-class Range:
-    """The bounds within which a parameter is optimised."""
-
-    min: float
-    max: float
-
-    def __post_init__(self) -> None:
-        assign(self, min=non_negative("min", self.min), max=non_negative("max", self.max))
-        if self.min > self.max:
-            raise InputError(f"min ({self.min:g}) is above max ({self.max:g}): swap them")
 
 
 class _Scale(NamedTuple):
@@ -37,23 +25,24 @@ class _Scale(NamedTuple):
 
 
 _DIMENSIONLESS = {
-    "mass_ratio": _Scale(0, 1, 0.001, 0.02),
-    "inertance_ratio": _Scale(0, 5, 0.05, 1),
-    "frequency_ratio": _Scale(0.1, 3, 0.05, 1),
-    "damping_ratio": _Scale(0.01, 3, 0.01, 0.2),
-    "loss_factor": _Scale(0.01, 3, 0.02, 0.4),
+    "mass_ratio": _Scale(low=0, high=1, knee=0.001, usual=0.02),
+    "inertance_ratio": _Scale(low=0, high=5, knee=0.05, usual=1),
+    "frequency_ratio": _Scale(low=0.1, high=3, knee=0.05, usual=1),
+    "damping_ratio": _Scale(low=0.01, high=3, knee=0.01, usual=0.2),
+    "loss_factor": _Scale(low=0.01, high=3, knee=0.02, usual=0.4),
 }
 
 
 def _scale(name: str, kind: type[Device], structure: Structure) -> _Scale:
-    quantity = "stiffness" if name == "brace" else kind._quantities().get(name, name)
+    quantity = quantity_of(kind, name)
     if quantity in _DIMENSIONLESS:
         return _DIMENSIONLESS[quantity]
-    mass, frequency = structure.total_mass, float(structure.frequencies[0])
+    mass = structure.total_mass
     if quantity in ("mass", "inertance"):
         return _Scale(*(mass * value for value in _DIMENSIONLESS[f"{quantity}_ratio"]))
-    unit = mass * frequency ** (2 if quantity == "stiffness" else 1)
-    return _Scale(0, 1000 * structure.floor_count * unit, 0.001 * unit, unit)
+    power = 2 if quantity == "stiffness" else 1
+    unit = mass * float(structure.frequencies[0]) ** power
+    return _Scale(low=0, high=1000 * structure.floor_count * unit, knee=0.001 * unit, usual=unit)
 
 
 @dataclass(frozen=True)
@@ -74,32 +63,51 @@ class Slot:
         structure: Structure,
     ) -> "Slot":
         """Return the slot in which each parameter not given is free within its default bounds."""
-        ratio_of = {ratios.PHYSICAL[name]: name for name in ratios.names(kind._quantities())}
-        if not kind._tuned():
-            ratio_of = {name: ratio for name, ratio in ratio_of.items() if name == "inertance"}
-        elif given.get("stiffness") == 0 or given.get("frequency_ratio") == 0:
-            ratio_of.pop("damping", None)  # Every damping ratio of a zero spring is no damping.
         settings = dict(given)
         covered = {ratios.PHYSICAL.get(name, name) for name in given}
-        for name, quantity in kind._quantities().items():
+        searched_as = _searched_ratios(kind, given)
+        for name, quantity in quantities(kind).items():
             if name in covered:
                 continue
             if quantity == "mass":
                 forms = "mass_ratio or mass" if name == "mass" else name
                 raise InputError(f"the {kind.kind}'s attached mass has no default: give {forms}")
-            form = ratio_of.get(name, name)
-            settings[form] = Range(*_scale(form, kind, structure)[:2])
-        free = {n: s for n, s in settings.items() if isinstance(s, Range) and s.min < s.max}
-        fixed = {n: s.min if isinstance(s, Range) else s for n, s in settings.items()}
-        return cls(kind, topology, {n: v for n, v in fixed.items() if n not in free}, free)
+            form = searched_as.get(name, name)
+            scale = _scale(form, kind, structure)
+            settings[form] = Range(scale.low, scale.high)
+
+        fixed = {}
+        free = {}
+        for name, setting in settings.items():
+            if not isinstance(setting, Range):
+                fixed[name] = setting
+            elif setting.min == setting.max:
+                fixed[name] = setting.min
+            else:
+                free[name] = setting
+        return cls(kind, topology, fixed=fixed, free=free)
+
+    def stored_key(self) -> Key:
+        return Key("Slot", [self.kind, self.topology, self.fixed, self.free])
+
+    def device(self, structure: Structure, free_values: Sequence[float]) -> Device:
+        # An infinite brace is rigid, which is to have none.
+        values = {name: value for name, value in self.fixed.items() if value < math.inf}
+        values.update(zip(self.free, free_values, strict=True))
+        floor, inerter_floor = self.topology
+        return self.kind.from_ratios(structure, floor=floor, inerter_floor=inerter_floor, **values)
 
     def special_cases(self, structure: Structure) -> list["Slot"]:
         """Return the simpler kinds in the same place, with the same inertia and brace."""
+        settings: dict[str, float | Range] = {**self.fixed, **self.free}
         slots = []
         for kind in self.kind.special_cases:
-            shared = {"brace", *({"mass", "inertance"} & set(kind._quantities()))}
-            settings: dict[str, float | Range] = {**self.fixed, **self.free}
-            given = {n: s for n, s in settings.items() if ratios.PHYSICAL.get(n, n) in shared}
+            shared = {"brace", *({"mass", "inertance"} & set(quantities(kind)))}
+            given = {
+                name: setting
+                for name, setting in settings.items()
+                if ratios.PHYSICAL.get(name, name) in shared
+            }
             slots.append(Slot.with_defaults(kind, self.topology, given, structure))
         return slots
 
@@ -108,37 +116,49 @@ class Slot:
 
         A part that is absent or rigid has no gradient, so each in turn is given a say.
         """
-        own = dict.fromkeys(self.kind._quantities(), 0.0) | {"brace": simpler.brace or math.inf}
+        own = dict.fromkeys(quantities(self.kind), 0.0) | {"brace": simpler.brace or math.inf}
         for name, source in self.kind.special_cases[type(simpler)].items():
             own[name] = getattr(simpler, source) if isinstance(source, str) else source
-        own |= ratios.from_physical(structure, {n: min(v, 1e100) for n, v in own.items()})
+        finite = {name: min(value, 1e100) for name, value in own.items()}
+        own |= ratios.from_physical(structure, finite)
         exact = [own.get(name, 0.0) for name in self.free]
         usual = self.usual_values(structure, float(structure.frequencies[0]))
-        return [exact] + [
-            [*exact[:i], usual[i] * (3 if exact[i] else 0.1), *exact[i + 1 :]]
-            for i in range(len(exact))
-            if exact[i] in (0, math.inf)
-        ]
+
+        starts = [exact]
+        for i, value in enumerate(exact):
+            if value == 0:
+                starts.append([*exact[:i], 0.1 * usual[i], *exact[i + 1 :]])
+            elif value == math.inf:
+                starts.append([*exact[:i], 3 * usual[i], *exact[i + 1 :]])
+        return starts
 
     def usual_values(self, structure: Structure, frequency: float) -> list[float]:
         """Return free values that tune the device, or each of its springs, to a frequency."""
-        inertia = (
-            sum(
-                self.fixed.get(name, 0.0)
-                + self.fixed.get(f"{name}_ratio", 0.0) * structure.total_mass
-                for name in ("mass", "inertance")
-            )
-            or structure.total_mass
-        )
+        inertia = 0.0
+        for name in ("mass", "inertance"):
+            ratio = self.fixed.get(f"{name}_ratio", 0.0)
+            inertia += self.fixed.get(name, 0.0) + ratio * structure.total_mass
+        inertia = inertia or structure.total_mass
         tuned = {
             "frequency_ratio": frequency / float(structure.frequencies[0]),
             "stiffness": inertia * frequency**2,
             "damping": 0.4 * inertia * frequency,
         }
         return [
-            tuned.get(self.kind._quantities().get(n, n)) or _scale(n, self.kind, structure).usual
-            for n in self.free
+            tuned.get(quantities(self.kind).get(name, name))
+            or _scale(name, self.kind, structure).usual
+            for name in self.free
         ]
+
+
+def _searched_ratios(kind: type[Device], given: dict[str, float | Range]) -> dict[str, str]:
+    """Return the ratio in which each parameter is searched, for those that have a good one."""
+    ratio_of = {ratios.PHYSICAL[name]: name for name in ratios.names(quantities(kind))}
+    if not is_one_oscillator(kind):
+        return {name: ratio for name, ratio in ratio_of.items() if name == "inertance"}
+    if given.get("stiffness") == 0 or given.get("frequency_ratio") == 0:
+        ratio_of.pop("damping", None)  # Every damping ratio of a zero spring is no damping.
+    return ratio_of
 
 
 @dataclass(frozen=True)
@@ -146,6 +166,9 @@ class Cell:
     """Devices that are installed, and optimised, together."""
 
     slots: tuple[Slot, ...]
+
+    def stored_key(self) -> Key:
+        return Key("Cell", [self.slots])
 
     @property
     def bounds(self) -> dict[str, Range]:
@@ -168,11 +191,12 @@ class Cell:
         return name if len(self.slots) == 1 else f"{name}_{number}"
 
     def variables(self, structure: Structure) -> list[Variable]:
-        return [
-            Variable(r.min, r.max, min(_scale(name, slot.kind, structure).knee, r.max / 100))
-            for slot in self.slots
-            for name, r in slot.free.items()
-        ]
+        variables = []
+        for slot in self.slots:
+            for name, bounds in slot.free.items():
+                knee = min(_scale(name, slot.kind, structure).knee, bounds.max / 100)
+                variables.append(Variable(low=bounds.min, high=bounds.max, knee=knee))
+        return variables
 
     def guesses(self, structure: Structure) -> list[list[float]]:
         """Return usual values, with the devices tuned to each of the first modes in turn."""
@@ -183,17 +207,12 @@ class Cell:
 
     def devices(self, structure: Structure, values: Sequence[float] = ()) -> tuple[Device, ...]:
         """Return the devices, given the free parameters' values in the order of `bounds`."""
-        remaining = iter(values)
-        return tuple(
-            slot.kind.from_ratios(
-                structure,
-                floor=slot.topology[0],
-                inerter_floor=slot.topology[1],
-                **{name: value for name, value in slot.fixed.items() if value < math.inf},
-                **dict(zip(slot.free, remaining, strict=False)),
-            )
-            for slot in self.slots
-        )
+        devices = []
+        first = 0
+        for slot in self.slots:
+            devices.append(slot.device(structure, values[first : first + len(slot.free)]))
+            first += len(slot.free)
+        return tuple(devices)
 
     def __str__(self) -> str:
         return " + ".join(

@@ -8,8 +8,16 @@ from tmdi._checks import Array
 
 _MAX_ITERATIONS = 300
 _STEP = 1e-6
+WALL = 100.0
+"""The value that stands for none, as where the objective is infinite."""
 _CONVERGED = (0, 8)
 """SLSQP's codes for a tolerance that is met, and for no descent left above the rounding."""
+
+
+def neighbours(x: Array, span: Array) -> tuple[Array, Array]:
+    """Return the points, a row a variable, at which a slope is taken, and the steps to them."""
+    steps = np.where(x + _STEP > span, -_STEP, _STEP)
+    return x + np.diag(steps), steps
 
 
 def minimax(
@@ -31,8 +39,13 @@ def minimax(
 
     def slopes(x: Array) -> Array:
         check()
-        steps = np.where(x + _STEP > span, -_STEP, _STEP)
-        return (np.array([values(x + step) for step in np.diag(steps)]) - values(x)).T / steps
+        points, steps = neighbours(x, span)
+        beside = np.array([values(point) for point in points])
+        for i in np.flatnonzero((beside >= WALL).all(axis=1) & (x >= steps)):
+            # A wall's height says nothing of the slope, so that is taken on the other side.
+            steps[i] = -steps[i]
+            beside[i] = values(2 * x - points[i])
+        return (beside - values(x)).T / steps
 
     bounds: list[tuple[float | None, float | None]] = [(0, end) for end in span]
     settings = {"method": "SLSQP", "options": {"ftol": tolerance, "maxiter": _MAX_ITERATIONS}}

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from tmdi._tabular import Tabular
 from tmdi.assessment.results import Assessment
-from tmdi.design.cells import Range
 from tmdi.design.hand_check import HandRule
 from tmdi.models import ratios
 from tmdi.models.device import Device
+from tmdi.models.ranges import Range
 
 if TYPE_CHECKING:
     import pandas
@@ -40,17 +40,22 @@ class Design(Assessment):
     @property
     def held_back_by(self) -> tuple[str, ...]:
         """The parameters on a bound that could be widened, which is any but zero."""
-        return tuple(label for label in self.at_bound if self._value(label))
+        return tuple(label for label in self.at_bound if labelled_value(self, label))
 
-    def _value(self, label: str) -> float:
-        device, name = self._parameter(label)
-        own = self.ratios[self.devices.index(device)]
-        return own.get(name, 0.0) if name in ratios.PHYSICAL else getattr(device, name)
 
-    def _parameter(self, label: str) -> tuple[Device, str]:
-        """Return the device that a label belongs to, and the name without the device's number."""
-        name, number = (label, "1") if len(self.devices) == 1 else label.rsplit("_", 1)
-        return self.devices[int(number) - 1], name
+def labelled_parameter(design: Design, label: str) -> tuple[int, str]:
+    """Return the place of the device that a label belongs to, and the name without its number."""
+    if len(design.devices) == 1:
+        return 0, label
+    name, _, number = label.rpartition("_")
+    return int(number) - 1, name
+
+
+def labelled_value(design: Design, label: str) -> float:
+    index, name = labelled_parameter(design, label)
+    if name in ratios.PHYSICAL:
+        return design.ratios[index].get(name, 0.0)
+    return getattr(design.devices[index], name)
 
 
 @dataclass(frozen=True)
@@ -107,9 +112,7 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
     if design.uncertainty:
-        row |= {
-            "mean": design.uncertainty.mean,
-            "standard_error": design.uncertainty.standard_error,
-        }
+        row["mean"] = design.uncertainty.mean
+        row["standard_error"] = design.uncertainty.standard_error
     row |= {f"{demand.name}_std": demand.std for demand in design.demands}
     return row | {"at_bound": " ".join(design.at_bound), "converged": design.converged}

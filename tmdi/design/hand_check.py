@@ -2,23 +2,31 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
-from tmdi.design.objectives import PeakGain
 from tmdi.errors import InputError
 from tmdi.hardware import rules
-from tmdi.models.catalogue import TMD
+from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
 from tmdi.models.device import Device
 
-# For each kind: the rule for random shaking, then the rule for a peak gain.
-_RULES: dict[str, tuple[Any, Any]] = {
-    "tmd": (rules.warburton_tmd, rules.den_hartog_tmd),
-    "tmdi": (rules.marian_tmdi, rules.marian_tmdi),
-    "tid": (rules.xu_tid, rules.fixed_point_tid),
-    "tihd": (rules.fixed_point_tihd, rules.fixed_point_tihd),
-    "tvmd": (rules.fixed_point_tvmd, rules.fixed_point_tvmd),
+
+class _Rules(NamedTuple):
+    """A kind's rules for random and for harmonic shaking, and the arguments that they take."""
+
+    random: Any
+    harmonic: Any
+    arguments: tuple[str, ...]
+
+
+_INERTER = ("inertance", "floor", "inerter_floor")
+_RULES: dict[type[Device], _Rules] = {
+    TMD: _Rules(rules.warburton_tmd, rules.den_hartog_tmd, ("mass", "floor")),
+    TMDI: _Rules(rules.marian_tmdi, rules.marian_tmdi, ("mass", *_INERTER)),
+    TID: _Rules(rules.xu_tid, rules.fixed_point_tid, _INERTER),
+    TIhD: _Rules(rules.fixed_point_tihd, rules.fixed_point_tihd, _INERTER),
+    TVMD: _Rules(rules.fixed_point_tvmd, rules.fixed_point_tvmd, _INERTER),
 }
 
 
@@ -42,18 +50,26 @@ class HandRule:
 
 def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     """Return the rule for a single device of a kind that has one, unless it refuses."""
-    (device, *others), values = optimum.devices, optimum.devices[0].parameters
-    kind = TMD.kind if device.kind == "tmdi" and not values["inertance"] else device.kind
-    if others or kind not in _RULES or type(device).__name__.lower() != device.kind:
+    device, *others = optimum.devices
+    kind = type(device)
+    if kind is TMDI and not device.parameters["inertance"]:
+        kind = TMD
+    if others or kind not in _RULES:
         return None
-    rule = _RULES[kind][isinstance(problem.objective, PeakGain)]
-    sizes = [values[name] for name in ("mass", "inertance") if values.get(name) or kind == "tmdi"]
-    floors = [device.floor] if kind == TMD.kind else [device.floor, device.inerter_floor]
+    own = _RULES[kind]
+    rule = own.harmonic if problem.objective.is_harmonic else own.random
     try:
-        tuned, notes = rule.quiet(problem.structure, *sizes, *floors)
+        tuned, warnings = rule.quiet(
+            problem.structure, **{name: getattr(device, name) for name in own.arguments}
+        )
         tuned = replace(tuned, brace=device.brace)
-        log_objective = problem.objective._log_value(problem.analyse((tuned,)))
+        log_objective = problem.log_objective((tuned,))
     except InputError:
         return None
-    loss = math.expm1(min(log_objective - optimum.log_objective, 700))
-    return HandRule(rule.__name__, tuned, log_objective, loss, tuple(notes))
+    return HandRule(
+        name=rule.__name__,
+        device=tuned,
+        log_objective=log_objective,
+        loss=math.expm1(min(log_objective - optimum.log_objective, 700)),
+        warnings=tuple(warnings),
+    )

@@ -6,20 +6,23 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import non_negative
-from tmdi._runtime.workers import Jobs, Workers
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Jobs, as_workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
-from tmdi.design.objectives import Objective
+from tmdi.design.optimum import best_in_cell, is_still_optimal, special_cases
 from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import solve, special_cases
-from tmdi.errors import InputError, UnboundedError, warn
+from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.catalogue import FSI
+from tmdi.models.elements import Order
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.uncertainty.problem import UncertainProblem
 
 if TYPE_CHECKING:
     import pandas
@@ -94,34 +97,67 @@ def select_layout(
     """
     non_negative("loss", loss)
     tasks = cells(space, structure)
-    for cell in tasks:
-        slot = cell.slots[0]
-        alone = len(cell.slots) == 1 and slot.topology == tasks[0].slots[0].topology
-        given = set(space.parameters) - {"brace"}
-        sized = given in ({"inertance"}, {"inertance_ratio"})
-        if slot.kind is not FSI or not alone or not sized or set(space.parameters) & set(slot.free):
-            raise InputError(
-                'layout selection needs one device of the kind "fsi" at one topology, with '
-                "values or lists for the inertance and the brace, and no other parameter"
-            )
-    problem = Problem(structure, excitation, limits, objective, method, None, duration)
-    choices = Workers._of(jobs, progress)._map(partial(_choose, problem, loss), tasks, "Selecting")
-    doubts = list(dict.fromkeys(w for choice in choices for w in choice.design.warnings))
-    if stuck := sum(not choice.design.converged for choice in choices):
-        doubts.append(f"the search did not converge for {stuck} of the selected layouts")
+    if not _is_one_sized_fsi(space, tasks):
+        raise InputError(
+            'layout selection needs one device of the kind "fsi" at one topology, with '
+            "values or lists for the inertance and the brace, and no other parameter"
+        )
+    problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
+    work = Work(
+        function=partial(_choose, problem, loss),
+        label="Selecting",
+        stored_as="_choose",
+        inputs=[problem, loss],
+        still_right=partial(_still_right, problem),
+    )
+    choices = map_tasks(work, tasks, as_workers(jobs, progress=progress))
+    selected = [choice.design for choice in choices]
+    doubts = [*(message for design in selected for message in design.warnings), *problem.warnings]
+    doubts = list(dict.fromkeys(doubts))
+    stuck = [design for design in selected if not design.converged]
+    if stuck:
+        doubts.append(f"the search did not converge for {len(stuck)} of the selected layouts")
     warn(doubts)
-    return LayoutMap(tuple(choices), loss, tuple(doubts))
+    return LayoutMap(choices=tuple(choices), allowed_loss=loss, warnings=tuple(doubts))
 
 
-def _choose(problem: Problem, allowed: float, cell: Cell) -> LayoutChoice:
+def _is_one_sized_fsi(space: DeviceSpace, tasks: list[Cell]) -> bool:
+    if any(len(cell.slots) != 1 for cell in tasks):
+        return False
+    slots = [cell.slots[0] for cell in tasks]
+    given = set(space.parameters)
+    return (
+        space.kinds == (FSI,)
+        and len({slot.topology for slot in slots}) == 1
+        and given - {"brace"} in ({"inertance"}, {"inertance_ratio"})
+        and not any(given & set(slot.free) for slot in slots)
+    )
+
+
+def _choose(problem: UncertainProblem, allowed_loss: float, cell: Cell) -> LayoutChoice:
     simpler = special_cases(problem, cell)
-    if isinstance(found := solve(problem, cell, simpler), UnboundedError):
-        raise found
-    designs = {design.devices[0].kind: design for design in (*simpler, found[1])}
+    whole = best_in_cell(problem, cell, simpler).design
+    designs = {design.devices[0].kind: design for design in (*simpler, whole)}
 
     lowest = min(design.log_objective for design in designs.values())
-    losses = {kind: math.expm1(min(d.log_objective - lowest, 99)) for kind, d in designs.items()}
-    parts = {kind: sum(p.order < 2 for p in d.devices[0].network) for kind, d in designs.items()}
-    name = min((k for k in designs if losses[k] <= allowed), key=lambda k: (parts[k], losses[k]))
-    device = found[1].devices[0]
-    return LayoutChoice(device.parameters["inertance"], device.brace, designs, name, losses[name])
+    losses = {
+        kind: math.expm1(min(design.log_objective - lowest, 99)) for kind, design in designs.items()
+    }
+
+    def complexity(kind: str) -> tuple[int, float]:
+        (device,) = designs[kind].devices
+        return sum(part.order != Order.INERTIAL for part in device.network), losses[kind]
+
+    chosen = min((kind for kind in designs if losses[kind] <= allowed_loss), key=complexity)
+    (fsi,) = whole.devices
+    return LayoutChoice(
+        inertance=fsi.parameters["inertance"],
+        brace=fsi.brace,
+        designs=designs,
+        kind=chosen,
+        loss=losses[chosen],
+    )
+
+
+def _still_right(problem: UncertainProblem, cell: Cell, saved: LayoutChoice) -> bool:
+    return all(is_still_optimal(problem, design) for design in saved.designs.values())

@@ -1,73 +1,24 @@
-"""Objectives: each turns an analysis into a positive number to minimise."""
+"""The objectives beside the failure rate."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from tmdi._checks import Array, assign, choice, instance, whole
 from tmdi.assessment.analysis import Analysis
-from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.tabulated import RecordSet
-from tmdi.models.signals import FLOOR_FAMILIES, Signal
-from tmdi.reliability.crossing import believed
-from tmdi.response.history import system_history
-from tmdi.response.peaks import peak_gains, transmissible
+from tmdi.assessment.objective import SMALLEST_VALUE, Objective
+from tmdi.errors import InputError
+from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.reliability.formula import known_duration
+from tmdi.response.history import History
 from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.seismic_risk.hazard import Hazard, measure_period
+from tmdi.seismic_risk.hazard import Convolution, Hazard, convolved, measure_period
 
-
-class Objective(ABC):
-    """What a design minimises."""
-
-    kind: ClassVar[str]
-    _tolerance: ClassVar[float]
-    """The change in the logarithm below which a search may stop."""
-    _uses_limits: ClassVar[bool] = False
-    _power: ClassVar[int] = 0
-    """Its power of the strength of the shaking."""
-
-    @abstractmethod
-    def _log_value(self, analysis: Analysis) -> float: ...
-
-    def _pieces(self, analysis: Analysis) -> Array:
-        """Return smooth functions whose largest the search minimises."""
-        return np.array([self._log_value(analysis)])
-
-    def _rows(self, signals: tuple[Signal, ...]) -> tuple[int, ...]:
-        """Return the responses that it judges, apart from the limited ones."""
-        return ()
-
-    def _by_row(self, analysis: Analysis) -> dict[int, float]:
-        """Return its value for each of those responses alone."""
-        return {}
-
-    def _warnings(self, analysis: Analysis) -> list[str]:
-        return []
-
-
-@dataclass(frozen=True)
-class FirstPassage(Objective):
-    """The rate, in 1/s, at which any response first passes its limit.
-
-    Under a `Transient` excitation, it is the rate's integral over the duration, over the duration.
-    """
-
-    kind = "first-passage"
-    _tolerance = 1e-6
-    _uses_limits = True
-
-    def __str__(self) -> str:
-        return "failure rate (1/s)"
-
-    def _log_value(self, analysis: Analysis) -> float:
-        return analysis.crossings.log_rate
-
-    def _pieces(self, analysis: Analysis) -> Array:
-        found = analysis.crossings
-        return np.array([believed(found.log_rate, found.log_alone)])
+_UNITS = FLOOR_UNITS | {"base_shear": "N"}
+_SQUARED_UNITS = {"m": "m^2", "m/s^2": "m^2/s^4", "N": "N^2"}
 
 
 @dataclass(frozen=True)
@@ -77,8 +28,8 @@ class AnnualRate(Objective):
     hazard: Hazard
 
     kind = "annual-rate"
-    _tolerance = 1e-6
-    _uses_limits = True
+    tolerance = 1e-6
+    uses_limits = True
 
     def __post_init__(self) -> None:
         instance("the hazard", self.hazard, Hazard, "a Hazard, from read_hazard")
@@ -86,16 +37,17 @@ class AnnualRate(Objective):
     def __str__(self) -> str:
         return "annual failure rate"
 
-    def _convolved(self, analysis: Analysis) -> tuple[float, list[str]]:
-        curve, duration = Curve.of(analysis), analysis.known_duration()
-        level = own_level(analysis.excitation, measure_period(self.hazard.measure), duration)
-        return self.hazard._convolved(lambda levels: curve(levels / level))
+    def log_value(self, analysis: Analysis) -> float:
+        return math.log(max(self._convolution(analysis).annual_rate, SMALLEST_VALUE))
 
-    def _log_value(self, analysis: Analysis) -> float:
-        return math.log(max(self._convolved(analysis)[0], 1e-300))
+    def warnings(self, analysis: Analysis) -> list[str]:
+        return self._convolution(analysis).warnings
 
-    def _warnings(self, analysis: Analysis) -> list[str]:
-        return self._convolved(analysis)[1]
+    def _convolution(self, analysis: Analysis) -> Convolution:
+        curve = Curve.of(analysis)
+        period = measure_period(self.hazard.measure)
+        level = own_level(analysis.excitation, period, known_duration(analysis.duration))
+        return convolved(self.hazard, lambda levels: curve(levels / level))
 
 
 @dataclass(frozen=True)
@@ -106,41 +58,53 @@ class OfFloors(Objective):
     floor: int | None = None
 
     def __post_init__(self) -> None:
-        choice("response", self.response, FLOOR_FAMILIES)
-        if self.floor is not None:
-            assign(self, floor=whole("the objective's floor", self.floor, 1))
+        choice("response", self.response, _UNITS)
+        if self.floor is None:
+            return
+        if self.response not in FLOOR_UNITS:
+            raise InputError(f"{self.response} belongs to no floor: leave out floor")
+        assign(self, floor=whole("the objective's floor", self.floor, minimum=1))
 
     def __str__(self) -> str:
-        which = f"{self.response}_{self.floor}" if self.floor else f"the worst {self.response}"
-        return f"{self.kind.replace('-', ' ')} of {which}{self._unit}"
+        which = self.response
+        if self.floor:
+            which = f"{self.response}_{self.floor}"
+        elif self.response in FLOOR_UNITS:
+            which = f"the worst {self.response}"
+        unit = f" ({self._unit})" if self._unit else ""
+        return f"{self.kind.replace('-', ' ')} of {which}{unit}"
 
     @property
-    def _unit(self) -> str:
-        return ""
+    def _unit(self) -> str | None:
+        return None
 
     @abstractmethod
-    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array: ...
+    def _measures(self, analysis: Analysis, names: tuple[str, ...]) -> Array: ...
 
-    def _rows(self, signals: tuple[Signal, ...]) -> tuple[int, ...]:
-        family = [row for row, signal in enumerate(signals) if signal.family == self.response]
-        if not family:
+    def responses(self, names: Sequence[str]) -> tuple[str, ...]:
+        family = [name for name in names if self.response in (name, name.rpartition("_")[0])]
+        if not family and self.response == "drift_ratio":
             raise InputError("a drift_ratio needs storey heights: give the structure heights")
-        if self.floor and self.floor > len(family):
+        if not family:
+            raise InputError(f"the structure has no output {self.response!r}: choose another")
+        if self.floor is None:
+            return tuple(family)
+        if self.floor > len(family):
             raise InputError(
                 f"floor {self.floor} does not exist: give the objective a floor "
                 f"from 1 to {len(family)}"
             )
-        return (family[self.floor - 1],) if self.floor else tuple(family)
+        return (family[self.floor - 1],)
 
-    def _by_row(self, analysis: Analysis) -> dict[int, float]:
-        rows = self._rows(analysis.signals)
-        return dict(zip(rows, self._measures(analysis, rows).tolist(), strict=True))
+    def by_response(self, analysis: Analysis) -> dict[str, float]:
+        names = self.responses(analysis.names)
+        return dict(zip(names, self._measures(analysis, names).tolist(), strict=True))
 
-    def _pieces(self, analysis: Analysis) -> Array:
-        return _log(self._measures(analysis, self._rows(analysis.signals)))
+    def pieces(self, analysis: Analysis) -> Array:
+        return _log(self._measures(analysis, self.responses(analysis.names)))
 
-    def _log_value(self, analysis: Analysis) -> float:
-        return float(self._pieces(analysis).max())
+    def log_value(self, analysis: Analysis) -> float:
+        return float(self.pieces(analysis).max())
 
 
 @dataclass(frozen=True)
@@ -150,68 +114,66 @@ class Variance(OfFloors):
     Under a `Transient` excitation, it is the largest variance over time.
 
     Attributes:
-        response: "displacement", "drift", "drift_ratio" or "acceleration".
+        response: "displacement", "drift", "drift_ratio", "acceleration", "storey_shear" or
+            "base_shear".
         floor: The floor that is judged; None is the worst.
     """
 
     kind = "variance"
-    _tolerance = 1e-12
-    _power = 2
+    tolerance = 1e-12
 
     @property
-    def _unit(self) -> str:
-        return {"m": " (m^2)", "m/s^2": " (m^2/s^4)"}.get(FLOOR_FAMILIES[self.response], "")
+    def _unit(self) -> str | None:
+        return _SQUARED_UNITS.get(_UNITS[self.response])
 
-    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
-        statistics = analysis.statistics
-        places = [analysis.rows.index(row) for row in rows]
-        for place in places:
-            if statistics.std[place] == math.inf:
-                raise UnboundedError(statistics.infinite[place])
-        return analysis.std[places] ** 2
+    def _measures(self, analysis: Analysis, names: tuple[str, ...]) -> Array:
+        return analysis.std(names) ** 2
 
 
 @dataclass(frozen=True)
 class PeakGain(OfFloors):
     """The true peak of a response over all frequencies: the H-infinity criterion.
 
-    Displacements and drifts are per unit ground displacement, and accelerations per unit ground
-    acceleration. It needs no excitation.
+    Displacements and drifts are per unit ground displacement, and accelerations and shears per unit
+    ground acceleration. It needs no excitation.
 
     Attributes:
-        response: "displacement", "drift", "drift_ratio" or "acceleration".
-        floor: The floor that is judged; None is the worst.
+        response, floor: As for `Variance`.
     """
 
     kind = "peak-gain"
-    _tolerance = 1e-9
+    tolerance = 1e-9
+    is_harmonic = True
 
-    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
-        return peak_gains(transmissible(analysis.system.select(rows))).max(axis=1)
+    def _measures(self, analysis: Analysis, names: tuple[str, ...]) -> Array:
+        return analysis.peak_gains(names).max(axis=1)
 
-    def _pieces(self, analysis: Analysis) -> Array:
+    def pieces(self, analysis: Analysis) -> Array:
         # At the optimum several peaks tie. They differ in their floor, or in their mode.
-        rows = self._rows(analysis.signals)
-        gains = _log(peak_gains(transmissible(analysis.system.select(rows))))
-        return np.append(gains.max(axis=1), gains.max(axis=0)) if len(rows) > 1 else gains[0]
+        gains = _log(analysis.peak_gains(self.responses(analysis.names)))
+        if len(gains) == 1:
+            return gains[0]
+        return np.append(gains.max(axis=1), gains.max(axis=0))
 
 
 @dataclass(frozen=True)
 class _OfRecords(OfFloors):
-    _tolerance = 1e-8
-    _power = 1
-    _measure: ClassVar[str]
+    tolerance = 1e-8
 
     @property
-    def _unit(self) -> str:
-        return f" ({FLOOR_FAMILIES[self.response]})".replace(" (1)", "")
+    def _unit(self) -> str | None:
+        unit = _UNITS[self.response]
+        return None if unit == "1" else unit
 
-    def _measures(self, analysis: Analysis, rows: tuple[int, ...]) -> Array:
-        if not isinstance(analysis.excitation, RecordSet):
+    @abstractmethod
+    def _measure(self, history: History) -> dict[str, float]: ...
+
+    def _measures(self, analysis: Analysis, names: tuple[str, ...]) -> Array:
+        excitation = analysis.excitation
+        if excitation is None or not excitation.records:
             raise InputError(f'{self.kind} needs records: use an excitation of the kind "records"')
-        system = analysis.system.select(rows)
-        runs = (system_history(system, one, keep=False) for one in analysis.excitation.records)
-        return np.mean([list(getattr(run, self._measure).values()) for run in runs], axis=0)
+        histories = (analysis.history(record, names, keep=False) for record in excitation.records)
+        return np.mean([list(self._measure(history).values()) for history in histories], axis=0)
 
 
 @dataclass(frozen=True)
@@ -219,7 +181,9 @@ class RecordRms(_OfRecords):
     """A response's root mean square, averaged over a `RecordSet`. See `Variance` for the rest."""
 
     kind = "record-rms"
-    _measure = "rms"
+
+    def _measure(self, history: History) -> dict[str, float]:
+        return history.rms
 
 
 @dataclass(frozen=True)
@@ -227,8 +191,10 @@ class RecordPeak(_OfRecords):
     """A response's largest size, averaged over a `RecordSet`. See `Variance` for the rest."""
 
     kind = "record-peak"
-    _measure = "peaks"
+
+    def _measure(self, history: History) -> dict[str, float]:
+        return history.peaks
 
 
 def _log(values: Array) -> Array:
-    return np.log(np.maximum(values, 1e-300))
+    return np.log(np.maximum(values, SMALLEST_VALUE))

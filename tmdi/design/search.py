@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.design.descent import minimax
+from tmdi.design.descent import WALL, minimax, neighbours
 from tmdi.errors import InputError
 
 _SAME_VALLEY = 0.2
@@ -45,8 +45,18 @@ class _Minimum(NamedTuple):
     converged: bool
 
 
-class _Futile(Exception):
-    pass
+class _Effort(NamedTuple):
+    points_a_variable: int
+    descents: int
+
+
+_ON_A_FACE = _Effort(points_a_variable=8, descents=2)
+_USUAL = _Effort(points_a_variable=12, descents=3)
+_THOROUGH = _Effort(points_a_variable=40, descents=16)
+
+
+class _FutileError(Exception):
+    """A descent can only find what is known already."""
 
 
 def minimise(
@@ -69,9 +79,12 @@ def minimise(
     if evolution_seed is not None and variables:
         starts = np.vstack([search.evolve(starts[0], evolution_seed), starts])
     removable = [i for i, variable in enumerate(variables) if variable.low == 0]
-    faces = [[i] for i in removable] if len(removable) == 2 else []
-    for pinned in [[], *faces, *([removable] if removable else [])]:
-        search.explore(starts, pinned)
+    search.explore(starts, pinned=[])
+    if len(removable) == 2:
+        for variable in removable:
+            search.explore(starts, pinned=[variable])
+    if removable:
+        search.explore(starts, pinned=removable)
     return search.optimum()
 
 
@@ -84,19 +97,24 @@ def improve(
     """As `minimise`, for a costly function: descend only from `starts`, which are good."""
     search = _Search(function, variables, tolerance)
     for point in sorted(search.points(starts), key=search.score):
-        with suppress(_Futile):
-            search.minima.append(search.descend(point, np.ones(len(variables), bool), 1.0))
+        with suppress(_FutileError):
+            search.minima.append(
+                search.descend(point, free=np.ones(len(variables), bool), scale=1.0)
+            )
     return search.optimum()
 
 
 class _Search:
+    """A point's coordinates run from 0 to `span`: log((value + knee) / (low + knee))."""
+
     def __init__(
         self,
         function: Callable[[list[float]], Array],
         variables: Sequence[Variable],
         tolerance: float,
     ) -> None:
-        self.function, self.tolerance = function, tolerance
+        self.function = function
+        self.tolerance = tolerance
         self.low, self.high, self.knee = np.array(variables, float).reshape(-1, 3).T
         self.span = np.log((self.high + self.knee) / (self.low + self.knee))
         self.ranges = np.array([self.low, self.high, self.knee, self.span]).T.tolist()
@@ -134,7 +152,13 @@ class _Search:
         best = self.snap(min(self.minima, key=lambda minimum: minimum.score))
         close = [best, *(one for one in self.minima if one.score < best.score + _CLOSE_SECOND / 3)]
         valleys = [self.values(one.point) for one in close]
-        return Optimum(valleys[0], best.score, best.converged, len(self.known), valleys)
+        return Optimum(
+            values=valleys[0],
+            score=best.score,
+            converged=best.converged,
+            evaluations=len(self.known),
+            valleys=valleys,
+        )
 
     def evolve(self, guess: Array, seed: int) -> Array:
         from scipy.optimize import differential_evolution
@@ -161,8 +185,8 @@ class _Search:
         free = np.ones(len(self.span), bool)
         free[pinned] = False
         dimensions = int(free.sum())
-        density, descents = (8, 2) if pinned else _effort(dimensions)
-        scan = np.zeros((density * dimensions, len(free)))
+        effort = _ON_A_FACE if pinned else _effort(dimensions)
+        scan = np.zeros((effort.points_a_variable * dimensions, len(free)))
         scan[:, free] = _spread_points(len(scan), dimensions) * self.span[free]
         scan = np.concatenate([guesses * free, scan])
         scores = np.array([self.score(point) for point in scan])
@@ -173,32 +197,46 @@ class _Search:
             self.minima.append(_Minimum(scores.min(), scan[scores.argmin()], converged=True))
             return
         scale = float(np.median(scores[feasible]) - scores.min()) or 1.0
-        for start in _valleys(scan[feasible] / self.span, scores[feasible])[:descents]:
+        for start in _valleys(scan[feasible] / self.span, scores[feasible])[: effort.descents]:
             point = scan[feasible[start]]
             try:
                 if pinned and dimensions:
                     point = self.descend(point, free, scale).point
                 self.minima.append(self.descend(point, np.ones_like(free), scale))
-            except _Futile:
+            except _FutileError:
                 continue
 
     def futile(self, reached: _Minimum, history: list[float]) -> bool:
         """Whether a descent has entered a known valley, or slowed far above a known minimum."""
         memory = 2 + len(self.span)
         pace = history[-memory] - history[-1] if len(history) >= memory else math.inf
-        return any(
-            known.converged
-            and known.score <= reached.score
-            and (
-                np.abs(known.point - reached.point).max() < _SAME_VALLEY
-                or reached.score - known.score > _CLOSE_SECOND + 10 * pace
-            )
-            for known in self.minima
-        )
+        for known in self.minima:
+            if not known.converged or known.score > reached.score:
+                continue
+            in_its_valley = np.abs(known.point - reached.point).max() < _SAME_VALLEY
+            far_above = reached.score - known.score > _CLOSE_SECOND + 10 * pace
+            if in_its_valley or far_above:
+                return True
+        return False
+
+    def can_move(self, point: Array, free: Array) -> Array:
+        """Return the `free` variables, without those that a wall holds on their bound.
+
+        With a limit on a grounded inerter's force, say, any inertance but zero has no finite rate.
+        """
+        beside, _ = neighbours(point, self.span)
+        movable = free.copy()
+        for i in np.flatnonzero(free & ((point <= 0) | (point >= self.span))):
+            movable[i] = self.score(beside[i]) < math.inf
+        return movable
 
     def descend(self, start: Array, free: Array, scale: float) -> _Minimum:
         """Run a quasi-Newton descent, and return the lowest point that it visits."""
-        first, count = self.score(start), len(self.pieces(start))
+        first = self.score(start)
+        count = len(self.pieces(start))
+        free = self.can_move(start, free)
+        if not free.any():
+            return _Minimum(first, start, converged=True)
         best = _Minimum(first, start, converged=False)
         history: list[float] = []
 
@@ -207,14 +245,15 @@ class _Search:
             point = start.copy()
             point[free] = x
             pieces = self.pieces(point)
-            if (score := max(pieces.tolist())) < best.score:
+            score = max(pieces.tolist())
+            if score < best.score:
                 best = _Minimum(score, point, converged=False)
-            return np.minimum((_resized(pieces, count) - first) / scale, 100)
+            return np.minimum((_resized(pieces, count) - first) / scale, WALL)
 
         def check() -> None:
             history.append(best.score)
             if self.futile(best, history):
-                raise _Futile
+                raise _FutileError
 
         # Under weak shaking the logarithm is huge, and only its leading digits can matter.
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale
@@ -222,12 +261,12 @@ class _Search:
         return best._replace(converged=converged)
 
 
-def _effort(dimensions: int) -> tuple[int, int]:
-    """Return the scan's points per variable, and the number of descents.
+def _effort(dimensions: int) -> _Effort:
+    """Return how hard to search the whole box.
 
     Valleys multiply with the variables, until no scan can find them and the guesses must do.
     """
-    return (40, 16) if 5 <= dimensions <= 12 else (12, 3)
+    return _THOROUGH if 5 <= dimensions <= 12 else _USUAL
 
 
 def _resized(pieces: Array, count: int) -> Array:
@@ -250,6 +289,6 @@ def _spread_points(count: int, dimensions: int) -> Array:
 def _valleys(points: Array, scores: Array) -> list[int]:
     """Return the points that are lower than their nearest neighbours, lowest first."""
     distances = np.linalg.norm(points[:, None] - points, axis=2)
-    neighbours = distances.argsort(axis=1, kind="stable")[:, : 2 + points.shape[1] // 2]
-    lowest = scores <= scores[neighbours].min(axis=1)
+    nearest = distances.argsort(axis=1, kind="stable")[:, : 2 + points.shape[1] // 2]
+    lowest = scores <= scores[nearest].min(axis=1)
     return [i for i in scores.argsort(kind="stable").tolist() if lowest[i]]

@@ -7,12 +7,13 @@ from itertools import chain, product
 from typing import Any
 
 from tmdi._checks import assign, choice, instance, is_list, non_negative
-from tmdi.design.cells import Cell, Range, Slot
+from tmdi.design.cells import Cell, Slot
 from tmdi.design.topologies import Topologies, resolve
 from tmdi.errors import InputError
 from tmdi.models import ratios
 from tmdi.models.catalogue import KINDS
-from tmdi.models.device import Device
+from tmdi.models.device import Device, check_names, settings
+from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
 
 MAX_CELLS = 200_000
@@ -50,31 +51,8 @@ class DeviceSpace:
         # `dataclasses.replace` passes the settings back under the field's name.
         given = parameters.pop("parameters", {}) | parameters
         check_parameters(classes, list(given))
-        settings = {name: _setting(name, value) for name, value in given.items()}
-        assign(self, kinds=classes, topologies=topologies, parameters=settings)
-
-    def _count(self, structure: Structure) -> int:
-        return sum(
-            len(resolve(self.topologies, kind, structure))
-            * math.prod(map(len, self._choices(kind).values()))
-            for kind in self.kinds
-        )
-
-    def _slots(self, structure: Structure) -> Iterator[tuple[Slot, ...]]:
-        """Yield the device, or the devices, of each choice."""
-        for kind in self.kinds:
-            choices = self._choices(kind)
-            for places in resolve(self.topologies, kind, structure):
-                for chosen in product(*choices.values()):
-                    given = dict(zip(choices, chosen, strict=True))
-                    yield tuple(Slot.with_defaults(kind, at, given, structure) for at in places)
-
-    def _choices(self, kind: type[Device]) -> dict[str, Sequence[float | Range]]:
-        return {
-            name: setting if isinstance(setting, Sequence) else [setting]
-            for name, setting in self.parameters.items()
-            if name in _names(kind)
-        }
+        checked = {name: _setting(name, value) for name, value in given.items()}
+        assign(self, kinds=classes, topologies=topologies, parameters=checked)
 
 
 Spaces = DeviceSpace | Sequence[DeviceSpace]
@@ -103,12 +81,12 @@ def check_parameters(kinds: Sequence[type[Device]], given: list[str]) -> None:
         if name in given:
             raise InputError(f"give {name} through topologies, as [[floor, inerter_floor]]")
     known = dict.fromkeys(name for kind in kinds for name in _names(kind) if name != "brace")
-    kinds[0]._check_names(given, known)
+    check_names(kinds[0], given, known)
     ratios.check_one_form(given)
 
 
 def _names(kind: type[Device]) -> list[str]:
-    return [*kind._quantities(), *ratios.names(kind._quantities()), "brace"]
+    return [*settings(kind), "brace"]
 
 
 def _setting(name: str, value: Any) -> Setting:
@@ -125,9 +103,37 @@ def _setting(name: str, value: Any) -> Setting:
 
     if not is_list(value):
         return checked(value)
-    if not (entries := tuple(dict.fromkeys(map(checked, value)))):
+    entries = tuple(dict.fromkeys(map(checked, value)))
+    if not entries:
         raise InputError(f"the list for {name} is empty: give at least one value")
     return entries
+
+
+def _choices(space: DeviceSpace, kind: type[Device]) -> dict[str, Sequence[float | Range]]:
+    """Return the alternatives for each of the space's parameters that a kind has."""
+    return {
+        name: setting if isinstance(setting, Sequence) else [setting]
+        for name, setting in space.parameters.items()
+        if name in _names(kind)
+    }
+
+
+def choice_count(space: DeviceSpace, structure: Structure) -> int:
+    count = 0
+    for kind in space.kinds:
+        places = resolve(space.topologies, kind, structure)
+        count += len(places) * math.prod(map(len, _choices(space, kind).values()))
+    return count
+
+
+def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...]]:
+    """Yield the device, or the devices, of each choice."""
+    for kind in space.kinds:
+        choices = _choices(space, kind)
+        for places in resolve(space.topologies, kind, structure):
+            for chosen in product(*choices.values()):
+                given = dict(zip(choices, chosen, strict=True))
+                yield tuple(Slot.with_defaults(kind, place, given, structure) for place in places)
 
 
 def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
@@ -135,11 +141,11 @@ def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
     listed = list(spaces) if isinstance(spaces, Sequence) else [spaces]
     for space in listed:
         instance("the devices to design", space, DeviceSpace, "a DeviceSpace, or a list of them")
-    count = math.prod(space._count(structure) for space in listed)
+    count = math.prod(choice_count(space, structure) for space in listed)
     if count > MAX_CELLS:
         raise InputError(
             f"the sweep has {count:,} cells, and the limit is {MAX_CELLS:,}: "
             "list fewer topologies or values, or optimise a value within a range"
         )
-    choices = product(*(space._slots(structure) for space in listed))
+    choices = product(*(_slots(space, structure) for space in listed))
     return [Cell(tuple(chain.from_iterable(slots))) for slots in choices]

@@ -2,32 +2,38 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from tmdi._checks import Array
-from tmdi._runtime.workers import ALONE, Jobs, Workers
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design, Designs
-from tmdi.design.hand_check import hand_rule
-from tmdi.design.objectives import Objective
-from tmdi.design.search import Optimum, improve, minimise
+from tmdi.design.optimum import best_in_cell, is_still_optimal
 from tmdi.design.space import Spaces, cells
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.device import Device
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method, RoughMethod
-from tmdi.uncertainty.means import Sampler, with_spread
+from tmdi.reliability.method import Method
+from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import full_name, nominal_values
 from tmdi.uncertainty.scatter import Uncertainty
 
-if TYPE_CHECKING:
-    pass
+_Stored = tuple[float, Design] | UnboundedError
+"""A cell's score and optimum, or why its objective is infinite."""
+
+
+class Ranking(NamedTuple):
+    """The optima, best first, the cell of each, and why any cell is left out."""
+
+    designs: list[Design]
+    cells: list[Cell]
+    warnings: list[str]
 
 
 def optimise(
@@ -58,127 +64,107 @@ def optimise(
         UnboundedError: The objective is infinite in every cell. Where it is in some, those are
             left out with a warning.
     """
-    problem = Problem(structure, excitation, limits, objective, method, uncertainty, duration)
+    problem = UncertainProblem(
+        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
+    )
     tasks = cells(space, structure)
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
+    workers = as_workers(jobs, progress=progress)
     bare = problem.assess_bare()
-    ranked, doubts = rank(problem, tasks, workers := Workers._of(jobs, progress))
-    if (without := problem.narrowed(())).uncertainty and bare.log_objective < math.inf:
-        bare = with_spread(without, bare, workers)
-    designs = tuple(design for design, _ in ranked)
-    warn(doubts := doubts + _doubts(designs, problem._notes))
-    return Designs(bare, designs, (*doubts, *problem.notes_on_bare(bare), *_bound_notes(designs)))
+    ranking = rank(problem, tasks, workers)
+    without_devices = problem.narrowed(())
+    if without_devices.uncertainty and bare.log_objective < math.inf:
+        bare = with_spread(without_devices, bare, workers)
+    doubts = ranking.warnings + _doubts(ranking.designs, common=problem.warnings)
+    warn(doubts)
+    warnings = (*doubts, *problem.warnings_of_bare(bare), *_bound_notes(ranking.designs))
+    return Designs(bare=bare, designs=tuple(ranking.designs), warnings=warnings)
 
 
-def rank(
-    problem: Problem, tasks: list[Cell], workers: Workers
-) -> tuple[list[tuple[Design, Cell]], list[str]]:
-    """Return each cell's optimum, best first, and why any cell is left out."""
+def rank(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Ranking:
     _check_uncertain_names(problem, tasks)
-    found = workers._map(partial(solve, problem), tasks, "Optimising")
-    pairs = list(zip(found, tasks, strict=True))
-    solved = sorted(((*one, c) for one, c in pairs if isinstance(one, tuple)), key=lambda s: s[0])
-    failed = [(error, cell) for error, cell in pairs if isinstance(error, UnboundedError)]
-    if not solved:
-        raise failed[0][0]
-    doubts = dict.fromkeys(f"{cell} is left out: {error}" for error, cell in failed)
-    return [(design, cell) for _, design, cell in solved], list(doubts)
-
-
-def _check_uncertain_names(problem: Problem, tasks: list[Cell]) -> None:
-    """Refuse a name that no kind of device in the comparison has."""
-    if problem.uncertainty:
-        known: dict[str, Array] = {}
-        for cell in {tuple(slot.kind for slot in one.slots): one for one in tasks}.values():
-            usual = [max(r.max, 1e-9) for r in cell.bounds.values()]
-            known |= nominal_values(problem.case(cell.devices(problem.structure, usual)))
-        for name in problem.uncertainty.parameters:
-            full_name(name, known)
-
-
-def special_cases(problem: Problem, cell: Cell) -> list[Design]:
-    """Return the optima of the simpler kinds that a cell's one device contains."""
-    if len(cell.slots) > 1 or not cell.bounds:
-        return []
-    slots = cell.slots[0].special_cases(problem.structure)
-    found = (solve(replace(problem, uncertainty=None), Cell((slot,))) for slot in slots)
-    return [one[1] for one in found if isinstance(one, tuple)]
-
-
-def solve(
-    problem: Problem, cell: Cell, simpler: Sequence[Design] | None = None
-) -> tuple[float, Design] | UnboundedError:
-    """Return a cell's optimum with its score, or why the objective is infinite all over it."""
-    structure = problem.structure
-    simpler = special_cases(problem, cell) if simpler is None else simpler
-    starts = [v for d in simpler for v in cell.slots[0].values_near(d.devices[0], structure)]
-    variables, guesses = cell.variables(structure), [*starts, *cell.guesses(structure)]
-    seed = None if problem.method.search == "scan" else problem.method.seed
-    tolerance, coarse = problem.objective._tolerance, problem.objective._uses_limits
-    rough = replace(problem, method=RoughMethod(**vars(problem.method)))
-
-    def of_values(
-        function: Callable[[tuple[Device, ...]], Array],
-    ) -> Callable[[list[float]], Array]:
-        return lambda values: function(cell.devices(structure, values))
-
-    try:
-        optimum = minimise(
-            of_values(rough.pieces), variables, guesses, tolerance * 10**coarse, seed
-        )
-        if coarse and variables:
-            fine = improve(of_values(problem.pieces), variables, optimum.valleys, tolerance)
-            optimum = replace(fine, evaluations=fine.evaluations + optimum.evaluations)
-        nominal = _design(problem, cell, optimum)
-    except UnboundedError as error:
-        return error
-    if (problem := problem.narrowed(nominal.devices)).uncertainty is None:
-        return optimum.score, nominal
-
-    nominal = robust = with_spread(problem, nominal, ALONE)
-    if variables:
-        # A few samples are enough to find the valley; all of them are needed to find its floor.
-        sampler = Sampler(problem, nominal.devices, ALONE)
-        few = minimise(of_values(sampler.mean_objective(8)), variables, [optimum.values], 1e-3)
-        both = [optimum.values, few.values]
-        optimum = improve(of_values(sampler.mean_objective()), variables, both, 1e-4)
-        robust = with_spread(problem, _design(problem, cell, optimum), ALONE)
-    assert robust.uncertainty is not None
-    return robust.uncertainty.log_mean, replace(robust, nominal=nominal)
-
-
-def _design(problem: Problem, cell: Cell, optimum: Optimum) -> Design:
-    ends = zip(cell.bounds.items(), optimum.values, strict=True)
-    result = problem.assess(cell.devices(problem.structure, optimum.values))
-    return Design(
-        **vars(result),
-        rule=hand_rule(problem, result) if cell.bounds else None,
-        fixed=cell.fixed,
-        bounds=cell.bounds,
-        at_bound=tuple(name for (name, r), value in ends if value in (r.min, r.max)),
-        converged=optimum.converged,
-        evaluations=optimum.evaluations,
+    work = Work(
+        function=partial(_solve, problem),
+        label="Optimising",
+        stored_as="solve",
+        inputs=[problem],
+        still_right=partial(_still_right, problem),
+    )
+    scores = []
+    designs = []
+    solved_cells = []
+    refusals = []
+    for cell, found in zip(tasks, map_tasks(work, tasks, workers), strict=True):
+        if isinstance(found, UnboundedError):
+            refusals.append((cell, found))
+            continue
+        score, design = found
+        scores.append(score)
+        designs.append(design)
+        solved_cells.append(cell)
+    if not designs:
+        _, error = refusals[0]
+        raise error
+    order = sorted(range(len(scores)), key=scores.__getitem__)
+    return Ranking(
+        designs=[designs[i] for i in order],
+        cells=[solved_cells[i] for i in order],
+        warnings=list(dict.fromkeys(f"{cell} is left out: {error}" for cell, error in refusals)),
     )
 
 
-def _doubts(designs: tuple[Design, ...], common: list[str]) -> list[str]:
-    doubts = common + [f"in the best design, {m}" for m in designs[0].warnings if m not in common]
-    if others := sum(len(design.warnings) > len(common) for design in designs[1:]):
-        doubts.append(f"{others} of the other designs carry warnings of their own")
-    if stuck := sum(not design.converged for design in designs):
+def _solve(problem: UncertainProblem, cell: Cell) -> _Stored:
+    try:
+        return best_in_cell(problem, cell)
+    except UnboundedError as error:
+        return error
+
+
+def _still_right(problem: UncertainProblem, cell: Cell, saved: _Stored) -> bool:
+    if isinstance(saved, UnboundedError):
+        return False
+    _, design = saved
+    return is_still_optimal(problem, design)
+
+
+def _check_uncertain_names(problem: UncertainProblem, tasks: list[Cell]) -> None:
+    """Refuse a name that no kind of device in the comparison has."""
+    if problem.uncertainty is None:
+        return
+    known: dict[str, Array] = {}
+    by_kinds = {tuple(slot.kind for slot in cell.slots): cell for cell in tasks}
+    for cell in by_kinds.values():
+        largest = [max(bounds.max, 1e-9) for bounds in cell.bounds.values()]
+        known |= nominal_values(problem.case(cell.devices(problem.structure, largest)))
+    for name in problem.uncertainty.parameters:
+        full_name(name, known)
+
+
+def _doubts(designs: list[Design], common: list[str]) -> list[str]:
+    def own_warnings(design: Design) -> list[str]:
+        return [message for message in design.warnings if message not in common]
+
+    best, *others = designs
+    doubts = common + [f"in the best design, {message}" for message in own_warnings(best)]
+    doubtful = [design for design in others if own_warnings(design)]
+    if doubtful:
+        doubts.append(f"{len(doubtful)} of the other designs carry warnings of their own")
+    stuck = [design for design in designs if not design.converged]
+    if stuck:
         doubts.append(
-            f"the search did not converge in {stuck} of {len(designs)} designs, so better "
+            f"the search did not converge in {len(stuck)} of {len(designs)} designs, so better "
             "values may exist there: narrow the ranges around the values found, and run again"
         )
     return doubts
 
 
-def _bound_notes(designs: tuple[Design, ...]) -> list[str]:
+def _bound_notes(designs: list[Design]) -> list[str]:
     counts = Counter(name for design in designs for name in design.held_back_by)
-    return [
-        f"{name} ended on a bound in {count} of {len(designs)} designs"
-        f"{', the best among them' if name in designs[0].held_back_by else ''}: "
-        "a wider range may do better"
-        for name, count in counts.items()
-    ]
+    notes = []
+    for name, count in counts.items():
+        note = f"{name} ended on a bound in {count} of {len(designs)} designs"
+        if name in designs[0].held_back_by:
+            note += ", the best among them"
+        notes.append(f"{note}: a wider range may do better")
+    return notes

@@ -5,9 +5,9 @@ from typing import Any
 
 from tmdi._checks import choice, is_list, whole
 from tmdi.errors import InputError
-from tmdi.models.device import Device, check_floors
+from tmdi.models.device import Device, checked_floors, has_two_terminals
 from tmdi.models.elements import GROUND
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, check_floors
 
 Topologies = str | int | Mapping[str, int] | Sequence[int | Sequence[int]]
 Topology = tuple[int, int | None]
@@ -18,8 +18,10 @@ def resolve(
 ) -> list[tuple[Topology, ...]]:
     """Return the alternatives, each with the floors of the devices that it installs."""
     if isinstance(topologies, str) and topologies == "every-storey":
-        floors, paired = range(1, structure.floor_count + 1), kind._two_terminals()
-        return [tuple((floor, floor - 1 if paired else None) for floor in floors)]
+        floors = range(1, structure.floor_count + 1)
+        if has_two_terminals(kind):
+            return [tuple((floor, floor - 1) for floor in floors)]
+        return [tuple((floor, None) for floor in floors)]
     return [(place,) for place in _places(topologies, kind, structure)]
 
 
@@ -43,23 +45,23 @@ def _places(topologies: Any, kind: type[Device], structure: Structure) -> list[T
 
 def _place(entry: Any, kind: type[Device]) -> Topology:
     floors = list(entry) if is_list(entry) else [entry]
-    if kind._two_terminals() and len(floors) == 2:
-        return kind._checked_floors(*floors)
-    if not kind._two_terminals() and len(floors) in (1, 2):
+    if has_two_terminals(kind) and len(floors) == 2:
+        return checked_floors(kind, *floors)
+    if not has_two_terminals(kind) and len(floors) in (1, 2):
         # A pair shared with other kinds in a comparison gives its first floor.
-        return kind._checked_floors(floors[0], None)
-    form = "a pair of floors, as in [[2, 1]]" if kind._two_terminals() else "one floor, as in [2]"
+        return checked_floors(kind, floors[0], None)
+    form = "a pair of floors, as in [[2, 1]]" if has_two_terminals(kind) else "one floor, as in [2]"
     raise InputError(f"each topology of a {kind.kind} is {form}, not {entry!r}")
 
 
 def _within(span: int, kind: type[Device], floors: int) -> list[Topology]:
-    if not kind._two_terminals():
+    if not has_two_terminals(kind):
         return [(floor, None) for floor in range(floors, 0, -1)]
     # A device that touches only its two floors acts the same either way up.
-    upside_down = any(GROUND in (part.start, part.end) for part in kind.network)
-    return [
-        (floor, other)
-        for floor in range(floors, 0, -1)
-        for other in range(min(floor + span * upside_down, floors), max(floor - span, 0) - 1, -1)
-        if other != floor
-    ]
+    upside_down_differs = any(GROUND in (part.start, part.end) for part in kind.network)
+    places: list[Topology] = []
+    for floor in range(floors, 0, -1):
+        highest = min(floor + span, floors) if upside_down_differs else floor
+        lowest = max(floor - span, 0)
+        places += [(floor, other) for other in range(highest, lowest - 1, -1) if other != floor]
+    return places

@@ -3,29 +3,38 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import choice, instance, positive, vector
-from tmdi._runtime.workers import ALONE, Jobs, Workers
+from tmdi._runtime.fingerprint import Key
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import ALONE, Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.cells import Range
+from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.assessment.results import expected_probability
 from tmdi.design.designs import Design
+from tmdi.design.optimum import is_still_optimal
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import rank
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
+from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
 
 SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force")
+
+_SIZE_TOLERANCE = 0.005
+_ONE_PROCESS = Key("Workers", [1, None, None, False])
+"""A constant in the checkpoint's name, which format 1 has."""
 
 
 @dataclass(frozen=True)
@@ -76,54 +85,97 @@ def trade_off(
         structure, excitation, limits, duration, uncertainty, method: As for `assess`.
         space, jobs, progress: As for `optimise`.
     """
-    problem = Problem(structure, excitation, limits, FIRST_PASSAGE, method, uncertainty, duration)
+    problem = UncertainProblem(
+        structure, excitation, limits, method=method, duration=duration, uncertainty=uncertainty
+    )
     instance("the device", space, DeviceSpace, "one DeviceSpace")
     if problem.duration is None or limits is None:
         raise InputError("a trade-off needs limits and the duration of shaking: give both")
+    duration = problem.duration
     sizes = sorted(set(vector("values", values, allow_zero=True).tolist()))
-    best = partial(_best, problem, space, choice("size", over, SIZES))
-    workers = Workers._of(jobs, progress)
-    found = dict(zip(sizes, workers._map(partial(best, ALONE), sizes, "Optimising"), strict=True))
+    sized = _Sized(problem, limits, space, over=choice("size", over, SIZES))
+    workers = as_workers(jobs, progress=progress)
+    work = Work(
+        function=partial(sized.best, workers=ALONE),
+        label="Optimising",
+        stored_as="_best",
+        inputs=[problem, space, over, _ONE_PROCESS],
+        still_right=sized.still_right,
+    )
+    found = dict(zip(sizes, map_tasks(work, sizes, workers), strict=True))
+
+    def probability_at(size: float) -> float:
+        if size not in found:
+            found[size] = sized.best(size, workers)
+        return expected_probability(found[size], duration)
+
     if target is not None:
-        at = cache(lambda size: found.get(size) or best(workers, size))
-        sizes = [_smallest(problem, at, sizes, positive("target", target), over)]
-        found = {sizes[0]: at(sizes[0])}
+        sizes = [_smallest(probability_at, sizes, positive("target", target), over)]
     designs = tuple(found[size] for size in sizes)
-    warn(notes := list(dict.fromkeys(note for design in designs for note in design.warnings)))
-    chances = tuple(_probability(problem, design) for design in designs)
-    return TradeOff(over, tuple(sizes), chances, designs, tuple(notes), target)
-
-
-def _best(problem: Problem, space: DeviceSpace, over: str, workers: Workers, size: float) -> Design:
-    if over == "inerter_force":
-        problem = replace(problem, limits=replace(problem.limits, inerter_force=size))  # type: ignore[type-var]
-    else:
-        physical = ratios.PHYSICAL.get(over, over)
-        kept = {n: v for n, v in space.parameters.items() if ratios.PHYSICAL.get(n, n) != physical}
-        space = DeviceSpace(space.kinds, space.topologies, **kept, **{over: Range(size, size)})
-    return rank(problem, cells(space, problem.structure), workers)[0][0][0]
-
-
-def _probability(problem: Problem, design: Design) -> float:
-    return (
-        design.uncertainty.mean
-        if design.uncertainty
-        else design.failure_probability(problem.duration or 0)
+    messages = [*(message for design in designs for message in design.warnings), *problem.warnings]
+    warnings = tuple(dict.fromkeys(messages))
+    warn(warnings)
+    return TradeOff(
+        over=over,
+        values=tuple(sizes),
+        probabilities=tuple(map(probability_at, sizes)),
+        designs=designs,
+        warnings=warnings,
+        target=target,
     )
 
 
+@dataclass(frozen=True)
+class _Sized:
+    """A design problem in which the size `over` is to be set."""
+
+    problem: UncertainProblem
+    limits: Limits
+    space: DeviceSpace
+    over: str
+
+    def best(self, size: float, workers: Workers) -> Design:
+        tasks = cells(self._space_at(size), self.problem.structure)
+        return rank(self._problem_at(size), tasks, workers).designs[0]
+
+    def still_right(self, size: float, saved: Design) -> bool:
+        return is_still_optimal(self._problem_at(size), saved)
+
+    def _problem_at(self, size: float) -> UncertainProblem:
+        if self.over != "inerter_force":
+            return self.problem
+        return replace(self.problem, limits=replace(self.limits, inerter_force=size))
+
+    def _space_at(self, size: float) -> DeviceSpace:
+        if self.over == "inerter_force":
+            return self.space
+        physical = ratios.PHYSICAL.get(self.over, self.over)
+        settings = {
+            name: setting
+            for name, setting in self.space.parameters.items()
+            if ratios.PHYSICAL.get(name, name) != physical
+        }
+        settings[self.over] = Range(size, size)
+        return DeviceSpace(self.space.kinds, self.space.topologies, **settings)
+
+
 def _smallest(
-    problem: Problem, at: Callable[[float], Design], sizes: list[float], target: float, over: str
+    probability_at: Callable[[float], float], sizes: list[float], target: float, over: str
 ) -> float:
-    chances = [_probability(problem, at(size)) for size in sizes]
-    enough = next((i for i, chance in enumerate(chances) if chance <= target), None)
-    if enough is None:
+    """Bisect between the first of the sizes that meets the target and the one before."""
+    chances = [probability_at(size) for size in sizes]
+    if min(chances) > target:
         raise InputError(
             f"no {over} among those given reaches a failure probability of {target:g}; the lowest "
             f"is {min(chances):.3g}: give more or larger values, or other topologies"
         )
-    low, high = sizes[max(enough - 1, 0)], sizes[enough]
-    while high - low > 0.005 * high and high > 1e-9 * sizes[enough]:
-        middle = math.sqrt(low * high) or high / 2
-        low, high = (low, middle) if _probability(problem, at(middle)) <= target else (middle, high)
+    enough = next(i for i, chance in enumerate(chances) if chance <= target)
+    low = sizes[max(enough - 1, 0)]
+    high = sizes[enough]
+    while high - low > _SIZE_TOLERANCE * high and high > 1e-9 * sizes[enough]:
+        middle = math.sqrt(low * high) if low else high / 2
+        if probability_at(middle) <= target:
+            high = middle
+        else:
+            low = middle
     return high

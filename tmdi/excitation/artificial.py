@@ -6,8 +6,8 @@ from tmdi._checks import Array, instance, positive, whole
 from tmdi.errors import InputError
 from tmdi.excitation.envelopes import Envelope, Jennings
 from tmdi.excitation.record import Record, check_length
+from tmdi.excitation.response_spectrum import response_spectrum
 from tmdi.excitation.spectra import DesignSpectrum
-from tmdi.response.history import response_spectrum
 
 _CORRECTIONS = 3
 
@@ -36,7 +36,9 @@ def artificial_records(
     envelope = envelope or Jennings(2.0, 2.0 + spectrum.duration, 0.5)
     samples = round(envelope.duration / positive("dt", dt)) + 1
     check_length(samples)
-    shortest, longest = max(spectrum._periods[0], 4 * dt), min(spectrum._periods[1], 8.0)
+    shortest, longest = spectrum.matched_periods
+    shortest = max(shortest, 4 * dt)
+    longest = min(longest, 8.0)
     if shortest >= longest:
         raise InputError(f"a step of {dt:g} s is too coarse for this spectrum: use 0.01 s, say")
     periods = np.geomspace(longest, shortest, 40)
@@ -52,9 +54,8 @@ def artificial_records(
             values = _at_rest(np.fft.irfft(amplitudes)[:samples] * shape, shape)
             record = Record(values, dt, f"artificial_{number}")
             if correction < _CORRECTIONS:
-                misfit = spectrum.psa(periods) / response_spectrum(
-                    record, periods, spectrum._damping
-                )
+                reached = response_spectrum(record, periods, spectrum.damping_ratio)
+                misfit = spectrum.psa(periods) / reached
                 amplitudes *= np.interp(omega, 2 * np.pi / periods, misfit)
         records.append(record)
     return records
@@ -62,6 +63,7 @@ def artificial_records(
 
 def _at_rest(values: Array, shape: Array) -> Array:
     """Remove the slow drift that would leave the ground moving or displaced."""
-    moments = np.array([np.ones(len(values)), np.linspace(1, 0, len(values))])
-    drifts = moments * shape
-    return values - np.linalg.solve(moments @ drifts.T, moments @ values) @ drifts
+    # These weights sum the accelerations to the final velocity and the final displacement.
+    integrals = np.array([np.ones(len(values)), np.linspace(1, 0, len(values))])
+    drifts = integrals * shape
+    return values - np.linalg.solve(integrals @ drifts.T, integrals @ values) @ drifts

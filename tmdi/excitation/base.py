@@ -1,16 +1,47 @@
-"""What every stationary excitation offers."""
+"""What the rest of the package needs to know of a ground motion."""
 
+import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array
+from tmdi._checks import Array, positive
+from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
+from tmdi.excitation.breakpoints import found_breakpoints
+from tmdi.excitation.shaping import checked_filter, filter_psd
 from tmdi.linear.state_space import StateSpace
 
+if TYPE_CHECKING:
+    from tmdi.excitation.envelopes import Envelope
+    from tmdi.excitation.pulse import VelocityPulse
+    from tmdi.excitation.record import Record
 
-class Excitation(ABC):
-    """The ground acceleration, as a stationary Gaussian process with zero mean."""
+FilterMatrices = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]
+
+
+class Excitation(Frozen, ABC):
+    """The ground acceleration, as a Gaussian process: envelope(t) a(t) + pulse(t).
+
+    To write your own, define `psd`, the spectrum of the stationary part a. The other methods have
+    defaults. Wrap it in a `Transient` for an envelope or a pulse. An attribute cannot be changed
+    once it is set, because results are kept for each excitation.
+
+    Attributes:
+        transient: Whether responses are followed over time, and not taken as stationary.
+        envelope: The factor on the stationary part, or None.
+        pulse: The mean of the motion, along the first channel, or None.
+        records: The recorded motions that it stands for, if any.
+    """
+
+    transient: ClassVar[bool] = False
+    envelope: "Envelope | None" = None
+    pulse: "VelocityPulse | None" = None
+    records: "tuple[Record, ...]" = ()
 
     @abstractmethod
     def psd(self, omega: ArrayLike) -> Array:
@@ -19,11 +50,127 @@ class Excitation(ABC):
         It is two-sided: its integral over negative and positive frequencies is the variance.
         """
 
-    @property
-    def _filter(self) -> StateSpace:
-        """The filter that turns white noise of unit intensity into the ground acceleration."""
-        raise InputError("a tabulated spectrum has no state-space form: use fit_filter to get one")
+    def channels(self) -> "Mapping[str, Excitation]":
+        """Return its independent stationary motions, by the load pattern that each one drives."""
+        return {"x": self}
 
-    def _warnings(self, periods: Array) -> list[str]:
-        """Return why the excitation may not suit a building with these periods."""
+    def shaping_filter(self) -> FilterMatrices | None:
+        """Return A, B, C and D of a filter from white noise to the acceleration, if there is one.
+
+        The noise has the autocorrelation delta(t), so that psd = |H(i w)|^2 / (2 pi). A filter
+        opens the fastest solvers.
+        """
+        return None
+
+    def breakpoints(self) -> Array:
+        """Return rising frequencies, in rad/s, between which the spectrum is smooth.
+
+        It is integrated from the first to the last. By default they are found by a scan up to
+        1e6 rad/s, which may miss a peak narrower than a thousandth of its frequency.
+        """
+        return self._found_breakpoints
+
+    def scaled(self, factor: float) -> "Excitation":
+        """Return the same motion, `factor` times as strong."""
+        return _Scaled(self, positive("the factor", factor))
+
+    def own_duration(self) -> float | None:
+        """Return how long it lasts, in s. By default, its attribute `duration` if it has one."""
+        return getattr(self, "duration", None)
+
+    def lasting(self, duration: float) -> "Excitation":
+        """Return the motion when failure is watched for over so many seconds."""
+        return self
+
+    def stated_level(self, period: float) -> float | None:
+        """Return its 5 % spectral acceleration in m/s^2 at a period in s, or its PGA at zero.
+
+        None leaves that to be computed as a median peak.
+        """
+        return None
+
+    def warnings(self, periods: Array) -> list[str]:
+        """Return why it may not suit a building with these periods, in s."""
         return []
+
+    def parameters(self) -> dict[str, float]:
+        """Return, by name, the numbers that may be uncertain. By default, a dataclass's floats."""
+        if not dataclasses.is_dataclass(self):
+            return {}
+        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        values.pop("duration", None)
+        return {name: value for name, value in values.items() if isinstance(value, float)}
+
+    def varied(self, changes: Mapping[str, float]) -> "Excitation":
+        """Return the motion with other values of some of its `parameters`."""
+        if not dataclasses.is_dataclass(self):
+            raise InputError(f"{type(self).__name__} has parameters, so it must define `varied`")
+        return dataclasses.replace(self, **changes)
+
+    def _strength_powers(self) -> dict[str, float]:
+        return {}
+
+    @cached_property
+    def _found_breakpoints(self) -> Array:
+        return found_breakpoints(self.psd)
+
+    @cached_property
+    def _filter(self) -> StateSpace | None:
+        matrices = self.shaping_filter()
+        if matrices is None:
+            return None
+        system = checked_filter(*matrices)
+        omega = np.append(np.abs(np.linalg.eigvals(system.a)), [1.0, 10.0])
+        expected = filter_psd(system, omega)
+        if not np.allclose(self.psd(omega), expected, rtol=1e-3, atol=1e-9 * expected.max()):
+            raise InputError(
+                f"the psd of {type(self).__name__} is not that of its shaping filter, "
+                "|H(i w)|^2 / (2 pi): correct one of them"
+            )
+        return system
+
+
+def filter_of(channel: Excitation) -> StateSpace | None:
+    """Return the checked shaping filter, if there is one."""
+    return channel._filter
+
+
+def strength_powers(excitation: Excitation) -> dict[str, float]:
+    """Return the parameters that only scale the motion, each with the power that it enters by."""
+    return excitation._strength_powers()
+
+
+class _Scaled(Excitation):
+    """Any stationary motion times a factor."""
+
+    def __init__(self, motion: Excitation, factor: float) -> None:
+        self.motion = motion
+        self.factor = factor
+
+    def psd(self, omega: ArrayLike) -> Array:
+        return self.factor**2 * self.motion.psd(omega)
+
+    def channels(self) -> Mapping[str, Excitation]:
+        return {
+            pattern: self if channel is self.motion else channel.scaled(self.factor)
+            for pattern, channel in self.motion.channels().items()
+        }
+
+    def shaping_filter(self) -> Any:
+        system = filter_of(self.motion)
+        if system is None:
+            return None
+        return system.a, self.factor * system.b, system.c, self.factor * system.d
+
+    def breakpoints(self) -> Array:
+        return self.motion.breakpoints()
+
+    def own_duration(self) -> float | None:
+        return self.motion.own_duration()
+
+    def stated_level(self, period: float) -> float | None:
+        level = self.motion.stated_level(period)
+        return None if level is None else self.factor * level
+
+    def warnings(self, periods: Array) -> list[str]:
+        return self.motion.warnings(periods)

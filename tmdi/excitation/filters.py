@@ -1,34 +1,51 @@
 """Ground motions that are white noise passed through a linear filter."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, assign, positive
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, FilterMatrices
+from tmdi.excitation.shaping import checked_filter, filter_psd, single_filter, with_rms
 from tmdi.linear.state_space import StateSpace
-from tmdi.models.signals import GROUND
 
 
 @dataclass(frozen=True)
 class Filtered(Excitation):
-    """An excitation that has a filter, and so can take the state-space routes."""
+    """An excitation that is defined by its filter."""
 
     def __post_init__(self) -> None:
-        assign(self, **{f.name: positive(f.name, getattr(self, f.name)) for f in fields(self)})
+        for field in fields(self):
+            assign(self, **{field.name: positive(field.name, getattr(self, field.name))})
+
+    @abstractmethod
+    def _build_filter(self) -> StateSpace: ...
+
+    @cached_property
+    def _filter(self) -> StateSpace:
+        return self._build_filter()
 
     def psd(self, omega: ArrayLike) -> Array:
+        return filter_psd(self._filter, omega)
+
+    def shaping_filter(self) -> FilterMatrices:
         system = self._filter
-        s = 1j * np.asarray(omega, float)[..., None, None]
-        states = np.linalg.solve(s * np.eye(len(system.b)) - system.a, system.b[:, None] + 0j)
-        gain: Array = np.abs(states[..., 0] @ system.c[0] + system.d[0])
-        return gain**2 / (2 * np.pi)
+        return system.a.copy(), system.b.copy(), system.c.copy(), system.d.copy()
+
+    def scaled(self, factor: float) -> Excitation:
+        rms = self.parameters().get("rms")
+        if rms is None:
+            return super().scaled(factor)
+        return self.varied({"rms": rms * positive("the factor", factor)})
+
+    def _strength_powers(self) -> dict[str, float]:
+        return {"rms": 1.0}
 
 
 @dataclass(frozen=True)
@@ -37,9 +54,14 @@ class WhiteNoise(Filtered):
 
     intensity: float
 
-    @cached_property
-    def _filter(self) -> StateSpace:
-        return _system(np.zeros((0, 0)), [], [], math.sqrt(2 * math.pi * self.intensity))
+    def _build_filter(self) -> StateSpace:
+        return single_filter(a=[], b=[], c=[], d=math.sqrt(2 * math.pi * self.intensity))
+
+    def scaled(self, factor: float) -> "WhiteNoise":
+        return replace(self, intensity=self.intensity * positive("the factor", factor) ** 2)
+
+    def _strength_powers(self) -> dict[str, float]:
+        return {"intensity": 0.5}
 
 
 @dataclass(frozen=True)
@@ -55,9 +77,8 @@ class KanaiTajimi(Filtered):
     zeta_g: float
     rms: float
 
-    @cached_property
-    def _filter(self) -> StateSpace:
-        return _scaled(_soil(self.omega_g, self.zeta_g), self.rms)
+    def _build_filter(self) -> StateSpace:
+        return with_rms(_soil(self.omega_g, self.zeta_g), self.rms)
 
 
 @dataclass(frozen=True)
@@ -75,11 +96,10 @@ class CloughPenzien(Filtered):
     zeta_f: float
     rms: float
 
-    @cached_property
-    def _filter(self) -> StateSpace:
+    def _build_filter(self) -> StateSpace:
         a = _oscillator(self.omega_f, self.zeta_f)
-        high_pass = _system(a, [0, 1], a[1], 1)
-        return _scaled(high_pass.driven_by(_soil(self.omega_g, self.zeta_g)), self.rms)
+        high_pass = single_filter(a=a, b=[0, 1], c=a[1], d=1)
+        return with_rms(high_pass.driven_by(_soil(self.omega_g, self.zeta_g)), self.rms)
 
 
 @dataclass(frozen=True)
@@ -103,17 +123,16 @@ class ShapingFilter(Filtered):
     def __hash__(self) -> int:
         return id(self)
 
-    @cached_property
-    def _filter(self) -> StateSpace:
+    def _build_filter(self) -> StateSpace:
         system = _from_control(self.system)
         if self.rms is None:
             return system
-        if system.d[0] != 0:
+        if system.d.any():
             raise InputError(
                 "the shaping filter passes white noise straight through, so its rms is infinite: "
                 "add a low-pass stage, or leave out rms"
             )
-        return _scaled(system, self.rms)
+        return with_rms(system, self.rms)
 
 
 def _from_control(given: Any) -> StateSpace:
@@ -132,18 +151,7 @@ def _from_control(given: Any) -> StateSpace:
         a, b, c, d = control.ssdata(given)
     except ValueError as error:
         raise InputError(f"the shaping filter must be proper and finite: {error}") from None
-    if not all(np.isfinite(matrix).all() for matrix in (a, b, c, d)):
-        raise InputError("the shaping filter holds NaN or infinity: check its coefficients")
-    if (np.linalg.eigvals(a).real >= 0).any():
-        raise InputError("the shaping filter is not stable: every pole needs a negative real part")
-    if not (b.any() and c.any()) and not d.any():
-        raise InputError("the shaping filter's output is zero: check its gain")
-    return _system(a, b.ravel(), c.ravel(), d.item())
-
-
-def _system(a: Array, b: ArrayLike, c: ArrayLike, d: float) -> StateSpace:
-    row = np.array(c, float)[None]
-    return StateSpace(np.array(a, float), np.array(b, float), row, np.array([d], float), (GROUND,))
+    return checked_filter(a, b, c, d)
 
 
 def _oscillator(omega: float, zeta: float) -> Array:
@@ -152,9 +160,4 @@ def _oscillator(omega: float, zeta: float) -> Array:
 
 def _soil(omega: float, zeta: float) -> StateSpace:
     a = _oscillator(omega, zeta)
-    return _system(a, [0, 1], -a[1], 0)
-
-
-def _scaled(system: StateSpace, rms: float) -> StateSpace:
-    covariance = scipy.linalg.solve_continuous_lyapunov(system.a, -np.outer(system.b, system.b))
-    return replace(system, b=system.b * rms / math.sqrt(system.c[0] @ covariance @ system.c[0]))
+    return single_filter(a=a, b=[0, 1], c=-a[1], d=0)

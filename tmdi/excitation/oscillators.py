@@ -8,12 +8,14 @@ from tmdi._checks import Array
 
 def median_barrier(frequency: Array | float, clumping: Array | float, duration: float) -> Array:
     """Return the median of a response's largest size in `duration`, in standard deviations."""
-    low, high = np.full(np.shape(frequency), 0.5), np.full(np.shape(frequency), 20.0)
+    low = np.full(np.shape(frequency), 0.5)
+    high = np.full(np.shape(frequency), 20.0)
     for _ in range(36):
         r = (low + high) / 2
         rate = frequency / np.pi * -np.expm1(-clumping * r) / np.expm1(r * r / 2)
         passed = erf(r / np.sqrt(2)) * np.exp(-rate * duration) < 0.5
-        low, high = np.where(passed, r, low), np.where(passed, high, r)
+        low = np.where(passed, r, low)
+        high = np.where(passed, high, r)
     return r
 
 

@@ -1,7 +1,7 @@
 """Design response spectra, and the stationary ground motions that are compatible with them."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,8 @@ from tmdi._checks import Array, assign, choice, curve, positive
 from tmdi.errors import InputError
 from tmdi.excitation.oscillators import Oscillators
 from tmdi.excitation.tabulated import Tabulated
+
+_USUAL_DAMPING = 0.05
 
 # EN 1998-1:2004, Tables 3.2 and 3.3: the soil factor and the corner periods T_B, T_C and T_D.
 _EUROCODE = {
@@ -43,20 +45,26 @@ class DesignSpectrum(Tabulated):
 
     def median_psa(self, periods: ArrayLike) -> Array:
         """Return the median pseudo-acceleration that the power spectrum gives."""
-        oscillators = Oscillators(2 * np.pi / np.array(periods, float, ndmin=1), self._damping)
+        oscillators = Oscillators(2 * np.pi / np.array(periods, float, ndmin=1), self.damping_ratio)
         return oscillators.median_peaks(self.psd(oscillators.omega), self.duration)
 
     @property
-    def _damping(self) -> float:
-        return 0.05
+    def damping_ratio(self) -> float:
+        """The damping ratio of the oscillators to which the spectrum belongs."""
+        return _USUAL_DAMPING
 
     @property
-    def _periods(self) -> tuple[float, float]:
-        """The shortest and longest periods that are matched."""
+    def matched_periods(self) -> tuple[float, float]:
+        """The shortest and the longest period, in s, at which the motion is matched to it."""
         return 0.02, 12.0
 
-    def _warnings(self, periods: Array) -> list[str]:
-        shortest, longest = self._periods
+    def stated_level(self, period: float) -> float | None:
+        if self.damping_ratio != _USUAL_DAMPING:
+            return None
+        return float(self.psa(period))
+
+    def warnings(self, periods: Array) -> list[str]:
+        shortest, longest = self.matched_periods
         if not shortest <= periods[0] <= longest / 1.2:
             return [
                 f"the spectrum is matched from {shortest:g} to {longest:g} s, and the motion has "
@@ -64,7 +72,9 @@ class DesignSpectrum(Tabulated):
                 "give a table that reaches well past it"
             ]
         periods = periods[:3][periods[:3] > max(shortest, 0.1)]
-        misfit = self.median_psa(periods) / self.psa(periods) - 1 if len(periods) else np.zeros(1)
+        if not len(periods):
+            return []
+        misfit = self.median_psa(periods) / self.psa(periods) - 1
         worst = int(np.abs(misfit).argmax())
         if abs(misfit[worst]) < 0.05:
             return []
@@ -76,10 +86,11 @@ class DesignSpectrum(Tabulated):
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Scale the power spectrum by the squared misfit of the response spectrum, repeatedly."""
-        omega = 2 * np.pi / np.geomspace(*self._periods[::-1], 100)
+        shortest, longest = self.matched_periods
+        omega = 2 * np.pi / np.geomspace(longest, shortest, 100)
         target = self.psa(2 * np.pi / omega)
-        oscillators = Oscillators(omega, self._damping)
-        density = 2 * self._damping / (np.pi * omega) * (target / 2.5) ** 2
+        oscillators = Oscillators(omega, self.damping_ratio)
+        density = 2 * self.damping_ratio / (np.pi * omega) * (target / 2.5) ** 2
         for _ in range(12):
             sampled = np.interp(oscillators.omega, omega, density, left=0, right=0)
             density = density * (target / oscillators.median_peaks(sampled, self.duration)) ** 2
@@ -112,7 +123,13 @@ class Eurocode8(DesignSpectrum):
 
     def psa(self, periods: ArrayLike) -> Array:
         soil, t_b, t_c, t_d = _EUROCODE[self.type][self.ground]
-        return _four_branches(periods, 2.5 * soil * self.pga, t_b, t_c, t_d)
+        return _four_branches(periods, plateau=2.5 * soil * self.pga, t_b=t_b, t_c=t_c, t_d=t_d)
+
+    def scaled(self, factor: float) -> "Eurocode8":
+        return replace(self, pga=self.pga * positive("the factor", factor))
+
+    def _strength_powers(self) -> dict[str, float]:
+        return {"pga": 1.0}
 
 
 @dataclass(frozen=True)
@@ -136,14 +153,18 @@ class ASCE7(DesignSpectrum):
 
     def psa(self, periods: ArrayLike) -> Array:
         corner = self.sd1 / self.sds
-        return _four_branches(periods, self.sds, 0.2 * corner, corner, self.tl)
+        return _four_branches(periods, plateau=self.sds, t_b=0.2 * corner, t_c=corner, t_d=self.tl)
+
+    def scaled(self, factor: float) -> "ASCE7":
+        positive("the factor", factor)
+        return replace(self, sds=self.sds * factor, sd1=self.sd1 * factor)
 
 
-def _four_branches(periods: ArrayLike, plateau: float, *corners: float) -> Array:
+def _four_branches(periods: ArrayLike, plateau: float, t_b: float, t_c: float, t_d: float) -> Array:
     """Rise from 0.4 of the plateau, stay on it, fall as 1 / T, then as 1 / T^2."""
-    t, (first, second, third) = np.asarray(periods, float), corners
-    rising = np.minimum(0.4 + 0.6 * t / first, 1)
-    return plateau * rising * second / np.maximum(t, second) * third / np.maximum(t, third)
+    t = np.asarray(periods, float)
+    rising = np.minimum(0.4 + 0.6 * t / t_b, 1)
+    return plateau * rising * t_c / np.maximum(t, t_c) * t_d / np.maximum(t, t_d)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +186,8 @@ class TabulatedSpectrum(DesignSpectrum):
         positive("duration", self.duration)
         if not 0.005 <= positive("damping", self.damping) <= 0.3:
             raise InputError("the spectrum's damping ratio must be from 0.005 to 0.3, as 0.05")
-        if not values[periods > 0].all() or self._periods[0] >= self._periods[1]:
+        shortest, longest = self.matched_periods
+        if not values[periods > 0].all() or shortest >= longest:
             raise InputError("the spectrum must be positive, and reach past a period of 0.02 s")
 
     def psa(self, periods: ArrayLike) -> Array:
@@ -174,10 +196,17 @@ class TabulatedSpectrum(DesignSpectrum):
             raise InputError(f"the table runs from {self.periods[0]:g} to {self.periods[-1]:g} s")
         return np.interp(t, self.periods, self.accelerations)
 
+    def scaled(self, factor: float) -> "TabulatedSpectrum":
+        return replace(self, accelerations=self.accelerations * positive("the factor", factor))
+
+    def stated_level(self, period: float) -> float | None:
+        # A table that starts above zero has its first value for the PGA.
+        return super().stated_level(period or float(self.periods[0]))
+
     @property
-    def _damping(self) -> float:
+    def damping_ratio(self) -> float:
         return self.damping
 
     @property
-    def _periods(self) -> tuple[float, float]:
+    def matched_periods(self) -> tuple[float, float]:
         return max(float(self.periods[0]), 0.02), min(float(self.periods[-1]), 30.0)

@@ -2,16 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, curve, instance, is_list
+from tmdi._checks import Array, assign, curve, instance, is_list, positive
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.record import Record
+from tmdi.excitation.response_spectrum import response_spectrum
 
 
 class Tabulated(Excitation):
@@ -31,6 +32,10 @@ class Tabulated(Excitation):
     def psd(self, omega: ArrayLike) -> Array:
         return np.interp(np.abs(np.asarray(omega, float)), *self._table, left=0, right=0)
 
+    def breakpoints(self) -> Array:
+        omega, _ = self._table
+        return omega
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class PowerSpectrum(Tabulated):
@@ -43,8 +48,11 @@ class PowerSpectrum(Tabulated):
     density: Array
 
     def __init__(self, omega: ArrayLike, density: ArrayLike) -> None:
-        across, up = curve("frequencies", omega, "power spectrum", density)
-        assign(self, omega=across, density=up)
+        omega, density = curve("frequencies", omega, "power spectrum", density)
+        assign(self, omega=omega, density=density)
+
+    def scaled(self, factor: float) -> "PowerSpectrum":
+        return replace(self, density=self.density * positive("the factor", factor) ** 2)
 
     @property
     def _table(self) -> tuple[Array, Array]:
@@ -71,6 +79,17 @@ class RecordSet(Tabulated):
     def duration(self) -> float:
         """The mean significant duration, in s."""
         return float(np.mean([record.significant_duration for record in self.records]))
+
+    def scaled(self, factor: float) -> "RecordSet":
+        positive("the factor", factor)
+        return RecordSet(
+            [replace(record, acceleration=record.acceleration * factor) for record in self.records]
+        )
+
+    def stated_level(self, period: float) -> float:
+        """Return the geometric mean of the records' own levels, in m/s^2."""
+        levels = [response_spectrum(record, period) for record in self.records]
+        return float(np.exp(np.log(levels).mean()))
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:

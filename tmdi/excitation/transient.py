@@ -1,53 +1,16 @@
-"""Shaking that starts and stops, and the velocity pulse of a near fault."""
+"""Shaking that starts and stops."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, finite, instance, positive
+from tmdi._checks import Array, assign, instance, positive
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, strength_powers
 from tmdi.excitation.envelopes import Envelope
-
-
-@dataclass(frozen=True)
-class VelocityPulse:
-    """The pulse of Mavroeidis and Papageorgiou (2003). With x = 2 pi (t - time) / period:
-
-        v(t) = amplitude / 2 (1 + cos(x / oscillations)) cos(x + phase),  |x| <= pi oscillations
-
-    Attributes:
-        amplitude: In m/s.
-        period: In s.
-        time: The time of its centre, in s.
-        oscillations: How many periods it lasts; more than 1.
-        phase: In rad.
-    """
-
-    amplitude: float
-    period: float
-    time: float
-    oscillations: float = 2.0
-    phase: float = 0.0
-
-    def __post_init__(self) -> None:
-        assign(self, **{name: finite(name, value) for name, value in vars(self).items()})
-        half = positive("period", self.period) * self.oscillations / 2
-        if self.oscillations <= 1:
-            raise InputError(f"oscillations must be more than 1, not {self.oscillations:g}")
-        if self.time < half:
-            raise InputError(
-                f"the pulse would start before zero: set its time to {half:g} s or more"
-            )
-
-    def acceleration(self, time: ArrayLike) -> Array:
-        """Return the ground acceleration in m/s^2 at each time, in s."""
-        x = 2 * np.pi * (np.asarray(time, float) - self.time) / self.period
-        slow, fast = x / self.oscillations, x + self.phase
-        slope = np.sin(slow) * np.cos(fast) / self.oscillations + (1 + np.cos(slow)) * np.sin(fast)
-        return -self.amplitude * np.pi / self.period * slope * (np.abs(slow) <= np.pi)
+from tmdi.excitation.pulse import VelocityPulse
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -66,6 +29,8 @@ class Transient(Excitation):
     pulse: VelocityPulse | None
     duration: float
 
+    transient = True
+
     def __init__(
         self,
         stationary: Excitation,
@@ -74,7 +39,7 @@ class Transient(Excitation):
         duration: float | None = None,
     ) -> None:
         instance("the stationary part", stationary, Excitation, "an excitation such as KanaiTajimi")
-        if isinstance(stationary, Transient):
+        if stationary.transient:
             raise InputError("the excitation is transient already: give its stationary part")
         if envelope is not None:
             instance("the envelope", envelope, Envelope, "an envelope such as Jennings")
@@ -90,19 +55,55 @@ class Transient(Excitation):
     def psd(self, omega: ArrayLike) -> Array:
         return self.stationary.psd(omega)
 
+    def channels(self) -> Mapping[str, Excitation]:
+        return self.stationary.channels()
+
+    def breakpoints(self) -> Array:
+        return self.stationary.breakpoints()
+
+    def scaled(self, factor: float) -> "Transient":
+        stationary = self.stationary.scaled(factor)
+        pulse = self.pulse and replace(self.pulse, amplitude=self.pulse.amplitude * factor)
+        return replace(self, stationary=stationary, pulse=pulse)
+
+    def lasting(self, duration: float) -> "Transient":
+        return replace(self, duration=duration)
+
+    def parameters(self) -> dict[str, float]:
+        return self.stationary.parameters()
+
+    def varied(self, changes: Mapping[str, float]) -> "Transient":
+        return replace(self, stationary=self.stationary.varied(changes))
+
+    def warnings(self, periods: Array) -> list[str]:
+        warnings = list(self.stationary.warnings(periods))
+        if self._is_cut_short:
+            warnings.append(
+                f"the duration of {self.duration:g} s ends while the shaking is still strong, and "
+                "later failures are not counted: lengthen it, or leave it out"
+            )
+        return warnings
+
+    def _strength_powers(self) -> dict[str, float]:
+        # They scale the stationary part, and would leave a pulse as it is.
+        return {} if self.pulse else strength_powers(self.stationary)
+
     @property
     def _end(self) -> float:
-        pulse = self.pulse
-        after_pulse = pulse.time + pulse.period * (pulse.oscillations / 2 + 2) if pulse else 0
-        return max(self.envelope.duration if self.envelope else 0, after_pulse)
+        """The time by which the envelope has faded, and two periods have followed the pulse."""
+        ends = [0.0]
+        if self.envelope:
+            ends.append(self.envelope.duration)
+        if self.pulse:
+            ends.append(self.pulse.time + self.pulse.period * (self.pulse.oscillations / 2 + 2))
+        return max(ends)
 
-    def _warnings(self, periods: Array) -> list[str]:
+    @property
+    def _is_cut_short(self) -> bool:
+        if self.pulse and self.pulse.time > self.duration:
+            return True
+        if self.envelope is None:
+            return False
         times = np.linspace(0, max(self._end, self.duration), 500)
-        factors = self.envelope(times) if self.envelope else np.zeros(len(times))
-        late = factors[times > self.duration].max(initial=0) > 0.5 * factors.max()
-        cut = late or (self.pulse.time if self.pulse else -math.inf) > self.duration
-        message = (
-            f"the duration of {self.duration:g} s ends while the shaking is still strong, and "
-            "later failures are not counted: lengthen it, or leave it out"
-        )
-        return self.stationary._warnings(periods) + [message] * bool(cut)
+        factors = self.envelope(times)
+        return bool(factors[times > self.duration].max(initial=0) > 0.5 * factors.max())

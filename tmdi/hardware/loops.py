@@ -46,30 +46,30 @@ class Loop:
         t = t - t[0]
 
         def fit(omega: float, values: Array) -> tuple[complex, float]:
+            """Return a sine's complex amplitude, and the share of the variance that it leaves."""
             basis = np.column_stack([np.cos(omega * t), -np.sin(omega * t), np.ones(len(t))])
-            weights = np.linalg.lstsq(basis, values)[0]
-            return complex(*weights[:2]), float(
-                np.mean((basis @ weights - values) ** 2) / values.var()
-            )
+            weights, *_ = np.linalg.lstsq(basis, values)
+            left = np.mean((basis @ weights - values) ** 2) / values.var()
+            return complex(weights[0], weights[1]), float(left)
 
         even = np.interp(np.linspace(0, t[-1], len(t)), t, x - x.mean())
-        bin_ = 2 * math.pi / t[-1]
-        peak = (np.abs(np.fft.rfft(even, 8 * len(t))).argmax() / 8) * bin_
-        near = max(peak - bin_ / 2, bin_ / 8), peak + bin_ / 2
+        one_cycle = 2 * math.pi / t[-1]
+        peak = (np.abs(np.fft.rfft(even, 8 * len(t))).argmax() / 8) * one_cycle
+        near = max(peak - one_cycle / 2, one_cycle / 8), peak + one_cycle / 2
         omega = minimize_scalar(
-            lambda w: fit(w, x)[1], bounds=near, options={"xatol": 1e-9 * bin_}
+            lambda w: fit(w, x)[1], bounds=near, options={"xatol": 1e-9 * one_cycle}
         ).x
-        (motion, rest), (load, load_rest) = fit(omega, x), fit(omega, f)
-        if rest > 0.25 or omega < 0.9 * bin_:
+        motion, motion_left = fit(omega, x)
+        load, load_left = fit(omega, f)
+        if motion_left > 0.25 or omega < 0.9 * one_cycle:
             raise InputError(
                 "the displacement is not a sine of a whole cycle or more: trim the test"
             )
-        if (ratio := load / motion).imag < -0.02 * abs(ratio):
+        ratio = load / motion
+        if ratio.imag < -0.02 * abs(ratio):
             raise InputError("the loop would give energy out: reverse the sign of the force")
-        warn(
-            ["over a tenth of the force is not harmonic: the part may be nonlinear"]
-            * (load_rest > 0.1)
-        )
+        if load_left > 0.1:
+            warn(["over a tenth of the force is not harmonic: the part may be nonlinear"])
         return cls(
             frequency=float(omega), amplitude=abs(motion), storage=ratio.real, loss=ratio.imag
         )

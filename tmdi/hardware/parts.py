@@ -1,31 +1,38 @@
 """Flywheel inerters, gel dampers and eddy-current dampers (Deastra 2021, chapter 6)."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from tmdi._checks import positive, whole
 from tmdi.errors import InputError
+from tmdi.hardware.draft import Draft, dashpots_beside
+from tmdi.hardware.motion import Motion
+from tmdi.hardware.part import Part
+from tmdi.models.device import Device
+from tmdi.models.elements import Spring
 
 _SMALL_ANGLE = math.radians(10.4)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Part:
+class _Part(Part):
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             positive(name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flywheel(_Part, ABC):
+class Flywheel(_Part):
     """A solid disc of `mass` (kg) and `radius` (m) that the terminals turn."""
 
     mass: float
     radius: float
 
     damping = 0.0
+    _provides = "inertance"
 
     @property
     @abstractmethod
@@ -37,8 +44,14 @@ class Flywheel(_Part, ABC):
         """In kg."""
         return self.mass * (self.radius * self._turn) ** 2 / 2
 
-    def _travel_warnings(self, stroke: float) -> list[str]:
-        return []
+    def _install(self, draft: Draft, provided: Collection[str]) -> None:
+        draft.set_inerter(inertance=self.inertance, mass=self.mass, damping=self.damping)
+
+    @classmethod
+    def _sizing_arguments(
+        cls, device: Device, motion: Motion | None, fixed: dict[str, Any]
+    ) -> dict[str, Any]:
+        return {"stroke": motion.stroke} if motion else {}
 
     @classmethod
     def sized(cls, inertance: float, *, stroke: float | None = None, **fixed: Any) -> Self:
@@ -60,12 +73,14 @@ class PivotedFlywheel(Flywheel):
         return 1 / self.arm
 
     def _travel_warnings(self, stroke: float) -> list[str]:
-        angle, needed = math.atan(stroke / self.arm), stroke / math.tan(_SMALL_ANGLE)
-        message = (
+        angle = math.atan(stroke / self.arm)
+        if angle <= _SMALL_ANGLE:
+            return []
+        needed = stroke / math.tan(_SMALL_ANGLE)
+        return [
             f"a stroke of {stroke:.3g} m turns the flywheel by {math.degrees(angle):.3g} degrees, "
             f"past the small-angle limit of 10.4: make the arm at least {needed:.3g} m"
-        )
-        return [message] * (angle > _SMALL_ANGLE)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +119,18 @@ class GelDamper(_Part):
     loss_factor: float
     layers: int = 2
 
+    _provides = "stiffness"
+
+    def _install(self, draft: Draft, provided: Collection[str]) -> None:
+        spring = draft.first("stiffness")
+        lossy = Spring(spring.parameter, spring.start, spring.end, loss_factor="loss_factor")
+        draft.elements[draft.elements.index(spring)] = lossy
+        draft.values[spring.parameter] = self.stiffness
+        draft.values["loss_factor"] = self.loss_factor
+        if "damping" not in provided:
+            for dashpot in dashpots_beside(spring, draft.elements):
+                draft.elements.remove(dashpot)
+
     @property
     def stiffness(self) -> float:
         """In N/m."""
@@ -123,6 +150,11 @@ class EddyCurrentDamper(_Part):
     count: int
     unit_damping: float = 24.0
 
+    _provides = "damping"
+
+    def _install(self, draft: Draft, provided: Collection[str]) -> None:
+        draft.values[draft.first("damping").parameter] = self.damping
+
     @property
     def damping(self) -> float:
         """In N s/m."""
@@ -132,7 +164,8 @@ class EddyCurrentDamper(_Part):
     def sized(cls, damping: float, **fixed: Any) -> Self:
         """Return the count that comes nearest to this damping, in N s/m."""
         part = cls(count=1, **fixed)
-        if not (count := round(positive("damping", damping) / part.damping)):
+        count = round(positive("damping", damping) / part.damping)
+        if not count:
             raise InputError(
                 f"one unit has {part.damping:g} N s/m, over twice the target: lower unit_damping"
             )

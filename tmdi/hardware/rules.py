@@ -5,16 +5,13 @@ from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
-import numpy as np
-from numpy.polynomial import Polynomial
-
 from tmdi._checks import instance, non_negative, positive
 from tmdi.errors import InputError, warn
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
+from tmdi.hardware.fixed_points import parallel_tuning, series_tuning
 from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
-from tmdi.models.device import check_floors
 from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, check_floors
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -33,18 +30,52 @@ class Rule(Generic[P, R]):
         return result
 
 
+def _size_ratio(
+    storey: EquivalentStorey, rule: str, size: float, *, meant_for: float, possible: float
+) -> tuple[float, list[str]]:
+    """Return a size over the storey's mass, and a doubt if the rule is not meant for so much."""
+    ratio = size / storey.mass
+    if ratio >= possible:
+        raise InputError(
+            f"{rule} rule needs a ratio to the modal mass below {possible:g}, "
+            f"not {ratio:.3g}: use a smaller device, or optimise"
+        )
+    if ratio > meant_for * (1 + 1e-9):
+        return ratio, [
+            f"{rule} rule is meant for ratios to the modal mass up to {meant_for:g}, "
+            f"not {ratio:.3g}"
+        ]
+    return ratio, []
+
+
+def _checked_ratio(
+    storey: EquivalentStorey,
+    rule: str,
+    size: float,
+    *,
+    meant_for: float,
+    possible: float,
+    damping: float = 0.05,
+) -> tuple[float, list[str]]:
+    """As `_size_ratio`, with a doubt too if the structure has more than this `damping`."""
+    ratio, doubts = _size_ratio(storey, rule, size, meant_for=meant_for, possible=possible)
+    if storey.damping_ratio > damping * (1 + 1e-9):
+        doubts.append(
+            f"{rule} rule is meant for structural damping up to {damping:g}, "
+            f"not {storey.damping_ratio:.2g}"
+        )
+    return ratio, doubts
+
+
 def _on_top(structure: Structure, floor: int | None, mode: int) -> EquivalentStorey:
     return equivalent_storey(structure, structure.floor_count if floor is None else floor, 0, mode)
 
 
-def _tmd(
-    storey: EquivalentStorey, mass: float, tuning: float, zeta: float
-) -> tuple[TMD, list[str]]:
+def _tmd(storey: EquivalentStorey, mass: float, tuning: float, zeta: float) -> TMD:
     omega = tuning * storey.frequency
-    device = TMD(
+    return TMD(
         floor=storey.floor, mass=mass, stiffness=mass * omega**2, damping=2 * zeta * mass * omega
     )
-    return device, storey._notes
 
 
 @Rule
@@ -56,8 +87,10 @@ def den_hartog_tmd(
     With mu the ratio to the modal mass, up to 0.25: f = 1 / (1 + mu), z^2 = 3 mu / (8 (1 + mu)).
     """
     storey = _on_top(structure, floor, mode)
-    mu = storey._ratio("Den Hartog's", positive("mass", mass), 0.25, math.inf)
-    return _tmd(storey, mass, 1 / (1 + mu), math.sqrt(3 * mu / (8 * (1 + mu))))
+    mu, doubts = _checked_ratio(
+        storey, "Den Hartog's", positive("mass", mass), meant_for=0.25, possible=math.inf
+    )
+    return _tmd(storey, mass, tuning=1 / (1 + mu), zeta=math.sqrt(3 * mu / (8 * (1 + mu)))), doubts
 
 
 @Rule
@@ -69,9 +102,11 @@ def warburton_tmd(
     f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)).
     """
     storey = _on_top(structure, floor, mode)
-    mu = storey._ratio("Warburton's", positive("mass", mass), 1, 2)
+    mu, doubts = _checked_ratio(
+        storey, "Warburton's", positive("mass", mass), meant_for=1, possible=2
+    )
     zeta = math.sqrt(mu * (1 - mu / 4) / (4 * (1 + mu) * (1 - mu / 2)))
-    return _tmd(storey, mass, math.sqrt(1 - mu / 2) / (1 + mu), zeta)
+    return _tmd(storey, mass, tuning=math.sqrt(1 - mu / 2) / (1 + mu), zeta=zeta), doubts
 
 
 @Rule
@@ -88,21 +123,27 @@ def marian_tmdi(
     Marian and Giaralis (2014), Eqs. 15 and 16, with beta (1 - mu) where Eq. 15 is misprinted.
     It is for a grounded inerter, and a mass and an inertance each up to the modal mass.
     """
-    storey, rule = _on_top(structure, floor, mode), "Marian and Giaralis's"
-    mu = storey._ratio(rule, positive("mass", mass), 1, 2)
-    beta = storey._ratio(rule, non_negative("inertance", inertance), 1, math.inf, math.inf)
-    if (shared := beta * (1 - mu) + (2 - mu) * (1 + mu)) <= 0:
+    storey = _on_top(structure, floor, mode)
+    rule = "Marian and Giaralis's"
+    mu, doubts = _checked_ratio(storey, rule, positive("mass", mass), meant_for=1, possible=2)
+    non_negative("inertance", inertance)
+    beta, more = _size_ratio(storey, rule, inertance, meant_for=1, possible=math.inf)
+    doubts += more
+    shared = beta * (1 - mu) + (2 - mu) * (1 + mu)
+    if shared <= 0:
         raise InputError(f"{rule} rule has no optimum for so large a device: use a smaller one")
     nu = math.sqrt((beta + mu) * shared / (2 * mu * (1 + mu))) / (1 + beta + mu)
     zeta = (beta + mu) * math.sqrt(
         (beta * (3 - mu) + (4 - mu) * (1 + mu)) / (8 * mu * (1 + beta + mu) * shared)
     )
-    tmd, notes = _tmd(storey, mass, nu, zeta)
-    notes += [f"{rule} rule is meant for a grounded inerter"] * bool(inerter_floor and inertance)
+    if inerter_floor and inertance:
+        doubts.append(f"{rule} rule is meant for a grounded inerter")
     check_floors(structure, inerter_floor)
-    return TMDI(
+    tmd = _tmd(storey, mass, tuning=nu, zeta=zeta)
+    device = TMDI(
         floor=tmd.floor, inerter_floor=inerter_floor, inertance=inertance, **tmd.parameters
-    ), notes
+    )
+    return device, doubts
 
 
 @Rule
@@ -119,11 +160,13 @@ def xu_tid(
     it spans the storey that drifts most in the mode.
     """
     storey = equivalent_storey(structure, floor, inerter_floor, mode)
-    mu = storey._ratio("Xu's", positive("inertance", inertance), 0.5, 2, damping=0.1)
+    mu, doubts = _checked_ratio(
+        storey, "Xu's", positive("inertance", inertance), meant_for=0.5, possible=2, damping=0.1
+    )
     coe = math.hypot(1, 2 * storey.damping_ratio / math.pi) - 2 * storey.damping_ratio / math.pi
     zeta = math.sqrt(mu**3 * (1 - mu / 4) / (4 * (mu**2 - mu + 1))) / coe**4
-    values = _values(storey, inertance, mu * (1 - mu / 2) / coe**2, 2 * zeta)
-    return TID(**values), storey._notes
+    values = _values(storey, inertance, stiffness=mu * (1 - mu / 2) / coe**2, damping=2 * zeta)
+    return TID(**values), doubts
 
 
 def _values(
@@ -139,39 +182,6 @@ def _values(
     }
 
 
-_X = Polynomial([0, 1])
-"""The square of the frequency ratio."""
-
-
-def _flat_at(
-    points: Polynomial,
-    free: tuple[Polynomial, Polynomial],
-    locked: tuple[Polynomial, Polynomial],
-) -> float:
-    """Return the root mean square of the dampings that flatten the curve at each fixed point.
-
-    The squared gain is (A + d^2 x B) / (C + d^2 x D), with A / C undamped and B / D locked.
-    """
-    (a, c), (b, d) = (p**2 for p in free), (p**2 * _X for p in locked)
-    x = points.roots().real
-    return math.sqrt(
-        np.mean((b * c.deriv() - a.deriv() * d)(x) / (b.deriv() * d - b * d.deriv())(x))
-    )
-
-
-def _series_tuning(mu: float) -> tuple[float, float]:
-    """Return a TID's stiffness, and its damping over that (Deastra 2021, Eqs. 5.9 to 5.12)."""
-    third = 1.5 + 1 / mu + math.sqrt((1.5 + 1 / mu) ** 2 - 2 / mu)
-    soft = 2 * (third * (1 + mu) * (1 + 2 * mu) - 2 * (1 + mu))
-    soft /= third * (mu * third * (1 + 2 * mu) - 2 * (1 + 2 * mu + 2 * mu**2))
-    points = (
-        _X**2 - (2 * (1 + soft) * (1 + mu) / (soft * mu) - third) * _X + 2 / (mu**2 * soft * third)
-    )
-    locked = 1 - mu * _X, 1 - (1 + mu) * _X
-    free = locked[0] - soft * mu * _X, locked[1] - soft * mu * _X * (1 - _X)
-    return 1 / soft, _flat_at(points, free, locked)
-
-
 @Rule
 def fixed_point_tid(
     structure: Structure,
@@ -182,9 +192,11 @@ def fixed_point_tid(
 ) -> tuple[TID, list[str]]:
     """The TID for the least peak gain of acceleration, for mu up to 1 (Deastra 2021)."""
     storey = equivalent_storey(structure, floor, inerter_floor, mode)
-    mu = storey._ratio("the fixed-point", positive("inertance", inertance), 1, 2)
-    stiffness, damping = _series_tuning(mu)
-    return TID(**_values(storey, inertance, stiffness, damping * stiffness)), storey._notes
+    mu, doubts = _checked_ratio(
+        storey, "the fixed-point", positive("inertance", inertance), meant_for=1, possible=2
+    )
+    stiffness, damping = series_tuning(mu)
+    return TID(**_values(storey, inertance, stiffness, damping * stiffness)), doubts
 
 
 @Rule
@@ -201,11 +213,13 @@ def fixed_point_tihd(
     thesis's Table 5.1; its Eq. 5.8 does not, and is further from the optimum.
     """
     storey = equivalent_storey(structure, floor, inerter_floor, mode)
-    mu = storey._ratio("the fixed-point", positive("inertance", inertance), 1, 2)
-    stiffness, loss_factor = _series_tuning(mu)
+    mu, doubts = _checked_ratio(
+        storey, "the fixed-point", positive("inertance", inertance), meant_for=1, possible=2
+    )
+    stiffness, loss_factor = series_tuning(mu)
     values = _values(storey, inertance, stiffness, 0)
     del values["damping"]
-    return TIhD(**values, loss_factor=loss_factor), storey._notes
+    return TIhD(**values, loss_factor=loss_factor), doubts
 
 
 @Rule
@@ -221,12 +235,11 @@ def fixed_point_tvmd(
     Its spring is 1 / sqrt(1 - 2 mu) - 1 times the storey's.
     """
     storey = equivalent_storey(structure, floor, inerter_floor, mode)
-    mu = storey._ratio("the fixed-point", positive("inertance", inertance), 0.3, 0.5)
-    k = 1 / math.sqrt(1 - 2 * mu) - 1
-    free = k - mu * (1 + k) * _X, (1 - _X) * (k - mu * _X) - k * mu * _X
-    locked = Polynomial([1 + k]), 1 + k - _X
-    damping = _flat_at(_X**2 - 2 * (1 + k) * _X + k / mu, free, locked)
-    return TVMD(**_values(storey, inertance, k, damping)), storey._notes
+    mu, doubts = _checked_ratio(
+        storey, "the fixed-point", positive("inertance", inertance), meant_for=0.3, possible=0.5
+    )
+    stiffness, damping = parallel_tuning(mu)
+    return TVMD(**_values(storey, inertance, stiffness, damping)), doubts
 
 
 @Rule
@@ -238,11 +251,11 @@ def storey_tvmds(frame: ShearFrame, mass_ratio: float) -> tuple[tuple[TVMD, ...]
     """
     springs = instance("the structure", frame, ShearFrame, "a shear frame").stiffnesses
     storey = equivalent_storey(frame)
-    mu = storey._ratio(
-        "the proportional TVMD", positive("mass_ratio", mass_ratio) * storey.mass, 0.2, 0.25
-    )
+    size = positive("mass_ratio", mass_ratio) * storey.mass
+    mu, doubts = _checked_ratio(storey, "the proportional TVMD", size, meant_for=0.2, possible=0.25)
     root = 1 - math.sqrt(1 - 4 * mu)
-    omega, zeta = root / (2 * mu) * storey.frequency, math.sqrt(3 * root) / 4
+    omega = root / (2 * mu) * storey.frequency
+    zeta = math.sqrt(3 * root) / 4
     devices = tuple(
         TVMD(
             floor=i + 1,
@@ -253,4 +266,4 @@ def storey_tvmds(frame: ShearFrame, mass_ratio: float) -> tuple[tuple[TVMD, ...]
         )
         for i, b in enumerate((mu * springs / storey.frequency**2).tolist())
     )
-    return devices, storey._notes
+    return devices, doubts

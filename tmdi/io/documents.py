@@ -1,24 +1,27 @@
-"""Results as JSON documents."""
+"""Results as JSON documents. Every key is written out here, or in a record that is used here."""
 
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi._version import __version__
-from tmdi.assessment.results import Assessment, Spread
+from tmdi.assessment.results import Assessment, Course, Reduction, Spread, response_record
 from tmdi.design.designs import Design, Designs, device_records
+from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
+from tmdi.excitation.fit import FilterFit
 from tmdi.excitation.record import Record
 from tmdi.hardware.sizing import Sizing
-from tmdi.io.study import FORMAT, Study
-from tmdi.jobs.verification import Check, Verification
-from tmdi.response.history import History
+from tmdi.io.study import FORMAT
+from tmdi.jobs.checks import Check, Verification
+from tmdi.jobs.study import Study
+from tmdi.reliability.intervals import simulation_record
+from tmdi.response.history import History, signals_of
 from tmdi.seismic_risk.risk import Risk
 
 Document = dict[str, Any]
@@ -26,11 +29,19 @@ Document = dict[str, Any]
 
 def dumps(command: str, study: Study | None, body: Document, warnings: Iterable[str]) -> str:
     """Return the whole document as strict JSON, with a line for each top-level key."""
-    head = {"format": FORMAT, "version": __version__, "command": command}
-    fit = {"fit": asdict(study.fit)} if study and study.fit else {}
-    rest = {"study": study and study.resolved, **fit, **body, "warnings": list(warnings)}
-    entries = {key: _finite(value) for key, value in (head | rest).items()}
-    lines = (f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in entries.items())
+    document = {
+        "format": FORMAT,
+        "version": __version__,
+        "command": command,
+        "study": study and study.resolved,
+    }
+    if study and study.fit:
+        document["fit"] = _fit(study.fit)
+    document |= body
+    document["warnings"] = list(warnings)
+    lines = [
+        f'"{key}": {json.dumps(_finite(value), allow_nan=False)}' for key, value in document.items()
+    ]
     return "{" + ",\n ".join(lines) + "}\n"
 
 
@@ -40,6 +51,17 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list | tuple | np.ndarray):
         return [_finite(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _fit(fit: FilterFit) -> Document:
+    fitted = {
+        "omega_g": fit.filter.omega_g,
+        "zeta_g": fit.filter.zeta_g,
+        "omega_f": fit.filter.omega_f,
+        "zeta_f": fit.filter.zeta_f,
+        "rms": fit.filter.rms,
+    }
+    return {"filter": fitted, "error": fit.error, "periods": fit.periods}
 
 
 def assessment(result: Assessment, duration: float | None) -> Document:
@@ -54,32 +76,60 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "rate": result.rate,
         "log_rate": result.log_rate,
         "failure_probability": probability,
-        "responses": [asdict(response) for response in result.responses],
+        "responses": [response_record(response) for response in result.responses],
         "demands": [
-            asdict(demand) | {"median_peak": duration and demand.median_peak(duration)}
+            response_record(demand) | {"median_peak": duration and demand.median_peak(duration)}
             for demand in result.demands
         ],
         "route": result.route,
-        "reduction": result.reduction and asdict(result.reduction),
-        "course": result.course and vars(result.course),
+        "reduction": result.reduction and _reduction(result.reduction),
+        "course": result.course and _course(result.course),
         "uncertainty": result.uncertainty and _spread(result.uncertainty),
         "warnings": result.warnings,
     }
 
 
+def _reduction(reduction: Reduction) -> Document:
+    return {"modes": reduction.modes, "change": reduction.change}
+
+
+def _course(course: Course) -> Document:
+    return {"times": course.times, "std": course.std, "mean": course.mean, "rate": course.rate}
+
+
 def _spread(spread: Spread) -> Document:
-    probability = spread.mean if spread.of_probability else None
-    return {"mean_failure_probability": probability, "mean": spread.mean} | vars(spread)
+    return {
+        "mean_failure_probability": spread.mean if spread.of_probability else None,
+        "mean": spread.mean,
+        "log_mean": spread.log_mean,
+        "standard_error": spread.standard_error,
+        "of_probability": spread.of_probability,
+        "quantiles": spread.quantiles,
+        "loss_index": spread.loss_index,
+        "samples": spread.samples,
+        "effective_samples": spread.effective_samples,
+        "impossible": spread.impossible,
+        "sensitivity": spread.sensitivity,
+    }
 
 
 def risk(result: Risk, study: Study) -> Document:
-    fragility = vars(result.fragility) | {"lognormal": asdict(result.fragility.lognormal)}
-    return vars(result) | {
-        "devices": device_records(
-            result.devices, [d.ratios(study.structure) for d in result.devices]
-        ),
-        "fragility": fragility,
+    ratios = [device.ratios(study.structure) for device in result.devices]
+    lognormal = result.fragility.lognormal
+    return {
+        "devices": device_records(result.devices, ratios),
+        "measure": result.measure,
+        "own_level": result.own_level,
+        "fragility": {
+            "intensity": result.fragility.intensity,
+            "probability": result.fragility.probability,
+            "lognormal": {"median": lognormal.median, "dispersion": lognormal.dispersion},
+        },
+        "annual_rate": result.annual_rate,
+        "probability": result.probability,
+        "years": result.years,
         "bare": result.bare and risk(result.bare, study),
+        "warnings": result.warnings,
         "assumption": "linear structure",
     }
 
@@ -87,15 +137,23 @@ def risk(result: Risk, study: Study) -> Document:
 def sizing(result: Sizing | None, study: Study | None) -> Document:
     if result is None or study is None:
         return {}
+    motion = result.motion
     return {
-        "motion": result.motion and asdict(result.motion),
+        "motion": motion and {"stroke": motion.stroke, "velocity_std": motion.velocity_std},
         "designed": assessment(result.designed, study.duration),
         "built": assessment(result.built, study.duration),
     }
 
 
 def trade_off(result: TradeOff, duration: float | None) -> Document:
-    return vars(result) | {"designs": [_design(design, duration) for design in result.designs]}
+    return {
+        "over": result.over,
+        "values": result.values,
+        "probabilities": result.probabilities,
+        "designs": [_design(design, duration) for design in result.designs],
+        "warnings": result.warnings,
+        "target": result.target,
+    }
 
 
 def designs(result: Designs, duration: float | None) -> Document:
@@ -110,18 +168,28 @@ def _design(design: Design, duration: float | None) -> Document:
         "at_bound": design.at_bound,
         "converged": design.converged,
         "fixed": design.fixed,
-        "bounds": {name: asdict(bounds) for name, bounds in design.bounds.items()},
+        "bounds": {name: {"min": one.min, "max": one.max} for name, one in design.bounds.items()},
         "evaluations": design.evaluations,
-        "rule": design.rule
-        and vars(design.rule) | {"device": device_records([design.rule.device], [{}])[0]},
+        "rule": design.rule and _rule(design.rule),
         "nominal": design.nominal and _design(design.nominal, duration),
+    }
+
+
+def _rule(rule: HandRule) -> Document:
+    (device,) = device_records([rule.device], [{}])
+    return {
+        "name": rule.name,
+        "device": device,
+        "log_objective": rule.log_objective,
+        "loss": rule.loss,
+        "warnings": rule.warnings,
     }
 
 
 def verification(result: Verification) -> Document:
     def described(check: Check) -> Document:
         return assessment(check.assessment, result.duration) | {
-            "simulation": vars(check.simulation)
+            "simulation": simulation_record(check.simulation)
         }
 
     return described(result.checks[0]) | {
@@ -134,17 +202,29 @@ def verification(result: Verification) -> Document:
 
 def layouts(result: LayoutMap, duration: float | None) -> Document:
     choices = [
-        vars(choice) | {"designs": {k: _design(d, duration) for k, d in choice.designs.items()}}
+        {
+            "inertance": choice.inertance,
+            "brace": choice.brace,
+            "designs": {kind: _design(design, duration) for kind, design in choice.designs.items()},
+            "kind": choice.kind,
+            "loss": choice.loss,
+        }
         for choice in result.choices
     ]
     return {"allowed_loss": result.allowed_loss, "choices": choices}
 
 
 def record(motion: Record, periods: Array, psa: Array) -> Document:
-    measures = ("name", "dt", "pga", "duration", "significant_duration", "arias_intensity")
-    spectrum = {"periods": periods.tolist(), "psa": psa.tolist(), "damping": 0.05}
-    body = {name: getattr(motion, name) for name in measures}
-    return body | {"npts": len(motion.acceleration), "spectrum": spectrum}
+    return {
+        "name": motion.name,
+        "dt": motion.dt,
+        "pga": motion.pga,
+        "duration": motion.duration,
+        "significant_duration": motion.significant_duration,
+        "arias_intensity": motion.arias_intensity,
+        "npts": len(motion.acceleration),
+        "spectrum": {"periods": periods.tolist(), "psa": psa.tolist(), "damping": 0.05},
+    }
 
 
 def histories(pairs: Iterable[tuple[History, History]]) -> Document:
@@ -160,5 +240,5 @@ def histories(pairs: Iterable[tuple[History, History]]) -> Document:
 def _extremes(run: History) -> list[Document]:
     return [
         {"name": s.name, "unit": s.unit, "peak": run.peaks[s.name], "rms": run.rms[s.name]}
-        for s in run._signals
+        for s in signals_of(run)
     ]

@@ -10,10 +10,10 @@ from tmdi._checks import instance
 from tmdi._version import __version__
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
-from tmdi.models.assembly import assemble
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, inner_nodes
 from tmdi.models.shear_frame import ShearFrame
+from tmdi.models.system import System
 from tmdi.models.wiring import braced_network
 
 
@@ -26,9 +26,9 @@ def to_opensees(
     instance("a structure for OpenSees", structure, ShearFrame, "a shear frame")
     instance("the record", record, Record, "a Record, from read_record")
     installed = as_devices(devices)
-    if assemble(structure, installed).hysteretic:
+    if System(structure, installed).hysteretic:
         raise InputError("OpenSees has no linear hysteretic damping: use viscous damping instead")
-    damping = structure._matrices.damping
+    damping = structure.matrices().damping
     links = np.column_stack([damping.sum(axis=1), -np.tril(damping, -1)])
     floors, others = np.nonzero(np.abs(links) > 1e-12 * np.abs(links).max())
     nodes, elements = _devices(installed, structure.floor_count + 1)

@@ -4,7 +4,6 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from tmdi._checks import choice
-from tmdi.design.cells import Range
 from tmdi.errors import InputError
 from tmdi.hardware.helical import HelicalInerter
 from tmdi.hardware.parts import (
@@ -17,6 +16,7 @@ from tmdi.hardware.parts import (
 from tmdi.io.fields import check_keys
 from tmdi.io.text import located
 from tmdi.io.units import quantity
+from tmdi.models.ranges import Range
 
 # Each kind's class, the field that is solved for, and its targets with the needed one first.
 _KINDS: dict[str, tuple[Any, str, list[str]]] = {

@@ -12,7 +12,8 @@ from tmdi._runtime.codec import decode, encode
 from tmdi.errors import InputError
 from tmdi.io import text
 from tmdi.io.fields import Folder
-from tmdi.io.study import FORMAT, Study, build_study
+from tmdi.io.study import FORMAT, build_study
+from tmdi.jobs.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,6 @@ class Saved:
     _document: dict[str, Any] = field(repr=False)
     _path: Path = field(repr=False)
 
-    @property
-    def _inputs(self) -> object:
-        """What two results of one study share. Options may change the method."""
-        return (self._document["study"] or {}) | {"method": self._document["saved"]["files"]}
-
     @cached_property
     def study(self) -> Study:
         """The study. The files that it names must be unchanged, in place or beside the result."""
@@ -52,6 +48,16 @@ class Saved:
                 f"the study's files {list(saved['files'])} are missing or have changed: "
                 "put them beside this result, or compute it again"
             )
+
+
+def of_one_study(first: Saved, second: Saved) -> bool:
+    """Whether two results have the same inputs. Options may have changed the method."""
+
+    def inputs(saved: Saved) -> tuple[Any, Any]:
+        study = (saved._document["study"] or {}) | {"method": None}
+        return study, saved._document["saved"]["files"]
+
+    return inputs(first) == inputs(second)
 
 
 def stored(result: object, study: Study | None) -> dict[str, Any]:

@@ -1,9 +1,9 @@
 """The assessment of given devices."""
 
-from tmdi._runtime.workers import Jobs, Workers
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi._runtime.workers import Jobs, as_workers
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.assessment.results import Assessment
-from tmdi.design.objectives import Objective
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Devices, as_devices
@@ -11,6 +11,7 @@ from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.scatter import Uncertainty
 
 
@@ -50,10 +51,14 @@ def assess(
         InputError: The input cannot be used.
         UnboundedError: The objective is infinite.
     """
-    problem = Problem(structure, excitation, limits, objective, method, uncertainty, duration)
+    problem = UncertainProblem(
+        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
+    )
     result = problem.assess(as_devices(devices))
     if uncertainty:
-        result = with_spread(problem, result, Workers._of(jobs, progress), sensitivity=sensitivity)
+        result = with_spread(
+            problem, result, as_workers(jobs, progress=progress), sensitivity=sensitivity
+        )
     elif sensitivity:
         raise InputError("sensitivity needs uncertain parameters: give the uncertainty")
     warn(result.warnings)

@@ -1,4 +1,8 @@
-"""The one assembler: any structure and any device networks make a state-space system."""
+"""The one assembler: the equations of motion of any system, in state-space form.
+
+The states are the displacements of the structure and of the device nodes, relative to the ground,
+and then the velocities of those that have inertia.
+"""
 
 from typing import NamedTuple
 
@@ -6,118 +10,119 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.linear.state_space import StateSpace
-from tmdi.models.device import Device, check_floors
-from tmdi.models.elements import Element, Spring
-from tmdi.models.structure import Matrices, Structure
-from tmdi.models.wiring import Placement, Wiring, braced_network, wire
+from tmdi.models.elements import Order
+from tmdi.models.equations import Equations
+from tmdi.models.signals import SignalTable
+from tmdi.models.system import System
 
 _ROUNDING = 1e-12
 
 
 class _Motion(NamedTuple):
-    """x' = a x + b a_g, with the coordinates equal to `position @ x`.
+    """x' = a x + b a_g, and what the states x give.
 
-    The absolute accelerations of the coordinates with inertia are `a[-n:] @ x + direct * a_g`.
+    Attributes:
+        displacements: Every coordinate is `displacements @ x`.
+        accelerations, direct: The absolute accelerations of the coordinates with inertia are
+            `accelerations @ x + direct @ a_g`.
     """
 
     a: Array
     b: Array
-    position: Array
+    displacements: Array
+    accelerations: Array
     direct: Array
 
 
-def assemble(structure: Structure, devices: tuple[Device, ...]) -> StateSpace:
-    """Return the system from the ground acceleration to every response.
+def assemble(equations: Equations, table: SignalTable) -> StateSpace:
+    """Return the system from the ground's accelerations to the responses in the table."""
+    motion = _first_order(equations)
+    own = equations.own
+    weights = equations.system.building.weights(table)
+    on_accelerations = weights * table.accelerations[:, None]
+    elongations = equations.stretch @ motion.displacements
+    forces, direct_forces = _element_forces(equations, motion, elongations)
 
-    The states are the displacements of the structure and of the device nodes, relative to the
-    ground, and then the velocities of those that have inertia.
-    """
-    wiring, values = connect(structure, devices)
-    own = structure._matrices_with(wiring.attached)
-    stretch = np.concatenate([wiring.by_floors @ own.floors, wiring.by_nodes], axis=1)
-    motion = _motion(own, wiring, stretch, values)
-    n, inertial = len(own.mass), len(motion.direct)
-
-    displacement = own.floors @ motion.position[:n]
-    drift = displacement.copy()
-    drift[1:] -= displacement[:-1]
-    rows = [drift] if structure.heights is None else [drift, drift / structure.heights[:, None]]
-    d = np.zeros(len(wiring.signals))
-    d[len(rows) * len(drift) :][: len(drift)] = own.floors @ motion.direct[:n]
-    rows += [own.floors @ motion.a[-inertial:][:n], displacement]
-
-    elongation = stretch @ motion.position
-    for row, (element, order) in enumerate(wiring.probes, len(d) - len(wiring.probes)):
-        output = elongation[element : element + 1]
-        for _ in range(order):
-            output = output @ motion.a
-        rows.append(output if order < 0 else values[element] * output)
-        if order == 2:
-            share = stretch[element, :inertial] @ motion.direct - wiring.grounded[element]
-            d[row] = values[element].real * share if abs(share) > _ROUNDING else 0.0
-    return StateSpace(motion.a, motion.b, np.concatenate(rows), d, wiring.signals)
+    c = (weights - on_accelerations) @ motion.displacements[:own]
+    c += on_accelerations @ motion.accelerations[:own]
+    c += table.by_elongation @ elongations + table.by_force @ forces
+    through_floors = on_accelerations.real @ motion.direct[:own]
+    rigid_motion = np.abs(on_accelerations) @ np.abs(equations.influence)
+    # The least direct term makes a crossing rate infinite, so rounding must not leave one.
+    d = np.where(np.abs(through_floors) > _ROUNDING * rigid_motion, through_floors, 0.0)
+    d += table.by_force @ direct_forces
+    d += np.outer(table.by_ground, equations.device_shares)
+    return StateSpace(a=motion.a, b=motion.b, c=c, d=d)
 
 
-def state_names(structure: Structure, devices: tuple[Device, ...]) -> list[str]:
+def state_names(system: System) -> list[str]:
     """Return the names of the states of `assemble`."""
-    wiring, _ = connect(structure, devices)
-    inertial, viscous, _ = wiring.counts
-    own = [f"structure_{i + 1}" for i in range(len(structure._matrices_with(wiring.attached).mass))]
-    nodes = [f"node_{i}" for i in range(1, inertial + viscous + 1)]
-    return [*own, *nodes, *(f"{name}_velocity" for name in own + nodes[:inertial])]
+    wiring = system.wiring
+    own = [f"structure_{i + 1}" for i in range(len(system.building.matrices.mass))]
+    nodes = [f"node_{i + 1}" for i in range(wiring.inertial + wiring.viscous)]
+    velocities = [f"{name}_velocity" for name in own + nodes[: wiring.inertial]]
+    return own + nodes + velocities
 
 
-def connect(structure: Structure, devices: tuple[Device, ...]) -> tuple[Wiring, Array]:
-    """Return the devices' wiring and the value of each element."""
-    placements, values = [], []
-    for device in devices:
-        check_floors(structure, device.floor, device.inerter_floor)
-        network = braced_network(device)
-        own = [_value(device, part) for part in network]
-        present = tuple([value != 0 for value in own])
-        placements.append(Placement(network, device.floor, device.inerter_floor, present))
-        values += own
-    wiring = wire(structure.floor_count, structure.heights is not None, tuple(placements))
-    return wiring, np.array(values)
+def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Array:
+    """Return the stiffness, damping or mass matrix, with the devices' elements of that order."""
+    values = equations.system.values * (equations.wiring.orders == order)
+    if order != Order.ELASTIC:
+        values = values.real
+    matrix = equations.stretch.T * values @ equations.stretch
+    matrix = matrix.astype(np.result_type(matrix, of_structure), copy=False)
+    matrix[: equations.own, : equations.own] += of_structure
+    return matrix
 
 
-def _value(device: Device, part: Element) -> complex:
-    value: float = getattr(device, part.parameter)
-    if isinstance(part, Spring) and part.loss_factor and getattr(device, part.loss_factor):
-        return complex(value, value * getattr(device, part.loss_factor))
-    return value
-
-
-def _motion(own: Matrices, wiring: Wiring, stretch: Array, values: Array) -> _Motion:
+def _first_order(equations: Equations) -> _Motion:
     """Reduce M q'' + C q' + K q = -M r a_g + g a_g to first order.
 
     g is the inertia of grounded inerters, which is in M but attracts no load.
     """
-    n = len(own.mass)
-    inertial = n + wiring.counts[0]
-    moving = inertial + wiring.counts[1]
-    k, c, m = (stretch.T * (wiring.orders * values)[:, None]) @ stretch
-    k, c, m = k.astype(np.result_type(k, own.stiffness), copy=False), c.real, m.real
-    k[:n, :n] += own.stiffness
-    c[:n, :n] += own.damping
-    m[:n, :n] += own.mass
+    wiring = equations.wiring
+    inertial = equations.own + wiring.inertial
+    moving = inertial + wiring.viscous
+    k = _whole_matrix(equations, Order.ELASTIC, equations.matrices.stiffness)
+    c = _whole_matrix(equations, Order.VISCOUS, equations.matrices.damping)
+    m = _whole_matrix(equations, Order.INERTIAL, equations.matrices.mass)
 
-    position = np.eye(len(k), moving + inertial, dtype=k.dtype)
-    if wiring.counts[2]:
-        position[moving:] = 0
-        position[moving:, :moving] = -np.linalg.solve(k[moving:, moving:], k[moving:, :moving])
-    forces = -k[:moving] @ position
+    displacements = np.eye(len(k), moving + inertial, dtype=k.dtype)
+    if wiring.elastic:
+        # Springs alone hold these coordinates, so they follow the others at once.
+        displacements[moving:] = 0
+        displacements[moving:, :moving] = -np.linalg.solve(k[moving:, moving:], k[moving:, :moving])
+    forces = -k[:moving] @ displacements
     forces[:, moving:] -= c[:moving, :inertial]
 
     a = np.eye(moving + inertial, k=moving, dtype=k.dtype)
-    if wiring.counts[1]:
+    if wiring.viscous:
         viscous = slice(inertial, moving)
         a[viscous] = np.linalg.solve(c[viscous, viscous], forces[viscous])
         forces[:inertial] -= c[:inertial, viscous] @ a[viscous]
-    unloaded = (values.real * wiring.grounded) @ stretch[:, :inertial]
-    loads = np.concatenate([forces[:inertial], unloaded[:, None]], axis=1)
-    accelerations = np.linalg.solve(m[:inertial, :inertial], loads)
-    a[moving:], direct = accelerations[:, :-1], accelerations[:, -1].real
-    b = np.zeros(len(a))
-    b[moving:] = direct - np.concatenate([own.influence, wiring.influence])
-    return _Motion(a, b, position, direct)
+
+    unloaded = (equations.system.values.real * wiring.grounded) @ equations.stretch[:, :inertial]
+    solved = np.linalg.solve(
+        m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded])
+    )
+    a[moving:] = solved[:, :-1]
+    direct = np.outer(solved[:, -1].real, equations.device_shares)
+    of_devices = np.outer(wiring.influence, equations.device_shares)
+    b = np.zeros((len(a), direct.shape[1]))
+    b[moving:] = direct - np.concatenate([equations.influence, of_devices])
+    return _Motion(a=a, b=b, displacements=displacements, accelerations=a[moving:], direct=direct)
+
+
+def _element_forces(
+    equations: Equations, motion: _Motion, elongations: Array
+) -> tuple[Array, Array]:
+    """Return the force in each spring, dashpot and inerter: by the states, and by the ground."""
+    wiring = equations.wiring
+    values = equations.system.values[:, None]
+    with_inertia = equations.stretch[:, : len(motion.direct)]
+    by_order = np.array([elongations, elongations @ motion.a, with_inertia @ motion.accelerations])
+    forces = values * by_order[wiring.orders, np.arange(len(values))]
+
+    shares = with_inertia @ motion.direct - np.outer(wiring.grounded, equations.device_shares)
+    reached = (np.abs(shares) > _ROUNDING) & (wiring.orders == Order.INERTIAL)[:, None]
+    return forces, np.where(reached, values.real * shares, 0.0)

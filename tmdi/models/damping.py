@@ -2,40 +2,75 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array, assign, is_list, non_negative, spread, vector, whole
 from tmdi.errors import InputError
-from tmdi.models.structure import Modes
 
 
 def storey_matrix(coefficients: Array) -> Array:
     """Return the matrix of springs or dashpots that each join a floor to the one below."""
-    n = len(coefficients)
-    matrix = np.zeros((n, n), coefficients.dtype)
-    matrix.flat[:: n + 1] = coefficients
-    matrix.flat[: -1 : n + 1] += coefficients[1:]
-    matrix.flat[1 :: n + 1] = matrix.flat[n :: n + 1] = -coefficients[1:]
-    return matrix
+    *samples, count = coefficients.shape
+    above = coefficients[..., 1:]
+    flat = np.zeros((*samples, count * count), coefficients.dtype)
+    flat[..., :: count + 1] = coefficients
+    flat[..., : -1 : count + 1] += above
+    flat[..., 1 :: count + 1] = -above
+    flat[..., count :: count + 1] = -above
+    return flat.reshape(*samples, count, count)
 
 
-def _ratio(value: object) -> float:
-    ratio = non_negative("the damping ratio", value)
-    if ratio >= 1:
-        raise InputError(
-            f"the structure's damping ratio is {ratio:g}, but must be below 1: "
-            f"for {ratio:g} % write {ratio / 100:g}"
-        )
-    return ratio
+class Vibration(NamedTuple):
+    """The modes that a damping model needs. Arrays may have a first axis of samples.
+
+    Attributes:
+        momenta: The mass matrix times the modes, which have unit modal masses.
+        frequencies: Of those modes, in rad/s.
+        lowest: The structure's lowest frequencies, to which mode numbers refer.
+    """
+
+    momenta: Array
+    frequencies: Array
+    lowest: Array
 
 
 class Damping(ABC):
-    """A rule that gives a structure's damping matrix."""
+    """A rule that gives a structure's damping matrix, in proportion to its size."""
 
     @abstractmethod
-    def _matrix(self, mass: Array, modes: Modes) -> Array: ...
+    def _size(self, floor_count: int) -> Any: ...
+
+    @abstractmethod
+    def _resized(self, size: Any) -> "Damping": ...
+
+    @abstractmethod
+    def _matrix(self, vibration: Vibration, size: Any) -> Array: ...
+
+
+def as_damping(damping: float | Damping) -> Damping:
+    if isinstance(damping, Damping):
+        return damping
+    return ModalDamping(damping)
+
+
+def damping_size(damping: float | Damping, floor_count: int) -> Any:
+    """Return the number that may be uncertain: the ratio, or each storey's coefficient."""
+    return as_damping(damping)._size(floor_count)
+
+
+def resized_damping(damping: float | Damping, size: Any) -> Damping:
+    return as_damping(damping)._resized(size)
+
+
+def damping_matrix(damping: float | Damping, vibration: Vibration, size: Any = None) -> Array:
+    """Return the matrix at the model's own size, or at other sizes with a row a sample."""
+    rule = as_damping(damping)
+    if size is None:
+        size = rule._size(vibration.momenta.shape[-2])
+    return rule._matrix(vibration, size)
 
 
 @dataclass(frozen=True)
@@ -45,22 +80,35 @@ class ClassicalDamping(Damping):
     ratio: float
 
     def __post_init__(self) -> None:
-        assign(self, ratio=_ratio(self.ratio))
+        ratio = non_negative("the damping ratio", self.ratio)
+        if ratio >= 1:
+            raise InputError(
+                f"the structure's damping ratio is {ratio:g}, but must be below 1: "
+                f"for {ratio:g} % write {ratio / 100:g}"
+            )
+        assign(self, ratio=ratio)
 
     @abstractmethod
-    def _shape(self, frequencies: Array) -> Array:
-        """Return each mode's damping ratio over `ratio`. The last axis runs over the modes."""
+    def _shape(self, frequencies: Array, lowest: Array) -> Array:
+        """Return the damping ratio at each frequency, over `ratio`."""
 
-    def _matrix(self, mass: Array, modes: Modes) -> Array:
-        momenta, frequencies = mass @ modes.vectors, modes.frequencies
-        return momenta * (2 * self.ratio * self._shape(frequencies) * frequencies) @ momenta.T
+    def _size(self, floor_count: int) -> float:
+        return self.ratio
+
+    def _resized(self, size: Any) -> Damping:
+        return replace(self, ratio=size)
+
+    def _matrix(self, vibration: Vibration, size: Any) -> Array:
+        ratios = size * self._shape(vibration.frequencies, vibration.lowest)
+        modal = 2 * ratios * vibration.frequencies
+        return vibration.momenta * modal[..., None, :] @ vibration.momenta.mT
 
 
 @dataclass(frozen=True)
 class ModalDamping(ClassicalDamping):
     """The same damping `ratio` in every mode. A plain number stands for this."""
 
-    def _shape(self, frequencies: Array) -> Array:
+    def _shape(self, frequencies: Array, lowest: Array) -> Array:
         return np.ones_like(frequencies)
 
 
@@ -74,24 +122,25 @@ class RayleighDamping(ClassicalDamping):
         super().__post_init__()
         if not is_list(self.modes) or len(self.modes) != 2:
             raise InputError(f"Rayleigh damping needs two modes, as [1, 3], not {self.modes!r}")
-        assign(self, modes=tuple(whole("a mode of Rayleigh damping", m, 1) for m in self.modes))
+        modes = [whole("a mode of Rayleigh damping", mode, minimum=1) for mode in self.modes]
+        assign(self, modes=tuple(modes))
 
-    def _shape(self, frequencies: Array) -> Array:
-        if max(self.modes) > frequencies.shape[-1]:
+    def _shape(self, frequencies: Array, lowest: Array) -> Array:
+        if max(self.modes) > lowest.shape[-1]:
             raise InputError(
                 f"Rayleigh damping names mode {max(self.modes)}, which does not exist: "
-                f"choose modes from 1 to {frequencies.shape[-1]}"
+                f"choose modes from 1 to {lowest.shape[-1]}"
             )
-        low, high = (frequencies[..., mode - 1 : mode] for mode in self.modes)
-        return (low * high / frequencies + frequencies) / (low + high)
+        first, second = (lowest[..., mode - 1 : mode] for mode in self.modes)
+        return (first * second / frequencies + frequencies) / (first + second)
 
 
 @dataclass(frozen=True)
 class StiffnessDamping(ClassicalDamping):
     """C = b K, with the damping ratio `ratio` in the first mode."""
 
-    def _shape(self, frequencies: Array) -> Array:
-        return frequencies / frequencies[..., :1]
+    def _shape(self, frequencies: Array, lowest: Array) -> Array:
+        return frequencies / lowest[..., :1]
 
 
 @dataclass(frozen=True)
@@ -104,10 +153,11 @@ class StoreyDamping(Damping):
         values = vector("damping coefficients", self.coefficients, allow_zero=True)
         assign(self, coefficients=tuple(values.tolist()))
 
-    def _matrix(self, mass: Array, modes: Modes) -> Array:
-        values = np.array(self.coefficients)
-        return storey_matrix(spread("damping coefficients", values, len(mass)))
+    def _size(self, floor_count: int) -> Array:
+        return spread("damping coefficients", np.array(self.coefficients), floor_count)
 
+    def _resized(self, size: Any) -> Damping:
+        return StoreyDamping(size)
 
-def as_damping(damping: float | Damping) -> Damping:
-    return damping if isinstance(damping, Damping) else ModalDamping(damping)
+    def _matrix(self, vibration: Vibration, size: Any) -> Array:
+        return storey_matrix(size * np.ones_like(vibration.frequencies))

@@ -1,17 +1,19 @@
 """A device: a network of elements with values, placed in a building."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar, Self
+from typing import ClassVar, Self, TypeVar, cast
 
 from tmdi._checks import assign, instance, is_list, non_negative, positive, whole
 from tmdi.errors import InputError
 from tmdi.models import ratios
-from tmdi.models.elements import INERTER_FLOOR, Element, joins_terminals
-from tmdi.models.structure import Structure
+from tmdi.models.elements import INERTER_FLOOR, Element, Order, joins_terminals
+from tmdi.models.structure import Structure, check_floors
 
 _PLACEMENT = ("floor", "inerter_floor", "brace")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,19 +41,22 @@ class Device:
 
     def __new__(cls, **values: object) -> Self:
         if values:  # Copying and unpickling pass none.
-            cls._check_names(values, cls._quantities())
-            missing = [name for name in ("floor", *cls._quantities()) if name not in values]
+            check_names(cls, values, known=quantities(cls))
+            missing = [name for name in ("floor", *quantities(cls)) if name not in values]
             if missing:
                 raise InputError(f"the {cls.kind} needs a value for {' and '.join(missing)}")
         return super().__new__(cls)
 
     def __post_init__(self) -> None:
-        floor, inerter_floor = self._checked_floors(self.floor, self.inerter_floor)
-        values = {n: non_negative(f"the device's {n}", v) for n, v in self.parameters.items()}
+        floor, inerter_floor = checked_floors(type(self), self.floor, self.inerter_floor)
+        values = {
+            name: non_negative(f"the device's {name}", value)
+            for name, value in self.parameters.items()
+        }
         assign(self, floor=floor, inerter_floor=inerter_floor, **values)
         if self.brace is not None:
             assign(self, brace=positive("the brace's stiffness", self.brace))
-        inertias = [part.parameter for part in self.network if part.order == 2]
+        inertias = _inertias(type(self))
         if inertias and not any(values[name] for name in inertias):
             present = [part for part in self.network if values[part.parameter]]
             if not joins_terminals(present):
@@ -73,8 +78,8 @@ class Device:
         Taflanidis 2015, Eq. 4). Any parameter may be given in physical form instead.
         """
         instance("the structure", structure, Structure, "a structure such as ShearFrame")
-        cls._check_names(values, [*cls._quantities(), *ratios.names(cls._quantities())])
-        physical = ratios.to_physical(structure, cls._quantities(), values)
+        check_names(cls, values, known=settings(cls))
+        physical = ratios.to_physical(structure, quantities(cls), values)
         device = cls(floor=floor, inerter_floor=inerter_floor, **physical)
         check_floors(structure, device.floor, device.inerter_floor)
         return device
@@ -82,60 +87,11 @@ class Device:
     @property
     def parameters(self) -> dict[str, float]:
         """The value of each of the network's parameters, in SI units."""
-        return {name: getattr(self, name) for name in self._quantities()}
+        return {name: getattr(self, name) for name in quantities(type(self))}
 
     def ratios(self, structure: Structure) -> dict[str, float]:
         """Return the ratios of `from_ratios` that this device has on `structure`."""
         return ratios.from_physical(structure, self.parameters)
-
-    @classmethod
-    @cache
-    def _quantities(cls) -> dict[str, str]:
-        """Return what each parameter measures."""
-        return {name: what for part in cls.network for name, what in part.quantities.items()}
-
-    @classmethod
-    @cache
-    def _two_terminals(cls) -> bool:
-        return any(INERTER_FLOOR in (part.start, part.end) for part in cls.network)
-
-    @classmethod
-    @cache
-    def _tuned(cls) -> bool:
-        """Whether the device is one oscillator, which the ratios describe well."""
-        dashpots = sum(part.order == 1 for part in cls.network)
-        return dashpots <= 1 and "frequency_ratio" in ratios.names(cls._quantities())
-
-    @classmethod
-    def _check_names(cls, names: Iterable[str], known: Iterable[str]) -> None:
-        allowed = [*known, *_PLACEMENT]
-        for name in names:
-            if name in allowed:
-                continue
-            if name in ratios.names(cls._quantities()):
-                raise InputError(f"{name} needs the structure: use {cls.__name__}.from_ratios")
-            raise InputError(
-                f"the {cls.kind} has no parameter {name!r}: "
-                f"it takes {', '.join(allowed[: -len(_PLACEMENT)])}"
-            )
-
-    @classmethod
-    def _checked_floors(cls, floor: object, inerter_floor: object) -> tuple[int, int | None]:
-        if not cls._two_terminals():
-            if inerter_floor is not None:
-                raise InputError(f"the {cls.kind} stands on one floor: leave out inerter_floor")
-            return whole(f"the floor of a {cls.kind}", floor, 1), None
-        if inerter_floor is None:
-            raise InputError(
-                f"the {cls.kind} joins two floors: give both floor and inerter_floor "
-                "(0 is the ground)"
-            )
-        first, second = whole("floor", floor), whole("inerter_floor", inerter_floor)
-        if first == second:
-            raise InputError(
-                f"both ends of the {cls.kind} are on floor {first}: choose two different floors"
-            )
-        return first, second
 
 
 Devices = Device | Iterable[Device] | None
@@ -149,10 +105,78 @@ def as_devices(devices: Devices) -> tuple[Device, ...]:
     return tuple(instance("a device", one, Device, "a device such as TMDI") for one in listed)
 
 
-def check_floors(structure: Structure, *floors: int | None) -> None:
-    for floor in floors:
-        if floor is not None and floor > structure.floor_count:
-            raise InputError(
-                f"floor {floor} does not exist: choose a floor from 0 (the ground) "
-                f"to {structure.floor_count}"
-            )
+def values_with_brace(device: Device) -> dict[str, float]:
+    """Return the device's parameters, and its brace if it has one."""
+    values = device.parameters
+    if device.brace is not None:
+        values["brace"] = device.brace
+    return values
+
+
+def _for_each_kind(function: Callable[[type[Device]], T]) -> Callable[[type[Device]], T]:
+    """Work out a fact once for each kind of device."""
+    return cast(Callable[[type[Device]], T], cache(function))
+
+
+@_for_each_kind
+def quantities(kind: type[Device]) -> dict[str, str]:
+    """Return what each parameter of a kind measures."""
+    return {name: what for part in kind.network for name, what in part.quantities.items()}
+
+
+def quantity_of(kind: type[Device], name: str) -> str:
+    """Return what a parameter or the brace measures. A ratio measures itself."""
+    if name == "brace":
+        return "stiffness"
+    return quantities(kind).get(name, name)
+
+
+@_for_each_kind
+def settings(kind: type[Device]) -> tuple[str, ...]:
+    """Return the names of a kind's parameters, and then of their ratios."""
+    return (*quantities(kind), *ratios.names(quantities(kind)))
+
+
+@_for_each_kind
+def has_two_terminals(kind: type[Device]) -> bool:
+    return any(INERTER_FLOOR in (part.start, part.end) for part in kind.network)
+
+
+def is_one_oscillator(kind: type[Device]) -> bool:
+    """Whether the ratios describe the kind well."""
+    dashpots = [part for part in kind.network if part.order == Order.VISCOUS]
+    return len(dashpots) <= 1 and "frequency_ratio" in settings(kind)
+
+
+@_for_each_kind
+def _inertias(kind: type[Device]) -> tuple[str, ...]:
+    return tuple(part.parameter for part in kind.network if part.order == Order.INERTIAL)
+
+
+def check_names(kind: type[Device], names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name in known or name in _PLACEMENT:
+            continue
+        if name in ratios.names(quantities(kind)):
+            raise InputError(f"{name} needs the structure: use {kind.__name__}.from_ratios")
+        raise InputError(f"the {kind.kind} has no parameter {name!r}: it takes {', '.join(known)}")
+
+
+def checked_floors(
+    kind: type[Device], floor: object, inerter_floor: object
+) -> tuple[int, int | None]:
+    if not has_two_terminals(kind):
+        if inerter_floor is not None:
+            raise InputError(f"the {kind.kind} stands on one floor: leave out inerter_floor")
+        return whole(f"the floor of a {kind.kind}", floor, minimum=1), None
+    if inerter_floor is None:
+        raise InputError(
+            f"the {kind.kind} joins two floors: give both floor and inerter_floor (0 is the ground)"
+        )
+    first = whole("floor", floor)
+    second = whole("inerter_floor", inerter_floor)
+    if first == second:
+        raise InputError(
+            f"both ends of the {kind.kind} are on floor {first}: choose two different floors"
+        )
+    return first, second

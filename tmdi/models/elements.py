@@ -2,9 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from enum import IntEnum
 from typing import ClassVar
 
-FLOOR, INERTER_FLOOR, GROUND = TERMINALS = ("floor", "inerter_floor", "ground")
+FLOOR = "floor"
+INERTER_FLOOR = "inerter_floor"
+GROUND = "ground"
+TERMINALS = (FLOOR, INERTER_FLOOR, GROUND)
+
+
+class Order(IntEnum):
+    """The derivative of its elongation to which an element's force is proportional."""
+
+    ELASTIC = 0
+    VISCOUS = 1
+    INERTIAL = 2
 
 
 @dataclass(frozen=True)
@@ -21,7 +33,8 @@ class Element:
 
     quantity: ClassVar[str]
     order: ClassVar[int]
-    """The derivative of its elongation to which the element's force is proportional."""
+    loaded_by_ground: ClassVar[bool] = False
+    """Whether it resists absolute motion, and so attracts the earthquake's load."""
 
     @property
     def quantities(self) -> dict[str, str]:
@@ -37,12 +50,13 @@ class Spring(Element):
     loss_factor: str | None = None
 
     quantity = "stiffness"
-    order = 0
+    order = Order.ELASTIC
 
     @property
     def quantities(self) -> dict[str, str]:
-        loss = {self.loss_factor: "loss_factor"} if self.loss_factor else {}
-        return {self.parameter: self.quantity} | loss
+        if self.loss_factor:
+            return {self.parameter: self.quantity, self.loss_factor: "loss_factor"}
+        return {self.parameter: self.quantity}
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,7 @@ class Dashpot(Element):
     """A viscous coefficient in N s/m."""
 
     quantity = "damping"
-    order = 1
+    order = Order.VISCOUS
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,7 @@ class Inerter(Element):
     """An inertance in kg. It resists relative acceleration and attracts no earthquake load."""
 
     quantity = "inertance"
-    order = 2
+    order = Order.INERTIAL
 
 
 @dataclass(frozen=True)
@@ -68,7 +82,13 @@ class Mass(Element):
     end: str = GROUND
 
     quantity = "mass"
-    order = 2
+    order = Order.INERTIAL
+    loaded_by_ground = True
+
+
+def loss_parameter(element: Element) -> str | None:
+    """Return the name of the element's loss factor, if it has one."""
+    return getattr(element, "loss_factor", None)
 
 
 def inner_nodes(elements: Iterable[Element]) -> list[str]:

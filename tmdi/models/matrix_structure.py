@@ -1,29 +1,95 @@
 """A building given by its matrices."""
 
-import copy
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, is_list, non_negative, read_only, spread, vector, whole
+from tmdi._checks import Array, assign, is_list, non_negative, positive, spread, vector, whole
+from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError, warn
-from tmdi.models.damping import Damping, StoreyDamping, as_damping
-from tmdi.models.reduction import ModalModel, check_size, reduce
-from tmdi.models.structure import Matrices, Modes, Structure, check_floor_count
+from tmdi.models.damping import (
+    StoreyDamping,
+    Vibration,
+    damping_matrix,
+    damping_size,
+    resized_damping,
+)
+from tmdi.models.matrices import Matrices, Modes, check_dissipates
+from tmdi.models.modal_model import USUAL_MODES, ModalModel
+from tmdi.models.outputs import Output, floor_outputs, sums_from_above
+from tmdi.models.reduction import check_size, modal_model
+from tmdi.models.structure import Structure, check_floor_count
 
-_DEFAULT_MODES = 25
+
+class _Reduced(Structure):
+    """A modal model, of which the `_kept` most important modes are used."""
+
+    damping: Any
+    loss_factor: float
+    _model: ModalModel
+    _kept: int
+
+    def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
+        matrices, _ = self._truncated(attached)
+        return matrices
+
+    def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
+        matrices, deformations = self._truncated(attached)
+        floor_forces = self._model.floor_forces @ deformations
+        base_shear = (self._model.loads * self._model.eigenvalues) @ deformations
+        return floor_outputs(
+            displacements=matrices.floors,
+            storey_shears=self._with_loss(sums_from_above(floor_forces)),
+            base_shear=self._with_loss(base_shear[None]),
+            heights=self.heights,
+        )
+
+    @kept_for_object(size=64)
+    def _truncated(self, attached: tuple[int, ...]) -> tuple[Matrices, Array]:
+        model, deformations = self._model.truncated(self._kept, attached)
+        return self._matrices_of(model), deformations
+
+    @cached_property
+    def _lowest_modes(self) -> Modes:
+        count = min(self._kept, self._model.exact_modes)
+        return Modes.of(self._matrices_of(self._model.part(np.arange(count))))
+
+    def _matrices_of(self, model: ModalModel) -> Matrices:
+        identity = np.eye(len(model.eigenvalues))
+        damping = model.damping
+        if damping is None:
+            vibration = Vibration(
+                momenta=identity,
+                frequencies=np.sqrt(model.eigenvalues),
+                lowest=np.sqrt(self._model.eigenvalues),
+            )
+            damping = damping_matrix(self.damping, vibration)
+        return Matrices(
+            mass=identity,
+            damping=damping,
+            stiffness=self._with_loss(np.diag(model.eigenvalues)),
+            influence=model.loads,
+            floors=model.floors,
+            modes=identity,
+        )
+
+    def _with_loss(self, elastic: Array) -> Array:
+        if self.loss_factor:
+            return elastic * (1 + 1j * self.loss_factor)
+        return elastic
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class MatrixStructure(Structure):
+class MatrixStructure(_Reduced):
     """M q'' + C q' + K q = -M influence a_g, from dense or SciPy sparse matrices in SI units.
 
     Degrees of freedom without mass are condensed exactly. A model with more than 100 others is
-    reduced, and each assessment then reports what twice as many modes would change.
+    reduced to the modes that matter most to the floors, and each assessment then reports what
+    twice as many would change.
 
     Args:
         mass, stiffness: Symmetric matrices, with the supports fixed.
@@ -58,104 +124,99 @@ class MatrixStructure(Structure):
         stiffness = _symmetric("stiffness", stiffness)
         size = stiffness.shape[0]
         mass = _symmetric("mass", mass, size)
-        is_matrix = len(getattr(damping, "shape", ())) > 0 or is_list(damping)
         if isinstance(damping, StoreyDamping):
             raise InputError("storey damping needs a shear frame: give a damping matrix instead")
-        damping = _symmetric("damping", damping, size) if is_matrix else damping
+        has_damping_matrix = len(getattr(damping, "shape", ())) > 0 or is_list(damping)
+        if has_damping_matrix:
+            damping = _symmetric("damping", damping, size)
         floors = _floors(floor_dofs, size)
         if (mass.diagonal() < 0).any() or not mass.diagonal().any():
             raise InputError("the mass matrix has a negative mass, or none: check its diagonal")
-        if influence is None and np.count_nonzero(mass.diagonal()) > len(floors):
-            warn(["every degree of freedom is taken to move with the ground: give `influence`"])
+        if influence is None:
+            influence = 1.0
+            if np.count_nonzero(mass.diagonal()) > len(floors):
+                warn(["every degree of freedom is taken to move with the ground: give `influence`"])
+        if heights is not None:
+            heights = spread("heights", vector("heights", heights), len(floors))
+        if modes is not None:
+            modes = whole("modes", modes, minimum=1)
         assign(
             self,
             mass=mass,
             stiffness=stiffness,
             damping=damping,
             floor_dofs=tuple((floors + 1).tolist()),
-            influence=_influence(1.0 if influence is None else influence, size, floors),
-            heights=None
-            if heights is None
-            else spread("heights", vector("heights", heights), len(floors)),
-            modes=None if modes is None else whole("modes", modes, 1),
+            influence=_influence(influence, size, floors),
+            heights=heights,
+            modes=modes,
             loss_factor=non_negative("loss_factor", loss_factor),
         )
-        wanted = 2 * (self.modes or _DEFAULT_MODES)
-        model = reduce(
-            mass, stiffness, damping if is_matrix else None, self.influence, floors, wanted
+
+        wanted = modes or USUAL_MODES
+        model = modal_model(
+            mass=mass,
+            stiffness=stiffness,
+            damping=damping if has_damping_matrix else None,
+            influence=self.influence,
+            floors=floors,
+            modes=2 * wanted,  # The second half is for `refined`.
         )
-        whole_model = self.modes is None and model.true == len(model.squares)
-        self._model: ModalModel
-        self._kept: int
-        assign(
-            self, _model=model, _kept=model.true if whole_model else min(wanted // 2, model.true)
-        )
-        if (
-            model.damping is not None
-            and np.linalg.eigvalsh(model.damping)[0] < -1e-6 * np.abs(model.damping).max()
-        ):
-            raise InputError("the damping matrix would feed energy in: check its signs")
-        self._matrices  # noqa: B018  Damping that does not fit the model is refused now.
+        if model.damping is not None:
+            check_dissipates("damping", model.damping)
+        if modes is None and model.exact_modes == len(model.eigenvalues):
+            wanted = model.exact_modes
+        assign(self, _model=model, _kept=min(wanted, model.exact_modes))
+        self.matrices()  # Damping that does not fit the model is refused now.
 
-    @property
-    def _matrices(self) -> Matrices:
-        return self._matrices_with(())
+    def refined(self) -> Structure | None:
+        return self._refined
 
     @cached_property
-    def _modes(self) -> Modes:
-        vectors = np.eye(len(self._matrices.mass), self._kept)
-        return Modes(read_only(np.sqrt(self._model.squares[: self._kept])), vectors)
-
-    @cached_property
-    def _known(self) -> dict[tuple[int, ...], Matrices]:
-        return {}
-
-    def _matrices_with(self, attached: tuple[int, ...]) -> Matrices:
-        if attached not in self._known:
-            model = self._model.truncated(self._kept, attached)
-            mass, stiffness = np.eye(len(model.squares)), np.diag(model.squares)
-            damping = model.damping
-            if damping is None:
-                rule: Damping = as_damping(self.damping)
-                damping = rule._matrix(mass, Modes(np.sqrt(model.squares), mass))
-            if self.loss_factor:
-                stiffness = stiffness * (1 + 1j * self.loss_factor)
-            self._known[attached] = Matrices(
-                mass, damping, stiffness, model.influence, model.floors
-            )
-        return self._known[attached]
-
-    def _basis(self, attached: tuple[int, ...]) -> Array:
-        return self._matrices_with(attached).mass  # The coordinates are the modes.
-
-    @cached_property
-    def _refined(self) -> "MatrixStructure | None":
-        if self._kept >= len(self._model.squares):
+    def _refined(self) -> Structure | None:
+        if self._kept >= len(self._model.eigenvalues):
             return None
-        finer = copy.copy(self)
-        for cached in ("_modes", "_known"):
-            vars(finer).pop(cached, None)
-        assign(finer, _kept=min(2 * self._kept, self._model.true), _refined=None)
+        finer = _Reduced()
+        assign(finer, damping=self.damping, loss_factor=self.loss_factor, heights=self.heights)
+        assign(finer, _model=self._model, _kept=min(2 * self._kept, self._model.exact_modes))
         return finer
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the damping and the loss factor. A matrix's parameter is a factor on it."""
+        damping = 1.0
+        if self._model.damping is None:
+            damping = damping_size(self.damping, self.floor_count)
+        return {"mass": 1.0, "stiffness": 1.0, "damping": damping, "loss_factor": self.loss_factor}
+
+    def varied(self, changes: Mapping[str, Any]) -> "MatrixStructure":
+        values = dict(changes)
+        for name in ("mass", "stiffness"):
+            if name in values:
+                factor = positive(f"the factor on the {name}", values[name])
+                values[name] = getattr(self, name) * factor
+        if "damping" in values and self._model.damping is None:
+            values["damping"] = resized_damping(self.damping, values["damping"])
+        elif "damping" in values:
+            values["damping"] = self.damping * values["damping"]
+        return replace(self, **values)
 
 
 def _symmetric(name: str, given: Any, size: int | None = None) -> Any:
     import scipy.sparse
 
+    not_numbers = InputError(f"the {name} matrix must hold real numbers in equal rows")
     try:
         matrix = given if scipy.sparse.issparse(given) else np.asarray(given)
-        if matrix.dtype.kind not in "fiu":
-            raise ValueError
     except ValueError:
-        raise InputError(f"the {name} matrix must hold real numbers in equal rows") from None
+        raise not_numbers from None
+    if matrix.dtype.kind not in "fiu":
+        raise not_numbers
     check_size(max(matrix.shape, default=1))
-    if name == "mass" and np.prod(matrix.shape) == size:  # Lumped masses, as a list.
-        matrix = scipy.sparse.diags_array(
-            scipy.sparse.coo_array(matrix.reshape(-1, 1)).toarray()[:, 0], dtype=float
-        )
-    matrix = scipy.sparse.csr_array(
-        matrix.reshape(1, -1) if matrix.ndim < 2 else matrix, dtype=float
-    )
+    if name == "mass" and np.prod(matrix.shape) == size:
+        lumped = scipy.sparse.coo_array(matrix.reshape(-1, 1)).toarray()[:, 0]
+        matrix = scipy.sparse.diags_array(lumped, dtype=float)
+    if matrix.ndim < 2:
+        matrix = matrix.reshape(1, -1)
+    matrix = scipy.sparse.csr_array(matrix, dtype=float)
     size = size or matrix.shape[0]
     if matrix.shape != (size, size):
         raise InputError(
@@ -170,13 +231,12 @@ def _symmetric(name: str, given: Any, size: int | None = None) -> Any:
 
 
 def _floors(floor_dofs: Any, size: int) -> Array:
+    """Return the floors' degrees of freedom, from 0."""
     if floor_dofs is None:
         check_floor_count(size, "give floor_dofs")
         return np.arange(size)
-    dofs = [
-        whole("each of floor_dofs", d, 1)
-        for d in (floor_dofs if is_list(floor_dofs) else [floor_dofs])
-    ]
+    listed = floor_dofs if is_list(floor_dofs) else [floor_dofs]
+    dofs = [whole("each of floor_dofs", dof, minimum=1) for dof in listed]
     if not dofs or max(dofs) > size or len(set(dofs)) < len(dofs):
         raise InputError(f"floor_dofs must list different degrees of freedom from 1 to {size}")
     check_floor_count(len(dofs), "list fewer floor_dofs")
@@ -184,8 +244,10 @@ def _floors(floor_dofs: Any, size: int) -> Array:
 
 
 def _influence(given: Any, size: int, floors: Array) -> Array:
+    if hasattr(given, "toarray"):
+        given = given.toarray()
     try:
-        values = np.asarray(given.toarray() if hasattr(given, "toarray") else given, float).ravel()
+        values = np.asarray(given, float).ravel()
     except (TypeError, ValueError):
         raise InputError("influence must be a list of numbers") from None
     influence = spread("influence", values, size, "row")

@@ -11,7 +11,7 @@ from tmdi._checks import instance, is_list
 from tmdi.errors import InputError
 from tmdi.models import ratios
 from tmdi.models.device import Device
-from tmdi.models.elements import FLOOR, GROUND, Element, Mass, inner_nodes, loose_groups
+from tmdi.models.elements import FLOOR, GROUND, Element, inner_nodes, loose_groups, loss_parameter
 
 _RESERVED = {*dir(Device), *Device.__annotations__, *ratios.PHYSICAL}
 _RESERVED |= {"cls", "self", "structure", "kinds", "topologies", "elements", "name"}
@@ -62,7 +62,7 @@ def _check_names(parts: tuple[Element, ...]) -> None:
         for node in (part.start, part.end):
             if not isinstance(node, str) or not node or node != node.strip():
                 raise InputError(f"{node!r} cannot name a node: use a word, such as 'floor' or 'a'")
-        for name in (part.parameter, getattr(part, "loss_factor", None) or part.parameter):
+        for name in (part.parameter, loss_parameter(part) or part.parameter):
             word = isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
             if not word or name in _RESERVED or name.startswith("_"):
                 raise InputError(f"{name!r} cannot name a parameter: use a word such as 'k1'")
@@ -76,7 +76,7 @@ def _check_names(parts: tuple[Element, ...]) -> None:
 
 def _check_connections(parts: tuple[Element, ...]) -> None:
     for part in parts:
-        if part.start == part.end or (isinstance(part, Mass) and part.end != GROUND):
+        if part.start == part.end or (part.loaded_by_ground and part.end != GROUND):
             raise InputError(
                 f"the element {part.parameter!r} is wrongly joined: a mass has one node, "
                 "and any other element two different ones"
@@ -85,7 +85,7 @@ def _check_connections(parts: tuple[Element, ...]) -> None:
     if FLOOR not in ends:
         raise InputError("the network does not touch the building: join an element to 'floor'")
     nodes = inner_nodes(parts)
-    links = [part for part in parts if not isinstance(part, Mass)]
+    links = [part for part in parts if not part.loaded_by_ground]
     loose = set().union(*loose_groups(nodes, links))
     for node in nodes:
         if node in loose or ends[node] < 2:

@@ -1,12 +1,12 @@
-"""From a finite-element model's sparse matrices to a few coordinates.
+"""From a finite-element model's sparse matrices to modal coordinates.
 
 Degrees of freedom without mass are condensed statically, which is exact. If many remain, the model
 is projected on its lowest modes, on the rigid ground motion, and on the static deflections under
-the earthquake load and under a force at each floor. The static shapes carry the flexibility of all
-the modes that are left out, which a stiff device would otherwise not feel.
+the earthquake load and under a force at each floor. The lowest modes may be ones that no floor
+takes part in, as those of slabs. The modes that matter are then hidden in the static shapes, and
+inverse iteration draws them out.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,38 +14,11 @@ import scipy.linalg
 
 from tmdi._checks import Array
 from tmdi.errors import InputError, warn
+from tmdi.models.modal_model import ModalModel, orthonormal
 
 MAX_DEGREES_OF_FREEDOM = 200_000
 
-
-@dataclass(frozen=True, eq=False)
-class ModalModel:
-    """A model with unit masses and the stiffnesses `squares`. Its first `true` modes are real."""
-
-    squares: Array
-    damping: Array | None
-    influence: Array
-    floors: Array
-    true: int
-
-    def truncated(self, modes: int, attached: tuple[int, ...]) -> "ModalModel":
-        """Keep the lowest modes, and the static shapes for the load and the attached floors."""
-        if modes >= len(self.squares):
-            return self
-        squares, influence = self.squares[modes:], self.influence[modes:]
-        wanted = [influence, *(self.floors[floor - 1, modes:] for floor in attached)]
-        static = _orthonormal(np.zeros((len(squares), 0)), np.array(wanted).T / squares[:, None])
-        extra, turn = np.linalg.eigh(static.T * squares @ static)
-        rest = _orthonormal(static, influence[:, None])
-        basis = scipy.linalg.block_diag(np.eye(modes), np.column_stack([static @ turn, rest]))
-        # The rest of the rigid motion makes the floors follow a slow ground exactly. It stands for
-        # the modes left out, so it rings where they begin, and is damped like the first of them.
-        kept = np.concatenate([self.squares[:modes], extra, [4 * squares[0]] * rest.shape[1]])
-        damping = None if self.damping is None else basis.T @ self.damping @ basis
-        if damping is not None and self.damping is not None and rest.size:
-            damping[-1] = damping[:, -1] = 0
-            damping[-1, -1] = 2 * self.damping[modes, modes]
-        return ModalModel(kept, damping, self.influence @ basis, self.floors @ basis, modes)
+_MOST_ITERATIONS = 8
 
 
 def check_size(count: int) -> None:
@@ -56,102 +29,163 @@ def check_size(count: int) -> None:
         )
 
 
-def reduce(
-    mass: Any, stiffness: Any, damping: Any, influence: Array, floors: Array, modes: int
+def modal_model(
+    *, mass: Any, stiffness: Any, damping: Any, influence: Array, floors: Array, modes: int
 ) -> ModalModel:
-    """Return at least `modes` true modes with the static shapes, or the whole model if small."""
-    import scipy.sparse.linalg
+    """Return a model from which `modes` can be chosen: the whole of it, if it is small.
 
-    solver = _factorised("stiffness", stiffness, "fix the supports, and remove any mechanism")
-    # A mass so small that it rings a million times faster than the rest stands for no mass.
-    slowness = mass.diagonal() / stiffness.diagonal()
-    heavy, light = (np.flatnonzero((slowness > 1e-12 * slowness.max()) == b) for b in (True, False))
-    if missing := set(floors.tolist()) - set(heavy.tolist()):
-        raise InputError(
-            f"the floor at degree of freedom {min(missing) + 1} has no mass: "
-            "choose the one that carries the floor's mass"
+    Args:
+        damping: A sparse matrix, or None.
+        floors: The floors' degrees of freedom, from 0.
+    """
+    model = _Condensed(mass, stiffness, influence, floors)
+    if len(model.heavy) <= 2 * modes:
+        eigenvalues, shapes = model.all_modes()
+        exact_modes = len(eigenvalues)
+    else:
+        eigenvalues, shapes = _modes_and_static_shapes(model, modes)
+        exact_modes = modes
+    return model.projected(eigenvalues, shapes, exact_modes, damping)
+
+
+def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Array]:
+    lowest_eigenvalues, lowest = model.lowest_modes(modes)
+    static = orthonormal(lowest, model.static_shapes(), model.mass.dot)
+    for _ in range(_MOST_ITERATIONS):
+        static_eigenvalues, static = model.uncoupled(static)
+        eigenvalues = np.append(lowest_eigenvalues, static_eigenvalues)
+        shapes = np.column_stack([lowest, static])
+
+        candidate = model.projected(eigenvalues, shapes, exact_modes=modes, damping=None)
+        needed = [i for i in candidate.dominant(modes // 2)[:modes] if i >= modes]
+        if not needed:
+            break
+        better = model.deflection(model.mass @ shapes[:, needed])
+        added = orthonormal(shapes, better, model.mass.dot)
+        if not added.size:
+            break
+        static = np.column_stack([static, added])
+    return eigenvalues, shapes
+
+
+class _Condensed:
+    """A sparse model seen from its `heavy` degrees of freedom, which are those with mass."""
+
+    def __init__(self, mass: Any, stiffness: Any, influence: Array, floors: Array) -> None:
+        import scipy.sparse.linalg
+
+        self.stiffness = stiffness
+        self.factors = _factorised(
+            "stiffness", stiffness, mend="fix the supports, and remove any mechanism"
         )
-    inertia = mass[heavy][:, heavy]
-    _factorised("mass", inertia, "check the signs, and that no two masses are one motion")
-    inner = scipy.sparse.linalg.splu(stiffness[light][:, light].tocsc()) if len(light) else None
+        # A mass so small that it rings a million times faster than the rest stands for no mass.
+        slowness = mass.diagonal() / stiffness.diagonal()
+        has_mass = slowness > 1e-12 * slowness.max()
+        self.heavy = np.flatnonzero(has_mass)
+        self.light = np.flatnonzero(~has_mass)
+        if not has_mass[floors].all():
+            raise InputError(
+                f"the floor at degree of freedom {floors[~has_mass[floors]].min() + 1} has no "
+                "mass: choose the one that carries the floor's mass"
+            )
+        self.mass = mass[self.heavy][:, self.heavy]
+        _factorised(
+            "mass", self.mass, mend="check the signs, and that no two masses are one motion"
+        )
+        self.influence = influence[self.heavy]
+        self.floors = self.heavy.searchsorted(floors)
+        self.light_factors = None
+        if len(self.light):
+            among_light = stiffness[self.light][:, self.light]
+            self.light_factors = scipy.sparse.linalg.splu(among_light.tocsc())
 
-    def expanded(shapes: Array) -> Array:
-        full = np.zeros((len(slowness), shapes.shape[1]))
-        full[heavy] = shapes
-        if inner:
-            full[light] = -inner.solve(stiffness[light] @ full)
+    def deflection(self, forces: Array) -> Array:
+        full = np.zeros((self.stiffness.shape[0], *forces.shape[1:]))
+        full[self.heavy] = forces
+        return self.factors.solve(full)[self.heavy]
+
+    def expanded(self, shapes: Array) -> Array:
+        """Return the shapes at every degree of freedom."""
+        full = np.zeros((self.stiffness.shape[0], shapes.shape[1]))
+        full[self.heavy] = shapes
+        if self.light_factors:
+            full[self.light] = -self.light_factors.solve(self.stiffness[self.light] @ full)
         return full
 
-    def deflection(forces: Array) -> Array:
-        full = np.zeros((len(slowness), *forces.shape[1:]))
-        full[heavy] = forces
-        return solver.solve(full)[heavy]
+    def all_modes(self) -> tuple[Array, Array]:
+        mass = self.mass.toarray()
+        flexibilities, shapes = scipy.linalg.eigh(mass @ self.deflection(mass), mass)
+        return 1 / flexibilities[::-1], shapes[:, ::-1]
 
-    count, places = len(heavy), heavy.searchsorted(floors)
-    if count <= 2 * modes:
-        dense = inertia.toarray()
-        inverse, shapes = scipy.linalg.eigh(dense @ deflection(dense), dense)
-        squares, shapes, modes = 1 / inverse[::-1], shapes[:, ::-1], count
-    else:
-        flexibility = scipy.sparse.linalg.LinearOperator((count, count), deflection, dtype=float)
-        start = np.random.default_rng(0).standard_normal(count)
-        squares, shapes = scipy.sparse.linalg.eigsh(
-            inertia, modes, inertia, sigma=0, OPinv=flexibility, v0=start
+    def lowest_modes(self, count: int) -> tuple[Array, Array]:
+        import scipy.sparse.linalg
+
+        eigenvalues, shapes = scipy.sparse.linalg.eigsh(
+            self.mass,  # Shift-invert mode takes only this argument's size.
+            k=count,
+            M=self.mass,
+            sigma=0,
+            OPinv=scipy.sparse.linalg.LinearOperator(self.mass.shape, self.deflection, dtype=float),
+            v0=np.random.default_rng(0).standard_normal(len(self.heavy)),
         )
-        squares, shapes = np.sort(squares), shapes[:, squares.argsort()]
-        forces = np.zeros((count, len(floors) + 1))
-        forces[:, 0], forces[places, np.arange(len(floors)) + 1] = inertia @ influence[heavy], 1
-        wanted = np.column_stack([influence[heavy], deflection(forces)])
-        static = _orthonormal(shapes, wanted, inertia.dot)
-        full = expanded(static)
-        extra, turn = np.linalg.eigh(full.T @ (stiffness @ full))
-        squares, shapes = np.append(squares, extra), np.column_stack([shapes, static @ turn])
+        order = eigenvalues.argsort()
+        return eigenvalues[order], shapes[:, order]
 
-    if damping is not None:
-        full = expanded(shapes)
-        _check_condensed(damping[light], full)
-        damping = full.T @ (damping @ full)
-    return ModalModel(
-        squares, damping, shapes.T @ (inertia @ influence[heavy]), shapes[places], modes
-    )
+    def static_shapes(self) -> Array:
+        """Return the rigid motion, and the deflections under the ground's load and floor forces."""
+        forces = np.zeros((len(self.heavy), len(self.floors) + 1))
+        forces[:, 0] = self.mass @ self.influence
+        forces[self.floors, np.arange(len(self.floors)) + 1] = 1
+        return np.column_stack([self.influence, self.deflection(forces)])
+
+    def uncoupled(self, shapes: Array) -> tuple[Array, Array]:
+        """Return the eigenvalues and the modes within the span of orthonormal shapes."""
+        full = self.expanded(shapes)
+        eigenvalues, turn = np.linalg.eigh(full.T @ (self.stiffness @ full))
+        return eigenvalues, shapes @ turn
+
+    def projected(
+        self, eigenvalues: Array, shapes: Array, exact_modes: int, damping: Any
+    ) -> ModalModel:
+        if damping is not None:
+            full = self.expanded(shapes)
+            _check_condensed(damping[self.light], full)
+            damping = full.T @ (damping @ full)
+        return ModalModel(
+            eigenvalues=eigenvalues,
+            damping=damping,
+            loads=shapes.T @ (self.mass @ self.influence),
+            floors=shapes[self.floors],
+            exact_modes=exact_modes,
+        )
 
 
 def _factorised(name: str, matrix: Any, mend: str) -> Any:
     """Return a symmetric matrix's factors, whose pivots say if it is positive definite."""
     import scipy.sparse.linalg
 
+    refusal = InputError(f"the {name} matrix is singular or not positive definite: {mend}")
     try:
         factors = scipy.sparse.linalg.splu(
-            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            matrix.tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
         )
-        pivots = factors.U.diagonal()[factors.perm_c]
-        if (pivots > 1e-13 * np.abs(matrix.diagonal())).all() and (matrix.diagonal() > 0).all():
-            return factors
     except RuntimeError:
-        pass
-    raise InputError(f"the {name} matrix is singular or not positive definite: {mend}")
-
-
-def _orthonormal(known: Array, wanted: Array, weighted: Any = np.asarray) -> Array:
-    """Return the directions that `wanted` adds to `known`, orthonormal under `weighted`."""
-    basis = np.asfortranarray(np.column_stack([known, wanted]))
-    count = known.shape[1]
-    for vector in wanted.T:
-        size = np.sqrt(vector @ weighted(vector))
-        for _ in range(2):
-            vector = vector - basis[:, :count] @ (weighted(vector) @ basis[:, :count])
-        if (left := np.sqrt(vector @ weighted(vector))) > 1e-10 * size:
-            basis[:, count] = vector / left
-            count += 1
-    return basis[:, known.shape[1] : count]
+        raise refusal from None
+    pivots = factors.U.diagonal()[factors.perm_c]
+    if not (matrix.diagonal() > 0).all() or not (pivots > 1e-13 * matrix.diagonal()).all():
+        raise refusal
+    return factors
 
 
 def _check_condensed(damping: Any, shapes: Array) -> None:
-    forces, terms = np.abs(damping @ shapes), abs(damping) @ np.abs(shapes)
+    forces = np.abs(damping @ shapes)
+    terms = abs(damping) @ np.abs(shapes)
     if (forces.sum(axis=0) > 1e-4 * terms.sum(axis=0)).any():
-        warn(
-            [
-                "dampers act on degrees of freedom without mass, and are condensed as if their "
-                "supports were rigid: model such a damper as a device on a brace instead"
-            ]
+        message = (
+            "dampers act on degrees of freedom without mass, and are condensed as if their "
+            "supports were rigid: model such a damper as a device on a brace instead"
         )
+        warn([message])

@@ -1,10 +1,21 @@
-"""The names and units of responses."""
+"""Every named response of a structure with its devices, and what each is made of."""
 
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-FLOOR_FAMILIES = {"drift": "m", "drift_ratio": "1", "acceleration": "m/s^2", "displacement": "m"}
-DEVICE_FAMILIES = {"stroke": "m", "damper_force": "N", "inerter_force": "N"}
-_UNITS = FLOOR_FAMILIES | DEVICE_FAMILIES
+import numpy as np
+
+from tmdi._checks import Array, suggestion
+from tmdi.errors import InputError
+from tmdi.models.elements import Element, Order, loss_parameter
+from tmdi.models.outputs import Output
+from tmdi.models.wiring import Wiring
+
+DEVICE_UNITS = {"stroke": "m", "damper_force": "N", "inerter_force": "N"}
+GROUND_ACCELERATION = "ground_acceleration"
 
 
 class Signal(NamedTuple):
@@ -16,25 +27,153 @@ class Signal(NamedTuple):
     name: str
     family: str
     place: int
+    unit: str
 
     @property
-    def unit(self) -> str:
-        return _UNITS[self.family]
+    def of_device(self) -> bool:
+        return self.family in DEVICE_UNITS
 
 
-GROUND = Signal("acceleration_0", "acceleration", 0)
+class Family(NamedTuple):
+    """An `Output` without its weights. Many structures have the same families."""
+
+    name: str
+    unit: str
+    size: int
+    acceleration: bool
+    numbered: bool
+    with_reactions: bool
+    listed: bool
+
+    @classmethod
+    def of(cls, output: Output) -> "Family":
+        return cls(
+            name=output.family,
+            unit=output.unit,
+            size=output.weights.shape[-2],
+            acceleration=output.acceleration,
+            numbered=output.numbered,
+            with_reactions=output.with_reactions,
+            listed=output.listed,
+        )
 
 
-def floor_signals(floors: int, *, with_heights: bool) -> tuple[Signal, ...]:
-    return tuple(
-        Signal(f"{family}_{floor}", family, floor)
-        for family in FLOOR_FAMILIES
-        if with_heights or family != "drift_ratio"
-        for floor in range(1, floors + 1)
+@dataclass(frozen=True, eq=False)
+class SignalTable:
+    """Responses, a row each. Each is the sum of a structure's part and of devices' parts.
+
+    Attributes:
+        structure_rows: Its row among the weights of the structure's outputs, or -1 for none.
+        accelerations: Whether those weights apply to absolute accelerations.
+        by_elongation, by_force: Its weights on the elongation and the force of each element.
+        by_ground: Its weight on the ground's own acceleration, along the first load pattern.
+        listed: The names of those that are given when none is asked for.
+    """
+
+    signals: tuple[Signal, ...]
+    structure_rows: Array
+    accelerations: Array
+    by_elongation: Array
+    by_force: Array
+    by_ground: Array
+    listed: tuple[str, ...]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(signal.name for signal in self.signals)
+
+    @cached_property
+    def device_names(self) -> tuple[str, ...]:
+        return tuple(signal.name for signal in self.signals if signal.of_device)
+
+
+@lru_cache(maxsize=256)
+def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
+    """Return the structure's responses, then the devices', and last the ground's acceleration."""
+    own = [(family, place) for family in families for place in range(1, family.size + 1)]
+    signals = [_structure_signal(family, place) for family, place in own]
+    listed = [
+        signal.name for signal, (family, _) in zip(signals, own, strict=True) if family.listed
+    ]
+    gauges = list(_gauges(wiring))
+    signals += [signal for signal, _ in gauges]
+    listed += [signal.name for signal, _ in gauges]
+    signals.append(Signal(GROUND_ACCELERATION, GROUND_ACCELERATION, 0, "m/s^2"))
+    for name, count in Counter(signal.name for signal in signals).items():
+        if count > 1:
+            raise InputError(f"two responses are called {name!r}: rename the structure's output")
+
+    by_elongation = np.zeros((len(signals), len(wiring.orders)))
+    by_force = np.zeros_like(by_elongation)
+    by_force[np.flatnonzero([family.with_reactions for family, _ in own])] = wiring.reactions
+    for row, (signal, element) in enumerate(gauges, start=len(own)):
+        if signal.family == "stroke":
+            by_elongation[row, element] = 1
+        else:
+            by_force[row, element] = 1
+    structure_rows = np.full(len(signals), -1)
+    structure_rows[: len(own)] = range(len(own))
+    accelerations = np.zeros(len(signals), bool)
+    accelerations[: len(own)] = [family.acceleration for family, _ in own]
+    by_ground = np.zeros(len(signals))
+    by_ground[-1] = 1
+    return SignalTable(
+        signals=tuple(signals),
+        structure_rows=structure_rows,
+        accelerations=accelerations,
+        by_elongation=by_elongation,
+        by_force=by_force,
+        by_ground=by_ground,
+        listed=tuple(listed),
     )
 
 
-def device_signal(family: str, repeat: int, device: int, devices: int) -> Signal:
-    """Name the `repeat`-th response of a family in a device, as `damper_2_force_3`."""
-    name = family if repeat == 1 else family.replace("_", f"_{repeat}_")
-    return Signal(name if devices == 1 else f"{name}_{device}", family, device)
+@lru_cache(maxsize=256)
+def selected(table: SignalTable, names: tuple[str, ...]) -> SignalTable:
+    """Return the table with only these responses, in this order."""
+    row_of = {signal.name: row for row, signal in enumerate(table.signals)}
+    for name in names:
+        if name not in row_of:
+            raise InputError(f"there is no response {name!r}: {suggestion(name, row_of)}")
+    rows = np.array([row_of[name] for name in names], int)
+    return SignalTable(
+        signals=tuple(table.signals[row] for row in rows),
+        structure_rows=table.structure_rows[rows],
+        accelerations=table.accelerations[rows],
+        by_elongation=table.by_elongation[rows],
+        by_force=table.by_force[rows],
+        by_ground=table.by_ground[rows],
+        listed=names,
+    )
+
+
+def _structure_signal(family: Family, place: int) -> Signal:
+    name = f"{family.name}_{place}" if family.numbered else family.name
+    return Signal(name, family.name, place, family.unit)
+
+
+def _gauges(wiring: Wiring) -> Iterator[tuple[Signal, int]]:
+    """Yield each response of each device, with the element at which it is measured."""
+    first_element = 0
+    for number, placement in enumerate(wiring.placements, start=1):
+        for family, elements in _measured_elements(placement.network).items():
+            for repeat, element in enumerate(elements, start=1):
+                name = family
+                if repeat > 1:
+                    name = family.replace("_", f"_{repeat}_")
+                if len(wiring.placements) > 1:
+                    name = f"{name}_{number}"
+                yield Signal(name, family, number, DEVICE_UNITS[family]), first_element + element
+        first_element += len(placement.network)
+
+
+def _measured_elements(network: tuple[Element, ...]) -> dict[str, list[int]]:
+    springs = [i for i, part in enumerate(network) if part.order == Order.ELASTIC]
+    dashpots = [i for i, part in enumerate(network) if part.order == Order.VISCOUS]
+    inertias = [i for i, part in enumerate(network) if part.order == Order.INERTIAL]
+    dampers = dashpots or [i for i in springs if loss_parameter(network[i])]
+    return {
+        "stroke": (dampers or springs or inertias)[:1],
+        "damper_force": dampers,
+        "inerter_force": [i for i in inertias if not network[i].loaded_by_ground],
+    }

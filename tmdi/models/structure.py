@@ -1,91 +1,85 @@
 """What the rest of the package needs to know of a building."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-import scipy.linalg
 
 from tmdi._checks import Array, read_only
+from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
+from tmdi.models.matrices import Matrices, Modes
+from tmdi.models.outputs import Output, floor_outputs, sums_from_above
 
 MAX_FLOORS = 1000
 
 
-def check_floor_count(count: int, mend: str) -> None:
-    if count > MAX_FLOORS:
-        raise InputError(f"the building has {count} floors, and the limit is {MAX_FLOORS}: {mend}")
+class Structure(Frozen, ABC):
+    """A linear building model. Floors count from 1 upward, and 0 is the ground.
 
+    To write your own, define `matrices`. The other methods have defaults. An attribute cannot be
+    changed once it is set, because results are kept for each structure.
 
-class Matrices(NamedTuple):
-    """mass q'' + damping q' + stiffness q = -mass influence a_g; floors move by `floors @ q`.
-
-    The stiffness is complex where it has a loss factor.
+    Attributes:
+        heights: The storey heights in m, or None.
+        load_patterns: The directions in which the ground can move it, in the order of the columns
+            of `Matrices.influence`. Floors and devices move along the first.
     """
 
-    mass: Array
-    damping: Array
-    stiffness: Array
-    influence: Array
-    floors: Array
+    heights: Array | None = None
+    load_patterns: tuple[str, ...] = ("x",)
 
-
-@dataclass(frozen=True, eq=False)
-class Modes:
-    """Undamped modes, lowest first. Each column of `vectors` has unit modal mass."""
-
-    frequencies: Array
-    vectors: Array
-
-    @classmethod
-    def of(cls, mass: Array, stiffness: Array) -> "Modes":
-        squares, vectors = scipy.linalg.eigh(stiffness, mass, check_finite=False)
-        return cls(read_only(np.sqrt(squares)), read_only(vectors))
-
-
-class Structure(ABC):
-    """A linear building model. Floors count from 1 upward, and 0 is the ground."""
-
-    heights: Array | None
-
-    @property
     @abstractmethod
-    def _matrices(self) -> Matrices: ...
+    def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
+        """Return the equations of motion.
 
-    @property
-    @abstractmethod
-    def _modes(self) -> Modes: ...
+        Args:
+            attached: The floors that devices touch. Only a reduced model needs to know.
+        """
 
-    def _matrices_with(self, attached: tuple[int, ...]) -> Matrices:
-        """Return matrices that are fit to carry devices at these floors."""
-        return self._matrices
+    def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
+        """Return the named responses, as weights on the coordinates of `matrices(attached)`."""
+        matrices = self.matrices(attached)
+        floors = matrices.floors
+        flexibility = floors @ np.linalg.solve(matrices.stiffness, floors.T)
+        floor_forces = np.linalg.solve(flexibility, floors)
+        return floor_outputs(
+            displacements=floors,
+            storey_shears=sums_from_above(floor_forces),
+            base_shear=matrices.influence.T[:1] @ matrices.stiffness,
+            heights=None if self.heights is None else np.asarray(self.heights, float),
+        )
 
-    def _basis(self, attached: tuple[int, ...]) -> Array:
-        """Return every mode of those matrices, with unit modal masses."""
-        return self._modes.vectors
-
-    @property
-    def _refined(self) -> "Structure | None":
-        """The same building with twice the modes, if this model leaves some out."""
+    def refined(self) -> "Structure | None":
+        """Return the same building with twice the modes, or None if no mode is left out."""
         return None
 
-    @property
+    def parameters(self) -> dict[str, Any]:
+        """Return, by name, the numbers that may be uncertain: each one value, or one a floor."""
+        return {}
+
+    def varied(self, changes: Mapping[str, Any]) -> "Structure":
+        """Return the structure with other values of some of its `parameters`."""
+        raise InputError(f"{type(self).__name__} has parameters, so it must define `varied` too")
+
+    @cached_property
     def floor_count(self) -> int:
         """The number of floors above the ground."""
-        return len(self._matrices.floors)
+        return len(self.matrices().floors)
 
     @cached_property
     def total_mass(self) -> float:
         """The mass that the ground motion moves, in kg."""
-        matrices = self._matrices
-        return float(matrices.influence @ matrices.mass @ matrices.influence)
+        matrices = self.matrices()
+        influence = matrices.influence[:, 0]
+        return float(influence @ matrices.mass @ influence)
 
-    @property
+    @cached_property
     def frequencies(self) -> Array:
         """The undamped natural frequencies in rad/s, lowest first."""
-        return self._modes.frequencies
+        return read_only(np.sqrt(self._lowest_modes.eigenvalues.real))
 
     @property
     def periods(self) -> Array:
@@ -95,24 +89,54 @@ class Structure(ABC):
     @property
     def mode_shapes(self) -> Array:
         """The floors' displacements, a column a mode, each with its largest entry equal to 1."""
-        return self._matrices.floors @ self._modes.vectors / self._largest_entries
+        return self._lowest_modes.floors / self._largest_entries
 
     @property
     def participation_factors(self) -> Array:
         """The factors that belong to `mode_shapes`: the shapes so weighted sum to 1."""
-        return self._modal_loads * self._largest_entries
+        return self._lowest_modes.loads[:, 0] * self._largest_entries
 
     @property
     def effective_mass_ratios(self) -> Array:
         """Each mode's share of the total mass."""
-        return self._modal_loads**2 / self.total_mass
-
-    @property
-    def _modal_loads(self) -> Array:
-        return self._modes.vectors.T @ self._matrices.mass @ self._matrices.influence
+        return self._lowest_modes.loads[:, 0] ** 2 / self.total_mass
 
     @property
     def _largest_entries(self) -> Array:
-        shapes = self._matrices.floors @ self._modes.vectors
+        shapes = self._lowest_modes.floors
         largest = shapes[np.abs(shapes).argmax(axis=0), np.arange(shapes.shape[1])]
         return np.where(largest == 0, 1.0, largest)
+
+    @cached_property
+    def _lowest_modes(self) -> Modes:
+        return Modes.of(self.matrices())
+
+    def _stacked(self, samples: Mapping[str, Array]) -> "tuple[Structure, Array] | None":
+        return None
+
+
+def lowest_modes(structure: Structure) -> Modes:
+    """Return the modes that belong to the structure's `frequencies`."""
+    return structure._lowest_modes
+
+
+def stacked(structure: Structure, samples: Mapping[str, Array]) -> tuple[Structure, Array] | None:
+    """Return samples of a structure as one whose arrays have a first axis over the samples.
+
+    The second value says which samples are right in it. None means that each must be built alone.
+    """
+    return structure._stacked(samples)
+
+
+def check_floor_count(count: int, mend: str) -> None:
+    if count > MAX_FLOORS:
+        raise InputError(f"the building has {count} floors, and the limit is {MAX_FLOORS}: {mend}")
+
+
+def check_floors(structure: Structure, *floors: int | None) -> None:
+    for floor in floors:
+        if floor is not None and floor > structure.floor_count:
+            raise InputError(
+                f"floor {floor} does not exist: choose a floor from 0 (the ground) "
+                f"to {structure.floor_count}"
+            )

@@ -1,12 +1,14 @@
-"""How elements stretch when floors and device nodes move: all that values do not change.
+"""How elements stretch when floors and device nodes move.
 
-Device nodes get coordinates of three orders. Those of order 2 carry inertia. A group of nodes
-that no mass or inerter holds moves as a whole along a coordinate of order 1 if a dashpot resists
-that, and of order 0 if only springs do. The split comes from the network's graph, so that no
+Device nodes get coordinates of three orders. The inertial ones carry inertia. A group of nodes that
+no mass or inerter holds moves as a whole along a viscous coordinate if a dashpot resists that, and
+along an elastic one if only springs do. The split comes from the network's graph, so that no
 matrix's rank is ever guessed from a threshold.
+
+A very stiff element's elongation is made a coordinate itself. As the difference of two
+displacements it would be lost in their rounding, and its force with it.
 """
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,15 +20,13 @@ from tmdi.models.device import Device
 from tmdi.models.elements import (
     FLOOR,
     INERTER_FLOOR,
-    Dashpot,
+    TERMINALS,
     Element,
-    Inerter,
-    Mass,
+    Order,
     Spring,
     inner_nodes,
     loose_groups,
 )
-from tmdi.models.signals import Signal, device_signal, floor_signals
 
 _BRACE_NODE = " brace"  # No user's node can have this name.
 
@@ -39,6 +39,21 @@ class Placement(NamedTuple):
     inerter_floor: int | None
     present: tuple[bool, ...]
 
+    def floor_of(self, node: str) -> int | None:
+        """Return the floor of a terminal, with 0 for the ground, or None for an inner node."""
+        if node not in TERMINALS:
+            return None
+        return {FLOOR: self.floor, INERTER_FLOOR: self.inerter_floor}.get(node) or 0
+
+
+class _Coordinate(NamedTuple):
+    """The common motion of some of a device's nodes."""
+
+    order: Order
+    device: int
+    nodes: set[str]
+    moves_with_ground: bool
+
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
@@ -46,32 +61,37 @@ class Wiring:
 
     Attributes:
         attached: The floors that devices touch.
-        by_floors: Each element's elongation for a unit displacement of each floor.
-        by_nodes: The same for each of the devices' own coordinates, highest order first.
-        counts: How many of those coordinates are of order 2, 1 and 0.
-        influence: The order 2 coordinates when everything moves by one unit with the ground.
+        stretch: Each element's elongation for a unit displacement of each attached floor, and then
+            of each of the devices' own coordinates: the inertial, the viscous, the elastic.
+        inertial, viscous, elastic: How many such coordinates there are.
+        influence: The inertial coordinates when everything moves by one unit with the ground.
+        orders: Each element's `Order`.
+        loaded: Which elements the ground loads: the masses.
         grounded: The elongation of each inerter in that motion: not zero if it is grounded.
-        orders: One row for each order, with 1 at the elements of that order.
-        masses: 1 at the elements that are masses.
-        probes: For each device response, its element and the order of the force, or -1 for the
-            elongation itself.
-        signals: The floors' responses, then the devices'.
+        reactions: The sign with which each element's force reaches the ground, or zero.
+        can_drift: Whether some node is held by no spring.
+        stiff: Whether some element is far stiffer than the building.
     """
 
+    placements: tuple[Placement, ...]
     attached: tuple[int, ...]
-    by_floors: Array
-    by_nodes: Array
-    counts: tuple[int, int, int]
+    stretch: Array
+    inertial: int
+    viscous: int
+    elastic: int
     influence: Array
-    grounded: Array
     orders: Array
-    masses: Array
-    probes: tuple[tuple[int, int], ...]
-    signals: tuple[Signal, ...]
+    loaded: Array
+    grounded: Array
+    reactions: Array
+    can_drift: bool
+    stiff: bool
 
 
 def braced_network(device: Device) -> tuple[Element, ...]:
-    return device.network if device.brace is None else _with_brace(device.network)
+    if device.brace is None:
+        return device.network
+    return _with_brace(device.network)
 
 
 @lru_cache(maxsize=64)
@@ -87,79 +107,95 @@ def _with_brace(network: tuple[Element, ...]) -> tuple[Element, ...]:
 
 
 @lru_cache(maxsize=256)
-def wire(floors: int, with_heights: bool, placements: tuple[Placement, ...]) -> Wiring:
+def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> Wiring:
+    """Return the wiring of some devices. `stiff_elements` lists such rows, stiffest first."""
     parts = [(i, part) for i, placement in enumerate(placements) for part in placement.network]
+    ends = [placements[i].floor_of(node) for i, part in parts for node in (part.start, part.end)]
+    attached = sorted({floor for floor in ends if floor})
     coordinates = [
-        (order, i, group, influence)
-        for i, placement in enumerate(placements)
-        for order, group, influence in _coordinates(placement)
+        one for i, placement in enumerate(placements) for one in _coordinates(placement, i)
     ]
-    coordinates.sort(key=lambda coordinate: -coordinate[0])
+    coordinates.sort(key=lambda coordinate: -coordinate.order)
 
-    by_floors = np.zeros((len(parts), floors + 1))
-    by_nodes = np.zeros((len(parts), len(coordinates)))
-    for row, (i, part) in enumerate(parts):
-        ends = {FLOOR: placements[i].floor, INERTER_FLOOR: placements[i].inerter_floor}
+    stretch = np.zeros((len(parts), len(attached) + len(coordinates)))
+    reactions = np.zeros(len(parts))
+    for row, (device, part) in enumerate(parts):
         for node, sign in ((part.start, 1), (part.end, -1)):
-            by_floors[row, ends.get(node) or 0] += sign
-            by_nodes[row] += [sign * (j == i and node in g) for _, j, g, _ in coordinates]
-    by_floors = by_floors[:, 1:].copy()
+            floor = placements[device].floor_of(node)
+            moved = [floor == one for one in attached]
+            moved += [one.device == device and node in one.nodes for one in coordinates]
+            stretch[row, moved] += sign
+            if floor == 0 and not part.loaded_by_ground:
+                reactions[row] -= sign
 
-    influence = np.array([moves for order, _, _, moves in coordinates if order == 2], float)
-    rigid = by_floors.sum(axis=1) + by_nodes[:, : len(influence)] @ influence
-    counts = Counter(order for order, *_ in coordinates)
-    probes, signals = _probes(placements)
+    column_orders = np.array([Order.INERTIAL] * len(attached) + [c.order for c in coordinates], int)
+    with_ground = np.array([1] * len(attached) + [c.moves_with_ground for c in coordinates], float)
+    with_ground[column_orders < Order.INERTIAL] = 0
+    unused = list(range(len(attached), stretch.shape[1]))
+    for row in stiff_elements:
+        _make_coordinate(stretch, with_ground, row, column_orders, unused)
+
+    orders = np.array([part.order for _, part in parts], np.int64)
+    loaded = np.array([part.loaded_by_ground for _, part in parts], bool)
+    is_inerter = (orders == Order.INERTIAL) & ~loaded
+    own_orders = [coordinate.order for coordinate in coordinates]
     return Wiring(
-        attached=tuple((np.flatnonzero(by_floors.any(axis=0)) + 1).tolist()),
-        by_floors=by_floors,
-        by_nodes=by_nodes,
-        counts=(counts[2], counts[1], counts[0]),
-        influence=influence,
-        grounded=rigid * [isinstance(part, Inerter) for _, part in parts],
-        orders=np.array([[part.order == order for _, part in parts] for order in range(3)], float),
-        masses=np.array([isinstance(part, Mass) for _, part in parts], float),
-        probes=probes,
-        signals=floor_signals(floors, with_heights=with_heights) + signals,
+        placements=placements,
+        attached=tuple(attached),
+        stretch=stretch,
+        inertial=own_orders.count(Order.INERTIAL),
+        viscous=own_orders.count(Order.VISCOUS),
+        elastic=own_orders.count(Order.ELASTIC),
+        influence=with_ground[column_orders == Order.INERTIAL][len(attached) :],
+        orders=orders,
+        loaded=loaded,
+        grounded=np.where(is_inerter, stretch @ with_ground, 0),
+        reactions=reactions,
+        can_drift=any(map(_can_drift, placements)),
+        stiff=bool(stiff_elements),
     )
 
 
-def _coordinates(placement: Placement) -> list[tuple[int, set[str], float]]:
-    """Return each coordinate's order, the nodes that it moves, and its rigid-body value."""
+def _present(placement: Placement) -> list[Element]:
+    pairs = zip(placement.network, placement.present, strict=True)
+    return [part for part, is_there in pairs if is_there]
+
+
+def _can_drift(placement: Placement) -> bool:
+    springs = [part for part in _present(placement) if part.order == Order.ELASTIC]
+    return bool(loose_groups(inner_nodes(placement.network), springs))
+
+
+def _coordinates(placement: Placement, device: int) -> list[_Coordinate]:
     nodes = inner_nodes(placement.network)
-    parts = [p for p, there in zip(placement.network, placement.present, strict=True) if there]
     groups = [{node} for node in nodes]
     coordinates = []
-    for order in (2, 1, 0):
-        loose = loose_groups(nodes, [part for part in parts if part.order >= order])
+    for order in reversed(Order):
+        holding = [part for part in _present(placement) if part.order >= order]
+        loose = loose_groups(nodes, holding)
         # A loose group's common motion, of a lower order, replaces one member's own coordinate.
         replaced = [next(group for group in groups if group <= whole) for whole in loose]
-        coordinates += [
-            (order, group, float(not any(group <= whole for whole in loose)))
-            for group in groups
-            if group not in replaced
-        ]
+        for group in groups:
+            if group not in replaced:
+                is_loose = any(group <= whole for whole in loose)
+                coordinates.append(_Coordinate(order, device, group, not is_loose))
         groups = loose
     return coordinates
 
 
-def _probes(
-    placements: tuple[Placement, ...],
-) -> tuple[tuple[tuple[int, int], ...], tuple[Signal, ...]]:
-    probes, signals, first = [], [], 0
-    for number, placement in enumerate(placements, 1):
-        rows = list(enumerate(placement.network, first))
-        dampers = [(row, 1) for row, part in rows if isinstance(part, Dashpot)] or [
-            (row, 0) for row, part in rows if isinstance(part, Spring) and part.loss_factor
-        ]
-        springs = [(row, 0) for row, part in rows if isinstance(part, Spring)]
-        families = {
-            "stroke": [((dampers or springs or rows)[0][0], -1)],
-            "damper_force": dampers,
-            "inerter_force": [(row, 2) for row, part in rows if isinstance(part, Inerter)],
-        }
-        for family, members in families.items():
-            for repeat, probe in enumerate(members, 1):
-                probes.append(probe)
-                signals.append(device_signal(family, repeat, number, len(placements)))
-        first += len(rows)
-    return tuple(probes), tuple(signals)
+def _make_coordinate(
+    stretch: Array, with_ground: Array, row: int, orders: Array, unused: list[int]
+) -> None:
+    """Replace one of the `unused` coordinates by the elongation of the element in this row."""
+    candidates = [column for column in unused if stretch[row, column]]
+    if not candidates:
+        return
+    replaced = min(candidates, key=lambda column: orders[column])
+    unused.remove(replaced)
+    # Coordinates of a lower order stay out of it, or they would gain inertia or damping.
+    elongation = np.where(orders >= orders[replaced], stretch[row], 0)
+    own = stretch[:, replaced] / elongation[replaced]
+    stretch -= np.outer(own, elongation)
+    stretch[:, replaced] = own
+    if orders[replaced] == Order.INERTIAL:
+        with_ground[replaced] = elongation @ with_ground

@@ -1,14 +1,17 @@
 """What counts as failure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array, assign, is_list, positive, spread
 from tmdi.errors import InputError
-from tmdi.models.signals import FLOOR_FAMILIES, Signal
+from tmdi.models.signals import DEVICE_UNITS, Signal, SignalTable
+from tmdi.models.system import Names
 
 Limit = float | Sequence[float] | None
 
@@ -17,8 +20,8 @@ Limit = float | Sequence[float] | None
 class Limits:
     """The building fails when the size of any response first passes its limit.
 
-    Each limit is optional: one value, or a list with one a floor (one a device, for the last
-    three). `math.inf` in a list leaves that floor without a limit.
+    Each limit is optional: one value, or a list with one a floor (one a device, for a
+    device's stroke and forces). `math.inf` in a list leaves that floor without a limit.
 
     Attributes:
         drift: Storey drift in m.
@@ -28,6 +31,8 @@ class Limits:
         stroke: Elongation of a device's damper, in m.
         damper_force: Force in a device's damper, in N.
         inerter_force: Force in a device's inerter, in N.
+        storey_shear: The shear that the structure itself carries in a storey, in N.
+        base_shear: That of the structure at its base, and what devices take to the ground, in N.
     """
 
     drift: Limit = None
@@ -37,35 +42,70 @@ class Limits:
     stroke: Limit = None
     damper_force: Limit = None
     inerter_force: Limit = None
+    storey_shear: Limit = None
+    base_shear: Limit = None
 
     def __post_init__(self) -> None:
-        given = {f.name: getattr(self, f.name) for f in fields(self)}
-        if all(value is None for value in given.values()):
-            raise InputError(f"no limit is given: set at least one of {', '.join(given)}")
-        for family, value in given.items():
+        if not given_limits(self):
+            families = ", ".join(field.name for field in fields(self))
+            raise InputError(f"no limit is given: set at least one of {families}")
+        for family, value in given_limits(self).items():
             name = f"the {family} limit"
             if is_list(value):
-                values = (v if v == math.inf else positive(name, v) for v in value)
+                values = [one if one == math.inf else positive(name, one) for one in value]
                 assign(self, **{family: tuple(map(float, values))})
-            elif value is not None:
+            else:
                 assign(self, **{family: positive(name, value)})
 
-    def _over(self, scale: float) -> "Limits":
-        """Return the limits that stand for shaking `scale` times as strong."""
-        return Limits(
-            **{n: (np.array(v) / scale).tolist() for n, v in vars(self).items() if v is not None}
-        )
 
-    def _values(self, signals: tuple[Signal, ...]) -> Array:
-        """Return the limit on each signal, which is infinite where there is none."""
-        if self.drift_ratio is not None and not any(s.family == "drift_ratio" for s in signals):
-            raise InputError("a drift_ratio limit needs storey heights: give the structure heights")
-        floors = sum(signal.family == "drift" for signal in signals)
-        devices = sum(signal.family == "stroke" for signal in signals)
-        by_place = {}
-        for family in dict.fromkeys(signal.family for signal in signals):
-            value = getattr(self, family)
-            count, what = (floors, "floor") if family in FLOOR_FAMILIES else (devices, "device")
-            values = np.atleast_1d(math.inf if value is None else value)
-            by_place[family] = spread(f"the {family} limit", values, count, what)
-        return np.array([by_place[signal.family][signal.place - 1] for signal in signals])
+class Limited(NamedTuple):
+    """The responses that have a limit, and those limits."""
+
+    signals: tuple[Signal, ...]
+    names: Names
+    values: Array
+
+
+def given_limits(limits: Limits) -> dict[str, Any]:
+    """Return the limits that are set, by family."""
+    values = {field.name: getattr(limits, field.name) for field in fields(limits)}
+    return {family: value for family, value in values.items() if value is not None}
+
+
+@lru_cache(maxsize=64)
+def limited(limits: Limits | None, table: SignalTable) -> Limited:
+    """Return which of a system's responses the limits apply to."""
+    given = given_limits(limits) if limits else {}
+    floors = {signal.family: signal.place for signal in table.signals if not signal.of_device}
+    devices = max((signal.place for signal in table.signals if signal.of_device), default=0)
+    if "drift_ratio" in given and "drift_ratio" not in floors:
+        raise InputError("a drift_ratio limit needs storey heights: give the structure heights")
+    for family in given:
+        if family not in floors and family not in DEVICE_UNITS:
+            raise InputError(f"the structure has no output {family!r}: remove that limit")
+
+    by_place = {}
+    for signal in table.signals:
+        if signal.family in given and signal.family not in by_place:
+            count = floors.get(signal.family, devices)
+            what = "device" if signal.of_device else "floor"
+            values = np.atleast_1d(given[signal.family])
+            by_place[signal.family] = spread(f"the {signal.family} limit", values, count, what)
+    signals = [signal for signal in table.signals if signal.family in by_place]
+    found = {signal: by_place[signal.family][signal.place - 1] for signal in signals}
+    finite = {signal: value for signal, value in found.items() if value < math.inf}
+    return Limited(
+        signals=tuple(finite),
+        names=tuple(signal.name for signal in finite),
+        values=np.array(list(finite.values())),
+    )
+
+
+def sampled_limits(nominal: Limited, samples: Mapping[str, Array], count: int) -> Array:
+    """Return the limits, a row a sample. `samples` has, by family, a value or a list for each."""
+    values = np.tile(nominal.values, (count, 1))
+    for column, signal in enumerate(nominal.signals):
+        if signal.family in samples:
+            by_place = samples[signal.family].reshape(count, -1)
+            values[:, column] = by_place[:, (signal.place - 1) % by_place.shape[1]]
+    return values

@@ -1,12 +1,10 @@
 """The choices of how a failure rate is computed."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from tmdi._checks import assign, choice, instance, whole
 from tmdi.reliability.rates import TEMPORAL
-from tmdi.reliability.spatial import COARSE, FINE
-from tmdi.response.stationary import ROUTES
+from tmdi.response.solvers.routes import ROUTES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +14,7 @@ class Method:
     Attributes:
         route: "auto" takes the fastest route that can vouch for its digits. As cross-checks,
             "schur" insists on the Schur form, and "frequency" on integration over frequency.
+            A named route that cannot vouch for its digits declines, with an `InputError`.
         temporal: The correction for crossings that come in clumps: "taflanidis-beck",
             "vanmarcke" or "none". True and False stand for the first and the last.
         spatial: Whether to correct for responses that reach their limits together.
@@ -30,8 +29,6 @@ class Method:
     search: str = "scan"
     seed: int = 0
 
-    _lattice: ClassVar[tuple[int, int]] = FINE
-
     def __post_init__(self) -> None:
         temporal: object = self.temporal
         if isinstance(temporal, bool):
@@ -41,9 +38,3 @@ class Method:
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
         whole("seed", self.seed)
-
-
-class RoughMethod(Method):
-    """The same with a coarser spatial factor, which is good enough to find a valley."""
-
-    _lattice = COARSE

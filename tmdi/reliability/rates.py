@@ -7,99 +7,187 @@ For a response with standard deviation s, frequency w, limit B and barrier r = B
     rate     = sum over the responses of rice * temporal * spatial
 
 The clumping constant g grows with the bandwidth. Logarithms are kept, as the rates underflow.
+
+The spatial factor counts only crossings from inside the box. In a small box there are few, and the
+sum would fall as the box shrinks. So it is taken with every barrier held at two or more, and the
+most that any one response gains below that is added. Nor is the rate ever less than that of one
+response alone.
 """
 
 import math
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled
-from tmdi.reliability.spatial import factors
-from tmdi.response.modal_sums import modal_sums
-from tmdi.response.secular import Frame, Layout, poles_and_residues
+from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi.reliability.spatial import spatial_factors
 
-TEMPORAL = ("taflanidis-beck", "vanmarcke", "none")
+LOWEST_TRUSTED_BARRIER = 2.0
 CLUMPING_SCALE = (2 / math.sqrt(math.pi)) ** 0.1 * math.sqrt(2)
 
 
-@compiled
-def clumping(moments: Array, rule: int) -> Array:
-    """Return g for each response, by the rule at this place in `TEMPORAL`: infinite for none."""
-    found = np.empty(moments.shape[1])
-    for i in range(len(found)):
-        frequency, mean_frequency, concentration = moments[1, i], moments[2, i], moments[3, i]
-        if rule == 2 or not frequency:
-            found[i] = np.inf
-        elif rule == 0:
-            found[i] = CLUMPING_SCALE * (4 * np.pi * mean_frequency * concentration) ** -0.6
-        else:
-            found[i] = (np.pi / 2) ** 0.5 * max(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
-    return found
+class Temporal(IntEnum):
+    """The corrections for crossings that come in clumps."""
+
+    TAFLANIDIS_BECK = 0
+    VANMARCKE = 1
+    NONE = 2
+
+
+TEMPORAL = {
+    "taflanidis-beck": Temporal.TAFLANIDIS_BECK.value,
+    "vanmarcke": Temporal.VANMARCKE.value,
+    "none": Temporal.NONE.value,
+}
+
+
+class Crossings(NamedTuple):
+    """The factors of the rate, with a row a sample and a column a limited response.
+
+    Attributes:
+        spatial: NaN where a response's own rate is negligible.
+        shares: Each response's part of the rate.
+        log_rate: For each sample, the logarithm of the rate.
+        log_alone: And of the largest rate that any one response has by itself.
+    """
+
+    barriers: Array
+    log_rice: Array
+    temporal: Array
+    spatial: Array
+    shares: Array
+    log_rate: Array
+    log_alone: Array
 
 
 @compiled
-def crossing_table(
-    correlation: Array, moments: Array, limits: Array, rule: int, points: Array, start: Array
-) -> tuple[Array, float, float]:
-    """Return the fields of `Crossings`, its arrays as rows. No `points` means no spatial factor."""
-    n, g = len(limits), clumping(moments, rule)
-    table = np.ones((5, n))
-    barriers, log_rice, temporal, spatial, shares = table[0], table[1], table[2], table[3], table[4]
-    log_alone, top = -np.inf, 0
-    for i in range(n):
-        r = barriers[i] = limits[i] / max(moments[0, i], limits[i] * 1e-150)
-        log_rice[i] = np.log(moments[1, i] / np.pi) - r * r / 2
-        if g[i] < np.inf:
-            temporal[i] = math.expm1(-g[i] * r) / math.expm1(-r * r / 2)
-        shares[i] = log_rice[i] + np.log(temporal[i])
-        if shares[i] > log_alone:
-            log_alone, top = shares[i], i
-    for i in range(n):
-        shares[i] = math.exp(shares[i] - log_alone) if log_alone > -np.inf else 0.0
-    inside = factors(correlation, barriers, shares, points, start) if len(points) else spatial
-    total = 0.0
-    for i in range(n):
-        spatial[i] = inside[i]
-        shares[i] = shares[i] * inside[i] if inside[i] > 0 else 0.0
-        total += shares[i]
-    if total < 1e-6:
-        # The box is so small that no point lies on a face: one response alone is nearer the truth.
-        spatial[top] = shares[top] = total = 1.0
-    for i in range(n):
-        shares[i] /= total
-    return table, log_alone + math.log(total), log_alone
+def clumping_constant(
+    rule: int, frequency: float, mean_frequency: float, concentration: float
+) -> float:
+    """Return g, which is infinite where crossings do not clump."""
+    if rule == Temporal.NONE.value or not frequency:
+        return np.inf
+    if rule == Temporal.TAFLANIDIS_BECK.value:
+        return CLUMPING_SCALE * (4 * np.pi * mean_frequency * concentration) ** -0.6
+    return math.sqrt(np.pi / 2) * max(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
 
 
 @compiled
-def many_rates(
-    frames: Frame,
-    layout: Layout,
-    values: Array,
-    sources: Array,
+def fill_crossings(
+    correlation: Array,
+    std: Array,
+    frequency: Array,
+    mean_frequency: Array,
+    concentration: Array,
     limits: Array,
     rule: int,
     points: Array,
     start: Array,
-) -> Array:
-    """Return each sample's log rate, log of the largest rate alone, and lowest barrier, as rows.
+    found: Crossings,
+) -> None:
+    """Fill in each sample's crossings. Without `points` there is no spatial factor."""
+    samples, count = limits.shape
+    held_barriers = np.empty(count)
+    log_own = np.empty(count)
+    log_held = np.empty(count)
+    for k in range(samples):
+        for i in range(count):
+            r = max(limits[k, i] / max(std[k, i], limits[k, i] * 1e-150), 1e-100)
+            g = clumping_constant(rule, frequency[k, i], mean_frequency[k, i], concentration[k, i])
+            log_crossings_of_zero = np.log(frequency[k, i] / np.pi)
+            found.barriers[k, i] = r
+            found.log_rice[k, i] = log_crossings_of_zero - r * r / 2
+            found.temporal[k, i] = _temporal_factor(g, r)
+            log_own[i] = found.log_rice[k, i] + np.log(found.temporal[k, i])
+            held_barriers[i] = r
+            log_held[i] = log_own[i]
+            if r < LOWEST_TRUSTED_BARRIER and len(points):
+                held = LOWEST_TRUSTED_BARRIER
+                held_barriers[i] = held
+                log_held[i] = (
+                    log_crossings_of_zero - held * held / 2 + np.log(_temporal_factor(g, held))
+                )
+        _fill_spatial(correlation[k], held_barriers, log_held, points, start, found.spatial[k])
+        found.log_alone[k] = log_own[_place_of_largest(log_own)]
+        total = _fill_shares(log_own, log_held, found.spatial[k], found.shares[k])
+        found.log_rate[k] = found.log_alone[k] + math.log(total)
 
-    Each array has a first axis over the samples, of length 1 if they share it. The limits are in
-    the units of `poles_and_residues`. A sample that cannot be vouched for gets NaN.
+
+@leaf
+def _temporal_factor(g: float, r: float) -> float:
+    if g == np.inf:
+        return 1.0
+    return math.expm1(-g * r) / math.expm1(-r * r / 2)
+
+
+@leaf
+def _place_of_largest(values: Array) -> int:
+    place = 0
+    for i in range(len(values)):
+        if values[i] > values[place]:
+            place = i
+    return place
+
+
+@leaf
+def _ratio(log_part: float, log_whole: float) -> float:
+    if log_whole == -np.inf:
+        return 0.0
+    return math.exp(log_part - log_whole)
+
+
+@inner
+def _fill_spatial(
+    correlation: Array,
+    barriers: Array,
+    log_rates: Array,
+    points: Array,
+    start: Array,
+    spatial: Array,
+) -> None:
+    if not len(points):
+        for i in range(len(spatial)):
+            spatial[i] = 1.0
+        return
+    log_largest = log_rates[_place_of_largest(log_rates)]
+    for i in range(len(spatial)):
+        spatial[i] = _ratio(log_rates[i], log_largest)
+    factors = spatial_factors(correlation, barriers, spatial, points, start)
+    for i in range(len(spatial)):
+        spatial[i] = factors[i]
+
+
+@leaf
+def _fill_shares(log_own: Array, log_held: Array, spatial: Array, shares: Array) -> float:
+    """Share out the rate, and make `spatial` each response's part over its own rate.
+
+    Returns:
+        The rate over the largest rate of any one response.
     """
-    count = max(len(frames.squares), len(values), len(sources), len(limits))
-    found = np.empty((3, count))
-    for i in range(count):
-        j = i % len(frames.squares)
-        frame = Frame(frames.squares[j], frames.dampings[j], frames.loads[j], frames.shapes[j])
-        given = values[i % len(values)], sources[i % len(sources)]
-        poles, residues, located = poles_and_residues(frame, layout, *given)
-        correlation, moments, sound = modal_sums(poles, residues)
-        found[0, i] = found[1, i] = found[2, i] = np.nan
-        if located and sound:
-            own = limits[i % len(limits)]
-            table, found[0, i], found[1, i] = crossing_table(
-                correlation, moments, own, rule, points, start
-            )
-            found[2, i] = table[0].min()
-    return found
+    largest = _place_of_largest(log_own)
+    gains_most = largest
+    most_gained = 0.0
+    total = 0.0
+    for i in range(len(shares)):
+        held = _ratio(log_held[i], log_own[largest])
+        shares[i] = held * spatial[i] if spatial[i] > 0 else 0.0
+        total += shares[i]
+        if log_held[i] < log_own[i]:
+            spatial[i] *= _ratio(log_held[i], log_own[i])
+            gained = _ratio(log_own[i], log_own[largest]) - held
+            if gained > most_gained:
+                gains_most = i
+                most_gained = gained
+    if most_gained:
+        total += most_gained
+        shares[gains_most] += most_gained
+        spatial[gains_most] = shares[gains_most] / _ratio(log_own[gains_most], log_own[largest])
+    if total < 1:
+        shares[largest] += 1 - total
+        spatial[largest] = shares[largest]
+        total = 1.0
+    for i in range(len(shares)):
+        shares[i] /= total
+    return total

@@ -8,6 +8,7 @@ a search can follow the gradient.
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -18,23 +19,35 @@ from tmdi._runtime.compilation import compiled, inner, leaf
 _NEGLIGIBLE = 1e-6
 """Whatever changes the total rate by less than this share is left out."""
 
-FINE, COARSE = (1021, 228), (251, 71)
-"""Lattices, as their size and generator: for 0.1 % and for 0.3 % on the total rate."""
+
+class Lattice(NamedTuple):
+    """A Korobov lattice of `size` points."""
+
+    size: int
+    generator: int
+
+
+FINE = Lattice(size=1021, generator=228)
+"""For 0.1 % on the total rate."""
+COARSE = Lattice(size=251, generator=71)
+"""For 0.3 %, which is enough to find a valley."""
 
 
 @lru_cache(maxsize=8)
-def fixed_points(count: int, lattice: tuple[int, int]) -> tuple[Array, Array]:
-    """Return a shifted, folded Korobov lattice of normal points, and generic vectors."""
-    (size, step), generator = lattice, np.random.default_rng(0)
-    steps = np.array([pow(step, j, size) for j in range(count)], int)[:, None]
-    shifts = generator.integers(size, size=(count, 1))
-    cells = (steps * np.arange(size) + shifts) % size
-    folded = np.minimum(2 * cells, 2 * (size - cells) - 1)
-    return ndtri((folded + 0.5) / size), generator.standard_normal((count, count))
+def fixed_points(count: int, lattice: Lattice) -> tuple[Array, Array]:
+    """Return a shifted, folded lattice of normal points, a column each, and generic vectors."""
+    random = np.random.default_rng(0)
+    steps = np.array([pow(lattice.generator, j, lattice.size) for j in range(count)], int)
+    shifts = random.integers(lattice.size, size=(count, 1))
+    cells = (steps[:, None] * np.arange(lattice.size) + shifts) % lattice.size
+    folded = np.minimum(2 * cells, 2 * (lattice.size - cells) - 1)
+    return ndtri((folded + 0.5) / lattice.size), random.standard_normal((count, count))
 
 
 @compiled
-def factors(rho: Array, barriers: Array, weights: Array, points: Array, start: Array) -> Array:
+def spatial_factors(
+    rho: Array, barriers: Array, weights: Array, points: Array, start: Array
+) -> Array:
     """Return each response's factor, or NaN where its weight is negligible.
 
     Args:
@@ -44,12 +57,14 @@ def factors(rho: Array, barriers: Array, weights: Array, points: Array, start: A
         points, start: From `fixed_points`.
     """
     m = len(barriers)
-    found, scale = np.empty(m), np.zeros(m)
+    found = np.empty(m)
+    scale = np.zeros(m)
     for i in range(m):
         found[i] = np.nan
         if weights[i] > _NEGLIGIBLE:
+            found[i] = 0.0
             # The scale fades to nearly nothing before the response is dropped.
-            found[i], scale[i] = 0.0, weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
+            scale[i] = weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
             for j in range(m):
                 # Of responses that are one motion, only the nearest to its limit fails first.
                 nearer = barriers[j] < barriers[i] or (barriers[j] == barriers[i] and j < i)
@@ -73,7 +88,9 @@ def _square_root(rho: Array, scale: Array, start: Array) -> Array:
     choice of pivots in the Cholesky factor from which it starts.
     """
     m = len(scale)
-    columns, left, rank = np.zeros((m, m)), np.empty(m), 0
+    columns = np.zeros((m, m))
+    left = np.empty(m)  # The variance that the columns so far leave unexplained.
+    rank = 0
     for i in range(m):
         left[i] = scale[i] ** 2
     while rank < m:
@@ -127,16 +144,22 @@ def _face(
 ) -> float:
     """Return the factor of response i, whose correlation with the others is `rho`."""
     m, rank = root.shape
-    others, rows = np.empty(m, np.int64), np.empty((m, rank))
-    mix, pull = np.empty(m), np.empty(m)
-    count, worst = 0, 0.0
+    # The others that may be outside, and the square root of their covariance on this face.
+    others = np.empty(m, np.int64)
+    rows = np.empty((m, rank))
+    mix = np.empty(m)
+    pull = np.empty(m)
+    count = 0
+    worst = 0.0
     for j in range(m):
         if j != i and scale[j]:
-            mean, std = abs(rho[j]) * barriers[i], math.sqrt(1 - rho[j] ** 2)
+            mean = abs(rho[j]) * barriers[i]
+            std = math.sqrt(1 - rho[j] ** 2)
             outside = _cdf((mean - barriers[j]) / std) + _cdf((-mean - barriers[j]) / std)
             worst = max(worst, outside)
             if outside * weight > _NEGLIGIBLE:
-                others[count], pull[count] = j, outside / std**2
+                others[count] = j
+                pull[count] = outside / std**2
                 mix[count] = math.copysign(outside**4 / std, rho[j])
                 for k in range(rank):
                     rows[count, k] = root[j, k] - rho[j] * root[i, k]
@@ -155,14 +178,21 @@ def _face(
             mix[n] = pull[n] * _dot(rows[n], axis, rank)
 
     size = points.shape[1]
-    low, high, along = np.empty(size), np.empty(size), np.dot(axis, points[:rank])
+    # Through each point, the stretch of the axis on which all the others are inside.
+    low = np.empty(size)
+    high = np.empty(size)
+    along = np.dot(axis, points[:rank])
     for p in range(size):
-        low[p], high[p] = -40.0, 40.0
+        low[p] = -40.0
+        high[p] = 40.0
     for n in range(count):
         j = others[n]
         inverse = 1 / (_dot(rows[n], axis, rank) + 1e-100)
-        reach, link, barrier = barriers[j] * abs(inverse), rho[j], barriers[i]
-        own, given = samples[j], samples[i]
+        reach = barriers[j] * abs(inverse)
+        link = rho[j]
+        barrier = barriers[i]
+        own = samples[j]
+        given = samples[i]
         for p in range(size):
             centre = along[p] - (own[p] + link * (barrier - given[p])) * inverse
             low[p] = centre - reach if centre - reach > low[p] else low[p]
@@ -192,7 +222,8 @@ def _combine(weights: Array, rows: Array, out: Array) -> None:
     for p in range(len(out)):
         out[p] = 0.0
     for k in range(len(weights)):
-        weight, row = weights[k], rows[k]
+        weight = weights[k]
+        row = rows[k]
         for p in range(len(out)):
             out[p] += weight * row[p]
 

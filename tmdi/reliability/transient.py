@@ -5,119 +5,135 @@ bandwidth of the stationary response. It crosses the moving barrier b(t) = (B - 
 
     rate = w phi(b) Psi(-b' / w),        Psi(x) = phi(x) + x Phi(x),
 
-and likewise below. The temporal and spatial factors follow the barrier and the correlation.
+and likewise below. The temporal and spatial factors follow the barrier and the correlation, and
+low barriers are treated as in `rates`. A mean beyond its limit counts as being on it.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from tmdi._checks import Array
-from tmdi.reliability.crossing import Crossings
-from tmdi.reliability.method import Method
-from tmdi.reliability.rates import TEMPORAL, clumping
-from tmdi.reliability.spatial import factors, fixed_points
+from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER, Crossings
+from tmdi.reliability.spatial import Lattice, fixed_points, spatial_factors
 from tmdi.response.evolution import Evolution
-from tmdi.response.statistics import Statistics
 
 _SPATIAL_TIMES = 8
+_ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-@dataclass(frozen=True, eq=False)
-class Course:
-    """How the responses and the failure rate vary under a `Transient` excitation.
-
-    Attributes:
-        times: In s.
-        std, mean: Each response over those times, by name.
-        rate: The failure rate in 1/s, or None without limits.
-    """
-
-    times: Array
-    std: dict[str, Array]
-    mean: dict[str, Array]
-    rate: Array | None
-
-    def share_until(self, time: float) -> float:
-        """Return the share of the rate's integral that has passed by a time."""
-        if self.rate is None or not self.rate.any():
-            return 1.0
-        passed = np.append(0, np.cumsum(self.rate[1:] + self.rate[:-1]))
-        return float(np.interp(time, self.times, passed) / passed[-1])
+def resolvable_std(std: Array, limits: Array) -> Array:
+    """Return standard deviations over time with a floor, as they start from zero."""
+    return np.maximum(std, np.maximum(1e-3 * std.max(axis=0), 1e-100 * limits))
 
 
 def transient_crossings(
-    steady: Statistics,
+    *,
     evolution: Evolution,
-    moments: tuple[Array, Array, Array],
+    frequency: Array,
+    clumping: Array,
     limits: Array,
-    method: Method,
+    lattice: Lattice | None,
 ) -> tuple[Crossings, Array]:
     """Return the crossings averaged over time, and the rate at each time over that average.
 
-    `moments` holds the times, and the standard deviations and the means, a row a time.
+    Without a lattice there is no spatial factor.
     """
-    n, times = len(limits), moments[0]
-    std, mean = (values[:, :n] for values in moments[1:])
-    std = np.maximum(std, np.maximum(1e-3 * std.max(axis=0), 1e-100 * limits))
-    barriers = np.array([limits - mean, limits + mean]) / std
-    frequency = np.maximum(steady.frequency[:n], 1e-100)
-    pace = np.clip(-np.gradient(barriers, times, axis=1) / frequency, -8, None)
-    psi = np.exp(-0.5 * pace**2) / math.sqrt(2 * math.pi) + pace * ndtr(pace)
-    log_sides = (
-        np.log(frequency * np.maximum(psi, 1e-20) / math.sqrt(2 * math.pi)) - barriers**2 / 2
-    )
-    top = float(log_sides.max())
-    rice, nearest = np.exp(log_sides - top).sum(axis=0), barriers.min(axis=0)
+    times = evolution.times
+    mean = evolution.mean[:, : len(limits)]
+    std = resolvable_std(evolution.std[:, : len(limits)], limits)
+    both_sides = np.array([limits - mean, limits + mean]) / std
+    barriers = both_sides.min(axis=0)
+    frequency = np.maximum(frequency, 1e-100)
 
-    own = rice
-    if method.temporal != "none":
-        r, g = np.maximum(nearest, 1), clumping(steady.moments, TEMPORAL.index(method.temporal))
-        own = rice * np.expm1(-g[:n] * r) / np.expm1(-0.5 * r * r)
+    # Rates are in units of exp(log_unit), as they may underflow.
+    log_sides = _log_crossing_rates(np.maximum(both_sides, 0), frequency, times)
+    log_unit = float(log_sides.max())
+    rice = np.exp(log_sides - log_unit).sum(axis=0)
+    # A mean that comes to its limit is one excursion; only a tight limit makes them countless.
+    clumping_barriers = np.maximum(barriers, np.clip(limits / std, 1e-100, 1))
+    own = rice * _temporal_factors(clumping, clumping_barriers)
     parts = own
-    if method.spatial and n > 1:
-        points = fixed_points(n, method._lattice)
-        parts = own * _spatial(evolution, times, own, nearest, np.where(mean < 0, -1, 1), points)
+    if lattice and len(limits) > 1:
+        held_barriers = np.maximum(barriers, LOWEST_TRUSTED_BARRIER)
+        held = own
+        if (barriers < held_barriers).any():
+            held_sides = np.maximum(both_sides, LOWEST_TRUSTED_BARRIER)
+            held = np.exp(_log_crossing_rates(held_sides, frequency, times) - log_unit).sum(axis=0)
+            held = np.minimum(held * _temporal_factors(clumping, held_barriers), own)
+        parts = held * _spatial(evolution, held, held_barriers, np.where(mean < 0, -1, 1), lattice)
+        gained = own - held
+        gains_most = np.arange(len(times)), gained.argmax(axis=1)
+        parts[gains_most] += gained[gains_most]
 
-    rices, owns, rates = (np.trapezoid(x, times, axis=0) / times[-1] for x in (rice, own, parts))
-    total = max(float(rates.sum()), 1e-6 * float(owns.max()), 1e-300)
-    # Failure over the whole duration is at least as likely as at the worst instant.
-    worst = float(nearest.min())
-    log_instant = math.log(-log_ndtr(worst)) if worst < 30 else float(log_ndtr(-worst))
-    log_rate = max(top + math.log(total), log_instant - math.log(times[-1]))
+    def averaged(rates: Array) -> Array:
+        return np.trapezoid(rates, times, axis=0) / times[-1]
+
+    mean_own = averaged(own)
+    largest = mean_own.argmax()
+    shortfall = 1 - averaged(parts).sum() / mean_own[largest]
+    if shortfall > 0:
+        parts[:, largest] += shortfall * own[:, largest]
+    mean_rice = averaged(rice)
+    mean_parts = averaged(parts)
+    total = float(mean_parts.sum())
+    log_rate = max(log_unit + math.log(total), _log_worst_instant(both_sides) - math.log(times[-1]))
     with np.errstate(divide="ignore", invalid="ignore"):
-        found = Crossings(
-            barriers=nearest.min(axis=0),
-            log_rice=top + np.log(rices),
-            temporal=owns / rices,
-            spatial=np.where(owns > 1e-6 * owns.max(), rates / owns, np.nan),
-            shares=rates / total,
-            log_rate=log_rate,
-            log_alone=top + float(np.log(owns.max())),
+        spatial = np.where(mean_own > 1e-6 * mean_own[largest], mean_parts / mean_own, np.nan)
+        crossings = Crossings(
+            barriers=barriers.min(axis=0)[None],
+            log_rice=(log_unit + np.log(mean_rice))[None],
+            temporal=(mean_own / mean_rice)[None],
+            spatial=spatial[None],
+            shares=(mean_parts / total)[None],
+            log_rate=np.array([log_rate]),
+            log_alone=np.array([log_unit + math.log(mean_own[largest])]),
         )
-    return found, parts.sum(axis=1) / total
+    return crossings, parts.sum(axis=1) / total
+
+
+def _log_crossing_rates(barriers: Array, frequency: Array, times: Array) -> Array:
+    """Return the logarithm of the rate, indexed by side, time and response."""
+    approach = np.maximum(-np.gradient(barriers, times, axis=1) / frequency, -8)
+    psi = np.exp(-0.5 * approach**2) / _ROOT_TWO_PI + approach * ndtr(approach)
+    return np.log(frequency * np.maximum(psi, 1e-20) / _ROOT_TWO_PI) - barriers**2 / 2
+
+
+def _temporal_factors(clumping: Array, barriers: Array) -> Array:
+    factors = np.expm1(-clumping * barriers) / np.expm1(-0.5 * barriers**2)
+    return np.where(np.isfinite(clumping), factors, 1.0)
+
+
+def _log_worst_instant(both_sides: Array) -> float:
+    """Return the logarithm of the count of failures that is as likely as being outside at once.
+
+    Failure over the whole duration is at least that likely.
+    """
+    worst = float(both_sides.min())
+    if worst < 30:
+        return math.log(-log_ndtr(worst))
+    return float(log_ndtr(-worst))
 
 
 def _spatial(
-    evolution: Evolution,
-    times: Array,
-    own: Array,
-    barriers: Array,
-    signs: Array,
-    points: tuple[Array, Array],
+    evolution: Evolution, rates: Array, barriers: Array, signs: Array, lattice: Lattice
 ) -> Array:
     """Return the factors at every time, from a few times that share the rate evenly."""
-    n, total = own.shape[1], own.sum(axis=1)
+    steps, count = rates.shape
+    total = rates.sum(axis=1)
     passed = np.append(0, np.cumsum(total[1:] + total[:-1]))
     quantiles = (np.arange(_SPATIAL_TIMES) + 0.5) / _SPATIAL_TIMES
-    places = np.interp(quantiles * passed[-1], passed, np.arange(len(times)))
+    places = np.interp(quantiles * passed[-1], passed, np.arange(steps))
+    points, start = fixed_points(count, lattice)
     found = []
     for place in places:
-        k = min(int(place), len(times) - 2)
-        weights, near = ((k + 1 - place) * x[k] + (place - k) * x[k + 1] for x in (own, barriers))
-        rho = evolution.correlation(place * times[1])[:n, :n] * signs[k] * signs[k][:, None]
-        scaled = weights / (weights.max() or 1)
-        found.append(np.nan_to_num(factors(rho, np.maximum(near, 1), scaled, *points)))
-    return np.array([np.interp(np.arange(len(times)), places, f) for f in np.array(found).T]).T
+        k = min(int(place), steps - 2)
+        weights = (k + 1 - place) * rates[k] + (place - k) * rates[k + 1]
+        own_barriers = (k + 1 - place) * barriers[k] + (place - k) * barriers[k + 1]
+        correlation = evolution.correlation_at(place * evolution.times[1])[:count, :count]
+        towards_limits = correlation * signs[k] * signs[k][:, None]
+        weights /= weights.max() or 1
+        found.append(spatial_factors(towards_limits, own_barriers, weights, points, start))
+    by_response = np.nan_to_num(found).T
+    return np.array([np.interp(np.arange(steps), places, factors) for factors in by_response]).T

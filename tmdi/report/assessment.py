@@ -1,12 +1,11 @@
 """The blocks that describe one assessment."""
 
-import math
 from collections.abc import Iterable, Iterator
 
-from tmdi.assessment.results import Assessment, Response
-from tmdi.io.study import Study
+from tmdi.assessment.results import Assessment, Response, log_failure_probability
+from tmdi.jobs.study import Study
 from tmdi.models import ratios
-from tmdi.models.device import Device
+from tmdi.models.device import Device, values_with_brace
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
@@ -17,9 +16,7 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield from hardware(study, result.devices)
     rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
     heading = "Nominal result" if result.uncertainty else "Result"
-    yield Block(
-        heading + ", with no device" * (not result.devices), rows=rows, note=reduced(result)
-    )
+    yield Block(_heading(heading, result), rows=rows, note=reduced(result))
     yield from spreads({"": result})
     yield _responses(result)
     yield from demands(result, study.duration)
@@ -27,7 +24,7 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
 
 def building(study: Study) -> Block:
     structure = study.structure
-    count = f"{structure.floor_count} floor{'s' * (structure.floor_count > 1)}"
+    count = "1 floor" if structure.floor_count == 1 else f"{structure.floor_count} floors"
     periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
     line = f"{count}, {measure(structure.total_mass, 'kg')}, longest periods {periods} s"
     return Block(study.title or "Building", [line])
@@ -36,12 +33,13 @@ def building(study: Study) -> Block:
 def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Iterator[Block]:
     """Yield what to build: each device's values beside its ratios."""
     for device in devices:
-        kind, own = type(device), device.ratios(study.structure)
+        kind = type(device)
+        own = device.ratios(study.structure)
         beside = {
             ratios.PHYSICAL[name]: f"{name.replace('_', ' ')} {figures.parameter(kind, name, v, 3)}"
             for name, v in own.items()
         }
-        values = device.parameters | ({"brace": device.brace} if device.brace else {})
+        values = values_with_brace(device)
         rows = [
             [name.replace("_", " "), figures.parameter(kind, name, value), beside.get(name, "")]
             for name, value in values.items()
@@ -71,9 +69,9 @@ def reduced(result: Assessment) -> str:
 
 def probability(result: Assessment, duration: float) -> str:
     value = result.failure_probability(duration)
-    if value > 1e-300 or result.log_rate is None:
+    if value > 1e-300:
         return number(value)
-    return from_log(result.log_rate + math.log(duration))
+    return from_log(log_failure_probability(result, duration))
 
 
 def governing(result: Assessment) -> Iterator[Block]:
@@ -117,11 +115,17 @@ def _responses(result: Assessment) -> Block:
     ]
     used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
     header, *rows = ([row[i] for i in used] for row in (header, *rows))
-    return Block("Responses" + ", with no device" * (not result.devices), header=header, rows=rows)
+    return Block(_heading("Responses", result), header=header, rows=rows)
+
+
+def _heading(subject: str, result: Assessment) -> str:
+    return subject if result.devices else f"{subject}, with no device"
 
 
 def _against_limit(response: Response) -> list[str]:
-    std, limit, unit = response.std, response.limit, response.unit
+    std = response.std
+    limit = response.limit
+    unit = response.unit
     barrier = number(limit / std) if limit and std else "-"
     return [response.name, measure(std, unit), measure(limit, unit), barrier]
 

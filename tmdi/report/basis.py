@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tmdi.excitation.transient import Transient
-from tmdi.io.study import Study
-from tmdi.models.shear_frame import ShearFrame
+import numpy as np
+
+from tmdi.jobs.study import Study
+from tmdi.models.structure import Structure
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure
 
@@ -18,22 +19,25 @@ def inputs(study: Study) -> Iterator[Block]:
             rows = [[key, _text(value)] for key, value in table.items() if value is not None]
             yield Block(name.capitalize(), rows=rows, labels=2)
     frame = study.structure
-    if isinstance(frame, ShearFrame):
-        yield _storeys(frame)
+    yield from _storeys(frame)
     modes = zip(frame.periods[:5], frame.effective_mass_ratios, strict=False)
     rows = [[str(i), f"{t:#.3g} s", f"{100 * m:.1f} %"] for i, (t, m) in enumerate(modes, 1)]
     yield Block("Modes of the bare frame", header=["mode", "period", "effective mass"], rows=rows)
 
 
-def _storeys(frame: ShearFrame) -> Block:
-    columns = {"mass": (frame.masses, "kg"), "stiffness": (frame.stiffnesses, "N/m")}
+def _storeys(frame: Structure) -> Iterator[Block]:
+    """Yield the table of storeys, if the structure is given by them."""
+    given = frame.parameters()
+    if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
+        return
+    columns = {"mass": (given["masses"], "kg"), "stiffness": (given["stiffnesses"], "N/m")}
     if frame.heights is not None:
         columns["height"] = frame.heights, "m"
     rows = [
         [str(i + 1), *(measure(values[i], unit, 5) for values, unit in columns.values())]
         for i in reversed(range(frame.floor_count))
     ]
-    return Block("Storeys", header=["storey", *columns], rows=rows)
+    yield Block("Storeys", header=["storey", *columns], rows=rows)
 
 
 def _text(value: Any) -> str:
@@ -50,7 +54,7 @@ def assumptions(study: Study) -> Iterator[str]:
     yield "The building and its devices stay linear, and are shaken in one horizontal direction."
     if study.excitation:
         course = "starts, builds up and fades as the inputs describe"
-        if not (isinstance(study.excitation, Transient) and study.excitation.envelope):
+        if not study.excitation.envelope:
             course = "keeps one strength throughout, with the building already in motion"
         yield f"The random ground motion is Gaussian. It {course}."
     if study.fit:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi.design.designs import Design, Designs
-from tmdi.io.study import Study
+from tmdi.design.designs import Design, Designs, labelled_parameter
+from tmdi.jobs.study import Study
 from tmdi.models import ratios
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import demands, governing, hardware, outcomes, reduced
@@ -49,7 +49,8 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
 def _rule(best: Design) -> Iterator[Block]:
     if (rule := best.rule) is None:
         return
-    optimum, kind = best.devices[0], type(rule.device)
+    optimum = best.devices[0]
+    kind = type(rule.device)
     rows = [
         [
             name.replace("_", " "),
@@ -101,8 +102,12 @@ def _ranking(result: Designs) -> Block:
         sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
         name = f"{ranking.name(design, with_kind=True)} {_marks(design)}"
         rows.append([name, *sizes, ranking.score(design), _gain(result, design)])
-    heading = f"Best design of each {'kind and ' * (len(kinds) > 1)}topology"
-    heading = heading if len(best) > 1 else "Designs"
+    if len(best) == 1:
+        heading = "Designs"
+    elif len(kinds) == 1:
+        heading = "Best design of each topology"
+    else:
+        heading = "Best design of each kind and topology"
     more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
     header = ["floors", *columns, ranking.criterion(result.best).split(" of ")[0], "gain"]
     return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
@@ -137,5 +142,5 @@ def _grid(result: Designs) -> Iterator[Block]:
 
 
 def _setting(design: Design, label: str, value: float) -> str:
-    device, name = design._parameter(label)
-    return figures.parameter(type(device), name, value)
+    index, name = labelled_parameter(design, label)
+    return figures.parameter(type(design.devices[index]), name, value)

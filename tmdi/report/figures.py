@@ -4,9 +4,8 @@ import math
 
 from tmdi._checks import GRAVITY
 from tmdi.assessment.results import Assessment
-from tmdi.design.objectives import FirstPassage
-from tmdi.models.device import Device
-from tmdi.models.elements import INERTER_FLOOR, Inerter
+from tmdi.models.device import Device, quantity_of
+from tmdi.models.elements import INERTER_FLOOR
 
 _SCALES = {
     "kg": ((1e3, "t"), (1, "kg")),
@@ -65,12 +64,14 @@ def scale(value: float, unit: str) -> tuple[float, str]:
 
 
 def with_unit(name: str, unit: str) -> str:
-    return name.replace("_", " ") + f" ({unit})" * bool(unit)
+    words = name.replace("_", " ")
+    return f"{words} ({unit})" if unit else words
 
 
 def parameter_unit(kind: type[Device], name: str) -> str:
-    quantity = "stiffness" if name == "brace" else kind._quantities().get(name, "")
-    return "1" if name == "mass_ratio" else _UNITS.get(quantity, "")
+    if name == "mass_ratio":
+        return "1"
+    return _UNITS.get(quantity_of(kind, name), "")
 
 
 def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> str:
@@ -82,7 +83,7 @@ def without_inerter(device: Device) -> bool:
     """Whether the device's inerter is zero, and was all that reached its second floor."""
     reaching = [part for part in device.network if INERTER_FLOOR in (part.start, part.end)]
     return bool(reaching) and all(
-        isinstance(part, Inerter) and not getattr(device, part.parameter) for part in reaching
+        part.quantity == "inertance" and not getattr(device, part.parameter) for part in reaching
     )
 
 
@@ -107,13 +108,13 @@ def placement(device: Device) -> str:
     if without_inerter(device):
         return f"{name} with no inerter (a plain mass damper) on {first}"
     far = [part for part in device.network if INERTER_FLOOR in (part.start, part.end)]
-    if all(isinstance(part, Inerter) for part in far):
+    if all(part.quantity == "inertance" for part in far):
         return f"{name} on {first}, with its inerter to {second}"
     return f"{name} between {first} and {second}"
 
 
 def objective(result: Assessment) -> str:
     """Return a rate with an exponent, and any other objective in plain digits where it is short."""
-    if result.criterion.kind == FirstPassage.kind:
+    if result.criterion.is_failure_rate:
         return from_log(result.log_objective)
     return exponential(result.log_objective, 4)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tmdi.design.designs import Design
 from tmdi.design.layouts import LayoutChoice, LayoutMap
-from tmdi.io.study import Study
+from tmdi.jobs.study import Study
 from tmdi.report import figures
 from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block

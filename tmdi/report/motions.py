@@ -6,7 +6,7 @@ from tmdi._checks import Array
 from tmdi.excitation.record import Record
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
-from tmdi.response.history import History
+from tmdi.response.history import History, signals_of
 
 
 def record_report(record: Record, periods: Array, psa: Array) -> Iterator[Block]:
@@ -26,16 +26,17 @@ def history_report(pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
     """Yield, for each record, the worst floor of each family and the devices' responses."""
     for run, bare in pairs:
         families: dict[str, list[str]] = {}
-        for signal in run._signals:
+        for signal in signals_of(run):
             group = signal.family if signal.name in bare.peaks else signal.name
             families.setdefault(group, []).append(signal.name)
-        units = {signal.name: signal.unit for signal in run._signals}
+        units = {signal.name: signal.unit for signal in signals_of(run)}
         rows = []
         for family, names in families.items():
             worst = max(names, key=run.peaks.__getitem__)
+            floor = worst.rpartition("_")[2]
             row = [
                 family.replace("_", " "),
-                worst.rpartition("_")[2] if worst in bare.peaks else "",
+                floor if worst in bare.peaks and floor.isdigit() else "",
             ]
             for values in (bare.peaks, run.peaks, bare.rms, run.rms):
                 largest = max(values[name] for name in names) if worst in values else None

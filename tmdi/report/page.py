@@ -10,10 +10,9 @@ from tmdi._text import plain
 from tmdi._version import __version__
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
-from tmdi.design.objectives import FirstPassage
 from tmdi.errors import InputError
-from tmdi.io.study import Study
-from tmdi.jobs.verification import Verification
+from tmdi.jobs.checks import Verification
+from tmdi.jobs.study import Study
 from tmdi.models.device import Device
 from tmdi.report import basis, figures, verification
 from tmdi.report.assessment import building, hardware, outcomes
@@ -74,7 +73,9 @@ def _verdict(results: Sequence[Result], devices: tuple[Device, ...]) -> str:
     if not devices:
         return "Assessed: the building with no device"
     places = [figures.placement(device) for device in devices[:3]]
-    listed = "; ".join(places + [f"and {len(devices) - 3} more"] * (len(devices) > 3))
+    if len(devices) > 3:
+        places.append(f"and {len(devices) - 3} more")
+    listed = "; ".join(places)
     first = results[0]
     if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
         return f"By the formula, no device beats the bare frame. The best: {listed}"
@@ -89,12 +90,13 @@ def _headline(
     checks: Sequence[Verification],
 ) -> Iterator[tuple[str, str]]:
     """Yield the few figures that a reader should leave with, each with its name."""
-    cases = {", bare frame": bare_frame(results), ", with the device" * bool(devices): lead}
+    of_lead = ", with the device" if devices else ""
+    cases = {", bare frame": bare_frame(results), of_lead: lead}
     for which, case in cases.items():
         if case is None:
             continue
         listed = list(outcomes(case, study.duration).items())
-        name, value = listed[-1 if isinstance(case.criterion, FirstPassage) else 0]
+        name, value = listed[-1 if case.criterion.is_failure_rate else 0]
         if spread := case.uncertainty:
             name = f"mean {listed[-1 if spread.of_probability else 0][0]}"
             value = figures.exponential(spread.log_mean)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tmdi._runtime.stored_fields import first_fields
 from tmdi.hardware.sizing import Sizing
-from tmdi.io.study import Study
+from tmdi.jobs.study import Study
 from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure
@@ -26,7 +27,7 @@ _DERIVED = ("helix_radius", "channel_length", "inertance", "stiffness", "damping
 
 def described(part: object) -> dict[str, Any]:
     """Return a part's fields and what follows from them, in SI units."""
-    values = vars(part) | {name: getattr(part, name, None) for name in _DERIVED}
+    values = first_fields(part) | {name: getattr(part, name, None) for name in _DERIVED}
     return {name: value for name, value in values.items() if value}
 
 

@@ -14,10 +14,9 @@ from matplotlib.figure import Figure
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Design, Designs
 from tmdi.design.tradeoff import TradeOff
-from tmdi.excitation.spectra import DesignSpectrum
-from tmdi.excitation.tabulated import RecordSet
-from tmdi.io.study import Study
+from tmdi.jobs.study import Study
 from tmdi.models.device import Device
+from tmdi.models.outputs import FLOOR_UNITS
 from tmdi.report import ranking
 from tmdi.report.plots import designs, responses, risk
 from tmdi.report.plots.building import plot_building
@@ -37,7 +36,7 @@ class Picture(NamedTuple):
 
 def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
     devices, lead = recommended(results)
-    title = "The building" + " and its device" * bool(devices)
+    title = "The building and its device" if devices else "The building"
     drawings: list[_Drawing] = [(title, partial(plot_building, study.structure, devices))]
     for result in results:
         drawings += _of_result(study, result)
@@ -67,14 +66,16 @@ def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> I
     if isinstance(lead, Design) and designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
         draw = partial(
             designs.plot_contour,
-            *study._inputs,
+            study.structure,
+            study.excitation,
+            study.limits,
             lead,
             points=15,
             method=study.method,
             duration=study.duration,
         )
         yield "The cost of mistuning; the cross is the design", draw
-    for family in responses.FAMILIES:
+    for family in FLOOR_UNITS:
         if responses.by_floor(lead, family):
             caption = f"{family.replace('_', ' ').capitalize()} up the height"
             yield caption, partial(responses.plot_profile, lead, family, study.duration, bare)
@@ -83,14 +84,15 @@ def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> I
 
 
 def _of_motion(study: Study, devices: tuple[Device, ...]) -> Iterator[_Drawing]:
-    frame, source = study.structure, getattr(study.source, "stationary", study.source)
+    frame = study.structure
+    source: Any = getattr(study.source, "stationary", study.source)
     yield (
         "The roof's motion under harmonic shaking",
         partial(responses.plot_frequency_response, frame, devices),
     )
-    if isinstance(source, DesignSpectrum):
+    if hasattr(source, "psa"):
         yield "The design spectrum", partial(plot_spectra, target=source)
-    if isinstance(source, RecordSet):
+    if source and source.records:
         yield "The records' spectra", partial(plot_spectra, source.records)
         record = max(source.records, key=lambda record: record.arias_intensity)
         roof = f"displacement_{frame.floor_count}"

@@ -28,10 +28,10 @@ def criterion(design: Design) -> str:
 
 
 def name(design: Assessment, *, with_kind: bool) -> str:
-    names = [
-        f"{figures.label(type(device))} " * with_kind + figures.floors(device)
-        for device in design.devices
-    ]
+    names = []
+    for device in design.devices:
+        floors = figures.floors(device)
+        names.append(f"{figures.label(type(device))} {floors}" if with_kind else floors)
     return " + ".join(names if len(names) <= 2 else [names[0], f"{len(names) - 1} more"])
 
 

@@ -7,8 +7,8 @@ from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
 from tmdi.hardware.sizing import Sizing
-from tmdi.io.study import Study
-from tmdi.jobs.verification import Verification
+from tmdi.jobs.checks import Verification
+from tmdi.jobs.study import Study
 from tmdi.models.device import Device
 from tmdi.report.assessment import assessment_report, building, hardware
 from tmdi.report.blocks import Block

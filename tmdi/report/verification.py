@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from tmdi.io.study import Study
-from tmdi.jobs.verification import Check, Verification
-from tmdi.reliability.simulation import PLAIN
+from tmdi.jobs.checks import Check, Verification
+from tmdi.jobs.study import Study
+from tmdi.reliability.intervals import PLAIN
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block

@@ -1,43 +1,77 @@
 """The system as a python-control object with named signals."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from tmdi._checks import instance
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, filter_of
+from tmdi.linear.state_space import StateSpace, side_by_side
 from tmdi.models.assembly import assemble, state_names
 from tmdi.models.device import Devices, as_devices
+from tmdi.models.equations import Equations
 from tmdi.models.structure import Structure
+from tmdi.models.system import System
 
 if TYPE_CHECKING:
     import control
 
 
 def to_control(
-    structure: Structure, excitation: Excitation | None = None, devices: Devices = None
+    structure: Structure,
+    excitation: Excitation | None = None,
+    devices: Devices = None,
+    *,
+    responses: str | Sequence[str] | None = None,
 ) -> "control.StateSpace":
     """Return the structure with its devices as a `control.StateSpace`, in SI units.
 
-    The outputs are the responses by name: `drift_3`, `acceleration_10`, `stroke` and so on.
-    With an excitation, its filter's states are added and the input `noise` is white noise with
-    the autocorrelation delta(t). Without one, the input is `ground_acceleration`.
+    Args:
+        structure: The building.
+        excitation: If given, its filter's states are added, and the input `noise` is white noise
+            with the autocorrelation delta(t). Otherwise the input is `ground_acceleration`.
+            Several inputs have their load patterns' names added, as in `noise_x`.
+        devices: One device, several, or None.
+        responses: The outputs, such as "drift_3" or "base_shear". By default, all but the shears.
     """
     import control
 
-    installed = as_devices(devices)
-    system, states = assemble(structure, installed), state_names(structure, installed)
+    system = System(structure, as_devices(devices))
     if system.hysteretic:
         raise InputError(
             "hysteretic damping has no real state-space form: use viscous damping in its place"
         )
-    if excitation is not None:
-        system = system.driven_by(excitation._filter)
-        states += [f"filter_{i}" for i in range(1, len(system.b) - len(states) + 1)]
+    source = None if excitation is None else _source(excitation)
+    patterns = structure.load_patterns if excitation is None else tuple(excitation.channels())
+    outputs = system.names_or_listed(responses)
+    whole = assemble(Equations(system, system.pattern_columns(patterns)), system.outputs(outputs))
+    states = state_names(system)
+    inputs = ["ground_acceleration"]
+    if source is not None:
+        whole = whole.driven_by(source)
+        states += [f"filter_{i + 1}" for i in range(len(source.a))]
+        inputs = ["noise"]
+    if len(patterns) > 1:
+        inputs = [f"{inputs[0]}_{pattern}" for pattern in patterns]
     return control.ss(
-        system.a,
-        system.b[:, None],
-        system.c,
-        system.d[:, None],
-        inputs="ground_acceleration" if excitation is None else "noise",
-        outputs=[signal.name for signal in system.signals],
-        states=states,
+        whole.a, whole.b, whole.c, whole.d, inputs=inputs, outputs=list(outputs), states=states
     )
+
+
+def _source(excitation: Excitation) -> StateSpace:
+    instance("the excitation", excitation, Excitation, "one such as CloughPenzien")
+    if excitation.transient:
+        raise InputError(
+            "transient shaking varies in time, and a state-space system does not: "
+            "give its `stationary` part"
+        )
+    filters = []
+    for channel in excitation.channels().values():
+        own = filter_of(channel)
+        if own is None:
+            raise InputError(
+                "a spectrum that is tabulated, or known only by its values, has no state-space "
+                "form: use fit_filter to get one"
+            )
+        filters.append(own)
+    return side_by_side(filters)

@@ -4,25 +4,27 @@ The quadrature's panels resolve every feature that the poles allow, so each peak
 maximum on their nodes. Zooming in on it then gives its height to rounding.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import UnboundedError
-from tmdi.linear.state_space import StateSpace
-from tmdi.response.frequency import Form, transfer_form
-from tmdi.response.quadrature import half_line_rule
+from tmdi.linear.forms import Form
+from tmdi.linear.quadrature import half_line_rule
+from tmdi.response.transfer import Transfer
 
 _ZOOM = np.linspace(0, 1, 17)
+_ZOOMS = 2
 
 
-def transmissible(system: StateSpace) -> StateSpace:
-    """Return the system with its lengths and drift ratios per unit ground displacement."""
-    length = np.array([signal.unit in ("m", "1") for signal in system.signals])
-    velocity = system.c @ system.a
-    c = np.where(length[:, None], velocity @ system.a, system.c)
-    return replace(system, c=c, d=np.where(length, velocity @ system.b, system.d))
+class Summits(NamedTuple):
+    """Local maxima: the response, frequency and height of each."""
+
+    rows: Array
+    omega: Array
+    heights: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,53 +37,63 @@ class Gains:
     values: Array
 
     @classmethod
-    def of(cls, system: StateSpace) -> "Gains":
-        form, causes = transfer_form(system)
-        if causes:
-            raise UnboundedError(next(iter(causes.values())))
-        omega = np.sort(half_line_rule(form.poles)[0])
+    def of(cls, transfer: Transfer) -> "Gains":
+        form, infinite = transfer.quick_form()
+        if infinite:
+            raise UnboundedError(next(iter(infinite.values())))
+        omega = np.sort(half_line_rule(form.poles).omega)
         omega = np.concatenate([[0], omega, [omega[-1] * 1e6]])
-        return cls(form, system.d, omega, np.abs(form.at(1j * omega) + system.d[:, None]))
+        direct = transfer.direct[0]
+        return cls(form, direct, omega, values=np.abs(form.at(omega)[0] + direct))
 
-    def summits(self, floor: Array | float = 0.0) -> tuple[Array, Array, Array]:
-        """Return the row, frequency and height of each local maximum that may exceed `floor`."""
+    def at(self, omega: Array) -> Array:
+        return np.abs(self.form.at(omega)[0] + self.direct)
+
+    def summits(self, above: Array | float = 0.0) -> Summits:
+        """Return each local maximum that may exceed a height."""
         middle = self.values[:, 1:-1]
-        above = (middle > self.values[:, :-2]) & (middle >= self.values[:, 2:])
-        rows, nodes = np.nonzero(above & (middle > 0.8 * floor))
-        low, high, each = self.omega[nodes], self.omega[nodes + 2], np.arange(len(rows))
-        for _ in range(2):
+        is_top = (middle > self.values[:, :-2]) & (middle >= self.values[:, 2:])
+        rows, nodes = np.nonzero(is_top & (middle > 0.8 * above))
+        each = np.arange(len(rows))
+        low = self.omega[nodes]
+        high = self.omega[nodes + 2]
+        for _ in range(_ZOOMS):
             grid = low[:, None] + (high - low)[:, None] * _ZOOM
-            heights = self._at(rows, grid)
+            heights = self._rows_at(rows, grid)
             top = heights.argmax(axis=1).clip(1, len(_ZOOM) - 2)
-            low, high = grid[each, top - 1], grid[each, top + 1]
-        left, centre, right = (heights[each, top + shift] for shift in (-1, 0, 1))
-        bend = np.minimum(left - 2 * centre + right, -1e-300)
-        vertex = grid[each, top] + (high - low) / 4 * ((left - right) / bend).clip(-2, 2)
-        return rows, vertex, self._at(rows, vertex[:, None])[:, 0]
+            low = grid[each, top - 1]
+            high = grid[each, top + 1]
 
-    def _at(self, rows: Array, omega: Array) -> Array:
+        # The vertex of the parabola through the three highest points.
+        left = heights[each, top - 1]
+        right = heights[each, top + 1]
+        bend = np.minimum(left - 2 * heights[each, top] + right, -1e-300)
+        vertex = grid[each, top] + (high - low) / 4 * ((left - right) / bend).clip(-2, 2)
+        return Summits(rows, vertex, heights=self._rows_at(rows, vertex[:, None])[:, 0])
+
+    def _rows_at(self, rows: Array, omega: Array) -> Array:
+        """Return the gains of responses that each have their own row of frequencies."""
         heights = np.empty(omega.shape)
         for row in set(rows.tolist()):
             own = omega[rows == row]
-            values = self.form.row(row).at(1j * own.ravel()) + self.direct[row]
+            values = self.form.output(row).at(own.ravel()) + self.direct[row]
             heights[rows == row] = np.abs(values).reshape(own.shape)
         return heights
 
 
-def peak_gains(system: StateSpace) -> Array:
+def peak_gains(transfer: Transfer) -> Array:
     """Return each response's largest gain (down) in the band around each mode (across).
 
     Each response's own peak is exact, and so is any other that comes near the largest of all.
     """
-    gains = Gains.of(system)
+    gains = Gains.of(transfer)
     modes = np.sort(np.abs(gains.form.poles))[::2]
     edges = np.sqrt(modes[:-1] * modes[1:])
     starts = np.append(0, gains.omega.searchsorted(edges))
     table = np.maximum.reduceat(gains.values, starts, axis=1)
-    at_edges = np.abs(gains.form.at(1j * edges) + gains.direct[:, None])
+    at_edges = gains.at(edges)
     for side in (table[:, :-1], table[:, 1:]):
         np.maximum(side, at_edges, out=side)
-    floor = np.minimum(table.max(axis=1, keepdims=True), table.max() / 2)
-    rows, omega, heights = gains.summits(floor)
-    np.maximum.at(table, (rows, edges.searchsorted(omega)), heights)
+    summits = gains.summits(above=np.minimum(table.max(axis=1, keepdims=True), table.max() / 2))
+    np.maximum.at(table, (summits.rows, edges.searchsorted(summits.omega)), summits.heights)
     return table

@@ -6,74 +6,88 @@ from scipy.fft import irfft, next_fast_len, rfft
 from tmdi._checks import Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.envelopes import Envelope
-from tmdi.linear.state_space import StateSpace
-from tmdi.response.frequency import transfer_form
+from tmdi.response.transfer import Transfer
 
-_MAX_VALUES = 3e7
+_MOST_VALUES = 3e7
 
 
 class SpectralProcess:
-    """As `MarkovProcess`, for hysteretic damping and tabulated spectra.
+    """A `Process` for hysteretic damping, and for spectra that have no filter.
 
-    The noise is periodic. Its period is doubled until the responses forget themselves within half
-    of it, so that the wrapping around is lost in the simulation's error.
+    Each channel's noise is periodic. Its period is doubled until the responses forget themselves
+    within half of it, so that the wrapping around is lost in the simulation's error.
     """
 
     def __init__(
-        self,
-        system: StateSpace,
-        source: Excitation,
-        envelope: Envelope | None,
-        dt: float,
-        steps: int,
+        self, transfer: Transfer, factors: Array, excitation: Excitation, dt: float, steps: int
     ) -> None:
-        self.dt, self.steps, self.size = dt, steps, 2 * next_fast_len(steps + 1, real=True)
-        form, undamped = transfer_form(system)
-        if envelope and undamped:
-            raise UnboundedError(next(iter(undamped.values())))
-        if undamped:
-            form, _ = transfer_form(system, (np.inf, np.inf), schur=True)
+        self.dt = dt
+        self.steps = steps
+        if excitation.envelope:
+            _, infinite = transfer.quick_form()
+            for row, cause in infinite.items():
+                if factors[row]:
+                    raise UnboundedError(cause)
+        form = transfer.whole_form()
+        channels = excitation.channels().values()
+        self._period = 2 * next_fast_len(steps + 1, real=True)
         while True:
-            omega = 2 * np.pi * np.fft.rfftfreq(self.size, dt)
+            if self._period * len(factors) > _MOST_VALUES:
+                raise InputError(
+                    "the system rings too long, or too fast, to be followed in time: give it more "
+                    "damping, and leave out a brace that is as good as rigid"
+                )
+            omega = 2 * np.pi * np.fft.rfftfreq(self._period, dt)
             omega[0] = 1e-3 * omega[1]
-            self._ground = np.sqrt(2 * np.pi * source.psd(omega) / dt)
-            self._gains = form.at(1j * omega) + system.d[:, None]
-            self._gains[:, [0, -1]] = self._gains[:, [0, -1]].real
-            lags = np.abs(irfft(np.abs(self._gains * self._ground) ** 2))
-            if (lags[:, self.size * 2 // 5 : self.size // 2] <= 0.01 * lags[:, :1]).all():
+            self._ground = np.sqrt(2 * np.pi * np.array([one.psd(omega) for one in channels]) / dt)
+            self._gains = (form.at(omega) + transfer.direct) * factors[:, None]
+            self._gains[..., [0, -1]] = self._gains[..., [0, -1]].real
+            if self._forgets_itself():
                 break
-            self.size *= 2
-            if self.size * len(lags) > _MAX_VALUES:
-                raise InputError("the system rings too long to be simulated: give it more damping")
+            self._period *= 2
+        self.size = len(channels) * self._period
         self._envelope = None
-        if envelope:
-            self._envelope = np.zeros(self.size)
-            self._envelope[: steps + 2] = envelope(dt * np.arange(steps + 2))
+        if excitation.envelope:
+            self._envelope = np.zeros(self._period)
+            self._envelope[: steps + 2] = excitation.envelope(dt * np.arange(steps + 2))
+
+    def _forgets_itself(self) -> bool:
+        spectra = (np.abs(self._gains * self._ground[:, None]) ** 2).sum(axis=0)
+        lagged = np.abs(irfft(spectra))
+        far = lagged[:, self._period * 2 // 5 : self._period // 2]
+        return bool((far <= 0.01 * lagged[:, :1]).all())
 
     def responses(self, noise: Array) -> Array:
-        """Return the responses, indexed by time, response and sample."""
-        ground = self._modulated(rfft(noise.T) * self._ground)
-        found = np.empty((self.steps + 1, len(self._gains), noise.shape[1]))
-        for row, gain in enumerate(self._gains):
-            found[:, row] = irfft(ground * gain)[:, : self.steps + 1].T
+        by_channel = noise.reshape(len(self._ground), self._period, -1).mT
+        first, *others = self._modulated(rfft(by_channel) * self._ground[:, None])
+        found = np.empty((self.steps + 1, self._gains.shape[1], noise.shape[1]))
+        for row, gains in enumerate(self._gains.swapaxes(0, 1)):
+            spectra = first * gains[0]
+            for ground, gain in zip(others, gains[1:], strict=True):
+                spectra += ground * gain
+            found[:, row] = irfft(spectra)[:, : self.steps + 1].T
         return found
 
     def directions(self, times: Array, rows: Array) -> Array:
-        """Return, a column each, the noise vectors whose products give these responses."""
-        delays = np.exp(-2j * np.pi / self.size * times[:, None] * np.arange(len(self._ground)))
-        return irfft(self._modulated(self._gains[rows].conj() * delays) * self._ground).T
+        harmonics = np.arange(self._ground.shape[1])
+        delays = np.exp(-2j * np.pi / self._period * times[:, None] * harmonics)
+        felt = self._modulated(self._gains[:, rows].conj() * delays)
+        return irfft(felt * self._ground[:, None]).mT.reshape(self.size, -1)
 
     def covariances(self, every: int) -> Array:
-        """Return the responses' covariance at every so many steps."""
-        reversed_pulses, found = irfft(self._gains.conj()), []
-        weights = self._ground * np.sqrt(2 / self.size)
-        weights[[0, -1]] /= np.sqrt(2)
+        reversed_pulses = irfft(self._gains.conj())
+        weights = self._ground[:, None] * np.sqrt(2 / self._period)
+        weights[..., [0, -1]] /= np.sqrt(2)
+        found = []
         for k in range(0, self.steps + 1, every):
-            felt = np.roll(reversed_pulses, k, axis=1)
-            parts = rfft(felt if self._envelope is None else felt * self._envelope) * weights
-            found.append(parts.view(float) @ parts.view(float).T)
+            felt = np.roll(reversed_pulses, k, axis=-1)
+            if self._envelope is not None:
+                felt *= self._envelope
+            parts = (rfft(felt) * weights).view(float)
+            found.append(sum(channel @ channel.T for channel in parts))
         return np.array(found)
 
     def _modulated(self, spectra: Array) -> Array:
-        return spectra if self._envelope is None else rfft(irfft(spectra) * self._envelope)
+        if self._envelope is None:
+            return spectra
+        return rfft(irfft(spectra) * self._envelope)

@@ -2,22 +2,38 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tmdi._checks import Array
+from tmdi._checks import Array, positive, whole
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Jobs, as_workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.filters import WhiteNoise
-from tmdi.models.assembly import assemble
-from tmdi.models.signals import FLOOR_FAMILIES, GROUND
+from tmdi.assessment.corrections import was_solved_well
+from tmdi.assessment.problem import Problem
+from tmdi.errors import InputError, UnboundedError, warn
+from tmdi.excitation.base import Excitation
+from tmdi.models.device import Devices, as_devices
+from tmdi.models.signals import GROUND_ACCELERATION
+from tmdi.models.structure import Structure
+from tmdi.reliability.formula import known_duration
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
 from tmdi.reliability.trials import batch_size
-from tmdi.response.evolution import as_transient, mean_responses, sampled
+from tmdi.seismic_risk.cases import sampled_cases
+from tmdi.seismic_risk.fragility import own_level
+from tmdi.seismic_risk.hazard import measure_period
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Case
+from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
+
+_EARTHQUAKES_A_GROUP = 256
+_PELICUN_KINDS = {"acceleration": ("PFA", "mps2"), "drift_ratio": ("PID", "rad")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +55,115 @@ class Demands(Tabular):
         """Return the text of a demand file for pelicun: floor accelerations and drift ratios."""
         if "drift_ratio_1" not in self.peaks:
             raise InputError("pelicun's drifts are ratios, which need storey heights: give heights")
-        kinds = {"acceleration": ("PFA", "mps2"), "drift_ratio": ("PID", "rad")}
-        parts = [(*name.rpartition("_")[::2], values) for name, values in self.peaks.items()]
-        kept = [
-            (*kinds[family], place, values) for family, place, values in parts if family in kinds
-        ]
-        kept.sort(key=lambda column: (column[0], int(column[2])))
-        rows = [["", *(f"{kind}-{place}-1" for kind, _, place, _ in kept)]]
-        rows.append(["Units", *(unit for _, unit, _, _ in kept)])
-        table = np.array([values for *_, values in kept]).T
-        rows += [[str(i), *(f"{value:.7g}" for value in row)] for i, row in enumerate(table)]
+        headings = [""]
+        units = ["Units"]
+        columns = []
+        for family, (kind, unit) in _PELICUN_KINDS.items():
+            for name, peaks in self.peaks.items():
+                own_family, _, floor = name.rpartition("_")
+                if own_family == family:
+                    headings.append(f"{kind}-{floor}-1")
+                    units.append(unit)
+                    columns.append(peaks)
+        rows = [headings, units]
+        for number, values in enumerate(np.transpose(columns)):
+            rows.append([str(number), *(f"{value:.7g}" for value in values)])
         return "".join(",".join(row) + "\n" for row in rows)
 
 
-def simulated_peaks(duration: float, seed: int, task: tuple[Case, int, int]) -> dict[str, Array]:
-    """Return the peaks of a numbered group of so many earthquakes, in one case."""
-    case, number, count = task
-    if case.excitation is None:
-        raise InputError("demands need an excitation: describe the ground motion")
-    shaking = as_transient(case.excitation, duration)
-    if isinstance(shaking.stationary, WhiteNoise):
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """A numbered group of so many earthquakes, in one case."""
+
+    case: Case
+    number: int
+    count: int
+
+    def stored_key(self) -> list[Any]:
+        return [self.case, self.number, self.count]
+
+
+def peak_demands(
+    structure: Structure,
+    excitation: Excitation | None,
+    devices: Devices = None,
+    *,
+    count: int = 1000,
+    level: float | None = None,
+    measure: str = "PGA",
+    duration: float | None = None,
+    uncertainty: Uncertainty | None = None,
+    limits: Limits | None = None,
+    seed: int = 0,
+    jobs: Jobs = None,
+    progress: bool = False,
+) -> Demands:
+    """Return the floors' peak responses in simulated earthquakes.
+
+    Args:
+        count: How many earthquakes.
+        level, measure: The strength, in m/s^2, to scale the motion to. By default, as it is.
+        uncertainty: If given, the earthquakes are shared among 64 of its samples.
+        limits: Needed only if `uncertainty` names one.
+        structure, excitation, devices, duration, jobs, progress: As for `assess`.
+    """
+    problem = UncertainProblem(
+        structure,
+        excitation,
+        limits,
+        method=Method(seed=seed),
+        duration=duration,
+        uncertainty=uncertainty,
+    )
+    duration = known_duration(problem.duration)
+    cases, warnings = sampled_cases(problem, as_devices(devices), usual_count=64)
+    if level is not None:
+        period = measure_period(measure)
+        cases = [
+            replace(
+                case, scale=positive("level", level) / own_level(case.excitation, period, duration)
+            )
+            for case in cases
+        ]
+    enough = math.ceil(whole("count", count, minimum=1) / _EARTHQUAKES_A_GROUP)
+    group_count = min(max(len(cases), enough), count)
+    groups = [
+        _Group(cases[i % len(cases)], number=i, count=len(range(i, count, group_count)))
+        for i in range(group_count)
+    ]
+    work = Work(
+        function=partial(_simulated_peaks, duration, seed),
+        label="Simulating",
+        stored_as="simulated_peaks",
+        inputs=[duration, seed],
+        still_right=_still_right,
+    )
+    found = map_tasks(work, groups, as_workers(jobs, progress=progress))
+    warn(warnings)
+    return Demands({name: np.concatenate([part[name] for part in found]) for name in found[0]})
+
+
+def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Array]:
+    case = group.case
+    problem = Problem(case.structure, case.excitation, limits=None, duration=duration)
+    evaluation = problem.evaluate(case.devices).scaled(case.scale)
+    table = evaluation.system.table
+    of_floors = [name for name in table.listed if name not in table.device_names]
+    solution = evaluation.solution((GROUND_ACCELERATION, *of_floors))
+    if solution.statistics.std[0] == math.inf:
         raise UnboundedError("white noise has no finite peak: use a Kanai-Tajimi filter")
-    system = assemble(case.structure, case.devices)
-    floors = system.select([i for i, s in enumerate(system.signals) if s.family in FLOOR_FAMILIES])
-    rows = np.vstack([np.zeros(len(system.b)), floors.c])
-    system = replace(floors, c=rows, d=np.append(1, floors.d), signals=(GROUND, *floors.signals))
+
     steps = math.ceil(duration / min(0.01, case.structure.periods[:3].min() / 30))
-    process, mean = sampled(system, shaking, steps, "auto"), mean_responses(system, shaking, steps)
-    generator, size, peaks = np.random.default_rng([seed, number]), batch_size(process, mean), []
-    for start in range(0, count, size):
-        noise = generator.standard_normal((process.size, min(size, count - start)))
+    process, mean = solution.sampled(solution.outputs, duration, steps)
+    random = np.random.default_rng([seed, group.number])
+    batch = batch_size(process, mean)
+    peaks = []
+    for start in range(0, group.count, batch):
+        noise = random.standard_normal((process.size, min(batch, group.count - start)))
         peaks.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
-    found = np.concatenate(peaks, axis=1) * case.scale
-    return {signal.name: values for signal, values in zip(system.signals, found, strict=True)}
+    return dict(zip(["acceleration_0", *of_floors], np.concatenate(peaks, axis=1), strict=True))
+
+
+def _still_right(group: _Group, saved: dict[str, Array]) -> bool:
+    problem = Problem(group.case.structure, excitation=None, limits=None)
+    return was_solved_well(problem, group.case.devices)

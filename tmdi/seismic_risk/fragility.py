@@ -2,24 +2,36 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._runtime.caching import kept_for_object
 from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.problem import Problem
+from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.spectra import DesignSpectrum
-from tmdi.excitation.tabulated import RecordSet
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.reliability.crossing import believed
+from tmdi.models.matrices import Matrices
+from tmdi.models.structure import Structure
+from tmdi.reliability.estimator import probability
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
-from tmdi.response.history import response_spectrum
 
 _BARRIERS = np.array(
     [30, 12, 8, 6, 5, 4.3, 3.8, 3.4, 3, 2.7, 2.4, 2.1, 1.8, 1.5, 1.1, 0.6, 0.2, 0.02]
 )
+_BEYOND = np.array([1.5, 5, 100])
+_MATCHED_PROBABILITIES = np.array([0.05, 0.2, 0.5, 0.8, 0.95])
+_PGA_PERIOD = 0.04
+"""A PGA is taken through a low-pass filter at 25 Hz, as a recorded one would be."""
+
+
+class Correction(NamedTuple):
+    """Points of the map from the formula's log count of failures to simulation's."""
+
+    formula: Array
+    simulated: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,65 +43,86 @@ class Curve:
 
     @classmethod
     def of(cls, analysis: Analysis) -> "Curve":
-        """Evaluate the formula from faint to certain failure, and never let it fall."""
-        limits = analysis.limited[1]
-        analysis.crossings  # noqa: B018  It refuses what has no rate.
-        std = analysis.std[: len(limits)]
-        mean = np.abs(analysis.moments[2]).max(axis=0)[: len(limits)] if analysis.transient else 0
-        scales = 1 / ((_BARRIERS[:, None] * std + mean) / limits).max(axis=1)
-        scales = np.append(scales, scales[-1] * np.array([1.5, 5, 100]))
-        found = [analysis.crossings_at(scale) for scale in scales.tolist()]
-        logs = np.array([believed(one.log_rate, one.log_alone) for one in found])
-        return cls(scales, np.maximum.accumulate(logs) + math.log(analysis.known_duration()))
+        """Evaluate the failure rate from faint to certain failure."""
+        analysis.log_rate()  # It refuses what has no rate.
+        limits = analysis.limits
+        peaks = _BARRIERS[:, None] * analysis.std(list(limits)) + analysis.largest_mean(
+            list(limits)
+        )
+        scales = 1 / (peaks / list(limits.values())).max(axis=1)
+        scales = np.append(scales, scales[-1] * _BEYOND)
+        log_rates = [analysis.scaled(scale).log_rate() for scale in scales.tolist()]
+        log_duration = math.log(known_duration(analysis.duration))
+        return cls(scales, np.maximum.accumulate(log_rates) + log_duration)
 
     def __call__(self, scales: Array) -> Array:
         """Return the failure probability at these factors."""
-        return -np.expm1(-np.exp(self._at(scales).clip(None, 10))) * (scales >= self.scales[0])
+        chances = probability(self._log_count(scales), duration=1.0)
+        return np.where(scales >= self.scales[0], chances, 0.0)
 
-    def _at(self, scales: Array) -> Array:
+    def scale_at(self, chance: float) -> float:
+        return float(np.interp(chance, self(self._fine_scales), self._fine_scales))
+
+    def correction(self, capacities: Array) -> Correction:
+        """Return what takes this curve through the quantiles of simulated factors at failure."""
+        return Correction(
+            formula=self._log_count(np.quantile(capacities, _MATCHED_PROBABILITIES)),
+            simulated=np.log(-np.log1p(-_MATCHED_PROBABILITIES)),
+        )
+
+    def corrected(self, correction: Correction) -> "Curve":
+        """Apply a correction. Beyond its points, the nearest one's factor holds."""
+        fine = self._fine_scales
+        scales = np.union1d(self.scales, np.interp(correction.formula, self._log_count(fine), fine))
+        logs = self._log_count(scales)
+        logs += np.interp(logs, correction.formula, correction.simulated - correction.formula)
+        return Curve(scales, np.maximum.accumulate(logs))
+
+    def _log_count(self, scales: Array) -> Array:
         from scipy.interpolate import PchipInterpolator
 
         # Against this the logarithm is nearly straight, and the interpolant keeps it rising.
-        across = -((self.scales[0] / np.clip(scales, self.scales[0], self.scales[-1])) ** 2)
-        return PchipInterpolator(-((self.scales[0] / self.scales) ** 2), self.log_counts)(across)
+        def straightened(values: Array) -> Array:
+            return -((self.scales[0] / values) ** 2)
 
-    def correction(self, capacities: Array) -> tuple[Array, Array]:
-        """Return points of the map from the formula's logarithm to that of simulated capacities."""
-        chances = np.array([0.05, 0.2, 0.5, 0.8, 0.95])
-        return self._at(np.quantile(capacities, chances)), np.log(-np.log1p(-chances))
-
-    def corrected(self, formula: Array, simulated: Array) -> "Curve":
-        """Apply such a map. Beyond its points, the nearest one's factor holds."""
-        scales = np.union1d(self.scales, np.interp(formula, self._at(self._fine), self._fine))
-        logs = self._at(scales)
-        return Curve(
-            scales, np.maximum.accumulate(logs + np.interp(logs, formula, simulated - formula))
-        )
+        within = np.clip(scales, self.scales[0], self.scales[-1])
+        return PchipInterpolator(straightened(self.scales), self.log_counts)(straightened(within))
 
     @property
-    def _fine(self) -> Array:
+    def _fine_scales(self) -> Array:
         return np.geomspace(self.scales[0], self.scales[-1], 6000)
 
-    def scale_at(self, probability: float) -> float:
-        return float(np.interp(probability, self(self._fine), self._fine))
+
+class _Oscillator(Structure):
+    """A unit mass that moves along the first of some load patterns."""
+
+    def __init__(self, omega: float, damping: float, load_patterns: tuple[str, ...]) -> None:
+        self.omega = omega
+        self.damping = damping
+        self.load_patterns = load_patterns
+
+    def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
+        return Matrices(
+            mass=[[1.0]],
+            damping=[[2 * self.damping * self.omega]],
+            stiffness=[[self.omega**2]],
+            influence=np.eye(1, len(self.load_patterns)),
+        )
 
 
-@lru_cache(maxsize=32)
-def own_level(excitation: Excitation, period: float, duration: float) -> float:
+@kept_for_object(size=32)
+def own_level(excitation: Excitation | None, period: float, duration: float) -> float:
     """Return the motion's PGA (if the period is zero) or 5 % spectral acceleration, in m/s^2.
 
-    That is a design spectrum's own value, records' geometric mean, or else the median peak in the
-    duration. A filter's PGA is taken below 25 Hz, as a recorded one would be.
+    That is the level that it states, or else the median peak in the duration.
     """
-    if isinstance(excitation, DesignSpectrum) and excitation._damping == 0.05:
-        return float(excitation.psa(period or getattr(excitation, "periods", [0])[0]))
-    if isinstance(excitation, RecordSet):
-        return float(
-            np.exp(np.mean([np.log(response_spectrum(r, period)) for r in excitation.records]))
-        )
-    stiffness = (2 * np.pi / (period or 0.04)) ** 2
-    oscillator = ShearFrame(1.0, stiffness, 0.05 if period else math.sqrt(0.5))
-    analysis = Analysis(
-        oscillator, (), excitation, Limits(drift=1 / stiffness), Method(), lambda _: (), duration
-    )
-    return 1 / Curve.of(analysis).scale_at(0.5)
+    if excitation is None:
+        raise InputError("this job needs an excitation: describe the ground motion")
+    stated = excitation.stated_level(period)
+    if stated is not None:
+        return stated
+    omega = 2 * np.pi / (period or _PGA_PERIOD)
+    damping = 0.05 if period else math.sqrt(0.5)
+    oscillator = _Oscillator(omega, damping, load_patterns=tuple(excitation.channels()))
+    problem = Problem(oscillator, excitation, Limits(drift=1 / omega**2), duration=duration)
+    return 1 / Curve.of(problem.analyse(())).scale_at(0.5)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -56,32 +57,42 @@ class Hazard:
 
     def annual_rate(self, fragility: Callable[[Array], Array]) -> float:
         """Return Int fragility |d rate|. It warns if the curve ends before that has converged."""
-        rate, notes = self._convolved(fragility)
-        warn(notes)
-        return rate
+        convolution = convolved(self, fragility)
+        warn(convolution.warnings)
+        return convolution.annual_rate
 
-    def _convolved(self, fragility: Callable[[Array], Array]) -> tuple[float, list[str]]:
-        ends = np.log(self.levels)
-        logs = np.union1d(ends, np.linspace(ends[0], ends[-1], 2000))
-        last = np.count_nonzero(self.rates) - 1
-        rates = np.exp(np.interp(logs, ends[: last + 1], np.log(self.rates[: last + 1])))
-        if last + 1 < len(ends):  # No power law reaches zero, so the last stretch is straight.
-            rates *= np.interp(logs, ends[last : last + 2], [1, 0])
-        first_chance, last_chance = fragility(self.levels[[0, -1]])
-        inside = fragility(np.exp((logs[1:] + logs[:-1]) / 2)) @ -np.diff(rates)
-        total = float(inside + last_chance * rates[-1])
-        notes = []
-        if (missing := (1 - last_chance) * rates[-1]) > _NEGLECTED * total:
-            notes.append(
-                f"the hazard curve ends before the integral has converged: stronger shaking could "
-                f"add up to {missing:.2g} a year to {total:.2g}. Extend the curve"
-            )
-        if first_chance * rates[0] > _NEGLECTED * total:
-            notes.append(
-                "the hazard curve starts where failure is already possible, and weaker shaking is "
-                "not counted: extend the curve downward"
-            )
-        return total, notes
+
+class Convolution(NamedTuple):
+    annual_rate: float
+    warnings: list[str]
+
+
+def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolution:
+    given_logs = np.log(hazard.levels)
+    logs = np.union1d(given_logs, np.linspace(given_logs[0], given_logs[-1], 2000))
+    positive_count = np.count_nonzero(hazard.rates)
+    log_rates = np.log(hazard.rates[:positive_count])
+    rates = np.exp(np.interp(logs, given_logs[:positive_count], log_rates))
+    if positive_count < len(given_logs):
+        # No power law reaches zero, so the last stretch is straight.
+        rates *= np.interp(logs, given_logs[positive_count - 1 : positive_count + 1], [1, 0])
+    first_chance, last_chance = fragility(hazard.levels[[0, -1]])
+    inside = fragility(np.exp((logs[1:] + logs[:-1]) / 2)) @ -np.diff(rates)
+    total = float(inside + last_chance * rates[-1])
+
+    warnings = []
+    missing = (1 - last_chance) * rates[-1]
+    if missing > _NEGLECTED * total:
+        warnings.append(
+            f"the hazard curve ends before the integral has converged: stronger shaking could "
+            f"add up to {missing:.2g} a year to {total:.2g}. Extend the curve"
+        )
+    if first_chance * rates[0] > _NEGLECTED * total:
+        warnings.append(
+            "the hazard curve starts where failure is already possible, and weaker shaking is "
+            "not counted: extend the curve downward"
+        )
+    return Convolution(total, warnings)
 
 
 def measure_period(measure: object) -> float:

@@ -1,4 +1,4 @@
-"""Fragility, annual failure rates, and demands for a loss assessment."""
+"""Fragility curves and annual rates of failure."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,27 +8,34 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from tmdi._checks import Array, instance, positive, whole
-from tmdi._runtime.workers import Jobs, Workers
+from tmdi._checks import Array, instance, whole
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
+from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
+from tmdi.reliability.estimator import probability
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.trials import Trials
-from tmdi.seismic_risk.demands import Demands, simulated_peaks
-from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.seismic_risk.hazard import Hazard, LognormalFragility, measure_period
+from tmdi.seismic_risk.cases import sampled_cases
+from tmdi.seismic_risk.fragility import Correction, Curve, own_level
+from tmdi.seismic_risk.hazard import Hazard, LognormalFragility, convolved, measure_period
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Case
-from tmdi.uncertainty.scatter import Space, Uncertainty
+from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
 
-_LARGE_DRIFT, _USUAL_HEIGHT = 0.01, 3.5
+_LARGE_DRIFT_RATIO = 0.01
+_USUAL_HEIGHT = 3.5
+_FEWEST_EARTHQUAKES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,162 +121,138 @@ def risk(
     """
     if hazard is not None:
         instance("the hazard", hazard, Hazard, "a Hazard, from read_hazard")
-    problem = Problem(structure, excitation, limits, FIRST_PASSAGE, method, uncertainty, duration)
+    problem = UncertainProblem(
+        structure, excitation, limits, method=method, duration=duration, uncertainty=uncertainty
+    )
     measure = measure or (hazard.measure if hazard else "PGA")
     if hazard and measure_period(measure) != measure_period(hazard.measure):
         raise InputError(
             f"the hazard curve is of {hazard.measure}, not {measure}: leave out measure"
         )
-    installed, workers = as_devices(devices), Workers._of(jobs, progress)
-    if 0 < whole("earthquakes", earthquakes) < 200:
-        raise InputError("so few earthquakes cannot correct the fragility: give 0, or 200 or more")
-    options = hazard, measure, earthquakes, workers
-    result = _risk(problem, installed, *options)
-    notes = [*result.warnings, *_large_drifts(problem, result)]
+    if 0 < whole("earthquakes", earthquakes) < _FEWEST_EARTHQUAKES:
+        raise InputError(
+            "so few earthquakes cannot correct the fragility: "
+            f"give 0, or {_FEWEST_EARTHQUAKES} or more"
+        )
+    job = _RiskJob(hazard, measure, earthquakes, workers=as_workers(jobs, progress=progress))
+    installed = as_devices(devices)
+    result = job.risk(problem, installed)
+    warnings = [*result.warnings, *_large_drifts(problem, result)]
     if installed:
         try:
-            result = replace(result, bare=_risk(problem.narrowed(()), (), *options))
+            bare = job.risk(problem.narrowed(()), ())
         except UnboundedError as error:
-            notes.append(f"without a device, {error}")
-    notes += [f"without a device, {m}" for m in (result.bare or result).warnings if m not in notes]
-    warn(notes)
-    return replace(result, warnings=tuple(notes))
+            warnings.append(f"without a device, {error}")
+        else:
+            result = replace(result, bare=bare)
+            warnings += [f"without a device, {one}" for one in bare.warnings if one not in warnings]
+    warn(warnings)
+    return replace(result, warnings=tuple(warnings))
 
 
-def _risk(
-    problem: Problem,
-    devices: tuple[Device, ...],
-    hazard: Hazard | None,
-    measure: str,
-    earthquakes: int,
-    workers: Workers,
-) -> Risk:
-    period, duration = measure_period(measure), problem.analyse(devices).known_duration()
-    cases, notes = _cases(problem, devices, 256)
-    curves = [
-        Curve(*one) for one in workers._map(partial(_curve, problem, period), cases, "Sampling")
-    ]
-    if earthquakes:
-        correction = _correction(problem, devices, earthquakes, workers)
-        curves = [curve.corrected(*correction) for curve in curves]
-    ends = np.log([curve.scales[[0, -1]] for curve in curves])
-    levels = np.exp(np.linspace(ends.min(), ends.max(), 4000))
-    chances = np.mean([curve(levels) for curve in curves], axis=0)
-    first, last = np.searchsorted(np.maximum.accumulate(chances), [1e-30, 1 - 1e-12])
-    levels = np.geomspace(levels[max(first - 1, 0)], levels[min(last, len(levels) - 1)], 300)
-    chances = np.maximum.accumulate(np.mean([curve(levels) for curve in curves], axis=0))
+@dataclass(frozen=True)
+class _RiskJob:
+    hazard: Hazard | None
+    measure: str
+    earthquakes: int
+    workers: Workers
+
+    def risk(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Risk:
+        period = measure_period(self.measure)
+        duration = known_duration(problem.duration)
+        cases, case_warnings = sampled_cases(problem, devices, usual_count=256)
+        work = Work(
+            function=partial(_stored_curve, problem, period),
+            label="Sampling",
+            stored_as="_curve",
+            inputs=[problem, period],
+        )
+        curves = [Curve(*stored) for stored in map_tasks(work, cases, self.workers)]
+        if self.earthquakes:
+            correction = self._correction(problem, devices)
+            curves = [curve.corrected(correction) for curve in curves]
+        result = Risk(
+            devices=devices,
+            measure=self.measure,
+            own_level=own_level(problem.excitation, period, duration),
+            fragility=_mean_fragility(curves),
+            annual_rate=None,
+            probability=None,
+            years=None,
+            warnings=(*problem.warnings, *case_warnings),
+        )
+        if self.hazard is None:
+            return result
+        annual_rate, hazard_warnings = convolved(self.hazard, result.fragility)
+        log_rate = math.log(annual_rate) if annual_rate else -math.inf
+        return replace(
+            result,
+            annual_rate=annual_rate,
+            probability=float(probability(log_rate, duration=self.hazard.years)),
+            years=self.hazard.years,
+            warnings=(*result.warnings, *hazard_warnings),
+        )
+
+    def _correction(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Correction:
+        """Simulate the nominal building at its median level. Being linear, it shows every level."""
+        nominal = problem.evaluate(devices)
+        at_median = nominal.scaled(Curve.of(Analysis(nominal)).scale_at(0.5))
+        trials = Trials.of(
+            at_median.estimate(), at_median.limited.values, weighted=False, allowed_bias=0.005
+        )
+        work = Work(
+            function=partial(trials.capacities, problem.method.seed),
+            label="Simulating",
+            stored_as="capacities",
+            inputs=[problem, devices, trials.batch],
+            in_release_1=False,
+        )
+        batches = range(math.ceil(self.earthquakes / trials.batch))
+        capacities = np.concatenate(map_tasks(work, batches, self.workers))
+        return Curve.of(Analysis(at_median)).correction(capacities)
+
+
+def _stored_curve(problem: UncertainProblem, period: float, case: Case) -> tuple[Array, Array]:
+    """Return a case's curve against the level of the motion, whatever its own strength is."""
+    analysis = Analysis(problem.evaluate_case(replace(case, scale=1.0)))
+    curve = Curve.of(analysis)
+    level = own_level(case.excitation, period, known_duration(problem.duration))
+    return curve.scales * level, curve.log_counts
+
+
+def _mean_fragility(curves: list[Curve]) -> Fragility:
+    def mean_at(levels: Array) -> Array:
+        return np.maximum.accumulate(np.mean([curve(levels) for curve in curves], axis=0))
+
+    log_ends = np.log([curve.scales[[0, -1]] for curve in curves])
+    wide = np.exp(np.linspace(log_ends.min(), log_ends.max(), 4000))
+    first, last = np.searchsorted(mean_at(wide), [1e-30, 1 - 1e-12])
+    levels = np.geomspace(wide[max(first - 1, 0)], wide[min(last, len(wide) - 1)], 300)
+    chances = mean_at(levels)
 
     middle = (chances > 0.02) & (chances < 0.98)
-    dispersion, log_median = np.polyfit(ndtri(chances[middle]), np.log(levels[middle]), 1)
-    fragility = Fragility(levels, chances, LognormalFragility(math.exp(log_median), dispersion))
-    rate, more = hazard._convolved(fragility) if hazard else (None, [])
-    return Risk(
-        devices=devices,
-        measure=measure,
-        own_level=own_level(problem.excitation, period, duration),
-        fragility=fragility,
-        annual_rate=rate,
-        probability=-math.expm1(-(rate or 0) * hazard.years) if hazard else None,
-        years=hazard.years if hazard else None,
-        warnings=(*problem._notes, *notes, *more),
-    )
+    dispersion, log_median = np.polyfit(ndtri(chances[middle]), np.log(levels[middle]), deg=1)
+    lognormal = LognormalFragility(median=math.exp(log_median), dispersion=dispersion)
+    return Fragility(intensity=levels, probability=chances, lognormal=lognormal)
 
 
-def _correction(
-    problem: Problem, devices: tuple[Device, ...], count: int, workers: Workers
-) -> tuple[Array, Array]:
-    """Simulate the nominal building at its median level. Being linear, it shows every level."""
-    assert problem.limits is not None
-    median = Curve.of(problem.analyse(devices)).scale_at(0.5)
-    analysis = replace(problem, limits=problem.limits._over(median)).analyse(devices)
-    trials = Trials.of(analysis, analysis.known_duration(), 0.005, None, weighted=False)
-    task, batches = (
-        partial(trials.capacities, problem.method.seed),
-        range(-(-count // trials.batch)),
-    )
-    found = workers._map(task, batches, "Simulating")
-    return Curve.of(analysis).correction(np.concatenate(found))
-
-
-def _cases(
-    problem: Problem, devices: tuple[Device, ...], count: int
-) -> tuple[list[Case], list[str]]:
-    """Return the possible samples of the uncertain parameters, or else the one case."""
-    base = problem.case(devices)
-    if problem.uncertainty is None:
-        return [base], []
-    space = Space(problem.uncertainty, base)
-    samples = space.samples(space.points(problem.uncertainty.samples or count, problem.method.seed))
-    cases, causes = [], []
-    for row in range(len(samples)):
-        try:
-            cases.append(samples.case(base, row))
-        except InputError as error:
-            causes.append(f"samples are impossible and left out; the first because {error}")
-    if not cases:
-        raise InputError(f"all {causes[0]}")
-    return cases, space.notes + [f"{len(causes)} {cause}" for cause in causes[:1]]
-
-
-def _curve(problem: Problem, period: float, case: Case) -> tuple[Array, Array]:
-    analysis = problem.on(case).analyse(case.devices)
-    curve, duration = Curve.of(analysis), analysis.known_duration()
-    return curve.scales * own_level(case.excitation, period, duration), curve.log_counts
-
-
-def _large_drifts(problem: Problem, result: Risk) -> list[str]:
+def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     """Warn if the storeys drift further, at the median level of failure, than most stay linear."""
+    duration = known_duration(problem.duration)
     drifts = replace(problem, limits=Limits(drift=1.0)).assess(result.devices).responses
+    peaks = [
+        drift.median_peak(duration) or (drift.mean or 0) + (drift.std or 0) for drift in drifts
+    ]
     heights = problem.structure.heights
-    peaks = np.array(
-        [r.median_peak(problem.duration or 1) or (r.mean or 0) + (r.std or 0) for r in drifts]
-    )
-    largest = (peaks / (_USUAL_HEIGHT if heights is None else heights)).max()
-    ratio = largest * result.fragility.lognormal.median / result.own_level
-    assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)" if heights is None else ""
-    message = (
+    assumed = ""
+    if heights is None:
+        heights = np.array(_USUAL_HEIGHT)
+        assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)"
+    to_median = result.fragility.lognormal.median / result.own_level
+    ratio = np.divide(peaks, heights).max() * to_median
+    if ratio <= _LARGE_DRIFT_RATIO:
+        return []
+    return [
         f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}, but the structure is "
         "taken as linear, and most yield sooner: check with a nonlinear model"
-    )
-    return [message] * bool(ratio > _LARGE_DRIFT)
-
-
-def peak_demands(
-    structure: Structure,
-    excitation: Excitation | None,
-    devices: Devices = None,
-    *,
-    count: int = 1000,
-    level: float | None = None,
-    measure: str = "PGA",
-    duration: float | None = None,
-    uncertainty: Uncertainty | None = None,
-    limits: Limits | None = None,
-    seed: int = 0,
-    jobs: Jobs = None,
-    progress: bool = False,
-) -> Demands:
-    """Return the floors' peak responses in simulated earthquakes.
-
-    Args:
-        count: How many earthquakes.
-        level, measure: The strength, in m/s^2, to scale the motion to. By default, as it is.
-        uncertainty: If given, the earthquakes are shared among 64 of its samples.
-        limits: Needed only if `uncertainty` names one.
-        structure, excitation, devices, duration, jobs, progress: As for `assess`.
-    """
-    problem = Problem(
-        structure, excitation, limits, FIRST_PASSAGE, Method(seed=seed), uncertainty, duration
-    )
-    installed = as_devices(devices)
-    duration = problem.analyse(installed).known_duration()
-    cases, notes = _cases(problem, installed, 64)
-    if level is not None:
-        own = partial(own_level, period=measure_period(measure), duration=duration)
-        cases = [c._replace(scale=positive("level", level) / own(c.excitation)) for c in cases]
-    groups = min(max(len(cases), -(-whole("count", count, 1) // 256)), count)
-    tasks = [(cases[i % len(cases)], i, len(range(i, count, groups))) for i in range(groups)]
-    workers = Workers._of(jobs, progress)
-    found = workers._map(partial(simulated_peaks, duration, seed), tasks, "Simulating")
-    warn(notes)
-    return Demands({name: np.concatenate([part[name] for part in found]) for name in found[0]})
+    ]

@@ -1,7 +1,6 @@
 """Many assessments at once: arrays of parameters in, arrays out."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,18 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative
-from tmdi._runtime.workers import Jobs, Workers
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.assessment.problem import DEFAULT_METHOD, FIRST_PASSAGE, Problem
-from tmdi.design.objectives import FirstPassage, Objective
-from tmdi.errors import InputError, UnboundedError, warn
+from tmdi.assessment.corrections import was_solved_well
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
-from tmdi.reliability.crossing import LOWEST_TRUSTED_BARRIER, believed
+from tmdi.reliability.estimator import probability
+from tmdi.reliability.formula import batch_warnings
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.ensemble import Ensemble
+from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER
+from tmdi.uncertainty.ensemble import Ensemble, Values
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples, full_name, nominal_values
 
 if TYPE_CHECKING:
@@ -55,14 +59,10 @@ class Batch(Tabular):
         return ~np.isnan(self.log_objective)
 
     def failure_probability(self, duration: float) -> Array:
-        """Return the chance of failure in so many seconds: a transient excitation's own duration.
-
-        Where the formula fails, at very strong shaking, this still goes to 1.
-        """
+        """Return the chance of failure in so many seconds: for transient shaking, its duration."""
         if np.isnan(self.barrier[self.ok]).any():
             raise InputError("a failure probability needs the first-passage objective")
-        rates = np.exp(believed(self.log_objective, self.log_alone))
-        return -np.expm1(-rates * non_negative("duration", duration))
+        return probability(self.log_objective, non_negative("duration", duration))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return a row a sample."""
@@ -95,82 +95,98 @@ def assess_batch(
             whatever does not vary.
         jobs, progress: As for `optimise`.
     """
-    problem, installed = (
-        Problem(structure, excitation, limits, objective, method),
-        as_devices(devices),
-    )
-    known, values = nominal_values(problem.case(installed)), {}
+    problem = UncertainProblem(structure, excitation, limits, objective=objective, method=method)
+    installed = as_devices(devices)
+    samples = _given_samples(parameters, nominal_values(problem.case(installed)), structure)
+    batch = evaluate(problem, installed, samples, as_workers(jobs, progress=progress))
+    if batch.errors:
+        first = next(iter(batch.errors.values()))
+        warn([f"{len(batch.errors)} samples failed; the first because {first}"])
+    warn([*batch_warnings(batch.barrier), *problem.warnings])
+    return batch
+
+
+def _given_samples(
+    parameters: Mapping[str, ArrayLike], known: dict[str, Array], structure: Structure
+) -> Samples:
+    values = {}
     for name in list(parameters):
         key = full_name(name, known)
         try:
-            values[key] = column = np.array(parameters[name], float)
+            column = np.array(parameters[name], float)
         except (TypeError, ValueError):
             raise InputError(f"the samples of {name} must be an array of numbers") from None
-        listed = (
-            known[key].size if known[key].ndim else structure.floor_count * key.startswith("limits")
-        )
-        if column.ndim == 2 and not listed and column.shape[1] == 1:
-            values[key] = column[:, 0]
-        elif column.ndim != 1 and column.shape[1:] != (listed,):
-            raise InputError(
-                f"the samples of {name} have the shape {column.shape}: give a row a sample"
-                + f", of 1 or {listed} values" * bool(listed)
-            )
-    if len({len(column) for column in values.values()}) != 1 or not len(column):
+        width = None
+        if known[key].ndim:
+            width = known[key].size
+        elif key.startswith("limits"):
+            width = structure.floor_count
+        if width is None and column.shape[1:] == (1,):
+            column = column[:, 0]
+        if column.ndim != 1 and column.shape[1:] != (width,):
+            mend = "give a row a sample"
+            if width is not None:
+                mend += f", of 1 or {width} values"
+            raise InputError(f"the samples of {name} have the shape {column.shape}: {mend}")
+        values[key] = column
+    counts = {len(column) for column in values.values()}
+    if len(counts) != 1 or counts == {0}:
         raise InputError("give at least one parameter, and the same number of samples of each")
-    found = evaluate(
-        problem, installed, Samples(values, relative=False), Workers._of(jobs, progress)
+    return Samples(values, relative=False)
+
+
+def in_parts(samples: Samples, structure: Structure) -> list[Samples]:
+    """Return the samples in parts that each take a bounded amount of memory."""
+    size = int(np.clip(2e6 // structure.floor_count**2, 1, 256))
+    return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
+
+
+def joined(parts: Sequence[Batch | Values]) -> Batch:
+    errors: dict[int, str] = {}
+    first = 0
+    for part in parts:
+        errors |= {first + row: cause for row, cause in part.errors.items()}
+        first += len(part.log_objective)
+    return Batch(
+        log_objective=np.concatenate([part.log_objective for part in parts]),
+        log_alone=np.concatenate([part.log_alone for part in parts]),
+        barrier=np.concatenate([part.barrier for part in parts]),
+        errors=errors,
     )
-    notes = []
-    if found.errors:
-        notes.append(
-            f"{len(found.errors)} samples failed; the first because "
-            f"{next(iter(found.errors.values()))}"
-        )
-    if strong := np.count_nonzero(found.barrier < LOWEST_TRUSTED_BARRIER):
-        notes.append(
-            f"in {strong} samples a limit is under two standard deviations, "
-            "where the rate is unreliable"
-        )
-    warn(notes)
-    return found
 
 
 def evaluate(
-    problem: Problem, devices: tuple[Device, ...], samples: Samples, workers: Workers
+    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples, workers: Workers
 ) -> Batch:
-    size = int(np.clip(2e6 // problem.structure.floor_count**2, 1, 256))
-    parts = [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
-    done = workers._map(partial(_part, problem, devices), parts, "Sampling")
-    columns = zip(*((one.log_objective, one.log_alone, one.barrier) for one in done), strict=True)
-    errors = {k * size + i: cause for k, one in enumerate(done) for i, cause in one.errors.items()}
-    log_objective, log_alone, barrier = map(np.concatenate, columns)
-    return Batch(log_objective, log_alone, barrier, errors)
+    work = Work(
+        function=partial(_evaluate_part, problem, devices),
+        label="Sampling",
+        stored_as="_part",
+        inputs=[problem, devices],
+        still_right=partial(_still_right, problem, devices),
+    )
+    return joined(map_tasks(work, in_parts(samples, problem.structure), workers))
 
 
-def _part(problem: Problem, devices: tuple[Device, ...], samples: Samples) -> Batch:
-    return evaluate_ensemble(problem, devices, Ensemble(problem.case(devices), samples))
+def _evaluate_part(
+    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples
+) -> Batch:
+    return joined([Ensemble(problem, samples).values(devices)])
 
 
-def evaluate_ensemble(problem: Problem, devices: tuple[Device, ...], ensemble: Ensemble) -> Batch:
-    """Take the compiled loop where it applies, and each other sample by itself."""
-    rated, errors = isinstance(problem.objective, FirstPassage), {}
-    analysis = problem.analyse(devices)
-    if rated and not analysis.limited[0]:
-        analysis.crossings  # noqa: B018  It says what is missing.
-    table = ensemble.rates(analysis) if rated else np.full((3, len(ensemble.samples)), np.nan)
-    for row in np.flatnonzero(np.isnan(table[0])).tolist():
-        try:
-            case = ensemble.samples.case(problem.case(devices), row)
-            own = problem.on(case).analyse(case.devices)
-            if rated:
-                found = own.crossings_at(case.scale)
-                table[:, row] = found.log_rate, found.log_alone, found.barriers.min()
-            else:
-                power = problem.objective._power
-                table[0, row] = problem.objective._log_value(own) + power * math.log(case.scale)
-        except UnboundedError:
-            table[:, row] = math.inf, math.inf, 0 if rated else math.nan
-        except InputError as error:
-            errors[row] = str(error)
-    return Batch(table[0], table[1], table[2], errors)
+def _still_right(
+    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples, saved: Batch
+) -> bool:
+    if (saved.barrier < LOWEST_TRUSTED_BARRIER).any() or (
+        saved.log_objective < saved.log_alone
+    ).any():
+        return False
+    # The annual rate takes in every strength of shaking, and so every barrier.
+    if problem.objective.uses_limits and not problem.objective.is_failure_rate:
+        return False
+    nominal = nominal_values(problem.case(devices))
+    for key, column in samples.values.items():
+        usual = 1.0 if samples.relative and key.startswith("device") else nominal[key].mean()
+        if not ((column >= usual / 10) & (column <= usual * 10)).all():
+            return False  # Such a sample may be stiff, though the nominal system is not.
+    return was_solved_well(problem, devices)

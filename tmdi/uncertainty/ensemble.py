@@ -1,113 +1,156 @@
-"""Many samples' failure rates in one compiled loop, where the fastest route applies."""
+"""The objective of many samples: in one compiled loop where the fastest solver applies."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi.assessment.analysis import Analysis
-from tmdi.errors import InputError
-from tmdi.models.damping import ClassicalDamping, as_damping
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.wiring import braced_network
-from tmdi.reliability.crossing import formula
-from tmdi.reliability.rates import many_rates
-from tmdi.response.coupled import filter_modes, unit_factors
-from tmdi.response.secular import Frame
-from tmdi.uncertainty.samples import Case, Samples, varied_excitation
+from tmdi.assessment.evaluation import Evaluation
+from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.base import Excitation
+from tmdi.models.device import Device
+from tmdi.models.signals import SignalTable
+from tmdi.models.structure import stacked
+from tmdi.models.system import Building, System, element_values
+from tmdi.reliability.limits import sampled_limits
+from tmdi.response.solvers.routes import ROUTES, SECULAR
+from tmdi.response.solvers.secular.residues import Filters
+from tmdi.response.solvers.secular.solver import Arrays, arrays_of, filter_modes, stacked_filters
+from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.samples import Samples, row_of
+
+_MOST_GROWTH = 1e3
+"""An element that grows by more than this may need the wiring of a stiff one."""
+
+
+class Values(NamedTuple):
+    """The fields of a `Batch`."""
+
+    log_objective: Array
+    log_alone: Array
+    barrier: Array
+    errors: dict[int, str]
+
+
+class _Frames(NamedTuple):
+    arrays: Arrays
+    possible: Array | bool
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Samples of a case. What does not depend on the devices is worked out once."""
+    """Samples of a problem. What does not depend on the devices' values is worked out once."""
 
-    base: Case
+    problem: UncertainProblem
     samples: Samples
+    _frames: dict[SignalTable, _Frames | None] = field(default_factory=dict)
 
-    def rates(self, analysis: Analysis) -> Array:
-        """Return `many_rates` for the analysis's devices, with NaN where it does not apply."""
-        count, coupled = len(self.samples), analysis.coupled(self.base.excitation)
-        structure, varied = analysis.structure, self.samples.of("structure")
-        lossy = any(name.endswith("loss_factor") for name in self.samples.values)
-        if coupled is None or lossy or (varied and self._frames is None):
-            return np.full((3, count), np.nan)
-        frames = self._frames or Frame(*(part[None] for part in coupled.frame))
-
-        columns = []
-        for number, device in enumerate(analysis.devices, 1):
-            own = self.samples.of_device(device, number)
-            parameters = (part.parameter for part in braced_network(device))
-            columns += [own.get(name, np.full(count, getattr(device, name))) for name in parameters]
-        values = np.array(columns).reshape(-1, count).T.copy()
-        sources, levels = self._sources
-        limits = np.tile(analysis.limited[1], (count, 1))
-        for family, column in self.samples.of("limits").items():
-            for i, signal in enumerate(analysis.signals[row] for row in analysis.rows):
-                if signal.family == family:
-                    limits[:, i] = (
-                        column
-                        if column.ndim == 1
-                        else column[:, (signal.place - 1) % column.shape[1]]
-                    )
-        limits /= levels[:, None] * unit_factors(structure, analysis.wiring, analysis.rows)
-
-        # A part that is zero in one and not in the other changes the wiring.
-        possible = (np.sign(values) == np.sign(analysis.values)).all(axis=1) & (levels > 0)
-        possible &= (limits > 0).all(axis=1) & np.isfinite(limits).all(axis=1)
-        for column in varied.values():
-            possible &= (np.isfinite(column) & (column > 0)).reshape(count, -1).all(axis=1)
-        possible &= varied.get("damping", 0) < 1
-        given = values / structure.total_mass, sources, np.where(possible[:, None], limits, 1.0)
-        rule = formula(analysis.method, len(analysis.rows))
-        return np.where(possible, many_rates(frames, coupled.layout, *given, *rule), np.nan)
-
-    @cached_property
-    def _frames(self) -> Frame | None:
-        frame, varied = self.base.structure, self.samples.of("structure")
-        if not varied or not isinstance(frame, ShearFrame) or "heights" in varied:
-            return None
-        if not isinstance(rule := as_damping(frame.damping), ClassicalDamping):
-            return None
-        count, n = len(self.samples), frame.floor_count
-
-        def storeys(name: str) -> Array:
-            values = varied[name].reshape(count, -1) if name in varied else getattr(frame, name)
-            return np.where(np.isfinite(values) & (values > 0), values, 1.0) * np.ones((count, n))
-
-        roots, springs = np.sqrt(storeys("masses")), np.sqrt(storeys("stiffnesses"))
-        strains = (np.eye(n) - np.eye(n, k=-1)) * springs[:, :, None] / roots[:, None]
-        squares, vectors = np.linalg.eigh(strains.transpose(0, 2, 1) @ strains)
-        frequencies, unit = np.sqrt(np.abs(squares)), frame.total_mass**0.5
-        ratio = np.reshape(varied.get("damping", rule.ratio), (-1, 1))
-        return Frame(
-            squares,
-            dampings=2 * ratio * rule._shape(frequencies) * frequencies,
-            loads=np.einsum("si,sij->sj", roots, vectors) / unit,
-            shapes=np.ascontiguousarray(vectors * unit / roots[:, :, None]),
+    def values(self, devices: tuple[Device, ...]) -> Values:
+        count = len(self.samples)
+        found = Values(
+            log_objective=np.full(count, np.nan),
+            log_alone=np.full(count, np.nan),
+            barrier=np.full(count, np.nan),
+            errors={},
         )
+        nominal = self.problem.evaluate(devices)
+        if self.problem.objective.is_failure_rate:
+            nominal.check_limits()
+            self._fill_at_once(nominal, found)
+        for row in np.flatnonzero(np.isnan(found.log_objective)).tolist():
+            self._fill_one(devices, row, found)
+        return found
+
+    def _fill_one(self, devices: tuple[Device, ...], row: int, found: Values) -> None:
+        objective = self.problem.objective
+        try:
+            case = self.samples.case(self.problem.case(devices), row)
+            evaluation = self.problem.evaluate_case(case)
+            found.log_objective[row] = objective.log_value(Analysis(evaluation))
+            if objective.is_failure_rate:
+                crossings = evaluation.estimate().crossings
+                found.log_alone[row] = crossings.log_alone[0]
+                found.barrier[row] = crossings.barriers.min()
+        except UnboundedError:
+            found.log_objective[row] = found.log_alone[row] = math.inf
+            if objective.is_failure_rate:
+                found.barrier[row] = 0
+        except InputError as error:
+            found.errors[row] = str(error)
+
+    def _fill_at_once(self, nominal: Evaluation, found: Values) -> None:
+        """Fill in the samples that the fastest solver can vouch for."""
+        system = nominal.system
+        excitation = nominal.excitation
+        if excitation is None or excitation.transient or SECULAR not in ROUTES[nominal.route]:
+            return
+        values = self._element_values(system)
+        if not SECULAR.suits(system) or values.dtype.kind == "c":
+            return
+        table = system.outputs(nominal.limited.names)
+        if table not in self._frames:
+            self._frames[table] = self._frames_of(system, table)
+        frames = self._frames[table]
+        if frames is None or np.isnan(self._filters.levels).all():
+            return
+
+        limits = sampled_limits(nominal.limited, self.samples.of("limits"), len(values))
+        statistics, solved = SECULAR.solve_samples(frames.arrays, values, self._filters)
+        # A part that is zero in one and not in the other changes the wiring.
+        same_wiring = (np.sign(values) == np.sign(system.values)).all(axis=1)
+        same_wiring &= (values <= _MOST_GROWTH * system.values).all(axis=1)
+        has_limits = ((limits > 0) & np.isfinite(limits)).all(axis=1)
+        has_shaking = (self._filters.levels > 0) & np.isfinite(self._filters.levels)
+        right = solved & frames.possible & same_wiring & has_limits & has_shaking
+        if not right.any():
+            return
+        rows = slice(None) if right.all() else right
+        crossings = nominal.formula.crossings(statistics.of_samples(rows), limits[rows])
+        found.log_objective[rows] = crossings.log_rate
+        found.log_alone[rows] = crossings.log_alone
+        found.barrier[rows] = crossings.barriers.min(axis=1)
+
+    def _element_values(self, system: System) -> Array:
+        """Return the value of every device's elements, a row a sample."""
+        columns = []
+        for number, device in enumerate(system.devices, start=1):
+            columns += element_values(device, self.samples.of_device(device, number))
+        values = np.empty((len(self.samples), len(columns)), np.result_type(float, *columns))
+        for element, column in enumerate(columns):
+            values[:, element] = column
+        return values
+
+    def _frames_of(self, system: System, table: SignalTable) -> _Frames | None:
+        building = system.building
+        possible: Array | bool = True
+        if changes := self.samples.of("structure"):
+            stack = stacked(system.structure, changes)
+            if stack is None:
+                return None
+            structures, possible = stack
+            building = Building.of(structures, system.wiring.attached)
+        arrays = arrays_of(building, system.wiring, table, system.structure.total_mass)
+        return arrays and _Frames(arrays, possible)
 
     @cached_property
-    def _sources(self) -> tuple[Array, Array]:
-        """The filters' modes, padded with poles that nothing excites, and each sample's level."""
-        excitation = self.base.excitation
-        assert excitation is not None
+    def _filters(self) -> Filters:
+        excitation = self.problem.excitation
         scale, shape = self.samples.shaking(excitation)
-        found = []
-        for row in range(len(scale) if shape else 1):
-            try:
-                found.append(
-                    filter_modes(
-                        varied_excitation(excitation, {n: c[row] for n, c in shape.items()})
-                    )
-                )
-            except InputError:
-                found.append(None)
-        width = max((one[0].shape[1] for one in found if one), default=1)
-        sources = np.zeros((len(found), 2, width), complex)
-        sources[:, 0] = -(1 + 1j) * np.arange(1, width + 1)
-        for source, one in zip(sources, found, strict=True):
-            if one:
-                source[:, : one[0].shape[1]] = one[0]
-        levels = scale * [one[1] if one else np.nan for one in found]
-        return sources, np.where(levels > 0, levels, np.nan)
+        distinct = len(scale) if shape else 1
+        filters = stacked_filters(
+            [self._filter(excitation, row_of(shape, row)) for row in range(distinct)]
+        )
+        return filters._replace(levels=filters.levels * scale)
+
+    def _filter(self, excitation: Excitation | None, changes: dict[str, float]) -> Filters | None:
+        if excitation is None:
+            return None
+        try:
+            varied = excitation.varied(changes) if changes else excitation
+            return filter_modes(varied, self.problem.structure.load_patterns[0])
+        except InputError:
+            return None

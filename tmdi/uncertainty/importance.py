@@ -30,22 +30,21 @@ def effective_count(log_terms: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Tilt:
+class ImportanceDensity:
     """Unit normal distributions about `centres`, with these `shares` of the moved samples."""
 
     centres: Array
     shares: Array
 
     @classmethod
-    def none(cls, dimensions: int) -> "Tilt":
+    def unmoved(cls, dimensions: int) -> "ImportanceDensity":
         return cls(np.zeros((1, dimensions)), np.ones(1))
 
     @classmethod
-    def from_probes(cls, points: Array, logs: Array) -> "Tilt":
+    def from_probes(cls, points: Array, logs: Array) -> "ImportanceDensity":
         """Start with a centre at the origin, and one on each axis that adds most to the mean."""
-        heights = (np.nan_to_num(logs, nan=-1e9) - (points**2).sum(axis=1) / 2).reshape(
-            -1, len(_REACH)
-        )
+        log_densities = -(points**2).sum(axis=1) / 2
+        heights = (np.nan_to_num(logs, nan=-1e9) + log_densities).reshape(-1, len(_REACH))
         best = heights.argmax(axis=1) + len(_REACH) * np.arange(len(heights))
         order = heights.max(axis=1).argsort(kind="stable")[::-1][:_MOST_CENTRES]
         centres = np.vstack([np.zeros(points.shape[1]), points[best[order]]])
@@ -61,16 +60,17 @@ class Tilt:
         z[1::2] += self.centres[picks]
         return z, math.log(2) - np.logaddexp(0, logsumexp(self._log_ratios(z), axis=1))
 
-    def moved(self, z: Array, log_weights: Array, logs: Array) -> "Tilt":
+    def moved(self, z: Array, log_weights: Array, logs: Array) -> "ImportanceDensity":
         """Move each centre to the mean of the samples that it accounts for."""
         for power in 0.7 ** np.arange(60):  # Aim at a flatter target while few samples carry it.
-            if effective_count(terms := log_weights + power * logs) > len(z) / 16:
+            terms = log_weights + power * logs
+            if effective_count(terms) > len(z) / 16:
                 break
         parts = softmax(self._log_ratios(z), axis=1) * softmax(terms)[:, None]
         totals = parts.sum(axis=0)
         inertia = 1 / effective_count(terms) * z.shape[1] / 4  # It holds poorly seen centres still.
         centres = (parts.T @ z + inertia * self.centres) / (totals[:, None] + inertia)
-        return Tilt(centres, 0.6 * totals + 0.4 * self.shares)
+        return ImportanceDensity(centres, 0.6 * totals + 0.4 * self.shares)
 
     def _log_ratios(self, z: Array) -> Array:
         sizes = (self.centres**2).sum(axis=1)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 from typing import TypeVar
 
@@ -11,32 +12,52 @@ from scipy.special import logsumexp, ndtri, softmax
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import Workers
-from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment, Spread
-from tmdi.design.objectives import FirstPassage
 from tmdi.errors import InputError
 from tmdi.models.device import Device
-from tmdi.reliability.crossing import believed
-from tmdi.uncertainty.batch import Batch, evaluate, evaluate_ensemble
+from tmdi.reliability.estimator import log_probability
+from tmdi.uncertainty.batch import Batch, evaluate, in_parts, joined
 from tmdi.uncertainty.ensemble import Ensemble
-from tmdi.uncertainty.importance import Tilt, effective_count, probes
-from tmdi.uncertainty.scatter import REPLICATES, Space
+from tmdi.uncertainty.importance import ImportanceDensity, effective_count, probes
+from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.scatter import REPLICATES
+from tmdi.uncertainty.variables import NormalVariables
 
 Result = TypeVar("Result", bound=Assessment)
 
-_ADAPTING, _SEARCHING, _CHECKING, _SENSING = range(4)
 _LEVELS = np.array([0.01, *np.arange(5, 100, 5) / 100, 0.99])
-_WANTED_ERROR, _MOST_SAMPLES = 0.02, 2**14
+_WANTED_ERROR = 0.02
+_FIRST_SAMPLES = 1024
+_MOST_SAMPLES = 2**14
+_SEARCH_SAMPLES = 256
+_MOST_ADAPTATIONS = 6
 
 
-@dataclass(frozen=True, eq=False)
+class _Stream(IntEnum):
+    """Each use of random numbers has its own, so that a design is checked on fresh samples."""
+
+    ADAPTING = 0
+    SEARCHING = 1
+    CHECKING = 2
+    SENSING = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Draw:
-    """Possible samples: their points, and the logarithms of their weights and of their values."""
+    """The possible ones among some samples.
+
+    Attributes:
+        z: Their standard normal variables.
+        log_weights, logs: The logarithms of their weights, and of what is averaged.
+        replicates: Which independent set each belongs to.
+        batch: All the samples' results.
+        impossible: The probability of the others.
+    """
 
     z: Array
     log_weights: Array
     logs: Array
-    groups: Array
+    replicates: Array
     batch: Batch
     impossible: float
 
@@ -45,99 +66,95 @@ class Draw:
         return float(logsumexp(self.log_weights + self.logs) - logsumexp(self.log_weights))
 
     @property
+    def probabilities(self) -> Array:
+        return np.exp(self.log_weights - logsumexp(self.log_weights))
+
+    @property
     def shares(self) -> Array:
         """Each sample's share of the mean."""
         terms = np.nan_to_num(self.log_weights + self.logs, neginf=-1e300, posinf=1e300)
         return np.exp(terms - logsumexp(terms))
 
     @property
+    def effective_samples(self) -> float:
+        return effective_count(self.log_weights + self.logs.clip(-1e300, 1e300))
+
+    @property
     def relative_error(self) -> float:
         """From the scatter between replicates, and never less than the largest sample's share."""
-        parts = self.shares - np.exp(self.log_weights - logsumexp(self.log_weights))
-        sums = np.bincount(self.groups, parts, REPLICATES).reshape(-1, 2)
+        excess = self.shares - self.probabilities
+        # Alternate replicates are moved and unmoved, so each kind is compared among itself.
+        sums = np.bincount(self.replicates, weights=excess, minlength=REPLICATES).reshape(-1, 2)
         between = math.sqrt(len(sums) * sums.var(axis=0, ddof=1).sum())
         # Student's factor for six degrees of freedom keeps two such errors a 95 % interval.
-        return max(1.22 * between, float(parts.max()))
+        return max(1.22 * between, float(excess.max()))
+
+    @property
+    def quantiles(self) -> dict[float, float]:
+        order = self.logs.argsort()
+        places = np.cumsum(self.probabilities[order]).searchsorted(_LEVELS)
+        values = np.exp(self.logs[order][places])
+        return dict(zip(_LEVELS.round(2).tolist(), values.tolist(), strict=True))
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = []
+        if self.batch.errors:
+            first = next(iter(self.batch.errors.values()))
+            warnings.append(
+                f"{100 * self.impossible:.2g} % of the cases are impossible and left out, which "
+                f"truncates the distributions; the first because {first}"
+            )
+        if self.relative_error > 0.1 or self.effective_samples < min(30, len(self.z) / 8):
+            warnings.append(
+                f"about {self.effective_samples:.0f} samples make up the mean, whose error is "
+                f"{100 * self.relative_error:.0f} % or more: raise `samples`"
+            )
+        return warnings
 
 
 class Sampler:
     """Draws samples of a problem with given devices."""
 
-    def __init__(self, problem: Problem, devices: tuple[Device, ...], workers: Workers) -> None:
-        assert problem.uncertainty is not None
-        self.problem, self.devices, self.workers = problem, devices, workers
-        self.count, self.seed = problem.uncertainty.samples, problem.method.seed
-        self.space = Space(problem.uncertainty, problem.case(devices))
-        self.rated = isinstance(problem.objective, FirstPassage)
-        if self.rated and problem.duration is None:
+    def __init__(
+        self, problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
+    ) -> None:
+        if problem.uncertainty is None:
+            raise InputError("this job needs uncertain parameters: give the uncertainty")
+        self.problem = problem
+        self.devices = devices
+        self.workers = workers
+        self.wanted_count = problem.uncertainty.samples
+        self.variables = NormalVariables(problem.uncertainty, problem.case(devices))
+        if problem.objective.is_failure_rate and problem.duration is None:
             raise InputError("a mean failure probability needs the duration of shaking: give it")
 
-    def logs(self, batch: Batch) -> Array:
+    def averaged(self, log_objective: Array) -> Array:
         """Return the logarithm of what is averaged: a failure probability, or another objective."""
-        if not self.rated:
-            return batch.log_objective
-        return log_probability(
-            believed(batch.log_objective, batch.log_alone), self.problem.duration or 0
-        )
-
-    def draw(self, tilt: Tilt, count: int, *stream: int) -> Draw:
-        z, log_weights = tilt.applied(self.space.points(count, self.seed, *stream, spare=1))
-        batch = evaluate(self.problem, self.devices, self.space.samples(z), self.workers)
-        if not (ok := batch.ok).any():
-            raise InputError(f"every sample is impossible; the first because {batch.errors[0]}")
-        groups = np.arange(len(z)) % REPLICATES
-        return Draw(
-            z[ok],
-            log_weights[ok],
-            self.logs(batch)[ok],
-            groups[ok],
-            batch,
-            float(softmax(log_weights)[~ok].sum()),
-        )
-
-    @cached_property
-    def tilt(self) -> Tilt:
-        """Where the samples are moved to: nowhere, if plain ones make up the mean evenly."""
-        points = probes(len(self.space.labels))
-        logs = self.logs(
-            evaluate(self.problem, self.devices, self.space.samples(points), self.workers)
-        )
-        if (
-            not np.isfinite(logs).any()
-            or (logs == math.inf).any()
-            or np.ptp(logs[np.isfinite(logs)]) < 3
-        ):
-            return Tilt.none(points.shape[1])
-        tilt = Tilt.from_probes(points, logs)
-        for attempt in range(6):
-            draw = self.draw(tilt, 256, _ADAPTING, attempt)
-            tilt = tilt.moved(draw.z, draw.log_weights, draw.logs)
-            if effective_count(draw.log_weights + draw.logs) > 64:
-                break
-        return tilt
+        if self.problem.objective.is_failure_rate and self.problem.duration:
+            return log_probability(log_objective, self.problem.duration)
+        return log_objective
 
     def checked(self, error: float = _WANTED_ERROR) -> Draw:
         """Return fresh samples: the number asked for, or enough for this relative error."""
-        tilt, count = self.tilt, self.count or 1024
+        count = self.wanted_count or _FIRST_SAMPLES
         while True:
-            draw = self.draw(tilt, count, _CHECKING)
-            if self.count or count >= _MOST_SAMPLES or not draw.relative_error > error:
+            draw = self._draw(self._density, count, _Stream.CHECKING)
+            if self.wanted_count or count >= _MOST_SAMPLES or not draw.relative_error > error:
                 return draw
             count *= 4
 
     def mean_objective(self, count: int | None = None) -> Callable[[tuple[Device, ...]], Array]:
         """Return the logarithm of the mean as a function of the devices, on common samples."""
-        tilt = self.tilt
-        z, log_weights = tilt.applied(
-            self.space.points(count or self.count or 256, self.seed, _SEARCHING, spare=1)
-        )
-        ensemble = Ensemble(self.problem.case(self.devices), self.space.samples(z))
+        count = count or self.wanted_count or _SEARCH_SAMPLES
+        z, log_weights = self._density.applied(self._points(count, _Stream.SEARCHING))
+        parts = in_parts(self.variables.samples(z), self.problem.structure)
+        ensembles = [Ensemble(self.problem, part) for part in parts]
 
         def log_mean(devices: tuple[Device, ...]) -> Array:
-            batch = evaluate_ensemble(self.problem, devices, ensemble)
-            return np.array(
-                [logsumexp((log_weights + self.logs(batch))[batch.ok]) - math.log(len(z))]
-            )
+            batch = joined([ensemble.values(devices) for ensemble in ensembles])
+            terms = log_weights + self.averaged(batch.log_objective)
+            return np.array([logsumexp(terms[batch.ok]) - math.log(len(z))])
 
         return log_mean
 
@@ -146,68 +163,79 @@ class Sampler:
         from scipy import stats
 
         def outputs(chances: Array) -> Array:
-            samples = self.space.samples(ndtri(chances.T.clip(1e-12, 1 - 1e-12)))
-            logs = self.logs(evaluate(self.problem, self.devices, samples, self.workers))
+            logs = self.averaged(self._at(ndtri(chances.T.clip(1e-12, 1 - 1e-12))).log_objective)
             if not np.isfinite(logs).all():
                 raise InputError(
                     "Sobol indices need every sample to be possible: use lognormal scatter"
                 )
             return np.array([logs, logs])  # SciPy cannot return indices of one output and variable.
 
-        labels, rng = self.space.labels, np.random.default_rng([self.seed, _SENSING])
-        count = 2 ** math.ceil(math.log2(self.count or 1024))
+        labels = self.variables.labels
         found = stats.sobol_indices(
-            func=outputs, n=count, dists=[stats.uniform()] * len(labels), rng=rng
+            func=outputs,
+            n=2 ** math.ceil(math.log2(self.wanted_count or _FIRST_SAMPLES)),
+            dists=[stats.uniform()] * len(labels),
+            rng=np.random.default_rng([self.problem.method.seed, _Stream.SENSING]),
         )
-        first, total = (
-            np.reshape(x, (2, -1))[0].tolist() for x in (found.first_order, found.total_order)
-        )
-        return dict(zip(labels, zip(first, total, strict=True), strict=True))
+        first_order = np.reshape(found.first_order, (2, -1))[0].tolist()
+        total = np.reshape(found.total_order, (2, -1))[0].tolist()
+        return dict(zip(labels, zip(first_order, total, strict=True), strict=True))
 
+    def _at(self, z: Array) -> Batch:
+        return evaluate(self.problem, self.devices, self.variables.samples(z), self.workers)
 
-def log_probability(log_rate: Array, duration: float) -> Array:
-    """Return the logarithm of 1 - exp(-rate duration), also where that underflows."""
-    log_count = log_rate + math.log(duration)
-    with np.errstate(invalid="ignore"):
-        return np.where(
-            log_count < -30, log_count, np.log(-np.expm1(-np.exp(log_count.clip(-30, 30))))
+    def _points(self, count: int, *stream: int) -> Array:
+        return self.variables.points(count, self.problem.method.seed, *stream, spare=1)
+
+    def _draw(self, density: ImportanceDensity, count: int, *stream: int) -> Draw:
+        z, log_weights = density.applied(self._points(count, *stream))
+        batch = self._at(z)
+        ok = batch.ok
+        if not ok.any():
+            raise InputError(f"every sample is impossible; the first because {batch.errors[0]}")
+        return Draw(
+            z=z[ok],
+            log_weights=log_weights[ok],
+            logs=self.averaged(batch.log_objective[ok]),
+            replicates=np.flatnonzero(ok) % REPLICATES,
+            batch=batch,
+            impossible=float(softmax(log_weights)[~ok].sum()),
         )
+
+    @cached_property
+    def _density(self) -> ImportanceDensity:
+        """Where the samples are moved to: nowhere, if plain ones make up the mean evenly."""
+        points = probes(len(self.variables.labels))
+        logs = self.averaged(self._at(points).log_objective)
+        finite = logs[np.isfinite(logs)]
+        if not len(finite) or (logs == math.inf).any() or np.ptp(finite) < 3:
+            return ImportanceDensity.unmoved(points.shape[1])
+        density = ImportanceDensity.from_probes(points, logs)
+        for attempt in range(_MOST_ADAPTATIONS):
+            draw = self._draw(density, _SEARCH_SAMPLES, _Stream.ADAPTING, attempt)
+            density = density.moved(draw.z, draw.log_weights, draw.logs)
+            if draw.effective_samples > _SEARCH_SAMPLES / 4:
+                break
+        return density
 
 
 def with_spread(
-    problem: Problem, result: Result, workers: Workers, *, sensitivity: bool = False
+    problem: UncertainProblem, result: Result, workers: Workers, *, sensitivity: bool = False
 ) -> Result:
     """Return the assessment with the distribution of its objective over fresh samples."""
     sampler = Sampler(problem, result.devices, workers)
-    draw, notes = sampler.checked(), sampler.space.notes
-    order, effective = (
-        draw.logs.argsort(),
-        effective_count(draw.log_weights + draw.logs.clip(-1e300, 1e300)),
-    )
-    weights = np.exp(draw.log_weights[order] - logsumexp(draw.log_weights))
-    quantiles = np.exp(draw.logs[order][np.cumsum(weights).searchsorted(_LEVELS)])
-    nominal = np.array(result.log_objective)
-    if sampler.rated:
-        nominal = log_probability(nominal, problem.duration or 0)
-    if errors := draw.batch.errors:
-        notes.append(
-            f"{100 * draw.impossible:.2g} % of the cases are impossible and left out, which "
-            f"truncates the distributions; the first because {next(iter(errors.values()))}"
-        )
-    if draw.relative_error > 0.1 or effective < min(30, len(draw.z) / 8):
-        notes.append(
-            f"about {effective:.0f} samples make up the mean, whose error is "
-            f"{100 * draw.relative_error:.0f} % or more: raise `samples`"
-        )
+    draw = sampler.checked()
+    log_nominal = float(sampler.averaged(np.array(result.log_objective)))
     spread = Spread(
         log_mean=draw.log_mean,
         standard_error=math.exp(draw.log_mean) * draw.relative_error,
-        of_probability=sampler.rated,
-        quantiles=dict(zip(_LEVELS.round(2).tolist(), quantiles.tolist(), strict=True)),
-        loss_index=math.exp(min(float(nominal) - draw.log_mean, 700)),
+        of_probability=problem.objective.is_failure_rate,
+        quantiles=draw.quantiles,
+        loss_index=math.exp(min(log_nominal - draw.log_mean, 700)),
         samples=len(draw.batch.ok),
-        effective_samples=effective,
+        effective_samples=draw.effective_samples,
         impossible=draw.impossible,
         sensitivity=sampler.sensitivity() if sensitivity else None,
     )
-    return replace(result, uncertainty=spread, warnings=(*result.warnings, *notes))
+    warnings = (*result.warnings, *sampler.variables.warnings, *draw.warnings)
+    return replace(result, uncertainty=spread, warnings=warnings)

@@ -1,26 +1,22 @@
 """The parameters that may vary from sample to sample, and each sample as library objects."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from tmdi._checks import Array, positive, suggestion
+from tmdi._runtime.fingerprint import Key
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation
-from tmdi.excitation.transient import Transient
-from tmdi.models.damping import ClassicalDamping, Damping, StoreyDamping, as_damping
-from tmdi.models.device import Device
-from tmdi.models.shear_frame import ShearFrame
+from tmdi.excitation.base import Excitation, strength_powers
+from tmdi.models.device import Device, values_with_brace
 from tmdi.models.structure import Structure
-from tmdi.reliability.limits import Limits
-
-SCALE = "excitation.scale"
-_AS_SCALE = {"excitation.rms": 1.0, "excitation.pga": 1.0, "excitation.intensity": 0.5}
+from tmdi.reliability.limits import Limits, given_limits
 
 
-class Case(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Case:
     """One sample. `scale` multiplies the whole ground motion."""
 
     structure: Structure
@@ -29,28 +25,24 @@ class Case(NamedTuple):
     devices: tuple[Device, ...]
     scale: float = 1.0
 
+    def stored_key(self) -> list[Any]:
+        return [self.structure, self.excitation, self.limits, self.devices, self.scale]
+
 
 def nominal_values(case: Case) -> dict[str, Array]:
     """Return each parameter by its dotted name; one that has a value a storey is a list."""
-    structure: Any = case.structure
-    own: dict[str, Any] = {"mass": 1.0, "stiffness": 1.0}  # Factors on a model's matrices.
-    if isinstance(structure, ShearFrame):
-        own = {name: getattr(structure, name) for name in ("masses", "stiffnesses", "heights")}
-    rule = structure.damping if isinstance(structure.damping, Damping | int | float) else None
-    if isinstance(rule, StoreyDamping):
-        own["damping"] = np.resize(rule.coefficients, structure.floor_count)
-    else:
-        own["damping"] = 1.0 if rule is None else getattr(rule, "ratio", rule)
-    groups = {"structure": own | {"loss_factor": structure.loss_factor}}
-
-    if source := _stationary(case.excitation):
-        given = {field.name: getattr(source, field.name) for field in fields(source)}  # type: ignore[arg-type]
-        numbers = {n: v for n, v in given.items() if isinstance(v, float) and n != "duration"}
-        groups["excitation"] = numbers | {"scale": 1.0}
-    groups["limits"] = vars(case.limits) if case.limits else {}
-    devices = [device.parameters | {"brace": device.brace} for device in case.devices]
-    groups["device"] = {k: v for one in devices[::-1] for k, v in one.items() if v is not None}
-    groups |= {f"device_{i}": one for i, one in enumerate(devices, 1) if len(devices) > 1}
+    groups: dict[str, Mapping[str, Any]] = {"structure": case.structure.parameters()}
+    if case.excitation is not None:
+        groups["excitation"] = case.excitation.parameters() | {"scale": 1.0}
+    if case.limits is not None:
+        groups["limits"] = given_limits(case.limits)
+    of_any_device: dict[str, float] = {}
+    for device in reversed(case.devices):
+        of_any_device |= values_with_brace(device)
+    groups["device"] = of_any_device
+    if len(case.devices) > 1:
+        for number, device in enumerate(case.devices, start=1):
+            groups[f"device_{number}"] = values_with_brace(device)
     return {
         f"{owner}.{name}": np.array(value, float)
         for owner, group in groups.items()
@@ -59,13 +51,15 @@ def nominal_values(case: Case) -> dict[str, Array]:
     }
 
 
-def names(known: Mapping[str, Array]) -> dict[str, str]:
+def spellings(known: Mapping[str, Array]) -> dict[str, str]:
     """Return the dotted name for each way to write it. A plain name is the structure's first."""
-    return {key.partition(".")[2]: key for key in reversed(list(known))} | {k: k for k in known}
+    plain = {key.partition(".")[2]: key for key in reversed(list(known))}
+    return plain | {key: key for key in known}
 
 
 def full_name(name: str, known: Mapping[str, Array]) -> str:
-    if name not in (forms := names(known)):
+    forms = spellings(known)
+    if name not in forms:
         raise InputError(f"there is no parameter {name!r} to vary: {suggestion(name, forms)}")
     return forms[name]
 
@@ -83,67 +77,61 @@ class Samples:
     def __len__(self) -> int:
         return len(next(iter(self.values.values())))
 
+    def stored_key(self) -> Key:
+        return Key("Samples", [self.values, self.relative])
+
     def part(self, rows: slice | Array) -> "Samples":
         return Samples({name: column[rows] for name, column in self.values.items()}, self.relative)
 
     def of(self, owner: str) -> dict[str, Array]:
-        pairs = ((key.partition("."), column) for key, column in self.values.items())
-        return {name: column for (group, _, name), column in pairs if group == owner}
+        prefix = f"{owner}."
+        return {
+            key.removeprefix(prefix): column
+            for key, column in self.values.items()
+            if key.startswith(prefix)
+        }
 
     def of_device(self, device: Device, number: int) -> dict[str, Array]:
+        """Return the values of those of a device's parameters that vary."""
         given = self.of("device") | self.of(f"device_{number}")
-        own = {name: getattr(device, name, None) for name in given}
-        return {n: given[n] * (v if self.relative else 1) for n, v in own.items() if v is not None}
+        own = values_with_brace(device)
+        if self.relative:
+            return {name: column * own[name] for name, column in given.items() if name in own}
+        return {name: column for name, column in given.items() if name in own}
 
     def shaking(self, excitation: Excitation | None) -> tuple[Array, dict[str, Array]]:
         """Return the factor on the whole motion, and the parameters that change its shape."""
-        scale, shape = self.values.get(SCALE, np.ones(len(self))), self.of("excitation")
-        shape.pop("scale", None)
-        for key, power in _AS_SCALE.items():
-            if key in self.values and not getattr(excitation, "pulse", None):
-                name = key.partition(".")[2]
-                ratio = shape.pop(name) / getattr(_stationary(excitation), name)
-                scale = scale * np.sign(ratio) * np.abs(ratio) ** power
+        shape = self.of("excitation")
+        scale = shape.pop("scale", np.ones(len(self)))
+        if excitation is not None:
+            for name, power in strength_powers(excitation).items():
+                if name in shape:
+                    ratio = shape.pop(name) / excitation.parameters()[name]
+                    scale = scale * np.sign(ratio) * np.abs(ratio) ** power
         return scale, shape
 
     def case(self, base: Case, row: int) -> Case:
         """Return one sample, or raise InputError if it is impossible."""
         one = self.part(slice(row, row + 1))
-
-        def plain(columns: dict[str, Array]) -> dict[str, Any]:
-            return {name: column[0].tolist() for name, column in columns.items()}
-
         scale, shape = one.shaking(base.excitation)
+        structure = base.structure
+        if changes := one.of("structure"):
+            structure = structure.varied(row_of(changes, 0))
+        excitation = base.excitation
+        if excitation is not None and shape:
+            excitation = excitation.varied(row_of(shape, 0))
+        devices = [
+            replace(device, **row_of(one.of_device(device, number), 0))
+            for number, device in enumerate(base.devices, start=1)
+        ]
         return Case(
-            _varied_structure(base.structure, plain(one.of("structure"))),
-            varied_excitation(base.excitation, plain(shape)),
-            base.limits and replace(base.limits, **plain(one.of("limits"))),
-            tuple(replace(d, **plain(one.of_device(d, i))) for i, d in enumerate(base.devices, 1)),
-            positive("the strength of the shaking", scale[0]),
+            structure=structure,
+            excitation=excitation,
+            limits=base.limits and replace(base.limits, **row_of(one.of("limits"), 0)),
+            devices=tuple(devices),
+            scale=positive("the strength of the shaking", scale[0]),
         )
 
 
-def _stationary(excitation: Excitation | None) -> Excitation | None:
-    return excitation.stationary if isinstance(excitation, Transient) else excitation
-
-
-def varied_excitation(excitation: Any, changes: dict[str, Any]) -> Any:
-    if isinstance(excitation, Transient) and changes:
-        return replace(excitation, stationary=varied_excitation(excitation.stationary, changes))
-    return replace(excitation, **changes) if changes else excitation
-
-
-def _varied_structure(structure: Any, changes: dict[str, Any]) -> Any:
-    if not changes:
-        return structure
-    for name in set(changes) & {"mass", "stiffness"}:
-        changes[name] = getattr(structure, name) * positive(
-            f"the factor on the {name}", changes[name]
-        )
-    if "damping" in changes and isinstance(structure.damping, Damping | int | float):
-        rule = as_damping(structure.damping)
-        name = "ratio" if isinstance(rule, ClassicalDamping) else "coefficients"
-        changes["damping"] = replace(rule, **{name: changes["damping"]})  # type: ignore[type-var]
-    elif "damping" in changes:
-        changes["damping"] = structure.damping * changes["damping"]
-    return replace(structure, **changes)
+def row_of(columns: Mapping[str, Array], row: int) -> dict[str, Any]:
+    return {name: column[row].tolist() for name, column in columns.items()}

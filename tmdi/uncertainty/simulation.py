@@ -5,86 +5,94 @@ Simulation then has only the formula's error to average, which varies far less.
 """
 
 import math
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import Workers
-from tmdi.assessment.problem import Problem
 from tmdi.models.device import Device
-from tmdi.reliability.simulation import WEIGHTED, Sampling, Simulation, accumulate, prepare, summary
-from tmdi.reliability.trials import Tally
+from tmdi.reliability.intervals import Simulation, summary
+from tmdi.reliability.simulation import Sampling, accumulate
+from tmdi.reliability.trials import Sums
 from tmdi.uncertainty.means import Sampler
+from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples
 
-_EARTHQUAKES = 64
-"""For each sample of the parameters."""
-_GROUP = 4
+_EARTHQUAKES_A_PICK = 64
+_PICKS_A_BATCH = 4
+_FEWEST_PICKS = 40
 
 
 def simulate_uncertain(
-    problem: Problem, devices: tuple[Device, ...], sampling: Sampling, workers: Workers
+    problem: UncertainProblem, devices: tuple[Device, ...], sampling: Sampling, workers: Workers
 ) -> Simulation:
-    sampler = Sampler(
-        replace(problem, method=replace(problem.method, seed=sampling.seed)), devices, workers
+    problem = replace(problem, method=replace(problem.method, seed=sampling.seed))
+    sampler = Sampler(problem, devices, workers)
+    draw = sampler.checked(error=0.6 * sampling.cov)
+    pool = _Pool(
+        problem=problem,
+        devices=devices,
+        sampling=sampling,
+        samples=sampler.variables.samples(draw.z),
+        cumulative_shares=np.cumsum(draw.shares),
+        log_formula=draw.logs,
     )
-    draw = sampler.checked(0.6 * sampling.cov)
-    pool = sampler.space.samples(draw.z), np.cumsum(draw.shares), draw.logs
-    inner = math.sqrt(max(sampling.cov**2 - draw.relative_error**2, sampling.cov**2 / 4))
-    outer = replace(
-        sampling, cov=inner, fewest=40, max_samples=max(sampling.max_samples // _EARTHQUAKES, 2)
+    of_picks = replace(
+        sampling,
+        cov=math.sqrt(max(sampling.cov**2 - draw.relative_error**2, sampling.cov**2 / 4)),
+        fewest=_FEWEST_PICKS,
+        max_samples=max(sampling.max_samples // _EARTHQUAKES_A_PICK, 2),
     )
-    tally = accumulate(partial(_ratios, problem, devices, pool, sampling), _GROUP, outer, workers)
-
-    analysis = problem.analyse(devices)
-    nominal = prepare(analysis, analysis.known_duration(), sampling)
-    names = [signal.name for signal in analysis.statistics.signals]
-    found = summary(
-        tally, names, outer, log_scale=draw.log_mean, step=(nominal.process.dt, nominal.bias)
-    )
-    cov = math.hypot(found.standard_error / (found.probability or 1), draw.relative_error)
-    short = cov > 1.001 * sampling.cov and found.converged
-    note = (
-        f"the parameters' samples limit the coefficient of variation to {cov:.2g}: raise `samples`"
-    )
-    return replace(
-        found,
-        standard_error=found.probability * cov,
-        interval=(
-            found.probability * math.exp(-1.96 * cov),
-            min(found.probability * math.exp(1.96 * cov), 1.0),
-        ),
-        samples=found.samples * _EARTHQUAKES,
-        method=WEIGHTED,
-        converged=found.converged and not short,
-        warnings=found.warnings + (note,) * short,
+    sums = accumulate(
+        run=pool.ratios,
+        batch=_PICKS_A_BATCH,
+        sampling=of_picks,
+        workers=workers,
+        inputs=[problem, devices, sampling],
     )
 
-
-def _ratios(
-    problem: Problem,
-    devices: tuple[Device, ...],
-    pool: tuple[Samples, Array, Array],
-    sampling: Sampling,
-    number: int,
-    count: int,
-) -> Tally:
-    """Return the simulated over the formula's probability, for so many picks from the pool."""
-    samples, chances, logs = pool
-    picks = np.random.default_rng([sampling.seed, number, 1]).random(count) * chances[-1]
-    limited = len(problem.analyse(devices).limited[0])
-    total = Tally(0, 0.0, 0.0, np.zeros(limited))
-    for i, row in enumerate(chances.searchsorted(picks).tolist()):
-        case = samples.case(problem.case(devices), row)
-        assert case.limits is not None
-        analysis = problem.on(case._replace(limits=case.limits._over(case.scale))).analyse(
-            case.devices
+    nominal = problem.evaluate(devices)
+    trials = sampling.trials(nominal.estimate(), nominal.limited.values)
+    outcome = replace(of_picks.outcome(sums, trials), other_cov=draw.relative_error)
+    cov = math.hypot(sums.cov, draw.relative_error)
+    if outcome.converged and cov > 1.001 * sampling.cov:
+        message = (
+            f"the parameters' samples limit the coefficient of variation to {cov:.2g}: "
+            "raise `samples`"
         )
-        trials = prepare(analysis, analysis.known_duration(), sampling)
-        found = trials.run(sampling.seed, number * _GROUP + i, min(_EARTHQUAKES, trials.batch))
-        factor, by_first = math.exp(trials.log_scale - logs[row]) / found.count, np.zeros(limited)
-        by_first[trials.rows] = found.by_first * factor
-        total += Tally(1, found.total * factor, (found.total * factor) ** 2, by_first)
-    return total
+        outcome = replace(outcome, converged=False, warnings=[*outcome.warnings, message])
+    found = summary(outcome, nominal.limited.names, log_unit=draw.log_mean)
+    return replace(found, samples=found.samples * _EARTHQUAKES_A_PICK)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Pool:
+    """Samples of the parameters, with their shares in the formula's mean and its value for each."""
+
+    problem: UncertainProblem
+    devices: tuple[Device, ...]
+    sampling: Sampling
+    samples: Samples
+    cumulative_shares: Array
+    log_formula: Array
+
+    def ratios(self, number: int, count: int) -> Sums:
+        """Return the simulated over the formula's probability, for so many picks."""
+        random = np.random.default_rng([self.sampling.seed, number, 1])
+        rows = self.cumulative_shares.searchsorted(
+            random.random(count) * self.cumulative_shares[-1]
+        )
+        first, *others = (
+            self._ratio(row, number * _PICKS_A_BATCH + i) for i, row in enumerate(rows.tolist())
+        )
+        return sum(others, start=first)
+
+    def _ratio(self, row: int, number: int) -> Sums:
+        case = self.samples.case(self.problem.case(self.devices), row)
+        evaluation = self.problem.evaluate_case(case)
+        trials = self.sampling.trials(evaluation.estimate(), evaluation.limited.values)
+        sums = trials.run(self.sampling.seed, number, min(_EARTHQUAKES_A_PICK, trials.batch))
+        factor = math.exp(trials.log_unit - self.log_formula[row]) / sums.count
+        ratio = sums.scores * factor
+        return Sums(count=1, scores=ratio, squares=ratio**2, by_first=sums.by_first * factor)

@@ -2,10 +2,9 @@
 
 from typing import Annotated, Any
 
+from tmdi.assessment.objective import FirstPassage, Objective
 from tmdi.design.objectives import (
     AnnualRate,
-    FirstPassage,
-    Objective,
     OfFloors,
     PeakGain,
     RecordPeak,
@@ -25,6 +24,8 @@ class LimitsSection(Section):
     stroke: Lengths = None
     damper_force: Forces = None
     inerter_force: Forces = None
+    storey_shear: Forces = None
+    base_shear: Forces = None
 
     def build(self, folder: Folder) -> Limits:
         return Limits(**self.arguments())
@@ -39,6 +40,11 @@ class MethodSection(Section):
 
     def build(self, folder: Folder) -> Method:
         return Method(**self.arguments())
+
+
+def resolved_method(method: Method) -> dict[str, Any]:
+    """Return a method as the keys of `[method]`."""
+    return {key: getattr(method, key) for key in MethodSection.model_fields}
 
 
 class _FirstPassage(Kind):

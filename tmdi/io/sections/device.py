@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from tmdi._checks import choice
-from tmdi.design.cells import Range
 from tmdi.design.space import DeviceSpace, as_kinds, check_parameters, known_parameters
 from tmdi.errors import InputError
 from tmdi.io import units
 from tmdi.io.fields import as_table, check_keys, values
 from tmdi.io.text import located
 from tmdi.models import ratios
-from tmdi.models.device import Device
+from tmdi.models.device import Device, quantities
 from tmdi.models.elements import Dashpot, Element, Inerter, Mass, Spring
 from tmdi.models.network import network
+from tmdi.models.ranges import Range
 
 _DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio"}
 _ELEMENTS: dict[str, type[Element]] = {
@@ -31,18 +31,21 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     if "kind" not in table:
         raise InputError("the key 'kind' is missing: add, for example, kind = \"tmdi\"")
     kinds, own_keys = _kinds(table)
-    quantities = {name: what for kind in kinds for name, what in kind._quantities().items()}
-    quantities |= dict.fromkeys(ratios.names(quantities), "ratio") | {"brace": "stiffness"}
+    measures = {name: what for kind in kinds for name, what in quantities(kind).items()}
+    measures |= dict.fromkeys(ratios.names(measures), "ratio") | {"brace": "stiffness"}
 
     settings = {key: value for key, value in table.items() if key not in own_keys}
     # Parameters of other kinds get the library's message, not a guess at a misspelling.
     check_parameters(kinds, [key for key in settings if key in known_parameters()])
-    check_keys(table, [*own_keys, *quantities], required=[])
+    check_keys(table, [*own_keys, *measures], required=[])
     for name, value in settings.items():
         with located(name):
-            settings[name] = _setting(value, _DIMENSIONS.get(quantities[name], quantities[name]))
+            settings[name] = _setting(value, _DIMENSIONS.get(measures[name], measures[name]))
     topologies = table.get("topologies", "adjacent")
-    resolved = {key: vars(s) if isinstance(s, Range) else s for key, s in settings.items()}
+    resolved = {
+        name: {"min": setting.min, "max": setting.max} if isinstance(setting, Range) else setting
+        for name, setting in settings.items()
+    }
     return DeviceSpace(kinds, topologies, **settings), table | {"topologies": topologies} | resolved
 
 
@@ -64,9 +67,11 @@ def _kinds(table: dict[str, Any]) -> tuple[tuple[type[Device], ...], list[str]]:
 
 def _element(entry: dict[str, Any]) -> Element:
     keys = ["kind", "parameter", "nodes"]
-    check_keys(entry, keys + ["loss_factor"] * (entry.get("kind") == "spring"), required=keys)
+    optional = ["loss_factor"] if entry.get("kind") == "spring" else []
+    check_keys(entry, keys + optional, required=keys)
     kind = _ELEMENTS[choice("kind of element", entry["kind"], _ELEMENTS)]
-    nodes, count = entry["nodes"], 1 if kind is Mass else 2
+    nodes = entry["nodes"]
+    count = 1 if kind.loaded_by_ground else 2
     if not isinstance(nodes, list) or len(nodes) != count:
         raise InputError(f"a {entry['kind']} needs a list of {count} nodes, not {nodes!r}")
     return kind(entry["parameter"], *nodes, **{k: v for k, v in entry.items() if k not in keys})

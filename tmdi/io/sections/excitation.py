@@ -13,9 +13,10 @@ from tmdi.excitation.base import Excitation
 from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
 from tmdi.excitation.filters import CloughPenzien, KanaiTajimi, WhiteNoise
 from tmdi.excitation.fit import FilterFit, fit_filter
+from tmdi.excitation.pulse import VelocityPulse
 from tmdi.excitation.spectra import ASCE7, Eurocode8
 from tmdi.excitation.tabulated import RecordSet
-from tmdi.excitation.transient import Transient, VelocityPulse
+from tmdi.excitation.transient import Transient
 from tmdi.io import records
 from tmdi.io.curves import read_psd, read_spectrum
 from tmdi.io.fields import (
@@ -32,11 +33,6 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.models.structure import Structure
-
-_SHORT = (
-    "the shaking lasts under four of the building's periods, where the formula's probability can "
-    "be 40 % low: check it with `tmdi verify`"
-)
 
 
 class _Jennings(Kind):
@@ -102,20 +98,23 @@ class _Shaking(Kind):
 
     def shaking(self, folder: Folder, structure: Structure) -> Shaking:
         excitation = source = self.build(folder)
-        fit = _fitted(source, structure) if getattr(self, "fit", False) else None
-        excitation = fit.filter if fit else source
-        duration = getattr(source, "duration", None) if self.duration is None else self.duration
+        fit = None
+        if getattr(self, "fit", False):
+            fit = _fitted(source, structure)
+            excitation = fit.filter
+        duration = source.own_duration() if self.duration is None else self.duration
         if self.envelope or self.pulse:
-            envelope, pulse = (part and part.build(folder) for part in (self.envelope, self.pulse))
             excitation = Transient(
-                excitation, envelope, pulse, self.duration if envelope else duration
+                excitation,
+                envelope=self.envelope and self.envelope.build(folder),
+                pulse=self.pulse and self.pulse.build(folder),
+                # An envelope has its own end, which a spectrum's strong phase is not.
+                duration=self.duration if self.envelope else duration,
             )
             duration = excitation.duration
-        if duration is not None and 0 < duration < 4 * structure.periods[0]:
-            warn([_SHORT])
-        return Shaking(
-            excitation, source, fit, None if duration is None else positive("duration", duration)
-        )
+        if duration is not None:
+            duration = positive("duration", duration)
+        return Shaking(excitation=excitation, source=source, fit=fit, duration=duration)
 
 
 def _fitted(source: Excitation, structure: Structure) -> FilterFit:

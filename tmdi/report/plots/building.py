@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi.models.device import Device, Devices, as_devices, check_floors
-from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes
-from tmdi.models.structure import Structure
+from tmdi.models.device import Device, Devices, as_devices
+from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes, loss_parameter
+from tmdi.models.structure import Structure, check_floors
 from tmdi.models.wiring import braced_network
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, axes, literal
@@ -122,5 +122,7 @@ def _part(ax: Axes, part: Element, x: float, low: float, high: float, half: floa
     ax.plot([x, x, np.nan, x, x], [low, middle - half, np.nan, middle + half, high], color=BLUE)
     for across, along in map(np.transpose, _SYMBOLS[part.quantity]):
         ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)
-    letter = _LETTERS[part.quantity] + ", \N{GREEK SMALL LETTER ETA}" * (len(part.quantities) > 1)
+    letter = _LETTERS[part.quantity]
+    if loss_parameter(part):
+        letter += ", \N{GREEK SMALL LETTER ETA}"
     ax.text(x + 0.12, middle, letter, verticalalignment="center", fontsize="small")

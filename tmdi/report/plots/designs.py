@@ -12,12 +12,13 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
-from tmdi._runtime.workers import one_thread
+from tmdi._runtime.threads import one_thread
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem
-from tmdi.design.designs import Design, Designs
+from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_value
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
+from tmdi.models.device import values_with_brace
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -61,7 +62,11 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
     ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=upright(label))
     middle = np.mean(image.get_clim())
     for rank, ((floor, other), value) in enumerate(best.items()):
-        lines = ["best"] * (rank == 0) + [figures.exponential(value, 2)] * (max(logs.shape) <= 7)
+        lines = []
+        if rank == 0:
+            lines.append("best")
+        if max(logs.shape) <= 7:
+            lines.append(figures.exponential(value, 2))
         ax.text(
             others.index(other),
             floors.index(floor),
@@ -120,7 +125,7 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
 
 def tuned(design: Design) -> list[str]:
     """Return the optimised parameters that can be scaled both ways, the tuning first."""
-    found = [label for label in design.bounds if 0 < design._value(label) < math.inf]
+    found = [label for label in design.bounds if 0 < labelled_value(design, label) < math.inf]
     return sorted(found, key=lambda label: not label.startswith(("frequency", "damping")))
 
 
@@ -145,7 +150,7 @@ def plot_contour(
     if len(free := tuned(design)) < 2:
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
-    problem = Problem(structure, excitation, limits, design.criterion, method, None, duration)
+    problem = Problem(structure, excitation, limits, design.criterion, method, duration=duration)
     factors = _REACH ** (np.sinh(np.linspace(-2, 2, points)) / np.sinh(2))  # Dense near the middle.
     with one_thread():
         logs = [
@@ -154,8 +159,10 @@ def plot_contour(
         ]
     rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - _scaled(problem, design, {}))
 
-    units = [_unit(design, label, design._value(label)) for label in labels]
-    x, y = (design._value(label) / size for label, (size, _) in zip(labels, units, strict=True))
+    units = [_unit(design, label, labelled_value(design, label)) for label in labels]
+    x, y = (
+        labelled_value(design, label) / size for label, (size, _) in zip(labels, units, strict=True)
+    )
     ax = axes(ax, *(figures.with_unit(n, unit) for n, (_, unit) in zip(labels, units, strict=True)))
     # Levels crowd near the optimum, which is where a designer wants to know the tolerance.
     steps = np.log([1, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100])
@@ -181,14 +188,14 @@ def plot_contour(
 def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> float:
     """Return the logarithm of the objective with some of the design's parameters scaled."""
     devices = []
-    for device, own in zip(design.devices, design.ratios, strict=True):
-        values = device.parameters | ({"brace": device.brace} if device.brace else {})
+    for index, (device, own) in enumerate(zip(design.devices, design.ratios, strict=True)):
+        values = values_with_brace(device)
         for label in (*design.fixed, *design.bounds):
-            owner, name = design._parameter(label)
-            if owner is device and name in own:
+            owner, name = labelled_parameter(design, label)
+            if owner == index and name in own:
                 del values[ratios.PHYSICAL[name]]
                 values[name] = own[name]
-            if owner is device and label in factors:
+            if owner == index and label in factors:
                 values[name] *= factors[label]
         physical = ratios.to_physical(problem.structure, device.parameters, values)
         devices.append(replace(device, **cast(Any, physical)))
@@ -199,5 +206,5 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
 
 
 def _unit(design: Design, label: str, value: float) -> tuple[float, str]:
-    device, name = design._parameter(label)
-    return figures.scale(value, figures.parameter_unit(type(device), name))
+    index, name = labelled_parameter(design, label)
+    return figures.scale(value, figures.parameter_unit(type(design.devices[index]), name))

@@ -11,13 +11,19 @@ from tmdi._checks import choice
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
 from tmdi.models.device import Devices, as_devices
+from tmdi.models.outputs import FLOOR_UNITS
 from tmdi.models.structure import Structure
+from tmdi.models.system import System
 from tmdi.report import figures
 from tmdi.report.plots.style import BARE, BLUE, RED, WITH, axes, legend, literal, plain_ticks
-from tmdi.response.history import History
-from tmdi.response.transfer import transmissibility
+from tmdi.response.frequency_response import transmissibility
+from tmdi.response.history import History, signals_of
 
-FAMILIES = ("drift", "drift_ratio", "acceleration", "displacement")
+_PER_GROUND = {
+    "m": "ground displacement",
+    "1": "ground displacement (1/m)",
+    "N": "ground acceleration (kg)",
+}
 
 
 def plot_frequency_response(
@@ -34,9 +40,10 @@ def plot_frequency_response(
     """
     name = response or f"acceleration_{structure.floor_count}"
     low, high = structure.frequencies[0] / 4, 2 * structure.frequencies[:3].max()
-    ground = "acceleration" if name.startswith("acceleration") else "displacement"
-    unit = " (1/m)" * name.startswith("drift_ratio")
-    ax = axes(ax, "frequency (Hz)", f"{name} / ground {ground}{unit}")
+    (signal,) = System(structure, as_devices(devices)).outputs((name,)).signals
+    ax = axes(
+        ax, "frequency (Hz)", f"{name} / {_PER_GROUND.get(signal.unit, 'ground acceleration')}"
+    )
     cases = [((), BARE), (as_devices(devices), WITH)] if as_devices(devices) else [((), BARE)]
     for installed, style in cases:
         own = transmissibility(structure, installed, responses=name).omega
@@ -69,12 +76,12 @@ def plot_profile(
     """Plot a limited response up the height, against its limits.
 
     Args:
-        family: "drift", "drift_ratio", "acceleration" or "displacement".
+        family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear".
         duration: For the median peak in so many seconds. Without it, or where the formula has no
             peak, the standard deviation is shown.
         bare: The bare frame's assessment, to set beside it.
     """
-    if not (own := by_floor(result, choice("family", family, FAMILIES))):
+    if not (own := by_floor(result, choice("family", family, FLOOR_UNITS))):
         raise InputError(f"the result has no {family}: give it a limit")
     cases = [(by_floor(bare, family), BARE)] if bare and result.devices else []
     cases.append((own, WITH if result.devices else BARE))
@@ -84,9 +91,10 @@ def plot_profile(
     size, unit = figures.scale(math.inf, responses[0].unit)
     what = f"median peak in {over:.3g} s" if over else "standard deviation"
     ax = axes(ax, f"{figures.with_unit(family, unit)}, {what}", "floor")
+    marker = "o" if len(own) <= 30 else ""
     for case, style in cases:
         values = np.array([r.median_peak(over) if over else r.std for r in case.values()])
-        ax.plot(values / size, list(case), marker="o" * (len(own) <= 30), markersize=4, **style)
+        ax.plot(values / size, list(case), marker=marker, markersize=4, **style)
     if limits := {floor: r.limit / size for floor, r in own.items() if r.limit}:
         floors = np.array(list(limits))
         ax.vlines(list(limits.values()), floors - 0.5, floors + 0.5, color=RED, label="limit")
@@ -114,7 +122,7 @@ def plot_history(
 ) -> Axes:
     """Plot a response such as "drift_1" over time, and the `bare` frame's behind it."""
     values = result[response]
-    si = next(signal.unit for signal in result._signals if signal.name == response)
+    si = next(signal.unit for signal in signals_of(result) if signal.name == response)
     size, unit = figures.scale(result.peaks[response], si)
     ax = axes(ax, "time (s)", f"{response} ({unit})")
     if bare:

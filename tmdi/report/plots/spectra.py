@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from tmdi._checks import GRAVITY
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
+from tmdi.excitation.response_spectrum import response_spectrum
 from tmdi.excitation.spectra import DesignSpectrum
 from tmdi.report.plots.style import BLUE, GREY, RED, axes, legend, literal, plain_ticks
-from tmdi.response.history import response_spectrum
 
 
 def plot_spectra(
@@ -23,10 +23,10 @@ def plot_spectra(
     records, periods = list(records), np.geomspace(0.05, 5, 80)
     if not (records or target):
         raise InputError("there is nothing to plot: give records or a target spectrum")
-    damping = target._damping if target else 0.05
+    damping = target.damping_ratio if target else 0.05
     ax = axes(ax, "period (s)", f"pseudo-acceleration (g), {100 * damping:g} % damping")
     if target:
-        low, high = target._periods
+        low, high = target.matched_periods
         periods = np.geomspace(max(low, 0.05), min(high, 5), 80)
         ax.plot(periods, target.psa(periods) / GRAVITY, "--", color=RED, label="target", zorder=3)
     spectra = [response_spectrum(record, periods, damping) / GRAVITY for record in records]

@@ -1,0 +1,144 @@
+"""The classes that are stored, and their fields. These lists are the file format.
+
+Saved results, checkpoints and fingerprints follow them, and never a class's own definition.
+`FIELDS` is never reordered or shortened. A field that a class gains goes into `ADDED`.
+"""
+
+import dataclasses
+import importlib
+from typing import Any
+
+FIELDS = {
+    # Structures and devices
+    "ShearFrame": "masses stiffnesses damping heights loss_factor",
+    "MatrixStructure": "mass stiffness damping floor_dofs influence heights modes loss_factor",
+    "ModalDamping": "ratio",
+    "RayleighDamping": "ratio modes",
+    "StiffnessDamping": "ratio",
+    "StoreyDamping": "coefficients",
+    "Device": "floor inerter_floor brace",
+    "Spring": "parameter start end loss_factor",
+    "Dashpot": "parameter start end",
+    "Inerter": "parameter start end",
+    "Mass": "parameter start end",
+    # Excitations
+    "WhiteNoise": "intensity",
+    "KanaiTajimi": "omega_g zeta_g rms",
+    "CloughPenzien": "omega_g zeta_g omega_f zeta_f rms",
+    "ShapingFilter": "system rms",
+    "Eurocode8": "duration pga ground type",
+    "ASCE7": "duration sds sd1 tl",
+    "TabulatedSpectrum": "duration periods accelerations damping",
+    "PowerSpectrum": "omega density",
+    "Record": "acceleration dt name",
+    "RecordSet": "records",
+    "Transient": "stationary envelope pulse duration",
+    "Jennings": "t1 t2 decay",
+    "SaragoniHart": "peak_time shape",
+    "TabulatedEnvelope": "times values",
+    "VelocityPulse": "amplitude period time oscillations phase",
+    # What is asked
+    "Limits": "drift drift_ratio acceleration displacement stroke damper_force inerter_force",
+    "Method": "route temporal spatial search seed",
+    "FirstPassage": "",
+    "AnnualRate": "hazard",
+    "Variance": "response floor",
+    "PeakGain": "response floor",
+    "RecordRms": "response floor",
+    "RecordPeak": "response floor",
+    "Hazard": "levels rates measure years",
+    "Scatter": "distribution cov correlation",
+    "Uncertainty": "parameters correlation samples",
+    "DeviceSpace": "kinds topologies parameters",
+    "Range": "min max",
+    # Parts
+    "BallScrew": "mass radius lead",
+    "EddyCurrentDamper": "count unit_damping",
+    "GelDamper": "area thickness shear_modulus loss_factor layers",
+    "HelicalInerter": (
+        "piston_radius channel_radius length gap rod_radius density viscosity housing_mass "
+        "velocity_range velocity_std"
+    ),
+    "PivotedFlywheel": "mass radius arm",
+    "RackAndPinion": "mass radius pinion_radius gear_ratio",
+    # Results
+    "Assessment": (
+        "devices ratios criterion log_objective log_rate responses demands route reduction "
+        "course uncertainty warnings"
+    ),
+    "Response": (
+        "name unit std frequency bandwidth limit rice_rate temporal_factor spatial_factor rate "
+        "share objective mean exposure"
+    ),
+    "Reduction": "modes change",
+    "Course": "times std mean rate",
+    "Spread": (
+        "log_mean standard_error of_probability quantiles loss_index samples effective_samples "
+        "impossible sensitivity"
+    ),
+    "Batch": "log_objective log_alone barrier errors",
+    "Design": (
+        "devices ratios criterion log_objective log_rate responses demands route reduction "
+        "course uncertainty warnings fixed bounds at_bound converged evaluations nominal rule"
+    ),
+    "Designs": "bare designs warnings",
+    "HandRule": "name device log_objective loss warnings",
+    "LayoutChoice": "inertance brace designs kind loss",
+    "LayoutMap": "choices allowed_loss warnings",
+    "TradeOff": "over values probabilities designs warnings target",
+    "Simulation": (
+        "probability log_probability standard_error interval upper_bound samples time_step "
+        "time_step_bias method converged seed first_failures warnings"
+    ),
+    "Check": "assessment simulation",
+    "Verification": "checks duration order refined warnings",
+    "Risk": "devices measure own_level fragility annual_rate probability years bare warnings",
+    "Fragility": "intensity probability lognormal",
+    "LognormalFragility": "median dispersion",
+    "Demands": "peaks",
+    "Motion": "stroke velocity_std",
+    "Sizing": "part motion designed built warnings",
+}
+
+ADDED: dict[str, dict[str, object]] = {
+    "Limits": {"storey_shear": None, "base_shear": None},
+}
+"""Later fields, each with the value at which it changes nothing, and so is not stored."""
+
+
+def public_class(name: str) -> Any:
+    """Return what the package exports under this name, or None."""
+    package = importlib.import_module("tmdi")
+    if name in package.__all__:
+        return getattr(package, name)
+    return None
+
+
+def is_device(value: object) -> bool:
+    return isinstance(value, public_class("Device"))
+
+
+def is_stored(value: object) -> bool:
+    """Whether the value is a device, or of a listed class. A user's subclass is not."""
+    name = type(value).__name__
+    return is_device(value) or (name in FIELDS and public_class(name) is type(value))
+
+
+def first_fields(value: Any) -> dict[str, Any]:
+    """Return the fields that the value's class has always had. A device adds its parameters."""
+    if not is_device(value):
+        return {name: getattr(value, name) for name in FIELDS[type(value).__name__].split()}
+    placement = {field.name for field in dataclasses.fields(public_class("Device"))}
+    parameters = [field.name for field in dataclasses.fields(value) if field.name not in placement]
+    return {name: getattr(value, name) for name in [*FIELDS["Device"].split(), *parameters]}
+
+
+def added_fields(value: Any) -> dict[str, Any]:
+    """Return the later fields that are in use."""
+    owner = "Device" if is_device(value) else type(value).__name__
+    in_use = {}
+    for name, neutral in ADDED.get(owner, {}).items():
+        given = getattr(value, name)
+        if type(given) is not type(neutral) or given != neutral:
+            in_use[name] = given
+    return in_use

@@ -1,0 +1,46 @@
+"""Which results of release 1 its corrections cannot have touched, so that checkpoints keep them.
+
+The corrections are to stiff systems, to reduced models, to rates at low barriers or below that of
+one response alone, and to searches that did not converge.
+"""
+
+import math
+
+import numpy as np
+
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment
+from tmdi.errors import InputError
+from tmdi.models.device import Device
+from tmdi.models.system import System
+from tmdi.response.transfer import Transfer
+
+_WIDEST_SPREAD = 300.0
+"""Release 1 kept its digits where no pole was more than this many times the first frequency."""
+
+
+def was_solved_well(problem: Problem, devices: tuple[Device, ...]) -> bool:
+    """Whether the model is whole, and far from stiff."""
+    if problem.structure.refined() is not None:
+        return False
+    system = System(problem.structure, devices)
+    poles = np.linalg.eigvals(Transfer(system, names=()).state_space.a)
+    fastest = np.abs(poles).max() / problem.structure.frequencies[0]
+    return bool(fastest < _WIDEST_SPREAD) and not system.wiring.stiff
+
+
+def is_unchanged(problem: Problem, saved: Assessment) -> bool:
+    """Whether a saved assessment's devices are assessed the same today."""
+    if saved.reduction or saved.uncertainty:
+        return False
+    # The modal route checked its own digits already.
+    if saved.route != "modal" and not was_solved_well(problem, saved.devices):
+        return False
+    try:
+        today = problem.assess(saved.devices)
+    except InputError:
+        return False
+    same_objective = math.isclose(today.log_objective, saved.log_objective, abs_tol=1e-7)
+    same_rate = math.isclose(today.log_rate or 0, saved.log_rate or 0, abs_tol=1e-7)
+    new_warnings = set(today.warnings) - {*saved.warnings, *problem.warnings}
+    return same_objective and same_rate and not new_warnings

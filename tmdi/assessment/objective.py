@@ -1,0 +1,94 @@
+"""What an objective is, and the one that is the default."""
+
+import math
+from abc import ABC
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from tmdi._checks import Array, non_negative
+from tmdi.assessment.analysis import Analysis
+from tmdi.errors import InputError
+
+SMALLEST_VALUE = 1e-300
+
+
+class Objective(ABC):  # noqa: B024  Either of two methods defines one.
+    """What a design minimises: a number, zero or more, that follows from an `Analysis`.
+
+    To write your own, define `value`, or `log_value` if the value may underflow. Raise
+    `InputError` where a design has no value, and the search goes elsewhere.
+
+    Attributes:
+        kind: Its name in tables.
+        tolerance: The change in its logarithm below which a search may stop.
+        uses_limits: Whether it rests on the failure rate. A search then starts on a coarser one.
+        is_failure_rate: Whether it is the failure rate itself. Under uncertainty it is then the
+            failure probability that is averaged.
+        is_harmonic: Whether it judges harmonic shaking, which decides the hand rule to compare.
+    """
+
+    kind: ClassVar[str] = "objective"
+    tolerance: ClassVar[float] = 1e-8
+    uses_limits: ClassVar[bool] = False
+    is_failure_rate: ClassVar[bool] = False
+    is_harmonic: ClassVar[bool] = False
+
+    def __str__(self) -> str:
+        return type(self).__name__
+
+    def value(self, analysis: Analysis) -> float:
+        """Return the number to minimise."""
+        if type(self).log_value is Objective.log_value:
+            raise InputError(f"the objective {type(self).__name__} must define `value`")
+        return math.exp(self.log_value(analysis))
+
+    def log_value(self, analysis: Analysis) -> float:
+        """Return the natural logarithm of `value`."""
+        value = np.asarray(self.value(analysis))
+        if value.size != 1:
+            raise InputError(f"the value of {self} must be one number, not {value.size}")
+        return math.log(max(non_negative(f"the value of {self}", value.item()), SMALLEST_VALUE))
+
+    def pieces(self, analysis: Analysis) -> Array:
+        """Return smooth functions whose largest is `log_value`.
+
+        Where the value is the worst of several, a search converges only if it is given them all.
+        """
+        return np.array([self.log_value(analysis)])
+
+    def responses(self, names: Sequence[str]) -> tuple[str, ...]:
+        """Return which of the system's responses an assessment lists, beside the limited ones."""
+        return ()
+
+    def by_response(self, analysis: Analysis) -> dict[str, float]:
+        """Return its value for each of those responses alone, if it has one."""
+        return {}
+
+    def warnings(self, analysis: Analysis) -> list[str]:
+        """Return why the value may not be trusted."""
+        return []
+
+
+@dataclass(frozen=True)
+class FirstPassage(Objective):
+    """The rate, in 1/s, at which any response first passes its limit.
+
+    Under a `Transient` excitation, it is the rate's integral over the duration, over the duration.
+    """
+
+    kind = "first-passage"
+    tolerance = 1e-6
+    uses_limits = True
+    is_failure_rate = True
+
+    def __str__(self) -> str:
+        return "failure rate (1/s)"
+
+    def log_value(self, analysis: Analysis) -> float:
+        return analysis.log_rate()
+
+
+FIRST_PASSAGE = FirstPassage()

@@ -1,0 +1,88 @@
+"""A solution and its failure rate, set out response by response."""
+
+import math
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.assessment.evaluation import Evaluation
+from tmdi.assessment.results import Course, Response
+from tmdi.reliability.formula import RateEstimate
+from tmdi.response.evolution import Evolution
+from tmdi.response.solution import Solution
+
+_TYPICAL_BARRIER = 2.5
+
+
+def described_responses(
+    evaluation: Evaluation,
+    solution: Solution | None,
+    estimate: RateEstimate | None,
+    objectives: dict[str, float],
+) -> dict[str, Response]:
+    """Return the responses that were solved for together, by name."""
+    names = evaluation.together
+    nothing = [None] * len(names)
+
+    def column(values: Array) -> list[float | None]:
+        """Return a value for each response, with None for NaN and for those beyond the last."""
+        return [None if math.isnan(x) else x for x in values.tolist()] + nothing[len(values) :]
+
+    limit = column(evaluation.limited.values)
+    std = frequency = bandwidth = mean = exposure = column(np.zeros(0))
+    rice_rate = temporal = spatial = rate = share = std
+    if solution:
+        std = column(solution.std)
+        frequency = column(solution.statistics.frequency)
+        bandwidth = column(solution.statistics.bandwidth)
+    if solution and solution.evolution:
+        mean = column(solution.largest_mean)
+        exposure = column(_exposure(solution.evolution))
+    if estimate:
+        crossings = estimate.crossings
+        rice_rate = column(np.exp(crossings.log_rice[0]))
+        temporal = column(crossings.temporal[0])
+        spatial = column(crossings.spatial[0])
+        rate = column(crossings.shares[0] * math.exp(estimate.log_rate))
+        share = column(crossings.shares[0])
+    return {
+        signal.name: Response(
+            name=signal.name,
+            unit=signal.unit,
+            std=std[i],
+            frequency=frequency[i],
+            bandwidth=bandwidth[i],
+            limit=limit[i],
+            rice_rate=rice_rate[i],
+            temporal_factor=temporal[i],
+            spatial_factor=spatial[i],
+            rate=rate[i],
+            share=share[i],
+            objective=objectives.get(signal.name),
+            mean=mean[i],
+            exposure=exposure[i],
+        )
+        for i, signal in enumerate(evaluation.system.outputs(names).signals)
+    }
+
+
+def _exposure(evolution: Evolution) -> Array:
+    """Return the time at full strength that gives as many crossings of a typical peak."""
+    largest = evolution.std.max(axis=0)
+    weakness = largest / np.maximum(evolution.std, 1e-3 * largest + 1e-150)
+    relative_rate = np.exp(-(_TYPICAL_BARRIER**2) / 2 * (weakness**2 - 1))
+    return np.trapezoid(relative_rate, evolution.times, axis=0)
+
+
+def described_course(solution: Solution | None, estimate: RateEstimate | None) -> Course | None:
+    if solution is None or solution.evolution is None:
+        return None
+    rate = None
+    if estimate and estimate.rate_shape is not None:
+        rate = estimate.rate_shape * math.exp(estimate.log_rate)
+    return Course(
+        times=solution.evolution.times,
+        std=dict(zip(solution.outputs, solution.evolution.std.T, strict=True)),
+        mean=dict(zip(solution.outputs, solution.evolution.mean.T, strict=True)),
+        rate=rate,
+    )

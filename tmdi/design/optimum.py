@@ -1,0 +1,132 @@
+"""The best devices of one cell."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+from tmdi._checks import Array
+from tmdi._runtime.workers import ALONE
+from tmdi.assessment.corrections import is_unchanged
+from tmdi.design.cells import Cell
+from tmdi.design.designs import Design
+from tmdi.design.hand_check import hand_rule
+from tmdi.design.search import Optimum, improve, minimise
+from tmdi.errors import UnboundedError
+from tmdi.models.device import Device
+from tmdi.reliability.spatial import COARSE
+from tmdi.uncertainty.means import Sampler, with_spread
+from tmdi.uncertainty.problem import UncertainProblem
+
+_COARSE_TOLERANCE_FACTOR = 10
+_FEW_SAMPLES = 8
+_FEW_SAMPLES_TOLERANCE = 1e-3
+_ALL_SAMPLES_TOLERANCE = 1e-4
+
+
+class Scored(NamedTuple):
+    """A cell's optimum, and the logarithm by which it is ranked."""
+
+    score: float
+    design: Design
+
+
+def best_in_cell(
+    problem: UncertainProblem, cell: Cell, simpler: Sequence[Design] | None = None
+) -> Scored:
+    """Return a cell's optimum. `simpler` has its `special_cases`, if those are known already.
+
+    Raises:
+        UnboundedError: The objective is infinite all over the cell.
+    """
+    if simpler is None:
+        simpler = special_cases(problem, cell)
+    optimum = _nominal_optimum(problem, cell, simpler)
+    nominal = _design(problem, cell, optimum)
+    problem = problem.narrowed(nominal.devices)
+    if problem.uncertainty is None:
+        return Scored(optimum.score, nominal)
+
+    nominal = robust = with_spread(problem, nominal, ALONE)
+    if cell.bounds:
+        optimum = _robust_optimum(problem, cell, nominal.devices, start=optimum.values)
+        robust = with_spread(problem, _design(problem, cell, optimum), ALONE)
+    assert robust.uncertainty is not None
+    return Scored(robust.uncertainty.log_mean, replace(robust, nominal=nominal))
+
+
+def special_cases(problem: UncertainProblem, cell: Cell) -> list[Design]:
+    """Return the nominal optima of the simpler kinds that a cell's one device contains."""
+    if len(cell.slots) > 1 or not cell.bounds:
+        return []
+    designs = []
+    for slot in cell.slots[0].special_cases(problem.structure):
+        try:
+            designs.append(best_in_cell(replace(problem, uncertainty=None), Cell((slot,))).design)
+        except UnboundedError:
+            continue
+    return designs
+
+
+def is_still_optimal(problem: UncertainProblem, saved: Design) -> bool:
+    """Whether an optimum from before the latest corrections is untouched by them."""
+    return saved.converged and is_unchanged(problem, saved)
+
+
+def _of_values(
+    function: Callable[[tuple[Device, ...]], Array], problem: UncertainProblem, cell: Cell
+) -> Callable[[list[float]], Array]:
+    """Turn a function of the devices into one of the cell's free values."""
+    return lambda values: function(cell.devices(problem.structure, values))
+
+
+def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[Design]) -> Optimum:
+    structure = problem.structure
+    variables = cell.variables(structure)
+    guesses = []
+    for design in simpler:
+        guesses += cell.slots[0].values_near(design.devices[0], structure)
+    guesses += cell.guesses(structure)
+    seed = problem.method.seed if problem.method.search == "differential-evolution" else None
+    tolerance = problem.objective.tolerance
+    exact = _of_values(problem.pieces, problem, cell)
+    if not problem.objective.uses_limits or not variables:
+        return minimise(exact, variables, guesses, tolerance, evolution_seed=seed)
+
+    # A coarse spatial factor finds the valleys, and the fine one their floors.
+    coarse = _of_values(replace(problem, lattice=COARSE).pieces, problem, cell)
+    coarse_tolerance = _COARSE_TOLERANCE_FACTOR * tolerance
+    rough = minimise(coarse, variables, guesses, coarse_tolerance, evolution_seed=seed)
+    fine = improve(exact, variables, starts=rough.valleys, tolerance=tolerance)
+    return replace(fine, evaluations=rough.evaluations + fine.evaluations)
+
+
+def _robust_optimum(
+    problem: UncertainProblem, cell: Cell, nominal: tuple[Device, ...], start: list[float]
+) -> Optimum:
+    """A few samples are enough to find the valley; all of them are needed to find its floor."""
+    variables = cell.variables(problem.structure)
+    sampler = Sampler(problem, nominal, ALONE)
+    on_few = _of_values(sampler.mean_objective(_FEW_SAMPLES), problem, cell)
+    rough = minimise(on_few, variables, guesses=[start], tolerance=_FEW_SAMPLES_TOLERANCE)
+    on_all = _of_values(sampler.mean_objective(), problem, cell)
+    return improve(
+        on_all, variables, starts=[start, rough.values], tolerance=_ALL_SAMPLES_TOLERANCE
+    )
+
+
+def _design(problem: UncertainProblem, cell: Cell, optimum: Optimum) -> Design:
+    result = problem.assess(cell.devices(problem.structure, optimum.values))
+    at_bound = [
+        name
+        for (name, bounds), value in zip(cell.bounds.items(), optimum.values, strict=True)
+        if value in (bounds.min, bounds.max)
+    ]
+    return Design(
+        **{field.name: getattr(result, field.name) for field in fields(result)},
+        fixed=cell.fixed,
+        bounds=cell.bounds,
+        at_bound=tuple(at_bound),
+        converged=optimum.converged,
+        evaluations=optimum.evaluations,
+        rule=hand_rule(problem, result) if cell.bounds else None,
+    )

@@ -1,0 +1,175 @@
+"""A study: a set of inputs, with a method for each job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from tmdi._runtime.workers import Jobs
+from tmdi.assessment.objective import Objective
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment
+from tmdi.design.designs import Designs
+from tmdi.design.layouts import LayoutMap, select_layout
+from tmdi.design.space import DeviceSpace, cells
+from tmdi.design.sweep import optimise
+from tmdi.design.tradeoff import TradeOff, trade_off
+from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.fit import FilterFit
+from tmdi.hardware.part import Part
+from tmdi.hardware.sizing import Sizing, size_part
+from tmdi.jobs.assess import assess
+from tmdi.jobs.checks import Verification
+from tmdi.jobs.verification import verify
+from tmdi.models.device import Device, Devices
+from tmdi.models.structure import Structure
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
+from tmdi.seismic_risk.demands import Demands, peak_demands
+from tmdi.seismic_risk.hazard import Hazard
+from tmdi.seismic_risk.risk import Risk, risk
+from tmdi.uncertainty.scatter import Uncertainty
+
+_NEGLIGIBLE_RATE = 1e-290
+"""A failure rate too near underflow to simulate."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """A study file as library objects. `load_study` makes one.
+
+    Attributes:
+        duration: The duration of strong shaking in s, if the file gives one.
+        spaces: The choices for each `[device]`.
+        resolved: The file's contents in SI units, with its defaults.
+        source, fit: The excitation as it is described, and the filter that replaces it, if any.
+        files, folder: The files that it reads, and where their names start from.
+    """
+
+    title: str
+    structure: Structure
+    excitation: Excitation | None
+    duration: float | None
+    limits: Limits | None
+    spaces: tuple[DeviceSpace, ...]
+    objective: Objective
+    method: Method
+    resolved: dict[str, Any]
+    source: Excitation | None
+    hazard: Hazard | None = None
+    uncertainty: Uncertainty | None = None
+    fit: FilterFit | None = None
+    files: tuple[Path, ...] = ()
+    folder: Path = Path()
+
+    def devices(self) -> tuple[Device, ...]:
+        """Return the devices of a study that fixes every one of their parameters."""
+        found = cells(self.spaces, self.structure)
+        if not self._fixed:
+            left = ", ".join(found[0].bounds) or f"the choice among {len(found)} cases"
+            raise InputError(
+                f"the device is not fully fixed ({left} is left open): give one kind, one "
+                "topology and one value for each parameter, or run `tmdi design`"
+            )
+        return found[0].devices(self.structure)
+
+    def best_devices(self, *, jobs: Jobs = None, progress: bool = False) -> tuple[Device, ...]:
+        """Return the study's fixed devices, or else design it and return the best."""
+        if self._fixed:
+            return self.devices()
+        return self.design(jobs=jobs, progress=progress).best.devices
+
+    @property
+    def _fixed(self) -> bool:
+        found = cells(self.spaces, self.structure)
+        return len(found) == 1 and not found[0].bounds
+
+    def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
+        """Return what `tmdi report` shows: the design or assessment, then the checks that apply.
+
+        These are its simulation, to a coefficient of variation `cov`, its risk, and beside
+        fixed devices the bare frame.
+        """
+        results: list[Any] = []
+        if self._fixed:
+            lead = self.assess(jobs=jobs)
+            results.append(lead)
+        else:
+            designs = self.design(jobs=jobs)
+            lead = designs.best
+            results.append(designs)
+        if lead.rate is not None and self.duration:
+            common = self._arguments()
+            common.update(devices=lead.devices, jobs=jobs)
+            if lead.rate > _NEGLIGIBLE_RATE:
+                results.append(verify(**common, cov=cov, seed=self.method.seed))
+            if self.hazard:
+                del common["objective"]
+                results.append(risk(**common, hazard=self.hazard))
+        if self._fixed and lead.devices:
+            problem = Problem(**self._arguments(without="uncertainty"))
+            bare = problem.assess_bare()
+            results.append(replace(bare, warnings=problem.warnings_of_bare(bare)))
+        return tuple(results)
+
+    def assess(self, **options: Any) -> Assessment:
+        """Do what `tmdi assess` does. The options, here and below, are the function's."""
+        return assess(devices=self.devices(), **(self._arguments() | options))
+
+    def design(self, **options: Any) -> Designs:
+        """Do what `tmdi design` does, by `optimise`."""
+        return optimise(space=self.spaces, **(self._arguments() | options))
+
+    def verify(self, **options: Any) -> Verification:
+        """Do what `tmdi verify` does."""
+        arguments = self._arguments()
+        arguments["seed"] = self.method.seed
+        return verify(devices=self.spaces, **(arguments | options))
+
+    def select_layout(self, **options: Any) -> LayoutMap:
+        """Do what `tmdi layout` does."""
+        if self.uncertainty:
+            warn(["layout selection ignores [uncertainty]"])
+        arguments = self._arguments(without="uncertainty")
+        return select_layout(space=self._one_space(), **(arguments | options))
+
+    def trade_off(self, over: str, values: Sequence[float], **options: Any) -> TradeOff:
+        """Do what `tmdi tradeoff` does."""
+        arguments = self._arguments(without="objective")
+        return trade_off(space=self._one_space(), over=over, values=values, **(arguments | options))
+
+    def risk(self, **options: Any) -> Risk:
+        """Do what `tmdi risk` does, for the study's fixed or best devices."""
+        devices = self.best_devices(jobs=options.get("jobs"))
+        arguments = self._arguments(without="objective")
+        return risk(devices=devices, hazard=self.hazard, **(arguments | options))
+
+    def peak_demands(self, devices: Devices, **options: Any) -> Demands:
+        """Do what `tmdi risk --demands` does, for these devices."""
+        arguments = self._arguments(without="objective")
+        arguments["seed"] = arguments.pop("method").seed
+        return peak_demands(devices=devices, **(arguments | options))
+
+    def size_part(self, device: Device, kind: type[Part], **fixed: Any) -> Sizing:
+        """Do what `tmdi size` does, for this device."""
+        arguments = self._arguments(without="uncertainty")
+        return size_part(device=device, kind=kind, **(arguments | fixed))
+
+    def _one_space(self) -> DeviceSpace:
+        if len(self.spaces) != 1:
+            raise InputError("this job needs exactly one [device]: give one")
+        return self.spaces[0]
+
+    def _arguments(self, without: str | None = None) -> dict[str, Any]:
+        """Return the arguments that most jobs take."""
+        arguments = {
+            "structure": self.structure,
+            "excitation": self.excitation,
+            "limits": self.limits,
+            "objective": self.objective,
+            "method": self.method,
+            "uncertainty": self.uncertainty,
+            "duration": self.duration,
+        }
+        return {name: value for name, value in arguments.items() if name != without}

@@ -1,0 +1,144 @@
+"""A system's equations of motion, and their direct solution at any frequency.
+
+    M q'' + C q' + K q + S' f = -p a_g            f = value (d/dt)^order S q
+
+q holds the structure's coordinates and the devices' own, S stretches the elements, and f holds
+their forces. Here the forces stay unknowns, so that a stiff element adds no large number to any
+matrix. That is slow, but as exact as the data: it is what other routes are checked against.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.models.elements import Order
+from tmdi.models.signals import SignalTable
+from tmdi.models.system import System
+
+_ENTRIES_AT_A_TIME = 2**21
+_UNDAMPED = 1e-24
+"""A damping ratio below this is the square of a mode shape's rounding."""
+
+
+class Equations:
+    """The equations of a system that the ground moves along the load patterns in `columns`."""
+
+    def __init__(self, system: System, columns: list[int]) -> None:
+        self.system = system
+        self.wiring = system.wiring
+        self.matrices = system.building.matrices
+        self.own = len(self.matrices.mass)
+        self.influence = self.matrices.influence[:, columns]
+        # Devices move along the first load pattern, and not at all with the others.
+        self.device_shares = np.equal(columns, 0).astype(float)
+
+    @cached_property
+    def stretch(self) -> Array:
+        """S: each element's elongation for a unit value of each coordinate."""
+        attached = np.array(self.wiring.attached, int)
+        by_floors, by_nodes = np.hsplit(self.wiring.stretch, [len(attached)])
+        return np.concatenate([by_floors @ self.matrices.floors[attached - 1], by_nodes], axis=1)
+
+    def responses(self, table: SignalTable, s: Array) -> tuple[Array, Array]:
+        """Return the responses to the ground's acceleration, indexed by pattern, response and s.
+
+        The second array has the sum of the sizes of each one's terms, which sets its rounding.
+        """
+        masses = self.system.values.real * self.wiring.loaded
+        loads = np.zeros((self.stretch.shape[1], len(self.device_shares)))
+        loads[: self.own] = self.matrices.mass @ self.influence
+        loads += np.outer(masses @ self.stretch, self.device_shares)
+        count = max(_ENTRIES_AT_A_TIME // sum(self.stretch.shape) ** 2, 1)
+        solved = [self._solve(s[i : i + count], -loads) for i in range(0, len(s), count)]
+        motion = np.concatenate(solved)[:, : len(loads)]
+        forces = np.concatenate(solved)[:, len(loads) :]
+
+        weights = self.system.building.weights(table)
+        factors = np.where(table.accelerations, s[:, None] ** 2, 1)[:, :, None]
+        ground = table.accelerations[:, None] * (weights @ self.influence)
+        ground = ground + np.outer(table.by_ground, self.device_shares)
+        values = factors * (weights @ motion[:, : self.own]) + ground
+        values += table.by_elongation @ self.stretch @ motion + table.by_force @ forces
+
+        elongations = np.abs(self.stretch) @ np.abs(motion)
+        sizes = np.abs(factors) * (np.abs(weights) @ np.abs(motion[:, : self.own]))
+        sizes += np.abs(ground) + np.abs(table.by_elongation) @ elongations
+        sizes += np.abs(table.by_force) @ (np.abs(self._impedances(s))[:, :, None] * elongations)
+        return values.T, sizes.T
+
+    def real_part(self, pole: complex) -> float:
+        """Return the real part of a lightly damped pole, from the energy that its mode loses.
+
+        With the mode's mass m, damping c and complex stiffness k, m p^2 + c p + k = 0. Each is a
+        sum of terms of one sign, so this is accurate however small. It is zero if nothing damps.
+        """
+        if not self._dissipates:
+            return 0.0
+        near = np.array([pole * (1 + 1e-14)])
+        count = self.stretch.shape[1]
+        shape = np.random.default_rng(0).standard_normal((count, 1))
+        for _ in range(3):
+            shape = self._solve(near, self._inertia_forces(shape))[0, :count]
+            shape /= np.abs(shape).max()
+
+        own = shape[: self.own, 0]
+        energies = self.system.values * np.abs(self.stretch @ shape[:, 0]) ** 2
+        mass = _energy(self.matrices.mass, own)
+        mass += energies[self.wiring.orders == Order.INERTIAL].real.sum()
+        damping = _energy(self.matrices.damping, own)
+        damping += energies[self.wiring.orders == Order.VISCOUS].real.sum()
+        hysteresis = _energy(self.matrices.stiffness.imag, own) + energies.imag.sum()
+        real_part = -(damping + hysteresis / pole.imag) / (2 * mass)
+        return float(real_part) if abs(real_part) > _UNDAMPED * abs(pole) else 0.0
+
+    @cached_property
+    def _dissipates(self) -> bool:
+        dashpots = self.system.values[self.wiring.orders == Order.VISCOUS]
+        return bool(self.system.hysteretic or dashpots.any() or self.matrices.damping.any())
+
+    def _inertia_forces(self, shape: Array) -> Array:
+        inertias = self.system.values.real * (self.wiring.orders == Order.INERTIAL)
+        forces = self.stretch.T @ (inertias[:, None] * (self.stretch @ shape))
+        forces[: self.own] += self.matrices.mass @ shape[: self.own]
+        return forces
+
+    def _impedances(self, s: Array) -> Array:
+        """Return each element's force for a unit elongation, a row for each s."""
+        return self.system.values * s[:, None] ** self.wiring.orders
+
+    def _solve(self, s: Array, loads: Array) -> Array:
+        """Return the coordinates and then the forces, indexed by s, unknown and load."""
+        elements, count = self.stretch.shape
+        matrices = self.matrices
+        each = s[:, None, None]
+        matrix = np.zeros((len(s), count + elements, count + elements), complex)
+        matrix[:, : self.own, : self.own] = (
+            each**2 * matrices.mass + each * matrices.damping + matrices.stiffness
+        )
+        matrix[:, :count, count:] = self.stretch.T
+        matrix[:, count:, :count] = self._impedances(s)[:, :, None] * self.stretch
+        matrix[:, count:, count:] = -np.eye(elements)
+        known = np.zeros((len(s), count + elements, loads.shape[1]), complex)
+        known[:, :count] = loads
+
+        # Forces are measured against the building's own, so that pivoting compares like with like.
+        structure = self.system.structure
+        units = np.ones((len(s), 1, count + elements))
+        units[:, 0, : self.own] = np.sqrt(structure.total_mass / matrices.mass.diagonal())
+        units[:, :, count:] = structure.total_mass * (np.abs(each) + structure.frequencies[0]) ** 2
+        matrix *= units
+        largest = np.abs(matrix).max(axis=2, keepdims=True)
+        matrix /= largest
+        known /= largest
+        unknowns = np.linalg.solve(matrix, known)
+        # One correction makes each unknown accurate beside itself, and not only beside the largest.
+        unknowns += np.linalg.solve(matrix, known - matrix @ unknowns)
+        return unknowns * units.mT
+
+
+def _energy(matrix: Array, shape: Array) -> float:
+    """Return shape* matrix shape, or zero where that is only the rounding of its terms."""
+    energy = float((shape.conj() @ matrix @ shape).real)
+    terms = np.abs(shape) @ np.abs(matrix) @ np.abs(shape)
+    return energy if energy > 1e-14 * terms else 0.0

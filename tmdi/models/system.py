@@ -1,0 +1,162 @@
+"""A structure with its devices: all that any solver is told of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tmdi._checks import Array, instance, suggestion
+from tmdi._runtime.caching import kept_for_object
+from tmdi.errors import InputError
+from tmdi.models.device import Device
+from tmdi.models.elements import loss_parameter
+from tmdi.models.matrices import Matrices, Modes
+from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
+from tmdi.models.structure import Structure, check_floors
+from tmdi.models.wiring import Placement, braced_network, wire
+
+_STIFF = 1000.0
+"""An element is stiff if it resists the first mode's motion this many times more than a storey."""
+
+Names = tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Building:
+    """A structure's matrices and outputs, ready for devices at certain floors."""
+
+    matrices: Matrices
+    families: tuple[Family, ...]
+    output_weights: tuple[Array, ...]
+
+    @classmethod
+    def of(cls, structure: Structure, attached: tuple[int, ...]) -> "Building":
+        matrices = instance("matrices()", structure.matrices(attached), Matrices, "a Matrices")
+        size, patterns = matrices.influence.shape
+        if patterns != len(structure.load_patterns):
+            raise InputError("influence needs a column for each of the structure's load_patterns")
+        outputs = structure.outputs(attached)
+        for output in outputs:
+            if np.ndim(output.weights) < 2 or output.weights.shape[-1] != size:
+                raise InputError(f"the weights of {output.family} must be rows of {size} numbers")
+        return cls(
+            matrices=matrices,
+            families=tuple([Family.of(output) for output in outputs]),
+            output_weights=tuple([output.weights for output in outputs]),
+        )
+
+    @cached_property
+    def modes(self) -> Modes:
+        return Modes.of(self.matrices)
+
+    def weights(self, table: SignalTable) -> Array:
+        """Return each response's weights on the coordinates, which are zero for a device's."""
+        *samples, size = self.matrices.mass.shape[:-1]
+        dtype = np.result_type(*self.output_weights)
+        weights = np.zeros((*samples, len(table.signals), size), dtype)
+        first = 0
+        for family, own in zip(self.families, self.output_weights, strict=True):
+            rows = table.structure_rows - first
+            wanted = (rows >= 0) & (rows < family.size)
+            if wanted.any():
+                weights[..., wanted, :] = own[..., rows[wanted], :]
+            first += family.size
+        return weights
+
+
+_building = kept_for_object(size=16)(Building.of)
+
+
+class System:
+    """A structure and its devices.
+
+    Attributes:
+        wiring: How the devices' elements are joined.
+        values: Each element's stiffness, damping, inertance or mass; complex with a loss factor.
+        table: Every response that the system has.
+    """
+
+    def __init__(self, structure: Structure, devices: tuple[Device, ...]) -> None:
+        self.structure = structure
+        self.devices = devices
+        placements = []
+        values = []
+        for device in devices:
+            check_floors(structure, device.floor, device.inerter_floor)
+            own = element_values(device)
+            present = tuple([value != 0 for value in own])
+            network = braced_network(device)
+            placements.append(Placement(network, device.floor, device.inerter_floor, present))
+            values += own
+        self.values = np.array(values)
+        self.wiring = wire(tuple(placements), _stiff_elements(structure, placements, values))
+        self.building = _building(structure, self.wiring.attached)
+        self.table = signal_table(self.building.families, self.wiring)
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        return self.table.signals
+
+    @property
+    def hysteretic(self) -> bool:
+        return self.values.dtype.kind == "c" or self.building.matrices.stiffness.dtype.kind == "c"
+
+    def outputs(self, names: Names) -> SignalTable:
+        return selected(self.table, names)
+
+    def names_or_listed(self, names: str | Sequence[str] | None) -> Names:
+        """Return one name or several as a tuple. None stands for the usual responses."""
+        if names is None:
+            return self.table.listed
+        if isinstance(names, str):
+            return (names,)
+        return tuple(names)
+
+    def pattern_columns(self, patterns: Names | None) -> list[int]:
+        """Return the places of these load patterns among the structure's. None is the first."""
+        known = self.structure.load_patterns
+        for pattern in patterns or ():
+            if pattern not in known:
+                raise InputError(
+                    f"the ground cannot move this structure along {pattern!r}: "
+                    f"{suggestion(pattern, known)}"
+                )
+        return [known.index(pattern) for pattern in patterns or known[:1]]
+
+
+def element_values(device: Device, changes: Mapping[str, Any] | None = None) -> list[Any]:
+    """Return the value of each element and the brace. `changes` replaces some by other values."""
+    given = vars(device)
+    if changes:
+        given = given | dict(changes)
+    values = []
+    for part in braced_network(device):
+        value = given[part.parameter]
+        loss = loss_parameter(part)
+        if loss and np.any(given[loss]):
+            value = value * (1 + 1j * given[loss])
+        values.append(value)
+    return values
+
+
+def stiffness_scale(structure: Structure) -> float:
+    """Return the stiffness, in N/m, beyond which an element counts as stiff."""
+    first_frequency = float(structure.frequencies[0])
+    return _STIFF * structure.floor_count * structure.total_mass * first_frequency**2
+
+
+def _stiff_elements(
+    structure: Structure, placements: list[Placement], values: list[Any]
+) -> tuple[int, ...]:
+    """Return the rows of the stiff elements, stiffest first."""
+    first_frequency = float(structure.frequencies[0])
+    threshold = stiffness_scale(structure)
+    parts = [part for placement in placements for part in placement.network]
+    stiff = {}
+    for row, (part, value) in enumerate(zip(parts, values, strict=True)):
+        resistance = value.real * first_frequency**part.order
+        if resistance > threshold and not part.loaded_by_ground:
+            stiff[row] = resistance
+    return tuple(sorted(stiff, key=stiff.__getitem__, reverse=True))

@@ -1,0 +1,143 @@
+"""From a simulation's sums to its probability, error and interval."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from scipy.special import betaincinv
+
+from tmdi.models.system import Names
+from tmdi.reliability.trials import Sums
+
+PLAIN = "monte-carlo"
+WEIGHTED = "importance-sampling"
+_NORMAL_95 = 1.96
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """A failure probability found by simulation.
+
+    Attributes:
+        probability: The estimate; if `upper_bound`, the bound that holds with 95 % confidence.
+        log_probability: Its natural logarithm.
+        standard_error: Of the estimate, from sampling alone.
+        interval: The 95 % confidence interval. Its upper end allows for `time_step_bias`.
+        upper_bound: Whether no failure was seen.
+        samples: The number of earthquakes simulated.
+        time_step: In s.
+        time_step_bias: The estimated share of failures that pass unseen between steps.
+        method: "monte-carlo" or "importance-sampling".
+        converged: Whether the requested accuracy was reached within the budget.
+        first_failures: For each limited response, the share of failures in which it is first.
+    """
+
+    probability: float
+    log_probability: float
+    standard_error: float
+    interval: tuple[float, float]
+    upper_bound: bool
+    samples: int
+    time_step: float
+    time_step_bias: float
+    method: str
+    converged: bool
+    seed: int
+    first_failures: dict[str, float]
+    warnings: tuple[str, ...]
+
+
+def simulation_record(simulation: Simulation) -> dict[str, Any]:
+    """Return a simulation's keys in JSON."""
+    return {
+        "probability": simulation.probability,
+        "log_probability": simulation.log_probability,
+        "standard_error": simulation.standard_error,
+        "interval": simulation.interval,
+        "upper_bound": simulation.upper_bound,
+        "samples": simulation.samples,
+        "time_step": simulation.time_step,
+        "time_step_bias": simulation.time_step_bias,
+        "method": simulation.method,
+        "converged": simulation.converged,
+        "seed": simulation.seed,
+        "first_failures": simulation.first_failures,
+        "warnings": simulation.warnings,
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a simulation found, and how it ran.
+
+    Attributes:
+        other_cov: A further, independent coefficient of variation of the estimate.
+    """
+
+    sums: Sums
+    wanted_cov: float
+    seed: int
+    converged: bool
+    time_step: float
+    time_step_bias: float
+    warnings: list[str]
+    other_cov: float = 0.0
+
+
+def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulation:
+    """Describe an outcome. Its scores are in units of exp(`log_unit`), or plain counts if None."""
+    sums = outcome.sums
+    warnings = []
+    if sums.scores:
+        log_probability = min(math.log(sums.scores / sums.count) + (log_unit or 0.0), 0.0)
+        cov = math.hypot(sums.cov, outcome.other_cov)
+        error = math.exp(log_probability) * cov
+        low = math.exp(log_probability - _NORMAL_95 * cov)
+        high = math.exp(min(log_probability + _NORMAL_95 * cov, 0))
+        if log_unit is None:
+            low, high = _clopper_pearson(failures=sums.scores, count=sums.count)
+            error = error or 1 / sums.count
+        high = _with_unseen_failures(high, outcome.time_step_bias)
+    else:
+        low = 0.0
+        high = _with_unseen_failures(1 - 0.05 ** (1 / sums.count), outcome.time_step_bias)
+        log_probability = math.log(high)
+        error = high / 3
+        warnings.append(
+            f"no failure was seen in {sums.count:,} samples, so the probability is an upper bound"
+        )
+    warnings += outcome.warnings
+    if outcome.time_step_bias > outcome.wanted_cov:
+        hidden = 100 * min(outcome.time_step_bias, 1)
+        warnings.append(f"the time step may hide {hidden:.0f} % of failures: shorten it")
+    shares = sums.by_first / (sums.scores or 1)
+    return Simulation(
+        probability=math.exp(log_probability),
+        log_probability=log_probability,
+        standard_error=error,
+        interval=(low, high),
+        upper_bound=not sums.scores,
+        samples=sums.count,
+        time_step=outcome.time_step,
+        time_step_bias=outcome.time_step_bias,
+        method=PLAIN if log_unit is None else WEIGHTED,
+        converged=outcome.converged,
+        seed=outcome.seed,
+        first_failures=dict(zip(names, shares.tolist(), strict=True)),
+        warnings=tuple(warnings),
+    )
+
+
+def _clopper_pearson(failures: float, count: int) -> tuple[float, float]:
+    """Return the interval of a count of failures, which holds with few of them, or all."""
+    low = float(betaincinv(failures, count - failures + 1, 0.025))
+    if failures == count:
+        return low, 1.0
+    return low, float(betaincinv(failures + 1, count - failures, 0.975))
+
+
+def _with_unseen_failures(probability: float, bias: float) -> float:
+    """Return the probability if this share of failures passed between the time steps."""
+    if probability >= 1 - bias:
+        return 1.0
+    return probability / (1 - bias)

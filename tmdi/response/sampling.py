@@ -1,0 +1,84 @@
+"""Responses at equal steps in time: their random part, and their mean."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.excitation.base import Excitation, filter_of
+from tmdi.linear.state_space import side_by_side
+from tmdi.models.system import Names, System
+from tmdi.response.markov import MarkovProcess
+from tmdi.response.spectral import SpectralProcess
+from tmdi.response.stepping import respond
+from tmdi.response.transfer import Transfer
+
+_STEPS_A_PULSE = 400
+_LEAST_DAMPING = 1e-11
+"""With a lower damping ratio, stepping's own rounding would decide the stationary state."""
+
+
+class Process(Protocol):
+    """Responses at the times 0, dt, ..., steps dt, as a linear map of `size` normal numbers."""
+
+    dt: float
+    size: int
+
+    def responses(self, noise: Array) -> Array:
+        """Return the responses by time, response and sample. The noise has a column a sample."""
+        ...
+
+    def directions(self, times: Array, rows: Array) -> Array:
+        """Return, a column each, the noise vectors whose products give these responses."""
+        ...
+
+    def covariances(self, every: int) -> Array:
+        """Return the responses' covariance at every so many steps."""
+        ...
+
+
+def is_markov(system: System, excitation: Excitation, outputs: Names, route: str) -> bool:
+    """Whether the responses can be stepped exactly in time, and need no Fourier transform."""
+    channels = excitation.channels()
+    if system.hysteretic or route == "frequency" or not all(map(filter_of, channels.values())):
+        return False
+    if excitation.envelope:
+        return True
+    # A node that drifts freely has no stationary state to start from, though the responses do.
+    poles = Transfer(system, outputs, patterns=tuple(channels)).poles()
+    damped = np.abs(poles.values.real) > _LEAST_DAMPING * np.abs(poles.values)
+    return bool((damped & ~poles.at_origin).all())
+
+
+def sampled(
+    system: System,
+    excitation: Excitation,
+    outputs: Names,
+    factors: Array,
+    duration: float,
+    steps: int,
+    route: str,
+) -> Process:
+    """Return the random part of the responses, each times its factor, over the duration."""
+    channels = excitation.channels()
+    transfer = Transfer(system, outputs, patterns=tuple(channels))
+    dt = duration / steps
+    if not is_markov(system, excitation, outputs, route):
+        return SpectralProcess(transfer, factors, excitation, dt, steps)
+    source = side_by_side([one for one in map(filter_of, channels.values()) if one])
+    plant = transfer.state_space.times(factors[:, None])
+    return MarkovProcess(plant, source, excitation.envelope, dt, steps)
+
+
+def mean_responses(
+    system: System, excitation: Excitation, outputs: Names, duration: float, steps: int
+) -> Array:
+    """Return the responses to the pulse alone, a row a time."""
+    if excitation.pulse is None:
+        return np.zeros((steps + 1, len(outputs)))
+    finer = math.ceil(_STEPS_A_PULSE * duration / steps / excitation.pulse.period)
+    times, dt = np.linspace(0, duration, steps * finer + 1, retstep=True)
+    transfer = Transfer(system, outputs, patterns=tuple(excitation.channels())[:1])
+    pieces = respond(transfer, excitation.pulse.acceleration(times), float(dt))
+    return np.concatenate(list(pieces))[::finer, 0]

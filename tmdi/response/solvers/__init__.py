@@ -1,0 +1,1 @@
+"""The routes to stationary statistics. Each checks its own digits, or declines."""

@@ -1,0 +1,164 @@
+"""Statistics by integration over frequency, which any damping and any spectrum allow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.breakpoints import checked_psd
+from tmdi.linear.forms import Form
+from tmdi.linear.quadrature import Rule, band_rule, half_line_rule
+from tmdi.models.system import Names, System
+from tmdi.response.poles import POSITIVE, Band
+from tmdi.response.solvers.base import FilteredNoise, Solver
+from tmdi.response.statistics import Statistics
+from tmdi.response.transfer import Damped, DeclinedError, NotApplicableError, Transfer
+
+_MANY_PANELS = 1000
+_TOLERANCE = 1e-4
+_UNFADED = 1e-3
+"""An integral with this share in the last decade of an endless spectrum has not converged."""
+
+
+class SpectralIntegrals(NamedTuple):
+    """Int S_ij dw, and each response's Int |w| S dw, Int w^2 S dw and Int S^2 dw."""
+
+    covariance: Array
+    first_moment: Array
+    second_moment: Array
+    squared: Array
+
+    @classmethod
+    def of(cls, amplitudes: Array, rule: Rule) -> "SpectralIntegrals":
+        """Integrate S = sum over the channels of |amplitudes|^2, which is even in the frequency."""
+        weights = 2 * rule.weights
+        omega = rule.omega
+        spectra = (amplitudes.real**2 + amplitudes.imag**2).sum(axis=0)
+        parts = np.ascontiguousarray(amplitudes * np.sqrt(weights)).view(float)
+        return cls(
+            covariance=np.sum([channel @ channel.T for channel in parts], axis=0),
+            first_moment=spectra @ (weights * omega),
+            second_moment=spectra @ (weights * omega**2),
+            squared=spectra**2 @ weights,
+        )
+
+    @classmethod
+    def under_white_noise(cls, form: Form, rule: Rule) -> "SpectralIntegrals":
+        return cls.of(form.at(rule.offsets, rule.origins) / np.sqrt(2 * np.pi), rule)
+
+    def statistics(self) -> Statistics:
+        return Statistics.from_integrals(
+            covariance=self.covariance,
+            first_moment=self.first_moment,
+            second_moment=self.second_moment,
+            squared=self.squared,
+            route=FrequencySolver.route,
+        )
+
+
+class FrequencySolver(Solver):
+    """Integrates on panels that the poles, and the spectrum's breakpoints, make fine enough."""
+
+    route = "frequency"
+
+    def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
+        noise = FilteredNoise.of(system, excitation, outputs)
+        if noise is None:
+            return self._under_spectra(system, excitation, outputs)
+        form, infinite = self._form(noise.transfer, POSITIVE)
+
+        def integrate(poles: Array) -> SpectralIntegrals:
+            return SpectralIntegrals.under_white_noise(form, half_line_rule(poles))
+
+        finite = ~noise.rough
+        finite[list(infinite)] = False
+        integrals = _confirmed(integrate, form, finite)
+        return noise.finished(integrals.statistics().with_infinite_std(infinite))
+
+    def _form(self, transfer: Transfer, band: Band) -> Damped:
+        return transfer.quick_form(band)
+
+    def _under_spectra(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
+        channels = excitation.channels()
+        edges = np.unique(np.concatenate([one.breakpoints() for one in channels.values()]))
+        transfer = Transfer(system, outputs, patterns=tuple(channels))
+        form, infinite = self._form(transfer, band=(edges[0], edges[-1]))
+        spectra = _Spectra(form, transfer.direct, list(channels.values()))
+        order = 4 if len(edges) < _MANY_PANELS else 2
+
+        def integrate(poles: Array) -> SpectralIntegrals:
+            return spectra.integrals(band_rule(poles, edges, order))
+
+        finite = np.ones(len(outputs), bool)
+        finite[list(infinite)] = False
+        integrals = _confirmed(integrate, form, finite)
+        statistics = integrals.statistics().with_infinite_std(infinite)
+        if not spectra.go_on_past(edges[-1]):
+            return statistics
+
+        last_decade = np.geomspace(edges[-1] / 10, edges[-1], 9)
+        tail = spectra.integrals(band_rule(form.poles, last_decade, order))
+        wide = tail.covariance.diagonal() > _UNFADED * integrals.covariance.diagonal()
+        rough = tail.second_moment > _UNFADED * integrals.second_moment
+        statistics = statistics.with_infinite_std(_unfaded("variance", wide, outputs))
+        return statistics.with_infinite_frequency(_unfaded("out-crossing rate", rough, outputs))
+
+
+class SchurFrequencySolver(FrequencySolver):
+    """The same on the Schur form alone: that route's answer where no Lyapunov equation holds."""
+
+    def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
+        if not system.hysteretic and FilteredNoise.of(system, excitation, outputs):
+            raise NotApplicableError("the Lyapunov equation holds here")
+        return super().solve(system, excitation, outputs)
+
+    def _form(self, transfer: Transfer, band: Band) -> Damped:
+        return Damped(*transfer.schur_form(band))
+
+
+@dataclass(frozen=True, eq=False)
+class _Spectra:
+    """The spectra of the responses to independent channels, which add."""
+
+    form: Form
+    direct: Array
+    channels: list[Excitation]
+
+    def integrals(self, rule: Rule) -> SpectralIntegrals:
+        ground = np.array([checked_psd(channel.psd, rule.omega) for channel in self.channels])
+        gains = self.form.at(rule.offsets, rule.origins) + self.direct
+        return SpectralIntegrals.of(gains * np.sqrt(ground)[:, None], rule)
+
+    def go_on_past(self, omega: float) -> bool:
+        beyond = np.array([omega * (1 + 1e-9)])
+        return any(channel.psd(beyond).any() for channel in self.channels)
+
+
+def _confirmed(
+    integrate: Callable[[Array], SpectralIntegrals], form: Form, finite: Array
+) -> SpectralIntegrals:
+    """Integrate. Where the poles are only a guide, do so again on finer panels, and compare."""
+    integrals = integrate(form.poles)
+    if form.poles_are_exact:
+        return integrals
+    sharper = form.poles.real / 3 + 1j * form.poles.imag
+    finer = integrate(np.concatenate([sharper, sharper / 3, sharper * 3]))
+    pairs = [
+        (integrals.covariance.diagonal(), finer.covariance.diagonal()),
+        (integrals.second_moment, finer.second_moment),
+    ]
+    for first, second in pairs:
+        if not np.allclose(first[finite], second[finite], rtol=_TOLERANCE, atol=0):
+            raise DeclinedError("a resonance is too sharp to be integrated")
+    return finer
+
+
+def _unfaded(what: str, rows: Array, outputs: Names) -> dict[int, str]:
+    return {
+        row: f"the {what} of {outputs[row]} is infinite, because the ground's spectrum does not "
+        "fade by the last of its breakpoints: let it fall faster, or remove this limit"
+        for row in np.flatnonzero(rows).tolist()
+    }

@@ -1,0 +1,31 @@
+"""Statistics from the poles and residues that a general eigensolver gives."""
+
+from tmdi.excitation.base import Excitation
+from tmdi.models.system import Names, System
+from tmdi.response.solvers.base import FilteredNoise, Solver
+from tmdi.response.solvers.modal_sums import ModalSums, empty_sums, modal_sums
+from tmdi.response.statistics import Statistics
+from tmdi.response.transfer import DeclinedError
+
+
+class ModalSolver(Solver):
+    route = "modal"
+
+    def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
+        noise = FilteredNoise.for_lyapunov(system, excitation, outputs)
+        form = noise.transfer.modal_form().upper_half()
+        sums = empty_sums(samples=1, responses=len(outputs))
+        if not modal_sums(form.poles, form.residues, sums, 0):
+            raise DeclinedError("its sums cancel, as at repeated poles")
+        return noise.finished(as_statistics(sums, sample=0))
+
+
+def as_statistics(sums: ModalSums, sample: int | slice) -> Statistics:
+    return Statistics(
+        correlation=sums.correlation[sample],
+        std=sums.std[sample],
+        frequency=sums.frequency[sample],
+        mean_frequency=sums.mean_frequency[sample],
+        concentration=sums.concentration[sample],
+        route=ModalSolver.route,
+    )

@@ -1,0 +1,36 @@
+"""The solvers in the order in which they are tried: the fastest first."""
+
+from tmdi.excitation.base import Excitation
+from tmdi.models.system import Names, System
+from tmdi.response.solvers.base import Solver
+from tmdi.response.solvers.frequency import FrequencySolver, SchurFrequencySolver
+from tmdi.response.solvers.modal import ModalSolver
+from tmdi.response.solvers.schur import SchurSolver
+from tmdi.response.solvers.secular.solver import SecularSolver
+from tmdi.response.statistics import Statistics
+from tmdi.response.transfer import DeclinedError, NotApplicableError
+
+SECULAR = SecularSolver()
+
+ROUTES: dict[str, tuple[Solver, ...]] = {
+    "auto": (SECULAR, ModalSolver(), SchurSolver(), FrequencySolver()),
+    "schur": (SchurSolver(), SchurFrequencySolver()),
+    "frequency": (FrequencySolver(),),
+}
+
+
+def stationary_statistics(
+    system: System, excitation: Excitation, outputs: Names, route: str
+) -> Statistics:
+    """Return the statistics from the first of a route's solvers that can vouch for them."""
+    reason = ""
+    for solver in ROUTES[route]:
+        try:
+            return solver.solve(system, excitation, outputs)
+        except NotApplicableError:
+            continue
+        except DeclinedError as declined:
+            reason = str(declined)
+    if route == "auto":
+        raise DeclinedError(f"no route can vouch for its digits, because {reason}")
+    raise DeclinedError(f'the route "{route}" declines, because {reason}: use the route "auto"')

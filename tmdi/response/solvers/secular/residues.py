@@ -1,0 +1,209 @@
+"""The responses' residues under a filter, their check, and the loop over samples."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi.response.solvers.modal_sums import ModalSums, modal_sums
+from tmdi.response.solvers.secular.arithmetic import reciprocal, rough_size, times
+from tmdi.response.solvers.secular.determinant import DeviceMatrices, Frame, Workspace, workspace
+from tmdi.response.solvers.secular.motion import solve_motion
+from tmdi.response.solvers.secular.roots import find_poles
+
+_TOLERANCE = 1e-9
+
+
+class Frames(NamedTuple):
+    """The arrays of `Frame`, and what each response takes of each mode, with an axis of samples.
+
+    `output_weights` goes on with what it takes of each element's elongation, and of its force.
+    """
+
+    eigenvalues: Array
+    dampings: Array
+    loads: Array
+    shapes: Array
+    output_weights: Array
+
+
+class Layout(NamedTuple):
+    """What all samples share.
+
+    Attributes:
+        stretch, orders, loaded: As in `Wiring`.
+        added_poles: How many poles the devices add.
+        accelerations: Which responses are absolute accelerations.
+        ground_shares: How much of the ground's own acceleration each response holds.
+        mass_unit: The frame's total mass, in kg.
+    """
+
+    stretch: Array
+    orders: Array
+    loaded: Array
+    added_poles: int
+    accelerations: Array
+    ground_shares: Array
+    mass_unit: float
+
+
+class Filters(NamedTuple):
+    """Each sample's filter: `ModalForm.upper_half`, with the residues over its `level`."""
+
+    poles: Array
+    residues: Array
+    levels: Array
+
+
+@compiled
+def solve_samples(
+    frames: Frames, layout: Layout, values: Array, filters: Filters, sums: ModalSums, solved: Array
+) -> None:
+    """Fill in each sample's sums, and whether they hold. Samples may share one row of an input."""
+    work = workspace(frames.eigenvalues.shape[1], layout.stretch.shape[1])
+    for sample in range(len(solved)):
+        i = sample % len(frames.eigenvalues)
+        frame = Frame(frames.eigenvalues[i], frames.dampings[i], frames.loads[i], frames.shapes[i])
+        own_values = values[sample % len(values)]
+        devices = _device_matrices(layout, own_values)
+        own_poles, all_found = find_poles(frame, devices, layout.added_poles, work)
+        if not all_found:
+            continue
+        f = sample % len(filters.poles)
+        probe = (1 + 2j) * math.sqrt(frame.eigenvalues[0])
+        points, gains = _points(own_poles, filters.poles[f], filters.residues[f], probe)
+        amplitudes, ground = _amplitudes(
+            points, gains, len(own_poles), frame, devices, layout, own_values, work
+        )
+        responses = _responses(frames.output_weights[i], amplitudes, ground, points, layout)
+        if not _reproduces_probe(points, responses[0]):
+            continue
+        solved[sample] = modal_sums(points[:-1], responses[:, :, :-1].copy(), sums, sample)
+        for response in range(sums.std.shape[1]):
+            sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
+
+
+@inner
+def _device_matrices(layout: Layout, values: Array) -> DeviceMatrices:
+    size = layout.stretch.shape[1]
+    devices = DeviceMatrices(by_order=np.zeros((3, size, size)), loads=np.zeros(size))
+    for element in range(len(values)):
+        value = values[element] / layout.mass_unit
+        stretch = layout.stretch[element]
+        for a in range(size):
+            if layout.loaded[element]:
+                devices.loads[a] += value * stretch[a]
+            for b in range(size):
+                devices.by_order[layout.orders[element], a, b] += value * stretch[a] * stretch[b]
+    return devices
+
+
+@inner
+def _points(
+    own_poles: Array, filter_poles: Array, filter_residues: Array, probe: complex
+) -> tuple[Array, Array]:
+    """Return the system's poles, the filter's and the probe, and the filter's part at each."""
+    own = len(own_poles)
+    points = np.empty(own + len(filter_poles) + 1, np.complex128)
+    gains = np.empty(len(points), np.complex128)
+    for k in range(own):
+        points[k] = own_poles[k]
+        gains[k] = _sum_of_fractions(own_poles[k], filter_poles, filter_residues)
+        if own_poles[k].imag == 0:
+            gains[k] *= 0.5  # A real pole stands for its mirror image too.
+    for k in range(len(filter_poles)):
+        points[own + k] = filter_poles[k]
+        gains[own + k] = filter_residues[k]
+    points[-1] = probe
+    gains[-1] = _sum_of_fractions(probe, filter_poles, filter_residues)
+    return points, gains
+
+
+@leaf
+def _sum_of_fractions(s: complex, poles: Array, residues: Array) -> complex:
+    total = 0j
+    for k in range(len(poles)):
+        total += residues[k] * reciprocal(s - poles[k])
+        total += residues[k].conjugate() * reciprocal(s - poles[k].conjugate())
+    return total
+
+
+@inner
+def _amplitudes(
+    points: Array,
+    gains: Array,
+    own_poles: int,
+    frame: Frame,
+    devices: DeviceMatrices,
+    layout: Layout,
+    values: Array,
+    work: Workspace,
+) -> tuple[Array, Array]:
+    """Return the modes, elongations and forces at each point, and the ground's acceleration.
+
+    Each point has a row of real parts, and then one of imaginary parts.
+    """
+    modes = len(frame.eigenvalues)
+    elements = len(values)
+    amplitudes = np.empty((2 * len(points), modes + 2 * elements))
+    ground = np.zeros(len(points), np.complex128)
+    unknowns = np.empty(len(devices.loads) + 1, np.complex128)
+    own = np.empty(modes + 2 * elements, np.complex128)
+    for k in range(len(points)):
+        at_pole = k < own_poles
+        factor = solve_motion(points[k], at_pole, frame, devices, work, unknowns, own[:modes])
+        if not at_pole:
+            ground[k] = gains[k]
+        for element in range(elements):
+            elongation = 0j
+            for a in range(len(devices.loads)):
+                elongation += times(layout.stretch[element, a], unknowns[a + 1])
+            force = times(values[element], elongation)
+            for _ in range(layout.orders[element]):
+                force *= points[k]
+            own[modes + element] = elongation
+            own[modes + elements + element] = force
+        factor *= gains[k]
+        for j in range(len(own)):
+            amplitude = factor * own[j]
+            amplitudes[2 * k, j] = amplitude.real
+            amplitudes[2 * k + 1, j] = amplitude.imag
+    return amplitudes, ground
+
+
+@inner
+def _responses(
+    weights: Array, amplitudes: Array, ground: Array, points: Array, layout: Layout
+) -> Array:
+    """Return the responses at the points, indexed by the one channel, response and point."""
+    parts = np.dot(weights, amplitudes.T)
+    responses = np.empty((1, len(weights), len(points)), np.complex128)
+    for i in range(len(weights)):
+        for k in range(len(points)):
+            value = complex(parts[i, 2 * k], parts[i, 2 * k + 1])
+            if layout.accelerations[i]:
+                value *= points[k] * points[k]
+            responses[0, i, k] = value + times(layout.ground_shares[i], ground[k])
+    return responses
+
+
+@leaf
+def _reproduces_probe(points: Array, responses: Array) -> bool:
+    """Whether the residues add up to the responses that were solved directly at the last point."""
+    holds = True
+    for i in range(len(responses)):
+        error = -responses[i, -1]
+        terms = residue_sum = residue_sizes = 0.0
+        for k in range(len(points) - 1):
+            residue = responses[i, k]
+            term = residue * reciprocal(points[-1] - points[k])
+            error += term + residue.conjugate() * reciprocal(points[-1] - points[k].conjugate())
+            terms += rough_size(term)
+            residue_sum += residue.real
+            residue_sizes += rough_size(residue)
+        holds &= rough_size(error) <= _TOLERANCE * terms
+        # Residues that do not sum to zero mean a response that white noise reaches.
+        holds &= abs(residue_sum) <= _TOLERANCE * residue_sizes
+    return holds

@@ -1,0 +1,45 @@
+"""A problem whose parameters may be uncertain."""
+
+from dataclasses import dataclass, replace
+
+from tmdi._checks import instance
+from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.evaluation import Evaluation
+from tmdi.assessment.problem import Problem
+from tmdi.models.device import Device
+from tmdi.uncertainty.samples import Case, nominal_values, spellings
+from tmdi.uncertainty.scatter import Uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class UncertainProblem(Problem):
+    """The nominal problem, and what is not known exactly in it, if anything."""
+
+    uncertainty: Uncertainty | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.uncertainty is not None:
+            instance("the uncertainty", self.uncertainty, Uncertainty, "an Uncertainty")
+
+    def stored_key(self) -> Key:
+        return self._key(self.uncertainty)
+
+    def case(self, devices: tuple[Device, ...]) -> Case:
+        return Case(self.structure, self.excitation, self.limits, devices)
+
+    def evaluate_case(self, case: Case) -> Evaluation:
+        own = replace(
+            self, structure=case.structure, excitation=case.excitation, limits=case.limits
+        )
+        return own.evaluate(case.devices).scaled(case.scale)
+
+    def narrowed(self, devices: tuple[Device, ...]) -> "UncertainProblem":
+        """Return the problem without the uncertainty of parts that these devices lack."""
+        if self.uncertainty is None:
+            return self
+        known = spellings(nominal_values(self.case(devices)))
+        kept = {name: one for name, one in self.uncertainty.parameters.items() if name in known}
+        if not kept:
+            return replace(self, uncertainty=None)
+        return replace(self, uncertainty=replace(self.uncertainty, parameters=kept))
