@@ -8,6 +8,8 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+import tmdi
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE
 from tmdi._runtime import pool
 from tmdi.cli import main
 
@@ -23,6 +25,12 @@ def one_blas_thread():
 
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def compiled_kernels():
+    """A first run says that it is compiling, which would land in some test's standard error."""
+    tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE)
 
 
 @dataclass

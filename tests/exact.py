@@ -42,7 +42,10 @@ class Equations:
         self.matrices = [acb_mat(size, size) for _ in range(3)]
         self.load = acb_mat(size, 1)
         _, damping, _ = frame_matrices(frame)
-        self.springs = [acb(k) * acb(1, eta) for k, eta in zip(frame.stiffnesses, frame.loss_factor, strict=True)]
+        self.springs = [
+            acb(k) * acb(1, eta)
+            for k, eta in zip(frame.stiffnesses, frame.loss_factor, strict=True)
+        ]
         for i in range(n):
             self._join(0, i + 1, i, self.springs[i])
             self._join(2, i + 1, 0, acb(frame.masses[i]))
@@ -50,7 +53,9 @@ class Equations:
             for j in range(n):
                 self.matrices[1][i, j] += (acb(damping[i, j]) + acb(damping[j, i])) / 2
         for part in self.parts:
-            self._join(self._power(part), self.rows[part.start], self.rows[part.end], self._value(part))
+            self._join(
+                self._power(part), self.rows[part.start], self.rows[part.end], self._value(part)
+            )
             if isinstance(part, tmdi.Mass) and self.rows[part.start]:
                 self.load[self.rows[part.start] - 1, 0] -= self._value(part)
 
@@ -59,10 +64,17 @@ class Equations:
 
     def _value(self, part):
         loss = getattr(part, "loss_factor", None)
-        return acb(getattr(self.device, part.parameter)) * acb(1, getattr(self.device, loss) if loss else 0)
+        return acb(getattr(self.device, part.parameter)) * acb(
+            1, getattr(self.device, loss) if loss else 0
+        )
 
     def _join(self, power, first, second, value):
-        for i, j, sign in [(first, first, 1), (second, second, 1), (first, second, -1), (second, first, -1)]:
+        for i, j, sign in [
+            (first, first, 1),
+            (second, second, 1),
+            (first, second, -1),
+            (second, first, -1),
+        ]:
             if i and j:
                 self.matrices[power][i - 1, j - 1] += sign * value
 
@@ -102,7 +114,7 @@ class Equations:
 
 
 def _clough_penzien(quake):
-    """Return the filter and its poles. Equal poles are parted by far less than a float could tell."""
+    """Return the filter and its poles. Equal poles are parted by less than a float can tell."""
     stages = []
     for nudge, omega, zeta in [(1, quake.omega_g, quake.zeta_g), (3, quake.omega_f, quake.zeta_f)]:
         stages.append((acb(omega), acb(zeta) + nudge * arb(10) ** -20))
@@ -127,12 +139,18 @@ def _integrals(poles, function):
     z += [one.conjugate() for one in z]
     logs = [-(-one).log() for one in z]
     pairs = acb_mat(
-        [[-1 / a if i == j else (logs[i] - logs[j]) / (a - b) for j, b in enumerate(z)] for i, a in enumerate(z)]
+        [
+            [-1 / a if i == j else (logs[i] - logs[j]) / (a - b) for j, b in enumerate(z)]
+            for i, a in enumerate(z)
+        ]
     ).mid()
     powers = acb_mat([[log, log * one, log * one * one] for log, one in zip(logs, z, strict=True)])
     found = {}
     for name in shapes[0]:
-        half = [-1j * _NUDGE * h[name] * m[name].conjugate() for h, m in zip(shapes, mirrors, strict=True)]
+        half = [
+            -1j * _NUDGE * h[name] * m[name].conjugate()
+            for h, m in zip(shapes, mirrors, strict=True)
+        ]
         fractions = acb_mat([_middle(half + [one.conjugate() for one in half])])
         squared = (fractions * pairs * fractions.transpose())[0, 0]
         found[name] = [value.real.mid() for value in (*(fractions * powers).entries(), squared)]
@@ -154,7 +172,9 @@ def statistics(frame, quake, device):
         return {name: ground * value for name, value in equations.responses(s).items()}
 
     found = {}
-    for name, (zeroth, first, second, squared) in _integrals(equations.poles() + filter_poles, responses).items():
+    for name, (zeroth, first, second, squared) in _integrals(
+        equations.poles() + filter_poles, responses
+    ).items():
         std = quake.rms * float(zeroth / ground_variance) ** 0.5
         bandwidth = float(zeroth**3 / (first * squared)) / (2 * np.pi)
         found[name] = std, abs(float(second / zeroth)) ** 0.5, bandwidth

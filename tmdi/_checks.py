@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 def finite(name: str, value: object) -> float:
     """Return `value` as a float, refusing text, booleans, NaN and infinities."""
+    if type(value) is float and math.isfinite(value):  # A search checks millions of these.
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | Real):

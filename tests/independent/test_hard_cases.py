@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import tmdi
-from tests import oracle
-from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, G
+from tests import exact, oracle
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, G, shaking
 
 
 def device_on(frame, floor=None, inerter_floor=None, **changes):
@@ -103,3 +103,89 @@ def test_strong_shaking_warns_and_never_gives_zero(rms):
         result = tmdi.assess(FRAME, replace(QUAKE, rms=rms), LIMITS)
     assert result.warnings
     assert result.rate > 0
+
+
+TMD = tmdi.TMD.from_ratios(
+    FRAME, floor=10, mass_ratio=0.02, frequency_ratio=0.95, damping_ratio=0.1
+)
+TIHD = tmdi.TIhD(floor=8, inerter_floor=6, inertance=1e7, stiffness=1e8, loss_factor=0.5)
+CRITICAL = replace(QUAKE, zeta_f=1)
+
+
+def figures_of_every_job(device):
+    transient = tmdi.Transient(CRITICAL, tmdi.Jennings(2, 8, 0.5), tmdi.VelocityPulse(0.1, 2, 4))
+    given = FRAME, CRITICAL, LIMITS, device
+    return [
+        tmdi.assess(*given).rate,
+        tmdi.assess(FRAME, transient, LIMITS, device).rate,
+        tmdi.assess(FRAME, tmdi.Eurocode8(3.0, "B"), LIMITS, device).rate,
+        tmdi.assess(FRAME, tmdi.WhiteNoise(0.02), tmdi.Limits(drift=0.05), device).rate,
+        tmdi.assess(*given, objective=tmdi.PeakGain("drift")).objective,
+        tmdi.history(FRAME, shaking(), device).rms["drift_1"],
+        abs(tmdi.transmissibility(FRAME, device, omega=4.0)["stroke"][0]),
+        tmdi.assess_batch(*given, {"zeta_f": [0.8]}).objective[0],
+    ]
+
+
+@pytest.mark.parametrize("brace", [1e14, 1e18])
+@pytest.mark.parametrize("device", [TMD, DEVICE, TIHD], ids=lambda device: device.kind)
+def test_a_very_stiff_brace_is_rigid_in_every_job(device, brace):
+    rigid = figures_of_every_job(device)
+    assert figures_of_every_job(replace(device, brace=brace)) == approx(rigid, rel=2e-3)
+
+
+def test_a_very_stiff_brace_is_rigid_in_simulation_and_in_a_search():
+    given = FRAME, CRITICAL, LIMITS
+    braced, rigid = (
+        tmdi.verify(*given, device, duration=15, cov=0.03, jobs=1).simulation
+        for device in (replace(TMD, brace=1e18), TMD)
+    )
+    assert braced.probability == approx(rigid.probability, rel=0.12)
+    space = tmdi.DeviceSpace("tmd", [10], mass_ratio=0.02)
+    with_brace = tmdi.optimise(*given, replace(space, brace=1e14)).best
+    assert with_brace.rate == approx(tmdi.optimise(*given, space).best.rate, rel=1e-4)
+
+
+@pytest.mark.parametrize("stiff", [1e13, 1e18])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["stiffness"],
+        ["stiffness", "brace"],
+        ["series_damping"],
+        ["tuning_stiffness", "tuning_damping"],
+    ],
+)
+def test_any_element_may_be_stiff(changes, stiff):
+    values = {"inertance": 1e7, "stiffness": 1e8, "damping": 3e7, "series_damping": 1e8}
+    values |= {"tuning_stiffness": 2e7, "tuning_damping": 1e6, "tuning_series_damping": 1e7}
+    device = tmdi.FSI(floor=8, inerter_floor=6, **values | dict.fromkeys(changes, stiff))
+    expected = exact.statistics(FRAME, CRITICAL, device)
+    limits = tmdi.Limits(drift=1.0, acceleration=99.0)
+    for response in tmdi.assess(FRAME, CRITICAL, limits, device).responses:
+        found = response.std, response.frequency, response.bandwidth
+        assert found == approx(expected[response.name], rel=1e-4), response.name
+
+
+def test_a_stiff_element_between_floors_is_solved_directly():
+    """No coordinate can stand for its elongation, so the quick forms lose digits, and decline."""
+    kind = tmdi.network([tmdi.Spring("k", "floor", "inerter_floor")])
+    with pytest.raises(tmdi.InputError, match="no route can vouch.*soften the stiffest"):
+        tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), kind(floor=8, inerter_floor=6, k=1e24))
+    tie = kind(floor=8, inerter_floor=6, k=1e19)
+    expected = exact.statistics(FRAME, QUAKE, tie)
+    with pytest.raises(tmdi.InputError, match='the route "schur" declines'):
+        tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), tie, method=tmdi.Method(route="schur"))
+    for response in tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), tie).responses:
+        assert response.std == approx(expected[response.name][0], rel=1e-4)
+
+
+def test_the_least_damping_is_not_none():
+    storey = tmdi.ShearFrame(1.0, 100.0, 1e-14)
+    found = tmdi.assess(storey, tmdi.WhiteNoise(1.0), objective=tmdi.Variance())
+    assert found.objective == approx(math.pi / (2 * 1e-14 * 10**3), rel=1e-4)
+
+
+def test_a_frame_whose_first_period_is_lost_in_rounding_is_refused():
+    with pytest.raises(tmdi.InputError, match="rigid storey"):
+        tmdi.ShearFrame(1e5, [1e8, 1e24, 1e8], 0.03)

@@ -100,3 +100,74 @@ MODEL = tmdi.MatrixStructure(MASS, STIFFNESS, 0.03)
 def test_refusals(change, words):
     with pytest.raises(tmdi.InputError, match=words):
         replace(MODEL, **change)
+
+
+def with_slabs(coupling, count=120):
+    """Return the frame's matrices with slab modes near 2 Hz, which pull on floors so strongly."""
+    rng = np.random.default_rng(0)
+    springs = 2e4 * (4 * np.pi * (1 + coupling * rng.uniform(-1, 1, count))) ** 2
+    stretch = np.column_stack([-coupling * np.eye(10)[np.arange(count) % 10], np.eye(count)])
+    stiffness = stretch.T * springs @ stretch
+    stiffness[:10, :10] += STIFFNESS
+    mass = np.append(FRAME.masses, np.full(count, 2e4))
+    return mass, stiffness, 0.03, range(1, 11), np.append(np.ones(10), np.zeros(count))
+
+
+@pytest.mark.parametrize("modes", [None, 12])
+@pytest.mark.parametrize("coupling", [0, 0.001, 0.03])
+def test_modes_that_hardly_matter_take_no_place_of_those_that_do(coupling, modes):
+    device = tmdi.TMD.from_ratios(
+        FRAME, floor=10, mass_ratio=0.05, frequency_ratio=0.9, damping_ratio=0.15
+    )
+    whole = tmdi.MatrixStructure(*with_slabs(coupling), modes=130) if coupling else FRAME
+    expected = tmdi.assess(whole, QUAKE, LIMITS, device)
+    found = tmdi.assess(
+        tmdi.MatrixStructure(*with_slabs(coupling), modes=modes), QUAKE, LIMITS, device
+    )
+    assert expected.reduction is None
+    assert found.rate == approx(expected.rate, rel=0.005)
+    assert abs(found.reduction.change) < 0.005
+
+
+def test_slab_modes_do_not_hide_that_too_few_are_kept():
+    model = tmdi.MatrixStructure(*with_slabs(0.001), modes=2)
+    with pytest.warns(tmdi.TmdiWarning, match="too few"):
+        tmdi.assess(model, QUAKE, LIMITS, DEVICE)
+
+
+def test_a_tall_frame_behind_slab_modes_is_drawn_out():
+    """Its own modes lie above all those that the eigensolver is asked for, but for the first."""
+    given = cantilever(10, 12)
+    alone = tmdi.assess(
+        tmdi.MatrixStructure(**given | {"damping": 0.03}, modes=120), QUAKE, LIMITS, DEVICE
+    )
+    slabs = scipy.sparse.diags_array(np.linspace(1e6, 2e6, 150))
+    model = tmdi.MatrixStructure(
+        mass=scipy.sparse.block_diag([given["mass"], 2e4 * scipy.sparse.eye_array(150)]),
+        stiffness=scipy.sparse.block_diag([given["stiffness"], slabs]),
+        damping=0.03,
+        floor_dofs=given["floor_dofs"],
+        influence=np.append(given["influence"], np.zeros(150)),
+    )
+    assert tmdi.assess(model, QUAKE, LIMITS, DEVICE).rate == approx(alone.rate, rel=0.005)
+    assert model.frequencies[1] == approx((1e6 / 2e4) ** 0.5)
+
+
+def test_a_mode_that_only_a_dashpot_drives_is_kept():
+    """A mass on a soft spring to the ground, with a dashpot to the roof, among slab modes."""
+    mass, stiffness, _, floors, influence = with_slabs(0)
+    mass[-1], stiffness[-1, -1] = 9e5, 9e5 * 13.0**2
+    damping = np.diag(0.04 * np.sqrt(mass * stiffness.diagonal()))
+    damping[:10, :10] = DAMPING
+    roof_to_mass = np.eye(130)[9] - np.eye(130)[-1]
+    damping += 2e6 * np.outer(roof_to_mass, roof_to_mass)
+    few, whole = (
+        tmdi.assess(
+            tmdi.MatrixStructure(mass, stiffness, damping, floors, influence, modes=n),
+            QUAKE,
+            LIMITS,
+            DEVICE,
+        )
+        for n in (None, 130)
+    )
+    assert few.rate == approx(whole.rate, rel=0.005)

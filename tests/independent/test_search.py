@@ -8,7 +8,7 @@ from scipy.optimize import differential_evolution
 import tmdi
 from tests.cases import FRAME, LIMITS, QUAKE
 from tests.strategies import random_problem
-from tmdi.design import descent
+from tmdi.design import descent, search
 
 
 def best(space):
@@ -87,3 +87,25 @@ def test_named_topologies(kind, topologies, count):
     fixed |= {"frequency_ratio": 1} | ({"inertance_ratio": 0.1} if kind == "tmdi" else {})
     space = tmdi.DeviceSpace(kind, topologies, **fixed)
     assert len(tmdi.optimise(FRAME, QUAKE, LIMITS, space, jobs=1).designs) == count
+
+
+@pytest.mark.parametrize("topology", [[1, 0], [2, 0]])
+def test_an_optimum_that_a_wall_holds_on_a_bound_has_converged(topology):
+    """A grounded inerter's force has no finite rate, so with a limit on it only a TMD is left."""
+    limits = replace(LIMITS, inerter_force=3e6)
+    space = tmdi.DeviceSpace("tmdi", [topology], mass_ratio=0.03)
+    design = tmdi.optimise(FRAME, QUAKE, limits, space).best
+    assert (design.converged, design.devices[0].inertance) == (True, 0)
+    plain = best(tmdi.DeviceSpace("tmd", [topology[0]], mass_ratio=0.03))
+    assert design.rate == approx(plain.rate, rel=1e-4)
+
+
+def test_a_descent_finds_a_minimum_against_a_wall_inside_the_box():
+    def function(values):
+        if values[0] > 2:
+            raise tmdi.InputError("no value here")
+        return np.array([(values[0] - 1.9999999) ** 2 + (values[1] - 1) ** 2])
+
+    box = [search.Variable(low=1, high=5, knee=0.1), search.Variable(low=0.1, high=5, knee=0.1)]
+    found = search.improve(function, box, starts=[[1.9999999, 3]], tolerance=1e-12)
+    assert (found.converged, found.values) == (True, approx([2, 1], abs=1e-3))

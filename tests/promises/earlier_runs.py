@@ -25,8 +25,8 @@ def batch(rms):
 
 
 def layout(jobs):
-    space, storey = tmdi.DeviceSpace("fsi", [[1, 0]], inertance=100.0), tmdi.ShearFrame(1e3, 1e6, 0)
-    return tmdi.select_layout(storey, QUAKE, None, space, objective=tmdi.Variance(), jobs=jobs)
+    space = tmdi.DeviceSpace("fsi", [[2, 1]], inertance=1e5)
+    return tmdi.select_layout(FRAME, QUAKE, None, space, objective=tmdi.Variance(), jobs=jobs)
 
 
 STILL_RIGHT = {
@@ -34,7 +34,6 @@ STILL_RIGHT = {
     "envelope": design(quake=tmdi.Transient(QUAKE, tmdi.Jennings(2, 8, 0.5))),
     "network": design(space=tmdi.DeviceSpace(MAXWELL, [1], k=1e8, c=tmdi.Range(1e5, 1e7))),
     "gain": design(quake=None, limits=None, objective=tmdi.PeakGain("drift", floor=1)),
-    "layout": layout,
     "tradeoff": lambda jobs: tmdi.trade_off(
         FRAME, QUAKE, LIMITS, SPACE, "mass_ratio", [0.01, 0.02], duration=15, jobs=jobs
     ),
@@ -43,7 +42,8 @@ STILL_RIGHT = {
 }
 
 CORRECTED = {
-    "stiff": design(quake=replace(QUAKE, zeta_f=1.0), space=replace(SPACE, brace=1e13)),
+    "stiff": design(quake=replace(QUAKE, zeta_f=1.0), space=replace(SPACE, brace=1e16)),
+    "layout": layout,  # A dashpot at its upper bound makes the system stiff.
     "tight": design(limits=tmdi.Limits(drift=1e-4)),
     "reduced": design(frame=tmdi.MatrixStructure([4e5, 4e5], STIFFNESS, 0.03, modes=1)),
     "robust": design(

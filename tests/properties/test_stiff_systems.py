@@ -140,10 +140,10 @@ def test_every_answer_is_right_and_every_solver_answers():
         answered.update(answers)
     assert answered["route auto"] == answered["route frequency"] == 120
     assert answered["FrequencySolver"] == 120
-    assert answered["route schur"] >= 100
-    assert answered["SchurSolver"] >= 60
-    assert answered["ModalSolver"] >= 25
-    assert answered["SecularSolver"] >= 15
+    assert answered["route schur"] >= 105
+    assert answered["SchurSolver"] >= 65
+    assert answered["ModalSolver"] >= 18
+    assert answered["SecularSolver"] >= 18
 
 
 if __name__ == "__main__":

@@ -134,3 +134,22 @@ def test_designs_are_simulated_in_order_and_refined():
     assert result.refined.simulation.probability < 1.1 * result.simulation.probability
     close = replace(space, mass_ratio=[0.05, 0.0501])
     assert tmdi.verify(SMALL, QUAKE, limits, close, duration=5, jobs=1).order == "unresolved"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cov", [0.2, 0.05])
+@pytest.mark.parametrize("barrier", [2.2, 3.5, 5.0])
+def test_the_interval_covers_the_truth_in_continuous_time(barrier, cov):
+    """The truth is simulated at a step that hides a thousandth of the failures."""
+    case = small_case(barrier)
+    truth = simulated(case, cov=0.004, seed=10**6).probability
+    runs = [simulated(case, cov=cov, seed=seed) for seed in range(300)]
+    assert np.mean([run.interval[0] <= truth <= run.interval[1] for run in runs]) >= 0.92
+    assert np.median([run.interval[1] / run.interval[0] for run in runs]) < math.exp(4.5 * cov)
+
+
+def test_the_interval_allows_for_a_coarse_step():
+    fine = simulated(small_case(5.0), cov=0.01)
+    with pytest.warns(tmdi.TmdiWarning, match="time step may hide"):
+        coarse = simulated(small_case(5.0), time_step=0.04, cov=0.01)
+    assert coarse.probability + 5 * coarse.standard_error < fine.probability < coarse.interval[1]

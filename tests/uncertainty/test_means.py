@@ -72,7 +72,9 @@ def test_correlation_between_storeys():
     from tmdi.uncertainty.samples import Case
     from tmdi.uncertainty.variables import NormalVariables
 
-    space = NormalVariables(Uncertainty({"masses": Scatter("normal", 0.1)}, 0.6), Case(FRAME, None, None, ()))
+    space = NormalVariables(
+        Uncertainty({"masses": Scatter("normal", 0.1)}, 0.6), Case(FRAME, None, None, ())
+    )
     masses = space.samples(space.points(4096, 0)).values["structure.masses"]
     assert np.cov(masses.T / 9e4) == approx(0.6 + 0.4 * np.eye(10), abs=0.02)
 

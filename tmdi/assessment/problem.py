@@ -69,7 +69,7 @@ class Problem:
             "Problem", [self.structure, self.excitation, *judged, uncertainty, self.duration]
         )
 
-    @property
+    @cached_property
     def formula(self) -> Formula:
         return Formula(self.method.temporal, self.method.spatial, self.lattice)
 

@@ -22,15 +22,15 @@ def described_responses(
 ) -> dict[str, Response]:
     """Return the responses that were solved for together, by name."""
     names = evaluation.together
-    nothing = [None] * len(names)
+    nothing: list[float | None] = [None] * len(names)
 
     def column(values: Array) -> list[float | None]:
-        """Return a value for each response, with None for NaN and for those beyond the last."""
-        return [None if math.isnan(x) else x for x in values.tolist()] + nothing[len(values) :]
+        """Return a value for each response, with None for those beyond the last."""
+        return values.tolist() + nothing[len(values) :]
 
     limit = column(evaluation.limited.values)
-    std = frequency = bandwidth = mean = exposure = column(np.zeros(0))
-    rice_rate = temporal = spatial = rate = share = std
+    std = frequency = bandwidth = mean = exposure = nothing
+    rice_rate = temporal = spatial = rate = share = nothing
     if solution:
         std = column(solution.std)
         frequency = column(solution.statistics.frequency)
@@ -41,8 +41,8 @@ def described_responses(
     if estimate:
         crossings = estimate.crossings
         rice_rate = column(np.exp(crossings.log_rice[0]))
-        temporal = column(crossings.temporal[0])
-        spatial = column(crossings.spatial[0])
+        temporal = _without_nan(column(crossings.temporal[0]))
+        spatial = _without_nan(column(crossings.spatial[0]))
         rate = column(crossings.shares[0] * math.exp(estimate.log_rate))
         share = column(crossings.shares[0])
     return {
@@ -64,6 +64,10 @@ def described_responses(
         )
         for i, signal in enumerate(evaluation.system.outputs(names).signals)
     }
+
+
+def _without_nan(values: list[float | None]) -> list[float | None]:
+    return [None if value is None or math.isnan(value) else value for value in values]
 
 
 def _exposure(evolution: Evolution) -> Array:

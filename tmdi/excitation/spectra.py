@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, assign, choice, curve, positive
+from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
 from tmdi.excitation.oscillators import Oscillators
 from tmdi.excitation.tabulated import Tabulated
@@ -64,6 +65,11 @@ class DesignSpectrum(Tabulated):
         return float(self.psa(period))
 
     def warnings(self, periods: Array) -> list[str]:
+        return list(self._misfit_warnings(*periods[:3].tolist()))
+
+    @kept_for_object(size=16)
+    def _misfit_warnings(self, *first_periods: float) -> list[str]:
+        periods = np.array(first_periods)
         shortest, longest = self.matched_periods
         if not shortest <= periods[0] <= longest / 1.2:
             return [
@@ -71,7 +77,7 @@ class DesignSpectrum(Tabulated):
                 f"no energy beyond, but the building's period is {periods[0]:.3g} s: "
                 "give a table that reaches well past it"
             ]
-        periods = periods[:3][periods[:3] > max(shortest, 0.1)]
+        periods = periods[periods > max(shortest, 0.1)]
         if not len(periods):
             return []
         misfit = self.median_psa(periods) / self.psa(periods) - 1

@@ -21,7 +21,7 @@ class Form(Protocol):
     @property
     def poles(self) -> Array: ...
 
-    def at(self, omega: Array, origin: Array | float = 0.0) -> Array:
+    def at(self, omega: Array, origin: Array | None = None) -> Array:
         """Return the values at s = i (origin + omega). `omega` may be complex."""
         ...
 
@@ -30,9 +30,9 @@ class Form(Protocol):
         ...
 
 
-def _distances(poles: Array, omega: Array, origin: Array | float) -> Array:
+def _distances(poles: Array, omega: Array, origin: Array | None) -> Array:
     """Return s - p, a row a pole."""
-    if not np.any(origin):
+    if origin is None:
         return 1j * omega - poles[:, None]
     return (1j * origin - poles[:, None]) + 1j * omega
 
@@ -54,8 +54,8 @@ class ModalForm:
         residues = (system.c @ vectors) * excitations.T[:, None]
         return cls(poles.astype(complex), residues.astype(complex))
 
-    def at(self, omega: Array, origin: Array | float = 0.0) -> Array:
-        return self.residues @ (1 / _distances(self.poles, omega, origin))
+    def at(self, omega: Array, origin: Array | None = None) -> Array:
+        return self.residues @ np.reciprocal(_distances(self.poles, omega, origin))
 
     def output(self, row: int) -> "ModalForm":
         return ModalForm(self.poles, self.residues[:, row : row + 1])
@@ -97,7 +97,7 @@ class SchurForm:
         np.fill_diagonal(t, poles)
         return replace(self, t=t)
 
-    def at(self, omega: Array, origin: Array | float = 0.0) -> Array:
+    def at(self, omega: Array, origin: Array | None = None) -> Array:
         distances = _distances(self.poles, omega, origin)
         states = np.empty((self.b.shape[1], *distances.shape), complex)
         for own, load in zip(states, self.b.T, strict=True):
@@ -111,6 +111,8 @@ class SchurForm:
     def split(self, chosen: Array) -> tuple["SchurForm", "SchurForm"]:
         """Return the form as the sum of two: one with the chosen poles, and one with the rest."""
         n = int(chosen.sum())
+        if n == len(chosen):
+            return self, SchurForm(self.t[n:, n:], b=self.b[n:], c=self.c[:, n:])
         t, b, c = self.t, self.b, self.c
         if not chosen[:n].all():
             t, turn, *_ = scipy.linalg.lapack.ztrsen(chosen, t, np.eye(len(t)), job="N")
@@ -139,8 +141,10 @@ def triangular_sylvester(left: Array, right: Array, known: Array) -> Array:
     if not known.size:
         return solution
     shifted = np.array(left, complex, order="F")
+    diagonal = np.einsum("ii->i", shifted)  # A view that can be written.
+    sums = left.diagonal() + right.diagonal()[:, None]
     for j in range(len(right)):
-        np.fill_diagonal(shifted, left.diagonal() + right[j, j])
+        diagonal[:] = sums[j]
         column = known[:, j] - solution[:, :j] @ right[:j, j]
         solution[:, j] = scipy.linalg.blas.ztrsv(shifted, column)
     return solution

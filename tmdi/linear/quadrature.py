@@ -15,14 +15,19 @@ _WINDOW = 1e-7
 
 
 class Rule(NamedTuple):
-    """Nodes at the frequencies `origins + offsets`, kept apart to resolve the narrowest peaks."""
+    """Nodes at the frequencies `origins + offsets`, kept apart to resolve the narrowest peaks.
 
-    origins: Array
+    `origins` is None where they would all be zero.
+    """
+
+    origins: Array | None
     offsets: Array
     weights: Array
 
     @property
     def omega(self) -> Array:
+        if self.origins is None:
+            return self.offsets
         return self.origins + self.offsets
 
 
@@ -55,33 +60,32 @@ def gauss_rule(low: Array, high: Array, order: int = 8) -> tuple[Array, Array]:
 def band_rule(poles: Array, edges: Array, order: int = 8) -> Rule:
     """Return a rule between the first and last of `edges`, for a function with these poles."""
     windows = _windows(poles, edges)
-    if windows:
-        edges = np.union1d(edges, [end for _, low, high in windows for end in (low, high)])
-    edges = panels(poles, edges, order)
+    if not windows:
+        edges = panels(poles, edges, order)
+        return _rule(edges[:-1], edges[1:], order)
+    ends = [end for _, low, high in windows for end in (low, high)]
+    edges = panels(poles, np.union1d(edges, ends), order)
     outside = np.ones(len(edges) - 1, bool)
-    for _, low, high in windows:
-        outside &= (edges[:-1] < low) | (edges[1:] > high)
-    rules = [_rule(0.0, edges[:-1][outside], edges[1:][outside], order)]
+    rules = []
     for origin, low, high in windows:
+        outside &= (edges[:-1] < low) | (edges[1:] > high)
         local = panels(poles - 1j * origin, np.array([low - origin, high - origin]))
-        rules.append(_rule(origin, local[:-1], local[1:], order=8))
-    return _joined(rules)
+        rule = _rule(local[:-1], local[1:], order=8)
+        rules.append(rule._replace(origins=np.full(len(rule.offsets), origin)))
+    return _joined([_rule(edges[:-1][outside], edges[1:][outside], order), *rules])
 
 
 def half_line_rule(poles: Array) -> Rule:
     """Return a rule from 0 to infinity, for a rational function with these poles."""
     if not len(poles):
-        return Rule(np.zeros(0), np.zeros(0), np.zeros(0))
+        return Rule(origins=None, offsets=np.zeros(0), weights=np.zeros(0))
     sizes = np.abs(poles)
     top = 2 * sizes.max()
     octaves = np.arange(np.ceil(np.log2(top / sizes.min())) + 1)
     below = band_rule(poles, np.append(0, top / 2 ** octaves[::-1]))
     # Beyond every pole the function is smooth in 1 / w.
-    inverse = _rule(0.0, np.array([0, 0.5]), np.array([0.5, 1]), order=8)
     beyond = Rule(
-        origins=inverse.origins,
-        offsets=top / inverse.offsets,
-        weights=top * inverse.weights / inverse.offsets**2,
+        origins=None, offsets=top / _TAIL.offsets, weights=top * _TAIL.weights / _TAIL.offsets**2
     )
     return _joined([below, beyond])
 
@@ -101,16 +105,25 @@ def _windows(poles: Array, edges: Array) -> list[tuple[float, float, float]]:
     return windows
 
 
-def _rule(origin: float, low: Array, high: Array, order: int) -> Rule:
+def _rule(low: Array, high: Array, order: int) -> Rule:
     offsets, weights = gauss_rule(low, high, order)
-    return Rule(np.full(offsets.size, origin), offsets.ravel(), weights.ravel())
+    return Rule(origins=None, offsets=offsets.ravel(), weights=weights.ravel())
 
 
 def _joined(rules: list[Rule]) -> Rule:
-    if len(rules) == 1:
-        return rules[0]
+    origins = None
+    if any(rule.origins is not None for rule in rules):
+        origins = np.concatenate(
+            [
+                np.zeros(len(rule.offsets)) if rule.origins is None else rule.origins
+                for rule in rules
+            ]
+        )
     return Rule(
-        origins=np.concatenate([rule.origins for rule in rules]),
+        origins=origins,
         offsets=np.concatenate([rule.offsets for rule in rules]),
         weights=np.concatenate([rule.weights for rule in rules]),
     )
+
+
+_TAIL = _rule(np.array([0, 0.5]), np.array([0.5, 1]), order=8)

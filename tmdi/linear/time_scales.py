@@ -32,14 +32,12 @@ def separated(system: StateSpace, lowest_frequency: float) -> StateSpace:
     # The products a_ij a_ji sum to the squares of the poles, however the states are scaled.
     if np.abs(system.a * system.a.T).sum() < threshold**2:
         return system
+    if not _gaps(np.sort(np.abs(np.linalg.eigvals(system.a)))[::-1], threshold):
+        return system
     poles, left, right = scipy.linalg.eig(system.a, left=True)
     order = np.argsort(-np.abs(poles))
     sizes = np.abs(poles[order])
-    for count in range(1, len(sizes)):
-        if sizes[count - 1] < threshold:
-            break
-        if sizes[count - 1] < _LEAST_GAP * sizes[count]:
-            continue
+    for count in _gaps(sizes, threshold):
         fastest = order[:count]
         try:
             fast_states = _states_of(left[:, fastest], right[:, fastest])
@@ -55,6 +53,12 @@ def separated(system: StateSpace, lowest_frequency: float) -> StateSpace:
             fast_from=min(slow.fast_from, sizes[count - 1] / math.sqrt(_LEAST_GAP)),
         )
     return system
+
+
+def _gaps(sizes: Array, threshold: float) -> list[int]:
+    """Return, for falling sizes of poles, how many lie above each gap beyond the threshold."""
+    is_gap = (sizes[:-1] >= threshold) & (sizes[:-1] >= _LEAST_GAP * sizes[1:])
+    return (np.flatnonzero(is_gap) + 1).tolist()
 
 
 def _states_of(left: Array, right: Array) -> Array:

@@ -38,7 +38,7 @@ def assemble(equations: Equations, table: SignalTable) -> StateSpace:
     """Return the system from the ground's accelerations to the responses in the table."""
     motion = _first_order(equations)
     own = equations.own
-    weights = equations.system.building.weights(table)
+    weights = equations.system.weights(table)
     on_accelerations = weights * table.accelerations[:, None]
     elongations = equations.stretch @ motion.displacements
     forces, direct_forces = _element_forces(equations, motion, elongations)

@@ -37,7 +37,8 @@ class Equations:
     def stretch(self) -> Array:
         """S: each element's elongation for a unit value of each coordinate."""
         attached = np.array(self.wiring.attached, int)
-        by_floors, by_nodes = np.hsplit(self.wiring.stretch, [len(attached)])
+        by_floors = self.wiring.stretch[:, : len(attached)]
+        by_nodes = self.wiring.stretch[:, len(attached) :]
         return np.concatenate([by_floors @ self.matrices.floors[attached - 1], by_nodes], axis=1)
 
     def responses(self, table: SignalTable, s: Array) -> tuple[Array, Array]:
@@ -54,7 +55,7 @@ class Equations:
         motion = np.concatenate(solved)[:, : len(loads)]
         forces = np.concatenate(solved)[:, len(loads) :]
 
-        weights = self.system.building.weights(table)
+        weights = self.system.weights(table)
         factors = np.where(table.accelerations, s[:, None] ** 2, 1)[:, :, None]
         ground = table.accelerations[:, None] * (weights @ self.influence)
         ground = ground + np.outer(table.by_ground, self.device_shares)

@@ -2,9 +2,9 @@
 
 Degrees of freedom without mass are condensed statically, which is exact. If many remain, the model
 is projected on its lowest modes, on the rigid ground motion, and on the static deflections under
-the earthquake load and under a force at each floor. The lowest modes may be ones that no floor
-takes part in, as those of slabs. The modes that matter are then hidden in the static shapes, and
-inverse iteration draws them out.
+the earthquake load, under a force at each floor, and under the damping forces of those shapes. The
+lowest modes may be ones that no floor takes part in, as those of slabs. The modes that matter are
+then hidden in the static shapes, and inverse iteration draws them out.
 """
 
 from typing import Any
@@ -38,14 +38,15 @@ def modal_model(
         damping: A sparse matrix, or None.
         floors: The floors' degrees of freedom, from 0.
     """
-    model = _Condensed(mass, stiffness, influence, floors)
+    model = _Condensed(mass, stiffness, damping, influence, floors)
     if len(model.heavy) <= 2 * modes:
         eigenvalues, shapes = model.all_modes()
         exact_modes = len(eigenvalues)
     else:
         eigenvalues, shapes = _modes_and_static_shapes(model, modes)
         exact_modes = modes
-    return model.projected(eigenvalues, shapes, exact_modes, damping)
+    model.check_dampers(shapes)
+    return model.projected(eigenvalues, shapes, exact_modes)
 
 
 def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Array]:
@@ -56,7 +57,7 @@ def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Ar
         eigenvalues = np.append(lowest_eigenvalues, static_eigenvalues)
         shapes = np.column_stack([lowest, static])
 
-        candidate = model.projected(eigenvalues, shapes, exact_modes=modes, damping=None)
+        candidate = model.projected(eigenvalues, shapes, exact_modes=modes)
         needed = [i for i in candidate.dominant(modes // 2)[:modes] if i >= modes]
         if not needed:
             break
@@ -71,10 +72,13 @@ def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Ar
 class _Condensed:
     """A sparse model seen from its `heavy` degrees of freedom, which are those with mass."""
 
-    def __init__(self, mass: Any, stiffness: Any, influence: Array, floors: Array) -> None:
+    def __init__(
+        self, mass: Any, stiffness: Any, damping: Any, influence: Array, floors: Array
+    ) -> None:
         import scipy.sparse.linalg
 
         self.stiffness = stiffness
+        self.damping = damping
         self.factors = _factorised(
             "stiffness", stiffness, mend="fix the supports, and remove any mechanism"
         )
@@ -132,11 +136,16 @@ class _Condensed:
         return eigenvalues[order], shapes[:, order]
 
     def static_shapes(self) -> Array:
-        """Return the rigid motion, and the deflections under the ground's load and floor forces."""
+        """Return the rigid motion, and the deflections under the loads that drive the model."""
         forces = np.zeros((len(self.heavy), len(self.floors) + 1))
         forces[:, 0] = self.mass @ self.influence
         forces[self.floors, np.arange(len(self.floors)) + 1] = 1
-        return np.column_stack([self.influence, self.deflection(forces)])
+        deflections = self.deflection(forces)
+        shapes = [self.influence, deflections]
+        if self.damping is not None:
+            damping_forces = self.damping @ self.expanded(deflections)
+            shapes.append(self.factors.solve(damping_forces)[self.heavy])
+        return np.column_stack(shapes)
 
     def uncoupled(self, shapes: Array) -> tuple[Array, Array]:
         """Return the eigenvalues and the modes within the span of orthonormal shapes."""
@@ -144,13 +153,26 @@ class _Condensed:
         eigenvalues, turn = np.linalg.eigh(full.T @ (self.stiffness @ full))
         return eigenvalues, shapes @ turn
 
-    def projected(
-        self, eigenvalues: Array, shapes: Array, exact_modes: int, damping: Any
-    ) -> ModalModel:
-        if damping is not None:
+    def check_dampers(self, shapes: Array) -> None:
+        """Warn if these motions put damping forces on degrees of freedom without mass."""
+        if self.damping is None:
+            return
+        full = self.expanded(shapes)
+        on_light = self.damping[self.light]
+        forces = np.abs(on_light @ full)
+        terms = abs(on_light) @ np.abs(full)
+        if (forces.sum(axis=0) > 1e-4 * terms.sum(axis=0)).any():
+            message = (
+                "dampers act on degrees of freedom without mass, and are condensed as if their "
+                "supports were rigid: model such a damper as a device on a brace instead"
+            )
+            warn([message])
+
+    def projected(self, eigenvalues: Array, shapes: Array, exact_modes: int) -> ModalModel:
+        damping = None
+        if self.damping is not None:
             full = self.expanded(shapes)
-            _check_condensed(damping[self.light], full)
-            damping = full.T @ (damping @ full)
+            damping = full.T @ (self.damping @ full)
         return ModalModel(
             eigenvalues=eigenvalues,
             damping=damping,
@@ -178,14 +200,3 @@ def _factorised(name: str, matrix: Any, mend: str) -> Any:
     if not (matrix.diagonal() > 0).all() or not (pivots > 1e-13 * matrix.diagonal()).all():
         raise refusal
     return factors
-
-
-def _check_condensed(damping: Any, shapes: Array) -> None:
-    forces = np.abs(damping @ shapes)
-    terms = abs(damping) @ np.abs(shapes)
-    if (forces.sum(axis=0) > 1e-4 * terms.sum(axis=0)).any():
-        message = (
-            "dampers act on degrees of freedom without mass, and are condensed as if their "
-            "supports were rigid: model such a damper as a device on a brace instead"
-        )
-        warn([message])

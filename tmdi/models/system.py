@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -56,17 +56,29 @@ class Building:
         *samples, size = self.matrices.mass.shape[:-1]
         dtype = np.result_type(*self.output_weights)
         weights = np.zeros((*samples, len(table.signals), size), dtype)
-        first = 0
-        for family, own in zip(self.families, self.output_weights, strict=True):
-            rows = table.structure_rows - first
-            wanted = (rows >= 0) & (rows < family.size)
-            if wanted.any():
-                weights[..., wanted, :] = own[..., rows[wanted], :]
-            first += family.size
+        for own, (wanted, rows) in zip(
+            self.output_weights, _rows(self.families, table), strict=True
+        ):
+            if len(rows):
+                weights[..., wanted, :] = own[..., rows, :]
         return weights
 
 
+@lru_cache(maxsize=64)
+def _rows(families: tuple[Family, ...], table: SignalTable) -> list[tuple[Array, Array]]:
+    """Return, for each family, which of the table's responses are its own, and their rows in it."""
+    found = []
+    first = 0
+    for family in families:
+        rows = table.structure_rows - first
+        wanted = np.flatnonzero((rows >= 0) & (rows < family.size))
+        found.append((wanted, rows[wanted]))
+        first += family.size
+    return found
+
+
 _building = kept_for_object(size=16)(Building.of)
+_weights = lru_cache(maxsize=16)(Building.weights)
 
 
 class System:
@@ -106,6 +118,9 @@ class System:
     def outputs(self, names: Names) -> SignalTable:
         return selected(self.table, names)
 
+    def weights(self, table: SignalTable) -> Array:
+        return _weights(self.building, table)
+
     def names_or_listed(self, names: str | Sequence[str] | None) -> Names:
         """Return one name or several as a tuple. None stands for the usual responses."""
         if names is None:
@@ -135,16 +150,10 @@ def element_values(device: Device, changes: Mapping[str, Any] | None = None) -> 
     for part in braced_network(device):
         value = given[part.parameter]
         loss = loss_parameter(part)
-        if loss and np.any(given[loss]):
+        if loss and np.count_nonzero(given[loss]):
             value = value * (1 + 1j * given[loss])
         values.append(value)
     return values
-
-
-def stiffness_scale(structure: Structure) -> float:
-    """Return the stiffness, in N/m, beyond which an element counts as stiff."""
-    first_frequency = float(structure.frequencies[0])
-    return _STIFF * structure.floor_count * structure.total_mass * first_frequency**2
 
 
 def _stiff_elements(
@@ -152,7 +161,9 @@ def _stiff_elements(
 ) -> tuple[int, ...]:
     """Return the rows of the stiff elements, stiffest first."""
     first_frequency = float(structure.frequencies[0])
-    threshold = stiffness_scale(structure)
+    threshold = _STIFF * structure.floor_count * structure.total_mass * first_frequency**2
+    if max(map(abs, values), default=0) * max(first_frequency, 1) ** 2 <= threshold:
+        return ()
     parts = [part for placement in placements for part in placement.network]
     stiff = {}
     for row, (part, value) in enumerate(zip(parts, values, strict=True)):

@@ -80,7 +80,7 @@ class Formula(Estimator):
             if row < len(limits):
                 raise UnboundedError(cause)
         if solution.evolution is None:
-            return RateEstimate(solution, duration, self.crossings(statistics, limits), None)
+            return RateEstimate(solution, duration, self.crossings(statistics, limits[None]), None)
         clumping = [
             clumping_constant(
                 TEMPORAL[self.temporal],
@@ -100,14 +100,22 @@ class Formula(Estimator):
         return RateEstimate(solution, duration, crossings, rate_shape)
 
     def crossings(self, statistics: Statistics, limits: Array) -> Crossings:
-        """Return the crossings of stationary responses: of one sample, or with a row for each."""
-        count = limits.shape[-1]
-        limits = limits.reshape(-1, count)
-        shape = len(limits), -1
-        found = Crossings(*np.empty((5, *limits.shape)), *np.empty((2, len(limits))))
+        """Return the crossings of stationary responses. `limits` has a row a sample."""
+        samples, count = limits.shape
+        responses = statistics.std.shape[-1]
+        shape = samples, responses
+        found = Crossings(
+            barriers=np.empty(limits.shape),
+            log_rice=np.empty(limits.shape),
+            temporal=np.empty(limits.shape),
+            spatial=np.empty(limits.shape),
+            shares=np.empty(limits.shape),
+            log_rate=np.empty(samples),
+            log_alone=np.empty(samples),
+        )
         points, start = fixed_points(count if self.spatial else 0, self.lattice)
         fill_crossings(
-            statistics.correlation.reshape(*shape, statistics.std.shape[-1]),
+            statistics.correlation.reshape(samples, responses, responses),
             statistics.std.reshape(shape),
             statistics.frequency.reshape(shape),
             statistics.mean_frequency.reshape(shape),

@@ -41,6 +41,9 @@ class Poles:
         values = computed.astype(complex)
         sizes = np.abs(values)
         slow_scale = float(sizes[sizes < fast_from].max())
+        if (np.abs(values.real) > _DOUBLE_ROUNDING * sizes.max()).all():
+            return cls(values, at_origin=np.zeros(len(values), bool), slow_scale=slow_scale)
+
         small = sizes <= _DOUBLE_ROUNDING * slow_scale
         at_origin = small & (np.abs(values.real) <= _ROUNDING * slow_scale)
         if small.any():

@@ -58,7 +58,8 @@ class Statistics:
     def bandwidth(self) -> Array:
         """q = s^6 / (4 pi Int |w| S dw Int S^2 dw): a light oscillator's damping ratio."""
         product = self.mean_frequency * self.concentration
-        return 1 / (4 * np.pi * np.where(product > 0, product, np.inf))
+        product[product <= 0] = np.inf
+        return 1 / (4 * np.pi * product)
 
     def of_samples(self, samples: slice | Array) -> "Statistics":
         return Statistics(
@@ -74,6 +75,8 @@ class Statistics:
         return replace(self, std=self.std * factor)
 
     def with_infinite_std(self, causes: dict[int, str]) -> "Statistics":
+        if not causes:
+            return self
         std = self.std.copy()
         std[list(causes)] = np.inf
         return replace(self, std=std, infinite=causes | self.infinite)

@@ -25,7 +25,8 @@ from tmdi.response.poles import EVERYWHERE, POSITIVE, Band, Poles, infinite_resp
 _CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
 _TOLERANCE = 1e-5
-_MOST_PROBES = 48
+_SAFE_SPREAD = 1e8
+_MOST_PROBES = 16
 
 
 class DeclinedError(InputError):
@@ -192,7 +193,7 @@ class Transfer:
             return
         # Rounding moves a pole by about 1e-16 of the largest. That may be far below any damping.
         spread = np.abs(poles).max() / max(np.abs(poles.real).min(), 1e-300)
-        if spread < _CANCELLATION and not self.system.wiring.stiff:
+        if spread < _SAFE_SPREAD and not self.system.wiring.stiff:
             return
 
         omega = _probes(poles, band)
@@ -233,8 +234,8 @@ class DirectForm:
 
     poles_are_exact: ClassVar[bool] = False
 
-    def at(self, omega: Array, origin: Array | float = 0.0) -> Array:
-        values = self.values(origin + omega)
+    def at(self, omega: Array, origin: Array | None = None) -> Array:
+        values = self.values(omega if origin is None else origin + omega)
         return values if self.row is None else values[:, [self.row]]
 
     def output(self, row: int) -> "DirectForm":

@@ -36,10 +36,12 @@ class SpectralIntegrals(NamedTuple):
         """Integrate S = sum over the channels of |amplitudes|^2, which is even in the frequency."""
         weights = 2 * rule.weights
         omega = rule.omega
-        spectra = (amplitudes.real**2 + amplitudes.imag**2).sum(axis=0)
-        parts = np.ascontiguousarray(amplitudes * np.sqrt(weights)).view(float)
+        spectra = np.einsum("cik,cik->ik", amplitudes.real, amplitudes.real)
+        spectra += np.einsum("cik,cik->ik", amplitudes.imag, amplitudes.imag)
+        weighted = np.ascontiguousarray((amplitudes * np.sqrt(weights)).swapaxes(0, 1))
+        parts = weighted.view(float).reshape(len(spectra), -1)
         return cls(
-            covariance=np.sum([channel @ channel.T for channel in parts], axis=0),
+            covariance=parts @ parts.T,
             first_moment=spectra @ (weights * omega),
             second_moment=spectra @ (weights * omega**2),
             squared=spectra**2 @ weights,

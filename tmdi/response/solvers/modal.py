@@ -1,6 +1,9 @@
 """Statistics from the poles and residues that a general eigensolver gives."""
 
-from tmdi.excitation.base import Excitation
+import numpy as np
+
+from tmdi._runtime.caching import kept_for_object
+from tmdi.excitation.base import Excitation, filter_of
 from tmdi.models.system import Names, System
 from tmdi.response.solvers.base import FilteredNoise, Solver
 from tmdi.response.solvers.modal_sums import ModalSums, empty_sums, modal_sums
@@ -13,11 +16,22 @@ class ModalSolver(Solver):
 
     def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
         noise = FilteredNoise.for_lyapunov(system, excitation, outputs)
+        if any(map(repeats_a_pole, excitation.channels().values())):
+            raise DeclinedError("the filter has a repeated pole")
         form = noise.transfer.modal_form().upper_half()
         sums = empty_sums(samples=1, responses=len(outputs))
         if not modal_sums(form.poles, form.residues, sums, 0):
             raise DeclinedError("its sums cancel, as at repeated poles")
         return noise.finished(as_statistics(sums, sample=0))
+
+
+@kept_for_object(size=16)
+def repeats_a_pole(channel: Excitation) -> bool:
+    """Whether the filter's own poles are so close that the modal sums are sure to cancel."""
+    source = filter_of(channel)
+    poles = np.zeros(0) if source is None else np.linalg.eigvals(source.a)
+    close = np.abs(poles[:, None] - poles) < 1e-6 * np.abs(poles)
+    return bool(np.count_nonzero(close) > len(poles))
 
 
 def as_statistics(sums: ModalSums, sample: int | slice) -> Statistics:

@@ -32,5 +32,8 @@ def stationary_statistics(
         except DeclinedError as declined:
             reason = str(declined)
     if route == "auto":
-        raise DeclinedError(f"no route can vouch for its digits, because {reason}")
+        raise DeclinedError(
+            f"no route can vouch for its digits, because {reason}: soften the stiffest element, "
+            "for one a million times stiffer than a storey already acts as rigid"
+        )
     raise DeclinedError(f'the route "{route}" declines, because {reason}: use the route "auto"')

@@ -12,15 +12,15 @@ from tmdi.response.statistics import Statistics
 from tmdi.response.transfer import DeclinedError
 
 _VARIANCE_TOLERANCE = 1e-5
-_DERIVATIVE_TOLERANCE = 1e-4
-"""It may be wider, because only the variance is in the exponent of a failure rate."""
+_DERIVATIVE_TOLERANCE = 1e-3
+"""It may be wider: the sum is the value kept, and it loses half as many digits as P does."""
 
 
 class SchurSolver(Solver):
     """The covariance solves A P + P A' + E E' = 0.
 
-    The two integrals that P does not give are summed over frequency, which costs less than a
-    solve for each response. The same sums check the variances that P does give.
+    The spectral moments are summed over frequency, which costs less than a solve for each
+    response. The variance and the derivative's variance come both ways, and must agree.
     """
 
     route = "schur"
@@ -49,7 +49,7 @@ class SchurSolver(Solver):
         statistics = Statistics.from_integrals(
             covariance=covariance,
             first_moment=summed.first_moment,
-            second_moment=second_moment,
+            second_moment=summed.second_moment,
             squared=summed.squared,
             route=self.route,
         )

@@ -77,10 +77,12 @@ def solve_samples(
         amplitudes, ground = _amplitudes(
             points, gains, len(own_poles), frame, devices, layout, own_values, work
         )
-        responses = _responses(frames.output_weights[i], amplitudes, ground, points, layout)
-        if not _reproduces_probe(points, responses[0]):
+        residues, at_probe = _responses(
+            frames.output_weights[i], amplitudes, ground, points, layout
+        )
+        if not _reproduces_probe(points, residues[0], at_probe):
             continue
-        solved[sample] = modal_sums(points[:-1], responses[:, :, :-1].copy(), sums, sample)
+        solved[sample] = modal_sums(points[:-1], residues, sums, sample)
         for response in range(sums.std.shape[1]):
             sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
 
@@ -176,28 +178,34 @@ def _amplitudes(
 @inner
 def _responses(
     weights: Array, amplitudes: Array, ground: Array, points: Array, layout: Layout
-) -> Array:
-    """Return the responses at the points, indexed by the one channel, response and point."""
+) -> tuple[Array, Array]:
+    """Return the residues, by the one channel, response and pole, and the values at the probe."""
     parts = np.dot(weights, amplitudes.T)
-    responses = np.empty((1, len(weights), len(points)), np.complex128)
+    poles = len(points) - 1
+    residues = np.empty((1, len(weights), poles), np.complex128)
+    at_probe = np.empty(len(weights), np.complex128)
     for i in range(len(weights)):
         for k in range(len(points)):
             value = complex(parts[i, 2 * k], parts[i, 2 * k + 1])
             if layout.accelerations[i]:
                 value *= points[k] * points[k]
-            responses[0, i, k] = value + times(layout.ground_shares[i], ground[k])
-    return responses
+            value += times(layout.ground_shares[i], ground[k])
+            if k < poles:
+                residues[0, i, k] = value
+            else:
+                at_probe[i] = value
+    return residues, at_probe
 
 
 @leaf
-def _reproduces_probe(points: Array, responses: Array) -> bool:
+def _reproduces_probe(points: Array, residues: Array, at_probe: Array) -> bool:
     """Whether the residues add up to the responses that were solved directly at the last point."""
     holds = True
-    for i in range(len(responses)):
-        error = -responses[i, -1]
+    for i in range(len(residues)):
+        error = -at_probe[i]
         terms = residue_sum = residue_sizes = 0.0
         for k in range(len(points) - 1):
-            residue = responses[i, k]
+            residue = residues[i, k]
             term = residue * reciprocal(points[-1] - points[k])
             error += term + residue.conjugate() * reciprocal(points[-1] - points[k].conjugate())
             terms += rough_size(term)

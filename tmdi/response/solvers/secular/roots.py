@@ -49,7 +49,7 @@ def find_poles(
         if unsettled == 0:
             break
 
-    kept, accounted_for = _keep_upper_half(roots)
+    kept, accounted_for = _keep_upper_half(roots, math.sqrt(frame.eigenvalues[0]))
     return roots[:kept], unsettled == 0 and accounted_for == total
 
 
@@ -79,19 +79,16 @@ def _first_guesses(frame: Frame, devices: DeviceMatrices, roots: Array, paired: 
 
 
 @leaf
-def _keep_upper_half(roots: Array) -> tuple[int, int]:
+def _keep_upper_half(roots: Array, first_frequency: float) -> tuple[int, int]:
     """Move the damped roots on or above the real axis to the front.
 
     Returns:
         How many those are, and how many they stand for.
     """
-    largest = 0.0
-    for k in range(len(roots)):
-        largest = max(largest, squared_size(roots[k]))
     kept = accounted_for = 0
     for k in range(len(roots)):
         root = roots[k]
-        if not root.real < -1e-9 * math.sqrt(largest):
+        if not root.real < -1e-9 * max(math.sqrt(squared_size(root)), first_frequency):
             continue
         if root.imag**2 <= 1e-20 * squared_size(root):
             roots[kept] = root.real

@@ -75,8 +75,8 @@ def arrays_of(
     count = modes.eigenvalues.shape[-1]
     damping = modes.damping.reshape(-1, count, count)
     own = damping.diagonal(axis1=1, axis2=2)
-    coupling = damping - own[:, None] * np.eye(count)
-    if (coupling**2 > 1e-20 * np.abs(own[:, None] * own[:, :, None])).any():
+    notable = damping * damping > 1e-20 * np.abs(own[:, None] * own[:, :, None])
+    if np.count_nonzero(notable) > np.count_nonzero(own):
         return None
 
     samples = len(damping)
