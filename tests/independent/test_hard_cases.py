@@ -170,7 +170,7 @@ def test_any_element_may_be_stiff(changes, stiff):
 def test_a_stiff_element_between_floors_is_solved_directly():
     """No coordinate can stand for its elongation, so the quick forms lose digits, and decline."""
     kind = tmdi.network([tmdi.Spring("k", "floor", "inerter_floor")])
-    with pytest.raises(tmdi.InputError, match="no route can vouch.*soften the stiffest"):
+    with pytest.raises(tmdi.InputError, match=r"no route can vouch.*soften the stiffest"):
         tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), kind(floor=8, inerter_floor=6, k=1e24))
     tie = kind(floor=8, inerter_floor=6, k=1e19)
     expected = exact.statistics(FRAME, QUAKE, tie)

@@ -3,14 +3,14 @@
 import io
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import choice
+from tmdi._checks import Array, choice
 from tmdi.errors import InputError
 from tmdi.io import matlab, numbers
-from tmdi.io.table import from_lines, is_workbook, read_table
+from tmdi.io.table import Table, from_lines, is_workbook, read_table
 from tmdi.io.text import decode, located, read_bytes
 from tmdi.models.reduction import check_size
 
@@ -54,42 +54,72 @@ def _matrix_market(text: str) -> Any:
     import scipy.sparse
 
     lines = text.lstrip().split("\n")
-    banner = lines[0].lower().split()
-    if (
-        len(banner) != 5
-        or banner[3] not in ("real", "integer", "double")
-        or banner[4] not in ("general", "symmetric")
-    ):
-        raise InputError("the Matrix Market file must be real, and general or symmetric")
-    body = from_lines(lines).split()[1]
-    size = body.part(0, 1).values().astype(int).tolist()
-    symmetric, sparse = banner[4] == "symmetric", banner[2] == "coordinate"
-    if len(size) != 2 + sparse or min(size) < 0:
-        raise InputError(f"line {body.lines[0]} must give the matrix's size: the file is damaged")
-    check_size(max(size[:2]))
-    expected = (
-        size[2] if sparse else size[0] * (size[0] + 1) // 2 if symmetric else size[0] * size[1]
-    )
-    if len(body.rows) - 1 != expected:
+    _, body = from_lines(lines).split()
+    header = _MarketHeader.of(lines[0], body)
+    if len(body.rows) - 1 != header.entries:
         raise InputError(
-            f"the header promises {expected} entries, but there are {len(body.rows) - 1}: "
+            f"the header promises {header.entries} entries, but there are {len(body.rows) - 1}: "
             "the file is truncated or damaged, so write it again"
         )
     numbers.check_ending(text)
-    if not expected:
-        return scipy.sparse.coo_array(tuple(size[:2]))
+    if not header.entries:
+        return scipy.sparse.coo_array(header.shape)
+
     entries = body.part(1).matrix()
-    if entries.shape[1] != 1 + 2 * sparse:
-        raise InputError(f"each entry must have {1 + 2 * sparse} numbers: the file is damaged")
-    if sparse:
-        rows, columns = entries[:, :2].T.astype(int) - 1
-    else:
-        columns, rows = (
-            np.triu_indices(size[0]) if symmetric else np.divmod(range(expected), size[0])
-        )
-    if min(rows.min(), columns.min()) < 0 or rows.max() >= size[0] or columns.max() >= size[1]:
-        raise InputError("an entry lies outside the matrix: rows and columns count from 1")
-    if symmetric and (rows > columns).any() and (rows < columns).any():
+    rows, columns = header.places(entries)
+    matrix = scipy.sparse.coo_array((entries[:, -1], (rows, columns)), shape=header.shape)
+    if not header.symmetric:
+        return matrix
+    if (rows > columns).any() and (rows < columns).any():
         raise InputError("a symmetric file must list one triangle only: mark it as general")
-    matrix = scipy.sparse.coo_array((entries[:, -1], (rows, columns)), shape=size[:2])
-    return matrix + matrix.T - scipy.sparse.diags_array(matrix.diagonal()) if symmetric else matrix
+    return matrix + matrix.T - scipy.sparse.diags_array(matrix.diagonal())
+
+
+class _MarketHeader(NamedTuple):
+    shape: tuple[int, int]
+    entries: int
+    sparse: bool
+    symmetric: bool
+
+    @classmethod
+    def of(cls, first_line: str, body: Table) -> "_MarketHeader":
+        banner = first_line.lower().split()
+        if (
+            len(banner) != 5
+            or banner[3] not in ("real", "integer", "double")
+            or banner[4] not in ("general", "symmetric")
+        ):
+            raise InputError("the Matrix Market file must be real, and general or symmetric")
+        sparse = banner[2] == "coordinate"
+        symmetric = banner[4] == "symmetric"
+        size = body.part(0, 1).values().astype(int).tolist()
+        if len(size) != (3 if sparse else 2) or min(size) < 0:
+            raise InputError(
+                f"line {body.lines[0]} must give the matrix's size: the file is damaged"
+            )
+        rows, columns = size[:2]
+        check_size(max(rows, columns))
+        if sparse:
+            entries = size[2]
+        elif symmetric:
+            entries = rows * (rows + 1) // 2
+        else:
+            entries = rows * columns
+        return cls(shape=(rows, columns), entries=entries, sparse=sparse, symmetric=symmetric)
+
+    def places(self, entries: Array) -> tuple[Array, Array]:
+        """Return each entry's row and column, from 0. Dense entries run down the columns."""
+        width = 3 if self.sparse else 1
+        if entries.shape[1] != width:
+            raise InputError(f"each entry must have {width} numbers: the file is damaged")
+        row_count, column_count = self.shape
+        if self.sparse:
+            rows, columns = entries[:, :2].T.astype(int) - 1
+        elif self.symmetric:
+            columns, rows = np.triu_indices(row_count)
+        else:
+            columns, rows = np.divmod(np.arange(self.entries), row_count)
+        inside = (rows >= 0) & (rows < row_count) & (columns >= 0) & (columns < column_count)
+        if not inside.all():
+            raise InputError("an entry lies outside the matrix: rows and columns count from 1")
+        return rows, columns

@@ -66,7 +66,7 @@ def state_names(system: System) -> list[str]:
 
 def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Array:
     """Return the stiffness, damping or mass matrix, with the devices' elements of that order."""
-    values = equations.system.values * (equations.wiring.orders == order)
+    values = np.where(equations.wiring.orders == order, equations.system.values, 0)
     if order != Order.ELASTIC:
         values = values.real
     matrix = equations.stretch.T * values @ equations.stretch

@@ -99,7 +99,7 @@ class Equations:
         return bool(self.system.hysteretic or dashpots.any() or self.matrices.damping.any())
 
     def _inertia_forces(self, shape: Array) -> Array:
-        inertias = self.system.values.real * (self.wiring.orders == Order.INERTIAL)
+        inertias = np.where(self.wiring.orders == Order.INERTIAL, self.system.values.real, 0)
         forces = self.stretch.T @ (inertias[:, None] * (self.stretch @ shape))
         forces[: self.own] += self.matrices.mass @ shape[: self.own]
         return forces

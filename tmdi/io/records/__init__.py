@@ -51,12 +51,17 @@ def read(path: Path, unit: str | None, dt: float | None, channel: int, *, shared
             _agreed("time step", step, content.dt, shared=False)
         if content.unit and not known_units.measures(content.unit, "acceleration"):
             for dimension, word in (("velocity", "velocity"), ("length", "displacement")):
-                refuse_other_quantities(word * known_units.measures(content.unit, dimension))
+                if known_units.measures(content.unit, dimension):
+                    refuse_other_quantities(word)
         sizes = (known_units.factor(u, "acceleration") if u else None for u in (content.unit, unit))
         scale = _agreed("unit, in m/s^2,", *sizes, shared=shared)
         step = _agreed("time step", step, None if dt is None else positive("dt", dt), shared=shared)
         if scale is None or step is None:
-            gaps = ["units (--units g, say)"] * (scale is None) + ["time step (--dt)"] * (not step)
+            gaps = []
+            if scale is None:
+                gaps.append("units (--units g, say)")
+            if step is None:
+                gaps.append("time step (--dt)")
             raise InputError(
                 f"the file does not state its {' or its '.join(gaps)}, and nothing is guessed: "
                 "give that option, or the key of the same name in a study"
@@ -104,7 +109,8 @@ def _check_header(content: Content) -> None:
     message = f"the header gives the peak as {expected:g}, but the samples reach {found:g}"
     if excess > 0.05:
         raise InputError(f"{message}: the file is damaged, so get it again")
-    warn([message] * (excess > 0.005))
+    if excess > 0.005:
+        warn([message])
 
 
 def _agreed(what: str, own: float | None, given: float | None, *, shared: bool) -> float | None:
