@@ -10,6 +10,8 @@ from pytest import approx
 import tmdi
 from tests import exact, oracle
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, G, shaking
+from tmdi.models.equations import Equations
+from tmdi.models.system import System
 
 
 def device_on(frame, floor=None, inerter_floor=None, **changes):
@@ -178,6 +180,47 @@ def test_a_stiff_element_between_floors_is_solved_directly():
         tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), tie, method=tmdi.Method(route="schur"))
     for response in tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=1.0), tie).responses:
         assert response.std == approx(expected[response.name][0], rel=1e-4)
+
+
+def test_the_direct_solution_holds_at_rest_with_nodes_that_only_dashpots_hold():
+    frame = tmdi.ShearFrame([1e3] * 3, 1.5e6, damping=0)
+    device = tmdi.FSI(
+        floor=1,
+        inerter_floor=0,
+        brace=3e5,
+        inertance=100.0,
+        stiffness=21233412.76414851,
+        damping=37.2966713129411,
+        series_damping=229823.32711719073,
+        tuning_stiffness=30728.115555558965,
+        tuning_damping=56.57810002332203,
+        tuning_series_damping=115810725.91693267,
+    )
+    system = System(frame, (device,))
+    (values,), _ = Equations(system, [0]).responses(system.outputs(("drift_1",)), np.zeros(1))
+    assert values[0, 0] == approx(-3e3 / 1.5e6, rel=1e-9)
+    gain = tmdi.assess(frame, devices=device, objective=tmdi.PeakGain("displacement", floor=3))
+    curve = tmdi.transmissibility(frame, device, omega=np.linspace(15, 20, 50_001))
+    assert gain.objective == approx(np.abs(curve["displacement_3"]).max(), rel=1e-4)
+
+
+@pytest.mark.parametrize("brace", [None, 1e14])
+def test_a_branch_that_ends_nowhere_changes_nothing_and_carries_no_force(brace):
+    frame, limits = tmdi.ShearFrame([1e3] * 3, 1.5e6, damping=0.03), tmdi.Limits(drift=0.01)
+    kept = {"inertance": 200.0, "stiffness": 1.5e8, "damping": 500.0, "series_damping": 1.6e8}
+    plain = tmdi.FSI(
+        floor=2,
+        inerter_floor=0,
+        brace=brace,
+        tuning_stiffness=0,
+        tuning_damping=0,
+        tuning_series_damping=0,
+        **kept,
+    )
+    hanging = replace(plain, tuning_stiffness=2.4e7, tuning_damping=3e4)
+    result = tmdi.assess(frame, QUAKE, limits, hanging)
+    assert result.response("damper_3_force").std == 0
+    assert result.rate == approx(tmdi.assess(frame, QUAKE, limits, plain).rate, rel=1e-4)
 
 
 def test_the_least_damping_is_not_none():

@@ -19,6 +19,8 @@ from tmdi.models.system import System
 _ENTRIES_AT_A_TIME = 2**21
 _UNDAMPED = 1e-24
 """A damping ratio below this is the square of a mode shape's rounding."""
+_AT_REST = 1e-20
+"""This share of the first frequency stands for zero, where a node without a spring has no place."""
 
 
 class Equations:
@@ -110,6 +112,13 @@ class Equations:
 
     def _solve(self, s: Array, loads: Array) -> Array:
         """Return the coordinates and then the forces, indexed by s, unknown and load."""
+        s = np.where(s == 0, 1j * _AT_REST * self.system.structure.frequencies[0], s)
+        try:
+            return self._solve_off_poles(s, loads)
+        except np.linalg.LinAlgError:
+            return self._solve_off_poles(s * (1 + 1e-13), loads)
+
+    def _solve_off_poles(self, s: Array, loads: Array) -> Array:
         elements, count = self.stretch.shape
         matrices = self.matrices
         each = s[:, None, None]

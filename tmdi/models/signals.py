@@ -111,6 +111,10 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
             by_elongation[row, element] = 1
         else:
             by_force[row, element] = 1
+    # What is always zero is made exactly so, or solvers would compare its rounding errors.
+    by_elongation[:, wiring.slack] = 0
+    by_force[:, wiring.forceless] = 0
+
     structure_rows = np.full(len(signals), -1)
     structure_rows[: len(own)] = range(len(own))
     accelerations = np.zeros(len(signals), bool)

@@ -69,6 +69,8 @@ class Wiring:
         loaded: Which elements the ground loads: the masses.
         grounded: The elongation of each inerter in that motion: not zero if it is grounded.
         reactions: The sign with which each element's force reaches the ground, or zero.
+        slack: Which elements never stretch, as they are in a branch that ends nowhere.
+        forceless: Which elements carry no force: those, and any whose value is zero.
         can_drift: Whether some node is held by no spring.
         stiff: Whether some element is far stiffer than the building.
     """
@@ -84,6 +86,8 @@ class Wiring:
     loaded: Array
     grounded: Array
     reactions: Array
+    slack: Array
+    forceless: Array
     can_drift: bool
     stiff: bool
 
@@ -139,6 +143,8 @@ def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> 
     loaded = np.array([part.loaded_by_ground for _, part in parts], bool)
     is_inerter = (orders == Order.INERTIAL) & ~loaded
     own_orders = [coordinate.order for coordinate in coordinates]
+    slack = np.array([one for placement in placements for one in _slack(placement)], bool)
+    present = np.array([one for placement in placements for one in placement.present], bool)
     return Wiring(
         placements=placements,
         attached=tuple(attached),
@@ -151,6 +157,8 @@ def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> 
         loaded=loaded,
         grounded=np.where(is_inerter, stretch @ with_ground, 0),
         reactions=reactions,
+        slack=slack,
+        forceless=slack | ~present,
         can_drift=any(map(_can_drift, placements)),
         stiff=bool(stiff_elements),
     )
@@ -159,6 +167,21 @@ def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> 
 def _present(placement: Placement) -> list[Element]:
     pairs = zip(placement.network, placement.present, strict=True)
     return [part for part, is_there in pairs if is_there]
+
+
+def _slack(placement: Placement) -> list[bool]:
+    """Return which elements are in a branch that hangs from one node, and holds no mass."""
+    nodes = inner_nodes(placement.network)
+    present = _present(placement)
+    hanging: set[str] = set()
+    for hook in (FLOOR, INERTER_FLOOR, *nodes):
+        others = [node for node in nodes if node != hook]
+        away = [part for part in present if hook not in (part.start, part.end)]
+        hanging.update(*loose_groups(others, away))
+    return [
+        is_there and bool(hanging & {part.start, part.end})
+        for part, is_there in zip(placement.network, placement.present, strict=True)
+    ]
 
 
 def _can_drift(placement: Placement) -> bool:

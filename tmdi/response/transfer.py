@@ -164,7 +164,7 @@ class Transfer:
         terms = 1 / ((0.05 + 1j) * np.abs(form.poles) - form.poles[:, None] + 1e-300)
         sums = np.abs(form.residues @ terms).max(axis=-1)
         sizes = (np.abs(form.residues) @ np.abs(terms)).max(axis=-1)
-        if (sizes > _CANCELLATION * sums).any():
+        if (sizes / _CANCELLATION > sums).any():
             raise DeclinedError("its modal sums cancel")
         return form
 
@@ -192,8 +192,8 @@ class Transfer:
         if not len(poles):
             return
         # Rounding moves a pole by about 1e-16 of the largest. That may be far below any damping.
-        spread = np.abs(poles).max() / max(np.abs(poles.real).min(), 1e-300)
-        if spread < _SAFE_SPREAD and not self.system.wiring.stiff:
+        is_narrow = np.abs(poles).max() < _SAFE_SPREAD * np.abs(poles.real).min()
+        if is_narrow and not self.system.wiring.stiff:
             return
 
         omega = _probes(poles, band)
