@@ -25,7 +25,7 @@ def test_snippets(page, monkeypatch):
             code = ast.get_source_segment(snippet, statement)
             comment = snippet.splitlines()[statement.end_lineno - 1].partition("  # ")[2]
             if not (comment and isinstance(statement, ast.Expr)):
-                exec(code, names)
+                exec(compile(ast.Module([statement], []), page.name, "exec"), names)
                 continue
             expected = ast.literal_eval(comment)
             if isinstance(expected, float):
