@@ -9,12 +9,17 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from tmdi._limits import LEVELS
 from tmdi.errors import InputError
 
 GRAVITY = 9.80665
 
 Array = NDArray[Any]
 T = TypeVar("T")
+
+
+class Stated(float):
+    """A number that was written with its unit, and so is no slip of a unit however small it is."""
 
 
 def finite(name: str, value: object) -> float:
@@ -25,9 +30,11 @@ def finite(name: str, value: object) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | Real):
         raise InputError(f"{name} must be a number in SI units, not {value!r}")
+    if isinstance(value, Integral) and abs(int(value)) > 1e300:
+        raise InputError(f"{name} has over 300 digits: correct it")
     if not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value}".replace("nan", "NaN"))
-    return float(value)
+    return value if isinstance(value, Stated) else float(value)
 
 
 def non_negative(name: str, value: object) -> float:
@@ -42,6 +49,32 @@ def positive(name: str, value: object) -> float:
     if number <= 0:
         raise InputError(f"{name} must be positive, not {number:g}")
     return number
+
+
+def within(name: str, value: object, low: float, high: float) -> float:
+    """Return a positive number, refusing one so extreme that rounding would decide the answer."""
+    number = positive(name, value)
+    if not low <= number <= high:
+        raise InputError(
+            f"{name} is {number:g}, but must be from {low:g} to {high:g}: check it, and its unit"
+        )
+    return number
+
+
+def ordinary(name: str, value: object) -> float:
+    """Return zero, or a positive number that is far from overflow and from underflow."""
+    number = non_negative(name, value)
+    if number and not LEVELS[0] <= number <= LEVELS[1]:
+        within(name, number, *LEVELS)
+    return number
+
+
+def at_most(what: str, count: float, limit: int, mend: str) -> None:
+    """Refuse work that is too large, before any of it is allocated."""
+    if count <= limit:
+        return
+    size = f"{math.ceil(count):,}" if count < 1e15 else "over 1e15"
+    raise InputError(f"{what} would be {size}, and the limit is {limit:,}: {mend}")
 
 
 def whole(name: str, value: object, minimum: int = 0) -> int:
@@ -64,6 +97,8 @@ def vector(name: str, values: Any, *, allow_zero: bool = False) -> Array:
         checked = [check(f"{name}: entry {i}", value) for i, value in enumerate(values, 1)]
     else:
         checked = [check(name, values)]
+    for value in checked:
+        ordinary(name, value)
     if not checked:
         raise InputError(f"{name} is empty: give at least one value")
     return read_only(np.array(checked))
@@ -73,7 +108,7 @@ def finite_array(name: str, values: Any) -> Array:
     """Return a copy of a list of finite numbers, which may be long."""
     try:
         array = np.array(values, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         array = np.zeros(())
     if array.ndim != 1:
         raise InputError(f"{name} must be one list of numbers")

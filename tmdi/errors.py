@@ -16,6 +16,10 @@ class UnboundedError(InputError):
     """The quantity asked for is infinite, as in an undamped structure."""
 
 
+class LostWorkError(TmdiError):
+    """The machines that did the work were lost. What they had finished is in the checkpoint."""
+
+
 class TmdiWarning(UserWarning):
     """A result rests on an approximation outside its range, or on a repaired input."""
 

@@ -115,9 +115,9 @@ def test_decimal_commas(read, form):
 
 def test_numbers_that_touch_without_a_sign(read):
     values = np.array([-1.5, 2.5, 3.5, 123.25, 456.75, -0.5, 1, 2, 3] * 3)
-    text = "units: g\n27 0.01\n" + wrapped(values, "7.3f", 9)
+    text = "units: gal\n27 0.01\n" + wrapped(values, "7.3f", 9)
     assert "123.250456.750" in text
-    assert read(text).acceleration == approx(values * G)
+    assert read(text).acceleration == approx(values / 100)
 
 
 def test_rounded_times_are_even(read):

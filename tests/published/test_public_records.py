@@ -55,7 +55,8 @@ def test_no_record_with_a_count_is_read_when_truncated(samples, tmp_path):
 
 
 def test_channels(samples):
-    peaks = [tmdi.read_record(samples / "v2/CE58667.V2", channel=i).pga for i in (2, 3)]
+    with pytest.warns(tmdi.TmdiWarning, match="channel 2: this is a vertical"):
+        peaks = [tmdi.read_record(samples / "v2/CE58667.V2", channel=i).pga for i in (2, 3)]
     assert peaks == approx([0.112437, 0.264113], rel=1e-5)
 
 

@@ -84,6 +84,9 @@ def decode(data: Any) -> Any:
     else:
         fields = value
         kind = _stored_class(tag)
+        for name in stored_fields.FIELDS.get(tag, "").split():
+            if name not in fields:
+                raise KeyError(name)
     return kind(**{name: decode(entry) for name, entry in fields.items()})
 
 

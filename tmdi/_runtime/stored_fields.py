@@ -102,6 +102,7 @@ FIELDS = {
 
 ADDED: dict[str, dict[str, object]] = {
     "Limits": {"storey_shear": None, "base_shear": None},
+    "Hazard": {"site_condition": None},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""
 

@@ -11,10 +11,11 @@ from tmdi._checks import whole
 from tmdi._runtime.checkpoint import Checkpoint
 from tmdi._runtime.cluster import on_cluster
 from tmdi._runtime.codec import NotStorableError
+from tmdi._runtime.interruption import plain_interrupts
 from tmdi._runtime.pool import with_helpers
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Result, Task, Work
-from tmdi.errors import warn
+from tmdi.errors import LostWorkError, warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +59,12 @@ def map_tasks(work: Work[Task, Result], tasks: Sequence[Task], workers: Workers)
     if workers.progress:
         finished = _with_bar(finished, total=len(left), label=work.label)
     try:
-        for number, result in finished:
-            results[number] = result
-            if checkpoint:
-                checkpoint.add(number, result)
-    except KeyboardInterrupt:
+        with plain_interrupts():
+            for number, result in finished:
+                results[number] = result
+                if checkpoint:
+                    checkpoint.add(number, result)
+    except (KeyboardInterrupt, LostWorkError):
         if checkpoint:
             checkpoint.flush()
         raise

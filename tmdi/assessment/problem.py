@@ -9,9 +9,10 @@ from tmdi._runtime.fingerprint import Key
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.plausibility import limit_slips, rms_slips, structure_slips
 from tmdi.assessment.responses import described_course, described_responses
 from tmdi.assessment.results import Assessment, Reduction
-from tmdi.errors import UnboundedError
+from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device
 from tmdi.models.structure import Structure
@@ -148,13 +149,22 @@ class Problem:
     @cached_property
     def warnings(self) -> list[str]:
         """The doubts that hold whatever the devices are."""
+        warnings = structure_slips(self.structure)
         if self.excitation is None:
-            return []
+            return warnings
         periods = self.structure.periods
-        warnings = []
         if self.limits is not None:
             warnings += duration_warnings(self.duration, first_period=periods[0])
+            warnings += limit_slips(self.limits)
+            warnings += rms_slips(self.excitation, self._nearest_bare_barrier)
         return [*warnings, *self.excitation.warnings(periods)]
+
+    def _nearest_bare_barrier(self) -> float:
+        """Return the least limit over standard deviation without a device, or zero if unknown."""
+        try:
+            return float(self.evaluate(()).estimate().crossings.barriers.min())
+        except InputError:
+            return 0.0
 
     def warnings_of_bare(self, bare: Assessment) -> tuple[str, ...]:
         """Return the warnings that are the bare structure's alone."""

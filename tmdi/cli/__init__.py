@@ -9,6 +9,7 @@ import typer
 from tmdi._version import __version__
 from tmdi.cli import (
     assess,
+    check,
     design,
     export,
     history,
@@ -33,6 +34,7 @@ app = typer.Typer(
 )
 for module in (
     init,
+    check,
     assess,
     design,
     verify,

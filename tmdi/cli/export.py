@@ -23,6 +23,7 @@ def export(
     from tmdi.io.output import write_atomically
     from tmdi.io.text import located
     from tmdi.report.blocks import Block
+    from tmdi.report.understood import heading
 
     with shared.job("export", False, output, ".py") as job:
         study = job.open(path)
@@ -32,4 +33,10 @@ def export(
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
             script = to_opensees(frame, record, devices, title=study.title)
         write_atomically(output, script.encode())
-        job.deliver(study, None, document=dict, table=None, report=[Block(f"Wrote {output}")])
+        job.deliver(
+            study,
+            None,
+            document=dict,
+            table=None,
+            report=[heading(study), Block(f"Wrote {output}")],
+        )

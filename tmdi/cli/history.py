@@ -33,8 +33,9 @@ def history(
     from tmdi.design.designs import device_records
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.assessment import building, hardware
+    from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
+    from tmdi.report.understood import heading
 
     def table() -> Any:
         import pandas
@@ -65,7 +66,7 @@ def history(
             {"devices": devices, "peaks": [r.peaks for r in runs], "rms": [r.rms for r in runs]},
             document=lambda: {"devices": described} | documents.histories(pairs),
             table=table,
-            report=[building(study), *hardware(study, devices), *history_report(pairs)],
+            report=[heading(study), *hardware(study, devices), *history_report(pairs)],
         )
 
 

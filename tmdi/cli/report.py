@@ -28,11 +28,13 @@ def report(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """One HTML page to hand to a client."""
+    from tmdi.io.fields import relative_name
     from tmdi.io.output import write_atomically
     from tmdi.io.saved import is_saved
     from tmdi.io.text import located
     from tmdi.report.blocks import Block
     from tmdi.report.page import to_html
+    from tmdi.report.understood import heading
 
     path = paths[0]
     saved = is_saved(path)
@@ -50,19 +52,20 @@ def report(
         job.deliver(
             study,
             results,
-            document=lambda: {"page": str(page)},
+            document=lambda: {
+                "page": relative_name(page, Path.cwd()) if page.is_absolute() else str(page)
+            },
             table=None,
-            report=[Block(f"Wrote {page}")],
+            report=[heading(study), Block(f"Wrote {page}")],
         )
 
 
 def _loaded(job: shared.Job, paths: list[Path]) -> tuple["Study", tuple[Any, ...], str]:
     """Return the study of some saved results, the results, and the versions that made them."""
     from tmdi.errors import warn
-    from tmdi.io.saved import load_result, of_one_study
+    from tmdi.io.saved import of_one_study
 
-    job.protect(paths)
-    files = [load_result(path) for path in paths]
+    files = [job.load(path) for path in paths]
     results: list[Any] = []
     for path, saved in zip(paths, files, strict=True):
         if not of_one_study(saved, files[0]):

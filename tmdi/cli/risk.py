@@ -25,29 +25,36 @@ def risk(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Fragility, annual failure rate, and demand samples."""
+    from tmdi._slips import acceleration_slips
+    from tmdi.errors import warn
     from tmdi.io import documents
     from tmdi.io.output import write_atomically
     from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.results import blocks
+    from tmdi.seismic_risk.demands import check_count
 
     with shared.job("risk", as_json, output) as job:
-        study, workers = job.open(path, seed=seed), job.workers(path, jobs, scheduler)
         if demands:
-            job.check(demands, ".csv")
+            job.will_write(demands, ".csv")
+        study = job.open(path, seed=seed)
+        workers = job.workers(path, jobs, scheduler)
+        with located("--level"):
+            strength = None if level is None else quantity(level, "acceleration")
+            warn(acceleration_slips("--level", strength, weakest=1.0) if strength else [])
+        with located("--count"):
+            check_count(count, study.structure)
         with located(path):
             result = study.risk(measure=measure, jobs=workers)
             if demands:
-                strength = None if level is None else quantity(level, "acceleration")
-                given = {
-                    "count": count,
-                    "level": strength,
-                    "measure": result.measure,
-                    "jobs": workers,
-                }
-                write_atomically(
-                    demands, study.peak_demands(result.devices, **given).to_pelicun().encode()
+                peaks = study.peak_demands(
+                    result.devices,
+                    count=count,
+                    level=strength,
+                    measure=result.measure,
+                    jobs=workers,
                 )
+                write_atomically(demands, peaks.to_pelicun().encode())
         job.deliver(
             study,
             result,

@@ -1,6 +1,7 @@
 """The options that commands share, and the way that they hand over a result."""
 
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -12,17 +13,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tmdi._text import plain
-from tmdi.errors import InputError, TmdiWarning
+from tmdi.errors import InputError, LostWorkError, TmdiWarning
 
 if TYPE_CHECKING:
     import pandas
 
     from tmdi._runtime.workers import Workers
     from tmdi.excitation.record import Record
+    from tmdi.io.saved import Saved
     from tmdi.jobs.study import Study
     from tmdi.report.blocks import Block
 
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="A study (TOML), or a saved result (JSON).")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write a .json, .csv or .xlsx file too.")
@@ -46,14 +50,20 @@ def tell(level: str, message: str) -> None:
 
 @dataclass
 class Job:
-    """One run of a command: it gathers warnings, and delivers the result in each form."""
+    """One run of a command: it gathers warnings, and delivers the result in each form.
+
+    Attributes:
+        unchecked: A saved result among the inputs that no checksum vouches for.
+    """
 
     command: str
     as_json: bool
     output: Path | None
     caught: list[warnings.WarningMessage] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
+    outputs: list[Path] = field(default_factory=list)
     checkpoint: Path | None = None
+    unchecked: Path | None = None
 
     def workers(self, study: Path, jobs: int | None, scheduler: str | None) -> "Workers":
         """Return workers that save their progress beside the study, until the job is done."""
@@ -65,12 +75,18 @@ class Job:
         )
 
     def open(self, path: Path, **method: object) -> "Study":
-        """Read the study. Options that were given replace the keys of its `[method]`."""
+        """Read a study, or that of a saved result. Options replace the keys of its `[method]`."""
+        from tmdi.io.saved import is_saved
         from tmdi.io.sections.criteria import resolved_method
         from tmdi.io.study import load_study
+        from tmdi.report.results import devices_of
 
         gc.freeze()  # The libraries' objects live as long as the program: never scan them again.
-        study = load_study(path)
+        if is_saved(path):
+            saved = self.load(path)
+            study = replace(saved.study, chosen=devices_of(saved.result))
+        else:
+            study = load_study(path)
         self.protect([path, *study.files])
         changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
         chosen = replace(study.method, **changes)
@@ -78,26 +94,49 @@ class Job:
             study, method=chosen, resolved=study.resolved | {"method": resolved_method(chosen)}
         )
 
+    def load(self, path: Path) -> "Saved":
+        from tmdi.io.saved import is_as_written, load_result
+
+        self.protect([path])
+        saved = load_result(path)
+        if not is_as_written(saved):
+            self.unchecked = path
+        self.protect(saved.study.files)
+        return saved
+
     def records(
         self, paths: list[Path], units: str | None, dt: float | None, channel: int
     ) -> list["Record"]:
-        from tmdi.io.records import read
+        from tmdi.io.records import read, with_any_direction
+        from tmdi.io.tables.sheet import Selection
 
         self.protect(paths)
-        return [read(path, units, dt, channel, shared=len(paths) > 1) for path in paths]
+        options: dict[str, Any] = {"units": units, "dt": dt, "channel": channel}
+        found = [
+            read(path, **options, selection=Selection(), shared=len(paths) > 1) for path in paths
+        ]
+        return [with_any_direction(one) for one in found]
 
     def protect(self, inputs: Iterable[Path]) -> None:
-        self.inputs += [path.resolve() for path in inputs]
-        if self.output:
-            self.check(self.output, self.output.suffix.lower())
+        """Refuse to go on if one of these files is also an output."""
+        self.inputs += inputs
+        for target in self.outputs:
+            if any(_is_same_file(target, path) for path in self.inputs):
+                raise InputError(f"{target} is one of the inputs: choose another output")
 
-    def check(self, target: Path, *endings: str) -> None:
-        """Refuse a file that cannot be written or is an input, before the work is done."""
+    def will_write(self, target: Path, *endings: str) -> None:
+        """Refuse, before the work is done, a file that cannot be written or has another use."""
         from tmdi.io.output import check_output
 
         check_output(target, endings)
-        if target.resolve() in self.inputs:
-            raise InputError(f"{target} is one of the inputs: choose another output")
+        if any(_is_same_file(target, other) for other in self.outputs):
+            raise InputError(f"{target} is named for two outputs: give each a file of its own")
+        self.outputs.append(target)
+        self.protect([])
+
+    def resuming(self) -> str:
+        is_saved = self.checkpoint is not None and self.checkpoint.exists()
+        return "run the same command to resume" if is_saved else "nothing was saved"
 
     def messages(self, results: Iterable[object]) -> list[str]:
         """Return the warnings so far, and those that the results carry."""
@@ -121,9 +160,9 @@ class Job:
         to_json = self.output is not None and self.output.suffix.lower() == ".json"
         text = ""
         if to_json or self.as_json:
-            text = documents.dumps(
-                self.command, study, document() | {"saved": stored(result, study)}, messages
-            )
+            beside = self.output.resolve().parent if self.output and to_json else Path.cwd()
+            body = document() | {"saved": stored(result, study, beside)}
+            text = documents.dumps(self.command, study, body, messages)
         try:
             if self.output and to_json:
                 output.write_atomically(self.output, text.encode())
@@ -138,20 +177,53 @@ class Job:
                 tell("warning", message)
 
 
+def _is_same_file(first: Path, second: Path) -> bool:
+    """Links, and letter case on some disks, give one file several names."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first).lower() == os.path.realpath(second).lower()
+
+
 @contextmanager
 def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iterator[Job]:
     from tmdi._runtime.checkpoint import clear
+    from tmdi._runtime.interruption import plain_interrupts
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TmdiWarning)
         running = Job(command, as_json, output, caught)
         if output:
-            running.check(output, *(endings or (".json", ".csv", ".xlsx")))
+            running.will_write(output, *(endings or (".json", ".csv", ".xlsx")))
         try:
-            yield running
+            with plain_interrupts(), _blaming_damage(running):
+                yield running
         except KeyboardInterrupt:
-            saved = running.checkpoint is not None and running.checkpoint.exists()
-            tell("stopped", "run the same command to resume" if saved else "nothing was saved")
+            tell("stopped", running.resuming())
+            raise typer.Exit(1) from None
+        except LostWorkError as error:
+            tell("error", f"{error}: bring the cluster back, and run the same command to resume")
+            raise typer.Exit(1) from None
+        except MemoryError:
+            tell(
+                "error",
+                f"memory ran out: try fewer --jobs, or a smaller problem; {running.resuming()}",
+            )
             raise typer.Exit(1) from None
     if running.checkpoint:
         clear(running.checkpoint)
+
+
+@contextmanager
+def _blaming_damage(running: Job) -> Iterator[None]:
+    """Put an error down to a saved result only if that may have been changed. Else it is ours."""
+    try:
+        yield
+    except Exception as error:
+        if running.unchecked is None or isinstance(error, InputError):
+            raise
+        from tmdi.io.saved import DAMAGE, damaged
+
+        if not isinstance(error, DAMAGE):
+            raise
+        raise InputError(f"{running.unchecked}: {damaged(repr(error))}") from None

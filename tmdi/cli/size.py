@@ -1,7 +1,7 @@
 """`tmdi size`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -28,22 +28,17 @@ def size(
 
     from tmdi.errors import InputError
     from tmdi.io import documents, parts
-    from tmdi.io.saved import is_saved, load_result
     from tmdi.io.text import located
     from tmdi.report.parts import described, part_block, sizing_blocks
+    from tmdi.report.understood import heading
 
     with shared.job("size", as_json, output) as job:
         kind, given = parts.read(part, settings or [], with_design=path is not None)
-        study, result = None, None
+        study = result = None
         if path:
-            job.protect([path])
-            saved = load_result(path) if is_saved(path) else None
-            study = saved.study if saved else job.open(path)
+            study = job.open(path)
             with located(path):
-                found: Any = saved and getattr(
-                    saved.result, "best", getattr(saved.result, "assessment", saved.result)
-                )
-                devices = getattr(found, "devices", ()) if saved else study.best_devices()
+                devices = study.best_devices()
                 if len(devices) != 1:
                     raise InputError(
                         f"there are {len(devices)} devices: size each from its targets, with --set"
@@ -58,6 +53,7 @@ def size(
             ),
             table=lambda: pandas.DataFrame([described(sized)]),
             report=[
+                *([heading(study)] if study else []),
                 part_block(part, sized),
                 *(sizing_blocks(study, result) if study and result else []),
             ],

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from tmdi.cli import shared
-from tmdi.errors import InputError
+from tmdi.errors import InputError, warn
 
 
 def synthesise(
@@ -17,14 +17,19 @@ def synthesise(
     dt: Annotated[float, typer.Option(help="Their time step in s.")] = 0.01,
 ) -> None:
     """Write artificial records that match the study's spectrum."""
-    from tmdi.excitation.artificial import artificial_records
+    from tmdi._checks import at_most
+    from tmdi.excitation.artificial import MOST_RECORDS, artificial_records
     from tmdi.io.output import write_atomically
     from tmdi.io.records.writer import as_text
     from tmdi.io.text import located
+    from tmdi.jobs.study import input_warnings
     from tmdi.report.blocks import Block
+    from tmdi.report.understood import heading
 
     with shared.job("synthesise", False, None) as job:
         study = job.open(path)
+        at_most("the count of records", count, MOST_RECORDS, "ask for fewer")
+        warn(input_warnings(study))
         targets = [folder / f"artificial_{number:03}.txt" for number in range(1, count + 1)]
         if taken := [target for target in targets if target.exists()]:
             raise InputError(f"{taken[0]} exists already, and is left as it is: use another folder")
@@ -38,4 +43,4 @@ def synthesise(
         for target, record in zip(targets, records, strict=True):
             write_atomically(target, as_text(record).encode())
         done = Block(f"Wrote {count} records to {folder}")
-        job.deliver(study, None, document=dict, table=None, report=[done])
+        job.deliver(study, None, document=dict, table=None, report=[heading(study), done])

@@ -15,7 +15,14 @@ from tmdi.models.outputs import FLOOR_UNITS
 from tmdi.reliability.formula import known_duration
 from tmdi.response.history import History
 from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.seismic_risk.hazard import Convolution, Hazard, convolved, measure_period
+from tmdi.seismic_risk.hazard import (
+    Convolution,
+    Hazard,
+    convolved,
+    measure_period,
+    site_factor,
+    site_warnings,
+)
 
 _UNITS = FLOOR_UNITS | {"base_shear": "N"}
 _SQUARED_UNITS = {"m": "m^2", "m/s^2": "m^2/s^4", "N": "N^2"}
@@ -41,12 +48,16 @@ class AnnualRate(Objective):
         return math.log(max(self._convolution(analysis).annual_rate, SMALLEST_VALUE))
 
     def warnings(self, analysis: Analysis) -> list[str]:
-        return self._convolution(analysis).warnings
+        return [
+            *self._convolution(analysis).warnings,
+            *site_warnings(self.hazard, analysis.excitation),
+        ]
 
     def _convolution(self, analysis: Analysis) -> Convolution:
         curve = Curve.of(analysis)
         period = measure_period(self.hazard.measure)
         level = own_level(analysis.excitation, period, known_duration(analysis.duration))
+        level /= site_factor(self.hazard, analysis.excitation)
         return convolved(self.hazard, lambda levels: curve(levels / level))
 
 

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from tmdi._checks import Array, instance, positive, whole
+from tmdi._checks import Array, at_most, instance, positive, whole
+from tmdi._limits import MOST_STEPS, MOST_VALUES
 from tmdi.errors import InputError
 from tmdi.excitation.envelopes import Envelope, Jennings
 from tmdi.excitation.record import Record, check_length
 from tmdi.excitation.response_spectrum import response_spectrum
 from tmdi.excitation.spectra import DesignSpectrum
 
+MOST_RECORDS = 10_000
 _CORRECTIONS = 3
 
 
@@ -34,8 +36,12 @@ def artificial_records(
     """
     instance("the spectrum", spectrum, DesignSpectrum, "a design spectrum such as Eurocode8")
     envelope = envelope or Jennings(2.0, 2.0 + spectrum.duration, 0.5)
-    samples = round(envelope.duration / positive("dt", dt)) + 1
+    steps = envelope.duration / positive("dt", dt)
+    at_most("the time steps", steps, MOST_STEPS, "lengthen dt, or shorten the duration")
+    samples = round(steps) + 1
     check_length(samples)
+    most = min(MOST_RECORDS, MOST_VALUES // samples)
+    at_most("the count of records", whole("count", count, 1), most, "ask for fewer")
     shortest, longest = spectrum.matched_periods
     shortest = max(shortest, 4 * dt)
     longest = min(longest, 8.0)
@@ -46,7 +52,7 @@ def artificial_records(
     omega = 2 * np.pi * np.fft.rfftfreq(4 * samples, dt)
 
     records = []
-    seeds = np.random.SeedSequence(whole("seed", seed)).spawn(whole("count", count, 1))
+    seeds = np.random.SeedSequence(whole("seed", seed)).spawn(count)
     for number, own in enumerate(seeds, 1):
         phases = np.exp(2j * np.pi * np.random.default_rng(own).random(len(omega)))
         amplitudes = 4 * samples * np.sqrt(spectrum.psd(omega) * omega[1]) * phases

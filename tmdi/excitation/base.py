@@ -89,6 +89,13 @@ class Excitation(Frozen, ABC):
         """
         return None
 
+    def amplification(self, period: float) -> float | None:
+        """Return its spectral acceleration at a period in s over that on rock, or None if unknown.
+
+        A period of zero stands for the PGA. A hazard curve for rock needs this.
+        """
+        return None
+
     def warnings(self, periods: Array) -> list[str]:
         """Return why it may not suit a building with these periods, in s."""
         return []
@@ -171,6 +178,9 @@ class _Scaled(Excitation):
     def stated_level(self, period: float) -> float | None:
         level = self.motion.stated_level(period)
         return None if level is None else self.factor * level
+
+    def amplification(self, period: float) -> float | None:
+        return self.motion.amplification(period)
 
     def warnings(self, periods: Array) -> list[str]:
         return self.motion.warnings(periods)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, curve, non_negative, positive
+from tmdi._checks import Array, assign, curve, ordinary, within
+from tmdi._limits import TIMES
 from tmdi.errors import InputError
 
 _FADED = 0.05
@@ -34,8 +35,8 @@ class Jennings(Envelope):
     decay: float
 
     def __post_init__(self) -> None:
-        assign(self, t1=positive("t1", self.t1), t2=non_negative("t2", self.t2))
-        assign(self, decay=positive("decay", self.decay))
+        assign(self, t1=within("t1", self.t1, *TIMES), t2=ordinary("t2", self.t2))
+        assign(self, decay=within("decay", self.decay, 1e-12, 1e6))
         if self.t2 < self.t1:
             raise InputError("t2, the end of the strong phase, is before its start t1: swap them")
 
@@ -56,7 +57,8 @@ class SaragoniHart(Envelope):
     shape: float = 2.0
 
     def __post_init__(self) -> None:
-        assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+        assign(self, peak_time=within("peak_time", self.peak_time, *TIMES))
+        assign(self, shape=within("shape", self.shape, 0.01, 1e6))
 
     def __call__(self, time: ArrayLike) -> Array:
         x = np.maximum(np.asarray(time, float), 0) / self.peak_time

@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, positive
+from tmdi._checks import Array, assign, positive, within
+from tmdi._limits import DAMPING_RATIOS, FREQUENCIES, LEVELS
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, FilterMatrices
 from tmdi.excitation.shaping import checked_filter, filter_psd, single_filter, with_rms
 from tmdi.linear.state_space import StateSpace
+
+_RANGES = {"omega": FREQUENCIES, "zeta": DAMPING_RATIOS}
+_STRENGTHS = (1e-250, LEVELS[1])
+"""Rates are kept as logarithms, so the faintest shaking has an answer."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,11 @@ class Filtered(Excitation):
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            assign(self, **{field.name: positive(field.name, getattr(self, field.name))})
+            symbol, _, _ = field.name.partition("_")
+            value = getattr(self, field.name)
+            assign(
+                self, **{field.name: within(field.name, value, *_RANGES.get(symbol, _STRENGTHS))}
+            )
 
     @abstractmethod
     def _build_filter(self) -> StateSpace: ...

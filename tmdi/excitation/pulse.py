@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, finite, positive
+from tmdi._checks import Array, assign, finite, ordinary, positive
 from tmdi.errors import InputError
 
 
@@ -31,6 +31,8 @@ class VelocityPulse:
 
     def __post_init__(self) -> None:
         assign(self, **{name: finite(name, value) for name, value in vars(self).items()})
+        for name, value in vars(self).items():
+            ordinary(name, abs(value))
         half = positive("period", self.period) * self.oscillations / 2
         if self.oscillations <= 1:
             raise InputError(f"oscillations must be more than 1, not {self.oscillations:g}")

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import GRAVITY, Array, assign, finite_array, positive
-from tmdi.errors import InputError
+from tmdi._checks import GRAVITY, Array, assign, finite_array, within
+from tmdi.errors import InputError, warn
 
 MAX_SAMPLES = 10_000_000
+_STRONGEST = 10 * GRAVITY
+"""Over twice the strongest shaking on record."""
+_COARSEST_STEP = 0.5
 
 
 def check_length(count: int) -> None:
@@ -28,7 +31,12 @@ class Record:
     def __init__(self, acceleration: ArrayLike, dt: float, name: str = "record") -> None:
         values = finite_array("the record", acceleration)
         check_length(len(values))
-        assign(self, acceleration=values, dt=positive("dt", dt), name=str(name))
+        assign(
+            self, acceleration=values, dt=within("the time step dt", dt, 1e-9, 1e9), name=str(name)
+        )
+        if self.pga > 1e30:
+            raise InputError(f"{name} reaches {self.pga:g} m/s^2: check its unit")
+        warn(record_slips(self))
 
     @property
     def time(self) -> Array:
@@ -61,3 +69,19 @@ class Record:
     def _energy(self) -> Array:
         squares = self.acceleration**2
         return np.append(0, np.cumsum(squares[1:] + squares[:-1])) * self.dt / 2
+
+
+def record_slips(record: Record) -> list[str]:
+    """Return what is unlike any earthquake in a record, with the likely slip."""
+    slips = []
+    if record.pga > _STRONGEST:
+        slips.append(
+            f"{record.name} has a peak of {record.pga / GRAVITY:.3g} g, which no earthquake has: "
+            "check its unit, which may be cm/s^2 or mg"
+        )
+    if record.dt > _COARSEST_STEP:
+        slips.append(
+            f"{record.name} has a time step of {record.dt:g} s, which is too coarse for shaking: "
+            "that number may be in ms, or be the samples a second"
+        )
+    return slips

@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, choice, curve, positive
+from tmdi._checks import Array, assign, choice, curve, positive, within
+from tmdi._limits import LEVELS, TIMES
 from tmdi._runtime.caching import kept_for_object
+from tmdi._slips import acceleration_slips
 from tmdi.errors import InputError
 from tmdi.excitation.oscillators import Oscillators
 from tmdi.excitation.tabulated import Tabulated
 
 _USUAL_DAMPING = 0.05
+_EUROCODE_END = 4.0
 
 # EN 1998-1:2004, Tables 3.2 and 3.3: the soil factor and the corner periods T_B, T_C and T_D.
 _EUROCODE = {
@@ -107,10 +110,11 @@ class DesignSpectrum(Tabulated):
 class Eurocode8(DesignSpectrum):
     """The horizontal elastic spectrum of EN 1998-1:2004 at 5 % damping.
 
-    The code's last branch, which ends at 4 s, is continued.
+    The code's last branch ends at 4 s. It is continued, with a warning for such a building.
 
     Attributes:
-        pga: The design ground acceleration on rock, a_g, in m/s^2.
+        pga: The design ground acceleration on rock, a_g, in m/s^2. It includes the importance
+            factor: multiply a map's reference value a_gR by that.
         ground: The ground type, "A" to "E".
         type: The spectrum type, 1 or 2.
         duration: The length of strong shaking in s.
@@ -124,8 +128,8 @@ class Eurocode8(DesignSpectrum):
         if isinstance(self.type, bool) or self.type not in (1, 2):
             raise InputError(f"the spectrum type must be 1 or 2, not {self.type!r}")
         ground = choice("ground type", str(self.ground).upper(), _EUROCODE[1])
-        assign(self, pga=positive("pga", self.pga), ground=ground)
-        positive("duration", self.duration)
+        assign(self, pga=within("pga", self.pga, *LEVELS), ground=ground)
+        within("duration", self.duration, *TIMES)
 
     def psa(self, periods: ArrayLike) -> Array:
         soil, t_b, t_c, t_d = _EUROCODE[self.type][self.ground]
@@ -133,6 +137,19 @@ class Eurocode8(DesignSpectrum):
 
     def scaled(self, factor: float) -> "Eurocode8":
         return replace(self, pga=self.pga * positive("the factor", factor))
+
+    def amplification(self, period: float) -> float:
+        return float(self.psa(period) / replace(self, ground="A").psa(period))
+
+    def warnings(self, periods: Array) -> list[str]:
+        warnings = [*super().warnings(periods), *acceleration_slips("pga", self.pga, weakest=0.5)]
+        if periods[0] > _EUROCODE_END:
+            warnings.append(
+                f"Eurocode 8 gives this spectrum only up to {_EUROCODE_END:g} s, but the "
+                f"building's period is {periods[0]:.3g} s. Its last branch is continued, which "
+                "may misjudge long periods: give a spectrum for the site"
+            )
+        return warnings
 
     def _strength_powers(self) -> dict[str, float]:
         return {"pga": 1.0}
@@ -153,7 +170,8 @@ class ASCE7(DesignSpectrum):
     tl: float
 
     def __post_init__(self) -> None:
-        assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+        assign(self, **{name: within(name, value, *LEVELS) for name, value in vars(self).items()})
+        within("duration", self.duration, *TIMES)
         if self.tl < self.sd1 / self.sds:
             raise InputError("tl must not be less than sd1 / sds seconds: check all three")
 
@@ -164,6 +182,14 @@ class ASCE7(DesignSpectrum):
     def scaled(self, factor: float) -> "ASCE7":
         positive("the factor", factor)
         return replace(self, sds=self.sds * factor, sd1=self.sd1 * factor)
+
+    def warnings(self, periods: Array) -> list[str]:
+        weakest_sd1 = 1.0 if self.sds <= 2 else self.sds / 8
+        return [
+            *super().warnings(periods),
+            *acceleration_slips("sds", self.sds, weakest=2.0),
+            *acceleration_slips("sd1", self.sd1, weakest=weakest_sd1),
+        ]
 
 
 def _four_branches(periods: ArrayLike, plateau: float, t_b: float, t_c: float, t_d: float) -> Array:
@@ -189,7 +215,8 @@ class TabulatedSpectrum(DesignSpectrum):
     def __post_init__(self) -> None:
         periods, values = curve("periods", self.periods, "spectrum", self.accelerations)
         assign(self, periods=periods, accelerations=values)
-        positive("duration", self.duration)
+        within("duration", self.duration, *TIMES)
+        within("the spectrum's peak", float(values.max()), *LEVELS)
         if not 0.005 <= positive("damping", self.damping) <= 0.3:
             raise InputError("the spectrum's damping ratio must be from 0.005 to 0.3, as 0.05")
         shortest, longest = self.matched_periods
@@ -204,6 +231,13 @@ class TabulatedSpectrum(DesignSpectrum):
 
     def scaled(self, factor: float) -> "TabulatedSpectrum":
         return replace(self, accelerations=self.accelerations * positive("the factor", factor))
+
+    def warnings(self, periods: Array) -> list[str]:
+        peak = float(self.accelerations.max())
+        return [
+            *super().warnings(periods),
+            *acceleration_slips("the spectrum's peak", peak, weakest=0),
+        ]
 
     def stated_level(self, period: float) -> float | None:
         # A table that starts above zero has its first value for the PGA.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, assign, curve, instance, is_list, positive
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.record import Record
+from tmdi.excitation.record import Record, record_slips
 from tmdi.excitation.response_spectrum import response_spectrum
 
 
@@ -85,6 +85,9 @@ class RecordSet(Tabulated):
         return RecordSet(
             [replace(record, acceleration=record.acceleration * factor) for record in self.records]
         )
+
+    def warnings(self, periods: Array) -> list[str]:
+        return [slip for record in self.records for slip in record_slips(record)]
 
     def stated_level(self, period: float) -> float:
         """Return the geometric mean of the records' own levels, in m/s^2."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, instance, positive
+from tmdi._checks import Array, assign, at_most, instance, positive
+from tmdi._limits import LONGEST_TRANSIENT
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, strength_powers
 from tmdi.excitation.envelopes import Envelope
@@ -49,6 +50,8 @@ class Transient(Excitation):
         if duration is None and envelope is None:
             raise InputError("shaking without an envelope never ends: give a duration")
         assign(self, duration=self._end if duration is None else positive("duration", duration))
+        mend = "shorten the duration, or let the envelope fade faster"
+        at_most("the seconds of transient shaking", self.duration, LONGEST_TRANSIENT, mend)
         if envelope and not envelope(np.linspace(0, self.duration, 1000)).any():
             raise InputError("the envelope is zero throughout the duration: lengthen the duration")
 
@@ -68,6 +71,9 @@ class Transient(Excitation):
 
     def lasting(self, duration: float) -> "Transient":
         return replace(self, duration=duration)
+
+    def amplification(self, period: float) -> float | None:
+        return self.stationary.amplification(period)
 
     def parameters(self) -> dict[str, float]:
         return self.stationary.parameters()

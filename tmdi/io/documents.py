@@ -227,6 +227,20 @@ def record(motion: Record, periods: Array, psa: Array) -> Document:
     }
 
 
+def understood(study: Study) -> Document:
+    structure = study.structure
+    return {
+        "readings": [
+            {"file": file, "what": what, "taken": taken} for file, what, taken in study.readings
+        ],
+        "floors": structure.floor_count,
+        "total_mass": structure.total_mass,
+        "periods": structure.periods,
+        "effective_mass_ratios": structure.effective_mass_ratios,
+        "duration": study.duration,
+    }
+
+
 def histories(pairs: Iterable[tuple[History, History]]) -> Document:
     """Describe each record's responses with the devices, and those of the bare structure."""
     return {

@@ -1,6 +1,9 @@
 """The pieces from which the study file's schema is built: quantities, and strict sections."""
 
+import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -8,7 +11,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
-from tmdi._checks import choice, suggestion
+from tmdi._checks import Stated, choice, suggestion
 from tmdi.errors import InputError
 from tmdi.io import units
 from tmdi.io.text import located
@@ -22,7 +25,7 @@ def values(given: object, dimension: str) -> float | list[float]:
         if not isinstance(listed, list) or any(isinstance(value, str) for value in listed):
             raise InputError("beside a unit, values must be a list of bare numbers")
         scale = units.factor(str(given["unit"]), dimension)
-        return [units.quantity(value, dimension) * scale for value in listed]
+        return [Stated(units.quantity(value, dimension) * scale) for value in listed]
     if isinstance(given, list):
         # JSON has no infinity, so a resolved study writes null for it.
         return [units.quantity(float("inf") if v is None else v, dimension) for v in given]
@@ -63,23 +66,44 @@ Forces = Annotated[Any, several("force")]
 
 @dataclass
 class Folder:
-    """Where a study's files are looked for. It remembers those that were asked for."""
+    """Where a study's files are looked for. It remembers those that were asked for.
+
+    Attributes:
+        portable: For each name that was given as an absolute path, the same from the root.
+    """
 
     root: Path
     used: list[Path] = field(default_factory=list)
+    portable: dict[str, str] = field(default_factory=dict)
 
     def __call__(self, name: object) -> Path:
         if not isinstance(name, str) or "\0" in name:
             raise InputError(f"a file's name must be text in quotes, not {name!r}")
-        self.used.append((self.root / name.replace("\\", "/")).absolute())
+        written = Path(name.replace("\\", "/"))
+        if written.is_absolute():
+            self.portable[name] = relative_name(written, self.root.absolute())
+        self.used.append((self.root / written).absolute())
         return self.used[-1]
 
     def matching(self, pattern: str) -> list[Path]:
         """Return the file of this name or, failing that, those that match it as in "*.AT2"."""
         path = self(pattern)
-        found = [] if path.exists() else sorted(path.parent.glob(path.name.replace("**", "*")))
+        found = []
+        with suppress(OSError):  # Reading it will say what is wrong with the name.
+            if not path.exists():
+                found = sorted(path.parent.glob(re.sub(r"\*+", "*", path.name)))
         self.used += found
         return found or [path]
+
+
+def relative_name(path: Path, start: Path) -> str:
+    """Return the way from a folder to a path. On another drive there is none but its name."""
+    if path.is_relative_to(start):
+        return path.relative_to(start).as_posix()
+    try:
+        return Path(os.path.relpath(path.parent.resolve() / path.name, start.resolve())).as_posix()
+    except ValueError:
+        return path.name
 
 
 class Section(BaseModel):
@@ -127,6 +151,14 @@ def by_kind(given: object, kinds: Mapping[str, type[S]], default: str = "") -> S
         raise InputError(f"the key 'kind' is missing: use one of {', '.join(kinds)}")
     kind = choice("kind", kind.lower() if isinstance(kind, str) else kind, kinds)
     return kinds[kind].read(table | {"kind": kind})
+
+
+class FromTable(Section):
+    """The keys with which any section chooses the part of a file that it reads."""
+
+    sheet: str | None = None
+    columns: Any = None
+    where: Any = None
 
 
 class Kind(Section):

@@ -1,7 +1,9 @@
-"""Matrices and vectors from Matrix Market, text, npy and mat files."""
+"""Matrices and vectors from Matrix Market, text, xlsx, npy, npz and mat files."""
 
-import io
 import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,117 +11,206 @@ import numpy as np
 
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
-from tmdi.io import matlab, numbers
-from tmdi.io.table import Table, from_lines, is_workbook, read_table
-from tmdi.io.text import decode, located, read_bytes
+from tmdi.io import arrays
+from tmdi.io.market import from_matrix_market
+from tmdi.io.tables.column import Column
+from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.scale import Scale, settled
+from tmdi.io.tables.sheet import Selection, Sheet, read_rows, text_rows
+from tmdi.io.tables.titles import General, Quantity, Titles
+from tmdi.io.tables.workbook import is_workbook
+from tmdi.io.text import decode, read_bytes
+from tmdi.io.understood import note, reading
 from tmdi.models.reduction import check_size
 
+_ROW = Quantity("row", r"^(row|i)\b", "ratio")
+_COLUMN = Quantity("column", r"^(col|column|j)\b", "ratio")
+_VALUE = Quantity("value", r"value|mass|stiff|damp|\b[mkc]\b", "ratio", "unit", General.APPLIES)
+COLUMN_KEYS = (_ROW.name, _COLUMN.name, _VALUE.name)
 
-def read_matrix(path: str | os.PathLike[str], variable: str | None = None) -> Any:
-    """Return the array or SciPy sparse array in a file, as it stands: no unit is applied.
+_DIMENSIONS = ("stiffness", "mass", "damping")
+_BLOCK = re.compile(r"(?i)columns? \d+( (through|to|and) \d+)?:?")
+"""The line with which MATLAB and Octave start each part of a matrix too wide for the screen."""
+
+
+class _Content(NamedTuple):
+    """An array as it is printed, with the titles and the columns that may give its unit."""
+
+    array: Any
+    titles: Titles = Titles(())
+    columns: tuple[Column, ...] = ()
+
+    def scale(self, dimension: str) -> Scale:
+        quantity = replace(_VALUE, dimension=dimension)
+        own = {column.scale_of(dimension) for column in self.columns} - {Scale()}
+        if len(own) > 1:
+            return Scale(doubt="the columns' headings give different units")
+        scale = own.pop() if own else Scale()
+        if not scale.unit:
+            scale = self.titles.unit(replace(quantity, general=General.IS_UNCLEAR)).with_multiplier(
+                scale
+            )
+        return scale.with_multiplier(self.titles.multiplier(quantity))
+
+
+def read_matrix(
+    path: str | os.PathLike[str],
+    variable: str | None = None,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> Any:
+    """Return the array or SciPy sparse array in a file, in the file's own unit.
+
+    A multiplier that the file states is applied.
 
     Args:
-        variable: Which variable of a mat file that holds several.
+        variable: Which variable of a mat or npz file that holds several.
+        sheet, where: As for `read_storeys`.
+        columns: For a list of entries, which columns are the "row" and the "column" (from 1) and
+            the "value". For a vector, only the "value".
     """
-    return read(Path(path), variable, ())
+    with reading(path):
+        selection = Selection.of(sheet, columns, where, known=COLUMN_KEYS)
+        content = _content(Path(path), variable, (), selection)
+        scales = [content.scale(dimension) for dimension in _DIMENSIONS]
+        scale = max(scales, key=lambda one: (one.multiplier != 1, bool(one.doubt))).checked("mass")
+        if scale.doubt:
+            raise InputError(f"{scale.doubt}: remove that from the file, and scale the array")
+        return content.array if scale.multiplier == 1 else content.array * scale.multiplier
 
 
-def read(path: Path, variable: str | None, usual_names: tuple[str, ...]) -> Any:
-    with located(path):
-        data = read_bytes(path)
-        if matlab.is_mat(data):
-            return _variable(matlab.variables(data), variable, usual_names)
-        if data.startswith(b"\x93NUMPY"):
-            try:
-                return np.load(io.BytesIO(data), allow_pickle=False)
-            except (ValueError, EOFError):
-                raise InputError("the npy file is truncated, or holds no plain numbers") from None
-        text = "" if is_workbook(data) else decode(data)
-        if (start := text[:1000].lower().find("%%matrixmarket")) >= 0:
-            return _matrix_market(text[start:])
-        return read_table(data).split()[1].matrix()
+def read_in_si(
+    path: Path,
+    *,
+    dimension: str,
+    unit: str | None,
+    variable: str | None,
+    usual_names: tuple[str, ...],
+    selection: Selection,
+) -> Any:
+    """Return a study's matrix. One whose unit nobody states is in SI."""
+    with reading(path):
+        content = _content(path, variable, usual_names, selection)
+        stated = content.scale(dimension)
+        if dimension != "ratio" and not stated.unit and unit is None:
+            _refuse_other_units(content, dimension)
+        scale = settled(stated, unit, dimension, key="unit")
+        size = stated.multiplier if scale is None else scale.size(dimension)
+        shape = " by ".join(map(str, np.shape(content.array)))
+        note("matrix" if dimension == "ratio" else dimension, f"{shape}, in {scale or 'SI'}")
+        return content.array if size == 1 else content.array * size
 
 
-def _variable(variables: dict[str, Any], name: str | None, usual_names: tuple[str, ...]) -> Any:
-    if name is not None:
-        return variables[choice("variable", name, variables)]
-    fitting = [n for n in variables if n.rsplit(".", 1)[-1].lower() in usual_names] or variables
-    if len(fitting) != 1:
-        raise InputError(f"the file holds {list(variables)}: choose one with `variable`")
-    return variables[next(iter(fitting))]
+def _refuse_other_units(content: _Content, dimension: str) -> None:
+    """A line such as "Units: kN, m" says that the numbers are not in SI, but not what they are."""
+    said = content.titles.unit(replace(_VALUE, dimension=dimension))
+    if said != Scale() and not re.search(
+        r"(?i)units?\W+(N\W+m|kg\W+m|SI)\b(?!m)", content.titles.text
+    ):
+        raise InputError(
+            f"the file has a line of units, but none of {dimension} in it: give `unit`"
+        )
 
 
-def _matrix_market(text: str) -> Any:
-    """Read through the shared text layer, as SciPy's reader takes "1,5" and "1.0D+3" for 1."""
+def _content(
+    path: Path, variable: str | None, usual_names: tuple[str, ...], selection: Selection
+) -> _Content:
+    data = read_bytes(path)
+    if (variables := arrays.variables(data)) is not None:
+        is_archive = data.startswith(b"PK") and "array" not in variables
+        return _Content(_variable(variables, variable, usual_names, may_be_any=not is_archive))
+    if is_workbook(data):
+        return _from_rows(read_rows(data, selection.sheet), selection)
+    text = decode(data)
+    if (start := text[:1000].lower().find("%%matrixmarket")) >= 0:
+        comments = re.findall(r"(?m)^%(?!%)(.*)", text[start : start + 20_000])
+        return _Content(from_matrix_market(text[start:]), Titles(tuple(comments)))
+    return _from_rows(text_rows(text), selection)
+
+
+def _variable(
+    variables: dict[str, Any], name: str | None, usual_names: tuple[str, ...], *, may_be_any: bool
+) -> Any:
+    """Return the variable that is asked for, or has a usual name, or `may_be_any` and is alone."""
+    if name is None:
+        fitting = [one for one in variables if one.rsplit(".", 1)[-1].lower() in usual_names]
+        if not fitting and may_be_any:
+            fitting = list(variables)
+        if len(fitting) != 1:
+            raise InputError(f"the file holds {list(variables)}: choose one with `variable`")
+        name = fitting[0]
+    array = variables[choice("variable", name, variables)]
+    if getattr(array, "dtype", np.dtype(type(array))).kind not in "fiucb":
+        raise InputError(f"{name!r} is no array of numbers: choose another `variable`")
+    return array
+
+
+def _from_rows(rows: Rows, selection: Selection) -> _Content:
+    sheet = Sheet.of_numbers(_blocks_side_by_side(rows), selection)
+    places = [sheet.only(one, _named(sheet, one)) for one in (_ROW, _COLUMN)]
+    if places[0] and places[1]:
+        value = sheet.only(_VALUE, [one for one in sheet.numeric if one not in places])
+        if value is None:
+            raise InputError("the list of entries has no values: add that column")
+        return _Content(
+            _from_entries(*sheet.numbers([*filter(None, places), value])), sheet.titles, (value,)
+        )
+    if value := sheet.chosen(_VALUE):
+        return _Content(sheet.numbers([value]).T, sheet.titles, (value,))
+
+    used = [one for one in sheet.numeric if not (one.heading and sheet.is_index(one))]
+    return _Content(_without_counts(sheet.numbers(used).T), sheet.titles, tuple(used))
+
+
+def _named(sheet: Sheet, quantity: Quantity) -> list[Column]:
+    """Return the columns of that name, if the table is a list of entries."""
+    return [
+        one for one in sheet.numeric if one.mentions(quantity.words) and len(sheet.numeric) == 3
+    ]
+
+
+def _blocks_side_by_side(rows: Rows) -> Rows:
+    starts = [i for i, row in enumerate(rows.cells[:50]) if _BLOCK.fullmatch(" ".join(row))]
+    if not starts:
+        return rows
+    rows = rows.whole()
+    starts = [i for i, row in enumerate(rows.cells) if _BLOCK.fullmatch(" ".join(row))]
+    blocks = [rows.cells[a + 1 : b] for a, b in zip(starts, [*starts[1:], None], strict=True)]
+    if len(set(map(len, blocks))) > 1:
+        raise InputError("the blocks of columns differ in length: the file is truncated")
+    joined = [sum(parts, ()) for parts in zip(*blocks, strict=True)]
+    cells = rows.cells[: starts[0]] + joined
+    return replace(rows, cells=cells, lines=rows.lines[: len(cells)])
+
+
+def _without_counts(table: Array) -> Array:
+    """Leave out a first column, and a first row, that only number the degrees of freedom."""
+
+    def counts(values: Array) -> bool:
+        return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+    rows, columns = table.shape
+    if rows > 3 and rows == columns and counts(table[1:, 0]) and counts(table[0, 1:]):
+        return table[1:, 1:]
+    if columns in (rows + 1, 2) and rows != columns and counts(table[:, 0]):
+        return table[:, 1:]
+    if rows == columns + 1 and counts(table[0]):
+        return table[1:]
+    return table
+
+
+def _from_entries(rows: Array, columns: Array, values: Array) -> Any:
+    """Return the matrix with these entries. A single triangle stands for a symmetric matrix."""
     import scipy.sparse
 
-    lines = text.lstrip().split("\n")
-    _, body = from_lines(lines).split()
-    header = _MarketHeader.of(lines[0], body)
-    if len(body.rows) - 1 != header.entries:
-        raise InputError(
-            f"the header promises {header.entries} entries, but there are {len(body.rows) - 1}: "
-            "the file is truncated or damaged, so write it again"
-        )
-    numbers.check_ending(text)
-    if not header.entries:
-        return scipy.sparse.coo_array(header.shape)
-
-    entries = body.part(1).matrix()
-    rows, columns = header.places(entries)
-    matrix = scipy.sparse.coo_array((entries[:, -1], (rows, columns)), shape=header.shape)
-    if not header.symmetric:
-        return matrix
+    places = np.array([rows, columns])
+    if places.min() < 1 or (places % 1).any():
+        raise InputError("the rows and columns of the entries must be whole numbers, from 1")
+    size = int(places.max())
+    check_size(size)
+    matrix = scipy.sparse.coo_array((values, tuple(places.astype(int) - 1)), shape=(size, size))
     if (rows > columns).any() and (rows < columns).any():
-        raise InputError("a symmetric file must list one triangle only: mark it as general")
+        return matrix
     return matrix + matrix.T - scipy.sparse.diags_array(matrix.diagonal())
-
-
-class _MarketHeader(NamedTuple):
-    shape: tuple[int, int]
-    entries: int
-    sparse: bool
-    symmetric: bool
-
-    @classmethod
-    def of(cls, first_line: str, body: Table) -> "_MarketHeader":
-        banner = first_line.lower().split()
-        if (
-            len(banner) != 5
-            or banner[3] not in ("real", "integer", "double")
-            or banner[4] not in ("general", "symmetric")
-        ):
-            raise InputError("the Matrix Market file must be real, and general or symmetric")
-        sparse = banner[2] == "coordinate"
-        symmetric = banner[4] == "symmetric"
-        size = body.part(0, 1).values().astype(int).tolist()
-        if len(size) != (3 if sparse else 2) or min(size) < 0:
-            raise InputError(
-                f"line {body.lines[0]} must give the matrix's size: the file is damaged"
-            )
-        rows, columns = size[:2]
-        check_size(max(rows, columns))
-        if sparse:
-            entries = size[2]
-        elif symmetric:
-            entries = rows * (rows + 1) // 2
-        else:
-            entries = rows * columns
-        return cls(shape=(rows, columns), entries=entries, sparse=sparse, symmetric=symmetric)
-
-    def places(self, entries: Array) -> tuple[Array, Array]:
-        """Return each entry's row and column, from 0. Dense entries run down the columns."""
-        width = 3 if self.sparse else 1
-        if entries.shape[1] != width:
-            raise InputError(f"each entry must have {width} numbers: the file is damaged")
-        row_count, column_count = self.shape
-        if self.sparse:
-            rows, columns = entries[:, :2].T.astype(int) - 1
-        elif self.symmetric:
-            columns, rows = np.triu_indices(row_count)
-        else:
-            columns, rows = np.divmod(np.arange(self.entries), row_count)
-        inside = (rows >= 0) & (rows < row_count) & (columns >= 0) & (columns < column_count)
-        if not inside.all():
-            raise InputError("an entry lies outside the matrix: rows and columns count from 1")
-        return rows, columns

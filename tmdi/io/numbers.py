@@ -13,12 +13,27 @@ NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 
 _STUCK = re.compile(r"(?<=[\d.])(?=[-+][\d.])")
 _FIXED = re.compile(r"[-+]?\d*\.(\d+)(?:[eEdD][-+]?(\d+))?")
-_NUMERIC = re.compile(r"[-+.,]*\d[-+\d.,' eEdD]*|[-+]?(?:nan|inf\w*)", re.IGNORECASE)
+_NUMERIC = re.compile(
+    r"[-+]?(?:(?:\d{1,3}(?:[ ',.]\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?"
+    r"|[-+]?(?:nan|inf|infinity)",
+    re.IGNORECASE,
+)
+_MISSING = re.compile(r"|-+|\?|n/?a|null|none|#[A-Z/\d]+[!?]?|\*{3,}", re.IGNORECASE)
+_OF_DIGITS = re.compile(r"[-+.,]*\d[-+\d.,'eEdD]*")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
+
+
+class Exact(str):
+    """A cell that its file holds as a number, so that no decimal mark applies to it."""
 
 
 def looks_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or has one of the marks that stand for no value."""
+    return _MISSING.fullmatch(cell) is not None
 
 
 def header_number(text: str) -> float:
@@ -26,9 +41,8 @@ def header_number(text: str) -> float:
     return float(text.lower().replace(",", ".").replace("d", "e"))
 
 
-def separate(lines: list[str]) -> list[str]:
+def separate(text: str) -> str:
     """Put spaces between fixed-width numbers that have run together."""
-    text = "\n".join(lines)
     if re.search(r"\d[-+][\d.]", text):
         text = _STUCK.sub(" ", text)
     if re.search(r"\.[\deEdD+-]*\.", text):
@@ -39,12 +53,13 @@ def separate(lines: list[str]) -> list[str]:
             decimals, exponent = usual[0]
             tail = rf"[eEdD][-+]?\d{{{exponent}}}" if exponent else ""
             text = re.sub(rf"(\.\d{{{decimals}}}{tail})(?=\d*\.)", r"\1 ", text)
-    return text.split("\n")
+    return text
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     """Return the decimal mark of these cells, or refuse them if it is ambiguous."""
-    marked = [cell for cell in cells if ("," in cell or "." in cell) and looks_numeric(cell)]
+    written = (cell for cell in cells if not isinstance(cell, Exact))
+    marked = [cell for cell in written if ("," in cell or "." in cell) and looks_numeric(cell)]
     if not delimiter and not any("," in cell for cell in marked):
         return "."
     for cell in marked:
@@ -74,7 +89,7 @@ def to_floats(cells: Sequence[str], lines: Sequence[int] | Array, mark: str) -> 
     if mark == ".":
         try:
             values = np.array(cells, float)
-            if np.isfinite(values).all():
+            if np.isfinite(values).all() and "_" not in "".join(cells):  # Python takes 1_0 for 10.
                 return values
         except ValueError:
             pass
@@ -82,6 +97,8 @@ def to_floats(cells: Sequence[str], lines: Sequence[int] | Array, mark: str) -> 
 
 
 def _to_float(cell: str, line: int, mark: str) -> float:
+    if isinstance(cell, Exact):
+        mark = "."
     whole, _, rest = cell.lower().replace("d", "e").partition(mark)
     separators = " '" + ("," if mark == "." else ".")
     if _grouped(whole, separators):
@@ -100,11 +117,14 @@ def check_ending(text: str) -> None:
     *before, last = (list(re.finditer(r"[^\s;]+", line)) for line in text[-2000:].split("\n")[-9:])
     column = len(last) - 1
     above = [line[column] for line in before[1:] if len(line) > column]
-    if len(above) < 3 or not all(looks_numeric(word[0]) for word in (*above, last[0])):
+    if len(above) < 3 or not all(_OF_DIGITS.fullmatch(word[0]) for word in (*above, last[0])):
         return
     fractions = {_fraction(word[0]) for word in above}
     shorter = len(fractions) == 1 and _fraction(last[-1][0]) < min(fractions)
     aligned = len({word.end() for word in above}) == 1 and fractions == {0} and column > 0
+    ends = {word.end() for word in above}
+    if ends == {last[-1].end()} and last[-1].start() > max(word.start() for word in above):
+        return  # A short number that is set flush right is whole.
     if shorter or (aligned and last[-1].end() < above[0].end() and "  " in last[-1].string):
         raise InputError(
             f"the file is truncated in its last number, {last[-1][0]!r}: get the whole file"

@@ -1,8 +1,8 @@
 """The study file, read into library objects."""
 
 import os
-import tomllib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,17 @@ from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
 from tmdi.errors import InputError, warn
 from tmdi.io.fields import Folder, Section, check_keys
+from tmdi.io.nesting import Place, check_document, parse_toml, with_leaves
 from tmdi.io.sections import criteria, device, excitation, structure
 from tmdi.io.sections.risk import HazardSection, read_uncertainty
 from tmdi.io.text import decode, encoding, located, read_bytes
+from tmdi.io.understood import gathered_notes
 from tmdi.jobs.study import Study
 from tmdi.models.structure import Structure
+from tmdi.seismic_risk.hazard import site_warnings
 
 FORMAT = 1
+MAX_STUDY_BYTES = 2 * 10**6
 
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
@@ -30,21 +34,29 @@ _SECTIONS: dict[str, Callable[[object], Section]] = {
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """Read a study from the path of a TOML file, or from the same contents as a dictionary."""
     if isinstance(source, Mapping):
+        check_document(source)
         return build_study(source, Folder(Path()))
+    path = Path(source)
     with located(source):
-        data = read_bytes(Path(source))
+        data = read_bytes(path, limit=MAX_STUDY_BYTES)
         if not encoding(data).startswith("utf"):
-            warn([f"{source} is not UTF-8, so its title and file names may be misread"])
-        try:
-            return build_study(tomllib.loads(decode(data)), Folder(Path(source).parent))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"this is not valid TOML: {error}. Text and values with a unit go in straight "
-                'quotes, as drift = "5 cm", and numbers take a decimal point'
-            ) from None
+            warn([f"{path.name} is not UTF-8, so its title and file names may be misread"])
+        return build_study(parse_toml(decode(data)), Folder(path.parent))
 
 
 def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
+    with gathered_notes() as notes:
+        study = _from_sections(given, folder)
+    if study.fit:  # The fitted filter knows nothing of the site.
+        warn(site_warnings(study.hazard, study.source))
+
+    def portable(place: Place, value: Any) -> Any:
+        return folder.portable.get(value, value) if isinstance(value, str) else value
+
+    return replace(study, resolved=with_leaves(study.resolved, portable), readings=tuple(notes))
+
+
+def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(
         given,
         ["format", "title", *_SECTIONS, "excitation", "device", "uncertainty"],
@@ -78,7 +90,7 @@ def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
         with located("[excitation]"):
             described = excitation.read(given["excitation"])
             shaking = described.shaking(folder, built["structure"])
-            resolved["excitation"] = described.resolved()
+            resolved["excitation"] = described.resolved_for(shaking.source)
     spaces, device_tables = _devices(given.get("device", []), built["structure"])
     if device_tables:
         resolved["device"] = device_tables

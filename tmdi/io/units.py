@@ -1,11 +1,12 @@
 """Quantities as people write them, converted to SI."""
 
+import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from tmdi._checks import finite
+from tmdi._checks import Stated, finite
 from tmdi.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,17 +17,20 @@ _DEFINITIONS = """
 micro- = 1e-6 = u- = μ-
 milli- = 1e-3 = m-
 centi- = 1e-2 = c-
+deca- = 10 = da-
 kilo- = 1e3 = k-
 mega- = 1e6 = M-
 giga- = 1e9 = G-
 meter = [length] = m = metre
 second = [time] = s = sec
 kilogram = [mass] = kg
+year = [years] = yr
 radian = 1 = rad
-percent = 0.01
+percent = 0.01 = pct
+permille = 0.001
 degree = 0.017453292519943295 = deg
 minute = 60 * second = min
-hertz = 6.283185307179586 / second = Hz
+hertz = 6.283185307179586 / second = Hz = cps
 gravity = 9.80665 * meter / second ** 2 = g
 galileo = 0.01 * meter / second ** 2 = Gal = gal
 tonne = 1000 * kilogram = t = Mg
@@ -34,12 +38,12 @@ newton = kilogram * meter / second ** 2 = N
 newton_second = newton * second = Ns
 pascal = newton / meter ** 2 = Pa
 kilogram_force = kilogram * gravity = kgf
-tonne_force = tonne * gravity = tf
+tonne_force = tonne * gravity = tf = tonf
 inch = 0.0254 * meter = in = inches
 foot = 0.3048 * meter = ft = feet
 pound = 0.45359237 * kilogram = lb = lbm
 pound_force = pound * gravity = lbf
-kip = 1000 * pound_force
+kip = 1000 * pound_force = klbf
 slug = pound_force * second ** 2 / foot
 """
 
@@ -57,23 +61,43 @@ SI = {
     "viscosity": ("Pa s", "'1 mPa s'"),
     "force": ("N", "'500 kN'"),
     "velocity": ("m/s", "'30 cm/s'"),
+    "years": ("year", "'50 years'"),
+    "annual rate": ("1/year", "'0.002 1/year'"),
     "power spectrum": ("m^2/s^3", "'0.01 m^2/s^3'"),
 }
 """For each dimension, its SI unit and an example of a value."""
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?nan\b|[-+]?inf\b)\s*(.*)")
 _DECIMAL_COMMA = re.compile(r"^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(?=\d)")
-_USUAL = "m mm cm s sec ms kg t N kN MN GN Ns kNs MNs Hz rad g gal in ft lb lbf kip kips tf kgf"
-_SPELLINGS = {word.lower(): word for word in (*_USUAL.split(), "tonne", "tonnes")}
-_UNIT = re.compile(r"(?:[^\W\d]+(?:\^-?\d)?|^1|[ */()])+")
+_USUAL = """
+m mm cm s sec secs second seconds ms msec millisecond milliseconds kg t tonne tonnes N kN MN GN Ns
+kNs MNs Hz kHz hertz rad g gal in inch inches ft feet lb lbs lbf kip kips tf tonf kgf meter meters
+metre metres year years yr yrs percent pct
+"""
+_REWRITTEN = {
+    r"\*\*": "^",
+    r"%|\bper ?cent\b": " percent ",
+    "\N{PER MILLE SIGN}": " permille ",
+    r"\bg['\N{RIGHT SINGLE QUOTATION MARK}]s\b": "g",
+    r"\bmilli-": "milli",
+    r"\b([cm]?m)(?:s\^?-2|ps2)\b": r"\1/s^2",
+    r"^\s*(?:per\s+|/)": "1/",
+    r"\s+per\s+": "/",
+    r"[·⋅.]|-(?=[^\W\d])": " ",
+    r"(?<=[^\W\d)])(-?\d)": r"^\1",
+}
+"""Other ways to write a unit, and what they become, in this order."""
+_SPELLINGS = {word.lower(): word for word in _USUAL.split()}
+_UNIT = re.compile(r"(?:(?:[^\W\d]++|\))(?:\^-?\d)?|^1|[ */(])+")
+_LONGEST_UNIT = 40
 
 
 def quantity(value: object, dimension: str) -> float:
     """Return a bare number as it is, and a string such as "5 cm" in SI."""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
+        return value if isinstance(value, float) else finite("the value", value)
     # A comma is a decimal mark, unless it could be separating thousands.
-    text = _DECIMAL_COMMA.sub(r"\1.", _plain(value)) if isinstance(value, str) else ""
+    text = _DECIMAL_COMMA.sub(r"\1.", plain_text(value)) if isinstance(value, str) else ""
     match = _QUANTITY.fullmatch(text)
     if match is None or match[2][:1] in tuple(",.0123456789"):
         raise InputError(
@@ -81,7 +105,9 @@ def quantity(value: object, dimension: str) -> float:
             f"separators, and its unit, as {SI[dimension][1]}"
         )
     number = finite("the value", float(match[1]))
-    return number * factor(match[2], dimension) if match[2] else number
+    if not match[2]:
+        return number
+    return Stated(number * factor(match[2], dimension))
 
 
 @cache
@@ -99,8 +125,9 @@ def factor(unit: str, dimension: str) -> float:
     return float((given / wanted).to_base_units().magnitude)
 
 
-def _plain(text: str) -> str:
-    text = re.sub(r"[⁻¹²³⁴]+", r"^\g<0>", text)
+def plain_text(text: str) -> str:
+    """Return the text with ordinary signs, and with ^ before a superscript."""
+    text = re.sub(r"[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text)
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
 
 
@@ -115,14 +142,29 @@ def measures(unit: str, dimension: str) -> bool:
     return given is not None and given.dimensionality == _parse(SI[dimension][0]).dimensionality
 
 
+def is_same(first: str, second: str) -> bool:
+    """Whether two texts are one unit, as "gal" and "cm/s^2" are."""
+    shared = (one for one in SI if measures(first, one) and measures(second, one))
+    return any(math.isclose(factor(first, one), factor(second, one)) for one in shared)
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a unit of anything that files hold, or the ambiguous ton."""
+    return text.lower() in ("ton", "tons") or any(measures(text, dimension) for dimension in SI)
+
+
+@lru_cache(maxsize=4096)
 def _parse(unit: str) -> Any:
-    text = _plain(unit).replace("**", "^").replace("%", "percent")
-    text = re.sub(r"(?<=[^\W\d])(\d)", r"^\1", re.sub(r"[·⋅.]|-(?=[^\W\d])", " ", text))
+    if len(unit) > _LONGEST_UNIT:
+        return None
+    text = plain_text(unit)
+    for pattern, replacement in _REWRITTEN.items():
+        text = re.sub(pattern, replacement, text, flags=re.IGNORECASE)
     text = re.sub(r"[A-Za-z]+", lambda word: _spelling(word[0]), text)
-    if not _UNIT.fullmatch(text):
+    if not _UNIT.fullmatch(text) or not re.search(r"[^\W\d]|^1$", text):
         return None
     try:
-        return _registry().Quantity(1.0, text)
+        return _registry().Quantity(1.0, text.strip())
     except Exception:  # Pint's parser raises many unrelated kinds of error.
         return None
 

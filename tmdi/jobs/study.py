@@ -27,7 +27,7 @@ from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.seismic_risk.demands import Demands, peak_demands
-from tmdi.seismic_risk.hazard import Hazard
+from tmdi.seismic_risk.hazard import Hazard, site_factor, site_warnings
 from tmdi.seismic_risk.risk import Risk, risk
 from tmdi.uncertainty.scatter import Uncertainty
 
@@ -45,6 +45,8 @@ class Study:
         resolved: The file's contents in SI units, with its defaults.
         source, fit: The excitation as it is described, and the filter that replaces it, if any.
         files, folder: The files that it reads, and where their names start from.
+        readings: What was taken from those files: each a file's name, a subject, and a statement.
+        chosen: The devices of a saved result. They stand in for a design of the `spaces`.
     """
 
     title: str
@@ -62,9 +64,13 @@ class Study:
     fit: FilterFit | None = None
     files: tuple[Path, ...] = ()
     folder: Path = Path()
+    readings: tuple[tuple[str, str, str], ...] = ()
+    chosen: tuple[Device, ...] = ()
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
+        if self.chosen:
+            return self.chosen
         found = cells(self.spaces, self.structure)
         if not self._fixed:
             left = ", ".join(found[0].bounds) or f"the choice among {len(found)} cases"
@@ -83,7 +89,7 @@ class Study:
     @property
     def _fixed(self) -> bool:
         found = cells(self.spaces, self.structure)
-        return len(found) == 1 and not found[0].bounds
+        return bool(self.chosen) or (len(found) == 1 and not found[0].bounds)
 
     def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
         """Return what `tmdi report` shows: the design or assessment, then the checks that apply.
@@ -125,7 +131,8 @@ class Study:
         """Do what `tmdi verify` does."""
         arguments = self._arguments()
         arguments["seed"] = self.method.seed
-        return verify(devices=self.spaces, **(arguments | options))
+        devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
+        return verify(devices=devices, **(arguments | options))
 
     def select_layout(self, **options: Any) -> LayoutMap:
         """Do what `tmdi layout` does."""
@@ -146,9 +153,14 @@ class Study:
         return risk(devices=devices, hazard=self.hazard, **(arguments | options))
 
     def peak_demands(self, devices: Devices, **options: Any) -> Demands:
-        """Do what `tmdi risk --demands` does, for these devices."""
+        """Do what `tmdi risk --demands` does, for these devices.
+
+        A `level` of the hazard's `measure` is on rock if the hazard is.
+        """
         arguments = self._arguments(without="objective")
         arguments["seed"] = arguments.pop("method").seed
+        if self.hazard and options.get("level") and options.get("measure") == self.hazard.measure:
+            options["level"] *= site_factor(self.hazard, self.excitation)
         return peak_demands(devices=devices, **(arguments | options))
 
     def size_part(self, device: Device, kind: type[Part], **fixed: Any) -> Sizing:
@@ -173,3 +185,11 @@ class Study:
             "duration": self.duration,
         }
         return {name: value for name, value in arguments.items() if name != without}
+
+
+def input_warnings(study: Study) -> list[str]:
+    """Return the doubts about a study that need no job to be run. Unusable limits are refused."""
+    problem = Problem(study.structure, study.excitation, study.limits, duration=study.duration)
+    problem.evaluate(())
+    site_factor(study.hazard, study.excitation)
+    return [*problem.warnings, *site_warnings(study.hazard, study.excitation)]

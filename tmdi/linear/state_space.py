@@ -58,7 +58,10 @@ class StateSpace:
 
     def balanced(self) -> "StateSpace":
         """Return the same system with its states scaled to even out the rows and columns of a."""
-        a, (scale, _) = scipy.linalg.matrix_balance(self.a, permute=False, separate=True)
+        with np.errstate(
+            invalid="ignore"
+        ):  # SciPy casts the scales to integers that it never uses.
+            a, (scale, _) = scipy.linalg.matrix_balance(self.a, permute=False, separate=True)
         return replace(self, a=a, b=self.b / scale[:, None], c=self.c * scale)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.errors import InputError
 from tmdi.linear.state_space import StateSpace
 from tmdi.models.elements import Order
 from tmdi.models.equations import Equations
@@ -91,20 +92,18 @@ def _first_order(equations: Equations) -> _Motion:
     if wiring.elastic:
         # Springs alone hold these coordinates, so they follow the others at once.
         displacements[moving:] = 0
-        displacements[moving:, :moving] = -np.linalg.solve(k[moving:, moving:], k[moving:, :moving])
+        displacements[moving:, :moving] = -_solved(k[moving:, moving:], k[moving:, :moving])
     forces = -k[:moving] @ displacements
     forces[:, moving:] -= c[:moving, :inertial]
 
     a = np.eye(moving + inertial, k=moving, dtype=k.dtype)
     if wiring.viscous:
         viscous = slice(inertial, moving)
-        a[viscous] = np.linalg.solve(c[viscous, viscous], forces[viscous])
+        a[viscous] = _solved(c[viscous, viscous], forces[viscous])
         forces[:inertial] -= c[:inertial, viscous] @ a[viscous]
 
     unloaded = (equations.system.values.real * wiring.grounded) @ equations.stretch[:, :inertial]
-    solved = np.linalg.solve(
-        m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded])
-    )
+    solved = _solved(m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded]))
     a[moving:] = solved[:, :-1]
     direct = np.outer(solved[:, -1].real, equations.device_shares)
     of_devices = np.outer(wiring.influence, equations.device_shares)
@@ -126,3 +125,13 @@ def _element_forces(
     shares = with_inertia @ motion.direct - np.outer(wiring.grounded, equations.device_shares)
     reached = (np.abs(shares) > _ROUNDING) & (wiring.orders == Order.INERTIAL)[:, None]
     return forces, np.where(reached, values.real * shares, 0.0)
+
+
+def _solved(matrix: Array, known: Array) -> Array:
+    try:
+        return np.linalg.solve(matrix, known)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "a part of the device is so small beside another, or beside the building, that it is "
+            "lost in rounding: check its unit, or set it to zero"
+        ) from None

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar, Self, TypeVar, cast
 
-from tmdi._checks import assign, instance, is_list, non_negative, positive, whole
+from tmdi._checks import assign, instance, is_list, ordinary, whole, within
+from tmdi._limits import LEVELS
 from tmdi.errors import InputError
 from tmdi.models import ratios
 from tmdi.models.elements import INERTER_FLOOR, Element, Order, joins_terminals
@@ -50,12 +51,11 @@ class Device:
     def __post_init__(self) -> None:
         floor, inerter_floor = checked_floors(type(self), self.floor, self.inerter_floor)
         values = {
-            name: non_negative(f"the device's {name}", value)
-            for name, value in self.parameters.items()
+            name: ordinary(f"the device's {name}", value) for name, value in self.parameters.items()
         }
         assign(self, floor=floor, inerter_floor=inerter_floor, **values)
         if self.brace is not None:
-            assign(self, brace=positive("the brace's stiffness", self.brace))
+            assign(self, brace=within("the brace's stiffness", self.brace, *LEVELS))
         inertias = _inertias(type(self))
         if inertias and not any(values[name] for name in inertias):
             present = [part for part in self.network if values[part.parameter]]

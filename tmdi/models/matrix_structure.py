@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, is_list, non_negative, positive, spread, vector, whole
+from tmdi._checks import Array, assign, is_list, ordinary, positive, spread, vector, whole
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError, warn
 from tmdi.models.damping import (
@@ -149,7 +149,7 @@ class MatrixStructure(_Reduced):
             influence=_influence(influence, size, floors),
             heights=heights,
             modes=modes,
-            loss_factor=non_negative("loss_factor", loss_factor),
+            loss_factor=ordinary("loss_factor", loss_factor),
         )
 
         wanted = modes or USUAL_MODES
@@ -225,6 +225,7 @@ def _symmetric(name: str, given: Any, size: int | None = None) -> Any:
         )
     if not np.isfinite(matrix.data).all():
         raise InputError(f"the {name} matrix holds NaN or infinity: check its export")
+    ordinary(f"the {name} matrix's largest entry", float(np.abs(matrix.data).max(initial=0)))
     if abs(matrix - matrix.T).max() > 1e-5 * abs(matrix).max():
         raise InputError(f"the {name} matrix is not symmetric: export both of its triangles")
     return (matrix + matrix.T) / 2

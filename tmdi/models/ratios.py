@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 
-from tmdi._checks import non_negative
+from tmdi._checks import ordinary
 from tmdi.errors import InputError
 from tmdi.models.structure import Structure
 
@@ -32,7 +32,7 @@ def to_physical(
     structure: Structure, parameters: Collection[str], given: Mapping[str, float]
 ) -> dict[str, float]:
     check_one_form(given)
-    checked = {name: non_negative(f"the device's {name}", value) for name, value in given.items()}
+    checked = {name: ordinary(f"the device's {name}", value) for name, value in given.items()}
     values = {name: value for name, value in checked.items() if name not in PHYSICAL}
     for ratio in ("mass_ratio", "inertance_ratio"):
         if ratio in checked:

@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from tmdi._checks import Array
+from tmdi._checks import Array, at_most
 from tmdi.errors import InputError, warn
 from tmdi.models.modal_model import ModalModel, orthonormal
 
 MAX_DEGREES_OF_FREEDOM = 200_000
 
 _MOST_ITERATIONS = 8
+_MOST_SHAPES = 4000
+_MOST_ENTRIES = 50_000_000
 
 
 def check_size(count: int) -> None:
@@ -38,6 +40,15 @@ def modal_model(
         damping: A sparse matrix, or None.
         floors: The floors' degrees of freedom, from 0.
     """
+    shapes_held = min(2 * modes, int(np.count_nonzero(mass.diagonal())))
+    mend = "keep fewer `modes`, or condense the model in the program that made it"
+    at_most("the modes to compute", shapes_held, _MOST_SHAPES, mend)
+    at_most(
+        "the entries of their shapes",
+        (shapes_held // 2 + len(floors)) * len(influence),
+        _MOST_ENTRIES,
+        mend,
+    )
     model = _Condensed(mass, stiffness, damping, influence, floors)
     if len(model.heavy) <= 2 * modes:
         eigenvalues, shapes = model.all_modes()

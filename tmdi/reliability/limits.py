@@ -52,8 +52,8 @@ class Limits:
         for family, value in given_limits(self).items():
             name = f"the {family} limit"
             if is_list(value):
-                values = [one if one == math.inf else positive(name, one) for one in value]
-                assign(self, **{family: tuple(map(float, values))})
+                values = [math.inf if one == math.inf else positive(name, one) for one in value]
+                assign(self, **{family: tuple(values)})
             else:
                 assign(self, **{family: positive(name, value)})
 

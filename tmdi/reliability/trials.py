@@ -15,11 +15,10 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.reliability.formula import RateEstimate, known_duration
 from tmdi.reliability.transient import resolvable_std
-from tmdi.response.sampling import Process
+from tmdi.response.sampling import Process, step_count
 
 _VALUES_A_BATCH = 12e6
 """About how many numbers a batch holds, whatever the duration."""
-_MOST_VALUES = 6e7
 
 
 def batch_size(process: Process, mean: Array) -> int:
@@ -97,9 +96,8 @@ class Trials:
         speeds = np.maximum(barriers[rows], 2.5) * solution.statistics.frequency[rows]
         speed = math.sqrt(np.average(speeds**2, weights=weights[rows]))
         longest_step = time_step or math.sqrt(24 * allowed_bias) / speed
-        steps = max(math.ceil(duration / longest_step - 1e-9), 1)
-        if steps * (len(rows) + 5) > _MOST_VALUES:
-            raise InputError(f"the simulation would need {steps:,} steps: shorten the duration")
+        mend = "shorten the duration, or allow a longer time step or a larger cov"
+        steps = step_count(duration, longest_step, len(rows), mend)
 
         names = tuple(solution.outputs[row] for row in rows)
         process, mean = solution.sampled(names, duration, steps)

@@ -22,14 +22,6 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield from demands(result, study.duration)
 
 
-def building(study: Study) -> Block:
-    structure = study.structure
-    count = "1 floor" if structure.floor_count == 1 else f"{structure.floor_count} floors"
-    periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
-    line = f"{count}, {measure(structure.total_mass, 'kg')}, longest periods {periods} s"
-    return Block(study.title or "Building", [line])
-
-
 def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Iterator[Block]:
     """Yield what to build: each device's values beside its ratios."""
     for device in devices:

@@ -18,7 +18,10 @@ def inputs(study: Study) -> Iterator[Block]:
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[key, _text(value)] for key, value in table.items() if value is not None]
             yield Block(name.capitalize(), rows=rows, labels=2)
-    frame = study.structure
+    yield from storeys_and_modes(study.structure)
+
+
+def storeys_and_modes(frame: Structure) -> Iterator[Block]:
     yield from _storeys(frame)
     modes = zip(frame.periods[:5], frame.effective_mass_ratios, strict=False)
     rows = [[str(i), f"{t:#.3g} s", f"{100 * m:.1f} %"] for i, (t, m) in enumerate(modes, 1)]

@@ -15,10 +15,11 @@ from tmdi.jobs.checks import Verification
 from tmdi.jobs.study import Study
 from tmdi.models.device import Device
 from tmdi.report import basis, figures, verification
-from tmdi.report.assessment import building, hardware, outcomes
+from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.pictures import pictures
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, blocks, recommended
+from tmdi.report.understood import heading
 from tmdi.seismic_risk.risk import Risk
 
 
@@ -40,7 +41,7 @@ def to_html(
     devices, lead = recommended(results)
     checks = [r for r in results if isinstance(r, Verification) and r.assessment.devices == devices]
     summary = [*hardware(study, devices), *map(verification.comparison, checks[:1])]
-    shown = [building(study), *summary]
+    shown = [heading(study), *summary]
     details = []
     for block in (block for result in results for block in blocks(study, result)):
         if (block.rows, block.lines) not in [(other.rows, other.lines) for other in shown]:
@@ -54,7 +55,7 @@ def to_html(
     source = files("tmdi.report").joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(source).render(
         title=study.title or "Seismic design report",
-        building=building(study).lines[0],
+        building=heading(study).lines,
         verdict=_verdict(results, devices),
         headline=list(_headline(study, results, devices, lead, checks)),
         summary=summary,

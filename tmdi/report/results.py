@@ -1,6 +1,7 @@
 """The blocks of any result that belongs to a study."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
@@ -9,13 +10,14 @@ from tmdi.design.tradeoff import TradeOff
 from tmdi.hardware.sizing import Sizing
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.study import Study
-from tmdi.models.device import Device
-from tmdi.report.assessment import assessment_report, building, hardware
+from tmdi.models.device import Device, as_devices
+from tmdi.report.assessment import assessment_report, hardware
 from tmdi.report.blocks import Block
 from tmdi.report.designs import design_report
 from tmdi.report.layouts import best_selected, layout_report
 from tmdi.report.parts import part_block, sizing_blocks
 from tmdi.report.risk import risk_blocks, trade_off_block
+from tmdi.report.understood import heading
 from tmdi.report.verification import verification_report
 from tmdi.seismic_risk.risk import Risk
 
@@ -23,7 +25,7 @@ Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Siz
 
 
 def blocks(study: Study, result: Result) -> Iterator[Block]:
-    yield building(study)
+    yield heading(study)
     match result:
         case Designs():
             yield from design_report(study, result)
@@ -51,6 +53,15 @@ def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessme
     devices = found[0].devices
     same = (one for one in found if isinstance(one, Assessment) and one.devices == devices)
     return devices, next(same, None)
+
+
+def devices_of(result: Any) -> tuple[Device, ...]:
+    """Return the devices that any command's saved result stands for, if it has any."""
+    if isinstance(result, tuple) and result:
+        result = result[0]
+    if isinstance(result, dict):
+        return as_devices(result.get("devices"))
+    return as_devices(_lead(result).devices) if isinstance(result, Result) else ()
 
 
 def bare_frame(results: Sequence[Result]) -> Assessment | None:

@@ -9,7 +9,7 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
-from tmdi.response.sampling import is_markov, mean_responses, sampled
+from tmdi.response.sampling import SHORT_PULSE, is_markov, mean_responses, sampled, step_count
 from tmdi.response.statistics import Statistics
 
 _LEAST_STEPS = 360
@@ -48,7 +48,8 @@ class Evolution:
         knot_std = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 0))
         steps = _LEAST_STEPS
         if excitation.pulse:
-            steps = max(math.ceil(duration / min(excitation.pulse.period / 100, 0.01)), steps)
+            longest_step = min(excitation.pulse.period / 100, 0.01)
+            steps = max(step_count(duration, longest_step, len(outputs), SHORT_PULSE), steps)
         times = np.linspace(0, duration, steps + 1)
         return cls(
             times=times,
@@ -102,6 +103,9 @@ def _covariances(
     else:
         knots = _SPECTRAL_KNOTS
         highest = np.max(steady.frequency, where=np.isfinite(steady.frequency), initial=10)
+        step_count(
+            duration, 0.5 / highest, len(outputs), "leave out a brace that is as good as rigid"
+        )
         # A power of two keeps the grid, and so the result, steady as a search moves.
         every = 2 ** math.ceil(math.log2(max(2 * highest * duration / knots, 8)))
     factors = finite.astype(float)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tmdi._checks import Array, choice, instance
+from tmdi._checks import Array, at_most, choice, instance
 from tmdi._tabular import Tabular
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import pandas
 
 _SAMPLES_A_ROW = 64
+_MOST_VALUES = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,9 @@ def system_history(system: System, names: Names, record: Record, *, keep: bool) 
     fastest = np.abs(np.linalg.eigvals(transfer.state_space.a).imag).max()
     substeps = substeps_for(fastest, record.dt, angle=0.3, most=6)
     count = len(record.acceleration)
+    if keep or transfer.state_space.hysteretic:
+        mend = "ask for fewer responses, or only for their peaks, or trim the record"
+        at_most("the values of the histories", count * len(names), _MOST_VALUES, mend)
     values = np.empty((count, len(names))) if keep else None
     peaks = np.zeros(len(names))
     sums_of_squares = np.zeros(len(names))

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from tmdi._checks import Array
+from tmdi._checks import Array, at_most
+from tmdi._limits import MOST_STEPS, MOST_VALUES
 from tmdi.excitation.base import Excitation, filter_of
 from tmdi.linear.state_space import side_by_side
 from tmdi.models.system import Names, System
@@ -14,6 +15,7 @@ from tmdi.response.spectral import SpectralProcess
 from tmdi.response.stepping import respond
 from tmdi.response.transfer import Transfer
 
+SHORT_PULSE = "lengthen the pulse's period, or shorten the duration"
 _STEPS_A_PULSE = 400
 _LEAST_DAMPING = 1e-11
 """With a lower damping ratio, stepping's own rounding would decide the stationary state."""
@@ -36,6 +38,13 @@ class Process(Protocol):
     def covariances(self, every: int) -> Array:
         """Return the responses' covariance at every so many steps."""
         ...
+
+
+def step_count(duration: float, longest_step: float, responses: int, mend: str) -> int:
+    """Return how many steps fill a duration. It refuses more than memory should hold."""
+    steps = duration / max(longest_step, 1e-200)
+    at_most("the time steps", steps, min(MOST_STEPS, MOST_VALUES // max(responses, 1)), mend)
+    return max(math.ceil(steps - 1e-9), 1)
 
 
 def is_markov(system: System, excitation: Excitation, outputs: Names, route: str) -> bool:
@@ -77,6 +86,7 @@ def mean_responses(
     """Return the responses to the pulse alone, a row a time."""
     if excitation.pulse is None:
         return np.zeros((steps + 1, len(outputs)))
+    step_count(duration, excitation.pulse.period / _STEPS_A_PULSE, len(outputs), SHORT_PULSE)
     finer = math.ceil(_STEPS_A_PULSE * duration / steps / excitation.pulse.period)
     times, dt = np.linspace(0, duration, steps * finer + 1, retstep=True)
     transfer = Transfer(system, outputs, patterns=tuple(excitation.channels())[:1])

@@ -4,11 +4,10 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from tmdi._checks import Array
+from tmdi._limits import MOST_VALUES
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.response.transfer import Transfer
-
-_MOST_VALUES = 3e7
 
 
 class SpectralProcess:
@@ -32,7 +31,7 @@ class SpectralProcess:
         channels = excitation.channels().values()
         self._period = 2 * next_fast_len(steps + 1, real=True)
         while True:
-            if self._period * len(factors) > _MOST_VALUES:
+            if self._period * len(factors) > MOST_VALUES:
                 raise InputError(
                     "the system rings too long, or too fast, to be followed in time: give it more "
                     "damping, and leave out a brace that is as good as rigid"

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tmdi._checks import Array, positive, whole
+from tmdi._checks import Array, at_most, positive, whole
+from tmdi._limits import MOST_VALUES
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, as_workers, map_tasks
 from tmdi._tabular import Tabular
@@ -18,10 +19,11 @@ from tmdi.excitation.base import Excitation
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.signals import GROUND_ACCELERATION
 from tmdi.models.structure import Structure
-from tmdi.reliability.formula import known_duration
+from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.trials import batch_size
+from tmdi.response.sampling import step_count
 from tmdi.seismic_risk.cases import sampled_cases
 from tmdi.seismic_risk.fragility import own_level
 from tmdi.seismic_risk.hazard import measure_period
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     import pandas
 
 _EARTHQUAKES_A_GROUP = 256
+_MOST_EARTHQUAKES = 1_000_000
 _PELICUN_KINDS = {"acceleration": ("PFA", "mps2"), "drift_ratio": ("PID", "rad")}
 
 
@@ -115,6 +118,7 @@ def peak_demands(
         duration=duration,
         uncertainty=uncertainty,
     )
+    check_count(count, structure)
     duration = known_duration(problem.duration)
     cases, warnings = sampled_cases(problem, as_devices(devices), usual_count=64)
     if level is not None:
@@ -125,7 +129,7 @@ def peak_demands(
             )
             for case in cases
         ]
-    enough = math.ceil(whole("count", count, minimum=1) / _EARTHQUAKES_A_GROUP)
+    enough = math.ceil(count / _EARTHQUAKES_A_GROUP)
     group_count = min(max(len(cases), enough), count)
     groups = [
         _Group(cases[i % len(cases)], number=i, count=len(range(i, count, group_count)))
@@ -139,8 +143,13 @@ def peak_demands(
         still_right=_still_right,
     )
     found = map_tasks(work, groups, as_workers(jobs, progress=progress))
-    warn(warnings)
+    warn([*warnings, *(one for one in problem.warnings if one != SHORT_SHAKING)])
     return Demands({name: np.concatenate([part[name] for part in found]) for name in found[0]})
+
+
+def check_count(count: int, structure: Structure) -> None:
+    most = min(_MOST_EARTHQUAKES, MOST_VALUES // (4 * structure.floor_count))
+    at_most("the count of earthquakes", whole("count", count, minimum=1), most, "ask for fewer")
 
 
 def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Array]:
@@ -153,7 +162,8 @@ def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Arr
     if solution.statistics.std[0] == math.inf:
         raise UnboundedError("white noise has no finite peak: use a Kanai-Tajimi filter")
 
-    steps = math.ceil(duration / min(0.01, case.structure.periods[:3].min() / 30))
+    longest_step = min(0.01, case.structure.periods[:3].min() / 30)
+    steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
     process, mean = solution.sampled(solution.outputs, duration, steps)
     random = np.random.default_rng([seed, group.number])
     batch = batch_size(process, mean)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from tmdi._checks import Array, assign, curve, positive
+from tmdi._checks import Array, assign, choice, curve, positive
 from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
 
 _NEGLECTED = 0.02
 
@@ -35,12 +36,15 @@ class Hazard:
     Attributes:
         measure: What the levels are: "PGA", or "SA(1.0)" for the 5 % spectral acceleration at 1 s.
         years: The service life.
+        site_condition: What the levels refer to: the ground's "surface", or the "rock" beneath it.
+            Left out, it is the surface, with a warning where that matters.
     """
 
     levels: Array
     rates: Array
     measure: str = "PGA"
     years: float = 50.0
+    site_condition: str | None = None
 
     def __post_init__(self) -> None:
         levels, rates = curve("levels", self.levels, "hazard curve", self.rates)
@@ -52,8 +56,9 @@ class Hazard:
             rates=np.minimum.accumulate(rates),
             years=positive("years", self.years),
         )
-        period = measure_period(self.measure)
-        assign(self, measure=f"SA({period})" if period else "PGA")
+        assign(self, measure=measure_name(self.measure))
+        if self.site_condition is not None:
+            choice("site_condition", self.site_condition, ["surface", "rock"])
 
     def annual_rate(self, fragility: Callable[[Array], Array]) -> float:
         """Return Int fragility |d rate|. It warns if the curve ends before that has converged."""
@@ -93,6 +98,39 @@ def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolutio
             "not counted: extend the curve downward"
         )
     return Convolution(total, warnings)
+
+
+def site_factor(hazard: Hazard | None, excitation: Excitation | None) -> float:
+    """Return the motion's level at the surface, over the level to which the hazard refers."""
+    if hazard is None or excitation is None or hazard.site_condition != "rock":
+        return 1.0
+    factor = excitation.amplification(measure_period(hazard.measure))
+    if factor is None:
+        raise InputError(
+            "the hazard is for rock, but this excitation does not say how the site amplifies that: "
+            'use "ec8" without `fit`, or a curve for the surface with site_condition = "surface"'
+        )
+    return factor
+
+
+def site_warnings(hazard: Hazard | None, excitation: Excitation | None) -> list[str]:
+    """Warn if nobody has said what the levels refer to, and the site amplifies the motion."""
+    if hazard is None or excitation is None or hazard.site_condition is not None:
+        return []
+    factor = excitation.amplification(measure_period(hazard.measure))
+    if factor is None or abs(factor - 1) < _NEGLECTED:
+        return []
+    return [
+        f"the hazard curve is taken to be for the surface, where the {hazard.measure} is "
+        f'{factor:.3g} times that on rock. Most curves are for rock: give site_condition = "rock", '
+        'or "surface" to confirm'
+    ]
+
+
+def measure_name(measure: object) -> str:
+    """Return a measure in its one spelling: "PGA", or like "SA(1.0)"."""
+    period = measure_period(measure)
+    return f"SA({period})" if period else "PGA"
 
 
 def measure_period(measure: object) -> float:

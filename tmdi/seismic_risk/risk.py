@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from tmdi._checks import Array, instance, whole
+from tmdi._checks import Array, at_most, instance, whole
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
@@ -25,7 +25,14 @@ from tmdi.reliability.method import Method
 from tmdi.reliability.trials import Trials
 from tmdi.seismic_risk.cases import sampled_cases
 from tmdi.seismic_risk.fragility import Correction, Curve, own_level
-from tmdi.seismic_risk.hazard import Hazard, LognormalFragility, convolved, measure_period
+from tmdi.seismic_risk.hazard import (
+    Hazard,
+    LognormalFragility,
+    convolved,
+    measure_period,
+    site_factor,
+    site_warnings,
+)
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Case
 from tmdi.uncertainty.scatter import Uncertainty
@@ -36,6 +43,7 @@ if TYPE_CHECKING:
 _LARGE_DRIFT_RATIO = 0.01
 _USUAL_HEIGHT = 3.5
 _FEWEST_EARTHQUAKES = 200
+_MOST_EARTHQUAKES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +68,7 @@ class Risk(Tabular):
     """The result of `risk`.
 
     Attributes:
-        measure: What the fragility's levels are.
+        measure: What the fragility's levels are. They are on rock if the hazard's are.
         own_level: The level, in m/s^2, of the excitation as it was given.
         annual_rate: Of failure, or None without a hazard curve.
         probability: Of failure in the hazard's `years`.
@@ -134,10 +142,15 @@ def risk(
             "so few earthquakes cannot correct the fragility: "
             f"give 0, or {_FEWEST_EARTHQUAKES} or more"
         )
+    at_most("the earthquakes", earthquakes, _MOST_EARTHQUAKES, "a few thousand are enough")
     job = _RiskJob(hazard, measure, earthquakes, workers=as_workers(jobs, progress=progress))
     installed = as_devices(devices)
     result = job.risk(problem, installed)
-    warnings = [*result.warnings, *_large_drifts(problem, result)]
+    warnings = [
+        *result.warnings,
+        *site_warnings(hazard, excitation),
+        *_large_drifts(problem, result),
+    ]
     if installed:
         try:
             bare = job.risk(problem.narrowed(()), ())
@@ -167,14 +180,16 @@ class _RiskJob:
             stored_as="_curve",
             inputs=[problem, period],
         )
-        curves = [Curve(*stored) for stored in map_tasks(work, cases, self.workers)]
+        to_surface = site_factor(self.hazard, problem.excitation)
+        stored = map_tasks(work, cases, self.workers)
+        curves = [Curve(levels / to_surface, log_counts) for levels, log_counts in stored]
         if self.earthquakes:
             correction = self._correction(problem, devices)
             curves = [curve.corrected(correction) for curve in curves]
         result = Risk(
             devices=devices,
             measure=self.measure,
-            own_level=own_level(problem.excitation, period, duration),
+            own_level=own_level(problem.excitation, period, duration) / to_surface,
             fragility=_mean_fragility(curves),
             annual_rate=None,
             probability=None,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv, ndtr
 
-from tmdi._checks import Array, assign, choice, instance, non_negative, positive, whole
+from tmdi._checks import Array, assign, choice, instance, non_negative, ordinary, positive, whole
 from tmdi.errors import InputError
 
 REPLICATES = 8
@@ -37,7 +37,7 @@ class Scatter:
             positive("the distribution's mean", self.distribution.mean())
             return
         choice("distribution", self.distribution, _DISTRIBUTIONS)
-        if non_negative("cov", self.cov) > 3:
+        if ordinary("cov", self.cov) > 3:
             raise InputError(
                 f"a cov of {self.cov:g} is not plausible: for {self.cov:g} % write a hundredth"
             )

@@ -1,20 +1,45 @@
-"""Ground-motion records from files. The format is told by the content."""
+"""Ground-motion records from files, whose format is told by their content."""
 
 import math
 import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array, positive, whole
-from tmdi.errors import InputError, warn
-from tmdi.excitation.record import Record, check_length
-from tmdi.io import matlab, numbers
+from tmdi._checks import positive, whole
+from tmdi.errors import InputError
+from tmdi.excitation.record import MAX_SAMPLES, Record, check_length
+from tmdi.io import arrays, numbers
 from tmdi.io import units as known_units
-from tmdi.io.records import agencies, plain
-from tmdi.io.records.content import Content, check_channel, refuse_other_quantities
-from tmdi.io.table import is_workbook, read_table
-from tmdi.io.text import decode, located, read_bytes
+from tmdi.io.records import plain
+from tmdi.io.records.agencies import from_agency
+from tmdi.io.records.content import (
+    ACCELERATION,
+    TIME,
+    Content,
+    check_channel,
+    refuse_other_quantities,
+)
+from tmdi.io.records.timing import evenly_spaced
+from tmdi.io.tables.scale import disagree, settled
+from tmdi.io.tables.sheet import Selection, Sheet, read_rows, text_rows
+from tmdi.io.tables.workbook import is_workbook
+from tmdi.io.text import count_data_lines, decode, read_bytes
+from tmdi.io.understood import caution, note, reading
+
+COLUMN_KEYS = (TIME.name, ACCELERATION.name)
+
+_VERTICAL_FILE = re.compile(r"(?i)[-_. ](up|dwn|down|u-?d\d?|vert|vertical|[bhe][nhgl]z)([-_.]|$)")
+
+
+class Reading(NamedTuple):
+    """A record, and whether its file says that it is a vertical component."""
+
+    record: Record
+    vertical: bool
 
 
 def read_record(
@@ -23,39 +48,65 @@ def read_record(
     units: str | None = None,
     dt: float | None = None,
     channel: int = 1,
+    sheet: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    where: Mapping[str, Any] | None = None,
 ) -> Record:
-    """Read PEER AT2, ESM ASC, K-NET, KiK-net, CSMIP V2, USGS SMC, mat, columns or wrapped values.
+    """Read PEER AT2, ESM ASC, K-NET, KiK-net, CSMIP V2, USGS SMC, arrays, or plain numbers.
+
+    A vertical component is read too, with a warning.
 
     Args:
         path: The file.
         units: The unit of acceleration, such as "g" or "cm/s^2", if the file does not state it.
         dt: The time step in s, if the file does not state it.
         channel: Which channel or column of acceleration, from 1.
+        sheet, where: As for `read_storeys`.
+        columns: Which column is the "time" and which the "acceleration".
 
     Raises:
         InputError: The file is not a whole acceleration record, lacks its unit or time step,
             or contradicts the one given.
     """
-    return read(Path(path), units, dt, channel, shared=False)
+    selection = Selection.of(sheet, columns, where, known=COLUMN_KEYS)
+    found = read(Path(path), units=units, dt=dt, channel=channel, selection=selection, shared=False)
+    return with_any_direction(found)
 
 
-def read(path: Path, unit: str | None, dt: float | None, channel: int, *, shared: bool) -> Record:
+def with_any_direction(found: Reading) -> Record:
+    """Return the record that the user named, with a warning if it is vertical."""
+    if found.vertical:
+        with reading(found.record.name):
+            caution("this is a vertical component, but it is applied as horizontal shaking")
+    return found.record
+
+
+def read(
+    path: Path,
+    *,
+    units: str | None,
+    dt: float | None,
+    channel: int,
+    selection: Selection,
+    shared: bool,
+) -> Reading:
     """Read a record. Options `shared` by several files only fill the gaps of each."""
-    with located(path):
-        content = _content(read_bytes(path), whole("channel", channel, 1))
+    with reading(path):
+        content = _content(path, whole("channel", channel, 1), selection)
         check_channel(channel, content.channels)
-        _check_header(content)
-        values, step = content.values, content.dt
+        _check_count(content)
+        _check_peak(content)
+        for dimension, word in (("velocity", "velocity"), ("length", "displacement")):
+            if known_units.measures(content.scale.unit, dimension):
+                refuse_other_quantities(word)
+
+        values = content.values
+        listed_step = None
         if content.time is not None:
-            values, step = _evenly_spaced(content.time, values)
-            _agreed("time step", step, content.dt, shared=False)
-        if content.unit and not known_units.measures(content.unit, "acceleration"):
-            for dimension, word in (("velocity", "velocity"), ("length", "displacement")):
-                if known_units.measures(content.unit, dimension):
-                    refuse_other_quantities(word)
-        sizes = (known_units.factor(u, "acceleration") if u else None for u in (content.unit, unit))
-        scale = _agreed("unit, in m/s^2,", *sizes, shared=shared)
-        step = _agreed("time step", step, None if dt is None else positive("dt", dt), shared=shared)
+            values, listed_step = evenly_spaced(content.time, values, digitised=content.digitised)
+        given_step = None if dt is None else positive("dt", dt)
+        step = _step(content.steps, listed_step, given_step, shared=shared)
+        scale = settled(content.scale, units, ACCELERATION.dimension, key="units", shared=shared)
         if scale is None or step is None:
             gaps = []
             if scale is None:
@@ -66,40 +117,48 @@ def read(path: Path, unit: str | None, dt: float | None, channel: int, *, shared
                 f"the file does not state its {' or its '.join(gaps)}, and nothing is guessed: "
                 "give that option, or the key of the same name in a study"
             )
+
         name = f"{path.name}, channel {channel}" if content.channels > 1 else path.name
-        return Record(values * scale, step, name)
+        record = Record(values * scale.size(ACCELERATION.dimension), step, name)
+        named_vertical = not content.component and bool(_VERTICAL_FILE.search(path.name))
+        vertical = content.vertical or (named_vertical and content.channels == 1)
+        note("record", f"{len(values):,} samples at {step:g} s, in {scale}")
+        if vertical or content.component:
+            note("direction", "vertical" if vertical else content.component)
+        return Reading(record, vertical)
 
 
-def _content(data: bytes, channel: int) -> Content:
-    if matlab.is_mat(data):
-        return plain.from_variables(matlab.variables(data), channel)
-    content = None if is_workbook(data) else _of_an_agency(decode(data), channel)
-    content = content or plain.from_table(read_table(data), channel)
-    _check_count(content)
-    return content
-
-
-def _of_an_agency(text: str, channel: int) -> Content | None:
-    lines = text.split("\n")
-    for reader in agencies.READERS:
-        if (content := reader(lines, channel)) is not None:
+def _content(path: Path, channel: int, selection: Selection) -> Content:
+    if (lines := count_data_lines(path, if_over=MAX_SAMPLES)) is not None:
+        check_length(lines)
+    data = read_bytes(path)
+    if (variables := arrays.variables(data)) is not None:
+        return plain.from_variables(variables, channel)
+    if is_workbook(data):
+        rows = read_rows(data, selection.sheet)
+    else:
+        text = decode(data)
+        del data  # A long record would otherwise be held twice over.
+        if content := from_agency(text, channel):
             if len(content.values) == content.count:
                 numbers.check_ending(text)
             return content
-    return None
+        rows = text_rows(text)
+    return plain.from_sheet(Sheet.of_numbers(rows, selection), channel)
 
 
 def _check_count(content: Content) -> None:
-    found, expected = len(content.values), content.count
-    if expected is not None and found != expected:
-        cause = "truncated" if found < expected else "damaged"
-        raise InputError(
-            f"the header promises {expected} samples, but there are {found}: "
-            f"the file is {cause}, so get it again"
-        )
+    found = len(content.values)
+    if content.count is None or found == content.count:
+        return
+    cause = "fewer: the file is truncated" if found < content.count else "more: it is damaged"
+    raise InputError(
+        f"the header's count is {content.count} samples, but there are {found}, which is {cause}, "
+        "so get it again"
+    )
 
 
-def _check_header(content: Content) -> None:
+def _check_peak(content: Content) -> None:
     if content.peak is None or not (expected := abs(numbers.header_number(content.peak))):
         return
     decimals = len(content.peak.replace(",", ".").partition(".")[2])
@@ -110,32 +169,28 @@ def _check_header(content: Content) -> None:
     if excess > 0.05:
         raise InputError(f"{message}: the file is damaged, so get it again")
     if excess > 0.005:
-        warn([message])
+        caution(message)
 
 
-def _agreed(what: str, own: float | None, given: float | None, *, shared: bool) -> float | None:
+def _step(
+    stated: tuple[float, ...], listed: float | None, given: float | None, *, shared: bool
+) -> float | None:
+    """Return the time step, from what the header states, the listed times and the option."""
+
+    def is_stated(step: float | None) -> bool:
+        return step is not None and any(math.isclose(step, one, rel_tol=1e-3) for one in stated)
+
+    said = " and ".join(dict.fromkeys(f"{step:g}" for step in stated))
+    own = listed
+    if listed is not None and stated and not is_stated(listed):
+        raise InputError(
+            f"the header gives the time step as {said} s, but the times advance by {listed:g} s: "
+            "correct the one that is wrong"
+        )
+    if listed is None and stated:
+        own = given if is_stated(given) and len(set(stated)) > 1 else stated[0]
+        if max(stated) > 1.001 * min(stated) and not is_stated(given):
+            raise InputError(f"the header gives the time steps {said} s: choose one with `dt`")
     if own is not None and given is not None and not math.isclose(own, given, rel_tol=1e-3):
-        message = f"the file's own {what} is {own:g}, but {given:g} was given"
-        if not shared:
-            raise InputError(f"{message}: correct the one that is wrong")
-        warn([f"{message}; the file's is used"])
+        disagree(f"the file's own time step is {own:g}, but {given:g} was given", shared=shared)
     return given if own is None else own
-
-
-def _evenly_spaced(time: Array, values: Array) -> tuple[Array, float]:
-    steps = np.diff(time)
-    if not (steps > 0).all():
-        where = int(np.argmin(steps > 0))
-        raise InputError(f"time does not advance after {time[where]:g} s: sort or mend the rows")
-    dt = float(time[-1] - time[0]) / len(steps)
-    jitter = np.abs(time - time[0] - dt * np.arange(len(time))).max()
-    units = (10.0**-digits for digits in range(9))
-    rounding = next((u for u in units if np.abs(time / u - np.round(time / u)).max() < 1e-4), 0)
-    if jitter > max(0.02 * dt, 1.01 * rounding if rounding < 0.5 * dt else 0):
-        dt = float(np.quantile(steps, 0.1, method="lower"))
-        count = int((time[-1] - time[0]) / dt + 1e-6) + 1
-        check_length(count)
-        spread = f"{steps.min():g} to {steps.max():g} s"
-        warn([f"the time steps are uneven ({spread}): the record is resampled at {dt:g} s"])
-        values = np.interp(time[0] + dt * np.arange(count), time, values)
-    return values, float(f"{dt:.10g}")

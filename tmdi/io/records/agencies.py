@@ -2,153 +2,268 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
+from tmdi.excitation.record import MAX_SAMPLES, check_length
 from tmdi.io.numbers import looks_numeric
+from tmdi.io.records import header
 from tmdi.io.records.content import (
+    ACCELERATION,
     Content,
     check_channel,
     refuse_other_quantities,
     required,
-    stated,
 )
-from tmdi.io.table import from_lines
+from tmdi.io.records.shapes import without_padding
+from tmdi.io.tables.delimited import from_text
+from tmdi.io.tables.layout import without_end_markers
+from tmdi.io.tables.qualifiers import is_vertical, stated
+from tmdi.io.tables.scale import Scale
+from tmdi.io.tables.titles import Titles
+from tmdi.io.understood import note
 
+_HEAD = 100_000
 _UNDEFINED = 1e38
+_GAL = Scale("cm/s^2")
+_NOT_READ = {
+    "COSMOS": r"\(format v\d+\.\d+ with|^\s*cosmos\b.*\bv(?:ol\w*)?\.? ?[0-3]",
+    "GeoNet": r"accelerogram.*(?:\bgns\b|geological (?:&|and) nuclear|geonet)",
+    "ASA": r"archivo est[aá]ndar de aceleraci[oó]n",
+    "CSMIP volume 1": r"\Auncorrected accelerogram(?s:.*)\bchan\s+\d(?s:.*)(?:points|pts)",
+}
 
 
-def _find(pattern: str, lines: list[str], within: int | None = None) -> int | None:
-    search = re.compile(pattern, re.IGNORECASE).search
-    return next((i for i, line in enumerate(lines[:within]) if search(line)), None)
+@dataclass(frozen=True, eq=False)
+class Text:
+    """A file's text, of which only the `head` is split into lines."""
+
+    whole: str
+
+    @cached_property
+    def head(self) -> list[str]:
+        return self.whole[:_HEAD].split("\n")
+
+    def find(self, pattern: str, within: int) -> int | None:
+        """Return the first of so many lines that has the pattern."""
+        search = re.compile(pattern, re.IGNORECASE).search
+        return next((i for i, line in enumerate(self.head[:within]) if search(line)), None)
+
+    def lines(self, stop: int) -> str:
+        return "\n".join(self.head[:stop])
+
+    def values(self, start: int, stop: int | None = None) -> Array:
+        """Return the numbers from one line up to another, or to the end."""
+        text = self.whole if stop is None else self.lines(stop)
+        rows = from_text(text, start=min(len(self.lines(start)) + 1, len(text)))
+        return without_end_markers(rows).flat(limit=2 * MAX_SAMPLES)
 
 
-def _values(lines: list[str], start: int, stop: int | None = None) -> Array:
-    return from_lines(lines[start:stop], start + 1).values()
+def from_agency(whole: str, channel: int) -> Content | None:
+    text = Text(whole)
+    for name, mark in _NOT_READ.items():
+        if re.search(mark, text.lines(40), re.IGNORECASE | re.MULTILINE):
+            raise InputError(
+                f"this is a {name} file, which tmdi does not read: get the record as AT2, ESM ASC "
+                "or CSMIP V2, or save its time and acceleration as columns"
+            )
+    for name, reader in _READERS.items():
+        if (content := reader(text, channel)) is not None:
+            note("format", name)
+            return content
+    return None
 
 
-def _peer(lines: list[str], channel: int) -> Content | None:
+def _peer(text: Text, channel: int) -> Content | None:
     """PEER's AT2: "NPTS= 7999, DT= .005 SEC", or in old files "4096 0.01 NPTS, DT"."""
-    last = _find(r"\bnpts\b.*\bdt\b", lines, 20)
-    kind = _find(r"units of|(accel|veloc|displ)\w* time", lines, 20)
+    last = text.find(r"\bnpts\b.*\bdt\b", within=20)
+    kind = text.find(r"units of|(accel|veloc|displ)\w* time", within=20)
     if last is None or kind is None:
         return None
-    refuse_other_quantities(lines[kind])
-    old = stated(r"^\s*(\d+)", lines[last]) is not None
-    count = required(r"^\s*(\d+)" if old else r"npts\s*=?\s*(\d+)", lines[last], "NPTS")
-    dt = required(r"^\s*\d+[\s,]+(#)" if old else r"\bdt\s*=?\s*(#)", lines[last], "DT")
-    values = _values(lines, last + 1)
-    if 0 < len(values) - count < 8 and not values[int(count) :].any():
-        values = values[: int(count)]  # Some files fill their last line with zeros.
-    unit = stated(r"units of\s+([a-z][a-z/^*\d]*)", lines[kind])
-    return Content(values, unit, dt, count=int(count), peak=stated(r"pga\s*=\s*(#)", lines[kind]))
+    after = next((line for line in text.head[last + 1 :] if line.strip()), "")
+    if re.search(r"[,;]|^\s*[^-+.\d\s]", after) or len(after.split()) == 2:
+        return None  # It is a table under such a header.
+    refuse_other_quantities(re.split(r"[,.]|units", text.head[kind].lower())[0])
+    count = header.count(text.head[last])
+    if count is None:
+        raise InputError("the header lacks NPTS: the file is damaged or truncated")
+    check_length(count)
+    values = without_padding(text.values(last + 1), count)
 
-
-def _esm(lines: list[str], channel: int) -> Content | None:
-    """The Engineering Strong-Motion database's ASC (DYNA 1.2): lines of "KEY: value"."""
-    if _find(r"^\s*(sampling_interval_s|event_name|header_format)\s*:", lines, 150) is None:
-        return None
-    start = max(
-        i for i, line in enumerate(lines[:150]) if re.match(r"\s*[A-Za-z][^\s:]*\s*:", line)
-    )
-    header = "\n".join(lines[: start + 1])
-    refuse_other_quantities(stated(r"^\s*data_type\s*:(.*)", header) or "")
+    titles = Titles(tuple(text.head[: last + 1]))
+    names = [line.rpartition(",")[2].strip() for line in text.head[:kind] if "," in line]
+    component = names[-1] if names else header.component(titles.text)
     return Content(
-        _values(lines, start + 1),
-        unit=stated(r"^\s*units\s*:(.*)", header) or None,
-        dt=required(r"sampling_interval_s\s*: *(#)", header, "SAMPLING_INTERVAL_S"),
-        count=int(required(r"^\s*ndata\s*: *(\d+)", header, "NDATA")),
-        peak=stated(r"^\s*pga_cm/s\^2\s*: *(#)", header),
+        values,
+        scale=titles.unit(ACCELERATION).with_multiplier(titles.multiplier(ACCELERATION)),
+        steps=header.steps(text.head[last]),
+        count=count,
+        peak=stated(r"pga\s*=\s*(#)", text.head[kind]),
+        component=component,
+        vertical=is_vertical(component.partition(" ")[0]) or component.upper() == "V",
     )
 
 
-def _knet(lines: list[str], channel: int) -> Content | None:
-    """K-NET and KiK-net: counts with an offset, and a scale factor to gal."""
-    if (
-        _find(r"^\s*origin time", lines, 20) is None
-        or _find(r"^\s*station code", lines, 40) is None
-    ):
+def _esm(text: Text, channel: int) -> Content | None:
+    """The Engineering Strong-Motion database's ASC (DYNA 1.2): lines of "KEY: value"."""
+    if text.find(r"^\s*(sampling_interval_s|event_name|header_format)\s*:", within=150) is None:
         return None
-    last = _find(r"^\s*memo\.", lines, 60)
+    keyed = (
+        i for i, line in enumerate(text.head[:150]) if re.match(r"\s*[A-Za-z][^\s:]*\s*:", line)
+    )
+    start = max(keyed) + 1
+    head = text.lines(start)
+    refuse_other_quantities(stated(r"^\s*data_type\s*:(.*)", head) or "")
+    stream = stated(r"^\s*(?:stream|component)\s*: *(\S*)", head) or ""
+    return Content(
+        text.values(start),
+        scale=Titles(tuple(re.findall(r"(?im)^\s*units\s*:.*", head))).unit(ACCELERATION),
+        steps=(required(r"sampling_interval_s\s*: *(#)", head, "SAMPLING_INTERVAL_S"),),
+        count=_count(required(r"^\s*ndata\s*: *(\d+)", head, "NDATA")),
+        peak=stated(r"^\s*pga_cm/s\^2\s*: *(#)", head),
+        component=stream,
+        vertical=is_vertical(stream),
+    )
+
+
+def _knet(text: Text, channel: int) -> Content | None:
+    """K-NET and KiK-net: counts with an offset, and a scale factor to gal."""
+    if text.find(r"^\s*origin time", 20) is None or text.find(r"^\s*station code", 40) is None:
+        return None
+    last = text.find(r"^\s*memo\.", within=60)
     if last is None:
         raise InputError("the header lacks its Memo line: the file is damaged or truncated")
-    header = "\n".join(lines[:last])
-    rate = required(r"sampling freq\(hz\)\s*(#)", header, "the sampling frequency")
-    full_scale = required(r"scale factor\s*(#)\s*\(gal\)", header, "the scale factor in gal")
-    counts = required(r"scale factor.*/\s*(#)", header, "the scale factor")
+    head = text.lines(last)
+    rate = required(r"sampling freq\(hz\)\s*(#)", head, "the sampling frequency")
+    full_scale = required(r"scale factor\s*(#)\s*\(gal\)", head, "the scale factor in gal")
+    counts = required(r"scale factor.*/\s*(#)", head, "the scale factor")
     if min(rate, counts) <= 0:
         raise InputError("the header's sampling frequency or scale is zero: the file is damaged")
-    values = _values(lines, last + 1) * (full_scale / counts)
+    values = text.values(last + 1) * (full_scale / counts)
+    direction = stated(r"^\s*dir\.[ \t]*(\S*)", head) or ""
     return Content(
         values - values.mean(),
-        unit="gal",
-        dt=1 / rate,
-        count=round(rate * required(r"duration time\(s\)\s*(#)", header, "the duration")),
-        peak=stated(r"max\. acc\. \(gal\)\s*(#)", header),
+        scale=Scale("gal"),
+        steps=(1 / rate,),
+        count=_count(rate * required(r"duration time\(s\)\s*(#)", head, "the duration")),
+        peak=stated(r"max\. acc\. \(gal\)\s*(#)", head),
+        component=direction,
+        # KiK-net numbers NS, EW and UD from 1 in the borehole, and from 4 at the surface.
+        vertical=is_vertical(direction) or direction in ("3", "6"),
     )
 
 
-def _csmip(lines: list[str], channel: int) -> Content | None:
+def _csmip(text: Text, channel: int) -> Content | None:
     """CSMIP's volume 2: for each channel a header, then acceleration, velocity, displacement."""
-    if _find(r"^\s*(un)?corrected accelerogram|^\s*response and fourier", lines, 5) is None:
+    if text.find(r"^\s*response and fourier", within=5) is not None:
+        refuse_other_quantities("spectrum")
+    if text.find(r"^\s*(un)?corrected accelerogram", within=5) is None:
         return None
-    marker = re.compile(r"points of accel\w* data equally spaced", re.IGNORECASE).search
-    starts = [i for i, line in enumerate(lines) if marker(line)]
-    if not starts:
-        raise InputError(
-            "this CSMIP file has no corrected acceleration (it is truncated, or holds raw data "
-            "or a spectrum): give the whole V2 file"
-        )
-    last = next(line for line in reversed(lines) if line.strip())
-    if not re.search(r"/&|end of data", last, re.IGNORECASE):
+    markers = list(re.finditer(r"(?im)^.*points of accel\w* data equally spaced.*$", text.whole))
+    if not markers and text.find(r"\bchan\s+\d", within=30) is None:
+        return None  # Other agencies use the same title.
+    if not markers or not re.search(r"(?i)/&|end of data", text.whole.rstrip().rpartition("\n")[2]):
         raise InputError(
             "the file is truncated, as its last channel has no end: get the whole file"
         )
-    check_channel(channel, len(starts))
-    start = starts[channel - 1]
-    header = "\n".join(lines[starts[channel - 2] if channel > 1 else 0 : start][-80:])
-    length = _find(r"points of|/&|end of data", lines[start + 1 :]) or 0
+    check_channel(channel, len(markers))
+
+    marker = markers[channel - 1]
+    before = text.whole[markers[channel - 2].end() if channel > 1 else 0 : marker.start()]
+    head = re.split(r"(?i)/&|end of data", before)[-1]
+    end = re.compile(r"(?im)^.*(points of|/&|end of data)").search(text.whole, marker.end() + 1)
+    rows = from_text(text.whole[: end.start() if end else None], start=marker.end() + 1)
+    unit = stated(r"sec\b.*?(?:\bin|units:)\s+([a-z][a-z/^*\d]*)", marker[0])
+    component = stated(r"\bchan\s*\d+\s*:[ \t]*(\S+)", head) or ""
     return Content(
-        _values(lines, start + 1, start + 1 + length),
-        unit=stated(r"sec\b.*?(?:\bin|units:)\s+([a-z][a-z/^*\d]*)", lines[start]) or "cm/s^2",
-        dt=required(r"spaced at\s*(#)", lines[start], "the time step"),
-        count=int(required(r"(\d+)\s*points", lines[start], "the count")),
-        peak=stated(r"peak acceleration\s*=\s*(#)", header),
-        channels=len(starts),
+        rows.flat(limit=MAX_SAMPLES),
+        scale=Scale(unit) if unit else _GAL,
+        steps=(required(r"spaced at\s*(#)", marker[0], "the time step"),),
+        count=_count(required(r"(\d+)\s*points", marker[0], "the count")),
+        peak=stated(r"peak acceleration\s*=\s*(#)", head),
+        channels=len(markers),
+        component=component,
+        vertical=is_vertical(component),
     )
 
 
-def _smc(lines: list[str], channel: int) -> Content | None:
+def _smc(text: Text, channel: int) -> Content | None:
     """The USGS's SMC: 11 lines of text, 48 integers, 50 reals, comments, then cm/s^2."""
     kinds = r"^\s*\d\s+(unknown|(un)?corrected accel|velocity|displacement|response spec|fourier)"
-    first = _find(kinds, lines, 5)
+    first = text.find(kinds, within=5)
     if first is None:
         return None
-    refuse_other_quantities(lines[first])
-    if "unknown" in lines[first].lower():
-        raise InputError("this SMC file does not say what it holds: give an accelerogram")
-    filled = [i for i in range(first + 1, min(len(lines), first + 400)) if lines[i].strip()]
-    rows = (
-        i
-        for i in filled
-        if re.fullmatch(r"(\s*-?\d+){8}\s*", lines[i][:100]) and len(lines[i].split()) == 8
-    )
-    top = next(rows, len(lines))
+    refuse_other_quantities(text.head[first])
+    filled = [i for i, line in enumerate(text.head[: first + 1000]) if i > first and line.strip()]
+    tops = (i for i in filled if re.fullmatch(r"\s*-?\d+(\s+-?\d+){7}\s*", text.head[i]))
+    top = next(tops, len(text.head))
     block = [i for i in filled if i >= top]
     if len(block) < 17:
         raise InputError("the file is truncated within its header: get the whole file")
-    integers, reals = _values(lines, top, block[6]), _values(lines, block[6], block[16])
+    integers = text.values(top, block[6])
+    reals = text.values(block[6], block[16])
     if (len(integers), len(reals)) != (48, 50):
         raise InputError("the SMC header does not have 48 integers and 50 reals: it is damaged")
-    data = (i for i in block[16:] if all(map(looks_numeric, lines[i].split())))
-    values = _values(lines, next(data, len(lines)))
-    peaks = [abs(reals[i]) for i in (29, 31) if abs(reals[i]) < _UNDEFINED]
-    if not 0 < reals[1] < _UNDEFINED:  # No sampling rate: times and values alternate.
-        if len(values) % 2 or len(values) not in (integers[16], 2 * integers[16]):
-            raise InputError("the samples do not match the header's count: the file is truncated")
-        return Content(values[1::2], "cm/s^2", time=values[::2])
-    peak = f"{max(peaks):.4f}" if len(peaks) == 2 else None
-    return Content(values, "cm/s^2", 1 / reals[1], count=int(integers[16]), peak=peak)
+    data = (
+        i
+        for i in block[16:]
+        if re.match(r"\s*[-+]?\.?\d", text.head[i]) and _has_no_words(text.head[i])
+    )
+    start = next(data, len(text.head))
+    values = text.values(start)
+
+    scale = _GAL
+    if "unknown" in text.head[first].lower():  # Then only its comments, or the user, can say.
+        scale = Titles(tuple(text.head[block[16] : start])).unit(ACCELERATION)
+    component = stated(r"component\s*=[ \t]*(\S+)", text.lines(top)) or ""
+    degrees_from_up = integers[12]
+    vertical = is_vertical(component) or (not component and degrees_from_up in (0, 180))
+    count = _count(integers[16])
+    rate = reals[1]
+    if 0 < rate < _UNDEFINED:
+        peaks = [abs(reals[i]) for i in (29, 31) if abs(reals[i]) < _UNDEFINED]
+        peak = f"{max(peaks):.4f}" if len(peaks) == 2 else None
+        return Content(
+            values,
+            scale,
+            (1 / rate,),
+            count=count,
+            peak=peak,
+            component=component,
+            vertical=vertical,
+        )
+
+    # Without a sampling rate, times and values alternate. The count is of either, or of both.
+    if len(values) % 2 or len(values) not in (count, 2 * count):
+        cause = "more" if len(values) > count else "fewer"
+        raise InputError(
+            f"there are {len(values)} numbers, {cause} than the header's {count}: "
+            "the file is truncated or damaged, so get it again"
+        )
+    return Content(
+        values[1::2],
+        scale,
+        time=values[::2],
+        component=component,
+        vertical=vertical,
+        digitised=True,
+    )
 
 
-READERS: tuple[Callable[[list[str], int], Content | None], ...] = (_esm, _knet, _csmip, _smc, _peer)
+def _has_no_words(line: str) -> bool:
+    return all(looks_numeric(word) or re.fullmatch(r"[-+.\deEdD]+", word) for word in line.split())
+
+
+def _count(stated_count: float) -> int:
+    return round(min(max(stated_count, 0), 1e18))
+
+
+_READERS: dict[str, Callable[[Text, int], Content | None]] = {
+    "ESM ASC": _esm,
+    "K-NET or KiK-net": _knet,
+    "CSMIP V2": _csmip,
+    "USGS SMC": _smc,
+    "PEER AT2": _peer,
+}

@@ -5,7 +5,21 @@ from dataclasses import dataclass
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.io.numbers import NUMBER, header_number
+from tmdi.io.numbers import header_number
+from tmdi.io.tables.qualifiers import stated
+from tmdi.io.tables.scale import NO_SCALE, Scale
+from tmdi.io.tables.titles import General, Quantity
+
+TIME = Quantity(
+    "time",
+    r"^(t|time|zeit|temps|tiempo|tempo)\b(?![ -]?(series|hist|step|incr|interv|stamp))|\belapsed",
+    "time",
+    general=General.IS_NOT_FOR_IT,
+    usual_unit="s",
+)
+ACCELERATION = Quantity(
+    "acceleration", r"acc|acel|beschl|^a[g ]|^a$", "acceleration", general=General.APPLIES
+)
 
 _NOT_ACCELERATION = {
     "a spectrum": r"spectr(?:um|al|a)\b|\bpsa\b|\bsa\b|^period|^freq",
@@ -16,40 +30,46 @@ _NOT_ACCELERATION = {
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """The samples of one channel, in the file's own unit.
+    """The samples of one channel, as they are printed.
 
     Attributes:
-        time: The time of each sample, where the file lists it.
+        steps: Each time step that the file states, in s.
+        time: The time of each sample in s, where the file lists it.
         count, peak: What the header says of the samples, the peak as it is printed.
+        component: The file's name for the direction, and `vertical` whether that is upward.
+        digitised: Whether it was traced from film, where a time may repeat.
     """
 
     values: Array
-    unit: str | None = None
-    dt: float | None = None
+    scale: Scale = NO_SCALE
+    steps: tuple[float, ...] = ()
     time: Array | None = None
     count: int | None = None
     peak: str | None = None
     channels: int = 1
+    component: str = ""
+    vertical: bool = False
+    digitised: bool = False
+
+
+def other_quantity(description: str) -> str | None:
+    """Return what a file or a column calls itself, if that is not acceleration over time."""
+    for what, pattern in _NOT_ACCELERATION.items():
+        if re.search(pattern, description.strip(), re.IGNORECASE):
+            return what
+    return None
 
 
 def refuse_other_quantities(description: str) -> None:
-    """Refuse a file or column that describes itself as anything but acceleration over time."""
-    for what, pattern in _NOT_ACCELERATION.items():
-        if re.search(pattern, description.strip(), re.IGNORECASE):
-            raise InputError(
-                f"this is {what} file, not acceleration over time: give the acceleration record"
-            )
+    if what := other_quantity(description):
+        raise InputError(
+            f"this is {what} file, not acceleration over time: give the acceleration record"
+        )
 
 
 def check_channel(channel: int, channels: int) -> None:
     if channel > channels:
         raise InputError(f"there is no channel {channel}: choose one from 1 to {channels}")
-
-
-def stated(pattern: str, text: str) -> str | None:
-    """Return what the pattern's group finds in a header. In a pattern, "#" is a number."""
-    match = re.search(pattern.replace("#", NUMBER), text, re.IGNORECASE | re.MULTILINE)
-    return match[1].strip() if match else None
 
 
 def required(pattern: str, text: str, what: str) -> float:

@@ -1,130 +1,269 @@
-"""Records in no agency's format: columns, wrapped values, and mat files."""
+"""Records in no agency's format: columns, wrapped values, and files of arrays."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.errors import InputError, warn
-from tmdi.io import units
-from tmdi.io.numbers import header_number
-from tmdi.io.records.content import Content, check_channel, refuse_other_quantities, stated
-from tmdi.io.table import Heading, Table
+from tmdi.errors import InputError
+from tmdi.io import numbers
+from tmdi.io.records import header
+from tmdi.io.records.content import (
+    ACCELERATION,
+    TIME,
+    Content,
+    check_channel,
+    other_quantity,
+    refuse_other_quantities,
+)
+from tmdi.io.records.shapes import (
+    Samples,
+    counts_rows,
+    is_time,
+    samples_in,
+    without_markers,
+    without_padding,
+)
+from tmdi.io.tables.column import Column, describe
+from tmdi.io.tables.qualifiers import is_vertical
+from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.scale import Scale
+from tmdi.io.tables.sheet import Sheet
+from tmdi.io.tables.titles import Titles
+from tmdi.io.understood import note
 
-_TIME, _ACCELERATION = r"^(t|time|zeit|temps|tiempo|tempo)\b", r"acc|^a[g ]|^a$"
-_STEP = r"(?:\bdt|time[ _]?step|(?:time|sampling) interval|delta[ _]?t)\b[^\d.\n]{0,12}(#)"
-_COUNT = r"(?:\bnpts|number of (?:points|samples))\b[^\d\n]{0,6}(\d+)"
-_UNIT = r"(?:\bunits?\s*(?:of\b|[:=])|acc\w*\s*(?:in\b|[(\[]))\s*([a-z][a-z/^*\d²]*)"
+
+@dataclass(frozen=True)
+class _Opening:
+    """What so many `rows` of numbers before the data say."""
+
+    count: int
+    steps: tuple[float, ...]
+    rows: int
 
 
-def from_table(table: Table, channel: int) -> Content:
-    head, body = table.split()
-    notes = head.text()
-    dt, count = (header_number(n) if (n := stated(p, notes)) else None for p in (_STEP, _COUNT))
-    if dt and stated(_STEP + r"\s*ms\b", notes):
-        dt /= 1000
-    if _opens_with_count(body):
-        (count, dt), body = body.part(0, 1).values(), body.part(1)
-
-    width = len(body.rows[0])
-    headings = head.headings(width)
-    if not any(h.mentions(_ACCELERATION) for h in headings) and not stated("(accel)", notes):
-        refuse_other_quantities(notes.replace("\n", " "))
-    if len(body.rows) < 2:
+def from_sheet(sheet: Sheet, channel: int) -> Content:
+    steps = header.steps(sheet.titles.text)
+    count = header.count(sheet.titles.text)
+    sheet, opening = _without_opening_numbers(sheet)
+    if opening:
+        count = opening.count
+        steps = (*steps, *opening.steps)
+    if len(sheet.body.cells) < 2 and count is None:
         raise InputError("there is only one row of numbers: the file is truncated, or not a record")
-    full = body.part(0, -1).matrix() if len(body.rows) > 2 else body.matrix()
-    short = len(body.rows[-1]) < width
-    clock = next((i for i, heading in enumerate(headings) if heading.mentions(_TIME)), 0)
-    if width > 1 and _is_time(full[:, clock]):
-        order = sorted(range(width), key=lambda i: i != clock)
-        named = [headings[i] for i in order]
-        content = _columns(body.matrix()[:, order], named, channel, timed=True)
-    elif width > 1 and count != len(body.rows) and (count or _wrapped(full, short, headings)):
-        content = Content(body.values())
+
+    if _has_headings(sheet):
+        samples, clock, column = _from_headed(sheet, channel)
     else:
-        content = _columns(body.matrix(), headings, channel, timed=False)
-    unit = content.unit or stated(_UNIT, notes)
-    return replace(content, unit=unit, dt=dt, count=None if count is None else int(count))
+        samples = _from_block(sheet, channel, count)
+        clock = Column(0)
+        column = sheet.numeric[0] if len(sheet.numeric) == 1 else Column(sheet.numeric[-1].index)
+    samples = without_markers(samples)
+    if count is not None and samples.time is None:
+        samples = samples._replace(values=without_padding(samples.values, count))
+
+    time = None if samples.time is None else samples.time * sheet.size(clock, TIME)
+    scale = sheet.stated_scale(column, ACCELERATION)
+    _refuse_what_is_no_record(sheet.titles, column, scale, samples.values)
+    component = column.name if is_vertical(column.name) else header.component(sheet.titles.text)
+    return Content(
+        samples.values,
+        scale=scale,
+        steps=steps,
+        time=time,
+        count=count,
+        channels=samples.channels,
+        component=component,
+        vertical=is_vertical(component) and (samples.channels == 1 or component == column.name),
+    )
 
 
-def _opens_with_count(body: Table) -> bool:
-    """Whether the first row is "count step" rather than data."""
-    if len(body.rows[0]) != 2 or len(body.rows) < 3 or not body.rows[0][0].isdigit():
-        return False
-    (count, dt), second = body.part(0, 1).values(), body.part(1, 2).values()
-    return bool(count > 2 and 0 < dt < 1 and (len(second) != 2 or second[0] < count / 2))
+def _without_opening_numbers(sheet: Sheet) -> tuple[Sheet, _Opening | None]:
+    """Split off a count of samples, with or without a time step, that stands before the data."""
+    rows = sheet.body.cells
+    if len(rows) < 3 or len(rows[0]) > 2 or not all(map(numbers.looks_numeric, rows[0])):
+        return sheet, None
+    counts = [cell for cell in rows[0] if cell.isdecimal() and len(cell) < 12 and int(cell) > 2]
+    if len(counts) != 1:
+        return sheet, None
+    if len(rows[0]) == 2:
+        opening = _count_beside_step(sheet.body, place=rows[0].index(counts[0]))
+    else:
+        opening = _lone_count(sheet.body, int(counts[0]))
+    if opening is None:
+        return sheet, None
+    note("count", f"{opening.count}, from line {sheet.body.lines[0]}")
+    return replace(sheet, body=sheet.body.kept(range(opening.rows, len(rows)))), opening
 
 
-def _is_time(column: Array) -> bool:
-    return len(column) > 1 and bool(np.mean(np.diff(column) > 0) > 0.9)
+def _count_beside_step(body: Rows, place: int) -> _Opening | None:
+    first = body.kept([0]).without_middle().flat()
+    second = body.kept([1]).without_middle().flat()
+    count = int(first[place])
+    step = float(first[1 - place])
+    is_data = len(second) == 2 and (abs(second[place]) >= count / 2 or place == 1)
+    return _Opening(count, (step,), rows=1) if 0 < step < 1 and not is_data else None
 
 
-def _wrapped(rows: Array, short_last_row: bool, headings: list[Heading]) -> bool:
-    """Whether the values run along the rows, rather than each column being a channel."""
-    if all(heading.unit or heading.mentions(_ACCELERATION) for heading in headings):
-        return False
-    along, down = (float(np.mean(np.diff(rows, axis=axis) ** 2)) for axis in (1, 0))
-    if down < 0.8 * along and not short_last_row:
-        warn([f"the {rows.shape[1]} columns have no headings, and are taken as channels"])
-    elif along > 0.8 * down and (not short_last_row or down < 0.8 * along):
-        raise InputError(
-            "it is unclear whether the values run along the rows or down the columns: "
-            "give the columns headings, or put one value on each line"
-        )
-    return along <= down or short_last_row
+def _lone_count(body: Rows, count: int) -> _Opening | None:
+    if len(body.cells[1]) > 1:
+        return _Opening(count, (), rows=1)
+    (second,) = body.kept([1]).without_middle().flat()
+    with_step = _Opening(count, (float(second),), rows=2) if 0 < second < 1 else None
+    if len(body.cells[2]) > 1:
+        return with_step
+    values = body.kept(range(1, len(body.cells))).flat()
+    if len(values) == count + 1 and with_step:
+        return with_step
+    is_unlike_the_rest = (values % 1).any() and count > 10 * np.abs(values[:10]).max()
+    return _Opening(count, (), rows=1) if len(values) == count or is_unlike_the_rest else None
 
 
-def _columns(rows: Array, headings: list[Heading], channel: int, *, timed: bool) -> Content:
-    time = None
-    if timed:
-        refuse_other_quantities(headings[0].name)
-        seconds = units.measures(headings[0].unit or "s", "time")
-        time = rows[:, 0] * (units.factor(headings[0].unit or "s", "time") if seconds else 1)
-        if (np.diff(time) == 1).all() and not headings[0].mentions(_TIME):
-            time = None  # The column counts the samples.
-    columns = list(range(int(timed), len(headings)))
-    columns = [i for i in columns if headings[i].mentions(_ACCELERATION)] or columns
-    check_channel(channel, len(columns))
-    values, heading = rows[:, columns[channel - 1]], headings[columns[channel - 1]]
-    refuse_other_quantities(heading.name)
-    if values.min() > 0 and np.ptp(values) > 0.5 * values.max():
+def _is_clock(column: Column) -> bool:
+    return column.mentions(TIME.words) or (bool(column.scale.unit) and column.measures("time"))
+
+
+def _is_acceleration(column: Column) -> bool:
+    return column.mentions(ACCELERATION.words) or column.measures("acceleration")
+
+
+def _has_headings(sheet: Sheet) -> bool:
+    """Whether the columns are named, and not only under a title with as many words."""
+    if sheet.selection.columns or len(sheet.numeric) == 1:
+        return len(sheet.columns) > 1 or bool(sheet.selection.columns)
+    clocks = [one for one in sheet.numeric if _is_clock(one)]
+    if len(clocks) > 1 and len(sheet.numeric) == 2 * len(clocks):
+        return False  # The block's own shape says how the pairs follow each other.
+    if clocks or any(one.scale.unit for one in sheet.numeric):
+        return True
+    return bool(sheet.body.delimiter) and any(
+        re.search(r"[a-z]", one.name) for one in sheet.numeric
+    )
+
+
+def _from_headed(sheet: Sheet, channel: int) -> tuple[Samples, Column, Column]:
+    """Return a channel, with the columns of its time and of its values."""
+    columns = [one for one in sheet.numeric if not sheet.is_index(one) or _is_clock(one)]
+    clock = sheet.chosen(TIME) or next(filter(_is_clock, columns), None)
+    if clock is None and len(columns) > 1 and not _is_acceleration(columns[0]):
+        refuse_other_quantities(columns[0].name if columns[0].mentions("^(period|freq)") else "")
+        (first,) = sheet.numbers(columns[:1])
+        if counts_rows(first):
+            columns = columns[1:]
+        elif is_time(first):
+            clock = columns[0]
+
+    channels = [one for one in columns if one != clock and not _is_clock(one)]
+    channels = [one for one in channels if one.mentions(ACCELERATION.words)] or channels
+    if chosen := sheet.chosen(ACCELERATION):
+        channels = [chosen]
+    if not channels:
+        raise InputError("the table has no column of acceleration: add one, or use `columns`")
+    check_channel(channel, len(channels))
+    column = channels[channel - 1]
+    if channel == 1 and not _is_acceleration(column):
+        column = next(filter(_is_acceleration, channels), column)
+
+    note("samples", str(column))
+    if clock is None:
+        return Samples(sheet.numbers([column])[0], channels=len(channels)), Column(0), column
+    refuse_other_quantities(clock.name if clock.mentions("^(period|freq)") else "")
+    time, values = sheet.numbers([clock, column])
+    return Samples(values, time, len(channels)), clock, column
+
+
+def _from_block(sheet: Sheet, channel: int, count: int | None) -> Samples:
+    body = sheet.body
+    rest = np.zeros(0)
+    if len(body.cells) > 1 and len(body.cells[-1]) < len(sheet.numeric):
+        rest = body.kept([len(body.cells) - 1]).without_middle().flat() * sheet.common_factor
+        sheet = replace(sheet, body=body.kept(range(len(body.cells) - 1)))
+    return samples_in(sheet.numbers(sheet.numeric).T, rest, channel=channel, count=count)
+
+
+def _refuse_what_is_no_record(titles: Titles, column: Column, scale: Scale, values: Array) -> None:
+    if column.scale.unit or column.mentions(
+        r"^(ground |abs\w* |rel\w* )?(vel|disp|p?sa\b)|spectral"
+    ):
+        refuse_other_quantities("" if _is_plain_acceleration(column) else column.name)
+    if not scale.unit and not _is_acceleration(column):
+        refuse_other_quantities(header.subject(titles.text))
+    if len(values) and values.min() > 0 and np.ptp(values) > 0.5 * values.max():
         raise InputError(
             "every value is positive, so this is a spectrum and not a record: give acceleration "
             'over time, or use it in a study with kind = "spectrum"'
         )
-    known = any(units.measures(heading.unit or "?", dimension) for dimension in units.SI)
-    return Content(values, heading.unit if known else None, time=time, channels=len(columns))
+
+
+def _is_plain_acceleration(column: Column) -> bool:
+    """A heading such as "spectrum-matched (g)" is of a record, but "Sa (g)" is not."""
+    return column.measures("acceleration") and not column.mentions(r"^p?sa\b|spectral acc")
 
 
 def from_variables(variables: dict[str, Any], channel: int) -> Content:
-    """Read the variables of a mat file: the acceleration, and perhaps `dt`, `t` and `units`."""
-    named = {name.rsplit(".", 1)[-1].lower(): value for name, value in variables.items()}
+    """Read the arrays of a file: the acceleration, and perhaps `t`, `dt`, `fs` and `units`."""
+    named = {name.rsplit(".", 1)[-1]: value for name, value in variables.items()}
     series = {
-        name: np.asarray(value, float)
+        describe(0, name): np.asarray(value, float)
         for name, value in named.items()
         if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size > 1
     }
-    time = next((series.pop(name) for name in list(series) if re.search(_TIME, name)), None)
-    names = [name for name in series if re.search(_ACCELERATION, name)] or list(series)
-    if not names or (len(names) > 1 and not re.search(_ACCELERATION, names[0])):
+    statements = (
+        f"{name.replace('_', ' ')} = {value}".replace("unit =", "units =")
+        for name, value in named.items()
+        if isinstance(value, str | int | float | np.number)
+    )
+    titles = Titles(tuple(statements))
+
+    clock = next(filter(_is_clock, series), None)
+    others = [one for one in series if one != clock]
+    channels = [one for one in others if _is_acceleration(one)]
+    if not channels and len(others) != 1:
         raise InputError(
             f"it is unclear which variable is the record, among {list(variables)}: name it `acc`"
         )
-    columns = [(name, column) for name in names for column in _as_columns(series[name])]
+    samples, column = _from_series(series, clock, channels or others, channel)
+    if other_quantity(column.name) and not _is_plain_acceleration(column):
+        refuse_other_quantities(column.name)
+    scale = column.scale_of(ACCELERATION.dimension)
+    if not scale.unit:
+        scale = titles.unit(ACCELERATION).with_multiplier(scale)
+    scale = scale.with_multiplier(titles.multiplier(ACCELERATION))
+    _refuse_what_is_no_record(titles, column, scale, samples.values)
+
+    time = samples.time
     if time is not None:
-        columns.insert(0, ("time", time.ravel()))
-    if len({len(column) for _, column in columns}) > 1:
-        raise InputError(
-            f"the variables {[n for n, _ in columns]} differ in length: keep one record"
-        )
-    rows = np.column_stack([column for _, column in columns])
-    timed = time is not None or (len(columns) > 1 and _is_time(rows[:, 0]))
-    content = _columns(rows, [Heading(name, "") for name, _ in columns], channel, timed=timed)
-    unit, dt = named.get("units", named.get("unit")), named.get("dt")
-    dt = float(dt) if isinstance(dt, int | float | np.number) else None
-    return replace(content, unit=unit if isinstance(unit, str) else None, dt=dt)
+        own = clock.scale_of("time") if clock else Scale()
+        time = time * (own if own.unit else Scale(titles.unit(TIME).unit or "s")).size("time")
+    return Content(
+        samples.values,
+        scale=scale,
+        steps=header.steps(titles.text),
+        time=time,
+        channels=samples.channels,
+        component=column.name,
+        vertical=is_vertical(column.name),
+    )
+
+
+def _from_series(
+    series: dict[Column, Array], clock: Column | None, channels: list[Column], channel: int
+) -> tuple[Samples, Column]:
+    columns = [(one, values) for one in channels for values in _as_columns(series[one])]
+    time = None if clock is None else series[clock].ravel()
+    if time is None and len(columns) > 1 and is_time(columns[0][1]):
+        _, time = columns.pop(0)
+        time = None if counts_rows(time) else time
+    check_channel(channel, len(columns))
+    column, values = columns[channel - 1]
+    if time is not None and len(time) != len(values):
+        raise InputError(f"the times and {column} differ in length: keep one record")
+    if not np.isfinite(values).all() or (time is not None and not np.isfinite(time).all()):
+        raise InputError(f"{column} or its times hold NaN or infinity: correct them")
+    note("samples", f"the variable {column}")
+    return Samples(values, time, len(columns)), column
 
 
 def _as_columns(array: Array) -> Array:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from tmdi._checks import positive
+from tmdi._checks import at_most, ordinary, positive
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
@@ -23,6 +24,7 @@ from tmdi.io.fields import (
     Acceleration,
     Folder,
     Frequency,
+    FromTable,
     Kind,
     Ratio,
     Ratios,
@@ -32,7 +34,10 @@ from tmdi.io.fields import (
     one,
     several,
 )
+from tmdi.io.tables.sheet import Selection
 from tmdi.models.structure import Structure
+
+_MOST_SAMPLES_IN_A_SET = 50_000_000
 
 
 class _Jennings(Kind):
@@ -95,6 +100,10 @@ class _Shaking(Kind):
 
     def arguments(self, *left_out: str) -> dict[str, Any]:
         return super().arguments("envelope", "pulse", "fit", *left_out)
+
+    def resolved_for(self, source: Any) -> dict[str, Any]:
+        """Return the table as it was understood, once its file has given this excitation."""
+        return self.resolved()
 
     def shaking(self, folder: Folder, structure: Structure) -> Shaking:
         excitation = source = self.build(folder)
@@ -176,10 +185,10 @@ class _ASCE7(_Tabulated):
         return ASCE7(**self.arguments())
 
 
-class _File(_Tabulated):
+class _File(_Tabulated, FromTable):
     file: str
     units: str | None = None
-    sheet: str | None = None
+    frequency_units: str | None = None
 
 
 class _Spectrum(_File):
@@ -188,18 +197,18 @@ class _Spectrum(_File):
     def build(self, folder: Folder) -> Excitation:
         return read_spectrum(folder(self.file), **self.arguments("file"))
 
+    def resolved_for(self, source: Any) -> dict[str, Any]:
+        return self.resolved() | {"damping": source.damping}
+
 
 class _Psd(_File):
     sides: Any = None
-    frequency_units: str | None = None
 
     def build(self, folder: Folder) -> Excitation:
-        if self.sides is None:
-            raise InputError('say whether the table is one- or two-sided: sides = "one" or "two"')
         return read_psd(folder(self.file), **self.arguments("file", "duration"))
 
 
-class _RecordFile(Section):
+class _RecordFile(FromTable):
     file: str
     units: str | None = None
     dt: Time | None = None
@@ -207,23 +216,54 @@ class _RecordFile(Section):
     scale: Ratio = 1.0
 
 
-class _Records(_Tabulated):
+class _Records(_Tabulated, FromTable):
     files: Any
     units: str | None = None
     dt: Time | None = None
 
     def build(self, folder: Folder) -> Excitation:
-        found = []
-        for given in self.files if isinstance(self.files, list) else [self.files]:
-            entry = _RecordFile.read(given if isinstance(given, Mapping) else {"file": given})
-            found += [(path, entry) for path in folder.matching(entry.file)]
-        read = []
+        listed = self.files if isinstance(self.files, list) else [self.files]
+        entries = [
+            _RecordFile.read(one if isinstance(one, Mapping) else {"file": one}) for one in listed
+        ]
+        found = [(path, entry) for entry in entries for path in folder.matching(entry.file)]
+        kept = []
+        vertical = []
         for path, entry in found:
-            options = entry.units or self.units, entry.dt or self.dt, entry.channel
-            shared = len(found) > 1 and not (entry.units or entry.dt)
-            record = records.read(path, *options, shared=shared)
-            read.append(replace(record, acceleration=record.acceleration * entry.scale))
-        return RecordSet(read)
+            reading = self._read(path, entry, has_company=len(found) > 1)
+            if reading.vertical and path != folder(entry.file):
+                vertical.append(path.name)
+                continue
+            record = records.with_any_direction(reading)
+            if entry.scale != 1:
+                ordinary("scale", abs(entry.scale))
+                record = replace(record, acceleration=record.acceleration * entry.scale)
+            kept.append(record)
+            samples = sum(len(one.acceleration) for one in kept)
+            at_most("the samples of all records", samples, _MOST_SAMPLES_IN_A_SET, "use fewer")
+        if vertical and not kept:
+            raise InputError(
+                f"{', '.join(vertical)}: every record is vertical: give horizontal ones"
+            )
+        if vertical:
+            warn([f"vertical components are left out of the records: {', '.join(vertical)}"])
+        return RecordSet(kept)
+
+    def _read(self, path: Path, entry: _RecordFile, *, has_company: bool) -> records.Reading:
+        selection = Selection.of(
+            sheet=entry.sheet or self.sheet,
+            columns=entry.columns or self.columns,
+            where=entry.where or self.where,
+            known=records.COLUMN_KEYS,
+        )
+        return records.read(
+            path,
+            units=entry.units or self.units,
+            dt=self.dt if entry.dt is None else entry.dt,
+            channel=entry.channel,
+            selection=selection,
+            shared=has_company and not (entry.units or entry.dt),
+        )
 
 
 _KINDS: dict[str, type[_Shaking]] = {

@@ -1,24 +1,27 @@
 """`[uncertainty]` and `[hazard]`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Annotated, Any
 
 from tmdi.io import units
-from tmdi.io.fields import Folder, Ratio, Section, as_table
+from tmdi.io.fields import Folder, FromTable, Ratio, Section, as_table, one
 from tmdi.io.hazard import read_hazard
 from tmdi.io.text import located
 from tmdi.seismic_risk.hazard import Hazard
 from tmdi.uncertainty.scatter import Scatter, Uncertainty
 
+Years = Annotated[float, one("years")]
 
-class HazardSection(Section):
+
+class HazardSection(FromTable):
     file: str
     site: Any = None
     measure: str | None = None
     values: str | None = None
     units: str | None = None
-    investigation_time: Any = None
-    years: Any = Hazard.years
+    investigation_time: Years | None = None
+    years: Years = Hazard.years
+    site_condition: Any = None
 
     def build(self, folder: Folder) -> Hazard:
         return read_hazard(folder(self.file), **self.arguments("file"))

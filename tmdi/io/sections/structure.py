@@ -10,6 +10,7 @@ from tmdi.errors import InputError
 from tmdi.io import matrices, units
 from tmdi.io.fields import (
     Folder,
+    FromTable,
     Kind,
     Lengths,
     Ratio,
@@ -21,6 +22,7 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.io.storeys import read_storeys
+from tmdi.io.tables.sheet import Selection
 from tmdi.io.text import located
 from tmdi.models import damping
 from tmdi.models.matrix_structure import MatrixStructure
@@ -92,16 +94,30 @@ class _Frame(_Building):
         return ShearFrame(self.masses, self.stiffnesses, **self._common(folder))
 
 
-class _Table(_Building):
-    table: str
+class _Table(_Building, FromTable):
+    table: Any
     units: dict[str, str] | None = None
-    sheet: str | None = None
 
     def build(self, folder: Folder) -> Structure:
         common = self._common(folder)
-        model = common.pop("damping", None)
-        frame = read_storeys(folder(self.table), model, units=self.units, sheet=self.sheet)
+        entries = self.table if isinstance(self.table, list) else [self.table]
+        frame = read_storeys(
+            [_with_path(entry, folder) for entry in entries],
+            common.pop("damping", None),
+            units=self.units,
+            sheet=self.sheet,
+            columns=self.columns,
+            where=self.where,
+        )
         return replace(frame, **common)
+
+
+def _with_path(given: object, folder: Folder) -> dict[str, Any]:
+    """Read `FILE`, or a table with the key `file`."""
+    entry = dict(given) if isinstance(given, Mapping) else {"file": given}
+    if "file" not in entry:
+        raise InputError("the key 'file' is missing: add it")
+    return entry | {"file": folder(entry["file"])}
 
 
 class _Matrices(_Building):
@@ -129,11 +145,18 @@ class _Matrices(_Building):
 
 
 def _array(given: object, folder: Folder, dimension: str, usual_names: tuple[str, ...]) -> Any:
-    """Read `FILE`, or `{file, variable, unit}`."""
-    entry: Mapping[str, Any] = given if isinstance(given, Mapping) else {"file": given}
-    check_keys(entry, ["file", "variable", "unit"], required=["file"])
-    array = matrices.read(folder(entry["file"]), entry.get("variable"), usual_names)
-    return array * units.factor(str(entry["unit"]), dimension) if "unit" in entry else array
+    entry = _with_path(given, folder)
+    check_keys(entry, ["file", "variable", "unit", *FromTable.model_fields], required=[])
+    return matrices.read_in_si(
+        entry["file"],
+        dimension=dimension,
+        unit=entry.get("unit"),
+        variable=entry.get("variable"),
+        usual_names=usual_names,
+        selection=Selection.of(
+            entry.get("sheet"), entry.get("columns"), entry.get("where"), known=matrices.COLUMN_KEYS
+        ),
+    )
 
 
 def read(given: object) -> Section:

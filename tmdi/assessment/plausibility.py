@@ -1,0 +1,82 @@
+"""Inputs that are valid, but are likely a slip of a unit. Each warning names the slip."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tmdi._checks import Stated
+from tmdi._slips import acceleration_slips
+from tmdi.excitation.base import Excitation
+from tmdi.models.structure import Structure
+from tmdi.reliability.limits import Limits, given_limits
+
+_LONGEST_PERIOD = 20.0
+_SHORTEST_PERIOD_A_FLOOR = 0.007
+_TALLEST_STOREY = 100.0
+_LARGEST_DRIFT_RATIO = 0.1
+_LARGEST_LENGTHS = {"drift": 2.0, "displacement": 10.0, "stroke": 10.0}
+_AS_GOOD_AS_NONE = 1000
+"""A limit so many times the largest that is plausible is there to be out of the way."""
+_FAINT_RMS = (0.02, 0.4)
+_FAR_BARRIER = 12.0
+
+
+def structure_slips(structure: Structure) -> list[str]:
+    slips = []
+    period = float(structure.periods[0])
+    if period > _LONGEST_PERIOD:
+        slips.append(
+            f"the building's period is {period:.3g} s, longer than any real one's: "
+            "its stiffnesses may be in kN/m and taken as N/m"
+        )
+    if structure.floor_count > 1 and period < min(
+        _SHORTEST_PERIOD_A_FLOOR * structure.floor_count, 0.1
+    ):
+        slips.append(
+            f"the building's period is only {period:.2g} s: its masses may be in t and taken as kg"
+        )
+    if structure.heights is not None and np.max(structure.heights) > _TALLEST_STOREY:
+        slips.append(
+            f"a storey is {np.max(structure.heights):g} m high: the heights may be in mm or cm"
+        )
+    return slips
+
+
+def limit_slips(limits: Limits) -> list[str]:
+    slips = []
+    for family, given in given_limits(limits).items():
+        values = given if isinstance(given, tuple) else (given,)
+        slips += [slip for value in values for slip in _slips_of(family, value)][:1]
+    return slips
+
+
+def _slips_of(family: str, value: float) -> list[str]:
+    if family == "drift_ratio" and _LARGEST_DRIFT_RATIO < value < 100:
+        return [
+            f"the drift_ratio limit of {value:g} is {100 * value:g} % of the storey's height. If "
+            f'{value:g} % is meant, write "{value:g} %" in a study, or {value / 100:g} in Python'
+        ]
+    largest = _LARGEST_LENGTHS.get(family)
+    if largest and largest <= value < _AS_GOOD_AS_NONE * largest:
+        return [
+            f"the {family} limit is {value:g} m. If {value:g} mm or cm is meant, "
+            f'write "{value:g} mm" or "{value:g} cm" in a study, or metres in Python'
+        ]
+    if family == "acceleration" and 100 <= value < 5000 and not isinstance(value, Stated):
+        return [f"the acceleration limit is {value:g} m/s^2: that number may be in cm/s^2"]
+    return []
+
+
+def rms_slips(excitation: Excitation, nearest_barrier: Callable[[], float]) -> list[str]:
+    """Return the likely slip in the `rms` of an excitation that has one.
+
+    Faint shaking is no slip in itself, but is one where no limit is anywhere near being reached.
+    """
+    rms = excitation.parameters().get("rms")
+    if rms is None:
+        return []
+    faintest, strongest = _FAINT_RMS
+    is_idle = faintest <= rms < strongest and nearest_barrier() > _FAR_BARRIER
+    if is_idle or 100 < rms < 1000:
+        return acceleration_slips("rms", rms, weakest=strongest)
+    return []

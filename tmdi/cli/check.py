@@ -1,0 +1,26 @@
+"""`tmdi check`."""
+
+from tmdi.cli import shared
+
+
+def check(path: shared.StudyFile, as_json: shared.Json = False) -> None:
+    """Say what was understood of a study and its files. Nothing long is computed."""
+    from tmdi.errors import warn
+    from tmdi.io import documents
+    from tmdi.io.text import located
+    from tmdi.jobs.study import input_warnings
+    from tmdi.report import understood
+
+    with shared.job("check", as_json, None) as job:
+        study = job.open(path)
+        with located(path):
+            warn(input_warnings(study))
+            words = {"shaking": understood.shaking(study), "limits": understood.limits(study)}
+            report = list(understood.check_report(study))
+        job.deliver(
+            study,
+            None,
+            document=lambda: documents.understood(study) | words,
+            table=None,
+            report=report,
+        )

@@ -1,0 +1,126 @@
+"""Hazard curves from plain columns, from the USGS's nshmp, and from OpenQuake."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmdi._checks import Array, choice, positive
+from tmdi.errors import InputError
+from tmdi.io.hazard.columns import from_columns
+from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RETURN_PERIOD, Content
+from tmdi.io.hazard.sites import from_sites, site_heading_score
+from tmdi.io.tables.layout import headed_layout
+from tmdi.io.tables.sheet import Selection, Sheet, read_rows
+from tmdi.io.text import read_bytes
+from tmdi.io.understood import note, reading
+from tmdi.seismic_risk.hazard import Hazard, measure_name
+
+
+def read_hazard(
+    path: str | os.PathLike[str],
+    *,
+    site: str | int | None = None,
+    measure: str | None = None,
+    values: str | None = None,
+    units: str | None = None,
+    investigation_time: float | None = None,
+    years: float = Hazard.years,
+    site_condition: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> Hazard:
+    """Read a hazard curve. Give what the file does not state: nothing is guessed.
+
+    Args:
+        site: A site's name, or its row from 1, in a file that has a row a site.
+        measure: "PGA", or like "SA(1.0)". It chooses among several in one file.
+        values: "rate" (a year), "probability" (of exceedance) or "return_period" (in years).
+        units: The unit of the levels.
+        investigation_time: The years to which probabilities refer; by default 1.
+        years, site_condition: As for `Hazard`.
+        sheet, where: As for `read_storeys`.
+        columns: Which column is the "level", and which holds one of the kinds of `values`.
+    """
+    with reading(path):
+        selection = Selection.of(sheet, columns, where, known=[LEVEL.name, *KINDS])
+        kind = None
+        if values is not None:
+            kind = KINDS[choice("kind of values", str(values).replace("-", "_"), KINDS)]
+        wanted = None if measure is None else measure_name(measure)
+        rows = read_rows(read_bytes(Path(path)), sheet).whole()
+        if layout := headed_layout(rows, site_heading_score):
+            table = Sheet.of(layout, selection)
+            content = from_sites(table, layout.headings, site=site, kind=kind, units=units)
+        elif site is not None and site != 1:
+            raise InputError("`site` is for a file with a row a site: choose rows with `where`")
+        else:
+            table = Sheet.of_numbers(rows, selection)
+            content = from_columns(table, kind=kind, measure=wanted, units=units)
+
+        measure = _measure(content, wanted)
+        levels, rates = _annual_rates(content, investigation_time)
+        order = levels.argsort(kind="stable")
+        order = order[levels[order] != 0]
+        return Hazard(levels[order], rates[order], measure, years, site_condition)
+
+
+def _measure(content: Content, given: str | None) -> str:
+    stated = content.measures
+    usable = {one for one in stated if one == "PGA" or one.startswith("SA")}
+    listed = " and ".join(sorted(stated))
+    if stated and not usable:
+        raise InputError(
+            f"the curve is of {listed}, but must be of PGA or of SA(T): give such a one"
+        )
+    if given is None and (len(usable) != 1 or usable == {"SA"}):
+        cause = f"speaks of {listed}" if stated else "does not state its measure"
+        raise InputError(f'the file {cause}: give `measure` as "PGA" or like "SA(1.0)"')
+    measure = given or usable.pop()
+    fills_the_period = "SA" in stated and measure != "PGA"
+    if stated and measure not in stated and not fills_the_period:
+        raise InputError(f"`measure` contradicts the file, which has {listed}: leave it out")
+    if measure != "PGA" and content.dampings - {0.05}:
+        damping = 100 * min(content.dampings - {0.05})
+        raise InputError(f"the curve is for {damping:g} % damping: give one for 5 %")
+    note("measure", measure)
+    return measure
+
+
+def _annual_rates(content: Content, given_span: float | None) -> tuple[Array, Array]:
+    """Return the levels that have a rate, and those rates."""
+    levels = content.levels
+    values = content.values
+    if content.kind is RETURN_PERIOD:
+        if values.min() <= 0:
+            raise InputError("a return period is zero or negative: correct it")
+        return levels, 1 / values
+    if content.kind is not PROBABILITY:
+        if content.unexplained:
+            raise InputError(f"{content.unexplained} may not be a rate a year: head it as annual")
+        return levels, values / _span(content, given=None)
+    if values.max() > 1:
+        raise InputError("a probability is above 1: these may be rates, or in per cent")
+    informative = values < 1  # A probability that has rounded to 1 says nothing of the rate.
+    return levels[informative], -np.log1p(-values[informative]) / _span(content, given_span)
+
+
+def _span(content: Content, given: float | None) -> float:
+    listed = " and ".join(f"{span:g}" for span in sorted(content.spans))
+    if given is not None:
+        given = positive("investigation_time", given)
+        if content.spans and given not in content.spans:
+            raise InputError(
+                f"`investigation_time` contradicts the file, which has {listed}: leave it out"
+            )
+    elif len(content.spans) > 1 or content.unexplained:
+        raise InputError(
+            "it is unclear to how many years the values refer, from "
+            f"{content.unexplained or listed}: give `investigation_time`"
+        )
+    span = given or positive("the file's span of years", min(content.spans, default=1.0))
+    note("values", f"{content.kind.name} in {span:g} year(s)")
+    return span

@@ -1,0 +1,124 @@
+"""Buildings from tables with a row a storey."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmdi._checks import Array, choice
+from tmdi.errors import InputError
+from tmdi.io.storeys import names
+from tmdi.io.storeys.table import QUANTITIES, STOREY, StoreyTable, storey_table
+from tmdi.io.tables.sheet import Selection, read_rows
+from tmdi.io.text import located, read_bytes
+from tmdi.io.understood import reading
+from tmdi.models.damping import Damping, StoreyDamping
+from tmdi.models.shear_frame import ShearFrame
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+_VALUE_NAMES = [kind.name for kind in QUANTITIES]
+_SOURCE_KEYS = ("file", "units", "sheet", "columns", "where")
+
+
+def read_storeys(
+    path: Source | Sequence[Source],
+    damping: float | Damping | None = None,
+    *,
+    units: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> ShearFrame:
+    """Read a shear frame from CSV or xlsx.
+
+    The columns are storey, mass or weight, stiffness, and optionally height or elevation, and
+    damping. The storey column says which way the rows run.
+
+    Args:
+        path: The file, or a list of files that are joined by their storeys. An entry may be a
+            dictionary of `file` and its own `units`, `sheet`, `columns` and `where`.
+        damping: As for `ShearFrame`. Leave it out to use the table's storey dashpots.
+        units: Units that the file lacks, by column, as {"mass": "t"}.
+        sheet: Which sheet of a workbook that has several.
+        columns: Which column is which, by heading or by number from 1, as {"mass": "Mass X"}.
+        where: Which rows to use, as {"Output Case": "EX"}.
+    """
+    common = {"units": units, "sheet": sheet, "columns": columns, "where": where}
+    sources = [
+        _options(one, common) for one in (path if isinstance(path, list | tuple) else [path])
+    ]
+    if not sources:
+        raise InputError("the list of tables is empty: name at least one")
+    tables = [_read(**source) for source in sources]
+
+    with reading(sources[0]["file"]) if len(sources) == 1 else located("the storey tables"):
+        values = _joined(tables)
+    with located(" and ".join(dict.fromkeys(str(source["file"]) for source in sources))):
+        if "mass" not in values:
+            raise InputError(
+                "there is no column of mass or weight: add one, or name it in `columns`"
+            )
+        if (damping is None) == ("damping" not in values):
+            raise InputError("give the damping once: as `damping`, or as a column of dashpots")
+        return ShearFrame(
+            masses=values["mass"],
+            stiffnesses=values["stiffness"],
+            damping=StoreyDamping(values["damping"].tolist()) if damping is None else damping,
+            heights=values.get("height"),
+        )
+
+
+def _options(source: Any, common: dict[str, Any]) -> dict[str, Any]:
+    own = dict(source) if isinstance(source, Mapping) else {"file": source}
+    for key in own:
+        choice("key", key, _SOURCE_KEYS)
+    if not isinstance(own.get("file"), str | os.PathLike):
+        raise InputError(f"a table needs the name of its `file`, but is {source!r}")
+    return common | own
+
+
+def _read(
+    file: str | os.PathLike[str], units: Any, sheet: Any, columns: Any, where: Any
+) -> StoreyTable:
+    with reading(file):
+        if units is not None and not isinstance(units, Mapping):
+            raise InputError(
+                f'`units` must give a unit by column, as {{ mass = "t" }}, not {units!r}'
+            )
+        for name in units or {}:
+            choice("column", name, _VALUE_NAMES)
+        selection = Selection.of(sheet, columns, where, known=[STOREY.name, *_VALUE_NAMES])
+        return storey_table(read_rows(read_bytes(Path(file)), sheet), selection, units or {})
+
+
+def _joined(tables: list[StoreyTable]) -> dict[str, Array]:
+    """Return the values of all tables, on the storeys of the one with the stiffnesses."""
+    leading = next((table for table in tables if "stiffness" in table.values), None)
+    if leading is None:
+        raise InputError("no row of headings names a stiffness: add one, or name it in `columns`")
+    has_base = any(table.has_base for table in tables)
+    names.check_whole(leading.storeys, has_base=has_base, counts_storeys=leading.counts_storeys)
+
+    values: dict[str, Array] = {}
+    for table in tables:
+        for name, own in _on_storeys_of(leading, table).values.items():
+            if name in values and not np.allclose(own, values[name], rtol=1e-3, atol=0):
+                raise InputError(f"two tables give different values of the {name}: keep one")
+            values.setdefault(name, own)
+    return values
+
+
+def _on_storeys_of(leading: StoreyTable, table: StoreyTable) -> StoreyTable:
+    """Return a table without a row for the ground that only the leading table shows to be one."""
+    wanted = [storey.rank for storey in leading.storeys]
+    found = [storey.rank for storey in table.storeys]
+    if found == wanted:
+        return table
+    if found[1:] == wanted and found[0] == 0:
+        return replace(table, values={name: own[1:] for name, own in table.values.items()})
+    first, second = ([storey.name for storey in one.storeys] for one in (leading, table))
+    raise InputError(f"one table has the storeys {first}, and another {second}: name them alike")

@@ -1,0 +1,112 @@
+"""The study as it was understood: the heading of every command, and what `tmdi check` prints."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from tmdi.design.space import cells
+from tmdi.jobs.study import Study
+from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.models.signals import DEVICE_UNITS
+from tmdi.reliability.limits import given_limits
+from tmdi.report import basis
+from tmdi.report.blocks import Block
+from tmdi.report.figures import measure, number
+
+_LIMIT_UNITS = FLOOR_UNITS | DEVICE_UNITS | {"base_shear": "N"}
+_SHAKING = {
+    "white-noise": "white noise of {intensity:.3g} m^2/s^3",
+    "kanai-tajimi": "Kanai-Tajimi, rms {rms}",
+    "clough-penzien": "Clough-Penzien, rms {rms}",
+    "ec8": "EC8 type {type}, ground {ground}, {pga}",
+    "asce7": "ASCE 7, sds {sds}, sd1 {sd1}",
+    "spectrum": "spectrum at {damping:.3g} % damping, peak {peak}",
+    "psd": "power spectrum, rms {rms}",
+    "records": "{count}, peak {peak}",
+}
+
+
+def heading(study: Study) -> Block:
+    structure = study.structure
+    periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
+    mass = measure(structure.total_mass, "kg")
+    building = f"{_counted(structure.floor_count, 'floor')}, {mass}, longest periods {periods} s"
+    return Block(study.title or "Building", [building, f"{shaking(study)}; {limits(study)}"])
+
+
+def shaking(study: Study) -> str:
+    """Return the ground motion in a few words, with its strength in g."""
+    table = study.resolved.get("excitation")
+    if study.source is None or not table:
+        return "no shaking"
+    values = dict(table)
+    for key in ("rms", "pga", "sds", "sd1"):
+        if hasattr(study.source, key):
+            values[key] = measure(getattr(study.source, key), "m/s^2")
+    if records := study.source.records:
+        values["count"] = _counted(len(records), "record")
+        values["peak"] = measure(max(record.pga for record in records), "m/s^2")
+    elif (ordinates := getattr(study.source, "accelerations", None)) is not None:
+        values["damping"] = 100 * table["damping"]
+        values["peak"] = measure(ordinates.max(), "m/s^2")
+    parts = [_SHAKING[table["kind"]].format(**values)]
+    parts += [part for part in ("envelope", "pulse") if part in table]
+    if study.fit:
+        parts.append("fitted")
+    if study.duration:
+        parts.append(f"{study.duration:.3g} s")
+    return ", ".join(parts)
+
+
+def limits(study: Study) -> str:
+    if study.limits is None:
+        return "no limits"
+    parts = []
+    for family, given in given_limits(study.limits).items():
+        finite = [value for value in np.atleast_1d(given).tolist() if value < np.inf]
+        ends = (
+            [measure(end, _LIMIT_UNITS[family]) for end in (min(finite), max(finite))]
+            if finite
+            else ["none"]
+        )
+        parts.append(f"{family.replace('_', ' ')} {' to '.join(dict.fromkeys(ends))}")
+    return f"limits: {', '.join(parts)}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def check_report(study: Study) -> Iterator[Block]:
+    yield heading(study)
+    for file, notes in groupby(study.readings, key=lambda note: note[0]):
+        yield Block(f"Read from {file}", [f"{what}: {taken}" for _, what, taken in notes])
+    yield from basis.storeys_and_modes(study.structure)
+    yield from _levels(study)
+    if hazard := study.hazard:
+        where = "on rock" if hazard.site_condition == "rock" else "at the surface"
+        ends = [
+            f"{number(hazard.rates[i])} a year at {measure(hazard.levels[i], 'm/s^2')}"
+            for i in (0, -1)
+        ]
+        line = f"{hazard.measure} {where}: from {ends[0]} to {ends[1]}"
+        yield Block("Hazard", [line, f"service life: {hazard.years:g} years"])
+    lines = ["no device"]
+    if study.spaces:
+        cases = cells(study.spaces, study.structure)
+        free = ", ".join(dict.fromkeys(name for case in cases for name in case.bounds))
+        lines = [f"{_counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
+    yield Block("To compute", [*lines, f"objective: {study.objective}"])
+
+
+def _levels(study: Study) -> Iterator[Block]:
+    """Yield a design spectrum's ordinates at the building's periods."""
+    psa = getattr(study.source, "psa", None)
+    if psa is None:
+        return
+    shortest, longest = getattr(study.source, "matched_periods")  # noqa: B009
+    periods = [period for period in study.structure.periods[:3] if shortest <= period <= longest]
+    rows = [[f"{period:#.3g} s", measure(float(psa(period)), "m/s^2")] for period in periods]
+    if rows:
+        yield Block("Spectrum at the building's periods", header=["period", "PSA"], rows=rows)
