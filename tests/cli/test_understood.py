@@ -60,7 +60,7 @@ def test_absurd_records_are_named():
         BUILDING + EC8.replace("0.2 g", "0.02 g") + DRIFT,
         BUILDING + ASCE7.replace("0.6 g", "0.1 g").replace("0.3 g", "0.04 g") + DRIFT,
         FIXED_STUDY.replace("0.09 g", "0.01 g"),
-        '[structure]\nmasses = [5, 5, 5]\nstiffnesses = "30 kN/m"\nheights = "25 cm"\ndamping = 0.01\n'
+        '[structure]\nmasses = [5, 5, 5]\nstiffnesses = "30 kN/m"\ndamping = 0.01\n'
         + EC8.replace("0.2 g", "0.05 g")
         + '[limits]\ndrift = "5 mm"\n',
     ],

@@ -104,6 +104,15 @@ def test_spectra_that_are_not_understood(saved, heading, words):
         tmdi.read_spectrum(saved(table(heading, PERIODS, SA)), units="g")
 
 
+@pytest.mark.parametrize("mark", [",", " "])
+@pytest.mark.parametrize("row", [0, 2, 3])
+@pytest.mark.parametrize("cell", ["ca. 0.3", "0.3?", "(0.3)"])
+def test_a_bad_cell_never_makes_its_row_a_title(saved, cell, row, mark):
+    periods = [cell if i == row else str(period) for i, period in enumerate(PERIODS)]
+    with pytest.raises(tmdi.InputError, match=f"line {row + 2}"):
+        tmdi.read_spectrum(saved(table(f"T (s){mark}Sa (g)", periods, SA, mark=mark)))
+
+
 @pytest.mark.parametrize(
     ("heading", "sides"),
     [

@@ -1,15 +1,21 @@
-"""A valid study or result, changed at random, ends with exit code 0 or 2 and never a traceback."""
+"""A valid study, result or file, changed at random, is used or refused, and never a traceback."""
 
 import copy
 import json
 import shutil
 import tomllib
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
 
+import tmdi
 from tests.cases import DATA, shaking, write
+from tests.files.test_curve_wordings import HAZARDS, MATRICES, SPECTRA
+from tests.files.test_record_wordings import SHAPES
+from tests.files.test_records import FILES
+from tests.files.test_storey_wordings import TABLES
 
 BUILDING = """
 [structure]
@@ -185,3 +191,57 @@ def test_results(cli, source):
 def test_deep_nests_and_long_integers(cli, text):
     run = cli("assess", write(text))
     assert run.code == 2 and ("nested" in run.err or "digits" in run.err)
+
+
+PIECES = [
+    "",
+    "0",
+    "-",
+    "e999",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "\n",
+    '"',
+    "(",
+    ")",
+    "#",
+    "%",
+    "x10^",
+    "/0",
+    "nan",
+]
+
+
+def scrambled(rng, text):
+    """Return a text with a few pieces cut out or put in, mostly near its start."""
+    for _ in range(rng.integers(1, 4)):
+        start = rng.integers(min(len(text), rng.choice([60, 200, 10**6])) + 1)
+        rest = text[start + rng.choice([0, 1, 5, 10**6], p=[0.4, 0.3, 0.25, 0.05]) :]
+        text = text[:start] + PIECES[rng.integers(len(PIECES))] + rest
+    return text
+
+
+@pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
+@pytest.mark.parametrize(
+    ("read", "texts"),
+    [
+        (tmdi.read_record, FILES | SHAPES),
+        (partial(tmdi.read_storeys, damping=0.03), TABLES),
+        (tmdi.read_spectrum, SPECTRA),
+        (partial(tmdi.read_hazard, measure="PGA"), HAZARDS),
+        (tmdi.read_matrix, MATRICES),
+    ],
+    ids=["record", "storeys", "spectrum", "hazard", "matrix"],
+)
+def test_a_scrambled_file_is_read_or_refused(tmp_path, read, texts):
+    rng = np.random.default_rng(0)
+    refused = 0
+    for text in [*texts.values()] * 5:
+        (tmp_path / "file").write_text(scrambled(rng, text), encoding="utf-8")
+        try:
+            read(tmp_path / "file")
+        except tmdi.InputError:
+            refused += 1
+    assert len(texts) < refused < 5 * len(texts)

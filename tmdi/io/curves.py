@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from tmdi.io import numbers
 from tmdi.io import units as known_units
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
+from tmdi.io.tables.rows import Rows
 from tmdi.io.tables.sheet import Selection, Sheet, read_rows
 from tmdi.io.tables.titles import General, Quantity
 from tmdi.io.text import read_bytes
@@ -81,7 +83,7 @@ def read_spectrum(
         damping = of_rows or _damping_of(table, up, damping)
         note("damping", f"{100 * damping:g} %")
 
-        abscissae, psa = _with_pga_at_zero(table, across).numbers([across, up])
+        abscissae, psa = table.numbers([across, up])
         psa = psa * table.size(up, _ACCELERATION, units)
         if axis is _PERIOD:
             periods = abscissae * table.size(across, _PERIOD)
@@ -145,7 +147,7 @@ def _sheet(
 ) -> Sheet:
     selection = Selection.of(sheet, columns, where, known=[one.name for one in known])
     rows = read_rows(read_bytes(Path(path)), sheet).whole()
-    return Sheet.of_numbers(rows, selection)
+    return Sheet.of_numbers(_with_pga_at_zero(rows), selection)
 
 
 def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
@@ -163,6 +165,8 @@ def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
                 return axis, column
 
     unnamed = [one for one in table.numeric if not table.is_index(one)] or table.numeric
+    if unnamed[0].scale.unit or (unnamed[0].heading and len(table.numeric) > 3):
+        raise InputError("no column is headed as period or frequency: say which in `columns`")
     if table.titles.unit(_FREQUENCY).unit or re.search(_FREQUENCY_AXIS, table.titles.text):
         if not table.titles.clauses(_PERIOD) or prefers_frequency:
             return _FREQUENCY, unnamed[0]
@@ -258,14 +262,16 @@ def _no_such_damping(damping: float, stated: set[float]) -> str:
     return f"the file is for a damping of {listed}, not {damping:g}: give `damping` as one of those"
 
 
-def _with_pga_at_zero(table: Sheet, across: Column) -> Sheet:
-    """Read the label PGA as a period of zero. As a frequency, zero leaves the row out."""
-    i = across.index
-    cells = [
-        (*row[:i], "0", *row[i + 1 :]) if row[i : i + 1] in (("PGA",), ("pga",)) else row
-        for row in table.body.cells
-    ]
-    return replace(table, body=replace(table.body, cells=cells))
+def _with_pga_at_zero(rows: Rows) -> Rows:
+    """Read the label PGA before a number as a period of zero. A frequency of zero is left out."""
+    cells = list(rows.cells)
+    for place, (row, after) in enumerate(pairwise(rows.cells)):
+        is_row_of_data = len(row) == len(after) > 1 and all(
+            map(numbers.looks_numeric, row[1:] + after)
+        )
+        if row[0].upper() == "PGA" and is_row_of_data and after[0].strip("0.,"):
+            cells[place] = ("0", *row[1:])
+    return replace(rows, cells=cells)
 
 
 def _side_count(sides: object) -> str:

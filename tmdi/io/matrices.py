@@ -160,7 +160,12 @@ def _from_rows(rows: Rows, selection: Selection) -> _Content:
     if value := sheet.chosen(_VALUE):
         return _Content(sheet.numbers([value]).T, sheet.titles, (value,))
 
-    used = [one for one in sheet.numeric if not (one.heading and sheet.is_index(one))]
+    # Labels stand before the numbers. Any later column with digits is of numbers, however bad.
+    later = sheet.columns[sheet.numeric[0].index :]
+    used = [one for one in later if re.search(r"\d", "".join(sheet.sample(one)))]
+    used = [one for one in used if not (one.heading and sheet.is_index(one))]
+    if not used:
+        raise InputError("the table only counts its rows: add the values")
     return _Content(_without_counts(sheet.numbers(used).T), sheet.titles, tuple(used))
 
 

@@ -115,6 +115,8 @@ def check_ending(text: str) -> None:
     if not text or text[-1].isspace():
         return
     *before, last = (list(re.finditer(r"[^\s;]+", line)) for line in text[-2000:].split("\n")[-9:])
+    if not last:
+        return
     column = len(last) - 1
     above = [line[column] for line in before[1:] if len(line) > column]
     if len(above) < 3 or not all(_OF_DIGITS.fullmatch(word[0]) for word in (*above, last[0])):

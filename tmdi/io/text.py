@@ -11,7 +11,11 @@ from tmdi.errors import InputError
 MAX_BYTES = 500 * 10**6
 _BLOCK = 2**20
 
-_LOOKALIKES = str.maketrans("\u00a0\u202f\u2009\u2212", "   -", "\ufeff\u200b")
+_LOOKALIKES = str.maketrans(
+    "\u00a0\u202f\u2009\u2212\uff0d\uff0e" + "".join(map(chr, range(0xFF10, 0xFF1A))),
+    "   --.0123456789",
+    "\ufeff\u200b",
+)
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive: unpack it, and give the file inside",
     b"\x1f\x8b": "a gzip archive: unpack it, and give the file inside",
@@ -100,7 +104,7 @@ def decode(data: bytes) -> str:
 
 
 def plain_spaces(text: str) -> str:
-    """Return the text with ordinary spaces and minus signs in place of their lookalikes."""
+    """Return the text with ordinary spaces, signs and digits in place of their lookalikes."""
     return text if text.isascii() else text.translate(_LOOKALIKES)
 
 

@@ -150,7 +150,14 @@ def is_same(first: str, second: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of anything that files hold, or the ambiguous ton."""
-    return text.lower() in ("ton", "tons") or any(measures(text, dimension) for dimension in SI)
+    if text.lower() in ("ton", "tons") or measures(as_force(text), "stiffness"):
+        return True
+    return any(measures(text, dimension) for dimension in SI)
+
+
+def as_force(unit: str) -> str:
+    """Return a unit such as t/m with its mass read as that mass's weight."""
+    return f"({unit})*g"
 
 
 @lru_cache(maxsize=4096)

@@ -31,6 +31,10 @@ def from_sites(
     sheet: Sheet, headings: Row, *, site: str | int | None, kind: Quantity | None, units: str | None
 ) -> Content:
     levels = {i: match[1] for i, cell in enumerate(headings) if (match := _LEVEL.fullmatch(cell))}
+    sites = [i for i, row in enumerate(sheet.body.cells) if any(map(numbers.looks_numeric, row))]
+    if not sites:
+        raise InputError("the file has no row of a site below its headings: it is truncated")
+    sheet = replace(sheet, body=sheet.body.kept(sites))
     row = _row_of(sheet, headings, site)
     own = replace(sheet, body=sheet.body.kept([row]))
     values = own.numbers([sheet.columns[i] for i in levels])[:, 0]

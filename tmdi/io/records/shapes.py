@@ -77,7 +77,7 @@ def _without_counters(rows: Array, rest: Array) -> tuple[Array, Array]:
     if width > 1 and (
         counts_rows(rows[:, 0]) or (width > 3 and counts_rows(rows[:, 0], width - 1))
     ):
-        return rows[:, 1:], rest[1:]
+        return _without_counters(rows[:, 1:], rest[1:])
     if width > 2 and counts_rows(rows[:, -1]):
         return rows[:, :-1], rest[:-1]
     return rows, rest

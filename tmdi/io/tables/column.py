@@ -9,6 +9,7 @@ from tmdi.io.tables.scale import NO_SCALE, Scale, parse_scale, plain, split_mult
 
 BRACKETS = r"[(\[{](?:[^()\[\]{}]|\([^()]*\))*[)\]}]"
 
+_LONGEST_HEADING = 200
 _SYMBOL = re.compile(r"(?i)[a-z]|ns|in|min")
 """Without brackets, these may be a symbol or a direction as well as a unit."""
 _ORDINATE_AT_A_PERIOD = re.compile(
@@ -79,8 +80,9 @@ class Column:
 
 def describe(index: int, heading: str, below: str = "", above: str = "") -> Column:
     """Return the column with this heading, and with this text in the row of units."""
+    heading = heading[:_LONGEST_HEADING]
     heading = heading.lstrip("#%/!$ ") if not parse_scale(heading) else heading
-    below = "" if is_no_unit(below) else below
+    below = "" if is_no_unit(below) else below[:_LONGEST_HEADING]
     if below and not re.fullmatch(BRACKETS, below):
         below = f"({below})"
     written = f"{heading} {below}".strip()
@@ -113,7 +115,7 @@ def describe(index: int, heading: str, below: str = "", above: str = "") -> Colu
         scale=scale.with_multiplier(multiplier),
         symbol=symbol,
         remark=remark,
-        above=plain(above).lower(),
+        above=plain(above[:_LONGEST_HEADING]).lower(),
     )
 
 

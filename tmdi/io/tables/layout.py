@@ -12,6 +12,7 @@ from tmdi.io.tables.rows import Row, Rows, is_comment
 from tmdi.io.tables.scale import parse_scale
 
 _MOST_TITLE_ROWS = 300
+_NO_NUMBERS = "the file holds no rows of numbers: check that it is the right one"
 _KEY = re.compile(r"(?i)\W*(?:units?|dt|npts|scale|factor|damping|direction|component)\W*")
 _PROSE = re.compile(r"(?i)in|of|the|at|for|from|with|and|series|history")
 _FIRST_HEADING = re.compile(r"(?i)\W*(?:t\w?\b|per|f\b|freq|time)")
@@ -52,6 +53,8 @@ def numeric_layout(rows: Rows) -> Layout:
     shape = _Shape.of(sample, rows.delimiter)
     while not shape.is_data(rows.cells[end - 1]) and not shape.is_damaged(rows.cells[end - 1]):
         end -= 1
+        if not end:
+            raise InputError(_NO_NUMBERS)
 
     start = _first_data_row(rows.cells[:end], shape)
     comments = [row for row in rows.cells[start:end] if is_comment(row)]
@@ -66,7 +69,7 @@ def without_end_markers(rows: Rows) -> Rows:
     while end and not _may_be_data(rows.cells[end - 1], rows.delimiter):
         end -= 1
     if not end:
-        raise InputError("the file holds no rows of numbers: check that it is the right one")
+        raise InputError(_NO_NUMBERS)
     return rows.kept(range(end))
 
 
@@ -76,7 +79,8 @@ def _may_be_data(row: Row, delimiter: str) -> bool:
     if delimiter:
         return any(map(is_number, row)) or all(map(is_missing, row)) or row[0][:1].isdigit()
     starts_as_a_number = re.match(r"[-+]?[.,]?\d", row[0]) or looks_numeric(row[0])
-    return bool(starts_as_a_number) or 2 * sum(map(is_number, row)) > len(row)
+    all_have_digits = len(row) > 1 and all(re.search(r"\d", cell) for cell in row)
+    return bool(starts_as_a_number) or all_have_digits or 2 * sum(map(is_number, row)) > len(row)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class _Shape:
         counts = Counter(i for row in sample for i, cell in enumerate(row) if is_number(cell))
         numeric = sorted(i for i, count in counts.items() if 2 * count >= len(sample) and i < width)
         if not numeric:
-            raise InputError("the file holds no rows of numbers: check that it is the right one")
+            raise InputError(_NO_NUMBERS)
         has_units = any(
             unit_in_cell(row[i])
             for row in sample
@@ -123,13 +127,21 @@ class _Shape:
     def is_damaged(self, row: Row) -> bool:
         """Whether a row is data with a bad cell, and so must not be passed over as a title."""
         first = row[self.numeric[0]] if self.numeric[0] < len(row) else ""
-        if is_comment(row) or len(row) > self.width or self.is_of_units(row):
+        if is_comment(row) or self.is_of_units(row):
             return False
+        if len(row) > self.width:  # Without delimiters, a stray word makes one more cell.
+            rest_is_data = len(row) == self.width + 1 > 2 and all(map(looks_numeric, row[1:]))
+            return not self.delimiter and rest_is_data and not _KEY.fullmatch(row[0])
         if len(row) == 1 and is_missing(first):
             return bool(first)
         words = [cell for cell in row if re.match(r"[^\W\d]{2}", cell) and not is_missing(cell)]
         is_a_count = bool(words) and re.fullmatch(r"[1-9]\d+|[2-9]", first)
-        return re.match(r"[-+]?[.,]?\d[^\s]*$", first) is not None and not is_a_count
+        if re.fullmatch(r"[-+]?[.,]?\d\S*", first):
+            return not is_a_count
+        cells = [row[i] for i in self.numeric if i < len(row)]
+        all_have_digits = all(re.search(r"\d", cell) or is_missing(cell) for cell in cells)
+        is_whole_row = len(row) == self.width and any(map(looks_numeric, cells))
+        return is_whole_row and all_have_digits
 
 
 def _first_data_row(rows: list[Row], shape: _Shape) -> int:
@@ -153,7 +165,7 @@ def _first_data_row(rows: list[Row], shape: _Shape) -> int:
 def _counts_the_columns(row: Row) -> bool:
     """Whether the row is the 0, 1, 2 with which pandas heads columns that have no names."""
     cells = row[1:] if not row[0] else row
-    return len(row) > 1 and cells == tuple(map(str, range(len(cells))))
+    return len(cells) > 1 and cells == tuple(map(str, range(len(cells))))
 
 
 def _with_headings(head: list[Row], notes: list[Row], body: Rows, shape: _Shape) -> Layout:

@@ -64,10 +64,10 @@ class Scale:
 
     def size(self, dimension: str) -> float:
         """Return what the number 1 stands for, in SI."""
-        as_force = units.measures(f"({self.unit})*g", dimension)
-        if dimension in ("force", "stiffness", "damping") and as_force:
+        as_force = units.as_force(self.unit)
+        if dimension in ("force", "stiffness") and units.measures(as_force, dimension):
             # Nobody means a mass by the kg of a weight, or by the t of t/m.
-            return self.multiplier * units.factor(f"({self.unit})*g", dimension)
+            return self.multiplier * units.factor(as_force, dimension)
         return self.multiplier * units.factor(self.unit, dimension)
 
     def checked(self, dimension: str) -> "Scale":

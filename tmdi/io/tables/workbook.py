@@ -74,9 +74,9 @@ def _numbered_rows(page: Any) -> Iterator[tuple[int, list[str]]]:
     page.reset_dimensions()  # Else one formatted cell far away pads every row up to it.
     count = 0
     for line, row in enumerate(page.iter_rows(), start=1):
-        count += len(row)
-        at_most("the sheet's cells", count, MAX_CELLS, "copy the table alone to a new workbook")
         if row:
+            count += len(row)
+            at_most("the sheet's cells", count, MAX_CELLS, "copy the table alone to a new workbook")
             yield line, [_text(cell) for cell in row]
 
 
