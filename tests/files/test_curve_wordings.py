@@ -30,6 +30,8 @@ SPECTRA = {
     "per cent of g": table("Period (s),PSA (%g)", PERIODS, 100 * SA),
     "ms": table("Period (ms),Sa (g)", 1e3 * PERIODS, SA),
     "Hz alone": table("hz\tg", 1 / PERIODS, SA, mark="\t"),
+    "1/s": table("Frequency (1/s),Sa (g)", 1 / PERIODS, SA),
+    "circular 1/s": table("Circular frequency [s^-1],Sa (g)", 2 * np.pi / PERIODS, SA),
     "kHz": table("f_kHz,Sa_g", 1e-3 / PERIODS, SA),
     "rad/s": table("ω (rad/s),Sa (m/s²)", 2 * np.pi / PERIODS, G * SA),
     "frequency in a title": table(
@@ -152,6 +154,9 @@ HAZARDS = {
     "per cent": table("PGA (g),Probability in 50 years [per cent]", LEVELS, 100 * chance(50)),
     "per cent in the cells": table("PGA (g),AEP", LEVELS, [f"{100 * p:.7f}%" for p in chance(1)]),
     "per cent in a row": table("PGA,Annual probability\ng,%", LEVELS, 100 * chance(1)),
+    "per cent in a title": table(
+        "Values in %\nPGA (g),Annual probability", LEVELS, 100 * chance(1)
+    ),
     "return period": table("Return period (years),PGA (g)", 1 / RATES, LEVELS),
     "RP": table("PGA (gal),RP", 100 * G * LEVELS, 1 / RATES),
     "by measure": table("Tr [yr],SA(1.0) [g],PGA [g]", 1 / RATES, 2 * LEVELS, LEVELS),
@@ -197,6 +202,7 @@ def test_a_stated_measure_is_used_or_contradicts(saved, heading):
 @pytest.mark.parametrize(
     ("heading", "words"),
     [
+        ("PGA (g),PoE in fifty years", "fifty years"),
         ("PGA (g),PoE 50", "how many years"),
         ("Design life 50 years\nPGA (g),Probability", "how many years"),
         ("PGA (g),Probability of non-exceedance", "not of exceedance"),

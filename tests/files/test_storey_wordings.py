@@ -127,6 +127,9 @@ def test_what_is_taken_on_trust_is_said(saved):
         (table("Storey,Mass (t),log10 stiffness (N/m)"), "not the plain quantity"),
         (table("Storey,Mass (t),Cumulative stiffness (MN/m)"), "is cumulative"),
         (table("Storey,Mass (t),Stiffness (kps/in)"), "unknown unit 'kps/in'"),
+        (table("Storey,Mass (mt),Stiffness (MN/m)"), "'mt' is ambiguous"),
+        (table("Storey,Mass (t),Stiffness per column (MN/m)"), "'per column'"),
+        (table("Storey,Total mass (t),k (MN/m)", masses=(330.5, 210, 100)), "cumulative sum"),
         (table("All values x 1000\n" + PLAIN), "which columns"),
         (table(PLAIN + ",Elevation (m)", more=(104, 107, 110)), "not measured from the base"),
         (table(PLAIN, names=(1, 2, "Average")), "'Average' is not a storey"),
@@ -134,7 +137,7 @@ def test_what_is_taken_on_trust_is_said(saved):
         (table(PLAIN, masses=("1,205", 110, 100)), "a value is missing or split"),
         (table(PLAIN, names=("G", 1, "Roof"), springs=(90, 80, "")), "a value is missing"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_what_is_not_understood_is_named(saved, text, words):
     with pytest.raises(tmdi.InputError, match=words):

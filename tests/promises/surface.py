@@ -26,6 +26,7 @@ _UNCERTAIN = '[uncertainty]\nsamples = 16\nrms = { distribution = "lognormal", c
 _ENVELOPE = 'envelope = { kind = "jennings", t1 = 2, t2 = 6, decay = 0.5 }'
 _SPECTRUM = 'kind = "ec8"\npga = 2\nground = "B"\nfit = true\n'
 _COMMANDS = [
+    "check hazard.toml",
     "assess uncertain.toml --sensitivity",
     "assess transient.toml",
     "assess fitted.toml",

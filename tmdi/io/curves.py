@@ -88,7 +88,7 @@ def read_spectrum(
         if axis is _PERIOD:
             periods = abscissae * table.size(across, _PERIOD)
         else:
-            omega = abscissae * table.size(across, _FREQUENCY, frequency_units)
+            omega = abscissae * _frequency_size(table, across, frequency_units)
             psa = psa[omega != 0]
             periods = 2 * np.pi / omega[omega != 0]
         if len(periods) and periods[0] > periods[-1]:
@@ -131,7 +131,7 @@ def read_psd(
         up = _the_ordinate(table, _DENSITY, fitting or candidates)
         share = {"one": 0.5, "two": 1.0}[_sides_of(table, up, wanted)]
 
-        per = table.size(across, _FREQUENCY, frequency_units)
+        per = _frequency_size(table, across, frequency_units)
         scale = table.scale(up, _DENSITY, units)
         if per != 1 and not re.search(r"(?i)hz|hertz|cps|rad", scale.unit):
             raise InputError(
@@ -165,7 +165,11 @@ def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
                 return axis, column
 
     unnamed = [one for one in table.numeric if not table.is_index(one)] or table.numeric
-    if unnamed[0].scale.unit or (unnamed[0].heading and len(table.numeric) > 3):
+    if (
+        unnamed[0].scale.unit
+        or unnamed[0].mentions("/")
+        or (unnamed[0].heading and len(table.numeric) > 3)
+    ):
         raise InputError("no column is headed as period or frequency: say which in `columns`")
     if table.titles.unit(_FREQUENCY).unit or re.search(_FREQUENCY_AXIS, table.titles.text):
         if not table.titles.clauses(_PERIOD) or prefers_frequency:
@@ -175,6 +179,14 @@ def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
             "has: give `columns` = { period = 1 } or { frequency = 1 }"
         )
     return axes[0], unnamed[0]
+
+
+def _frequency_size(table: Sheet, column: Column, given: str | None) -> float:
+    """Return a column's unit in rad/s. Its 1/s is Hz, unless it is of circular frequencies."""
+    is_per_second = re.fullmatch(r"1?/s\w*|s\w*\^?-1", column.scale.unit)
+    if is_per_second and not column.mentions(r"omega|ω|^w|circ|angul|kreis|puls"):
+        column = replace(column, scale=replace(column.scale, unit=given or "Hz"))
+    return table.size(column, _FREQUENCY, given)
 
 
 def _candidates(table: Sheet, across: Column, ordinate: Quantity) -> list[Column]:

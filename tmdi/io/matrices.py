@@ -11,7 +11,7 @@ import numpy as np
 
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
-from tmdi.io import arrays
+from tmdi.io import arrays, units
 from tmdi.io.market import from_matrix_market
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.rows import Rows
@@ -46,11 +46,15 @@ class _Content(NamedTuple):
         if len(own) > 1:
             return Scale(doubt="the columns' headings give different units")
         scale = own.pop() if own else Scale()
-        if not scale.unit:
-            scale = self.titles.unit(replace(quantity, general=General.IS_UNCLEAR)).with_multiplier(
-                scale
-            )
-        return scale.with_multiplier(self.titles.multiplier(quantity))
+        in_titles = self.titles.unit(quantity)
+        if scale.unit or units.measures(in_titles.unit, dimension) or in_titles == Scale():
+            return self.titles.scale(quantity, scale)
+        # A line of units that has none of this dimension is left to `_refuse_other_units`.
+        return Titles(tuple(filter(_has_no_units, self.titles.given))).scale(quantity, scale)
+
+
+def _has_no_units(line: str) -> bool:
+    return "unit" not in line.lower()
 
 
 def read_matrix(

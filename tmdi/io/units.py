@@ -76,7 +76,7 @@ metre metres year years yr yrs percent pct
 """
 _REWRITTEN = {
     r"\*\*": "^",
-    r"%|\bper ?cent\b": " percent ",
+    r"(?:%|\bper ?cent\b)(?: of\b)?": " percent ",
     "\N{PER MILLE SIGN}": " permille ",
     r"\bg['\N{RIGHT SINGLE QUOTATION MARK}]s\b": "g",
     r"\bmilli-": "milli",
@@ -114,8 +114,8 @@ def quantity(value: object, dimension: str) -> float:
 def factor(unit: str, dimension: str) -> float:
     """Return the size of `unit` in SI."""
     target, example = SI[dimension]
-    if re.search(r"\btons?\b", unit, re.IGNORECASE):
-        raise InputError("the unit 'ton' is ambiguous: write t for 1000 kg, or use kg or kip")
+    if ton := re.search(r"\b(?:tons?|mt)\b", unit, re.IGNORECASE):
+        raise InputError(f"the unit {ton[0]!r} is ambiguous: write t for 1000 kg, or use kg or kip")
     given, wanted = _parse(unit), _parse(target)
     if given is None:
         raise InputError(f"unknown unit {unit!r}: write it as {example}")

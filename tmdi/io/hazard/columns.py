@@ -157,7 +157,7 @@ def _unexplained(sheet: Sheet, up: Column, kind: Quantity) -> str:
     name = re.sub(
         r"p?sa ?\(?[^)]*\)?|[\d.]+ ?(th|%)?\W*(percentile|fractile|quantile)", "", up.name
     )
-    if re.search(r"\d|month|day|week|century|life", name):
+    if re.search(r"\d|years|yrs|month|day|week|decade|century|life", name):
         return str(up)
     lines = [line for line in sheet.titles.lines if re.search(r"(?i)\d[- ]*(years?|yrs?)\b", line)]
     unrelated = r"(?i)return|recurrence|catalog"

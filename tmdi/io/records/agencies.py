@@ -18,8 +18,8 @@ from tmdi.io.records.content import (
     required,
 )
 from tmdi.io.records.shapes import without_padding
+from tmdi.io.tables.data import without_end_markers
 from tmdi.io.tables.delimited import from_text
-from tmdi.io.tables.layout import without_end_markers
 from tmdi.io.tables.qualifiers import is_vertical, stated
 from tmdi.io.tables.scale import Scale
 from tmdi.io.tables.titles import Titles
@@ -97,7 +97,7 @@ def _peer(text: Text, channel: int) -> Content | None:
     component = names[-1] if names else header.component(titles.text)
     return Content(
         values,
-        scale=titles.unit(ACCELERATION).with_multiplier(titles.multiplier(ACCELERATION)),
+        scale=titles.scale(ACCELERATION),
         steps=header.steps(text.head[last]),
         count=count,
         peak=stated(r"pga\s*=\s*(#)", text.head[kind]),

@@ -227,16 +227,13 @@ def from_variables(variables: dict[str, Any], channel: int) -> Content:
     samples, column = _from_series(series, clock, channels or others, channel)
     if other_quantity(column.name) and not _is_plain_acceleration(column):
         refuse_other_quantities(column.name)
-    scale = column.scale_of(ACCELERATION.dimension)
-    if not scale.unit:
-        scale = titles.unit(ACCELERATION).with_multiplier(scale)
-    scale = scale.with_multiplier(titles.multiplier(ACCELERATION))
+    scale = titles.scale(ACCELERATION, column.scale_of(ACCELERATION.dimension))
     _refuse_what_is_no_record(titles, column, scale, samples.values)
 
     time = samples.time
     if time is not None:
-        own = clock.scale_of("time") if clock else Scale()
-        time = time * (own if own.unit else Scale(titles.unit(TIME).unit or "s")).size("time")
+        own = titles.scale(TIME, clock.scale_of(TIME.dimension) if clock else Scale())
+        time = time * replace(own, unit=own.unit or TIME.usual_unit).size(TIME.dimension)
     return Content(
         samples.values,
         scale=scale,

@@ -11,7 +11,8 @@ import numpy as np
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
 from tmdi.io.storeys import names
-from tmdi.io.storeys.table import QUANTITIES, STOREY, StoreyTable, storey_table
+from tmdi.io.storeys.columns import QUANTITIES, STOREY
+from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.tables.sheet import Selection, read_rows
 from tmdi.io.text import located, read_bytes
 from tmdi.io.understood import reading

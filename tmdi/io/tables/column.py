@@ -15,10 +15,14 @@ _SYMBOL = re.compile(r"(?i)[a-z]|ns|in|min")
 _ORDINATE_AT_A_PERIOD = re.compile(
     r"(?i)\b(p?s_?[ae])\s*[(\[]\s*((?:t\w?\s*=\s*)?[\d.]+\s*(?:s\w*|hz)?\s*[,;)\]])"
 )
-_LEFT_OVER_NUMBER = re.compile(r"\b10{3,}(?![.\d]*\s*-?\s*(?:y|rp))\b|\b0[.,]00+1\b|\bx\s?10\d\b")
+_LEFT_OVER_NUMBER = re.compile(
+    r"\b10{3,}(?![.\d]*\s*-?\s*(?:y|rp))\b|\b0[.,]00+1\b|\bx\s?10\d\b"
+    r"|(?:\bx|/)\s?\d+[.,]\d+|(?:\*|\(x|factor\W*)\s?\d[\d.]*"
+)
 _NOT_PHYSICAL = re.compile(r"(?i)counts?|volts?|m?v|lsb|adc|db|digits?")
 _ANOTHER_FORM = re.compile(
     r"\b(log(10|e)?|ln|lg|logarithm\w*|sqrt|squared|inverse|reciprocal|normali[sz]ed)\b"
+    r"|\b(per|each|one) (column|wall|frame|bay|bearing|isolator|damper)\b"
 )
 _WITH_UNIT = re.compile(rf"{NUMBER}\s*([^\d\s.,+-].*)")
 
@@ -60,7 +64,9 @@ class Column:
         if not scale.unit and units.measures(self.symbol, dimension):
             scale = replace(scale, unit=self.symbol)
         if found := _ANOTHER_FORM.search(self.name):
-            return replace(scale, doubt=f"{self} is not the plain quantity, but {found[0]!r} of it")
+            return replace(
+                scale, doubt=f"{self} is not the plain quantity, as it says {found[0]!r}"
+            )
         if found := _LEFT_OVER_NUMBER.search(self.name):
             return replace(scale, doubt=f"{found[0]!r} in {self} may be a multiplier")
         if not scale.unit and _NOT_PHYSICAL.fullmatch(self.remark):

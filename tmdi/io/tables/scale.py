@@ -14,6 +14,7 @@ _ROUND = r"1(?:[,']?000)+0*|10+|0?[.,]0*1"
 FACTOR = rf"(?:{_POWER}|{NUMBER})"
 _TEN_TO_A_POWER = rf"(?:{_POWER}|{_ROUND})(?![\d.,]?\d)"
 _NUMBER_WORDS = {
+    "tenths": 0.1,
     "thousandth": 1e-3,
     "hundredth": 1e-2,
     "millionth": 1e-6,
@@ -22,7 +23,9 @@ _NUMBER_WORDS = {
     "million": 1e6,
     "billion": 1e9,
 }
-_WORD = re.compile(rf"(?i)(?:\bin\s+)?(?:\b({'|'.join(_NUMBER_WORDS)})|'000)s?\b(?:\s+of\b)?")
+_WORD = re.compile(
+    rf"(?i)(?:\bin\s+)?(?:\b({'|'.join(_NUMBER_WORDS)})|'000)s?\b(?:\s+of\b(?:\s+a\b)?)?"
+)
 _TIMES = re.compile(
     rf"(?i)(?:(?<![^\W\d])(?:x|times)|\*)\s*({_TEN_TO_A_POWER})"
     rf"|x({_POWER})|(?<![\w.,^-])({_TEN_TO_A_POWER})\s*(?:x(?![^\W\d])|\*)"
@@ -172,7 +175,7 @@ def settled(
             f"{own.doubt}: say what one printed unit stands for, with its factor, as "
             f'`{key}` = "1 {unit}" or "0.001 {unit}"'
         )
-    if not own.unit or (user and own.unit.lower() in ("ton", "tons")):
+    if not own.unit or (user and own.unit.lower() in ("ton", "tons", "mt")):
         return user and user.with_multiplier(own)
     sizes = own.size(dimension), replace(own, multiplier=1.0).size(dimension)
     if user and not any(math.isclose(user.size(dimension), size, rel_tol=1e-3) for size in sizes):

@@ -10,8 +10,9 @@ from tmdi._checks import Array, choice
 from tmdi.errors import InputError
 from tmdi.io import numbers, units
 from tmdi.io.tables.column import Column, describe, unit_in_cell
+from tmdi.io.tables.data import is_number
 from tmdi.io.tables.delimited import from_text
-from tmdi.io.tables.layout import Layout, is_number, numeric_layout, without_margin
+from tmdi.io.tables.layout import Layout, numeric_layout, without_margin
 from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.scale import Scale, settled
 from tmdi.io.tables.titles import Quantity, Titles
@@ -198,13 +199,9 @@ class Sheet:
         """Return all that the file says of the size of a column's numbers."""
         own = column.scale_of(quantity.dimension)
         titled = self.titles.unit(quantity)
-        if not own.unit:
-            own = titled.with_multiplier(own)
-        elif titled.multiplier != 1 and units.is_same(own.unit, titled.unit):
-            own = own.with_multiplier(titled)
-        elif self._contradicts(titled, own, quantity):
-            own = replace(own, doubt=f"{column} says {own}, but the line of units says {titled}")
-        return own.with_multiplier(self.titles.multiplier(quantity))
+        if own.unit and self._contradicts(titled, own, quantity):
+            return replace(own, doubt=f"{column} says {own}, but the line of units says {titled}")
+        return self.titles.scale(quantity, own)
 
     def _contradicts(self, titled: Scale, own: Scale, quantity: Quantity) -> bool:
         """Over a single column, a heading is only one more title, and cannot outrank the rest."""

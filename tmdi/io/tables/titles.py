@@ -10,7 +10,15 @@ from functools import cached_property
 from tmdi.io import units
 from tmdi.io.tables.column import BRACKETS
 from tmdi.io.tables.qualifiers import stated
-from tmdi.io.tables.scale import FACTOR, Scale, factor_value, parse_scale, plain, split_multiplier
+from tmdi.io.tables.scale import (
+    FACTOR,
+    NO_SCALE,
+    Scale,
+    factor_value,
+    parse_scale,
+    plain,
+    split_multiplier,
+)
 
 _MOST_LINES = 300
 _LONGEST_LINE = 400
@@ -18,8 +26,10 @@ _UNITS_LABEL = re.compile(
     r"(?i)(?:\b|_)(?:units\b|unit\b(?=\s*(?:[:=(]|of|is))|einheit\w*|unit[eé]s)"
 )
 _ANY_QUANTITY = re.compile(r"(?i)mass|weight|stiff|height|\btime|period|freq|acc|\brate|prob")
-_TELLING_DIMENSIONS = ("acceleration", "mass", "stiffness", "damping", "power spectrum")
+_TELLING_DIMENSIONS = ("acceleration", "mass", "stiffness", "damping", "power spectrum", "ratio")
 """A unit of these can belong to only one column, wherever in the titles it stands."""
+_GRAVITIES = (9.81, 981, 9810, 32.2, 386.1)
+"""A factor of g, in some unit, is more likely a conversion than a scale."""
 _VALUE = rf"({FACTOR}(?:\s*/\s*{FACTOR})?)"
 _BY = rf"[^\d\n]{{0,40}}?\b(?:by|with)\s+(?:a\s+)?(?:factor\s+(?:of\s+)?)?{_VALUE}"
 _IS = rf"s?\W*?(?:(?:of|is|applied|used)\W*?)*{_VALUE}(?!:\d)"
@@ -89,21 +99,48 @@ class Titles:
             return _other_unit(labelled[0], quantity)
         return Scale()
 
-    def multiplier(self, quantity: Quantity) -> Scale:
-        """Return the factor that the titles put on a quantity, as a scale with no unit."""
-        scale = Scale()
+    def scale(self, quantity: Quantity, own: Scale = NO_SCALE) -> Scale:
+        """Return all that is said of a quantity's scale, by its `own` heading and by the titles."""
+        titled = self.unit(quantity)
+        if not own.unit:
+            own = titled.with_multiplier(own)
+        elif titled.multiplier != 1 and units.is_same(own.unit, titled.unit):
+            own = own.with_multiplier(titled)
+        return self._with_factors(own, quantity)
+
+    def _with_factors(self, scale: Scale, quantity: Quantity) -> Scale:
         for clause in re.split(r"[;\n]|,\s", self.text):
             found = _factor(clause)
             is_named = quantity.is_named_in(clause)
             if found == Scale() or (not is_named and _is_of_another(clause)):
                 continue
             if is_named or quantity.general is General.APPLIES:
-                scale = scale.with_multiplier(found)
+                scale = _with_factor(scale, found, clause, quantity.dimension)
             elif quantity.general is General.IS_UNCLEAR:
                 scale = replace(
                     scale, doubt=f"it is unclear which columns {clause.strip()!r} is for"
                 )
         return scale
+
+
+def _with_factor(scale: Scale, factor: Scale, clause: str, dimension: str) -> Scale:
+    """Apply a clause's factor, unless it only says how to convert the numbers to another unit."""
+    leads = re.finditer(r"(?i)\b(?:get|obtain|gives?|for|into|to|in)\s+(?=(.*))", clause)
+    said = (re.sub(r"^SI\b", units.SI[dimension][0], lead[1]) for lead in leads)
+    found = (_leading_scale(text, follows_label=False) for text in said)
+    targets = [one for one in found if one and units.measures(one.unit, dimension)]
+    unclear = replace(scale, doubt=f"it is unclear how {clause.strip()!r} bears on the unit")
+    if not targets or targets[-1].multiplier != 1 or factor.doubt:
+        ratios = (factor.multiplier / size for g in _GRAVITIES for size in (g, 1 / g))
+        is_gravity = any(math.isclose(ratio, 1, rel_tol=0.005) for ratio in ratios)
+        return unclear if is_gravity else scale.with_multiplier(factor)
+    converted = replace(factor, unit=targets[-1].unit)
+    if not scale.unit or units.is_same(scale.unit, converted.unit):
+        return converted.with_multiplier(scale)
+    if not units.measures(scale.unit, dimension):
+        return scale
+    agrees = math.isclose(scale.size(dimension), converted.size(dimension), rel_tol=0.005)
+    return scale if agrees else unclear
 
 
 def _is_of_another(clause: str) -> bool:
