@@ -100,6 +100,7 @@ def test_a_mass_without_a_spring_drifts_under_kanai_tajimi():
 
 
 @pytest.mark.parametrize("rms", [0.5 * G, 50 * G, 5000 * G])
+@pytest.mark.filterwarnings("ignore:rms is .* which no earthquake has")
 def test_strong_shaking_warns_and_never_gives_zero(rms):
     with pytest.warns(tmdi.TmdiWarning, match="standard deviations"):
         result = tmdi.assess(FRAME, replace(QUAKE, rms=rms), LIMITS)

@@ -53,7 +53,9 @@ def arguments(function):
     for parameter in parameters:
         prefix = {parameter.KEYWORD_ONLY: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
         default = ""
-        if isinstance(parameter.default, str | int | float | tuple | None):
+        if isinstance(parameter.default, str) and parameter.default == tmdi.__version__:
+            default = "=<version>"
+        elif isinstance(parameter.default, str | int | float | tuple | None):
             default = f"={parameter.default!r}"
         elif parameter.default is not parameter.empty:
             default = f"=<{type(parameter.default).__name__}>"
@@ -139,7 +141,7 @@ def json_keys():
         _write_studies()
         for line in _COMMANDS:
             command, *given = line.split()
-            if command not in ("record", "size"):
+            if command not in ("check", "record", "size"):
                 given.append("--jobs=1")
             with (
                 contextlib.redirect_stdout(io.StringIO()) as printed,
@@ -162,7 +164,8 @@ def broken(stored, found):
         positional = [one for one in before if not one.startswith("*")]
         if [one for one in now if not one.startswith("*")][: len(positional)] != positional:
             faults.append(f"{name} took {positional}, and now takes {now}")
-        faults += [f"{name} lost {one}" for one in before if one not in now]
+        kept = {*now, *(one.partition("=")[0] for one in now)}  # It may have gained a default.
+        faults += [f"{name} lost {one}" for one in before if one not in kept]
         required = [one for one in now if "=" not in one and not one.startswith("**")]
         faults += [f"{name} now needs {one}" for one in required if one not in before]
     return faults

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import control
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -77,6 +78,7 @@ def test_spatial_factors_match_scipys_box_probabilities(rng):
     assert result.rate == approx(total, rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:.*(may be in|is meant)")
 @given(generators)
 def test_the_rate_does_not_depend_on_the_units(rng):
     frame, quake, limits, device = random_problem(rng)

@@ -14,6 +14,7 @@ from tests.strategies import generators, random_problem
 SCHUR = tmdi.Method(route="schur")
 
 
+@pytest.mark.filterwarnings("ignore:the .* limit (is|of)")
 @settings(max_examples=15)
 @given(generators)
 def test_a_batch_is_its_samples_one_by_one(rng):

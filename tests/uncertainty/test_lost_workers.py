@@ -102,6 +102,7 @@ def worker(stack, package=None):
     return dask(stack, "worker", "--nthreads=1", "--no-nanny", env=environment)
 
 
+@pytest.mark.slow
 def test_workers_that_cannot_do_the_work_are_named(cli, stack, monkeypatch):
     _, address = scheduler(stack)
     with monkeypatch.context() as patch:
@@ -123,6 +124,7 @@ def test_workers_that_cannot_do_the_work_are_named(cli, stack, monkeypatch):
         process.kill()
 
 
+@pytest.mark.slow
 def test_a_lost_cluster_says_how_to_resume(cli, stack):
     process, address = scheduler(stack)
     worker(stack)

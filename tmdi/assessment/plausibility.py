@@ -16,7 +16,7 @@ _TALLEST_STOREY = 100.0
 _LARGEST_DRIFT_RATIO = 0.1
 _LARGEST_LENGTHS = {"drift": 2.0, "displacement": 10.0, "stroke": 10.0}
 _AS_GOOD_AS_NONE = 1000
-"""A limit so many times the largest that is plausible is there to be out of the way."""
+"""A limit of so many metres is there to be out of the way."""
 _FAINT_RMS = (0.02, 0.4)
 _FAR_BARRIER = 12.0
 
@@ -57,7 +57,7 @@ def _slips_of(family: str, value: float) -> list[str]:
             f'{value:g} % is meant, write "{value:g} %" in a study, or {value / 100:g} in Python'
         ]
     largest = _LARGEST_LENGTHS.get(family)
-    if largest and largest <= value < _AS_GOOD_AS_NONE * largest:
+    if largest and largest < value < _AS_GOOD_AS_NONE:
         return [
             f"the {family} limit is {value:g} m. If {value:g} mm or cm is meant, "
             f'write "{value:g} mm" or "{value:g} cm" in a study, or metres in Python'
@@ -77,6 +77,6 @@ def rms_slips(excitation: Excitation, nearest_barrier: Callable[[], float]) -> l
         return []
     faintest, strongest = _FAINT_RMS
     is_idle = faintest <= rms < strongest and nearest_barrier() > _FAR_BARRIER
-    if is_idle or 100 < rms < 1000:
+    if is_idle or rms > strongest:
         return acceleration_slips("rms", rms, weakest=strongest)
     return []
