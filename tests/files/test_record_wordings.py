@@ -84,6 +84,26 @@ def test_units_and_multipliers(saved, unit, body):
     assert_right(tmdi.read_record(saved(f"dt = 0.01\n{unit}\n{body}")))
 
 
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Processing step: 2",
+        "Confidence interval 95",
+        "Rate: 3 stars",
+        "N = 7 records in the set",
+        "100 values of interest",
+        "Millions Road site",
+        "E-1 building",
+        "Max 1000 rows",
+        "Values for a 10^4 year event",
+        "Accelerometer range 2 g, sensitivity 1000 mV/g",
+    ],
+)
+@pytest.mark.parametrize("body", [ONE, columns("{:.2f} {:.3f}")], ids=["values", "with time"])
+def test_a_number_in_a_title_that_is_about_something_else(saved, title, body):
+    assert_right(tmdi.read_record(saved(f"{title}\n{body}"), units="gal", dt=0.01))
+
+
 SHAPES = {
     "pandas index": ",time (s),EW (gal)\n" + numbered("{},{:.2f},{:.3f}"),
     "named index": "No.;t [s];a [cm/s2]\n" + numbered("{};{:.2f};{:.3f}", 1),

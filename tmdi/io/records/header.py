@@ -22,12 +22,12 @@ _STEP_LABEL = r"""(?<![a-z]) (?:
     d_?t | Δ[ ]?t | delta[ _-]?t | delta(?=\s*[:=])
     | time[ _-]? (?:step|incr\w*|interval|spacing|resolution)
     | sampl\w*[ _-] (?:interval|period|time|step|spacing)
-    | step[ _]?size | step(?=\s*[:=(]) | increment | intervals?
+    | step[ _]?size | (?P<vague> step(?=\s*[:=(]) | increment | intervals? )
     | spaced[ ]at | sampled[ ]every | zeitschritt | pas[ ]de[ ]temps )
 """
 _RATE_LABEL = r"""(?<![a-z]) (?:
     sampl\w*[ _-]? (?:rate|freq\w*) | samp_?rate | sampled[ ]at | abtastrate
-    | (?:f_?s|rate|sps|samples[ ]per[ ]sec\w*) (?=\s*[:=(\[]) )
+    | (?:f_?s|(?P<vague>rate)|sps|samples[ ]per[ ]sec\w*) (?=\s*[:=(\[]) )
 """
 _STEP_FIRST = rf"""(?<![\w.]) {_VALUE} [ -]* (?P<after>m?s|m?sec\w*) \.? [ -]+
     (?:time[ ])? (?:interval|step|increment|spacing)
@@ -37,10 +37,11 @@ _RATE_FIRST = rf"""(?<![\w.]) {_VALUE} [ \t]*
 """
 _COUNT_AND_STEP = rf"^\s*(\d+)[\s,]+({NUMBER})[\s,]+n(?:pts)?\W+dt\b"
 _COUNT = r"""(?x)
-    (?: (?<![a-z]) (?:npts|ndata|npoints|nsamples) | ^\W* (?:n|samples|points) (?=\s*[:=])
+    (?: (?<![a-z]) (?:npts|ndata|npoints|nsamples) | ^\W* (?:samples|points) (?=\s*[:=])
       | (?:number|no\.?|num) [ ]of[ ] (?:data[ ])? (?:points|samples|data|values|steps) )
     [ \t:=,]{0,30} (\d+) \b (?![.,]\d{3}\b|\.\d*[1-9]|\s*(?:/|per\b))
-    | ^\W* (\d+) [ ] (?:data[ ])? (?:points|samples|values) \b (?!\s*(?:/|per|a[ ]line|each|on|in))
+    | ^\W* n [ ]* [:=] [ ]* (\d+) [ ]* (?:$|[,;]|dt\b)
+    | ^\W* (\d+) [ ] (?:data[ ])? (?:points|samples|values) [ ]* (?:$|[,;.]|at\b)
 """
 _COMPONENT = (
     r"\b(?:component|comp|direction|dir|orientation|channel|chan|stream|axis)\b[ \d]*?[ :=.]+"
@@ -73,6 +74,8 @@ def _step(match: re.Match[str], *, is_rate: bool) -> float:
     """Return the step that a statement gives, or NaN if it is about something else."""
     parts = match.groupdict()
     value = header_number(parts["value"]) / (header_number(parts["over"] or "1") or math.nan)
+    if parts.get("vague") and not value > 0:
+        return math.nan
     if not value > 0:
         raise InputError(f"{match[0].strip()!r} gives no time step above zero: correct it")
     words = [word for key in ("bracketed", "bare", "after") if (word := parts.get(key))]
@@ -83,6 +86,9 @@ def _step(match: re.Match[str], *, is_rate: bool) -> float:
             return 1 / value
         if units.measures(word, "frequency"):
             return 2 * math.pi / (value * units.factor(word, "frequency"))
+    if parts.get("vague"):  # With no unit, only its size can show that it is about time.
+        step = 1 / value if is_rate else value
+        return step if 1e-4 <= step <= 0.05 and not words else math.nan
     if parts.get("bracketed"):
         raise InputError(
             f"the unit of the time step in {match[0].strip()!r} is unknown: write s or ms"

@@ -18,6 +18,7 @@ _ORDINATE_AT_A_PERIOD = re.compile(
 _LEFT_OVER_NUMBER = re.compile(
     r"\b10{3,}(?![.\d]*\s*-?\s*(?:y|rp))\b|\b0[.,]00+1\b|\bx\s?10\d\b"
     r"|(?:\bx|/)\s?\d+[.,]\d+|(?:\*|\(x|factor\W*)\s?\d[\d.]*"
+    r"|10\s?\^\S+|\b1e[-+]?\d+|\se[-+]\d+|\b(?:thousand|million)\w*"
 )
 _NOT_PHYSICAL = re.compile(r"(?i)counts?|volts?|m?v|lsb|adc|db|digits?")
 _ANOTHER_FORM = re.compile(
@@ -113,7 +114,7 @@ def describe(index: int, heading: str, below: str = "", above: str = "") -> Colu
             symbol = found.unit
         elif found:
             scale = _joined(scale, found, written)
-    text, multiplier = split_multiplier(text.replace("_", " "))
+    text, multiplier = split_multiplier(text.replace("_", " "), among_words=True)
     return Column(
         index=index,
         heading=written,
@@ -151,7 +152,8 @@ def _in_brackets(text: str) -> tuple[Scale | None, str]:
 
 def _without_last_unit(text: str) -> tuple[str, Scale | None]:
     """Split off a unit that has no brackets: "mass_t", "weight, kN", "Sa/g", or just "Hz"."""
-    if (len(text) > 1 or text.lower() in ("g", "s", "%")) and (found := parse_scale(text)):
+    is_a_label = re.fullmatch(r"(?i)[^gs%]|e[-+]\d+", text)  # As T, or as E-1.
+    if not is_a_label and (found := parse_scale(text)):
         return "", found
     for gap in re.finditer(r"\s*(?:,|\sin\s|_in_|[_\s/:])\s*", text):
         tail = text[gap.end() :]

@@ -2,12 +2,13 @@
 
 import re
 
-from tmdi.io.tables.column import BRACKETS, is_no_unit
+from tmdi.io.tables.column import BRACKETS, describe, is_no_unit
 from tmdi.io.tables.rows import Row
 from tmdi.io.tables.scale import parse_scale
 
 KEY = re.compile(r"(?i)\W*(?:units?|dt|npts|scale|factor|damping|direction|component)\W*")
 """A first cell that makes its row a statement, as in "dt, 0.01"."""
+_MEASURED = r"acc|veloc|displ|rate|prob|period|freq|mass|weight|stiff|height|\bp?sa\b"
 _PROSE = re.compile(r"(?i)in|of|the|at|for|from|with|and|series|history")
 
 
@@ -31,8 +32,12 @@ def aligned(row: Row, width: int, delimiter: str) -> Row:
 
 
 def _is_prose(cell: str) -> bool:
-    is_a_sentence = len(cell.split()) > 3 and not re.search(rf"{BRACKETS}$", cell)
-    return is_a_sentence or _PROSE.fullmatch(cell) is not None
+    """Whether some words are of a title, and head no column."""
+    count = len(cell.split())
+    if count == 1 or re.search(rf"{BRACKETS}$", cell):
+        return _PROSE.fullmatch(cell) is not None
+    column = describe(0, cell)
+    return count > 3 or not (column.scale.unit or column.symbol or column.mentions(_MEASURED))
 
 
 def flush_right(row: Row, width: int) -> Row:

@@ -104,11 +104,20 @@ def plain(text: str) -> str:
     return re.sub(r"[·⋅]\s*(?=10\s*\^)", " x ", text)
 
 
-def split_multiplier(text: str) -> tuple[str, Scale]:
-    """Return the text without its multipliers, and those as a scale with no unit."""
+def split_multiplier(text: str, *, among_words: bool = False) -> tuple[str, Scale]:
+    """Return the text without its multipliers, and those as a scale with no unit.
+
+    Args:
+        among_words: Whether it is a name or a title. There a power or a word such as "million"
+            counts only at the end, as elsewhere it is of something else.
+    """
     scale = Scale()
     for pattern in (_TIMES, _OVER, _LONE_POWER, _WORD):
         while match := pattern.search(text):
+            is_lone = pattern in (_LONE_POWER, _WORD)
+            is_a_label = match[0][0] in "eE"
+            if among_words and is_lone and (is_a_label or re.search(r"\w", text[match.end() :])):
+                break
             scale = scale.with_multiplier(_multiplier(match))
             text = f"{text[: match.start()]} {text[match.end() :]}"
     return " ".join(text.split()), scale

@@ -223,7 +223,7 @@ def _factor(clause: str) -> Scale:
         is_of_numbers = _ANY_QUANTITY.search(clause) or re.search(
             r"(?i)value|data|numbers|figures", clause
         )
-        rest, multiplier = split_multiplier(clause)
+        rest, multiplier = split_multiplier(clause, among_words=True)
         has_an_amount = re.search(r"[:=]\s*[-+]?\.?\d|\d\s*[:=]", clause)
         is_alone = not re.search(r"\w", rest)
         return multiplier if (is_of_numbers or is_alone) and not has_an_amount else Scale()
