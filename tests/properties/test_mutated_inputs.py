@@ -152,6 +152,7 @@ def test_studies(cli, number):
     assert min(codes[0], codes[2]) >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["design.json", "verify.json", "risk.json", "new"])
 def test_results(cli, source):
     shutil.copytree(DATA / "format_1", ".", dirs_exist_ok=True)

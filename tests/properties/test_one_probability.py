@@ -20,6 +20,7 @@ def assert_rises(values, slack=0.0):
     assert (np.array(values) >= np.maximum.accumulate(values) * (1 - slack)).all()
 
 
+@pytest.mark.filterwarnings("ignore:rms is .* which no earthquake has")
 @settings(max_examples=20)
 @given(generators, st.sampled_from(["taflanidis-beck", "vanmarcke"]))
 def test_stronger_shaking_and_tighter_limits_end_in_certain_failure(rng, temporal):

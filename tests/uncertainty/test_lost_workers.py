@@ -69,6 +69,7 @@ def has_saved():
     return any(path.stat().st_size for path in Path("study.design.checkpoint").glob("*.jsonl"))
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_a_terminal_reaches_every_process_and_gives_one_line(cli):
     with ExitStack() as stack:
         command = "-m", "tmdi", "design", write(STUDY), "--jobs=2"
