@@ -61,6 +61,11 @@ from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper
 from .models.damping import ModalDamping, RayleighDamping, StiffnessDamping, StoreyDamping
 from .models.device import Device
 from .models.elements import Dashpot, Inerter, Mass, Spring
+from .models.isolation import FrictionPendulum, IsolatedFrame, LeadRubber
+from .models.laws.fluid import FluidDamper
+from .models.laws.friction import Friction
+from .models.laws.power import PowerDamper
+from .models.laws.stop import Stop
 from .models.matrices import Matrices
 from .models.matrix_structure import MatrixStructure
 from .models.network import network
@@ -80,6 +85,7 @@ from .report.plots.spectra import plot_spectra
 from .response.frequency_response import FrequencyResponse, frequency_response, transmissibility
 from .response.history import History, history
 from .response.labelled import to_control
+from .response.nonlinear.energy import Energy
 from .seismic_risk.demands import Demands, peak_demands
 from .seismic_risk.hazard import Hazard, LognormalFragility
 from .seismic_risk.risk import Fragility, Risk, risk
@@ -112,13 +118,17 @@ __all__ = [
     "Device",
     "DeviceSpace",
     "EddyCurrentDamper",
+    "Energy",
     "EquivalentStorey",
     "Eurocode8",
     "Excitation",
     "FilterFit",
     "FirstPassage",
+    "FluidDamper",
     "Fragility",
     "FrequencyResponse",
+    "Friction",
+    "FrictionPendulum",
     "GelDamper",
     "HandRule",
     "Hazard",
@@ -127,10 +137,12 @@ __all__ = [
     "Identified",
     "Inerter",
     "InputError",
+    "IsolatedFrame",
     "Jennings",
     "KanaiTajimi",
     "LayoutChoice",
     "LayoutMap",
+    "LeadRubber",
     "Limits",
     "LognormalFragility",
     "Loop",
@@ -144,6 +156,7 @@ __all__ = [
     "Output",
     "PeakGain",
     "PivotedFlywheel",
+    "PowerDamper",
     "PowerSpectrum",
     "RackAndPinion",
     "Range",
@@ -165,6 +178,7 @@ __all__ = [
     "Spread",
     "Spring",
     "StiffnessDamping",
+    "Stop",
     "StoreyDamping",
     "Structure",
     "Study",

@@ -8,7 +8,7 @@ must therefore take its constants from a file of kernels.
 import hashlib
 import multiprocessing
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -46,11 +46,34 @@ def leaf(function: Function) -> Function:
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 
 
+def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
+    """Return a `leaf` that calls one of these, by its place in the list and then five arguments."""
+    first, *rest = functions
+    # These are cached as parts of their caller.
+    compile_uncached = numba.njit(**_options(_nrt=False))
+
+    def call_last(number: int, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
+        return first(a, b, c, d, e)
+
+    if not rest:
+        return cast(Callable[..., Any], compile_uncached(call_last))
+    others = by_number(rest)
+
+    def call(number: int, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
+        if number == 0:
+            return first(a, b, c, d, e)
+        return others(number - 1, a, b, c, d, e)
+
+    return cast(Callable[..., Any], compile_uncached(call))
+
+
+def _options(**savings: bool) -> dict[str, Any]:
+    """Return the options, with those of the undocumented `savings` that numba still has."""
+    return _OPTIONS | {name: value for name, value in savings.items() if _is_option(name)}
+
+
 def _compile(function: Function, **savings: bool) -> Function:
-    """Compile with those of the undocumented `savings` that this version of numba still has."""
-    options: dict[str, Any] = _OPTIONS | {
-        name: value for name, value in savings.items() if _is_option(name)
-    }
+    options = _options(**savings)
     # Numba names its cache files after the function.
     function.__qualname__ += f"_{_source_digest()}"
     try:

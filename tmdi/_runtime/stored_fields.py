@@ -12,6 +12,9 @@ FIELDS = {
     # Structures and devices
     "ShearFrame": "masses stiffnesses damping heights loss_factor",
     "MatrixStructure": "mass stiffness damping floor_dofs influence heights modes loss_factor",
+    "IsolatedFrame": "frame isolator",
+    "LeadRubber": "mass damping stiffness strength hardening",
+    "FrictionPendulum": "mass damping radius friction yield_drift",
     "ModalDamping": "ratio",
     "RayleighDamping": "ratio modes",
     "StiffnessDamping": "ratio",
@@ -21,6 +24,10 @@ FIELDS = {
     "Dashpot": "parameter start end",
     "Inerter": "parameter start end",
     "Mass": "parameter start end",
+    "PowerDamper": "parameter start end exponent",
+    "FluidDamper": "parameter start end damping",
+    "Friction": "parameter start end",
+    "Stop": "parameter start end stroke",
     # Excitations
     "WhiteNoise": "intensity",
     "KanaiTajimi": "omega_g zeta_g rms",
@@ -101,8 +108,23 @@ FIELDS = {
 }
 
 ADDED: dict[str, dict[str, object]] = {
-    "Limits": {"storey_shear": None, "base_shear": None},
+    "Limits": {
+        "storey_shear": None,
+        "base_shear": None,
+        "ductility": None,
+        "residual_drift": None,
+        "residual_drift_ratio": None,
+    },
     "Hazard": {"site_condition": None},
+    "ShearFrame": {
+        "yield_drifts": None,
+        "yield_drift_ratios": None,
+        "yield_shears": None,
+        "hardening": None,
+        "hysteresis": None,
+        "p_delta": False,
+    },
+    "Device": {"damping_exponent": None, "force_cap": None, "stop": None},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""
 
@@ -129,8 +151,11 @@ def first_fields(value: Any) -> dict[str, Any]:
     """Return the fields that the value's class has always had. A device adds its parameters."""
     if not is_device(value):
         return {name: getattr(value, name) for name in FIELDS[type(value).__name__].split()}
-    placement = {field.name for field in dataclasses.fields(public_class("Device"))}
-    parameters = [field.name for field in dataclasses.fields(value) if field.name not in placement]
+    own = value.parameters
+    later = ADDED["Device"]
+    parameters = [field.name for field in dataclasses.fields(value) if field.name in own]
+    if not later.keys().isdisjoint(own):
+        parameters = list(own)  # As a field, such a one has the place of the attachment.
     return {name: getattr(value, name) for name in [*FIELDS["Device"].split(), *parameters]}
 
 
@@ -140,6 +165,8 @@ def added_fields(value: Any) -> dict[str, Any]:
     in_use = {}
     for name, neutral in ADDED.get(owner, {}).items():
         given = getattr(value, name)
+        if owner == "Device" and name in value.parameters:
+            continue
         if type(given) is not type(neutral) or given != neutral:
             in_use[name] = given
     return in_use

@@ -13,6 +13,7 @@ from tmdi._runtime.cluster import on_cluster
 from tmdi._runtime.codec import NotStorableError
 from tmdi._runtime.interruption import plain_interrupts
 from tmdi._runtime.pool import with_helpers
+from tmdi._runtime.progress import with_bar
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Result, Task, Work
 from tmdi.errors import LostWorkError, warn
@@ -57,7 +58,7 @@ def map_tasks(work: Work[Task, Result], tasks: Sequence[Task], workers: Workers)
     left = [(number, task) for number, task in enumerate(tasks) if number not in results]
     finished: Iterable[tuple[int, Result]] = _run(partial(_numbered, work.function), left, workers)
     if workers.progress:
-        finished = _with_bar(finished, total=len(left), label=work.label)
+        finished = with_bar(finished, total=len(left), label=work.label)
     try:
         with plain_interrupts():
             for number, result in finished:
@@ -99,14 +100,3 @@ def _run(function: Callable[[Any], Any], tasks: list[Any], workers: Workers) -> 
             yield from map(function, tasks)
         else:
             yield from with_helpers(function, tasks, workers.processes)
-
-
-def _with_bar(results: Iterable[Result], total: int, label: str) -> Iterable[Result]:
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        return results
-    from rich.progress import track
-
-    return track(results, description=label, total=total, console=console, transient=True)

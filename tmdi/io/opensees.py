@@ -1,4 +1,4 @@
-"""A frame and its viscous devices as an OpenSeesPy script."""
+"""A frame and its devices as an OpenSeesPy script."""
 
 import math
 import pprint
@@ -10,48 +10,78 @@ from tmdi._checks import instance
 from tmdi._version import __version__
 from tmdi.errors import InputError
 from tmdi.excitation.record import Record
-from tmdi.models.device import Device, Devices, as_devices
+from tmdi.models.device import Device, Devices, all_values, as_devices, whole_network
 from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, inner_nodes
-from tmdi.models.shear_frame import ShearFrame
+from tmdi.models.laws.base import Material, NonlinearElement
+from tmdi.models.shear_frame import Chain
+from tmdi.models.structure import Structure, yielding_storeys
 from tmdi.models.system import System
-from tmdi.models.wiring import braced_network
+from tmdi.models.yielding import hysteresis_named
+from tmdi.response.nonlinear.plant import Plant
+
+_RIGID = 100.0
+"""A friction joint that holds is so many times as stiff as a storey."""
+_NONLINEAR_STEPS = 16
+"""How many of Newmark's steps make one of the longest that exact stepping would try."""
+
+_Linear = tuple[str, int | None, int | None, float]
+_Nonlinear = tuple[int | None, int | None, Material]
 
 
 def to_opensees(
-    structure: ShearFrame, record: Record, devices: Devices = None, *, title: str = ""
+    structure: Structure, record: Record, devices: Devices = None, *, title: str = ""
 ) -> str:
-    """Return a self-contained OpenSeesPy script that prints the peak drifts under a record."""
+    """Return a self-contained OpenSeesPy script that prints the peak drifts under a record.
+
+    Args:
+        structure: A `ShearFrame` or an `IsolatedFrame`, which may yield.
+        record: The ground motion.
+        devices: One device, several, or None.
+        title: For the script's heading.
+    """
     import jinja2
 
-    instance("a structure for OpenSees", structure, ShearFrame, "a shear frame")
+    frame = instance("a structure for OpenSees", structure, Chain, "a shear frame")
     instance("the record", record, Record, "a Record, from read_record")
-    installed = as_devices(devices)
-    if System(structure, installed).hysteretic:
+    system = System(frame, as_devices(devices))
+    if system.hysteretic:
         raise InputError("OpenSees has no linear hysteretic damping: use viscous damping instead")
-    damping = structure.matrices().damping
+    damping = frame.matrices().damping
     links = np.column_stack([damping.sum(axis=1), -np.tril(damping, -1)])
     floors, others = np.nonzero(np.abs(links) > 1e-12 * np.abs(links).max())
-    nodes, elements = _devices(installed, structure.floor_count + 1)
-    # Newmark's rule lengthens a period by (w h)^2 / 12, which must stay far inside the damping.
-    longest_step = min(0.02 / structure.frequencies[0], 0.1 / structure.frequencies[:3].max())
+    rigid = _RIGID * float(frame.stiffnesses.max())
+    nodes, linear, nonlinear = _devices(system.devices, frame.floor_count + 1, rigid)
+    storeys = yielding_storeys(frame)
     data = {
         "title": title,
-        "masses": structure.masses.tolist(),
-        "stiffnesses": structure.stiffnesses.tolist(),
+        "masses": frame.masses.tolist(),
+        "stiffnesses": frame.stiffnesses.tolist(),
+        "materials": [(one.number, hysteresis_named(one.hysteresis).material(one.backbone)) for one in storeys],
+        "softening": frame.softening.tolist() if frame.softening.any() else [],
+        "collapse": [(s.number, s.collapse_drift) for s in storeys if s.collapse_drift < math.inf],
         "dashpots": list(
             zip(others.tolist(), (floors + 1).tolist(), links[floors, others].tolist(), strict=True)
         ),
         "nodes": nodes,
-        "elements": elements,
+        "elements": linear,
+        "nonlinear": nonlinear,
         "name": record.name,
         "dt": record.dt,
-        "substeps": math.ceil(record.dt / longest_step),
+        "substeps": math.ceil(record.dt / _longest_step(system)),
         "values": record.acceleration.tolist(),
     }
     source = files("tmdi.io").joinpath("opensees.py.jinja").read_text(encoding="utf-8")
     # Everything enters as a Python literal, so no title or name can become code.
     literals = {name: _literal(value) for name, value in data.items()}
     return jinja2.Template(source, keep_trailing_newline=True).render(literals, version=__version__)
+
+
+def _longest_step(system: System) -> float:
+    if system.nonlinear:
+        return Plant(system).longest_step / _NONLINEAR_STEPS
+    # Newmark's rule lengthens a period by (w h)^2 / 12, which must stay far inside the damping.
+    frequencies = system.structure.frequencies
+    return min(0.02 / frequencies[0], 0.1 / frequencies[:3].max())
 
 
 def _literal(value: object) -> str:
@@ -62,17 +92,22 @@ def _literal(value: object) -> str:
 
 
 def _devices(
-    devices: tuple[Device, ...], first_free: int
-) -> tuple[list[int], list[tuple[str, int | None, int | None, float]]]:
+    devices: tuple[Device, ...], first_free: int, rigid: float
+) -> tuple[list[int], list[_Linear], list[_Nonlinear]]:
+    """Return the devices' nodes, their linear elements, and the materials of the others."""
     nodes: list[int] = []
-    elements = []
+    linear: list[_Linear] = []
+    nonlinear: list[_Nonlinear] = []
     for device in devices:
-        parts = [part for part in braced_network(device) if getattr(device, part.parameter)]
+        values = all_values(device)
+        parts = [part for part in whole_network(device) if part.acts(values)]
         own = {name: i for i, name in enumerate(inner_nodes(parts), first_free + len(nodes))}
         nodes += own.values()
         tags = {FLOOR: device.floor, INERTER_FLOOR: device.inerter_floor, GROUND: 0, **own}
-        elements += [
-            (type(p).__name__.lower(), tags[p.start], tags[p.end], getattr(device, p.parameter))
-            for p in parts
-        ]
-    return nodes, elements
+        for part in parts:
+            ends = tags[part.start], tags[part.end]
+            if isinstance(part, NonlinearElement):
+                nonlinear += [(*ends, material) for material in part.materials(values, rigid)]
+            else:
+                linear.append((type(part).__name__.lower(), *ends, values[part.parameter]))
+    return nodes, linear, nonlinear

@@ -57,6 +57,24 @@ def from_rest(system: StateSpace, inputs: Array, dt: float, substeps: int = 1) -
         yield outputs.reshape(-1, substeps, len(system.c))[:count]
 
 
+class OneStep(NamedTuple):
+    """x <- transition x + by_input u + by_increment du, where the inputs go from u to u + du."""
+
+    transition: Array
+    by_input: Array
+    by_increment: Array
+
+
+def one_step(system: StateSpace, dt: float) -> OneStep:
+    step = _step(system, dt, substeps=1)
+    states = len(system.a)
+    return OneStep(
+        transition=step.transition[:states, :states],
+        by_input=step.transition[:states, states:],
+        by_increment=step.drive[:states],
+    )
+
+
 def _step(system: StateSpace, dt: float, substeps: int) -> _Step:
     states, inputs = system.b.shape
     size = states + inputs

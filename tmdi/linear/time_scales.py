@@ -18,6 +18,7 @@ import numpy as np
 import scipy.linalg
 
 from tmdi._checks import Array
+from tmdi.linear.forms import triangular_sylvester
 from tmdi.linear.state_space import StateSpace
 
 _STIFF = 1e4
@@ -53,6 +54,25 @@ def separated(system: StateSpace, lowest_frequency: float) -> StateSpace:
             fast_from=min(slow.fast_from, sizes[count - 1] / math.sqrt(_LEAST_GAP)),
         )
     return system
+
+
+def static_beyond(system: StateSpace, frequency: float) -> StateSpace:
+    """Return the system with outputs in which the modes beyond a frequency follow at once.
+
+    The states are the same, and still hold those modes.
+    """
+    if np.abs(np.linalg.eigvals(system.a)).max() < frequency:
+        return system
+    t, basis, slow = scipy.linalg.schur(
+        system.a, output="complex", sort=lambda pole: abs(pole) < frequency
+    )
+    coupling = triangular_sylvester(t[:slow, :slow], -t[slow:, slow:], -t[:slow, slow:])
+    to_fast = basis[:, slow:].conj().T
+    fast_c = system.c @ (basis[:, :slow] @ coupling + basis[:, slow:])
+    settled = scipy.linalg.solve_triangular(t[slow:, slow:], -to_fast @ system.b)
+    return replace(
+        system, c=system.c - (fast_c @ to_fast).real, d=system.d + (fast_c @ settled).real
+    )
 
 
 def _gaps(sizes: Array, threshold: float) -> list[int]:

@@ -37,7 +37,46 @@ class _Motion(NamedTuple):
 
 def assemble(equations: Equations, table: SignalTable) -> StateSpace:
     """Return the system from the ground's accelerations to the responses in the table."""
-    motion = _first_order(equations)
+    return _with_outputs(equations, table, _first_order(equations))
+
+
+class Pulled(NamedTuple):
+    """A system with forces as further inputs.
+
+    Attributes:
+        state_space: From the ground's accelerations, and then those forces, to the responses.
+        displacements: Every coordinate is `displacements @ x`.
+        velocities: Those of the coordinates with inertia, which come first, are `velocities @ x`.
+    """
+
+    state_space: StateSpace
+    displacements: Array
+    velocities: Array
+
+
+def assemble_pulled(equations: Equations, table: SignalTable, pulls: Array) -> Pulled:
+    """As `assemble`, with a force that resists each elongation `pulls @ q`.
+
+    None may act on a node that springs alone hold. The forces are assembled as states that never
+    change, so that they reach every response by the usual way.
+    """
+    motion = _first_order(equations, pulls)
+    whole = _with_outputs(equations, table, motion)
+    count = len(whole.a) - len(pulls)
+    state_space = StateSpace(
+        a=whole.a[:count, :count],
+        b=np.column_stack([whole.b[:count], whole.a[:count, count:]]),
+        c=whole.c[:, :count],
+        d=np.column_stack([whole.d, whole.c[:, count:]]),
+    )
+    return Pulled(
+        state_space=state_space,
+        displacements=motion.displacements[:, :count],
+        velocities=np.eye(count)[count - len(motion.direct) :],
+    )
+
+
+def _with_outputs(equations: Equations, table: SignalTable, motion: _Motion) -> StateSpace:
     own = equations.own
     weights = equations.system.weights(table)
     on_accelerations = weights * table.accelerations[:, None]
@@ -76,7 +115,7 @@ def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Ar
     return matrix
 
 
-def _first_order(equations: Equations) -> _Motion:
+def _first_order(equations: Equations, pulls: Array | None = None) -> _Motion:
     """Reduce M q'' + C q' + K q = -M r a_g + g a_g to first order.
 
     g is the inertia of grounded inerters, which is in M but attracts no load.
@@ -88,15 +127,20 @@ def _first_order(equations: Equations) -> _Motion:
     c = _whole_matrix(equations, Order.VISCOUS, equations.matrices.damping)
     m = _whole_matrix(equations, Order.INERTIAL, equations.matrices.mass)
 
-    displacements = np.eye(len(k), moving + inertial, dtype=k.dtype)
+    states = moving + inertial
+    width = states if pulls is None else states + len(pulls)
+    displacements = np.eye(len(k), width, dtype=k.dtype)
     if wiring.elastic:
         # Springs alone hold these coordinates, so they follow the others at once.
         displacements[moving:] = 0
         displacements[moving:, :moving] = -_solved(k[moving:, moving:], k[moving:, :moving])
     forces = -k[:moving] @ displacements
-    forces[:, moving:] -= c[:moving, :inertial]
+    forces[:, moving:states] -= c[:moving, :inertial]
+    if pulls is not None:
+        forces[:, states:] = -pulls[:, :moving].T
 
-    a = np.eye(moving + inertial, k=moving, dtype=k.dtype)
+    a = np.zeros((width, width), k.dtype)
+    a[:inertial, moving:states] = np.eye(inertial)
     if wiring.viscous:
         viscous = slice(inertial, moving)
         a[viscous] = _solved(c[viscous, viscous], forces[viscous])
@@ -104,12 +148,14 @@ def _first_order(equations: Equations) -> _Motion:
 
     unloaded = (equations.system.values.real * wiring.grounded) @ equations.stretch[:, :inertial]
     solved = _solved(m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded]))
-    a[moving:] = solved[:, :-1]
+    accelerations = a[moving:states] = solved[:, :-1]
     direct = np.outer(solved[:, -1].real, equations.device_shares)
     of_devices = np.outer(wiring.influence, equations.device_shares)
     b = np.zeros((len(a), direct.shape[1]))
-    b[moving:] = direct - np.concatenate([equations.influence, of_devices])
-    return _Motion(a=a, b=b, displacements=displacements, accelerations=a[moving:], direct=direct)
+    b[moving:states] = direct - np.concatenate([equations.influence, of_devices])
+    return _Motion(
+        a=a, b=b, displacements=displacements, accelerations=accelerations, direct=direct
+    )
 
 
 def _element_forces(

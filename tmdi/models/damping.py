@@ -10,6 +10,11 @@ import numpy as np
 from tmdi._checks import Array, assign, is_list, non_negative, spread, vector, whole
 from tmdi.errors import InputError
 
+NO_LOSS_FACTOR = (
+    "a loss factor has a meaning only in a linear model: use viscous damping in its place, with a "
+    "damping ratio of half the loss factor"
+)
+
 
 def storey_matrix(coefficients: Array) -> Array:
     """Return the matrix of springs or dashpots that each join a floor to the one below."""

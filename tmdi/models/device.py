@@ -1,18 +1,18 @@
 """A device: a network of elements with values, placed in a building."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import ClassVar, Self, TypeVar, cast
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from tmdi._checks import assign, instance, is_list, ordinary, whole, within
 from tmdi._limits import LEVELS
 from tmdi.errors import InputError
-from tmdi.models import ratios
+from tmdi.models import attachments, ratios
 from tmdi.models.elements import INERTER_FLOOR, Element, Order, joins_terminals
 from tmdi.models.structure import Structure, check_floors
 
-_PLACEMENT = ("floor", "inerter_floor", "brace")
+_PLACEMENT = ("floor", "inerter_floor", "brace", *attachments.NONLINEAR_FIELDS)
 
 T = TypeVar("T")
 
@@ -27,11 +27,17 @@ class Device:
         floor: The floor of the first terminal; 0 is the ground.
         inerter_floor: The floor of the second terminal, for the kinds that have one.
         brace: A stiffness in N/m in series with the device's last terminal; None is rigid.
+        damping_exponent: With one, the damper's force is damping * |v|^exponent, for v in m/s.
+        force_cap: A force in N at which a friction joint slips, in series like the brace.
+        stop: End stops beside the damper, as {"stroke": 0.4, "stiffness": 2e8}, in m and N/m.
     """
 
     floor: int
     inerter_floor: int | None = None
     brace: float | None = None
+    damping_exponent: float | None = None
+    force_cap: float | None = None
+    stop: Any = None
 
     kind: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -54,8 +60,7 @@ class Device:
             name: ordinary(f"the device's {name}", value) for name, value in self.parameters.items()
         }
         assign(self, floor=floor, inerter_floor=inerter_floor, **values)
-        if self.brace is not None:
-            assign(self, brace=within("the brace's stiffness", self.brace, *LEVELS))
+        _check_attachments(self)
         inertias = _inertias(type(self))
         if inertias and not any(values[name] for name in inertias):
             present = [part for part in self.network if values[part.parameter]]
@@ -67,7 +72,7 @@ class Device:
 
     @classmethod
     def from_ratios(
-        cls, structure: Structure, *, floor: int, inerter_floor: int | None = None, **values: float
+        cls, structure: Structure, *, floor: int, inerter_floor: int | None = None, **values: Any
     ) -> Self:
         """Build the device from ratios to the structure's total mass M and first frequency w_1.
 
@@ -79,8 +84,10 @@ class Device:
         """
         instance("the structure", structure, Structure, "a structure such as ShearFrame")
         check_names(cls, values, known=settings(cls))
+        nonlinear = set(attachments.NONLINEAR_FIELDS) - set(quantities(cls))
+        added = {name: values.pop(name) for name in nonlinear.intersection(values)}
         physical = ratios.to_physical(structure, quantities(cls), values)
-        device = cls(floor=floor, inerter_floor=inerter_floor, **physical)
+        device = cls(floor=floor, inerter_floor=inerter_floor, **physical, **added)
         check_floors(structure, device.floor, device.inerter_floor)
         return device
 
@@ -105,12 +112,73 @@ def as_devices(devices: Devices) -> tuple[Device, ...]:
     return tuple(instance("a device", one, Device, "a device such as TMDI") for one in listed)
 
 
-def values_with_brace(device: Device) -> dict[str, float]:
-    """Return the device's parameters, and its brace if it has one."""
-    values = device.parameters
+def attached_values(device: Device) -> dict[str, float]:
+    """Return the values of the attachments that the device has, by name."""
+    if device.brace is device.damping_exponent is device.force_cap is device.stop is None:
+        return {}
+    values = dict(vars(device))
+    if isinstance(device.stop, attachments.EndStops):
+        values.update(zip(attachments.STOP_NAMES, device.stop, strict=True))
+    names = possible_attachments(type(device))
+    return {name: values[name] for name in names if values.get(name) is not None}
+
+
+def all_values(device: Device) -> dict[str, float]:
+    """Return the device's parameters, and the values of its attachments."""
+    return device.parameters | attached_values(device)
+
+
+def as_arguments(kind: type[Device], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return values by name as a kind takes them: with the two of its stop together."""
+    arguments = dict(values)
+    if "stop_stroke" in arguments and "stop_stroke" in possible_attachments(kind):
+        arguments["stop"] = tuple(arguments.pop(name) for name in attachments.STOP_NAMES)
+    return arguments
+
+
+def with_values(device: Device, changes: Mapping[str, float]) -> Device:
+    """Return the device with others of its `all_values`."""
+    return replace(device, **as_arguments(type(device), attached_values(device) | dict(changes)))
+
+
+def whole_network(device: Device) -> tuple[Element, ...]:
+    """Return the device's elements, with those of its attachments."""
+    attached = attached_values(device)
+    if not attached:
+        return device.network
+    return attachments.with_attachments(device.network, tuple(attached))
+
+
+def is_linear(device: Device) -> bool:
+    return all(part.linear for part in whole_network(device))
+
+
+def _check_attachments(device: Device) -> None:
+    kind = type(device)
+    own = quantities(kind)
     if device.brace is not None:
-        values["brace"] = device.brace
-    return values
+        assign(device, brace=within("the brace's stiffness", device.brace, *LEVELS))
+    for name in attachments.NONLINEAR_FIELDS:
+        value = getattr(device, name)
+        if value is None or name in own:
+            continue
+        check_can_have(kind, "stop_stroke" if name == "stop" else name)
+        if name == "stop":
+            assign(device, stop=attachments.as_end_stops(value))
+        else:
+            assign(device, **{name: within(f"the device's {name}", value, *LEVELS)})
+    for part in whole_network(device):
+        if not part.linear:
+            part.check(all_values(device))
+
+
+def check_can_have(kind: type[Device], attachment: str) -> None:
+    if attachment not in possible_attachments(kind):
+        name = "stop" if attachment in attachments.STOP_NAMES else attachment
+        raise InputError(
+            f"the {kind.kind} has no dashpot called `damping` for a {name}: "
+            "choose a kind that has one, or give a network a PowerDamper or a Stop of its own"
+        )
 
 
 def _for_each_kind(function: Callable[[type[Device]], T]) -> Callable[[type[Device]], T]:
@@ -125,10 +193,13 @@ def quantities(kind: type[Device]) -> dict[str, str]:
 
 
 def quantity_of(kind: type[Device], name: str) -> str:
-    """Return what a parameter or the brace measures. A ratio measures itself."""
-    if name == "brace":
-        return "stiffness"
-    return quantities(kind).get(name, name)
+    """Return what a parameter or an attachment measures. A ratio measures itself."""
+    return quantities(kind).get(name) or attachments.QUANTITIES.get(name, name)
+
+
+@_for_each_kind
+def possible_attachments(kind: type[Device]) -> tuple[str, ...]:
+    return attachments.possible(kind.network)
 
 
 @_for_each_kind

@@ -1,6 +1,6 @@
 """The elements that devices are made of, and which nodes they hold together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
 from typing import ClassVar
@@ -35,11 +35,21 @@ class Element:
     order: ClassVar[int]
     loaded_by_ground: ClassVar[bool] = False
     """Whether it resists absolute motion, and so attracts the earthquake's load."""
+    linear: ClassVar[bool] = True
+    gauge: ClassVar[str | None] = None
+    """The family of responses to which its force belongs, if that is one."""
 
     @property
     def quantities(self) -> dict[str, str]:
         """What each of the element's parameters measures."""
         return {self.parameter: self.quantity}
+
+    def acts(self, values: Mapping[str, float]) -> bool:
+        """Whether it can carry a force with these values of its parameters."""
+        return values[self.parameter] > 0
+
+    def check(self, values: Mapping[str, float]) -> None:
+        """Refuse values of its parameters that are not negative, but still impossible."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,7 @@ class Dashpot(Element):
 
     quantity = "damping"
     order = Order.VISCOUS
+    gauge = "damper_force"
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,7 @@ class Inerter(Element):
 
     quantity = "inertance"
     order = Order.INERTIAL
+    gauge = "inerter_force"
 
 
 @dataclass(frozen=True)

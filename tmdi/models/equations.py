@@ -43,15 +43,20 @@ class Equations:
         by_nodes = self.wiring.stretch[:, len(attached) :]
         return np.concatenate([by_floors @ self.matrices.floors[attached - 1], by_nodes], axis=1)
 
+    @cached_property
+    def ground_loads(self) -> Array:
+        """p: the mass that each load pattern moves at each coordinate."""
+        masses = self.system.values.real * self.wiring.loaded
+        loads = np.zeros((self.stretch.shape[1], len(self.device_shares)))
+        loads[: self.own] = self.matrices.mass @ self.influence
+        return loads + np.outer(masses @ self.stretch, self.device_shares)
+
     def responses(self, table: SignalTable, s: Array) -> tuple[Array, Array]:
         """Return the responses to the ground's acceleration, indexed by pattern, response and s.
 
         The second array has the sum of the sizes of each one's terms, which sets its rounding.
         """
-        masses = self.system.values.real * self.wiring.loaded
-        loads = np.zeros((self.stretch.shape[1], len(self.device_shares)))
-        loads[: self.own] = self.matrices.mass @ self.influence
-        loads += np.outer(masses @ self.stretch, self.device_shares)
+        loads = self.ground_loads
         count = max(_ENTRIES_AT_A_TIME // sum(self.stretch.shape) ** 2, 1)
         solved = [self._solve(s[i : i + count], -loads) for i in range(0, len(s), count)]
         motion = np.concatenate(solved)[:, : len(loads)]

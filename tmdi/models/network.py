@@ -3,18 +3,21 @@
 import keyword
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import make_dataclass
+from dataclasses import fields, make_dataclass
 from functools import cache
 from typing import Any
 
 from tmdi._checks import instance, is_list
 from tmdi.errors import InputError
-from tmdi.models import ratios
+from tmdi.models import attachments, ratios
 from tmdi.models.device import Device
-from tmdi.models.elements import FLOOR, GROUND, Element, inner_nodes, loose_groups, loss_parameter
+from tmdi.models.elements import FLOOR, GROUND, Element, inner_nodes, loose_groups
 
 _RESERVED = {*dir(Device), *Device.__annotations__, *ratios.PHYSICAL}
 _RESERVED |= {"cls", "self", "structure", "kinds", "topologies", "elements", "name"}
+_RESERVED -= set(
+    attachments.NONLINEAR_FIELDS
+)  # A parameter of such a name replaces the attachment.
 
 
 def network(elements: Iterable[Element], name: str = "network") -> type[Device]:
@@ -28,7 +31,7 @@ def network(elements: Iterable[Element], name: str = "network") -> type[Device]:
         >>> maxwell = network([Spring("k", "floor", "a"), Dashpot("c", "a", "inerter_floor")])
         >>> device = maxwell(floor=1, inerter_floor=0, k=1e8, c=1e7)
     """
-    example = "a Spring, Dashpot, Inerter or Mass"
+    example = "a Spring, Dashpot, Inerter or Mass, or a nonlinear one such as Friction"
     listed = elements if is_list(elements) else [elements]
     parts = tuple(instance("an element", part, Element, example) for part in listed)
     _check_names(parts)
@@ -62,7 +65,7 @@ def _check_names(parts: tuple[Element, ...]) -> None:
         for node in (part.start, part.end):
             if not isinstance(node, str) or not node or node != node.strip():
                 raise InputError(f"{node!r} cannot name a node: use a word, such as 'floor' or 'a'")
-        for name in (part.parameter, loss_parameter(part) or part.parameter):
+        for name in _parameter_names(part):
             word = isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
             if not word or name in _RESERVED or name.startswith("_"):
                 raise InputError(f"{name!r} cannot name a parameter: use a word such as 'k1'")
@@ -72,6 +75,12 @@ def _check_names(parts: tuple[Element, ...]) -> None:
                     f"the parameter {name!r} would be both a {quantities[name]} and a {quantity}: "
                     "give it another name"
                 )
+
+
+def _parameter_names(part: Element) -> list[Any]:
+    """Return what the element gives as its parameters' names, which may not even be text."""
+    given = (getattr(part, field.name) for field in fields(part) if field.kw_only)
+    return [part.parameter, *(name for name in given if name or not part.linear)]
 
 
 def _check_connections(parts: tuple[Element, ...]) -> None:

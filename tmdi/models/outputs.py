@@ -14,6 +14,8 @@ FLOOR_UNITS = {
     "storey_shear": "N",
 }
 """The families that have a response at each floor."""
+YIELDING_UNITS = {"ductility": "", "residual_drift": "m", "residual_drift_ratio": "1"}
+"""Those that only a frame with yield values has."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,17 @@ def sums_from_above(forces: Array) -> Array:
 
 
 def floor_outputs(
-    *, displacements: Array, storey_shears: Array, base_shear: Array, heights: Array | None
+    *,
+    displacements: Array,
+    storey_shears: Array,
+    base_shear: Array,
+    heights: Array | None,
+    yields: bool = False,
 ) -> tuple[Output, ...]:
-    """Return the responses that every building has. Arrays may have a first axis of samples."""
+    """Return the responses that every building has. Arrays may have a first axis of samples.
+
+    If it `yields`, its storey shears no longer follow from its drifts, and so are listed too.
+    """
     drifts = storey_drifts(displacements)
     weights = {"drift": drifts}
     if heights is not None:
@@ -64,6 +74,6 @@ def floor_outputs(
         *(Output(family, FLOOR_UNITS[family], rows) for family, rows in weights.items()),
         Output("acceleration", FLOOR_UNITS["acceleration"], displacements, acceleration=True),
         Output("displacement", FLOOR_UNITS["displacement"], displacements),
-        Output("storey_shear", FLOOR_UNITS["storey_shear"], storey_shears, listed=False),
+        Output("storey_shear", FLOOR_UNITS["storey_shear"], storey_shears, listed=yields),
         Output("base_shear", "N", base_shear, numbered=False, with_reactions=True, listed=False),
     )

@@ -14,7 +14,14 @@ from tmdi.models.elements import Element, Order, loss_parameter
 from tmdi.models.outputs import Output
 from tmdi.models.wiring import Wiring
 
-DEVICE_UNITS = {"stroke": "m", "damper_force": "N", "inerter_force": "N"}
+DEVICE_UNITS = {
+    "stroke": "m",
+    "damper_force": "N",
+    "inerter_force": "N",
+    "slip": "m",
+    "friction_force": "N",
+    "stop_force": "N",
+}
 GROUND_ACCELERATION = "ground_acceleration"
 
 
@@ -32,6 +39,11 @@ class Signal(NamedTuple):
     @property
     def of_device(self) -> bool:
         return self.family in DEVICE_UNITS
+
+    @property
+    def is_residual(self) -> bool:
+        """Whether it is what remains once the building has come to rest."""
+        return self.family in ("residual_drift", "residual_drift_ratio")
 
 
 class Family(NamedTuple):
@@ -107,7 +119,7 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
     by_force = np.zeros_like(by_elongation)
     by_force[np.flatnonzero([family.with_reactions for family, _ in own])] = wiring.reactions
     for row, (signal, element) in enumerate(gauges, start=len(own)):
-        if signal.family == "stroke":
+        if signal.unit == "m":
             by_elongation[row, element] = 1
         else:
             by_force[row, element] = 1
@@ -164,20 +176,32 @@ def _gauges(wiring: Wiring) -> Iterator[tuple[Signal, int]]:
             for repeat, element in enumerate(elements, start=1):
                 name = family
                 if repeat > 1:
-                    name = family.replace("_", f"_{repeat}_")
+                    name = _repeated(family, repeat)
                 if len(wiring.placements) > 1:
                     name = f"{name}_{number}"
                 yield Signal(name, family, number, DEVICE_UNITS[family]), first_element + element
         first_element += len(placement.network)
 
 
+def _repeated(family: str, repeat: int) -> str:
+    """Return the name of a device's second damper force, say: "damper_2_force"."""
+    part, _, quantity = family.rpartition("_")
+    return f"{part or 'friction'}_{repeat}_{quantity}"
+
+
 def _measured_elements(network: tuple[Element, ...]) -> dict[str, list[int]]:
+    def gauged(family: str) -> list[int]:
+        return [i for i, part in enumerate(network) if part.gauge == family]
+
     springs = [i for i, part in enumerate(network) if part.order == Order.ELASTIC]
-    dashpots = [i for i, part in enumerate(network) if part.order == Order.VISCOUS]
     inertias = [i for i, part in enumerate(network) if part.order == Order.INERTIAL]
-    dampers = dashpots or [i for i in springs if loss_parameter(network[i])]
+    dampers = gauged("damper_force") or [i for i in springs if loss_parameter(network[i])]
+    frictions = gauged("friction_force")
     return {
-        "stroke": (dampers or springs or inertias)[:1],
+        "stroke": (dampers or frictions or springs or inertias)[:1],
         "damper_force": dampers,
-        "inerter_force": [i for i in inertias if not network[i].loaded_by_ground],
+        "inerter_force": gauged("inerter_force"),
+        "slip": frictions,
+        "friction_force": frictions,
+        "stop_force": gauged("stop_force"),
     }

@@ -12,12 +12,13 @@ from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
 from tmdi.models.matrices import Matrices, Modes
 from tmdi.models.outputs import Output, floor_outputs, sums_from_above
+from tmdi.models.yielding import YieldingStorey
 
 MAX_FLOORS = 1000
 
 
 class Structure(Frozen, ABC):
-    """A linear building model. Floors count from 1 upward, and 0 is the ground.
+    """A building model. Floors count from 1 upward, and 0 is the ground.
 
     To write your own, define `matrices`. The other methods have defaults. An attribute cannot be
     changed once it is set, because results are kept for each structure.
@@ -30,6 +31,9 @@ class Structure(Frozen, ABC):
 
     heights: Array | None = None
     load_patterns: tuple[str, ...] = ("x",)
+
+    _is_nonlinear = False
+    _yielding: tuple[YieldingStorey, ...] = ()
 
     @abstractmethod
     def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
@@ -113,6 +117,33 @@ class Structure(Frozen, ABC):
 
     def _stacked(self, samples: Mapping[str, Array]) -> "tuple[Structure, Array] | None":
         return None
+
+    def _gravity_work(self, displacements: Array) -> float:
+        return 0.0
+
+    @cached_property
+    def _settling_period(self) -> float:
+        return float(self.periods[0])
+
+
+def can_yield(structure: Structure) -> bool:
+    """Whether the structure is given yield values. Its matrices are then those before yield."""
+    return structure._is_nonlinear
+
+
+def yielding_storeys(structure: Structure) -> tuple[YieldingStorey, ...]:
+    """Return the storeys whose yield value is finite. The structure has their drifts as outputs."""
+    return structure._yielding
+
+
+def gravity_work(structure: Structure, displacements: Array) -> float:
+    """Return the energy in J that the weight gives up when the coordinates have these values."""
+    return structure._gravity_work(displacements)
+
+
+def settling_period(structure: Structure) -> float:
+    """Return the period, in s, of which a few must pass before a residual drift is known."""
+    return structure._settling_period
 
 
 def lowest_modes(structure: Structure) -> Modes:

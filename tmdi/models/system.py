@@ -3,19 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from tmdi._checks import Array, instance, suggestion
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.models.elements import loss_parameter
+from tmdi.models.damping import NO_LOSS_FACTOR
+from tmdi.models.device import Device, all_values, whole_network
+from tmdi.models.elements import Element, loss_parameter
+from tmdi.models.laws.base import NonlinearElement
 from tmdi.models.matrices import Matrices, Modes
 from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
-from tmdi.models.structure import Structure, check_floors
-from tmdi.models.wiring import Placement, braced_network, wire
+from tmdi.models.structure import Structure, can_yield, check_floors
+from tmdi.models.wiring import Placement, wire
 
 _STIFF = 1000.0
 """An element is stiff if it resists the first mode's motion this many times more than a storey."""
@@ -87,7 +89,9 @@ class System:
     Attributes:
         wiring: How the devices' elements are joined.
         values: Each element's stiffness, damping, inertance or mass; complex with a loss factor.
+            For a nonlinear element it is the dashpot that stands in for it.
         table: Every response that the system has.
+        nonlinear: Whether the rest of this is only the linear part of the system.
     """
 
     def __init__(self, structure: Structure, devices: tuple[Device, ...]) -> None:
@@ -95,17 +99,27 @@ class System:
         self.devices = devices
         placements = []
         values = []
+        self.nonlinear = can_yield(structure)
         for device in devices:
             check_floors(structure, device.floor, device.inerter_floor)
             own = element_values(device)
+            network = whole_network(device)
+            if not all(part.linear for part in network):
+                self.nonlinear = True
+                own = _with_stand_ins(structure, device, own)
             present = tuple([value != 0 for value in own])
-            network = braced_network(device)
             placements.append(Placement(network, device.floor, device.inerter_floor, present))
             values += own
         self.values = np.array(values)
         self.wiring = wire(tuple(placements), _stiff_elements(structure, placements, values))
         self.building = _building(structure, self.wiring.attached)
         self.table = signal_table(self.building.families, self.wiring)
+        if self.nonlinear and self.hysteretic:
+            raise InputError(f"the model has a nonlinear part, and {NO_LOSS_FACTOR}")
+
+    def check_linear(self, what: str, mend: str) -> None:
+        if self.nonlinear:
+            raise InputError(f"{what} is not defined for a nonlinear model: {mend}")
 
     @property
     def signals(self) -> tuple[Signal, ...]:
@@ -142,18 +156,47 @@ class System:
 
 
 def element_values(device: Device, changes: Mapping[str, Any] | None = None) -> list[Any]:
-    """Return the value of each element and the brace. `changes` replaces some by other values."""
-    given = vars(device)
+    """Return the value of each element of `whole_network`. `changes` replaces some."""
+    network = whole_network(device)
+    given = vars(device) if network is device.network else all_values(device)
     if changes:
         given = given | dict(changes)
     values = []
-    for part in braced_network(device):
+    for part in network:
         value = given[part.parameter]
         loss = loss_parameter(part)
         if loss and np.count_nonzero(given[loss]):
             value = value * (1 + 1j * given[loss])
         values.append(value)
     return values
+
+
+def _with_stand_ins(structure: Structure, device: Device, values: list[Any]) -> list[Any]:
+    """Return the values with a dashpot for each nonlinear element.
+
+    Any dashpot gives the same answer in the end. One that matches the impedance around it lets the
+    time step be longest.
+    """
+    frequency = 2 * float(structure.frequencies[0])
+
+    def impedance(part: Element, value: complex) -> float:
+        return abs(value) * frequency ** (part.order - 1)
+
+    pairs = list(zip(whole_network(device), values, strict=True))
+    impedances = [(part.parameter, impedance(part, value)) for part, value in pairs if part.linear]
+    of_brace = sum(one for name, one in impedances if name == "brace")
+    of_others = sum(one for name, one in impedances if name != "brace")
+    of_building = structure.total_mass * frequency
+    surroundings = min(one for one in (of_brace, of_others, of_building) if one)
+
+    given = all_values(device)
+    return [
+        part.stand_in(given, surroundings) if _acts(part, given) else value for part, value in pairs
+    ]
+
+
+def _acts(part: Element, values: Mapping[str, float]) -> TypeGuard[NonlinearElement]:
+    return isinstance(part, NonlinearElement) and part.acts(values)
 
 
 def _stiff_elements(

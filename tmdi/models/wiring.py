@@ -9,26 +9,22 @@ A very stiff element's elongation is made a coordinate itself. As the difference
 displacements it would be lost in their rounding, and its force with it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.models.device import Device
 from tmdi.models.elements import (
     FLOOR,
     INERTER_FLOOR,
     TERMINALS,
     Element,
     Order,
-    Spring,
     inner_nodes,
     loose_groups,
 )
-
-_BRACE_NODE = " brace"  # No user's node can have this name.
 
 
 class Placement(NamedTuple):
@@ -90,24 +86,6 @@ class Wiring:
     forceless: Array
     can_drift: bool
     stiff: bool
-
-
-def braced_network(device: Device) -> tuple[Element, ...]:
-    if device.brace is None:
-        return device.network
-    return _with_brace(device.network)
-
-
-@lru_cache(maxsize=64)
-def _with_brace(network: tuple[Element, ...]) -> tuple[Element, ...]:
-    two_ended = any(INERTER_FLOOR in (part.start, part.end) for part in network)
-    terminal = INERTER_FLOOR if two_ended else FLOOR
-    moved = {terminal: _BRACE_NODE}
-    parts = [
-        replace(part, start=moved.get(part.start, part.start), end=moved.get(part.end, part.end))
-        for part in network
-    ]
-    return (*parts, Spring("brace", _BRACE_NODE, terminal))
 
 
 @lru_cache(maxsize=256)

@@ -11,6 +11,7 @@ from tmdi.reliability.trials import Sums
 
 PLAIN = "monte-carlo"
 WEIGHTED = "importance-sampling"
+SUBSETS = "subset-simulation"
 _NORMAL_95 = 1.96
 
 
@@ -26,10 +27,12 @@ class Simulation:
         upper_bound: Whether no failure was seen.
         samples: The number of earthquakes simulated.
         time_step: In s.
-        time_step_bias: The estimated share of failures that pass unseen between steps.
-        method: "monte-carlo" or "importance-sampling".
+        time_step_bias: The estimated share of failures that pass unseen between steps. For a
+            nonlinear model, the share by which a step of zero would change the probability.
+        method: "monte-carlo", "importance-sampling" or "subset-simulation".
         converged: Whether the requested accuracy was reached within the budget.
         first_failures: For each limited response, the share of failures in which it is first.
+            Where P-delta can topple the building, "collapse" is among them.
     """
 
     probability: float
@@ -72,6 +75,8 @@ class Outcome:
 
     Attributes:
         other_cov: A further, independent coefficient of variation of the estimate.
+        method: By default, importance sampling if the scores are weighted.
+        bound: If no failure was seen: a lower bound than the count of samples gives.
     """
 
     sums: Sums
@@ -82,6 +87,8 @@ class Outcome:
     time_step_bias: float
     warnings: list[str]
     other_cov: float = 0.0
+    method: str | None = None
+    bound: float | None = None
 
 
 def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulation:
@@ -101,10 +108,11 @@ def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulatio
     else:
         low = 0.0
         high = _with_unseen_failures(1 - 0.05 ** (1 / sums.count), outcome.time_step_bias)
+        high = outcome.bound or high
         log_probability = math.log(high)
         error = high / 3
         warnings.append(
-            f"no failure was seen in {sums.count:,} samples, so the probability is an upper bound"
+            f"no failure was seen in {sums.samples:,} samples, so the probability is an upper bound"
         )
     warnings += outcome.warnings
     if outcome.time_step_bias > outcome.wanted_cov:
@@ -117,10 +125,10 @@ def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulatio
         standard_error=error,
         interval=(low, high),
         upper_bound=not sums.scores,
-        samples=sums.count,
+        samples=sums.samples,
         time_step=outcome.time_step,
         time_step_bias=outcome.time_step_bias,
-        method=PLAIN if log_unit is None else WEIGHTED,
+        method=outcome.method or (PLAIN if log_unit is None else WEIGHTED),
         converged=outcome.converged,
         seed=outcome.seed,
         first_failures=dict(zip(names, shares.tolist(), strict=True)),

@@ -1,7 +1,7 @@
 """What counts as failure."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from tmdi._checks import Array, assign, is_list, positive, spread
 from tmdi.errors import InputError
+from tmdi.models.outputs import YIELDING_UNITS
 from tmdi.models.signals import DEVICE_UNITS, Signal, SignalTable
 from tmdi.models.system import Names
 
@@ -33,6 +34,9 @@ class Limits:
         inerter_force: Force in a device's inerter, in N.
         storey_shear: The shear that the structure itself carries in a storey, in N.
         base_shear: That of the structure at its base, and what devices take to the ground, in N.
+        ductility: A storey's drift over its yield drift.
+        residual_drift: The storey drift that remains once the building is at rest, in m.
+        residual_drift_ratio: The same over the storey height.
     """
 
     drift: Limit = None
@@ -44,6 +48,9 @@ class Limits:
     inerter_force: Limit = None
     storey_shear: Limit = None
     base_shear: Limit = None
+    ductility: Limit = None
+    residual_drift: Limit = None
+    residual_drift_ratio: Limit = None
 
     def __post_init__(self) -> None:
         if not given_limits(self):
@@ -78,11 +85,9 @@ def limited(limits: Limits | None, table: SignalTable) -> Limited:
     given = given_limits(limits) if limits else {}
     floors = {signal.family: signal.place for signal in table.signals if not signal.of_device}
     devices = max((signal.place for signal in table.signals if signal.of_device), default=0)
-    if "drift_ratio" in given and "drift_ratio" not in floors:
-        raise InputError("a drift_ratio limit needs storey heights: give the structure heights")
     for family in given:
         if family not in floors and family not in DEVICE_UNITS:
-            raise InputError(f"the structure has no output {family!r}: remove that limit")
+            raise _no_such_output(family, floors)
 
     by_place = {}
     for signal in table.signals:
@@ -99,6 +104,17 @@ def limited(limits: Limits | None, table: SignalTable) -> Limited:
         names=tuple(signal.name for signal in finite),
         values=np.array(list(finite.values())),
     )
+
+
+def _no_such_output(family: str, families: Collection[str]) -> InputError:
+    if family in YIELDING_UNITS and "ductility" not in families:
+        return InputError(
+            f"a {family} limit needs storeys that yield: give a shear frame yield_drifts, "
+            "or remove that limit"
+        )
+    if family in ("drift_ratio", "residual_drift_ratio"):
+        return InputError(f"a {family} limit needs storey heights: give the structure heights")
+    return InputError(f"the structure has no output {family!r}: remove that limit")
 
 
 def sampled_limits(nominal: Limited, samples: Mapping[str, Array], count: int) -> Array:

@@ -11,13 +11,14 @@ import numpy as np
 
 from tmdi._checks import Array, choice, positive, whole
 from tmdi._runtime.fingerprint import Key
+from tmdi._runtime.progress import report_share
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.errors import InputError
 from tmdi.reliability.estimator import Estimator
 from tmdi.reliability.formula import Formula, RateEstimate, known_duration
-from tmdi.reliability.intervals import PLAIN, WEIGHTED, Outcome, Simulation, summary
+from tmdi.reliability.intervals import PLAIN, SUBSETS, WEIGHTED, Outcome, Simulation, summary
 from tmdi.reliability.trials import Sums, Trials
 from tmdi.response.solution import Solution
 
@@ -45,7 +46,7 @@ class Sampling:
             raise InputError(f"cov must be below 1: for {self.cov:g} % write {self.cov / 100:g}")
         whole("seed", self.seed)
         whole("max_samples", self.max_samples, minimum=2)
-        choice("sampler", self.sampler, ["auto", PLAIN, WEIGHTED])
+        choice("sampler", self.sampler, ["auto", PLAIN, WEIGHTED, SUBSETS])
         for name in ("max_seconds", "time_step"):
             if getattr(self, name) is not None:
                 positive(name, getattr(self, name))
@@ -61,15 +62,20 @@ class Sampling:
     def budget_warnings(self, sums: Sums) -> list[str]:
         if self.is_enough(sums):
             return []
-        budget = "sample" if sums.count >= self.max_samples else "time"
+        is_timed = self.max_seconds is not None and sums.samples < 0.9 * self.max_samples
+        budget = "time" if is_timed else "sample"
         reached = f"of {sums.cov:.2g}" if sums.scores else "that is unknown"
         return [
-            f"the {budget} budget ran out after {sums.count:,} samples, with a coefficient of "
+            f"the {budget} budget ran out after {sums.samples:,} samples, with a coefficient of "
             f"variation {reached} where {self.cov:g} was asked for: raise the budget"
         ]
 
     def trials(self, estimate: RateEstimate, limits: Array) -> Trials:
         """Prepare the earthquakes, guided by the formula's estimate."""
+        if self.sampler == SUBSETS:
+            raise InputError(
+                f'subset simulation is for nonlinear models: use "{WEIGHTED}", which is far faster'
+            )
         weighted = self.sampler == WEIGHTED
         if self.sampler == "auto":
             weighted = estimate.log_rate + math.log(known_duration(estimate.duration)) <= math.log(
@@ -153,14 +159,17 @@ def accumulate(
         affordable = min(seconds_left, _MOST_SECONDS_A_WAVE) / seconds_a_batch
         wave = range(done, min(done + math.ceil(min(needed, affordable)), most_batches))
         for stored in map_tasks(work, wave, workers):
-            if not sampling.is_enough(sums):
-                sums += Sums(*stored)
-                done += 1
+            more = sums + Sums(*stored)
+            if sampling.is_enough(sums) or more.samples > sampling.max_samples:
+                return sums
+            sums = more
+            done += 1
+        report_share(max(done / most_batches, (sampling.cov / max(sums.cov, 1e-9)) ** 2))
     return sums
 
 
 def _stored_batch(
     run: Callable[[int, int], Sums], batch: int, most_samples: int, number: int
-) -> tuple[int, float, float, Array]:
+) -> tuple[int, float, float, Array, int]:
     sums = run(number, min(batch, most_samples - number * batch))
-    return sums.count, sums.scores, sums.squares, sums.by_first
+    return sums.count, sums.scores, sums.squares, sums.by_first, sums.more_samples

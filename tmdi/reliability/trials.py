@@ -27,12 +27,20 @@ def batch_size(process: Process, mean: Array) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """Over `count` earthquakes: the scores, their squares, and by first response to fail."""
+    """Over `count` earthquakes: the scores, their squares, and by first response to fail.
+
+    Where each score takes several earthquakes, `more_samples` counts those beyond the first.
+    """
 
     count: int
     scores: float
     squares: float
     by_first: Array
+    more_samples: int = 0
+
+    @property
+    def samples(self) -> int:
+        return self.count + self.more_samples
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
@@ -40,6 +48,7 @@ class Sums:
             scores=self.scores + other.scores,
             squares=self.squares + other.squares,
             by_first=self.by_first + other.by_first,
+            more_samples=self.more_samples + other.more_samples,
         )
 
     @property

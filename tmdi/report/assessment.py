@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from tmdi.assessment.results import Assessment, Response, log_failure_probability
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
-from tmdi.models.device import Device, values_with_brace
+from tmdi.models.device import Device, all_values
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
@@ -31,7 +31,7 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
             ratios.PHYSICAL[name]: f"{name.replace('_', ' ')} {figures.parameter(kind, name, v, 3)}"
             for name, v in own.items()
         }
-        values = values_with_brace(device)
+        values = all_values(device)
         rows = [
             [name.replace("_", " "), figures.parameter(kind, name, value), beside.get(name, "")]
             for name, value in values.items()

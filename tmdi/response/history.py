@@ -1,5 +1,6 @@
 """Time histories under a record."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,13 +9,16 @@ import numpy as np
 
 from tmdi._checks import Array, at_most, choice, instance
 from tmdi._tabular import Tabular
-from tmdi.errors import InputError
+from tmdi.errors import InputError, warn
 from tmdi.excitation.record import Record
 from tmdi.linear.stepping import substeps_for
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.signals import Signal
 from tmdi.models.structure import Structure
 from tmdi.models.system import Names, System
+from tmdi.response.nonlinear.energy import Energy
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.records import checked_run
 from tmdi.response.stepping import respond
 from tmdi.response.transfer import Transfer
 
@@ -23,6 +27,12 @@ if TYPE_CHECKING:
 
 _SAMPLES_A_ROW = 64
 _MOST_VALUES = 200_000_000
+_LOOPS = {
+    r"storey_shear(_\d+)": r"drift\1",
+    r"(?:damper|stop)_force(_\d+)?": r"stroke\1",
+    r"friction_force(_\d+)?": r"slip\1",
+    r"friction(_\d+)_force(_\d+)?": r"friction\1_slip\2",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,11 @@ class History(Tabular):
         record: The ground motion, at whose samples the responses are given.
         peaks: Each response's largest size by name, between the samples too.
         rms: Each response's root mean square over the record.
+        energy: Where the energy went. Only a nonlinear model has this, and those below.
+        time_step: In s: one that halving no longer changes the peaks at.
+        collapse_time: When the building collapsed, in s, or None. The responses then stay as they
+            were, and the peaks are those until then.
+        warnings: Why the result may not be trusted.
     """
 
     record: Record
@@ -40,9 +55,26 @@ class History(Tabular):
     rms: dict[str, float]
     _signals: tuple[Signal, ...]
     _values: Array | None
+    energy: Energy | None = None
+    time_step: float | None = None
+    collapse_time: float | None = None
+    warnings: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
         return self._kept[:, list(self.peaks).index(choice("response", name, self.peaks))]
+
+    @property
+    def loops(self) -> dict[str, tuple[Array, Array]]:
+        """Hysteresis loops: for each force by name, its deformation (m) and itself (N) over time.
+
+        They are of the storey shears, dampers, friction joints and stops among the responses.
+        """
+        loops = {}
+        for name in self.peaks:
+            deformation = _deformation_of(name)
+            if deformation in self.peaks:
+                loops[name] = self[deformation], self[name]
+        return loops
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the time, the ground's acceleration and the responses, a row a sample."""
@@ -69,28 +101,34 @@ def history(
     """Return the responses to a record, by stepping that is exact for linear interpolation.
 
     With hysteretic damping the record's analytic signal drives the system, and the unstable
-    modes run backward in time (Deastra 2021).
+    modes run backward in time (Deastra 2021). A nonlinear model is stepped finely enough that
+    halving the step changes no peak by 0.4 %. A residual drift is constant over time.
 
     Args:
         structure: The building.
         record: The ground motion.
         devices: One device, several, or None.
-        responses: Names such as "drift_3" or "base_shear". By default, all but the shears.
+        responses: Names such as "drift_3" or "base_shear". By default, all but the shears; for a
+            frame that yields, the storey shears too.
         keep: Whether to keep the histories, or only their peaks and root mean squares.
     """
     system = System(structure, as_devices(devices))
-    return system_history(system, system.names_or_listed(responses), record, keep=keep)
+    result = system_history(system, system.names_or_listed(responses), record, keep=keep)
+    warn(result.warnings)
+    return result
 
 
 def system_history(system: System, names: Names, record: Record, *, keep: bool) -> History:
     instance("the record", record, Record, "a Record, from read_record")
+    count = len(record.acceleration)
+    if keep or system.hysteretic:
+        mend = "ask for fewer responses, or only for their peaks, or trim the record"
+        at_most("the values of the histories", count * len(names), _MOST_VALUES, mend)
+    if system.nonlinear:
+        return _nonlinear_history(system, names, record, keep=keep)
     transfer = Transfer(system, names)
     fastest = np.abs(np.linalg.eigvals(transfer.state_space.a).imag).max()
     substeps = substeps_for(fastest, record.dt, angle=0.3, most=6)
-    count = len(record.acceleration)
-    if keep or transfer.state_space.hysteretic:
-        mend = "ask for fewer responses, or only for their peaks, or trim the record"
-        at_most("the values of the histories", count * len(names), _MOST_VALUES, mend)
     values = np.empty((count, len(names))) if keep else None
     peaks = np.zeros(len(names))
     sums_of_squares = np.zeros(len(names))
@@ -111,6 +149,33 @@ def system_history(system: System, names: Names, record: Record, *, keep: bool) 
         _signals=system.outputs(names).signals,
         _values=values,
     )
+
+
+def _nonlinear_history(system: System, names: Names, record: Record, *, keep: bool) -> History:
+    run = checked_run(Plant(system), names, record, keep=keep)
+    warnings = run.warnings
+    if run.collapse_time is not None:
+        which = "the building" if system.devices else "the bare frame"
+        warnings += (f"{which} collapses under {record.name}, after {run.collapse_time:.3g} s",)
+    return History(
+        record=record,
+        peaks=dict(zip(names, run.peaks.tolist(), strict=True)),
+        rms=dict(zip(names, run.rms.tolist(), strict=True)),
+        _signals=system.outputs(names).signals,
+        _values=run.values,
+        energy=run.energy,
+        time_step=record.dt / run.substeps,
+        collapse_time=run.collapse_time,
+        warnings=warnings,
+    )
+
+
+def _deformation_of(force: str) -> str | None:
+    """Return the name of the response against which a force makes a loop."""
+    for pattern, deformation in _LOOPS.items():
+        if match := re.fullmatch(pattern, force):
+            return match.expand(deformation)
+    return None
 
 
 def signals_of(result: History) -> tuple[Signal, ...]:

@@ -37,6 +37,7 @@ def to_control(
     import control
 
     system = System(structure, as_devices(devices))
+    system.check_linear("a state-space form", "leave out the nonlinear keys for its elastic part")
     if system.hysteretic:
         raise InputError(
             "hysteretic damping has no real state-space form: use viscous damping in its place"

@@ -48,6 +48,7 @@ class Damped(NamedTuple):
 def _assembled(
     system: System, names: Names, patterns: Names | None
 ) -> tuple[Equations, StateSpace]:
+    system.check_linear("a transfer function", "leave out the nonlinear keys, or use `history`")
     equations = Equations(system, system.pattern_columns(patterns))
     state_space = assemble(equations, system.outputs(names))
     return equations, separated(state_space, lowest_frequency=system.structure.frequencies[0])

@@ -10,7 +10,7 @@ from tmdi._checks import Array, positive, suggestion
 from tmdi._runtime.fingerprint import Key
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, strength_powers
-from tmdi.models.device import Device, values_with_brace
+from tmdi.models.device import Device, all_values, with_values
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits, given_limits
 
@@ -38,11 +38,11 @@ def nominal_values(case: Case) -> dict[str, Array]:
         groups["limits"] = given_limits(case.limits)
     of_any_device: dict[str, float] = {}
     for device in reversed(case.devices):
-        of_any_device |= values_with_brace(device)
+        of_any_device |= all_values(device)
     groups["device"] = of_any_device
     if len(case.devices) > 1:
         for number, device in enumerate(case.devices, start=1):
-            groups[f"device_{number}"] = values_with_brace(device)
+            groups[f"device_{number}"] = all_values(device)
     return {
         f"{owner}.{name}": np.array(value, float)
         for owner, group in groups.items()
@@ -94,7 +94,7 @@ class Samples:
     def of_device(self, device: Device, number: int) -> dict[str, Array]:
         """Return the values of those of a device's parameters that vary."""
         given = self.of("device") | self.of(f"device_{number}")
-        own = values_with_brace(device)
+        own = all_values(device)
         if self.relative:
             return {name: column * own[name] for name, column in given.items() if name in own}
         return {name: column for name, column in given.items() if name in own}
@@ -121,7 +121,7 @@ class Samples:
         if excitation is not None and shape:
             excitation = excitation.varied(row_of(shape, 0))
         devices = [
-            replace(device, **row_of(one.of_device(device, number), 0))
+            with_values(device, row_of(one.of_device(device, number), 0))
             for number, device in enumerate(base.devices, start=1)
         ]
         return Case(

@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi.models.device import Device, Devices, as_devices
+from tmdi.models.device import Device, Devices, as_devices, whole_network
 from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes, loss_parameter
 from tmdi.models.structure import Structure, check_floors
-from tmdi.models.wiring import braced_network
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, axes, literal
 
@@ -59,7 +58,7 @@ def _floors(device: Device) -> dict[str, int]:
 
 
 def _parts(device: Device) -> list[Element]:
-    return [part for part in braced_network(device) if getattr(device, part.parameter)]
+    return [part for part in whole_network(device) if getattr(device, part.parameter)]
 
 
 def _ends(parts: Sequence[Element]) -> list[str]:

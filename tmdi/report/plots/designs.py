@@ -18,7 +18,7 @@ from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_va
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
-from tmdi.models.device import values_with_brace
+from tmdi.models.device import all_values
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -189,7 +189,7 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
     """Return the logarithm of the objective with some of the design's parameters scaled."""
     devices = []
     for index, (device, own) in enumerate(zip(design.devices, design.ratios, strict=True)):
-        values = values_with_brace(device)
+        values = all_values(device)
         for label in (*design.fixed, *design.bounds):
             owner, name = labelled_parameter(design, label)
             if owner == index and name in own:

@@ -1,0 +1,52 @@
+"""The resistance of a fluid in a channel, as in a helical inerter."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+
+from tmdi._checks import Array
+from tmdi._runtime.compilation import leaf
+from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
+
+
+@leaf
+def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+    """Solve v dt + compliance (c v + d |v| v) = free, which is a quadratic in v."""
+    drag = constants[0]
+    damping = constants[1]
+    half_slope = (dt + compliance * damping) / 2
+    speed = free / (half_slope + math.sqrt(half_slope**2 + compliance * drag * abs(free)))
+    return (damping + drag * abs(speed)) * speed
+
+
+@dataclass(frozen=True)
+class FluidDamper(NonlinearElement):
+    """A damper with the force c v + d |v| v.
+
+    Attributes:
+        parameter: The name of d, in N s^2/m^2.
+        damping: The name of c, in N s/m.
+    """
+
+    _: KW_ONLY
+    damping: str
+
+    word = "fluid-damper"
+    quantity = "drag"
+    gauge = "damper_force"
+    mean_force = staticmethod(_mean_force)
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        return {self.parameter: self.quantity, self.damping: "damping"}
+
+    def acts(self, values: Mapping[str, float]) -> bool:
+        return any(self.constants(values))
+
+    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+        drag, damping = self.constants(values)
+        return min(damping + drag * USUAL_SPEED, surroundings)
+
+    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        drag, damping = self.constants(values)
+        return [("Elastic", 0.0, damping), ("Viscous", drag, 2.0)]

@@ -1,0 +1,31 @@
+"""Coulomb friction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tmdi._checks import Array
+from tmdi._runtime.compilation import leaf
+from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
+
+
+@leaf
+def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+    slip_force = constants[0]
+    holding_force = free / compliance
+    return min(max(holding_force, -slip_force), slip_force)
+
+
+@dataclass(frozen=True)
+class Friction(NonlinearElement):
+    """A joint that is rigid until its force, in N, reaches `parameter`, and then slips."""
+
+    word = "friction"
+    quantity = "force"
+    gauge = "friction_force"
+    mean_force = staticmethod(_mean_force)
+
+    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+        return min(values[self.parameter] / USUAL_SPEED, surroundings)
+
+    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        return [("Steel01", values[self.parameter], rigid, 0.0)]

@@ -1,0 +1,74 @@
+"""End stops."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+
+from tmdi._checks import Array
+from tmdi._runtime.compilation import leaf
+from tmdi.models.laws.base import Material, NonlinearElement
+
+_FAINT = 1e-6
+"""Out of reach a stop does nothing, so its stand-in only keeps a node from floating."""
+
+
+@leaf
+def _mean_between(stiffness: float, stroke: float, start: float, end: float) -> float:
+    """Return the change in stored energy over the travel. With this, no stop is too stiff."""
+    before = math.copysign(max(abs(start) - stroke, 0.0), start)
+    after = math.copysign(max(abs(end) - stroke, 0.0), end)
+    if before * after > 0 or start == end:
+        return stiffness * (before + after) / 2
+    return stiffness * (after**2 - before**2) / (2 * (end - start))
+
+
+@leaf
+def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+    """Bisect between no force and that of the free travel."""
+    stiffness = constants[0]
+    stroke = constants[1]
+    weak = 0.0
+    strong = _mean_between(stiffness, stroke, start, start + free)
+    for _ in range(200):
+        if not abs(strong - weak) > 1e-10 * abs(strong):
+            break
+        force = (weak + strong) / 2
+        answer = _mean_between(stiffness, stroke, start, start + free - compliance * force)
+        if (answer - force) * force > 0:
+            weak = force
+        else:
+            strong = force
+    return strong
+
+
+@dataclass(frozen=True)
+class Stop(NonlinearElement):
+    """Two elastic buffers, each met after a free travel.
+
+    Attributes:
+        parameter: The name of their stiffness, in N/m.
+        stroke: The name of the free travel each way, in m.
+    """
+
+    _: KW_ONLY
+    stroke: str
+
+    word = "stop"
+    quantity = "stiffness"
+    gauge = "stop_force"
+    mean_force = staticmethod(_mean_force)
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        return {self.parameter: self.quantity, self.stroke: "length"}
+
+    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+        return _FAINT * surroundings
+
+    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        stiffness, stroke = self.constants(values)
+        never_yields = 1e30
+        return [
+            ("ElasticPPGap", stiffness, never_yields, stroke),
+            ("ElasticPPGap", stiffness, -never_yields, -stroke),
+        ]

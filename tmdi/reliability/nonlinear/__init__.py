@@ -1,0 +1,1 @@
+"""The failure probability of a nonlinear system, which only simulation can give."""

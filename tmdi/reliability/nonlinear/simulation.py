@@ -1,0 +1,129 @@
+"""A nonlinear system's failure probability, simulated until it is known well enough."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tmdi._runtime.threads import one_thread
+from tmdi._runtime.workers import Workers
+from tmdi.errors import InputError
+from tmdi.reliability.intervals import PLAIN, SUBSETS, WEIGHTED, Outcome, Simulation, summary
+from tmdi.reliability.nonlinear import time_step
+from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.splitting import Ladder, pilot
+from tmdi.reliability.simulation import Sampling, accumulate
+from tmdi.reliability.trials import Sums
+
+Variants = Callable[[Rig, np.random.Generator, int], Sequence[Rig]]
+"""Draws so many samples of what is uncertain, as variants of a rig, less the impossible ones."""
+
+_NOISE_A_BATCH = 4e6
+_MOST_ROOTS = 1024
+_ROOTS_A_VARIANT = 32
+_FEWEST_VARIANTS = 96
+_PILOT_VARIANTS = 40
+
+
+class Stream(IntEnum):
+    """Each use of random numbers has its own, so that a design is checked on fresh motions."""
+
+    ESTIMATING = 0
+    PILOT = 1
+    SEARCHING = 2
+    DESCRIBING = 3
+    LEVELS = 4
+
+
+def generator(seed: int, stream: Stream, number: int = 0) -> np.random.Generator:
+    return np.random.default_rng([seed, stream, number])
+
+
+def simulate_nonlinear(
+    rig: Rig,
+    sampling: Sampling,
+    workers: Workers,
+    *,
+    inputs: list[Any],
+    variants: Variants | None = None,
+) -> Simulation:
+    """Return the failure probability, or with `variants` its mean over them.
+
+    Args:
+        rig: At the time step that `sampling` gives, or else at the coarsest.
+        inputs: What defines the rig and its variants, for the checkpoint.
+    """
+    if sampling.sampler == WEIGHTED:
+        raise InputError(
+            f'importance sampling needs a linear model: use "{SUBSETS}", or leave the sampler out'
+        )
+    with one_thread():
+        fixed = sampling.time_step is not None
+        checked = time_step.for_probability(rig, allowed_bias=sampling.cov / 3, fixed=fixed)
+        rig = checked.rig
+        ladder = _ladder(rig, sampling, variants)
+    spent = ladder.motions
+    outcome = partial(
+        Outcome,
+        wanted_cov=sampling.cov,
+        seed=sampling.seed,
+        time_step=rig.motions.dt,
+        time_step_bias=checked.error,
+    )
+    if ladder.bound is not None:
+        nothing = Sums(count=spent, scores=0, squares=0, by_first=np.zeros(len(rig.labels)))
+        found = outcome(sums=nothing, converged=True, warnings=[], method=SUBSETS, bound=ladder.bound)
+        return summary(found, rig.labels, log_unit=0.0)
+
+    roots = int(np.clip(_NOISE_A_BATCH // rig.motions.size, 2 * _ROOTS_A_VARIANT, _MOST_ROOTS))
+    rest = replace(sampling, max_samples=sampling.max_samples - spent)
+    if variants:
+        rest = replace(rest, fewest=_FEWEST_VARIANTS)
+    batches = _Batches(rig, ladder, variants, sampling.seed)
+    sums = accumulate(
+        run=batches.sums,
+        batch=math.ceil(roots * ladder.motions_a_root),
+        sampling=rest,
+        workers=workers,
+        inputs=[*inputs, "nonlinear"],
+    )
+    converged = rest.is_enough(sums)
+    sums = replace(sums, more_samples=sums.more_samples + spent)
+    found = outcome(
+        sums=sums,
+        converged=converged,
+        warnings=[] if converged else sampling.budget_warnings(sums),
+        method=SUBSETS if ladder.levels else PLAIN,
+    )
+    is_a_count = not ladder.levels and variants is None
+    return summary(found, rig.labels, log_unit=None if is_a_count else 0.0)
+
+
+def _ladder(rig: Rig, sampling: Sampling, variants: Variants | None) -> Ladder:
+    if sampling.sampler == PLAIN:
+        return Ladder()
+    random = generator(sampling.seed, Stream.PILOT)
+    rigs = variants(rig, random, _PILOT_VARIANTS) if variants else [rig]
+    insist = sampling.sampler == SUBSETS
+    return pilot(rigs, random, most_motions=sampling.max_samples // 2, insist=insist)
+
+
+@dataclass(frozen=True, eq=False)
+class _Batches:
+    rig: Rig
+    ladder: Ladder
+    variants: Variants | None
+    seed: int
+
+    def sums(self, number: int, motions: int) -> Sums:
+        """Simulate the batch of this number, with about so many motions."""
+        random = generator(self.seed, Stream.ESTIMATING, number)
+        roots = max(int(motions / self.ladder.motions_a_root), 1)
+        if self.variants is None:
+            return self.ladder.sums([self.rig], roots, random)
+        count = max(roots // _ROOTS_A_VARIANT, 2)
+        return self.ladder.sums(self.variants(self.rig, random, count), _ROOTS_A_VARIANT, random)

@@ -1,0 +1,86 @@
+"""The choice of a time step, by simulating the same motions at a step and at half of it."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi._limits import MOST_STEPS
+from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.tails import margins, reliability_index, tail_scales
+
+_MOTIONS = 64
+_STREAM = 0x5EED
+"""The check has motions of its own, the same whatever the seed of the simulation."""
+_MOST_REFINEMENT = 32
+_WHOLE_OVER_CHANGE = 4 / 3
+"""An error of second order is this much of the change that halving the step makes."""
+
+
+class Checked(NamedTuple):
+    """A rig, the estimated relative `error` that its time step leaves, and the `motions` spent."""
+
+    rig: Rig
+    error: float
+    motions: int
+
+
+def for_probability(rig: Rig, allowed_bias: float, *, fixed: bool = False) -> Checked:
+    """Shorten the step until it changes the failure probability by less than this share.
+
+    The motions are made strong enough to come near failure, where the step matters.
+    """
+    noise = rig.motions.noise(np.random.default_rng(_STREAM), _MOTIONS)
+    ratios = rig.outcomes(noise).ratios
+    index = float(np.clip(reliability_index(ratios), -1, 6))
+    factor = float(np.clip(1 / max(np.quantile(ratios.max(axis=1), 0.75), 1e-9), 1, 3))
+    # By so much log P changes when every margin moves by one normal score.
+    steepness = max(index, 0) + 0.8 * math.exp(min(index, 0))
+
+    def bias(rig: Rig) -> float:
+        noise = _common_noise(rig)
+        coarse, fine = (one.outcomes(noise, factor).ratios for one in (rig, rig.finer()))
+        scales = tail_scales(fine)
+        before, after = margins(coarse, scales), margins(fine, scales)
+        spread = float(np.std(after)) or 1.0
+        return steepness * _steady_change(after - before) / min(spread, 1.0)
+
+    checked = _refined(rig, bias, allowed_bias, fixed=fixed)
+    return checked._replace(motions=checked.motions + _MOTIONS)
+
+
+def for_peaks(rig: Rig, allowed_error: float, rows: list[int]) -> Checked:
+    """Shorten the step until it changes the typical peak in each of these rows by so little."""
+
+    def error(rig: Rig) -> float:
+        noise = _common_noise(rig)
+        coarse, fine = (one.peaks(noise).values[:, rows] for one in (rig, rig.finer()))
+        changes = (fine - coarse) / np.maximum(fine, 1e-300)
+        return max(map(_steady_change, changes.T))
+
+    return _refined(rig, error, allowed_error, fixed=False)
+
+
+def _common_noise(rig: Rig) -> Array:
+    return rig.motions.finer().noise(np.random.default_rng(_STREAM), _MOTIONS)
+
+
+def _steady_change(changes: Array) -> float:
+    """Return the mean, without what chance explains: impacts scatter single motions widely."""
+    clipped = np.clip(changes, *np.quantile(changes, [0.05, 0.95]))
+    chance = 2 * clipped.var() / len(clipped)
+    return math.sqrt(max(clipped.mean() ** 2 - chance, 0))
+
+
+def _refined(rig: Rig, change_at: Callable[[Rig], float], allowed: float, *, fixed: bool) -> Checked:
+    most_steps = min(_MOST_REFINEMENT * rig.motions.steps, MOST_STEPS // 2)
+    motions = 0
+    while True:
+        error = _WHOLE_OVER_CHANGE * change_at(rig)
+        motions += 2 * _MOTIONS
+        if fixed or error <= allowed or rig.motions.steps >= most_steps:
+            return Checked(rig, error, motions)
+        growth = min(1.2 * math.sqrt(error / allowed), 4)
+        rig = rig.at_steps(min(math.ceil(growth * rig.motions.steps), most_steps))

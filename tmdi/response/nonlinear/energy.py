@@ -1,0 +1,125 @@
+"""Where an earthquake's energy goes. Each term is summed by itself, so the balance is a check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.models.elements import Order
+from tmdi.models.structure import gravity_work
+from tmdi.response.nonlinear.plant import Plant
+
+
+@dataclass(frozen=True, kw_only=True)
+class Energy:
+    """The energies in J at the end of a record, or at a collapse, relative to the ground.
+
+    Attributes:
+        input: The work of the earthquake's loads on the floors and on attached masses.
+        vibration: The kinetic and elastic energy that is left, in the building and its devices.
+        damping: What the building's own viscous damping has taken.
+        hysteresis: What the storeys have taken by yielding.
+        devices: What the devices' dampers and friction have taken.
+        gravity: What the building's weight has put in, through P-delta.
+        by_storey: The hysteresis of each storey that can yield, by its number.
+    """
+
+    input: float
+    vibration: float
+    damping: float
+    hysteresis: float
+    devices: float
+    gravity: float
+    by_storey: dict[int, float]
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each of `vibration`, `damping`, `hysteresis` and `devices`, over all that was put in."""
+        taken = {
+            "vibration": self.vibration,
+            "damping": self.damping,
+            "hysteresis": self.hysteresis,
+            "devices": self.devices,
+        }
+        put_in = self.input + self.gravity
+        return {name: value / put_in if put_in else 0.0 for name, value in taken.items()}
+
+    @property
+    def error(self) -> float:
+        """By how much the shares exceed 1: the error of the balance."""
+        return sum(self.shares.values()) - 1 if self.input else 0.0
+
+
+class Ledger:
+    """Sums the work of every force, step by step."""
+
+    def __init__(self, plant: Plant, dt: float) -> None:
+        self.plant = plant
+        self.dt = dt
+        equations = plant.equations
+        self.coordinates = equations.stretch.shape[1]
+        self.with_inertia = equations.own + plant.system.wiring.inertial
+        self.input = 0.0
+        self.damping = 0.0
+        self.dashpots = 0.0
+        self.parts = np.zeros(len(plant.pulls))
+        self.last: Array | None = None
+
+    def add(self, ground: Array, motion: Array) -> None:
+        """Add the next samples: a row each of the ground, and of the rows of `with_motion`."""
+        samples = np.column_stack([ground, motion])
+        if self.last is not None:
+            samples = np.concatenate([self.last[None], samples])
+        self.last = samples[-1]
+        ground, displacements, _, forces = self._split(samples)
+        equations = self.plant.equations
+        moves = np.diff(displacements, axis=0)
+        own = moves[:, : equations.own]
+        mean_ground = (ground[1:] + ground[:-1]) / 2
+        self.input -= float((moves @ equations.ground_loads * mean_ground).sum())
+        self.damping += float((own @ equations.matrices.damping * own).sum()) / self.dt
+        squares = ((moves @ equations.stretch.T) ** 2).sum(axis=0)
+        self.dashpots += float(self._values(Order.VISCOUS) @ squares) / self.dt
+        self.parts += (moves @ self.plant.pulls.T * forces[:-1]).sum(axis=0)
+
+    def energy(self, shears: Array) -> Energy:
+        """Return the balance, given the shear that each yielding storey has at the last sample."""
+        assert self.last is not None
+        _, displacements, velocities, _ = self._split(self.last)
+        equations = self.plant.equations
+        matrices = equations.matrices
+        own = displacements[: equations.own]
+        own_velocities = velocities[: equations.own]
+        speeds = equations.stretch[:, : self.with_inertia] @ velocities
+        kinetic = own_velocities @ matrices.mass @ own_velocities
+        kinetic += self._values(Order.INERTIAL) @ speeds**2
+        elastic = own @ matrices.stiffness @ own
+        elastic += self._values(Order.ELASTIC) @ (equations.stretch @ displacements) ** 2
+        gravity = gravity_work(self.plant.system.structure, own)
+
+        storeys = self.plant.storeys
+        stiffnesses = np.array([storey.backbone.stiffness for storey in storeys])
+        drifts = self.plant.pulls[: len(storeys)] @ displacements
+        # The linear part counts a storey's whole drift as elastic, but only its shear is.
+        not_elastic = (stiffnesses * drifts**2 - shears**2 / stiffnesses) / 2
+        hysteresis = self.parts[: len(storeys)] + not_elastic
+        return Energy(
+            input=self.input,
+            vibration=float((kinetic + elastic) / 2 - not_elastic.sum() + gravity),
+            damping=self.damping,
+            hysteresis=float(hysteresis.sum()),
+            devices=self.dashpots + float(self.parts[len(storeys) :].sum()),
+            gravity=gravity,
+            by_storey={s.number: float(one) for s, one in zip(storeys, hysteresis, strict=True)},
+        )
+
+    def _values(self, order: Order) -> Array:
+        system = self.plant.system
+        return np.where(system.wiring.orders == order, system.values, 0.0)
+
+    def _split(self, samples: Array) -> list[Array]:
+        """Return the ground, the displacements, the velocities and the parts' added forces."""
+        channels = self.plant.equations.influence.shape[1]
+        return np.split(
+            samples, np.cumsum([channels, self.coordinates, self.with_inertia]), axis=-1
+        )

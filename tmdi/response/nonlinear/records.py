@@ -1,0 +1,134 @@
+"""A nonlinear system under a record, at a time step that is checked."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tmdi._checks import Array, at_most
+from tmdi._limits import MOST_VALUES
+from tmdi.excitation.record import Record
+from tmdi.models.system import Names
+from tmdi.response.nonlinear.energy import Energy, Ledger
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.scheme import at_rest
+from tmdi.response.nonlinear.stepper import Stepper
+
+_PEAK_TOLERANCE = 0.004
+"""Halving the step may change a peak by this much. The error that is left is a third of it."""
+_ENERGY_TOLERANCE = 0.002
+_MOST_HALVINGS = 6
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """One record's responses at one time step. After a collapse, `values` stay as they were.
+
+    Attributes:
+        values: A row for each of the record's own samples, if they are kept.
+        collapse_time: In s, or None. It may lie in the free vibration after the record.
+    """
+
+    substeps: int
+    values: Array | None
+    peaks: Array
+    rms: Array
+    energy: Energy
+    collapse_time: float | None
+    warnings: tuple[str, ...] = ()
+
+
+def checked_run(plant: Plant, names: Names, record: Record, *, keep: bool) -> Run:
+    """Halve the step until the peaks no longer change, and the energy balances."""
+    substeps = math.ceil(record.dt / plant.longest_step)
+    mend = "trim the record, or make the stiffest storey that yields softer"
+    at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, mend)
+    coarse = _run(plant, names, record, substeps, keep=False)
+    for _ in range(_MOST_HALVINGS):
+        fine = _run(plant, names, record, 2 * coarse.substeps, keep=keep)
+        changes = _changes(plant, names, coarse, fine)
+        is_balanced = abs(fine.energy.error) <= _ENERGY_TOLERANCE
+        if changes.max(initial=0) <= _PEAK_TOLERANCE and is_balanced:
+            return fine
+        if 2 * fine.substeps * len(record.acceleration) > MOST_VALUES:
+            break
+        coarse = fine
+    step = f"under {record.name}, at a time step of {1e3 * record.dt / fine.substeps:.2g} ms,"
+    warnings = []
+    if changes.max(initial=0) > _PEAK_TOLERANCE:
+        warnings.append(
+            f"{step} the peak of {names[changes.argmax()]} still changes by "
+            f"{100 * changes.max():.2g} % with the step. A very hard stop does that, and so does a "
+            "frame on the verge of collapse"
+        )
+    if not is_balanced:
+        warnings.append(f"{step} the energy balance errs by {100 * fine.energy.error:.2g} %")
+    return replace(fine, warnings=tuple(warnings))
+
+
+def _changes(plant: Plant, names: Names, coarse: Run, fine: Run) -> Array:
+    """Return the change in each peak, over the largest peak of its family."""
+    if coarse.collapse_time is not None and fine.collapse_time is not None:
+        return np.zeros(len(names))
+    signals = plant.system.outputs(names).signals
+    families = np.array([signal.family for signal in signals])
+    sizes = np.array([fine.peaks[families == family].max() for family in families])
+    changes = np.abs(fine.peaks - coarse.peaks) / np.maximum(sizes, 1e-300)
+    # What remains is a small difference of large drifts, and is as good as those are.
+    return np.where([signal.is_residual for signal in signals], 0.0, changes)
+
+
+def finely_sampled(record: Record, substeps: int) -> Array:
+    samples = len(record.acceleration)
+    places = np.arange((samples - 1) * substeps + 1) / substeps
+    return np.interp(places, np.arange(samples), record.acceleration)
+
+
+def _run(plant: Plant, names: Names, record: Record, substeps: int, *, keep: bool) -> Run:
+    dt = record.dt / substeps
+    shears = tuple(f"storey_shear_{storey.number}" for storey in plant.storeys)
+    stepper = Stepper.of(plant, (*names, *shears), dt, with_motion=True)
+    ground = finely_sampled(record, substeps)
+    state = at_rest(stepper.scheme, motions=1)
+    ledger = Ledger(plant, dt)
+
+    count = len(record.acceleration)
+    values = np.empty((count, len(names))) if keep else None
+    sums_of_squares = np.zeros(len(names))
+    steps = samples = 0
+    for piece in stepper.pieces(state, ground[None, None]):
+        has_collapsed = state.steps_stood[0] >= 0
+        rows = piece[: state.steps_stood[0] - steps if has_collapsed else None, :, 0]
+        ledger.add(ground[steps : steps + len(rows)], rows[:, len(stepper.names) :])
+        at_samples = rows[-steps % substeps :: substeps, : len(names)]
+        sums_of_squares += (at_samples**2).sum(axis=0)
+        if values is not None:
+            values[samples : samples + len(at_samples)] = at_samples
+        steps += len(rows)
+        samples += len(at_samples)
+        if has_collapsed:
+            break
+    if values is not None:
+        values[samples:] = rows[-1, : len(names)]
+    energy = ledger.energy(shears=rows[-1, len(names) : len(stepper.names)])
+
+    peaks = state.peaks[: len(names), 0].copy()
+    rms = np.sqrt(sums_of_squares / samples)
+    residual_rows = stepper.residual_rows
+    if len(residual_rows):
+        remaining = rows[-1, residual_rows]
+        if not has_collapsed:
+            remaining = stepper.residuals(state, done=steps)[:, 0]
+        peaks[residual_rows] = rms[residual_rows] = np.abs(remaining)
+        if values is not None:
+            values[:, residual_rows] = remaining
+    stepper.check(state)
+    steps_stood = int(state.steps_stood[0])
+    return Run(
+        substeps=substeps,
+        values=values,
+        peaks=peaks,
+        rms=rms,
+        energy=energy,
+        collapse_time=None if steps_stood < 0 else steps_stood * dt,
+    )

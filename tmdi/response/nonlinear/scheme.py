@@ -1,0 +1,133 @@
+"""The matrices of one time step."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.errors import InputError
+from tmdi.linear.stepping import one_step
+from tmdi.linear.time_scales import separated, static_beyond
+from tmdi.models.laws.known import ELEMENTS, HYSTERESES
+from tmdi.models.system import Names
+from tmdi.models.yielding import hysteresis_named
+from tmdi.response.nonlinear.kernel import TERMS, Product, Rows, Scheme, State
+from tmdi.response.nonlinear.plant import Plant
+
+_MEMORY_ROWS = 4
+_MOST_CONSTANTS = 4
+
+
+def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> Scheme:
+    """Return the step that gives these responses, of which none has a limit yet.
+
+    `with_motion` adds rows after them: every coordinate, the velocities of those that have
+    inertia, and each part's added force in the coming step.
+    """
+    pulled = plant.assembled(names)
+    parts = len(plant.pulls)
+    extra = [pulled.displacements, pulled.velocities] if with_motion else []
+    system = pulled.state_space
+    c = np.concatenate([system.c, *extra, plant.pulls @ pulled.displacements])
+    d = np.concatenate([system.d, np.zeros((len(c) - len(system.d), system.d.shape[1]))])
+    system = replace(system, c=c, d=d)
+    system = separated(system, plant.system.structure.frequencies[0]).balanced()
+    shown = len(c) - parts
+    elongations = system.c[shown:]
+    # A force that changes in steps would set a very fast mode ringing, which no real one does.
+    seen = static_beyond(replace(system, c=system.c[:shown], d=d[:shown]), frequency=math.pi / dt)
+
+    states = len(system.a)
+    channels = system.b.shape[1] - parts
+    rows = Rows(*np.cumsum([states, channels, channels, parts, parts]).tolist())
+    step = one_step(system, dt)
+    by_next_ground = step.by_increment[:, :channels]
+    by_ground = step.by_input[:, :channels] - by_next_ground
+    by_forces = step.by_input[:, channels:]
+    # A force at an instant is the mean of its means over the steps before and after.
+    by_half = seen.d[:, channels:] / 2
+    gauge = {0: seen.c, rows.ground: seen.d[:, :channels], rows.last_forces: by_half}
+    gauge[rows.forces] = by_half
+    if with_motion:
+        gauge = {first: np.pad(block, ((0, parts), (0, 0))) for first, block in gauge.items()}
+        gauge[rows.forces][shown:] = np.eye(parts)
+
+    laws, constants = _laws(plant)
+    return Scheme(
+        dt=float(dt),
+        rows=rows,
+        coast=_product(
+            {0: step.transition, rows.ground: by_ground, rows.next_ground: by_next_ground}
+        ),
+        reach=_product({rows.free: elongations, rows.forces: elongations @ by_forces}),
+        gauge=_product(gauge),
+        push=_product({rows.free: np.eye(states), rows.forces: by_forces}),
+        compliance=-elongations @ by_forces,
+        laws=laws,
+        constants=constants,
+        stand_ins=plant.system.values[[part.row for part in plant.elements]].astype(float),
+        collapse_drifts=np.array([storey.collapse_drift for storey in plant.storeys], float),
+        inverse_limits=np.zeros(len(gauge[0])),
+    )
+
+
+def _laws(plant: Plant) -> tuple[Array, Array]:
+    laws = [HYSTERESES.index(hysteresis_named(storey.hysteresis)) for storey in plant.storeys]
+    laws += [_number_of(type(part.element)) for part in plant.elements]
+    given = [list(storey.backbone) for storey in plant.storeys]
+    given += [part.constants for part in plant.elements]
+    constants = np.zeros((len(laws), _MOST_CONSTANTS))
+    for row, own in zip(constants, given, strict=True):
+        row[: len(own)] = own
+    return np.array(laws, np.int64), constants
+
+
+def _number_of(kind: type) -> int:
+    if kind not in ELEMENTS:
+        raise InputError(f"the stepper has no law for a {kind.__name__}: use one of tmdi's own")
+    return ELEMENTS.index(kind)
+
+
+def _product(blocks: dict[int, Array]) -> Product:
+    """Return the matrix that has each block on the rows of the work from the given one."""
+    dense = np.concatenate(list(blocks.values()), axis=1)
+    places = np.concatenate([first + np.arange(block.shape[1]) for first, block in blocks.items()])
+    rows, columns = np.nonzero(dense)
+    counts = np.bincount(rows, minlength=len(dense))
+    ends = np.append(0, np.cumsum(-(-counts // TERMS) * TERMS))
+    entries = ends[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+    # The entries that fill a row up are zero times some row that is an input in any case.
+    padded_columns = np.full(ends[-1], places[0] if len(places) else 0, np.uint32)
+    padded_values = np.zeros(ends[-1])
+    padded_columns[entries] = places[columns]
+    padded_values[entries] = dense[rows, columns]
+    return Product(ends=ends.astype(np.uint32), columns=padded_columns, values=padded_values)
+
+
+def at_rest(scheme: Scheme, motions: int) -> State:
+    parts = len(scheme.laws)
+    storeys = len(scheme.collapse_drifts)
+    responses = len(scheme.inverse_limits)
+    return State(
+        work=_aligned_zeros(scheme.rows.free + scheme.rows.ground, motions),
+        starts=_aligned_zeros(parts, motions),
+        ends=_aligned_zeros(parts, motions),
+        shears=_aligned_zeros(storeys, motions),
+        memory=np.zeros((storeys, _MEMORY_ROWS, motions)),
+        responses=_aligned_zeros(responses, motions),
+        peaks=_aligned_zeros(responses, motions),
+        worst=np.zeros(motions),
+        first=np.full(motions, -1, np.int64),
+        nearness=np.zeros(motions),
+        steps_stood=np.full(motions, -1, np.int64),
+        unsettled=np.zeros(1, np.int64),
+        scratch=np.zeros(motions + parts),
+    )
+
+
+def _aligned_zeros(rows: int, columns: int) -> Array:
+    """Return an array that begins on a cache line, which vector code reads a third faster."""
+    spare = np.zeros(rows * columns + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + rows * columns].reshape(rows, columns)

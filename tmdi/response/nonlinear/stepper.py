@@ -1,0 +1,133 @@
+"""The peak responses of one system to many motions."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.errors import InputError
+from tmdi.models.structure import settling_period
+from tmdi.models.system import Names
+from tmdi.response.nonlinear.kernel import Scheme, State, advance
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.scheme import at_rest, scheme_of
+
+MOTIONS_AT_A_TIME = 64
+_VALUES_A_PIECE = 2**20
+_SETTLING_PERIODS = 8
+_AVERAGED_SHARE = 0.7
+_NOTHING_KEPT = np.zeros((0, 0, 0))
+
+
+class Peaks(NamedTuple):
+    """What some motions did, with an entry, or a row, a motion.
+
+    Attributes:
+        values: Each response's largest size, until any collapse. For a residual response it is the
+            size that remains, or after a collapse the largest.
+        first: The response that first passed its limit during the shaking, or -1.
+        nearness: The largest drift over that of collapse. Beyond 1, it is 1 and the share of the
+            shaking that was still to come, so that an earlier collapse is a worse one.
+    """
+
+    values: Array
+    first: Array
+    nearness: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Stepper:
+    """Steps a plant from rest, for the responses of these `names`."""
+
+    plant: Plant
+    names: Names
+    scheme: Scheme
+
+    @classmethod
+    def of(cls, plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> "Stepper":
+        if dt * plant.storey_frequency > 1:
+            raise InputError(
+                f"a time step of {dt:.3g} s is too long for the storeys that yield: "
+                f"give at most {1 / plant.storey_frequency:.2g} s, or leave it out"
+            )
+        return cls(plant, names, scheme_of(plant, names, dt, with_motion=with_motion))
+
+    @property
+    def residual_rows(self) -> Array:
+        signals = self.plant.system.outputs(self.names).signals
+        return np.flatnonzero([signal.is_residual for signal in signals])
+
+    def peaks(self, ground: Array, limits: Array | None = None) -> Peaks:
+        """Return the peaks under motions indexed by motion, channel and sample.
+
+        Args:
+            limits: Of the first responses, to tell which fails first.
+        """
+        scheme = self.scheme
+        residual_rows = self.residual_rows
+        if limits is not None:
+            inverse_limits = np.zeros(len(self.names))
+            inverse_limits[: len(limits)] = 1 / limits
+            inverse_limits[residual_rows] = 0
+            scheme = scheme._replace(inverse_limits=inverse_limits)
+        state = at_rest(scheme, motions=len(ground))
+        samples = ground.shape[2]
+        advance(scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
+        advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
+        values = state.peaks.T.copy()
+        first = state.first.copy()
+        if len(residual_rows):
+            values[:, residual_rows] = np.abs(self.residuals(state, done=samples)).T
+        self.check(state)
+
+        has_collapsed = state.steps_stood >= 0
+        to_come = np.maximum(1 - state.steps_stood / samples, 0)
+        return Peaks(values, first, nearness=np.where(has_collapsed, 1 + to_come, state.nearness))
+
+    def pieces(self, state: State, ground: Array, done: int = 0) -> Iterator[Array]:
+        """Yield the responses at every sample, piece by piece, by sample, response and motion."""
+        samples = ground.shape[2]
+        length = max(_VALUES_A_PIECE // max(state.responses.size, 1), 1)
+        for start in range(0, samples, length):
+            piece = ground[:, :, start : start + length + 1]
+            if start + length >= samples:
+                piece = np.concatenate([piece, np.zeros_like(piece[:, :, :1])], axis=2)
+            kept = np.empty((piece.shape[2] - 1, *state.responses.shape))
+            advance(self.scheme, state, np.ascontiguousarray(piece), done + start, kept)
+            yield kept
+
+    def residuals(self, state: State, done: int) -> Array:
+        """Let the building vibrate freely, and return what each residual response swings about.
+
+        A mean under Hann's window is nearly blind to the vibration that is left.
+        """
+        rows = self.residual_rows
+        period = settling_period(self.plant.system.structure)
+        samples = math.ceil(_SETTLING_PERIODS * period / self.scheme.dt)
+        weights = np.zeros(samples)
+        averaged = math.ceil(_AVERAGED_SHARE * samples)
+        weights[-averaged:] = np.hanning(averaged) / np.hanning(averaged).sum()
+
+        channels = self.scheme.rows.next_ground - self.scheme.rows.ground
+        still = np.broadcast_to(0.0, (state.work.shape[1], channels, samples))
+        means = np.zeros((len(rows), state.work.shape[1]))
+        for piece in self.pieces(state, still, done):
+            means += np.tensordot(weights[: len(piece)], piece[:, rows], axes=1)
+            weights = weights[len(piece) :]
+        return np.where(state.steps_stood >= 0, state.peaks[rows], means)
+
+    def check(self, state: State) -> None:
+        """Refuse a run whose numbers cannot be trusted."""
+        if not (np.isfinite(state.work).all() and np.isfinite(state.peaks).all()):
+            raise InputError(
+                "the response overflows: check the units of the shaking and of the device"
+            )
+
+
+def _ending(ground: Array) -> Array:
+    """Return the last sample, and the ground at rest one step later."""
+    last = ground[:, :, -1]
+    return np.stack([last, np.zeros_like(last)], axis=2)
