@@ -3,7 +3,7 @@ from ._version import __version__
 from .assessment.analysis import Analysis
 from .assessment.objective import FirstPassage, Objective
 from .assessment.results import Assessment, Course, Reduction, Response, Spread
-from .design.designs import Design, Designs
+from .design.designs import Design, Designs, LinearDesign
 from .design.hand_check import HandRule
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
 from .design.objectives import AnnualRate, PeakGain, RecordPeak, RecordRms, Variance
@@ -82,12 +82,14 @@ from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.spectra import plot_spectra
+from .report.plots.yielding import plot_ida, plot_loop
 from .response.frequency_response import FrequencyResponse, frequency_response, transmissibility
 from .response.history import History, history
 from .response.labelled import to_control
 from .response.nonlinear.energy import Energy
 from .seismic_risk.demands import Demands, peak_demands
 from .seismic_risk.hazard import Hazard, LognormalFragility
+from .seismic_risk.ida import IDA
 from .seismic_risk.risk import Fragility, Risk, risk
 from .uncertainty.batch import Batch, assess_batch
 from .uncertainty.scatter import Scatter, Uncertainty
@@ -96,6 +98,7 @@ __all__ = [
     "ASCE7",
     "FSI",
     "HTMD",
+    "IDA",
     "IPD",
     "TID",
     "TMD",
@@ -144,6 +147,7 @@ __all__ = [
     "LayoutMap",
     "LeadRubber",
     "Limits",
+    "LinearDesign",
     "LognormalFragility",
     "Loop",
     "Mass",
@@ -224,6 +228,8 @@ __all__ = [
     "plot_fragility",
     "plot_frequency_response",
     "plot_history",
+    "plot_ida",
+    "plot_loop",
     "plot_profile",
     "plot_sensitivity",
     "plot_shares",

@@ -90,6 +90,7 @@ FIELDS = {
     ),
     "Designs": "bare designs warnings",
     "HandRule": "name device log_objective loss warnings",
+    "LinearDesign": "assessment log_believed",
     "LayoutChoice": "inertance brace designs kind loss",
     "LayoutMap": "choices allowed_loss warnings",
     "TradeOff": "over values probabilities designs warnings target",
@@ -102,6 +103,7 @@ FIELDS = {
     "Risk": "devices measure own_level fragility annual_rate probability years bare warnings",
     "Fragility": "intensity probability lognormal",
     "LognormalFragility": "median dispersion",
+    "IDA": "names levels response peaks capacities fragility annual_rate warnings",
     "Demands": "peaks",
     "Motion": "stroke velocity_std",
     "Sizing": "part motion designed built warnings",
@@ -125,6 +127,13 @@ ADDED: dict[str, dict[str, object]] = {
         "p_delta": False,
     },
     "Device": {"damping_exponent": None, "force_cap": None, "stop": None},
+    "Method": {"cov": 0.05, "max_samples": 400_000},
+    "Assessment": {"simulation": None, "duration": None},
+    "Design": {"simulation": None, "duration": None, "linear": None},
+    "Response": {"peak": None},
+    "Batch": {"duration": None},
+    "Risk": {"simulated": False, "ida": None},
+    "Sizing": {"with_true_law": None},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""
 

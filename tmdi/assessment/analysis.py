@@ -7,7 +7,8 @@ import numpy as np
 
 from tmdi._checks import Array, positive
 from tmdi.assessment.evaluation import Evaluation
-from tmdi.errors import UnboundedError
+from tmdi.assessment.simulated import SimulatedEvaluation
+from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.record import Record
 from tmdi.models.device import Device
@@ -23,9 +24,10 @@ class Analysis:
 
     Nothing is computed until it is asked for. Responses go by their names, such as "drift_3" or
     "stroke", and values are in SI units. Where a method takes `names`, one name will do too.
+    A nonlinear model has no `std`, `largest_mean` or `peak_gains`.
     """
 
-    def __init__(self, _evaluation: Evaluation) -> None:
+    def __init__(self, _evaluation: Evaluation | SimulatedEvaluation) -> None:
         self._evaluation = _evaluation
 
     @property
@@ -87,6 +89,11 @@ class Analysis:
     def peak_gains(self, names: str | Sequence[str]) -> Array:
         """Return each response's largest `transmissibility` (down) around each mode (across)."""
         system = self._evaluation.system
+        if isinstance(self._evaluation, SimulatedEvaluation):
+            raise InputError(
+                "a nonlinear model has no peak gain, as its response is not in proportion to the "
+                "shaking: judge it by the failure probability, or leave out the nonlinear keys"
+            )
         return peak_gains(Transfer(system, system.names_or_listed(names), per_displacement=True))
 
     def history(self, record: Record, names: str | Sequence[str], *, keep: bool = True) -> History:
@@ -103,3 +110,9 @@ class Analysis:
         solution = self._evaluation.solution(wanted)
         row_of = {name: row for row, name in enumerate(solution.outputs)}
         return solution, np.array([row_of[name] for name in wanted], int)
+
+
+def simulated_fragility(analysis: Analysis) -> tuple[Array, Array] | None:
+    """Return factors on the motion and the reliability index at each, if the model is simulated."""
+    evaluation = analysis._evaluation
+    return evaluation.fragility if isinstance(evaluation, SimulatedEvaluation) else None

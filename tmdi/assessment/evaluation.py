@@ -6,7 +6,7 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
 from tmdi.reliability.formula import Formula, RateEstimate
-from tmdi.reliability.limits import Limited
+from tmdi.reliability.limits import Limited, check_any
 from tmdi.response.solution import Solution, solve
 
 
@@ -42,16 +42,9 @@ class Evaluation:
             return self._solutions[names]
         return self._solutions[names].scaled(self.strength)
 
-    def check_limits(self) -> None:
-        if not self.limited.names:
-            raise InputError(
-                "a failure rate needs limits, and none applies here: give a limit on the floors, "
-                "such as drift or acceleration"
-            )
-
     def limited_solution(self) -> Solution:
         """Return a solution whose first outputs are the limited responses."""
-        self.check_limits()
+        check_any(self.limited)
         return self.solution(self.limited.names)
 
     def estimate(self) -> RateEstimate:

@@ -4,17 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tmdi._checks import Stated
+from tmdi._checks import GRAVITY, Stated
 from tmdi._slips import acceleration_slips
 from tmdi.excitation.base import Excitation
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, yielding_storeys
 from tmdi.reliability.limits import Limits, given_limits
 
 _LONGEST_PERIOD = 20.0
 _SHORTEST_PERIOD_A_FLOOR = 0.007
 _TALLEST_STOREY = 100.0
 _LARGEST_DRIFT_RATIO = 0.1
-_LARGEST_LENGTHS = {"drift": 2.0, "displacement": 10.0, "stroke": 10.0}
+_LARGEST_YIELD_DRIFT = 0.5
+_WEAKEST_STOREY = 0.002
+"""A storey that yields under less than this share of the weight above it."""
+_LARGEST_LENGTHS = {"drift": 2.0, "residual_drift": 0.5, "displacement": 10.0, "stroke": 10.0}
 _AS_GOOD_AS_NONE = 1000
 """A limit of so many metres is there to be out of the way."""
 _FAINT_RMS = (0.02, 0.4)
@@ -35,10 +38,29 @@ def structure_slips(structure: Structure) -> list[str]:
         slips.append(
             f"the building's period is only {period:.2g} s: its masses may be in t and taken as kg"
         )
-    if structure.heights is not None and np.max(structure.heights) > _TALLEST_STOREY:
-        slips.append(
-            f"a storey is {np.max(structure.heights):g} m high: the heights may be in mm or cm"
-        )
+    if structure.heights is not None:
+        tallest = np.max(structure.heights, where=np.isfinite(structure.heights), initial=0)
+        if tallest > _TALLEST_STOREY:
+            slips.append(f"a storey is {tallest:g} m high: the heights may be in mm or cm")
+    return slips + _yield_slips(structure)[:1]
+
+
+def _yield_slips(structure: Structure) -> list[str]:
+    slips = []
+    weight = GRAVITY * structure.total_mass
+    for storey in yielding_storeys(structure):
+        stiffness, strength, _ = storey.backbone
+        share_above = 1 - (storey.number - 1) / structure.floor_count
+        if _LARGEST_YIELD_DRIFT < strength / stiffness < _AS_GOOD_AS_NONE:
+            slips.append(
+                f"storey {storey.number} yields only at a drift of {strength / stiffness:.3g} m: "
+                "its yield drift may be in mm or cm, or its yield drift ratio in per cent"
+            )
+        elif strength < _WEAKEST_STOREY * weight * share_above:
+            slips.append(
+                f"storey {storey.number} yields at only {strength:.3g} N: its yield shear may be "
+                "in kN and taken as N"
+            )
     return slips
 
 
@@ -51,9 +73,9 @@ def limit_slips(limits: Limits) -> list[str]:
 
 
 def _slips_of(family: str, value: float) -> list[str]:
-    if family == "drift_ratio" and _LARGEST_DRIFT_RATIO < value < 100:
+    if family.endswith("drift_ratio") and _LARGEST_DRIFT_RATIO < value < 100:
         return [
-            f"the drift_ratio limit of {value:g} is {100 * value:g} % of the storey's height. If "
+            f"the {family} limit of {value:g} is {100 * value:g} % of the storey's height. If "
             f'{value:g} % is meant, write "{value:g} %" in a study, or {value / 100:g} in Python'
         ]
     largest = _LARGEST_LENGTHS.get(family)

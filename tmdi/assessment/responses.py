@@ -7,7 +7,10 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.results import Course, Response
+from tmdi.assessment.simulated import SimulatedEvaluation
+from tmdi.models.system import Names
 from tmdi.reliability.formula import RateEstimate
+from tmdi.reliability.intervals import Simulation
 from tmdi.response.evolution import Evolution
 from tmdi.response.solution import Solution
 
@@ -90,3 +93,26 @@ def described_course(solution: Solution | None, estimate: RateEstimate | None) -
         mean=dict(zip(solution.outputs, solution.evolution.mean.T, strict=True)),
         rate=rate,
     )
+
+
+def simulated_responses(
+    evaluation: SimulatedEvaluation,
+    names: Names,
+    peaks: dict[str, float],
+    simulation: Simulation | None,
+    objectives: dict[str, float],
+) -> dict[str, Response]:
+    """Return these responses of a nonlinear model, by name."""
+    limits = dict(zip(evaluation.limited.names, evaluation.limited.values.tolist(), strict=True))
+    shares = simulation.first_failures if simulation else {}
+    return {
+        signal.name: Response(
+            name=signal.name,
+            unit=signal.unit,
+            limit=limits.get(signal.name),
+            share=shares.get(signal.name),
+            objective=objectives.get(signal.name),
+            peak=peaks.get(signal.name),
+        )
+        for signal in evaluation.system.outputs(names).signals
+    }

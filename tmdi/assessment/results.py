@@ -1,7 +1,7 @@
 """What is known of a structure with given devices."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from tmdi.errors import InputError
 from tmdi.models.device import Device
 from tmdi.reliability.estimator import log_probability
 from tmdi.reliability.formula import median_peak
+from tmdi.reliability.intervals import Simulation
 
 if TYPE_CHECKING:
     import pandas
@@ -37,6 +38,8 @@ class Response:
         mean: Under a transient excitation, the largest size of its mean. `std` is then the largest
             over time, and the rates are means over time.
         exposure: Under a transient excitation, the equivalent time at that `std`, in s.
+        peak: For a nonlinear model, the median of its largest size in the simulated earthquakes.
+            It then has no other statistic but its `share`, which is of the failures that it begins.
     """
 
     name: str
@@ -53,14 +56,17 @@ class Response:
     objective: float | None = None
     mean: float | None = None
     exposure: float | None = None
+    peak: float | None = None
 
     def median_peak(self, duration: float) -> float | None:
         """Return the median of its largest size in `duration` seconds of shaking.
 
         None if the response is too rough for the crossing formula (its frequency is infinite),
-        or has a mean.
+        or has a mean. For a nonlinear model it is `peak`, which is for the simulated duration.
         """
         positive("duration", duration)
+        if self.peak is not None:
+            return self.peak
         if self.std == 0:
             return 0.0
         if not (self.std and self.frequency and self.bandwidth):
@@ -88,6 +94,7 @@ def response_record(response: Response) -> dict[str, Any]:
         "objective": response.objective,
         "mean": response.mean,
         "exposure": response.exposure,
+        "peak": response.peak,
     }
 
 
@@ -166,11 +173,13 @@ class Assessment(Tabular):
         log_rate: The natural logarithm of `rate`, which stays finite when that underflows.
         responses: Those that have a limit or that the objective judges.
         demands: Each device's stroke and forces, limited or not.
-        route: How the statistics were computed.
+        route: How the statistics were computed. It is "simulation" for a nonlinear model.
         reduction: The effect of modal reduction, if the structure is reduced.
         course: The responses and the rate over time, if the excitation is transient.
         uncertainty: The distribution over uncertain parameters. The rest is then nominal.
         warnings: Why the result may not be trusted, if it may not.
+        simulation, duration: For a nonlinear model, its failure probability from rest, and the
+            seconds that it is for. The `rate` is then the steady one that would give it.
     """
 
     devices: tuple[Device, ...]
@@ -185,6 +194,8 @@ class Assessment(Tabular):
     course: Course | None = field(default=None, compare=False, repr=False)
     uncertainty: Spread | None = None
     warnings: tuple[str, ...] = ()
+    simulation: Simulation | None = None
+    duration: float | None = None
 
     @property
     def objective(self) -> float:
@@ -199,7 +210,8 @@ class Assessment(Tabular):
     def failure_probability(self, duration: float) -> float:
         """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking.
 
-        A transient excitation ends: a longer `duration` than its own adds nothing.
+        A transient excitation ends: a longer `duration` than its own adds nothing. A
+        nonlinear model has a probability only for the duration that was simulated.
         """
         return math.exp(log_failure_probability(self, duration))
 
@@ -221,13 +233,28 @@ class Assessment(Tabular):
         return pandas.DataFrame([response_record(response) for response in self.responses])
 
 
+def assessed_fields(result: Assessment) -> dict[str, Any]:
+    return {one.name: getattr(result, one.name) for one in fields(Assessment)}
+
+
 def log_failure_probability(result: Assessment, duration: float) -> float:
     if result.log_rate is None:
         raise InputError("a failure probability needs an excitation and limits: give both")
     duration = non_negative("duration", duration)
+    if result.simulation:
+        check_simulated_duration(result.duration, duration)
+        return result.simulation.log_probability
     if result.course:
         duration = result.course.times[-1] * result.course.share_until(duration)
     return float(log_probability(result.log_rate, duration))
+
+
+def check_simulated_duration(simulated: float | None, asked: float) -> None:
+    if simulated is not None and not math.isclose(simulated, asked, rel_tol=1e-6):
+        raise InputError(
+            f"a nonlinear model has no steady failure rate, and this one was simulated for "
+            f"{simulated:g} s: assess it again with duration={asked:g}"
+        )
 
 
 def expected_probability(result: Assessment, duration: float) -> float:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tmdi.cli import shared
-from tmdi.errors import InputError
+from tmdi.errors import InputError, warn
 
 if TYPE_CHECKING:
     from tmdi.excitation.record import Record
@@ -82,4 +82,6 @@ def _history(
     families = given_limits(study.limits) if study.limits else {}
     wanted = [signal.name for signal in system.signals if signal.family in families]
     names = tuple(dict.fromkeys([*system.table.listed, *wanted]))
-    return system_history(system, names, record, keep=keep)
+    result = system_history(system, names, record, keep=keep)
+    warn(result.warnings)
+    return result

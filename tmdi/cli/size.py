@@ -22,6 +22,9 @@ def size(
     settings: Annotated[list[str] | None, typer.Option("--set", "-s", help=_HELP)] = None,
     as_json: shared.Json = False,
     output: shared.Output = None,
+    true_law: Annotated[
+        bool, typer.Option(help="Simulate a helical inerter with its nonlinear force too.")
+    ] = False,
 ) -> None:
     """Hardware dimensions for a designed device, or for targets."""
     import pandas
@@ -43,7 +46,9 @@ def size(
                     raise InputError(
                         f"there are {len(devices)} devices: size each from its targets, with --set"
                     )
-                result = study.size_part(devices[0], kind, **given)
+                result = study.size_part(devices[0], kind, true_law=true_law, **given)
+        elif true_law:
+            raise InputError("--true-law simulates the building: name a study or a saved design")
         sized = result.part if result else kind.sized(**given)
         job.deliver(
             study,

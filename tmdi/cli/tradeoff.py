@@ -9,7 +9,9 @@ from tmdi.cli import shared
 
 def tradeoff(
     path: shared.StudyFile,
-    over: Annotated[str, typer.Option(help="inertance, mass, either's _ratio, or inerter_force.")],
+    over: Annotated[
+        str, typer.Option(help="inertance, mass, either's _ratio, inerter_force or force_cap.")
+    ],
     values: Annotated[str, typer.Option(help="The sizes, between commas, as '1 %,2 %'.")],
     target: Annotated[
         float | None, typer.Option(help="Find the least size for this probability.")
@@ -27,7 +29,9 @@ def tradeoff(
 
     with shared.job("tradeoff", as_json, output) as job:
         study, workers = job.open(path), job.workers(path, jobs, scheduler)
-        dimension = {"ratio": "ratio", "force": "force"}.get(over.rpartition("_")[2], "mass")
+        dimension = {"ratio": "ratio", "force": "force", "cap": "force"}.get(
+            over.rpartition("_")[2], "mass"
+        )
         with located("--values"):
             sizes = [quantity(value, dimension) for value in values.split(",")]
         with located(path):

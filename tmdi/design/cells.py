@@ -5,12 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tmdi._checks import GRAVITY
 from tmdi._runtime.fingerprint import Key
 from tmdi.design.search import Variable
 from tmdi.design.topologies import Topology
 from tmdi.errors import InputError
 from tmdi.models import ratios
-from tmdi.models.device import Device, is_one_oscillator, quantities, quantity_of
+from tmdi.models.attachments import NONLINEAR_NAMES
+from tmdi.models.device import (
+    Device,
+    as_arguments,
+    is_one_oscillator,
+    possible_attachments,
+    quantities,
+    quantity_of,
+)
 from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
 
@@ -30,6 +39,7 @@ _DIMENSIONLESS = {
     "frequency_ratio": _Scale(low=0.1, high=3, knee=0.05, usual=1),
     "damping_ratio": _Scale(low=0.01, high=3, knee=0.01, usual=0.2),
     "loss_factor": _Scale(low=0.01, high=3, knee=0.02, usual=0.4),
+    "exponent": _Scale(low=0.2, high=2, knee=0.1, usual=1),
 }
 
 
@@ -40,6 +50,11 @@ def _scale(name: str, kind: type[Device], structure: Structure) -> _Scale:
     mass = structure.total_mass
     if quantity in ("mass", "inertance"):
         return _Scale(*(mass * value for value in _DIMENSIONLESS[f"{quantity}_ratio"]))
+    if quantity == "length":
+        return _Scale(low=0, high=10, knee=0.01, usual=0.3)
+    if quantity == "force":
+        weight = GRAVITY * mass
+        return _Scale(low=0, high=weight, knee=0.001 * weight, usual=0.05 * weight)
     power = 2 if quantity == "stiffness" else 1
     unit = mass * float(structure.frequencies[0]) ** power
     return _Scale(low=0, high=1000 * structure.floor_count * unit, knee=0.001 * unit, usual=unit)
@@ -90,12 +105,26 @@ class Slot:
     def stored_key(self) -> Key:
         return Key("Slot", [self.kind, self.topology, self.fixed, self.free])
 
+    @property
+    def nonlinear_names(self) -> set[str]:
+        """The settings that belong to nonlinear attachments."""
+        given = {*self.free, *self.fixed}
+        return given.intersection(NONLINEAR_NAMES, possible_attachments(self.kind))
+
+    @property
+    def is_linear(self) -> bool:
+        attached = [name for name in self.nonlinear_names if self.fixed.get(name, 0) < math.inf]
+        return not attached and all(part.linear for part in self.kind.network)
+
     def device(self, structure: Structure, free_values: Sequence[float]) -> Device:
-        # An infinite brace is rigid, which is to have none.
+        # An infinite brace or cap is rigid, which is to have none.
         values = {name: value for name, value in self.fixed.items() if value < math.inf}
         values.update(zip(self.free, free_values, strict=True))
         floor, inerter_floor = self.topology
-        return self.kind.from_ratios(structure, floor=floor, inerter_floor=inerter_floor, **values)
+        arguments = as_arguments(self.kind, values)
+        return self.kind.from_ratios(
+            structure, floor=floor, inerter_floor=inerter_floor, **arguments
+        )
 
     def special_cases(self, structure: Structure) -> list["Slot"]:
         """Return the simpler kinds in the same place, with the same inertia and brace."""

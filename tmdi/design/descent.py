@@ -7,16 +7,16 @@ import numpy as np
 from tmdi._checks import Array
 
 _MAX_ITERATIONS = 300
-_STEP = 1e-6
+STEP = 1e-6
 WALL = 100.0
 """The value that stands for none, as where the objective is infinite."""
 _CONVERGED = (0, 8)
 """SLSQP's codes for a tolerance that is met, and for no descent left above the rounding."""
 
 
-def neighbours(x: Array, span: Array) -> tuple[Array, Array]:
+def neighbours(x: Array, span: Array, step: Array | float = STEP) -> tuple[Array, Array]:
     """Return the points, a row a variable, at which a slope is taken, and the steps to them."""
-    steps = np.where(x + _STEP > span, -_STEP, _STEP)
+    steps = np.where(x + step > span, -step, step)
     return x + np.diag(steps), steps
 
 
@@ -26,6 +26,7 @@ def minimax(
     span: Array,
     tolerance: float,
     check: Callable[[], None],
+    step: float = STEP,
 ) -> bool:
     """Descend within 0 <= x <= span, calling `check` once a step. Return whether it converged.
 
@@ -39,7 +40,7 @@ def minimax(
 
     def slopes(x: Array) -> Array:
         check()
-        points, steps = neighbours(x, span)
+        points, steps = neighbours(x, span, np.minimum(step, span / 2))
         beside = np.array([values(point) for point in points])
         for i in np.flatnonzero((beside >= WALL).all(axis=1) & (x >= steps)):
             # A wall's height says nothing of the slope, so that is taken on the other side.

@@ -8,11 +8,26 @@ from tmdi._tabular import Tabular
 from tmdi.assessment.results import Assessment
 from tmdi.design.hand_check import HandRule
 from tmdi.models import ratios
-from tmdi.models.device import Device
+from tmdi.models.device import Device, all_values, attached_values
 from tmdi.models.ranges import Range
 
 if TYPE_CHECKING:
     import pandas
+
+
+@dataclass(frozen=True)
+class LinearDesign:
+    """The optimum of the linear model: with no yield, cap or stop, and with linear dampers.
+
+    A power-law damper is given the coefficient that takes the same power as the linear one.
+
+    Attributes:
+        assessment: Of those devices on the nonlinear model.
+        log_believed: The natural logarithm of the objective that the linear model gives them.
+    """
+
+    assessment: Assessment
+    log_believed: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +42,7 @@ class Design(Assessment):
         evaluations: How many times the objective was computed.
         rule: The closed-form rule for this kind of device, if one applies.
         nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
+        linear: For a nonlinear model, the design that ignores that.
     """
 
     fixed: dict[str, float]
@@ -36,6 +52,7 @@ class Design(Assessment):
     evaluations: int
     nominal: "Design | None" = None
     rule: HandRule | None = None
+    linear: LinearDesign | None = None
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
@@ -55,7 +72,7 @@ def labelled_value(design: Design, label: str) -> float:
     index, name = labelled_parameter(design, label)
     if name in ratios.PHYSICAL:
         return design.ratios[index].get(name, 0.0)
-    return getattr(design.devices[index], name)
+    return all_values(design.devices[index])[name]
 
 
 @dataclass(frozen=True)
@@ -98,6 +115,7 @@ def device_records(
         | own_ratios
         | device.parameters
         | {"brace": device.brace}
+        | attached_values(device)
         for device, own_ratios in zip(devices, own, strict=True)
     ]
 
@@ -111,8 +129,14 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
+    if design.simulation:
+        row["simulation_error"] = design.simulation.standard_error
     if design.uncertainty:
         row["mean"] = design.uncertainty.mean
         row["standard_error"] = design.uncertainty.standard_error
-    row |= {f"{demand.name}_std": demand.std for demand in design.demands}
+    for demand in design.demands:
+        if demand.peak is None:
+            row[f"{demand.name}_std"] = demand.std
+        else:
+            row[f"{demand.name}_peak"] = demand.peak
     return row | {"at_bound": " ".join(design.at_bound), "converged": design.converged}

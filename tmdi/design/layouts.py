@@ -103,6 +103,11 @@ def select_layout(
             "values or lists for the inertance and the brace, and no other parameter"
         )
     problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
+    if problem.simulated:
+        raise InputError(
+            "layout selection needs a linear model: leave out the yield values, and then compare "
+            "the layouts that it selects on the yielding frame, with `tmdi design`"
+        )
     work = Work(
         function=partial(_choose, problem, loss),
         label="Selecting",

@@ -1,12 +1,13 @@
 """The best devices of one cell."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import ALONE
 from tmdi.assessment.corrections import is_unchanged
+from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.hand_check import hand_rule
@@ -116,17 +117,24 @@ def _robust_optimum(
 
 def _design(problem: UncertainProblem, cell: Cell, optimum: Optimum) -> Design:
     result = problem.assess(cell.devices(problem.structure, optimum.values))
+    design = as_design(result, cell, optimum.values, optimum.converged, optimum.evaluations)
+    return replace(design, rule=hand_rule(problem, result)) if cell.bounds else design
+
+
+def as_design(
+    result: Assessment, cell: Cell, values: list[float], converged: bool, evaluations: int
+) -> Design:
+    """Return the assessment at a cell's free `values` as that cell's design."""
     at_bound = [
         name
-        for (name, bounds), value in zip(cell.bounds.items(), optimum.values, strict=True)
+        for (name, bounds), value in zip(cell.bounds.items(), values, strict=True)
         if value in (bounds.min, bounds.max)
     ]
     return Design(
-        **{field.name: getattr(result, field.name) for field in fields(result)},
+        **assessed_fields(result),
         fixed=cell.fixed,
         bounds=cell.bounds,
         at_bound=tuple(at_bound),
-        converged=optimum.converged,
-        evaluations=optimum.evaluations,
-        rule=hand_rule(problem, result) if cell.bounds else None,
+        converged=converged,
+        evaluations=evaluations,
     )

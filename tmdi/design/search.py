@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.design.descent import WALL, minimax, neighbours
+from tmdi.design.descent import STEP, WALL, minimax, neighbours
 from tmdi.errors import InputError
 
 _SAME_VALLEY = 0.2
 """Points whose logarithms differ by less than this lead to the same minimum."""
 _CLOSE_SECOND = 0.03
 """A descent within this of the best score so far is followed to its end, however slow."""
+_ROUGH_STEP = 0.04
+"""Over this distance a rough function shows its trend."""
 
 
 class Variable(NamedTuple):
@@ -65,16 +67,18 @@ def minimise(
     guesses: Sequence[Sequence[float]],
     tolerance: float,
     evolution_seed: int | None = None,
+    noise: float = 0.0,
 ) -> Optimum:
     """Return the point found at which the largest entry of `function` is lowest.
 
     The function raises InputError where it has no value. With a seed, differential evolution
-    runs first, and its result joins the guesses.
+    runs first, and its result joins the guesses. A function with `noise` is rough in the small,
+    and may misjudge distant points by so much.
 
     Setting a variable to zero removes a part, and the simpler device has valleys of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
     """
-    search = _Search(function, variables, tolerance)
+    search = _Search(function, variables, tolerance, noise)
     starts = search.points(guesses)
     if evolution_seed is not None and variables:
         starts = np.vstack([search.evolve(starts[0], evolution_seed), starts])
@@ -93,9 +97,10 @@ def improve(
     variables: Sequence[Variable],
     starts: Sequence[Sequence[float]],
     tolerance: float,
+    noise: float = 0.0,
 ) -> Optimum:
     """As `minimise`, for a costly function: descend only from `starts`, which are good."""
-    search = _Search(function, variables, tolerance)
+    search = _Search(function, variables, tolerance, noise)
     for point in sorted(search.points(starts), key=search.score):
         with suppress(_FutileError):
             search.minima.append(
@@ -112,9 +117,11 @@ class _Search:
         function: Callable[[list[float]], Array],
         variables: Sequence[Variable],
         tolerance: float,
+        noise: float,
     ) -> None:
         self.function = function
         self.tolerance = tolerance
+        self.noise = noise
         self.low, self.high, self.knee = np.array(variables, float).reshape(-1, 3).T
         self.span = np.log((self.high + self.knee) / (self.low + self.knee))
         self.ranges = np.array([self.low, self.high, self.knee, self.span]).T.tolist()
@@ -150,7 +157,10 @@ class _Search:
         if not self.minima:
             raise self.errors[-1]
         best = self.snap(min(self.minima, key=lambda minimum: minimum.score))
-        close = [best, *(one for one in self.minima if one.score < best.score + _CLOSE_SECOND / 3)]
+        margin = _CLOSE_SECOND / 3 + self.noise
+        close = [best, *(one for one in self.minima if one.score < best.score + margin)]
+        if self.noise:
+            close = _distinct(sorted(close, key=lambda minimum: minimum.score))
         valleys = [self.values(one.point) for one in close]
         return Optimum(
             values=valleys[0],
@@ -214,7 +224,7 @@ class _Search:
             if not known.converged or known.score > reached.score:
                 continue
             in_its_valley = np.abs(known.point - reached.point).max() < _SAME_VALLEY
-            far_above = reached.score - known.score > _CLOSE_SECOND + 10 * pace
+            far_above = reached.score - known.score > _CLOSE_SECOND + self.noise + 10 * pace
             if in_its_valley or far_above:
                 return True
         return False
@@ -257,8 +267,18 @@ class _Search:
 
         # Under weak shaking the logarithm is huge, and only its leading digits can matter.
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale
-        converged = minimax(scaled, start[free], self.span[free], tolerance, check)
+        step = _ROUGH_STEP if self.noise else STEP
+        converged = minimax(scaled, start[free], self.span[free], tolerance, check, step)
         return best._replace(converged=converged)
+
+
+def _distinct(minima: list[_Minimum]) -> list[_Minimum]:
+    """Return the first of each valley."""
+    kept: list[_Minimum] = []
+    for one in minima:
+        if all(np.abs(one.point - other.point).max() >= _SAME_VALLEY for other in kept):
+            kept.append(one)
+    return kept
 
 
 def _effort(dimensions: int) -> _Effort:

@@ -10,9 +10,9 @@ from tmdi._checks import assign, choice, instance, is_list, non_negative
 from tmdi.design.cells import Cell, Slot
 from tmdi.design.topologies import Topologies, resolve
 from tmdi.errors import InputError
-from tmdi.models import ratios
+from tmdi.models import attachments, ratios
 from tmdi.models.catalogue import KINDS
-from tmdi.models.device import Device, check_names, settings
+from tmdi.models.device import Device, check_can_have, check_names, possible_attachments, settings
 from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
 
@@ -37,7 +37,8 @@ class DeviceSpace:
             "adjacent", "all", or {"max_span": n}. "every-storey" installs one in each storey,
             and optimises them together.
         **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`.
-            A `brace` is rigid if left out, and where it is `math.inf`.
+            A `brace` or a `force_cap` is rigid if left out, and where it is `math.inf`. There is
+            no `damping_exponent` or `stop` unless it is given; the stop's two entries are settings.
     """
 
     kinds: tuple[type[Device], ...]
@@ -50,6 +51,7 @@ class DeviceSpace:
         classes = as_kinds(kinds)
         # `dataclasses.replace` passes the settings back under the field's name.
         given = parameters.pop("parameters", {}) | parameters
+        given = with_flat_stop(classes, given)
         check_parameters(classes, list(given))
         checked = {name: _setting(name, value) for name, value in given.items()}
         assign(self, kinds=classes, topologies=topologies, parameters=checked)
@@ -80,13 +82,28 @@ def check_parameters(kinds: Sequence[type[Device]], given: list[str]) -> None:
     for name in ("floor", "inerter_floor"):
         if name in given:
             raise InputError(f"give {name} through topologies, as [[floor, inerter_floor]]")
-    known = dict.fromkeys(name for kind in kinds for name in _names(kind) if name != "brace")
-    check_names(kinds[0], given, known)
+    possible = {name for kind in kinds for name in _names(kind)}
+    for name in given:
+        if name in attachments.NONLINEAR_NAMES and name not in possible:
+            check_can_have(kinds[0], name)
+    own = dict.fromkeys(name for kind in kinds for name in settings(kind))
+    check_names(kinds[0], [name for name in given if name not in possible], own)
+    of_stop = [name for name in given if name in attachments.STOP_NAMES and name not in own]
+    if len(of_stop) == 1:
+        raise InputError("a stop needs its stroke and its stiffness: give both, in `stop`")
     ratios.check_one_form(given)
 
 
+def with_flat_stop(kinds: Sequence[type[Device]], given: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings with each entry of `stop` under a name of its own."""
+    if "stop" not in given or any("stop" in settings(kind) for kind in kinds):
+        return given
+    others = {name: setting for name, setting in given.items() if name != "stop"}
+    return others | attachments.stop_settings(given["stop"])
+
+
 def _names(kind: type[Device]) -> list[str]:
-    return [*settings(kind), "brace"]
+    return [*settings(kind), *possible_attachments(kind)]
 
 
 def _setting(name: str, value: Any) -> Setting:
@@ -99,7 +116,9 @@ def _setting(name: str, value: Any) -> Setting:
         return Range(**value)
 
     def checked(entry: Any) -> float:
-        return math.inf if name == "brace" and entry == math.inf else non_negative(label, entry)
+        if name in attachments.RIGID_IF_INFINITE and entry == math.inf:
+            return math.inf
+        return non_negative(label, entry)
 
     if not is_list(value):
         return checked(value)

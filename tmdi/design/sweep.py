@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,13 +15,14 @@ from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design, Designs
 from tmdi.design.optimum import best_in_cell, is_still_optimal
+from tmdi.design.simulated import best_in_cells
 from tmdi.design.space import Spaces, cells
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.nonlinear import with_spread
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import full_name, nominal_values
 from tmdi.uncertainty.scatter import Uncertainty
@@ -51,6 +54,9 @@ def optimise(
 ) -> Designs:
     """Find the best devices for each topology and swept value, and rank them.
 
+    A nonlinear model is searched on common motions. Each optimum is then simulated on fresh ones,
+    beside the `linear` model's, and the ranking is by that.
+
     Args:
         structure, excitation, limits, objective, method: As for `assess`.
         space: The choices for a device, or a list of them for devices installed together.
@@ -71,7 +77,8 @@ def optimise(
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
     workers = as_workers(jobs, progress=progress)
-    bare = problem.assess_bare()
+    problem = suited_to_cells(problem, tasks)
+    bare = problem.assess_bare(workers)
     ranking = rank(problem, tasks, workers)
     without_devices = problem.narrowed(())
     if without_devices.uncertainty and bare.log_objective < math.inf:
@@ -82,20 +89,21 @@ def optimise(
     return Designs(bare=bare, designs=tuple(ranking.designs), warnings=warnings)
 
 
+def suited_to_cells(problem: UncertainProblem, tasks: list[Cell]) -> UncertainProblem:
+    """Return the problem, which is simulated if any cell is nonlinear, so that all compare."""
+    if all(slot.is_linear for cell in tasks for slot in cell.slots):
+        return problem
+    return replace(problem, simulated=True)
+
+
 def rank(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Ranking:
     _check_uncertain_names(problem, tasks)
-    work = Work(
-        function=partial(_solve, problem),
-        label="Optimising",
-        stored_as="solve",
-        inputs=[problem],
-        still_right=partial(_still_right, problem),
-    )
+    problem = suited_to_cells(problem, tasks)
     scores = []
     designs = []
     solved_cells = []
     refusals = []
-    for cell, found in zip(tasks, map_tasks(work, tasks, workers), strict=True):
+    for cell, found in zip(tasks, _optima(problem, tasks, workers), strict=True):
         if isinstance(found, UnboundedError):
             refusals.append((cell, found))
             continue
@@ -112,6 +120,19 @@ def rank(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Rank
         cells=[solved_cells[i] for i in order],
         warnings=list(dict.fromkeys(f"{cell} is left out: {error}" for cell, error in refusals)),
     )
+
+
+def _optima(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:
+    if problem.simulated:
+        return best_in_cells(problem, tasks, workers)
+    work = Work(
+        function=partial(_solve, problem),
+        label="Optimising",
+        stored_as="solve",
+        inputs=[problem],
+        still_right=partial(_still_right, problem),
+    )
+    return map_tasks(work, tasks, workers)
 
 
 def _solve(problem: UncertainProblem, cell: Cell) -> _Stored:

@@ -13,10 +13,11 @@ from tmdi._runtime.workers import ALONE, Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
 from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.assessment.results import expected_probability
+from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.optimum import is_still_optimal
 from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import rank
+from tmdi.design.sweep import rank, suited_to_cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
@@ -30,9 +31,10 @@ from tmdi.uncertainty.scatter import Uncertainty
 if TYPE_CHECKING:
     import pandas
 
-SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force")
+SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force", "force_cap")
 
 _SIZE_TOLERANCE = 0.005
+_SIMULATED_SIZE_TOLERANCE = 0.05
 _ONE_PROCESS = Key("Workers", [1, None, None, False])
 """A constant in the checkpoint's name, which format 1 has."""
 
@@ -77,11 +79,11 @@ def trade_off(
     """Return the lowest failure probability at each size, with all else in `space` optimised.
 
     Args:
-        over: "inertance", "mass", either's ratio, or "inerter_force": the force that the inerter
-            can take, which is a limit like any other.
+        over: "inertance", "mass", either's ratio, "force_cap", or "inerter_force": the force that
+            the inerter can take, which is a limit like any other.
         values: The sizes, in SI units.
         target: If given, return only the smallest device whose probability is at most this,
-            to 0.5 % in size. It is sought between the least and the greatest of `values`.
+            to 0.5 % in size, or 5 % on a nonlinear model. It is sought within `values`.
         structure, excitation, limits, duration, uncertainty, method: As for `assess`.
         space, jobs, progress: As for `optimise`.
     """
@@ -94,6 +96,8 @@ def trade_off(
     duration = problem.duration
     sizes = sorted(set(vector("values", values, allow_zero=True).tolist()))
     sized = _Sized(problem, limits, space, over=choice("size", over, SIZES))
+    problem = suited_to_cells(problem, sized.cells_at(sizes[-1]))
+    sized = replace(sized, problem=problem)
     workers = as_workers(jobs, progress=progress)
     work = Work(
         function=partial(sized.best, workers=ALONE),
@@ -110,7 +114,8 @@ def trade_off(
         return expected_probability(found[size], duration)
 
     if target is not None:
-        sizes = [_smallest(probability_at, sizes, positive("target", target), over)]
+        tolerance = _SIMULATED_SIZE_TOLERANCE if problem.simulated else _SIZE_TOLERANCE
+        sizes = [_smallest(probability_at, sizes, positive("target", target), over, tolerance)]
     designs = tuple(found[size] for size in sizes)
     messages = [*(message for design in designs for message in design.warnings), *problem.warnings]
     warnings = tuple(dict.fromkeys(messages))
@@ -134,9 +139,11 @@ class _Sized:
     space: DeviceSpace
     over: str
 
+    def cells_at(self, size: float) -> list[Cell]:
+        return cells(self._space_at(size), self.problem.structure)
+
     def best(self, size: float, workers: Workers) -> Design:
-        tasks = cells(self._space_at(size), self.problem.structure)
-        return rank(self._problem_at(size), tasks, workers).designs[0]
+        return rank(self._problem_at(size), self.cells_at(size), workers).designs[0]
 
     def still_right(self, size: float, saved: Design) -> bool:
         return is_still_optimal(self._problem_at(size), saved)
@@ -160,7 +167,11 @@ class _Sized:
 
 
 def _smallest(
-    probability_at: Callable[[float], float], sizes: list[float], target: float, over: str
+    probability_at: Callable[[float], float],
+    sizes: list[float],
+    target: float,
+    over: str,
+    tolerance: float,
 ) -> float:
     """Bisect between the first of the sizes that meets the target and the one before."""
     chances = [probability_at(size) for size in sizes]
@@ -172,7 +183,7 @@ def _smallest(
     enough = next(i for i, chance in enumerate(chances) if chance <= target)
     low = sizes[max(enough - 1, 0)]
     high = sizes[enough]
-    while high - low > _SIZE_TOLERANCE * high and high > 1e-9 * sizes[enough]:
+    while high - low > tolerance * high and high > 1e-9 * sizes[enough]:
         middle = math.sqrt(low * high) if low else high / 2
         if probability_at(middle) <= target:
             high = middle

@@ -73,10 +73,10 @@ class RandomMotions:
         times = np.linspace(0, self.duration, self.steps + 1)
         envelope = self.excitation.envelope
         shape = largest * (envelope(times) if envelope else np.ones(len(times)))
-        ground = np.multiply(ground, shape, dtype=float)
+        by_motion = np.reshape(factors, (-1, 1, 1))
+        ground = np.multiply(ground, by_motion * shape, dtype=float)
         if self.excitation.pulse:
-            ground[:, 0] += self.excitation.pulse.acceleration(times)
-        ground *= np.reshape(factors, (-1, 1, 1))
+            ground[:, :1] += by_motion * self.excitation.pulse.acceleration(times)
         return ground
 
     @property

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from tmdi.errors import InputError
 from tmdi.models.catalogue import KINDS
-from tmdi.models.device import Device, quantities
+from tmdi.models.device import Device, as_arguments, attached_values, quantities
 from tmdi.models.elements import FLOOR, Dashpot, Element, Mass, inner_nodes
+from tmdi.models.laws.fluid import FluidDamper
 from tmdi.models.network import network
 
 _ELEMENT_NAMES = {"stiffness": "spring", "damping": "dashpot", "inertance": "inerter"}
@@ -43,14 +44,31 @@ class Draft:
         dashpot, *_ = dashpots_beside(inerter, self.elements)
         self.values[dashpot.parameter] = damping
 
+    def set_drag(self, *, damping: float, drag: float) -> None:
+        """Make the dashpot beside the inerter a fluid's: damping v + drag |v| v."""
+        dashpot, *_ = dashpots_beside(self.first("inertance"), self.elements)
+        fluid = FluidDamper("drag", dashpot.start, dashpot.end, damping=dashpot.parameter)
+        self.elements[self.elements.index(dashpot)] = fluid
+        self.values |= {dashpot.parameter: damping, "drag": drag}
+
+    @property
+    def _has_another_damper(self) -> bool:
+        return self.values["damping"] != self.original.parameters["damping"]
+
     def device(self) -> Device:
         """Return the device, of a catalogue kind if one has this network."""
+        attached = attached_values(self.original)
+        if "damping_exponent" in attached and self._has_another_damper:
+            raise InputError(
+                "this part would take the place of a damper that has a damping_exponent: leave the "
+                "exponent out, as the part has a law of its own"
+            )
         same = (kind for kind in KINDS.values() if set(kind.network) == set(self.elements))
         kind = next(same, None) or network(self.elements, f"{self.original.kind} as built")
         return kind(
             floor=self.original.floor,
             inerter_floor=self.original.inerter_floor,
-            brace=self.original.brace,
+            **as_arguments(kind, attached),
             **{name: self.values[name] for name in quantities(kind)},
         )
 

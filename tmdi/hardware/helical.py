@@ -131,6 +131,11 @@ class HelicalInerter(Part):
     def _install(self, draft: Draft, provided: Collection[str]) -> None:
         draft.set_inerter(inertance=self.inertance, mass=self.mass, damping=self.damping)
 
+    def _install_with_true_law(self, draft: Draft, provided: Collection[str]) -> None:
+        linear, quadratic = self._coefficients
+        draft.set_inerter(inertance=self.inertance, mass=self.mass, damping=quadratic)
+        draft.set_drag(damping=linear, drag=quadratic)
+
     @classmethod
     def _sizing_arguments(
         cls, device: Device, motion: Motion | None, fixed: dict[str, Any]

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.responses import described_responses
 from tmdi.errors import InputError
@@ -11,6 +13,8 @@ from tmdi.models.device import Device
 from tmdi.models.elements import Dashpot
 from tmdi.models.structure import Structure
 from tmdi.reliability.formula import known_duration
+from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.simulation import Stream, generator
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,10 @@ def inerter_motion(
     draft.values["gauge"] = 0.0
     problem = Problem(structure, excitation, limits=None, duration=duration)
     seconds = known_duration(problem.duration)
-    evaluation = problem.evaluate((draft.device(),))
+    gauged = (draft.device(),)
+    if problem.suited_to(gauged).simulated:
+        return _simulated_motion(problem.simulate(gauged).rig(("stroke",)).finer())
+    evaluation = problem.evaluate(gauged)
     evaluation.together = ("stroke",)
     solution = evaluation.solution(evaluation.together)
     found = described_responses(evaluation, solution, estimate=None, objectives={})["stroke"]
@@ -43,3 +50,12 @@ def inerter_motion(
     if stroke is None or found.std is None or found.frequency is None:
         raise InputError("the inerter's motion is not finite under this excitation: use a filter")
     return Motion(stroke=stroke + (found.mean or 0), velocity_std=found.std * found.frequency)
+
+
+def _simulated_motion(rig: Rig) -> Motion:
+    """The velocity's standard deviation is that of the strongest tenth of the duration."""
+    strokes = rig.histories(generator(0, Stream.DESCRIBING), rig.motions_at_a_time)[:, 0]
+    variances = (np.diff(strokes, axis=0) ** 2).mean(axis=1) / rig.stepper.scheme.dt**2
+    strongest = max(part.mean() for part in np.array_split(variances, min(10, len(variances))))
+    stroke = np.median(np.abs(strokes).max(axis=0))
+    return Motion(stroke=float(stroke), velocity_std=float(np.sqrt(strongest)))

@@ -23,6 +23,10 @@ class Part(ABC):
     def _install(self, draft: Draft, provided: Collection[str]) -> None:
         """Put itself into a device, in which real parts stand for all that is `provided`."""
 
+    def _install_with_true_law(self, draft: Draft, provided: Collection[str]) -> None:
+        """As `_install`, but with nothing linearised."""
+        self._install(draft, provided)
+
     @classmethod
     def _sizing_arguments(
         cls, device: Device, motion: Motion | None, fixed: dict[str, Any]
@@ -38,18 +42,22 @@ class Part(ABC):
         return []
 
 
-def as_built(device: Device, *parts: Part) -> Device:
+def as_built(device: Device, *parts: Part, true_law: bool = False) -> Device:
     """Return the device with real parts in place of its ideal elements.
 
     An inerter brings its own mass, to its inner node, and its own damping, beside it. A gel
     damper replaces the spring and any dashpot beside that. The result is of a catalogue kind if
-    one has that network: a TID with a flywheel is a TMDI.
+    one has that network: a TID with a flywheel is a TMDI. With `true_law`, a helical inerter has
+    its own `damping_force` and no equivalent dashpot, which makes the device nonlinear.
     """
     draft = Draft(device)
     provided = [part._provides for part in parts]
     # A new spring takes a dashpot away with it, so it comes before parts that add one.
     for part in sorted(parts, key=lambda one: one._provides != "stiffness"):
-        part._install(draft, provided)
+        if true_law:
+            part._install_with_true_law(draft, provided)
+        else:
+            part._install(draft, provided)
     return draft.device()
 
 

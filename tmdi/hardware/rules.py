@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import update_wrapper
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from tmdi._checks import instance, non_negative, positive
 from tmdi.errors import InputError, warn
@@ -11,7 +11,7 @@ from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.fixed_points import parallel_tuning, series_tuning
 from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
 from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure, check_floors
+from tmdi.models.structure import Structure, can_yield, check_floors
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -26,6 +26,8 @@ class Rule(Generic[P, R]):
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         result, notes = self.quiet(*args, **kwargs)
+        if can_yield(cast(Structure, args[0] if args else kwargs["structure"])):
+            notes.append("a hand rule tunes to the frame before it yields: optimise for the rest")
         warn(notes)
         return result
 

@@ -10,7 +10,7 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.assessment.results import Assessment, Course, Reduction, Spread, response_record
-from tmdi.design.designs import Design, Designs, device_records
+from tmdi.design.designs import Design, Designs, LinearDesign, device_records
 from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
@@ -20,8 +20,10 @@ from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
+from tmdi.reliability.estimator import probability
 from tmdi.reliability.intervals import simulation_record
 from tmdi.response.history import History, signals_of
+from tmdi.seismic_risk.ida import IDA
 from tmdi.seismic_risk.risk import Risk
 
 Document = dict[str, Any]
@@ -65,9 +67,10 @@ def _fit(fit: FilterFit) -> Document:
 
 
 def assessment(result: Assessment, duration: float | None) -> Document:
-    probability = None
+    chance = None
     if duration and result.rate is not None:
-        probability = result.failure_probability(duration)
+        chance = result.failure_probability(duration)
+    simulated = {"simulation": simulation_record(result.simulation)} if result.simulation else {}
     return {
         "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,
@@ -75,7 +78,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "infinite": result.log_objective == math.inf,
         "rate": result.rate,
         "log_rate": result.log_rate,
-        "failure_probability": probability,
+        "failure_probability": chance,
         "responses": [response_record(response) for response in result.responses],
         "demands": [
             response_record(demand) | {"median_peak": duration and demand.median_peak(duration)}
@@ -85,6 +88,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "reduction": result.reduction and _reduction(result.reduction),
         "course": result.course and _course(result.course),
         "uncertainty": result.uncertainty and _spread(result.uncertainty),
+        **simulated,
         "warnings": result.warnings,
     }
 
@@ -130,7 +134,21 @@ def risk(result: Risk, study: Study) -> Document:
         "years": result.years,
         "bare": result.bare and risk(result.bare, study),
         "warnings": result.warnings,
-        "assumption": "linear structure",
+        "assumption": "simulated at each level" if result.simulated else "linear structure",
+        "ida": result.ida and _ida(result.ida),
+    }
+
+
+def _ida(ida: IDA) -> Document:
+    fit = ida.fragility
+    return {
+        "records": ida.names,
+        "intensity": ida.levels,
+        "response": ida.response,
+        "peaks": ida.peaks,
+        "capacities": ida.capacities,
+        "lognormal": fit and {"median": fit.median, "dispersion": fit.dispersion},
+        "annual_rate": ida.annual_rate,
     }
 
 
@@ -142,6 +160,7 @@ def sizing(result: Sizing | None, study: Study | None) -> Document:
         "motion": motion and {"stroke": motion.stroke, "velocity_std": motion.velocity_std},
         "designed": assessment(result.designed, study.duration),
         "built": assessment(result.built, study.duration),
+        "with_true_law": result.with_true_law and assessment(result.with_true_law, study.duration),
     }
 
 
@@ -172,7 +191,15 @@ def _design(design: Design, duration: float | None) -> Document:
         "evaluations": design.evaluations,
         "rule": design.rule and _rule(design.rule),
         "nominal": design.nominal and _design(design.nominal, duration),
+        "linear": design.linear and _linear(design.linear, duration),
     }
+
+
+def _linear(linear: LinearDesign, duration: float | None) -> Document:
+    believed: Document = {"objective": math.exp(linear.log_believed), "failure_probability": None}
+    if duration and linear.assessment.criterion.is_failure_rate:
+        believed["failure_probability"] = float(probability(linear.log_believed, duration))
+    return assessment(linear.assessment, duration) | {"believed": believed}
 
 
 def _rule(rule: HandRule) -> Document:
@@ -246,8 +273,31 @@ def histories(pairs: Iterable[tuple[History, History]]) -> Document:
     return {
         "records": [
             {"name": run.record.name, "responses": _extremes(run), "bare": _extremes(bare)}
+            | _of_nonlinear(run)
+            | {f"bare_{key}": value for key, value in _of_nonlinear(bare).items()}
             for run, bare in pairs
         ]
+    }
+
+
+def _of_nonlinear(run: History) -> Document:
+    """Return what only a nonlinear model's history has."""
+    if (energy := run.energy) is None:
+        return {}
+    return {
+        "time_step": run.time_step,
+        "collapse_time": run.collapse_time,
+        "energy": {
+            "input": energy.input,
+            "gravity": energy.gravity,
+            "vibration": energy.vibration,
+            "damping": energy.damping,
+            "hysteresis": energy.hysteresis,
+            "devices": energy.devices,
+            "by_storey": energy.by_storey,
+            "shares": energy.shares,
+            "error": energy.error,
+        },
     }
 
 

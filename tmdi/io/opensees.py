@@ -56,7 +56,9 @@ def to_opensees(
         "title": title,
         "masses": frame.masses.tolist(),
         "stiffnesses": frame.stiffnesses.tolist(),
-        "materials": [(one.number, hysteresis_named(one.hysteresis).material(one.backbone)) for one in storeys],
+        "materials": [
+            (one.number, hysteresis_named(one.hysteresis).material(one.backbone)) for one in storeys
+        ],
         "softening": frame.softening.tolist() if frame.softening.any() else [],
         "collapse": [(s.number, s.collapse_drift) for s in storeys if s.collapse_drift < math.inf],
         "dashpots": list(

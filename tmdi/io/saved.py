@@ -74,7 +74,11 @@ class Saved:
                 else value
             )
 
-        study = build_study(with_leaves(self._document["study"], as_written), Folder(root))
+        tables = with_leaves(self._document["study"], as_written)
+        building = tables.get("structure")
+        if self.version.startswith("0.1.") and isinstance(building, dict) and "table" in building:
+            building["yields"] = False  # That release read no yield values.
+        study = build_study(tables, Folder(root))
         known = {(root / name).resolve() for name in saved["files"]}
         added = [
             path.name for path in study.files if path.is_file() and path.resolve() not in known

@@ -52,6 +52,7 @@ SI = {
     "mass": ("kg", "'900 t'"),
     "stiffness": ("N/m", "'780 MN/m'"),
     "damping": ("N s/m", "'50 kN s/m'"),
+    "drag": ("N s^2/m^2", "'50 kN s^2/m^2'"),
     "length": ("m", "'5 cm'"),
     "time": ("s", "'15 s'"),
     "frequency": ("rad/s", "'1.5 Hz'"),

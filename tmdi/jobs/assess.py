@@ -10,7 +10,7 @@ from tmdi.models.device import Devices, as_devices
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.means import with_spread
+from tmdi.uncertainty.nonlinear import with_spread
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.scatter import Uncertainty
 
@@ -32,7 +32,8 @@ def assess(
     """Return the responses and the failure rate of a structure with its devices.
 
     The covariance solves A P + P A' + E E' = 0, and the rate is Rice's with the temporal and
-    spatial corrections of Taflanidis and Beck (2006).
+    spatial corrections of Taflanidis and Beck (2006). A nonlinear model is simulated from rest
+    instead, to the accuracy that the `method` asks for, and needs the duration.
 
     Args:
         structure: The building.
@@ -45,7 +46,7 @@ def assess(
         duration: Of the shaking, in s, for a mean failure probability or an annual rate. By
             default the excitation's own, if it has one.
         sensitivity: Whether to find Sobol indices of the uncertain parameters too.
-        jobs, progress: For the samples, as for `optimise`.
+        jobs, progress: For samples and simulations, as for `optimise`.
 
     Raises:
         InputError: The input cannot be used.
@@ -54,11 +55,12 @@ def assess(
     problem = UncertainProblem(
         structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
     )
-    result = problem.assess(as_devices(devices))
+    installed = as_devices(devices)
+    problem = problem.suited_to(installed)
+    workers = as_workers(jobs, progress=progress)
+    result = problem.assess(installed, workers)
     if uncertainty:
-        result = with_spread(
-            problem, result, as_workers(jobs, progress=progress), sensitivity=sensitivity
-        )
+        result = with_spread(problem, result, workers, sensitivity=sensitivity)
     elif sensitivity:
         raise InputError("sensitivity needs uncertain parameters: give the uncertainty")
     warn(result.warnings)

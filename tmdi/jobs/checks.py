@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from tmdi._runtime.workers import Workers
 from tmdi._tabular import Tabular
 from tmdi.assessment.objective import FIRST_PASSAGE
-from tmdi.assessment.results import Assessment, expected_probability
+from tmdi.assessment.results import Assessment, assessed_fields, expected_probability
 from tmdi.models.device import Device
 from tmdi.reliability.intervals import Simulation, simulation_record
 from tmdi.reliability.simulation import Sampling, Simulator
+from tmdi.uncertainty.nonlinear import simulate_mean, with_spread
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.simulation import simulate_uncertain
 
@@ -60,7 +61,10 @@ class Verification(Tabular):
         return self.checks[0].simulation
 
     def formula(self, check: Check) -> float:
-        """Return the formula's probability that a check's simulation should be compared with."""
+        """Return the formula's probability that a check's simulation should be compared with.
+
+        A nonlinear model has no formula, and this is then the simulated probability itself.
+        """
         return expected_probability(check.assessment, self.duration)
 
     def to_pandas(self) -> "pandas.DataFrame":
@@ -70,7 +74,7 @@ class Verification(Tabular):
         rows = []
         for check in all_checks(self.checks, self.refined):
             row: dict[str, Any] = {"devices": " + ".join(map(repr, check.assessment.devices))}
-            row["formula"] = self.formula(check)
+            row["formula"] = None if check.assessment.simulation else self.formula(check)
             row |= simulation_record(check.simulation)
             for several in ("interval", "first_failures", "warnings"):
                 del row[several]
@@ -96,6 +100,27 @@ def simulate(
     return simulator.estimate(
         evaluation.limited_solution(), evaluation.limited.values, problem.duration
     )
+
+
+def nonlinear_check(
+    problem: UncertainProblem,
+    devices: tuple[Device, ...],
+    sampling: Sampling,
+    workers: Workers,
+    design: Assessment | None = None,
+) -> Check:
+    """Simulate a nonlinear model. Its assessment, or its `design`, then has that probability."""
+    problem = problem.narrowed(devices)
+    if problem.uncertainty:
+        simulation = simulate_mean(problem, devices, sampling, workers)
+        result = problem.assess(devices, workers)
+        result = with_spread(problem, result, workers, mean=simulation)
+    else:
+        evaluation = problem.simulate(devices, workers, sampling)
+        result = problem.assess_simulated(evaluation)
+        assert result.simulation is not None
+        simulation = result.simulation
+    return Check(replace(design, **assessed_fields(result)) if design else result, simulation)
 
 
 def order_of(simulations: Sequence[Simulation]) -> str | None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tmdi._runtime.workers import Jobs
+from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.objective import Objective
 from tmdi.assessment.problem import Problem
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells
@@ -22,9 +22,10 @@ from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.verification import verify
-from tmdi.models.device import Device, Devices
-from tmdi.models.structure import Structure
-from tmdi.reliability.limits import Limits
+from tmdi.models.device import Device, Devices, is_linear
+from tmdi.models.structure import Structure, can_yield
+from tmdi.models.system import System
+from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method
 from tmdi.seismic_risk.demands import Demands, peak_demands
 from tmdi.seismic_risk.hazard import Hazard, site_factor, site_warnings
@@ -98,6 +99,8 @@ class Study:
         fixed devices the bare frame.
         """
         results: list[Any] = []
+        if self._is_simulated:
+            return self._simulated_findings(cov, jobs)
         if self._fixed:
             lead = self.assess(jobs=jobs)
             results.append(lead)
@@ -114,10 +117,38 @@ class Study:
                 del common["objective"]
                 results.append(risk(**common, hazard=self.hazard))
         if self._fixed and lead.devices:
-            problem = Problem(**self._arguments(without="uncertainty"))
-            bare = problem.assess_bare()
-            results.append(replace(bare, warnings=problem.warnings_of_bare(bare)))
+            results.append(self._bare(jobs))
         return tuple(results)
+
+    def _simulated_findings(self, cov: float, jobs: Jobs) -> tuple[Any, ...]:
+        """A nonlinear model's assessment is its simulation, so the lead is simulated to `cov`."""
+        precise = replace(self.method, cov=cov)
+        results: list[Any] = []
+        if self._fixed:
+            lead = self.assess(method=precise, jobs=jobs)
+            results.append(lead)
+        else:
+            designs = self.design(jobs=jobs)
+            again = replace(self, chosen=designs.best.devices).assess(method=precise, jobs=jobs)
+            lead = replace(designs.best, **assessed_fields(again))
+            results.append(replace(designs, designs=(lead, *designs.designs[1:])))
+        if self.hazard and lead.simulation:
+            results.append(replace(self, chosen=lead.devices).risk(jobs=jobs))
+        if self._fixed and lead.devices:
+            results.append(self._bare(jobs))
+        return tuple(results)
+
+    def _bare(self, jobs: Jobs) -> Assessment:
+        problem = Problem(**self._arguments(without="uncertainty"), simulated=self._is_simulated)
+        bare = problem.assess_bare(as_workers(jobs))
+        return replace(bare, warnings=problem.warnings_of_bare(bare))
+
+    @property
+    def _is_simulated(self) -> bool:
+        if self.chosen:
+            return can_yield(self.structure) or not all(map(is_linear, self.chosen))
+        slots = (slot for cell in cells(self.spaces, self.structure) for slot in cell.slots)
+        return can_yield(self.structure) or not all(slot.is_linear for slot in slots)
 
     def assess(self, **options: Any) -> Assessment:
         """Do what `tmdi assess` does. The options, here and below, are the function's."""
@@ -150,6 +181,8 @@ class Study:
         """Do what `tmdi risk` does, for the study's fixed or best devices."""
         devices = self.best_devices(jobs=options.get("jobs"))
         arguments = self._arguments(without="objective")
+        if self.source:  # An envelope or a fitted filter stands between the records and the job.
+            arguments["records"] = self.source.records
         return risk(devices=devices, hazard=self.hazard, **(arguments | options))
 
     def peak_demands(self, devices: Devices, **options: Any) -> Demands:
@@ -187,9 +220,20 @@ class Study:
         return {name: value for name, value in arguments.items() if name != without}
 
 
+def is_simulated(study: Study) -> bool:
+    """Whether the building yields, or any of the devices that may be chosen is nonlinear."""
+    return study._is_simulated
+
+
 def input_warnings(study: Study) -> list[str]:
     """Return the doubts about a study that need no job to be run. Unusable limits are refused."""
-    problem = Problem(study.structure, study.excitation, study.limits, duration=study.duration)
-    problem.evaluate(())
+    problem = Problem(
+        study.structure,
+        study.excitation,
+        study.limits,
+        duration=study.duration,
+        simulated=is_simulated(study),
+    )
+    limited(study.limits, System(study.structure, ()).table)
     site_factor(study.hazard, study.excitation)
     return [*problem.warnings, *site_warnings(study.hazard, study.excitation)]

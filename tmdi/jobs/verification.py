@@ -2,22 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from tmdi._checks import whole
 from tmdi._runtime.workers import Jobs, Workers, as_workers
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.assessment.results import Assessment
+from tmdi.design.cells import Cell
 from tmdi.design.space import DeviceSpace, Spaces, cells
-from tmdi.design.sweep import Ranking, rank
+from tmdi.design.sweep import rank, suited_to_cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.jobs.checks import Check, Verification, all_checks, order_of, simulate
+from tmdi.jobs.checks import Check, Verification, all_checks, nonlinear_check, order_of, simulate
 from tmdi.jobs.refinement import refined_check
-from tmdi.models.device import Devices, as_devices
+from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure
-from tmdi.reliability.formula import SHORT_SHAKING
+from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.simulation import Sampling
@@ -49,16 +50,18 @@ def verify(
 ) -> Verification:
     """Return the true failure probability by simulation, beside the formula's.
 
-    The shaking starts from the stationary state, or from rest if it has an envelope.
+    The shaking starts from the stationary state, or from rest if it has an envelope. A nonlinear
+    model always starts from rest, and has no formula.
 
     Args:
         devices: Fixed devices, or a `DeviceSpace`, which is then optimised first.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         cov: The coefficient of variation to reach.
         seed: The same seed gives the same result for any `jobs`, unless time runs out.
-        sampler: "monte-carlo", "importance-sampling", or "auto" to choose by the probability.
+        sampler: "monte-carlo", "auto" to choose by the probability, or for rare failures
+            "importance-sampling" (linear models) or "subset-simulation" (nonlinear ones).
         max_samples, max_seconds: The budget of each simulation. One that runs out says so.
-        time_step: In s. By default, one whose bias is a quarter of `cov`.
+        time_step: In s. By default, one whose bias is a quarter to a third of `cov`.
         best: How many of the best designs to simulate.
         refine: Whether to refine the best design on the simulated probability.
         uncertainty: If given, the parameters are sampled too.
@@ -85,13 +88,23 @@ def verify(
         )
     whole("best", best, minimum=1)
     workers = as_workers(jobs, progress=progress)
-    ranking = _ranking(problem, devices, workers)
+    tasks = _cells(devices, structure)
+    installed = () if tasks else as_devices(cast(Devices, devices))
+    problem = suited_to_cells(problem, tasks).suited_to(installed)
+    if refine and problem.simulated:
+        raise InputError("a nonlinear model is designed by simulation already: leave out refine")
+    ranking = None
+    if tasks and (tasks[1:] or tasks[0].bounds or not problem.simulated):
+        ranking = rank(problem, tasks, workers)
+    elif tasks:  # With nothing to choose, ranking would only simulate it twice.
+        installed = tasks[0].devices(structure)
     if refine and not (ranking and ranking.cells[0].bounds):
         raise InputError("there is nothing to refine: leave a device's parameter free")
-    candidates = (
-        _distinct(ranking.designs)[:best] if ranking else [_assessed(problem, devices, workers)]
-    )
-    checks = [Check(one, simulate(problem, one.devices, sampling, workers)) for one in candidates]
+    if ranking:
+        designs = _distinct(ranking.designs)[:best]
+        checks = [_check(problem, one.devices, sampling, workers, one) for one in designs]
+    else:
+        checks = [_check(problem, installed, sampling, workers)]
     refined = None
     if ranking and refine:
         same_step = replace(sampling, time_step=checks[0].simulation.time_step)
@@ -100,7 +113,8 @@ def verify(
 
     messages = list(ranking.warnings) if ranking else []
     if order == "reversed" and objective.is_failure_rate:
-        messages.append("simulation reverses the formula's order of the best designs")
+        whose = "search's" if problem.simulated else "formula's"
+        messages.append(f"simulation reverses the {whose} order of the best designs")
     for check in all_checks(checks, refined):
         messages += [*check.assessment.warnings, *check.simulation.warnings]
     # The warning of short shaking only asks for this very check.
@@ -108,26 +122,34 @@ def verify(
     warn(warnings)
     return Verification(
         checks=tuple(checks),
-        duration=problem.duration,
+        duration=known_duration(problem.duration),
         order=order,
         refined=refined,
         warnings=warnings,
     )
 
 
-def _ranking(problem: UncertainProblem, given: Any, workers: Workers) -> Ranking | None:
-    """Design first, if what is given is a space of devices."""
+def _cells(given: Any, structure: Structure) -> list[Cell]:
+    """Return the cells to design first, if what is given is a space of devices."""
     listed = given if isinstance(given, Sequence) else [given]
     if not any(isinstance(entry, DeviceSpace) for entry in listed):
-        return None
-    return rank(problem, cells(given, problem.structure), workers)
+        return []
+    return cells(given, structure)
 
 
-def _assessed(problem: UncertainProblem, devices: Any, workers: Workers) -> Assessment:
-    result = problem.assess(as_devices(devices))
-    if problem.uncertainty:
-        return with_spread(problem, result, workers)
-    return result
+def _check(
+    problem: UncertainProblem,
+    devices: tuple[Device, ...],
+    sampling: Sampling,
+    workers: Workers,
+    design: Assessment | None = None,
+) -> Check:
+    if problem.simulated:
+        return nonlinear_check(problem, devices, sampling, workers, design)
+    result = design or problem.assess(devices)
+    if design is None and problem.uncertainty:
+        result = with_spread(problem, result, workers)
+    return Check(result, simulate(problem, devices, sampling, workers))
 
 
 def _distinct(ranked: Sequence[Assessment]) -> list[Assessment]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tmdi._checks import within
 from tmdi._limits import LEVELS
 from tmdi.errors import InputError
-from tmdi.models.elements import FLOOR, INERTER_FLOOR, Dashpot, Element, Spring
+from tmdi.models.elements import FLOOR, INERTER_FLOOR, Element, Spring
 from tmdi.models.laws.friction import Friction
 from tmdi.models.laws.power import PowerDamper
 from tmdi.models.laws.stop import Stop
@@ -24,6 +24,7 @@ QUANTITIES = {
 
 NONLINEAR_FIELDS = ("damping_exponent", "force_cap", "stop")
 STOP_NAMES = ("stop_stroke", "stop_stiffness")
+NONLINEAR_NAMES = ("damping_exponent", "force_cap", *STOP_NAMES)
 RIGID_IF_INFINITE = ("brace", "force_cap")
 
 
@@ -55,16 +56,18 @@ def possible(network: tuple[Element, ...]) -> tuple[str, ...]:
     """Return the attachments that a network can have. Its own parameters keep their names."""
     own = {name for part in network for name in part.quantities}
     groups = [{"brace"}, {"force_cap"}]
-    if damper_of(network):
-        groups += [{"damping_exponent"}, {"stop", *STOP_NAMES}]
+    if damper := damper_of(network):
+        groups.append({"stop", *STOP_NAMES})
+        if damper.linear:
+            groups.append({"damping_exponent"})
     free = set().union(*(group for group in groups if group.isdisjoint(own)))
     return tuple(name for name in QUANTITIES if name in free)
 
 
 def damper_of(network: tuple[Element, ...]) -> Element | None:
-    """Return the dashpot to which a power law and end stops belong."""
-    dashpots = (part for part in network if isinstance(part, Dashpot))
-    return next((part for part in dashpots if part.parameter == "damping"), None)
+    """Return the damper to which a power law and end stops belong."""
+    dampers = (part for part in network if part.gauge == "damper_force")
+    return next((part for part in dampers if "damping" in part.quantities), None)
 
 
 @lru_cache(maxsize=64)

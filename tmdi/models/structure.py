@@ -126,9 +126,31 @@ class Structure(Frozen, ABC):
         return float(self.periods[0])
 
 
+class _Elastic(Structure):
+    def __init__(self, structure: Structure) -> None:
+        self.whole = structure
+        self.heights = structure.heights
+        self.load_patterns = structure.load_patterns
+
+    def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
+        return self.whole.matrices(attached)
+
+    def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
+        return self.whole.outputs(attached)
+
+    @cached_property
+    def _lowest_modes(self) -> Modes:
+        return self.whole._lowest_modes
+
+
 def can_yield(structure: Structure) -> bool:
     """Whether the structure is given yield values. Its matrices are then those before yield."""
     return structure._is_nonlinear
+
+
+def before_yield(structure: Structure) -> Structure:
+    """Return the structure that stays elastic, with the same responses."""
+    return _Elastic(structure) if can_yield(structure) else structure
 
 
 def yielding_storeys(structure: Structure) -> tuple[YieldingStorey, ...]:

@@ -106,6 +106,14 @@ def limited(limits: Limits | None, table: SignalTable) -> Limited:
     )
 
 
+def check_any(found: Limited) -> None:
+    if not found.names:
+        raise InputError(
+            "a failure rate needs limits, and none applies here: give a limit on the floors, "
+            "such as drift or acceleration"
+        )
+
+
 def _no_such_output(family: str, families: Collection[str]) -> InputError:
     if family in YIELDING_UNITS and "ductility" not in families:
         return InputError(

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from tmdi._checks import assign, choice, instance, whole
+from tmdi._checks import assign, choice, instance
 from tmdi.reliability.rates import TEMPORAL
+from tmdi.reliability.simulation import Sampling
 from tmdi.response.solvers.routes import ROUTES
 
 
@@ -21,6 +22,8 @@ class Method:
         search: "scan" descends from the valleys of an even scan. "differential-evolution" is
             SciPy's, which costs about ten times more and suits the rough criteria of records.
         seed: Of whatever is random.
+        cov, max_samples: For a nonlinear model: the coefficient of variation to which each failure
+            probability is simulated, and the most motions that one may take.
     """
 
     route: str = "auto"
@@ -28,6 +31,8 @@ class Method:
     spatial: bool = True
     search: str = "scan"
     seed: int = 0
+    cov: float = 0.05
+    max_samples: int = 400_000
 
     def __post_init__(self) -> None:
         temporal: object = self.temporal
@@ -37,4 +42,4 @@ class Method:
         choice("temporal correction", self.temporal, TEMPORAL)
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
-        whole("seed", self.seed)
+        Sampling(cov=self.cov, seed=self.seed, max_samples=self.max_samples)  # It checks them.

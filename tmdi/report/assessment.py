@@ -6,19 +6,23 @@ from tmdi.assessment.results import Assessment, Response, log_failure_probabilit
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
 from tmdi.models.device import Device, all_values
-from tmdi.report import figures
+from tmdi.report import figures, simulated
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
 from tmdi.report.risk import spreads
+from tmdi.report.simulated import with_error
 
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield from hardware(study, result.devices)
     rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
     heading = "Nominal result" if result.uncertainty else "Result"
-    yield Block(_heading(heading, result), rows=rows, note=reduced(result))
+    yield Block(_heading(heading, result), rows=rows, note=basis_note(result))
     yield from spreads({"": result})
-    yield _responses(result)
+    if result.route == "simulation":
+        yield from simulated.responses(result, _heading("Responses", result))
+    else:
+        yield _responses(result)
     yield from demands(result, study.duration)
 
 
@@ -31,10 +35,9 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
             ratios.PHYSICAL[name]: f"{name.replace('_', ' ')} {figures.parameter(kind, name, v, 3)}"
             for name, v in own.items()
         }
-        values = all_values(device)
         rows = [
-            [name.replace("_", " "), figures.parameter(kind, name, value), beside.get(name, "")]
-            for name, value in values.items()
+            [name.replace("_", " "), figures.value_of(device, name), beside.get(name, "")]
+            for name in all_values(device)
         ]
         yield Block(prefix + figures.placement(device), rows=rows, labels=3)
 
@@ -42,11 +45,23 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
     found = {str(result.criterion): figures.objective(result)}
-    if result.log_rate is not None:
+    if result.simulation:
+        if result.criterion.is_failure_rate:
+            found.clear()  # A nonlinear model has no steady rate.
+        found[f"failure probability in {result.duration:.3g} s"] = with_error(result.simulation)
+    elif result.log_rate is not None:
         found["failure rate (1/s)"] = from_log(result.log_rate)
         if duration:
             found[f"failure probability in {duration:.3g} s"] = probability(result, duration)
     return found
+
+
+def basis_note(result: Assessment) -> str:
+    """Return how a result was simulated or reduced, if it was."""
+    how = ""
+    if result.simulation:
+        how = f"From rest: {simulated.how_simulated(result.simulation)} +/- is the standard error."
+    return f"{how} {reduced(result)}".strip()
 
 
 def reduced(result: Assessment) -> str:
@@ -67,6 +82,9 @@ def probability(result: Assessment, duration: float) -> str:
 
 
 def governing(result: Assessment) -> Iterator[Block]:
+    if result.simulation:
+        yield from simulated.responses(result, "Limits that govern", governing_only=True)
+        return
     ranked = sorted(result.responses, key=lambda response: -(response.share or 0))
     rows = [[*_against_limit(r), _share(r)] for r in ranked[:8] if (r.share or 0) >= 0.01]
     if rows:
@@ -84,8 +102,10 @@ def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
             measure(demand.limit, demand.unit),
         ]
         for demand in result.demands
-        if demand.std
+        if demand.std or demand.peak
     ]
+    if result.route == "simulation":
+        header, *rows = ([name, *rest] for name, _, *rest in (header, *rows))
     if rows:
         yield Block("Stroke and forces to expect", header=header, rows=rows)
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tmdi.jobs.study import Study
-from tmdi.models.structure import Structure
+from tmdi.jobs.study import Study, is_simulated
+from tmdi.models.isolation import IsolatedFrame
+from tmdi.models.shear_frame import Chain
+from tmdi.models.structure import Structure, can_yield, yielding_storeys
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure
 
@@ -30,17 +32,37 @@ def storeys_and_modes(frame: Structure) -> Iterator[Block]:
 
 def _storeys(frame: Structure) -> Iterator[Block]:
     """Yield the table of storeys, if the structure is given by them."""
-    given = frame.parameters()
+    given = vars(frame) if isinstance(frame, Chain) else frame.parameters()
     if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
         return
     columns = {"mass": (given["masses"], "kg"), "stiffness": (given["stiffnesses"], "N/m")}
     if frame.heights is not None:
-        columns["height"] = frame.heights, "m"
+        columns["height"] = [one if one < np.inf else None for one in frame.heights], "m"
+    if storeys := {storey.number: storey.backbone for storey in yielding_storeys(frame)}:
+        laws = [storeys.get(number) for number in range(1, frame.floor_count + 1)]
+        columns["yield shear"] = [law and law.strength for law in laws], "N"
+        columns["yield drift"] = [law and law.strength / law.stiffness for law in laws], "m"
+        columns["hardening"] = [law and law.hardening for law in laws], "1"
     rows = [
         [str(i + 1), *(measure(values[i], unit, 5) for values, unit in columns.values())]
         for i in reversed(range(frame.floor_count))
     ]
     yield Block("Storeys", header=["storey", *columns], rows=rows)
+
+
+def nonlinear_parts(structure: Structure) -> str:
+    """Return in a few words how the building itself yields, and whether it has P-delta."""
+    parts = []
+    if isinstance(structure, IsolatedFrame):
+        parts.append("storey 1 is the isolators")
+        structure = structure.frame
+    if storeys := yielding_storeys(structure):
+        drifts = [storey.backbone.strength / storey.backbone.stiffness for storey in storeys]
+        ends = dict.fromkeys(measure(drift, "m") for drift in (min(drifts), max(drifts)))
+        parts.append(f"{storeys[0].hysteresis}, yields at {' to '.join(ends)}")
+    if getattr(structure, "p_delta", False):
+        parts.append("P-delta")
+    return ", ".join(parts)
 
 
 def _text(value: Any) -> str:
@@ -54,11 +76,20 @@ def _text(value: Any) -> str:
 
 
 def assumptions(study: Study) -> Iterator[str]:
-    yield "The building and its devices stay linear, and are shaken in one horizontal direction."
+    simulated = is_simulated(study)
+    if can_yield(study.structure):
+        yield "The storeys yield as the inputs describe, and lose no strength in doing so."
+    if simulated:
+        elastic = "" if can_yield(study.structure) else " stays elastic,"
+        yield f"The building{elastic} starts at rest, and is shaken in one horizontal direction."
+    else:
+        yield "The building and its devices stay linear. They are shaken in one direction."
     if study.excitation:
         course = "starts, builds up and fades as the inputs describe"
         if not study.excitation.envelope:
-            course = "keeps one strength throughout, with the building already in motion"
+            course = "keeps one strength throughout"
+            if not simulated:
+                course += ", with the building already in motion"
         yield f"The random ground motion is Gaussian. It {course}."
     if study.fit:
         yield (
@@ -66,11 +97,14 @@ def assumptions(study: Study) -> Iterator[str]:
             f"{100 * study.fit.error:.1f} % in an oscillator's standard deviation."
         )
     if study.limits:
+        can_collapse = any(one.collapse_drift < np.inf for one in yielding_storeys(study.structure))
+        collapse = "or that a storey collapses" if can_collapse else "not collapse"
         yield (
-            "Failure is the first time that any response passes its limit, not collapse. "
+            f"Failure is the first time that any response passes its limit, {collapse}. "
             "Its probability is for one such earthquake, unless years are stated."
         )
-        yield "The formula's rate is an approximation; simulation checks it on the same model."
+        if not simulated:
+            yield "The formula's rate is an approximation; simulation checks it on the same model."
     yield (
         "The parameters scatter as the inputs describe, and the device is the same in every sample."
         if study.uncertainty

@@ -7,8 +7,9 @@ from typing import Any
 from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
+from tmdi.reliability.estimator import probability
 from tmdi.report import figures, ranking
-from tmdi.report.assessment import demands, governing, hardware, outcomes, reduced
+from tmdi.report.assessment import basis_note, demands, governing, hardware, outcomes
 from tmdi.report.blocks import Block
 from tmdi.report.figures import number
 from tmdi.report.risk import spreads
@@ -31,19 +32,44 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     if result.bare.log_objective == math.inf:
         note = "The bare frame's value is infinite."
     yield Block(
-        "Gain", header=["", "bare frame", "with device"], rows=rows, note=f"{note} {reduced(best)}"
+        "Gain",
+        header=["", "bare frame", "with device"],
+        rows=rows,
+        note=f"{note} {basis_note(best)}",
     )
     if best.nominal:
         yield from hardware(study, best.nominal.devices, "Nominal design, for comparison: ")
         yield from spreads(
             {"robust design": best, "nominal design": best.nominal, "bare frame": result.bare}
         )
+    yield from _linear(study, best)
     yield from governing(best)
     yield from demands(best, study.duration)
     yield from _rule(best)
     if len(result.designs) > 1:
         yield _ranking(result)
         yield from _grid(result)
+
+
+def _linear(study: Study, best: Design) -> Iterator[Block]:
+    """Yield the linear model's design for the same place, and how it does on the true model."""
+    if best.linear is None:
+        return
+    linear = best.linear.assessment
+    yield from hardware(study, linear.devices, "Linear design, for comparison: ")
+    own = outcomes(best, study.duration)
+    rows = [[name, value, own[name]] for name, value in outcomes(linear, study.duration).items()]
+    if linear.uncertainty and best.uncertainty:
+        rows.append(["mean", *(number(one.mean) for one in (linear.uncertainty, best.uncertainty))])
+    believed = figures.exponential(best.linear.log_believed)
+    if best.criterion.is_failure_rate and study.duration:
+        believed = number(float(probability(best.linear.log_believed, study.duration)))
+    yield Block(
+        "Both on the nonlinear model",
+        header=["", "linear design", "best design"],
+        rows=rows,
+        note=f"The linear model itself gives its design {believed}.",
+    )
 
 
 def _rule(best: Design) -> Iterator[Block]:
@@ -98,8 +124,8 @@ def _ranking(result: Designs) -> Block:
     columns = list(ratios.PHYSICAL.values()) if single else []
     rows = []
     for design in shown:
-        kind, values = type(design.devices[0]), design.devices[0].parameters
-        sizes = [figures.parameter(kind, n, values[n], 3) if n in values else "-" for n in columns]
+        device = design.devices[0]
+        sizes = [figures.value_of(device, n, 3) if n in device.parameters else "-" for n in columns]
         name = f"{ranking.name(design, with_kind=True)} {_marks(design)}"
         rows.append([name, *sizes, ranking.score(design), _gain(result, design)])
     if len(best) == 1:

@@ -4,12 +4,15 @@ import math
 
 from tmdi._checks import GRAVITY
 from tmdi.assessment.results import Assessment
-from tmdi.models.device import Device, quantity_of
+from tmdi.models.device import Device, all_values, quantity_of, whole_network
 from tmdi.models.elements import INERTER_FLOOR
+from tmdi.models.laws.power import PowerDamper
 
 _SCALES = {
     "kg": ((1e3, "t"), (1, "kg")),
     "N": ((1e3, "kN"), (1, "N")),
+    "J": ((1e6, "MJ"), (1e3, "kJ"), (1, "J")),
+    "N at 1 m/s": ((1e3, "kN at 1 m/s"), (1, "N at 1 m/s")),
     "N/m": ((1e3, "kN/m"), (1, "N/m")),
     "N s/m": ((1e3, "kN s/m"), (1, "N s/m")),
     "m": ((1e-3, "mm"),),
@@ -17,7 +20,15 @@ _SCALES = {
     "1": ((0.01, "%"),),
     "": ((1, ""),),
 }
-_UNITS = {"mass": "kg", "inertance": "kg", "stiffness": "N/m", "damping": "N s/m"}
+_UNITS = {
+    "mass": "kg",
+    "inertance": "kg",
+    "stiffness": "N/m",
+    "damping": "N s/m",
+    "force": "N",
+    "length": "m",
+    "drag": "N s^2/m^2",
+}
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -77,6 +88,16 @@ def parameter_unit(kind: type[Device], name: str) -> str:
 def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> str:
     """Return the value of a device's parameter or ratio."""
     return measure(value, parameter_unit(kind, name), digits)
+
+
+def value_of(device: Device, name: str, digits: int = 4) -> str:
+    """Return one of a device's `all_values`. A power law's coefficient is a force at 1 m/s."""
+    value = all_values(device)[name]
+    if any(
+        isinstance(part, PowerDamper) and part.parameter == name for part in whole_network(device)
+    ):
+        return measure(value, "N at 1 m/s", digits)
+    return parameter(type(device), name, value, digits)
 
 
 def without_inerter(device: Device) -> bool:

@@ -6,6 +6,7 @@ from tmdi._checks import Array
 from tmdi.excitation.record import Record
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
+from tmdi.report.simulated import energy_shares
 from tmdi.response.history import History, signals_of
 
 
@@ -41,9 +42,12 @@ def history_report(pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
             for values in (bare.peaks, run.peaks, bare.rms, run.rms):
                 largest = max(values[name] for name in names) if worst in values else None
                 row.append(measure(largest, units[worst]))
+            if family.startswith("residual"):
+                row[-2:] = "-", "-"
             rows.append(row)
         header = ["worst", "floor", "peak, bare", "peak", "RMS, bare", "RMS"]
         columns = [0, 1, 3, 5] if run is bare else range(6)
         header, *rows = ([row[i] for i in columns] for row in (header, *rows))
         heading = f"{run.record.name} (peak {measure(run.record.pga, 'm/s^2')})"
         yield Block(heading, header=header, rows=rows)
+        yield from energy_shares(run, bare)

@@ -59,7 +59,8 @@ def to_html(
         verdict=_verdict(results, devices),
         headline=list(_headline(study, results, devices, lead, checks)),
         summary=summary,
-        checked=bool(checks),
+        checked=bool(checks or (lead and lead.simulation))
+        or any(isinstance(r, Risk) and r.simulated for r in results),
         pictures=pictures(study, results),
         details=details,
         inputs=list(basis.inputs(study)),
@@ -79,7 +80,8 @@ def _verdict(results: Sequence[Result], devices: tuple[Device, ...]) -> str:
     listed = "; ".join(places)
     first = results[0]
     if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
-        return f"By the formula, no device beats the bare frame. The best: {listed}"
+        how = "simulation" if first.best.simulation else "the formula"
+        return f"By {how}, no device beats the bare frame. The best: {listed}"
     return f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {listed}"
 
 
@@ -103,6 +105,8 @@ def _headline(
             value = figures.exponential(spread.log_mean)
         yield value, name + which
     for check in checks[:1]:
+        if check.assessment is lead and lead.simulation:
+            continue  # It is the same figure.
         what = "mean failure probability" if study.uncertainty else "failure probability"
         yield verification.simulated(check.checks[0]), f"{what} by simulation"
     for result in results:

@@ -49,6 +49,9 @@ def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
             "The inerter's motion", [f"Median peak stroke {stroke}; velocity std {velocity}."]
         )
     yield from hardware(study, result.built.devices, "As built: ")
-    before, after = (outcomes(one, study.duration) for one in (result.designed, result.built))
-    rows = [[name, before[name], after[name]] for name in before]
-    yield Block("Result", header=["", "as designed", "as built"], rows=rows)
+    cases = {"as designed": result.designed, "as built": result.built}
+    if result.with_true_law:
+        cases["with its true force law"] = result.with_true_law
+    columns = [outcomes(one, study.duration) for one in cases.values()]
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    yield Block("Result", header=["", *cases], rows=rows)

@@ -11,18 +11,22 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Design, Designs
 from tmdi.design.tradeoff import TradeOff
+from tmdi.excitation.record import Record
 from tmdi.jobs.study import Study
 from tmdi.models.device import Device
-from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
+from tmdi.models.system import System
+from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
-from tmdi.report.plots import designs, responses, risk
+from tmdi.report.plots import designs, responses, risk, yielding
 from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.spectra import plot_spectra
 from tmdi.report.results import Result, bare_frame, recommended
-from tmdi.response.history import history
+from tmdi.response.history import system_history
 from tmdi.seismic_risk.risk import Risk
 
 _Drawing = tuple[str, Callable[..., Axes]]
@@ -42,6 +46,7 @@ def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
         drawings += _of_result(study, result)
     if lead:
         drawings += _of_assessment(study, lead, bare_frame(results))
+    drawings += _of_loops(study, devices)
     drawings += _of_motion(study, devices)
     return [Picture(caption, _image(draw)) for caption, draw in drawings]
 
@@ -56,6 +61,8 @@ def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
                 yield "The best designs along the sweep", partial(designs.plot_sweep, result)
         case Risk():
             yield "Fragility", partial(risk.plot_fragility, result)
+            if result.ida:
+                yield "Each record, scaled up until it fails", partial(yielding.plot_ida, result)
         case TradeOff() if len(result.values) > 1 and any(result.probabilities):
             yield "What a larger device buys", partial(risk.plot_trade_off, result)
         case Assessment() if result.uncertainty and result.uncertainty.sensitivity:
@@ -70,12 +77,12 @@ def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> I
             study.excitation,
             study.limits,
             lead,
-            points=15,
+            points=7 if lead.route == "simulation" else 15,
             method=study.method,
             duration=study.duration,
         )
         yield "The cost of mistuning; the cross is the design", draw
-    for family in FLOOR_UNITS:
+    for family in FLOOR_UNITS | YIELDING_UNITS:
         if responses.by_floor(lead, family):
             caption = f"{family.replace('_', ' ').capitalize()} up the height"
             yield caption, partial(responses.plot_profile, lead, family, study.duration, bare)
@@ -83,20 +90,61 @@ def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> I
         yield "Which limits govern", partial(responses.plot_shares, lead)
 
 
+def _of_loops(study: Study, devices: tuple[Device, ...]) -> Iterator[_Drawing]:
+    """Yield the loops of the storey that yields most, and of the first device."""
+    system = System(study.structure, devices)
+    if not system.nonlinear or (record := _strong_motion(study, devices)) is None:
+        return
+    run = system_history(system, system.table.listed, record, keep=True)
+    if run.energy and run.energy.by_storey:
+        storey = max(run.energy.by_storey, key=run.energy.by_storey.__getitem__)
+        names = f"drift_{storey}", f"storey_shear_{storey}"
+        bare = None
+        if devices:
+            bare = system_history(System(study.structure, ()), names, record, keep=True)
+        yield (
+            f"Storey {storey} under {record.name}",
+            partial(yielding.plot_loop, run, names[1], bare),
+        )
+    of_devices = [name for name in run.loops if not name.startswith("storey") and run.peaks[name]]
+    for name in of_devices[:2]:
+        caption = f"The {name.replace('_', ' ')} under {record.name}"
+        yield caption, partial(yielding.plot_loop, run, name)
+
+
+def _strong_motion(study: Study, devices: tuple[Device, ...]) -> Record | None:
+    """Return the strongest record, or else one of the simulated motions that drift most."""
+    if study.source and study.source.records:
+        return max(study.source.records, key=lambda record: record.arias_intensity)
+    if study.excitation is None or study.duration is None:
+        return None
+    problem = Problem(study.structure, study.excitation, limits=None, duration=study.duration)
+    drifts = tuple(f"drift_{floor}" for floor in range(1, study.structure.floor_count + 1))
+    rig = problem.simulate(devices).rig(drifts).finer()
+    noise = rig.motions.noise(generator(study.method.seed, Stream.DESCRIBING), 20)
+    strongest = rig.peaks(noise).values.max(axis=1).argmax()
+    ground = rig.motions.accelerations(noise)[strongest, 0]
+    return Record(ground, rig.motions.dt, "the worst of 20 simulated motions")
+
+
 def _of_motion(study: Study, devices: tuple[Device, ...]) -> Iterator[_Drawing]:
     frame = study.structure
     source: Any = getattr(study.source, "stationary", study.source)
-    yield (
-        "The roof's motion under harmonic shaking",
-        partial(responses.plot_frequency_response, frame, devices),
-    )
+    if not System(frame, devices).nonlinear:
+        yield (
+            "The roof's motion under harmonic shaking",
+            partial(responses.plot_frequency_response, frame, devices),
+        )
     if hasattr(source, "psa"):
         yield "The design spectrum", partial(plot_spectra, target=source)
     if source and source.records:
         yield "The records' spectra", partial(plot_spectra, source.records)
         record = max(source.records, key=lambda record: record.arias_intensity)
         roof = f"displacement_{frame.floor_count}"
-        run, bare = (history(frame, record, given, responses=roof) for given in (devices, ()))
+        run, bare = (
+            system_history(System(frame, given), (roof,), record, keep=True)
+            for given in (devices, ())
+        )
         caption = f"The roof under the strongest record, {record.name}"
         yield caption, partial(responses.plot_history, run, roof, bare if devices else None)
 

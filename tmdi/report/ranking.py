@@ -7,23 +7,32 @@ from tmdi.report import figures
 
 def log_score(result: Assessment) -> float:
     """Return the logarithm of what designs are ranked by."""
-    return result.uncertainty.log_mean if result.uncertainty else result.log_objective
+    return result.uncertainty.log_mean if result.uncertainty else _log_nominal(result)
+
+
+def _log_nominal(result: Assessment) -> float:
+    if result.simulation and result.criterion.is_failure_rate:
+        return result.simulation.log_probability
+    return result.log_objective
 
 
 def log_gain(result: Designs, design: Design) -> float:
     """Compare with the bare frame: in the mean if both have one, or else at nominal values."""
     if result.bare.uncertainty and design.uncertainty:
         return result.bare.uncertainty.log_mean - design.uncertainty.log_mean
-    return result.bare.log_objective - design.log_objective
+    return _log_nominal(result.bare) - _log_nominal(design)
 
 
 def score(design: Design) -> str:
-    return figures.from_log(log_score(design)) if design.uncertainty else figures.objective(design)
+    if design.uncertainty or (design.simulation and design.criterion.is_failure_rate):
+        return figures.from_log(log_score(design))
+    return figures.objective(design)
 
 
 def criterion(design: Design) -> str:
     if design.uncertainty is None:
-        return str(design.criterion)
+        is_probability = design.simulation and design.criterion.is_failure_rate
+        return "failure probability" if is_probability else str(design.criterion)
     return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
 
 

@@ -9,12 +9,12 @@ from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
+from tmdi.report.simulated import incremental, with_error
 from tmdi.seismic_risk.risk import Risk
 
-LINEAR = (
-    "The structure is taken as linear at every level. A level scales the whole motion, whose "
-    "spectrum keeps its shape and its duration."
-)
+_LINEAR = "The structure is taken as linear at every level."
+_SIMULATED = "The nonlinear model is simulated from rest at each level."
+_SCALED = "A level scales the whole motion, whose spectrum keeps its shape and its duration."
 
 
 def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
@@ -56,7 +56,8 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
             ]
         )
     own = f" As given, the motion's {result.measure} is {measure(result.own_level, 'm/s^2')}."
-    yield Block("Risk", header=["", *found], rows=rows, note=LINEAR + own)
+    note = f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own}"
+    yield Block("Risk", header=["", *found], rows=rows, note=note)
 
     ends = [
         np.interp([0.001, 0.99], r.fragility.probability, r.fragility.intensity)
@@ -67,6 +68,7 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
         for level in np.geomspace(np.min(ends), np.max(ends), 10)
     ]
     yield Block("Fragility", header=[result.measure, *found], rows=rows)
+    yield from incremental(found)
 
 
 def size_unit(result: TradeOff) -> str:
@@ -74,15 +76,26 @@ def size_unit(result: TradeOff) -> str:
     return "N" if "force" in result.over else figures.parameter_unit(kind, result.over)
 
 
+def _chance(result: Assessment) -> str:
+    """Return a simulated probability with its standard error: the mean, if there is one."""
+    if spread := result.uncertainty:
+        return f"{number(spread.mean)} +/- {number(spread.standard_error, 2)}"
+    return with_error(result.simulation) if result.simulation else "-"
+
+
 def trade_off_block(result: TradeOff) -> Block:
+    has_linear = any(design.linear for design in result.designs)
     rows = []
     for value, chance, design in zip(
         result.values, result.probabilities, result.designs, strict=True
     ):
         device = design.devices[0]
         size = measure(value, size_unit(result), 4)
-        rows.append(
-            [size, f"{figures.label(type(device))} {figures.floors(device)}", number(chance)]
-        )
+        rows.append([size, f"{figures.label(type(device))} {figures.floors(device)}"])
+        rows[-1].append(_chance(design) if design.simulation else number(chance))
+        if has_linear:
+            rows[-1].append(_chance(design.linear.assessment) if design.linear else "-")
     header = [result.over.replace("_", " "), "best design", "failure probability"]
+    if has_linear:
+        header.append("if tuned as linear")
     return Block("Trade-off", header=header, rows=rows, labels=2)

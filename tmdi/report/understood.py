@@ -6,15 +6,15 @@ from itertools import groupby
 import numpy as np
 
 from tmdi.design.space import cells
-from tmdi.jobs.study import Study
-from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.jobs.study import Study, is_simulated
+from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.signals import DEVICE_UNITS
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
 
-_LIMIT_UNITS = FLOOR_UNITS | DEVICE_UNITS | {"base_shear": "N"}
+_LIMIT_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N"}
 _SHAKING = {
     "white-noise": "white noise of {intensity:.3g} m^2/s^3",
     "kanai-tajimi": "Kanai-Tajimi, rms {rms}",
@@ -32,6 +32,8 @@ def heading(study: Study) -> Block:
     periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
     mass = measure(structure.total_mass, "kg")
     building = f"{_counted(structure.floor_count, 'floor')}, {mass}, longest periods {periods} s"
+    if nonlinear := basis.nonlinear_parts(structure):
+        building += f"; {nonlinear}"
     return Block(study.title or "Building", [building, f"{shaking(study)}; {limits(study)}"])
 
 
@@ -97,7 +99,10 @@ def check_report(study: Study) -> Iterator[Block]:
         cases = cells(study.spaces, study.structure)
         free = ", ".join(dict.fromkeys(name for case in cases for name in case.bounds))
         lines = [f"{_counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
-    yield Block("To compute", [*lines, f"objective: {study.objective}"])
+    lines.append(f"objective: {study.objective}")
+    if is_simulated(study):
+        lines.append("the model is nonlinear, and so is simulated from rest")
+    yield Block("To compute", lines)
 
 
 def _levels(study: Study) -> Iterator[Block]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
-from tmdi.reliability.intervals import PLAIN
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
+from tmdi.report.simulated import how_simulated
 
 _ORDER = {
     "holds": "The formula's order holds.",
@@ -36,29 +36,29 @@ def comparison(result: Verification) -> Block:
     rows = [
         ["by simulation", simulated(result.checks[0])],
         ["95 % interval", " to ".join(map(number, found.interval))],
-        ["by the formula", number(formula)],
     ]
-    if formula and not found.upper_bound:
-        rows.append(
-            ["formula / simulation", f"{math.exp(math.log(formula) - found.log_probability):.2f}"]
-        )
-    sampler = "plain Monte Carlo" if found.method == PLAIN else "importance sampling"
-    step = f"{1e3 * found.time_step:.3g} ms"
-    note = f"{found.samples:,} samples by {sampler}, in steps of {step}, from seed {found.seed}."
-    return Block(f"Failure probability in {result.duration:.3g} s", rows=rows, labels=2, note=note)
+    if not result.assessment.simulation:
+        rows.append(["by the formula", number(formula)])
+        if formula and not found.upper_bound:
+            ratio = math.exp(math.log(formula) - found.log_probability)
+            rows.append(["formula / simulation", f"{ratio:.2f}"])
+    heading = f"Failure probability in {result.duration:.3g} s"
+    return Block(heading, rows=rows, labels=2, note=how_simulated(found))
 
 
 def first_failures(check: Check) -> Block:
-    shares = {r.name: r.share or 0 for r in check.assessment.responses}
-    seen = check.simulation.first_failures
-    names = sorted(seen, key=lambda name: -max(seen[name], shares[name]))[:8]
+    columns = {"simulation": check.simulation.first_failures}
+    if not check.assessment.simulation:
+        formula = "nominal formula" if check.assessment.uncertainty else "formula"
+        columns[formula] = {r.name: r.share or 0 for r in check.assessment.responses}
+    shares = {name: [one[name] for one in columns.values()] for name in columns["simulation"]}
+    names = sorted(shares, key=lambda name: -max(shares[name]))[:8]
     rows = [
-        [name, f"{100 * seen[name]:.1f} %", f"{100 * shares[name]:.1f} %"]
+        [name, *(f"{100 * share:.1f} %" for share in shares[name])]
         for name in names
-        if max(seen[name], shares[name]) >= 0.01
+        if max(shares[name]) >= 0.01
     ]
-    formula = "nominal formula" if check.assessment.uncertainty else "formula"
-    return Block("Which fails first", header=["response", "simulation", formula], rows=rows)
+    return Block("Which fails first", header=["response", *columns], rows=rows)
 
 
 def order(result: Verification) -> Block:
@@ -78,7 +78,11 @@ def order(result: Verification) -> Block:
         for check in result.checks
     ]
     header = ["design", *sizes, "formula", "simulation"]
-    return Block("The best designs", header=header, rows=rows, note=_ORDER[result.order or "holds"])
+    note = _ORDER[result.order or "holds"]
+    if result.assessment.simulation:
+        header, *rows = ([*rest, last] for *rest, _, last in (header, *rows))
+        note = note.replace("formula", "search")
+    return Block("The best designs", header=header, rows=rows, note=note)
 
 
 def simulated(check: Check) -> str:

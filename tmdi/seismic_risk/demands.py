@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,35 +15,45 @@ from tmdi._tabular import Tabular
 from tmdi.assessment.corrections import was_solved_well
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError, UnboundedError, warn
-from tmdi.excitation.base import Excitation
-from tmdi.models.device import Devices, as_devices
+from tmdi.excitation.base import Excitation, filter_of
+from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.signals import GROUND_ACCELERATION
 from tmdi.models.structure import Structure
 from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.reliability.nonlinear import time_step
+from tmdi.reliability.nonlinear.rig import COLLAPSE, Rig
+from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.reliability.trials import batch_size
 from tmdi.response.sampling import step_count
-from tmdi.seismic_risk.cases import sampled_cases
+from tmdi.seismic_risk.cases import Group, in_groups, sampled_cases
 from tmdi.seismic_risk.fragility import own_level
 from tmdi.seismic_risk.hazard import measure_period
+from tmdi.uncertainty.nonlinear import rig_of
 from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Case
 from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
 
-_EARTHQUAKES_A_GROUP = 256
+_LONGEST_STEP = 0.01
+_PEAK_ERROR = 0.01
 _MOST_EARTHQUAKES = 1_000_000
-_PELICUN_KINDS = {"acceleration": ("PFA", "mps2"), "drift_ratio": ("PID", "rad")}
+_WHITE = "white noise has no finite peak: use a Kanai-Tajimi filter"
+_PELICUN_KINDS = {
+    "acceleration": ("PFA", "mps2"),
+    "drift_ratio": ("PID", "rad"),
+    "residual_drift_ratio": ("RID", "rad"),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Demands(Tabular):
     """Each response's `peaks` by name, in SI units, with an entry an earthquake.
 
-    "acceleration_0" is the ground's.
+    "acceleration_0" is the ground's. A frame that yields has its ductilities and residual drifts
+    too, and with P-delta "collapse", which is 1 or 0.
     """
 
     peaks: dict[str, Array]
@@ -55,7 +65,7 @@ class Demands(Tabular):
         return pandas.DataFrame(self.peaks)
 
     def to_pelicun(self) -> str:
-        """Return the text of a demand file for pelicun: floor accelerations and drift ratios."""
+        """Return the text of pelicun's file: accelerations, and peak and residual drift ratios."""
         if "drift_ratio_1" not in self.peaks:
             raise InputError("pelicun's drifts are ratios, which need storey heights: give heights")
         headings = [""]
@@ -64,7 +74,7 @@ class Demands(Tabular):
         for family, (kind, unit) in _PELICUN_KINDS.items():
             for name, peaks in self.peaks.items():
                 own_family, _, floor = name.rpartition("_")
-                if own_family == family:
+                if own_family == family and peaks.any():  # Isolators have no drift ratio.
                     headings.append(f"{kind}-{floor}-1")
                     units.append(unit)
                     columns.append(peaks)
@@ -72,18 +82,6 @@ class Demands(Tabular):
         for number, values in enumerate(np.transpose(columns)):
             rows.append([str(number), *(f"{value:.7g}" for value in values)])
         return "".join(",".join(row) + "\n" for row in rows)
-
-
-@dataclass(frozen=True, eq=False)
-class _Group:
-    """A numbered group of so many earthquakes, in one case."""
-
-    case: Case
-    number: int
-    count: int
-
-    def stored_key(self) -> list[Any]:
-        return [self.case, self.number, self.count]
 
 
 def peak_demands(
@@ -118,9 +116,11 @@ def peak_demands(
         duration=duration,
         uncertainty=uncertainty,
     )
+    installed = as_devices(devices)
+    problem = problem.suited_to(installed)
     check_count(count, structure)
     duration = known_duration(problem.duration)
-    cases, warnings = sampled_cases(problem, as_devices(devices), usual_count=64)
+    cases, warnings = sampled_cases(problem, installed, usual_count=64)
     if level is not None:
         period = measure_period(measure)
         cases = [
@@ -129,12 +129,6 @@ def peak_demands(
             )
             for case in cases
         ]
-    enough = math.ceil(count / _EARTHQUAKES_A_GROUP)
-    group_count = min(max(len(cases), enough), count)
-    groups = [
-        _Group(cases[i % len(cases)], number=i, count=len(range(i, count, group_count)))
-        for i in range(group_count)
-    ]
     work = Work(
         function=partial(_simulated_peaks, duration, seed),
         label="Simulating",
@@ -142,9 +136,20 @@ def peak_demands(
         inputs=[duration, seed],
         still_right=_still_right,
     )
-    found = map_tasks(work, groups, as_workers(jobs, progress=progress))
+    if problem.simulated:
+        rig, step_warnings = _checked_rig(problem, installed, cases[0].scale)
+        warnings += step_warnings
+        inputs = [duration, seed, rig.motions.steps, rig.motions.period]
+        work = replace(work, function=partial(_nonlinear_peaks, rig, seed), inputs=inputs)
+    found = map_tasks(work, in_groups(cases, count), as_workers(jobs, progress=progress))
+    peaks = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
+    if collapses := np.count_nonzero(peaks.get(COLLAPSE, 0)):
+        warnings.append(
+            f"the building collapses in {collapses:,} of {count:,} earthquakes, whose peaks are "
+            "those until then: a loss model must take drifts as large as these for collapse"
+        )
     warn([*warnings, *(one for one in problem.warnings if one != SHORT_SHAKING)])
-    return Demands({name: np.concatenate([part[name] for part in found]) for name in found[0]})
+    return Demands(peaks)
 
 
 def check_count(count: int, structure: Structure) -> None:
@@ -152,7 +157,7 @@ def check_count(count: int, structure: Structure) -> None:
     at_most("the count of earthquakes", whole("count", count, minimum=1), most, "ask for fewer")
 
 
-def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Array]:
+def _simulated_peaks(duration: float, seed: int, group: Group) -> dict[str, Array]:
     case = group.case
     problem = Problem(case.structure, case.excitation, limits=None, duration=duration)
     evaluation = problem.evaluate(case.devices).scaled(case.scale)
@@ -160,9 +165,9 @@ def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Arr
     of_floors = [name for name in table.listed if name not in table.device_names]
     solution = evaluation.solution((GROUND_ACCELERATION, *of_floors))
     if solution.statistics.std[0] == math.inf:
-        raise UnboundedError("white noise has no finite peak: use a Kanai-Tajimi filter")
+        raise UnboundedError(_WHITE)
 
-    longest_step = min(0.01, case.structure.periods[:3].min() / 30)
+    longest_step = min(_LONGEST_STEP, case.structure.periods[:3].min() / 30)
     steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
     process, mean = solution.sampled(solution.outputs, duration, steps)
     random = np.random.default_rng([seed, group.number])
@@ -174,6 +179,31 @@ def _simulated_peaks(duration: float, seed: int, group: _Group) -> dict[str, Arr
     return dict(zip(["acceleration_0", *of_floors], np.concatenate(peaks, axis=1), strict=True))
 
 
-def _still_right(group: _Group, saved: dict[str, Array]) -> bool:
+def _checked_rig(
+    problem: UncertainProblem, devices: tuple[Device, ...], scale: float
+) -> tuple[Rig, list[str]]:
+    """Return the nominal rig for the floors' responses, and doubts about its time step."""
+    evaluation = problem.simulate(devices).scaled(scale)
+    table = evaluation.system.table
+    of_floors = [name for name in table.listed if name not in table.device_names]
+    rig = evaluation.rig((GROUND_ACCELERATION, *of_floors))
+    filters = map(filter_of, rig.motions.excitation.channels().values())
+    if any(one is not None and one.d.any() for one in filters):
+        raise UnboundedError(_WHITE)
+    rig = rig.at_steps(max(rig.motions.steps, math.ceil(rig.motions.duration / _LONGEST_STEP)))
+    checked = time_step.for_peaks(rig, _PEAK_ERROR)
+    return checked.rig, time_step.peak_warnings(checked, _PEAK_ERROR)
+
+
+def _nonlinear_peaks(like: Rig, seed: int, group: Group) -> dict[str, Array]:
+    rig = rig_of(group.case, like)
+    found = rig.fresh_peaks(generator(seed, Stream.DESCRIBING, group.number), group.count)
+    peaks = dict(zip(["acceleration_0", *rig.names[1:]], found.values.T, strict=True))
+    if rig.can_collapse:
+        peaks[COLLAPSE] = (found.nearness >= 1).astype(float)
+    return peaks
+
+
+def _still_right(group: Group, saved: dict[str, Array]) -> bool:
     problem = Problem(group.case.structure, excitation=None, limits=None)
     return was_solved_well(problem, group.case.devices)

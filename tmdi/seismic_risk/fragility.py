@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.analysis import Analysis, simulated_fragility
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
@@ -17,6 +17,7 @@ from tmdi.models.structure import Structure
 from tmdi.reliability.estimator import probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
+from tmdi.reliability.nonlinear.tails import log_rate
 
 _BARRIERS = np.array(
     [30, 12, 8, 6, 5, 4.3, 3.8, 3.4, 3, 2.7, 2.4, 2.1, 1.8, 1.5, 1.1, 0.6, 0.2, 0.02]
@@ -44,6 +45,8 @@ class Curve:
     @classmethod
     def of(cls, analysis: Analysis) -> "Curve":
         """Evaluate the failure rate from faint to certain failure."""
+        if simulated := simulated_fragility(analysis):
+            return cls.through(*simulated)
         analysis.log_rate()  # It refuses what has no rate.
         limits = analysis.limits
         peaks = _BARRIERS[:, None] * analysis.std(list(limits)) + analysis.largest_mean(
@@ -54,6 +57,27 @@ class Curve:
         log_rates = [analysis.scaled(scale).log_rate() for scale in scales.tolist()]
         log_duration = math.log(known_duration(analysis.duration))
         return cls(scales, np.maximum.accumulate(log_rates) + log_duration)
+
+    @classmethod
+    def through(cls, scales: Array, indices: Array) -> "Curve":
+        """Return the curve with these reliability indices, which is lognormal beyond its ends."""
+        from scipy.interpolate import PchipInterpolator
+
+        logs = np.log(scales)
+        falling = np.minimum.accumulate(indices)
+        overall = max((falling[0] - falling[-1]) / (logs[-1] - logs[0]), 0.1)
+
+        def steepness(end: slice) -> float:
+            return max(-float(np.polyfit(logs[end], falling[end], deg=1)[0]), overall / 4)
+
+        beyond = np.array([0.5, 1, 2, 3, 5, 8])
+        between = np.linspace(logs[0], logs[-1], 4 * len(logs))
+        below = logs[0] - beyond[::-1] / steepness(slice(None, 3))
+        above = logs[-1] + beyond / steepness(slice(-3, None))
+        within = PchipInterpolator(logs, falling)(between)
+        every_index = np.concatenate([falling[0] + beyond[::-1], within, falling[-1] - beyond])
+        log_counts = [log_rate(index, duration=1.0) for index in every_index.tolist()]
+        return cls(np.exp(np.concatenate([below, between, above])), np.array(log_counts))
 
     def __call__(self, scales: Array) -> Array:
         """Return the failure probability at these factors."""

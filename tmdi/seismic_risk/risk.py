@@ -1,6 +1,7 @@
 """Fragility curves and annual rates of failure."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -16,8 +17,10 @@ from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.record import Record
+from tmdi.excitation.tabulated import as_records
 from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, can_yield
 from tmdi.reliability.estimator import probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
@@ -33,6 +36,8 @@ from tmdi.seismic_risk.hazard import (
     site_factor,
     site_warnings,
 )
+from tmdi.seismic_risk.ida import IDA, incremental_analysis
+from tmdi.seismic_risk.stripes import simulated_curve
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Case
 from tmdi.uncertainty.scatter import Uncertainty
@@ -73,6 +78,8 @@ class Risk(Tabular):
         annual_rate: Of failure, or None without a hazard curve.
         probability: Of failure in the hazard's `years`.
         bare: The same without the devices; None if there are none, or its rate is infinite.
+        simulated: Whether the model is nonlinear, so that each level was simulated.
+        ida: For such a model under records, their incremental dynamic analysis.
     """
 
     devices: tuple[Device, ...]
@@ -84,6 +91,8 @@ class Risk(Tabular):
     years: float | None
     bare: "Risk | None" = None
     warnings: tuple[str, ...] = ()
+    simulated: bool = False
+    ida: IDA | None = None
 
     def _caption(self) -> str:
         rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
@@ -114,17 +123,20 @@ def risk(
     method: Method = DEFAULT_METHOD,
     jobs: Jobs = None,
     progress: bool = False,
+    records: Sequence[Record] = (),
 ) -> Risk:
     """Return the fragility and, with a hazard curve, the annual rate of failure.
 
-    Each level scales the whole motion, whose spectrum keeps its shape and its duration. The
-    structure stays linear at every level.
+    Each level scales the whole motion, whose spectrum keeps its shape and its duration. A
+    linear model stays linear at every level. A nonlinear one is simulated at ten or more levels.
 
     Args:
         measure: "PGA" or like "SA(1.0)". By default the hazard's, or else "PGA".
         earthquakes: How many to simulate. The formula's curve is corrected to pass through their
-            quantiles from 5 % to 95 %. Zero leaves it as it is.
+            quantiles from 5 % to 95 %. Zero leaves it as it is. A nonlinear model takes so many at
+            each level.
         uncertainty: If given, the fragility is the mean over its samples.
+        records: For a nonlinear model's incremental dynamic analysis. By default the excitation's.
         structure, excitation, limits, devices, duration, method, jobs, progress: As for `assess`.
     """
     if hazard is not None:
@@ -143,14 +155,14 @@ def risk(
             f"give 0, or {_FEWEST_EARTHQUAKES} or more"
         )
     at_most("the earthquakes", earthquakes, _MOST_EARTHQUAKES, "a few thousand are enough")
-    job = _RiskJob(hazard, measure, earthquakes, workers=as_workers(jobs, progress=progress))
+    workers = as_workers(jobs, progress=progress)
+    job = _RiskJob(hazard, measure, earthquakes, workers, as_records(records) if records else ())
     installed = as_devices(devices)
+    problem = problem.suited_to(installed)
     result = job.risk(problem, installed)
-    warnings = [
-        *result.warnings,
-        *site_warnings(hazard, excitation),
-        *_large_drifts(problem, result),
-    ]
+    warnings = [*result.warnings, *site_warnings(hazard, excitation)]
+    if not can_yield(structure):
+        warnings += _large_drifts(problem, result)
     if installed:
         try:
             bare = job.risk(problem.narrowed(()), ())
@@ -169,32 +181,39 @@ class _RiskJob:
     measure: str
     earthquakes: int
     workers: Workers
+    records: tuple[Record, ...]
 
     def risk(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Risk:
         period = measure_period(self.measure)
         duration = known_duration(problem.duration)
-        cases, case_warnings = sampled_cases(problem, devices, usual_count=256)
-        work = Work(
-            function=partial(_stored_curve, problem, period),
-            label="Sampling",
-            stored_as="_curve",
-            inputs=[problem, period],
-        )
+        usual_count = 128 if problem.simulated else 256
+        cases, case_warnings = sampled_cases(problem, devices, usual_count)
         to_surface = site_factor(self.hazard, problem.excitation)
-        stored = map_tasks(work, cases, self.workers)
-        curves = [Curve(levels / to_surface, log_counts) for levels, log_counts in stored]
-        if self.earthquakes:
-            correction = self._correction(problem, devices)
-            curves = [curve.corrected(correction) for curve in curves]
+        if problem.simulated:
+            curve = simulated_curve(
+                problem,
+                devices,
+                cases,
+                period=period,
+                earthquakes=self.earthquakes,
+                workers=self.workers,
+            )
+            curves = [Curve(curve.scales / to_surface, curve.log_counts)]
+        else:
+            curves = self._linear_curves(problem, devices, cases)
+        fragility = _mean_fragility(curves)
+        ida = self._ida(problem, devices, fragility)
         result = Risk(
             devices=devices,
             measure=self.measure,
             own_level=own_level(problem.excitation, period, duration) / to_surface,
-            fragility=_mean_fragility(curves),
+            fragility=fragility,
             annual_rate=None,
             probability=None,
             years=None,
-            warnings=(*problem.warnings, *case_warnings),
+            warnings=(*problem.warnings, *case_warnings, *(ida.warnings if ida else ())),
+            simulated=problem.simulated,
+            ida=ida,
         )
         if self.hazard is None:
             return result
@@ -206,6 +225,40 @@ class _RiskJob:
             probability=float(probability(log_rate, duration=self.hazard.years)),
             years=self.hazard.years,
             warnings=(*result.warnings, *hazard_warnings),
+        )
+
+    def _linear_curves(
+        self, problem: UncertainProblem, devices: tuple[Device, ...], cases: list[Case]
+    ) -> list[Curve]:
+        period = measure_period(self.measure)
+        work = Work(
+            function=partial(_stored_curve, problem, period),
+            label="Sampling",
+            stored_as="_curve",
+            inputs=[problem, period],
+        )
+        to_surface = site_factor(self.hazard, problem.excitation)
+        stored = map_tasks(work, cases, self.workers)
+        curves = [Curve(levels / to_surface, log_counts) for levels, log_counts in stored]
+        if not self.earthquakes:
+            return curves
+        correction = self._correction(problem, devices)
+        return [curve.corrected(correction) for curve in curves]
+
+    def _ida(
+        self, problem: UncertainProblem, devices: tuple[Device, ...], fragility: Fragility
+    ) -> IDA | None:
+        records = self.records or (problem.excitation.records if problem.excitation else ())
+        if not problem.simulated or not records:
+            return None
+        return incremental_analysis(
+            problem,
+            devices,
+            records,
+            period=measure_period(self.measure),
+            median=fragility.lognormal.median,
+            hazard=self.hazard,
+            workers=self.workers,
         )
 
     def _correction(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Correction:
@@ -254,20 +307,25 @@ def _mean_fragility(curves: list[Curve]) -> Fragility:
 def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     """Warn if the storeys drift further, at the median level of failure, than most stay linear."""
     duration = known_duration(problem.duration)
-    drifts = replace(problem, limits=Limits(drift=1.0)).assess(result.devices).responses
-    peaks = [
-        drift.median_peak(duration) or (drift.mean or 0) + (drift.std or 0) for drift in drifts
-    ]
+    to_median = result.fragility.lognormal.median / result.own_level
+    of_drifts = replace(problem, limits=Limits(drift=1.0))
+    if problem.simulated:
+        evaluation = of_drifts.simulate(result.devices).scaled(to_median)
+        peaks = list(evaluation.typical_peaks(evaluation.limited.names).medians.values())
+    else:
+        peaks = [
+            to_median * (drift.median_peak(duration) or (drift.mean or 0) + (drift.std or 0))
+            for drift in of_drifts.assess(result.devices).responses
+        ]
     heights = problem.structure.heights
     assumed = ""
     if heights is None:
         heights = np.array(_USUAL_HEIGHT)
         assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)"
-    to_median = result.fragility.lognormal.median / result.own_level
-    ratio = np.divide(peaks, heights).max() * to_median
+    ratio = np.divide(peaks, heights).max()
     if ratio <= _LARGE_DRIFT_RATIO:
         return []
     return [
         f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}, but the structure is "
-        "taken as linear, and most yield sooner: check with a nonlinear model"
+        "taken as linear, and most yield sooner: check with a nonlinear model (yield_drifts)"
     ]

@@ -1,7 +1,7 @@
 """Many assessments at once: arrays of parameters in, arrays out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from tmdi._tabular import Tabular
 from tmdi.assessment.corrections import was_solved_well
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.assessment.results import check_simulated_duration
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
@@ -41,12 +42,15 @@ class Batch(Tabular):
         log_alone: For failure rates, the logarithm of the largest of any one response.
         barrier: For failure rates, the nearest limit in standard deviations.
         errors: Why each failed sample failed, by its index.
+        duration: For a nonlinear model, the seconds that each sample was simulated for. It then has
+            no `log_alone` and no `barrier`.
     """
 
     log_objective: Array
     log_alone: Array
     barrier: Array
     errors: dict[int, str]
+    duration: float | None = None
 
     @property
     def objective(self) -> Array:
@@ -60,7 +64,8 @@ class Batch(Tabular):
 
     def failure_probability(self, duration: float) -> Array:
         """Return the chance of failure in so many seconds: for transient shaking, its duration."""
-        if np.isnan(self.barrier[self.ok]).any():
+        check_simulated_duration(self.duration, duration)
+        if self.duration is None and np.isnan(self.barrier[self.ok]).any():
             raise InputError("a failure probability needs the first-passage objective")
         return probability(self.log_objective, non_negative("duration", duration))
 
@@ -83,6 +88,7 @@ def assess_batch(
     *,
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
+    duration: float | None = None,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Batch:
@@ -93,16 +99,21 @@ def assess_batch(
             column a storey. The names are those of `Uncertainty`. A pandas table works too.
         structure, excitation, limits, devices, objective, method: As for `assess`. They give
             whatever does not vary.
+        duration: Of the shaking, in s. A nonlinear model needs it, and each sample is then
+            simulated as `assess` would, which takes seconds.
         jobs, progress: As for `optimise`.
     """
-    problem = UncertainProblem(structure, excitation, limits, objective=objective, method=method)
     installed = as_devices(devices)
+    problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
+    problem = problem.suited_to(installed)
     samples = _given_samples(parameters, nominal_values(problem.case(installed)), structure)
     batch = evaluate(problem, installed, samples, as_workers(jobs, progress=progress))
     if batch.errors:
         first = next(iter(batch.errors.values()))
         warn([f"{len(batch.errors)} samples failed; the first because {first}"])
     warn([*batch_warnings(batch.barrier), *problem.warnings])
+    if problem.simulated and objective.is_failure_rate:
+        return replace(batch, duration=problem.duration)
     return batch
 
 
@@ -135,9 +146,11 @@ def _given_samples(
     return Samples(values, relative=False)
 
 
-def in_parts(samples: Samples, structure: Structure) -> list[Samples]:
-    """Return the samples in parts that each take a bounded amount of memory."""
-    size = int(np.clip(2e6 // structure.floor_count**2, 1, 256))
+def in_parts(samples: Samples, problem: UncertainProblem) -> list[Samples]:
+    """Return the samples in parts that each take a bounded amount of memory, and of time."""
+    size = int(np.clip(2e6 // problem.structure.floor_count**2, 1, 256))
+    if problem.simulated:
+        size = 16 if problem.common else 1
     return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
 
 
@@ -165,7 +178,7 @@ def evaluate(
         inputs=[problem, devices],
         still_right=partial(_still_right, problem, devices),
     )
-    return joined(map_tasks(work, in_parts(samples, problem.structure), workers))
+    return joined(map_tasks(work, in_parts(samples, problem), workers))
 
 
 def _evaluate_part(

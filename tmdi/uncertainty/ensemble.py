@@ -16,7 +16,7 @@ from tmdi.models.device import Device
 from tmdi.models.signals import SignalTable
 from tmdi.models.structure import stacked
 from tmdi.models.system import Building, System, element_values
-from tmdi.reliability.limits import sampled_limits
+from tmdi.reliability.limits import check_any, sampled_limits
 from tmdi.response.solvers.routes import ROUTES, SECULAR
 from tmdi.response.solvers.secular.residues import Filters
 from tmdi.response.solvers.secular.solver import Arrays, arrays_of, filter_modes, stacked_filters
@@ -57,10 +57,14 @@ class Ensemble:
             barrier=np.full(count, np.nan),
             errors={},
         )
-        nominal = self.problem.evaluate(devices)
-        if self.problem.objective.is_failure_rate:
-            nominal.check_limits()
-            self._fill_at_once(nominal, found)
+        if self.problem.simulated:
+            if self.problem.objective.is_failure_rate:
+                self.problem.simulate(devices).rig()  # What no sample can mend is refused now.
+        else:
+            nominal = self.problem.evaluate(devices)
+            if self.problem.objective.is_failure_rate:
+                check_any(nominal.limited)
+                self._fill_at_once(nominal, found)
         for row in np.flatnonzero(np.isnan(found.log_objective)).tolist():
             self._fill_one(devices, row, found)
         return found
@@ -69,6 +73,10 @@ class Ensemble:
         objective = self.problem.objective
         try:
             case = self.samples.case(self.problem.case(devices), row)
+            if self.problem.simulated:
+                analysis = self.problem.of_case(case).analyse(case.devices).scaled(case.scale)
+                found.log_objective[row] = objective.log_value(analysis)
+                return
             evaluation = self.problem.evaluate_case(case)
             found.log_objective[row] = objective.log_value(Analysis(evaluation))
             if objective.is_failure_rate:

@@ -25,7 +25,7 @@ from tmdi.uncertainty.variables import NormalVariables
 
 Result = TypeVar("Result", bound=Assessment)
 
-_LEVELS = np.array([0.01, *np.arange(5, 100, 5) / 100, 0.99])
+LEVELS = np.array([0.01, *np.arange(5, 100, 5) / 100, 0.99])
 _WANTED_ERROR = 0.02
 _FIRST_SAMPLES = 1024
 _MOST_SAMPLES = 2**14
@@ -92,25 +92,29 @@ class Draw:
     @property
     def quantiles(self) -> dict[float, float]:
         order = self.logs.argsort()
-        places = np.cumsum(self.probabilities[order]).searchsorted(_LEVELS)
+        places = np.cumsum(self.probabilities[order]).searchsorted(LEVELS)
         values = np.exp(self.logs[order][places])
-        return dict(zip(_LEVELS.round(2).tolist(), values.tolist(), strict=True))
+        return dict(zip(LEVELS.round(2).tolist(), values.tolist(), strict=True))
 
     @property
     def warnings(self) -> list[str]:
-        warnings = []
-        if self.batch.errors:
-            first = next(iter(self.batch.errors.values()))
-            warnings.append(
-                f"{100 * self.impossible:.2g} % of the cases are impossible and left out, which "
-                f"truncates the distributions; the first because {first}"
-            )
+        warnings = impossible_warnings(self.batch, self.impossible)
         if self.relative_error > 0.1 or self.effective_samples < min(30, len(self.z) / 8):
             warnings.append(
                 f"about {self.effective_samples:.0f} samples make up the mean, whose error is "
                 f"{100 * self.relative_error:.0f} % or more: raise `samples`"
             )
         return warnings
+
+
+def impossible_warnings(batch: Batch, share: float) -> list[str]:
+    if not batch.errors:
+        return []
+    first = next(iter(batch.errors.values()))
+    return [
+        f"{100 * share:.2g} % of the cases are impossible and left out, which truncates the "
+        f"distributions; the first because {first}"
+    ]
 
 
 class Sampler:
@@ -121,7 +125,7 @@ class Sampler:
     ) -> None:
         if problem.uncertainty is None:
             raise InputError("this job needs uncertain parameters: give the uncertainty")
-        self.problem = problem
+        self.problem = problem.suited_to(devices)
         self.devices = devices
         self.workers = workers
         self.wanted_count = problem.uncertainty.samples
@@ -148,7 +152,7 @@ class Sampler:
         """Return the logarithm of the mean as a function of the devices, on common samples."""
         count = count or self.wanted_count or _SEARCH_SAMPLES
         z, log_weights = self._density.applied(self._points(count, _Stream.SEARCHING))
-        parts = in_parts(self.variables.samples(z), self.problem.structure)
+        parts = in_parts(self.variables.samples(z), self.problem)
         ensembles = [Ensemble(self.problem, part) for part in parts]
 
         def log_mean(devices: tuple[Device, ...]) -> Array:
@@ -158,7 +162,7 @@ class Sampler:
 
         return log_mean
 
-    def sensitivity(self) -> dict[str, tuple[float, float]]:
+    def sensitivity(self, usual_count: int = _FIRST_SAMPLES) -> dict[str, tuple[float, float]]:
         """Return the first-order and total Sobol indices of the logarithm, by variable."""
         from scipy import stats
 
@@ -173,7 +177,7 @@ class Sampler:
         labels = self.variables.labels
         found = stats.sobol_indices(
             func=outputs,
-            n=2 ** math.ceil(math.log2(self.wanted_count or _FIRST_SAMPLES)),
+            n=2 ** math.ceil(math.log2(self.wanted_count or usual_count)),
             dists=[stats.uniform()] * len(labels),
             rng=np.random.default_rng([self.problem.method.seed, _Stream.SENSING]),
         )

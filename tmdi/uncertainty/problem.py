@@ -28,11 +28,14 @@ class UncertainProblem(Problem):
     def case(self, devices: tuple[Device, ...]) -> Case:
         return Case(self.structure, self.excitation, self.limits, devices)
 
-    def evaluate_case(self, case: Case) -> Evaluation:
-        own = replace(
+    def of_case(self, case: Case) -> "UncertainProblem":
+        """Return a sample's problem, without its devices and its scale."""
+        return replace(
             self, structure=case.structure, excitation=case.excitation, limits=case.limits
         )
-        return own.evaluate(case.devices).scaled(case.scale)
+
+    def evaluate_case(self, case: Case) -> Evaluation:
+        return self.of_case(case).evaluate(case.devices).scaled(case.scale)
 
     def narrowed(self, devices: tuple[Device, ...]) -> "UncertainProblem":
         """Return the problem without the uncertainty of parts that these devices lack."""

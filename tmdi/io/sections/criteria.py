@@ -11,7 +11,7 @@ from tmdi.design.objectives import (
     RecordRms,
     Variance,
 )
-from tmdi.io.fields import Folder, Forces, Kind, Lengths, Ratios, Section, by_kind, several
+from tmdi.io.fields import Folder, Forces, Kind, Lengths, Ratio, Ratios, Section, by_kind, several
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -26,6 +26,9 @@ class LimitsSection(Section):
     inerter_force: Forces = None
     storey_shear: Forces = None
     base_shear: Forces = None
+    ductility: Ratios = None
+    residual_drift: Lengths = None
+    residual_drift_ratio: Ratios = None
 
     def build(self, folder: Folder) -> Limits:
         return Limits(**self.arguments())
@@ -37,6 +40,8 @@ class MethodSection(Section):
     spatial: Any = Method.spatial
     search: Any = Method.search
     seed: Any = Method.seed
+    cov: Ratio = Method.cov
+    max_samples: Any = Method.max_samples
 
     def build(self, folder: Folder) -> Method:
         return Method(**self.arguments())

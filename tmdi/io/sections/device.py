@@ -2,26 +2,36 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import MISSING, fields
 from typing import Any
 
 from tmdi._checks import choice
-from tmdi.design.space import DeviceSpace, as_kinds, check_parameters, known_parameters
+from tmdi.design.space import (
+    DeviceSpace,
+    as_kinds,
+    check_parameters,
+    known_parameters,
+    with_flat_stop,
+)
 from tmdi.errors import InputError
-from tmdi.io import units
+from tmdi.io import power_units, units
 from tmdi.io.fields import as_table, check_keys, values
 from tmdi.io.text import located
-from tmdi.models import ratios
+from tmdi.models import attachments, ratios
 from tmdi.models.device import Device, quantities
 from tmdi.models.elements import Dashpot, Element, Inerter, Mass, Spring
+from tmdi.models.laws.known import ELEMENTS
+from tmdi.models.laws.power import PowerDamper
 from tmdi.models.network import network
 from tmdi.models.ranges import Range
 
-_DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio"}
+_DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio", "exponent": "ratio"}
 _ELEMENTS: dict[str, type[Element]] = {
     "spring": Spring,
     "dashpot": Dashpot,
     "inerter": Inerter,
     "mass": Mass,
+    **{kind.word: kind for kind in ELEMENTS},
 }
 
 
@@ -32,21 +42,38 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
         raise InputError("the key 'kind' is missing: add, for example, kind = \"tmdi\"")
     kinds, own_keys = _kinds(table)
     measures = {name: what for kind in kinds for name, what in quantities(kind).items()}
-    measures |= dict.fromkeys(ratios.names(measures), "ratio") | {"brace": "stiffness"}
+    measures = attachments.QUANTITIES | measures | dict.fromkeys(ratios.names(measures), "ratio")
 
-    settings = {key: value for key, value in table.items() if key not in own_keys}
+    settings = with_flat_stop(kinds, {k: v for k, v in table.items() if k not in own_keys})
     # Parameters of other kinds get the library's message, not a guess at a misspelling.
-    check_parameters(kinds, [key for key in settings if key in known_parameters()])
-    check_keys(table, [*own_keys, *measures], required=[])
-    for name, value in settings.items():
+    if any(key not in measures and key not in known_parameters() for key in settings):
+        check_keys(settings, [*own_keys, *measures, "stop"], required=[])
+    check_parameters(kinds, list(settings))
+    exponents = _exponents(kinds, settings)
+    # A power law's coefficient needs its exponent, and so comes last.
+    for name in sorted(settings, key=lambda name: name in exponents):
         with located(name):
-            settings[name] = _setting(value, _DIMENSIONS.get(measures[name], measures[name]))
+            if name in exponents:
+                settings[name] = power_units.in_si(settings[name], settings.get(exponents[name]))
+            dimension = _DIMENSIONS.get(measures[name], measures[name])
+            settings[name] = _setting(settings[name], dimension)
     topologies = table.get("topologies", "adjacent")
-    resolved = {
+    resolved: dict[str, Any] = {
         name: {"min": setting.min, "max": setting.max} if isinstance(setting, Range) else setting
         for name, setting in settings.items()
     }
+    if "stop" in table and "stop" not in resolved:
+        resolved["stop"] = {key: resolved.pop(f"stop_{key}") for key in table["stop"]}
     return DeviceSpace(kinds, topologies, **settings), table | {"topologies": topologies} | resolved
+
+
+def _exponents(kinds: tuple[type[Device], ...], settings: dict[str, Any]) -> dict[str, str]:
+    """Return the name of the exponent for each parameter that is a power law's coefficient."""
+    parts = [part for kind in kinds for part in kind.network if isinstance(part, PowerDamper)]
+    exponents = {part.parameter: part.exponent for part in parts}
+    if "damping_exponent" in settings:
+        exponents.setdefault("damping", "damping_exponent")
+    return exponents
 
 
 def _kinds(table: dict[str, Any]) -> tuple[tuple[type[Device], ...], list[str]]:
@@ -67,9 +94,11 @@ def _kinds(table: dict[str, Any]) -> tuple[tuple[type[Device], ...], list[str]]:
 
 def _element(entry: dict[str, Any]) -> Element:
     keys = ["kind", "parameter", "nodes"]
-    optional = ["loss_factor"] if entry.get("kind") == "spring" else []
-    check_keys(entry, keys + optional, required=keys)
+    if "kind" not in entry:
+        check_keys(entry, keys, required=keys)
     kind = _ELEMENTS[choice("kind of element", entry["kind"], _ELEMENTS)]
+    own = {field.name: field.default is MISSING for field in fields(kind) if field.kw_only}
+    check_keys(entry, [*keys, *own], required=[*keys, *(name for name in own if own[name])])
     nodes = entry["nodes"]
     count = 1 if kind.loaded_by_ground else 2
     if not isinstance(nodes, list) or len(nodes) != count:

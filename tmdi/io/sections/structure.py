@@ -1,7 +1,7 @@
 """`[structure]`."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -19,15 +19,19 @@ from tmdi.io.fields import (
     as_table,
     by_kind,
     check_keys,
+    one,
     several,
+    values,
 )
-from tmdi.io.storeys import read_storeys
+from tmdi.io.storeys import frame_from_tables
 from tmdi.io.tables.sheet import Selection
 from tmdi.io.text import located
 from tmdi.models import damping
+from tmdi.models.isolation import FrictionPendulum, IsolatedFrame, Isolator, LeadRubber
 from tmdi.models.matrix_structure import MatrixStructure
 from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.structure import Structure
+from tmdi.models.yielding import YIELD_FORMS
 
 
 class _Modal(Kind):
@@ -73,16 +77,73 @@ def _damping(given: object) -> float | Section:
     return by_kind(given, _DAMPING)
 
 
+class _Isolator(Kind):
+    mass: Annotated[float, one("mass")]
+    damping: Annotated[float, one("damping")] = 0.0
+
+    def build(self, folder: Folder) -> Isolator:
+        kind = LeadRubber if self.kind == "lead-rubber" else FrictionPendulum
+        return kind(**self.arguments())
+
+
+class _LeadRubber(_Isolator):
+    stiffness: Annotated[float, one("stiffness")]
+    strength: Annotated[float, one("force")]
+    hardening: Ratio = LeadRubber.hardening
+
+
+class _FrictionPendulum(_Isolator):
+    radius: Annotated[float, one("length")]
+    friction: Ratio
+    yield_drift: Annotated[float, one("length")] = FrictionPendulum.yield_drift
+
+
+_ISOLATORS: dict[str, type[Section]] = {
+    "lead-rubber": _LeadRubber,
+    "friction-pendulum": _FrictionPendulum,
+}
+
+
+def _isolator(given: object) -> Section:
+    return by_kind(given, _ISOLATORS)
+
+
+def _yield_values(dimension: str) -> PlainValidator:
+    """A storey that stays elastic is inf. As JSON has no infinity, a resolved study has null."""
+
+    def infinite(value: object) -> object:
+        return math.inf if value is None or value == "inf" else value
+
+    def read(given: object) -> object:
+        entries = list(map(infinite, given)) if isinstance(given, list) else infinite(given)
+        return values(entries, dimension)
+
+    return PlainValidator(read)
+
+
 class _Building(Section):
     damping: Annotated[Any, PlainValidator(_damping)] = None
     heights: Lengths = None
     loss_factor: Ratios = None
+    yield_drifts: Annotated[Any, _yield_values("length")] = None
+    yield_drift_ratios: Annotated[Any, _yield_values("ratio")] = None
+    yield_shears: Annotated[Any, _yield_values("force")] = None
+    hardening: Ratios = None
+    hysteresis: str | None = None
+    p_delta: bool | None = None
+    isolator: Annotated[Any, PlainValidator(_isolator)] = None
 
     def _common(self, folder: Folder) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in _Building.model_fields}
+        given = {name: getattr(self, name) for name in _Building.model_fields if name != "isolator"}
         if isinstance(self.damping, Section):
             given["damping"] = self.damping.build(folder)
         return {name: value for name, value in given.items() if value is not None}
+
+    def _on_its_base(self, frame: ShearFrame, folder: Folder) -> Structure:
+        if self.isolator is None:
+            return frame
+        with located("isolator"):
+            return IsolatedFrame(frame, self.isolator.build(folder))
 
 
 class _Frame(_Building):
@@ -91,25 +152,29 @@ class _Frame(_Building):
     damping: Annotated[Any, PlainValidator(_damping)]
 
     def build(self, folder: Folder) -> Structure:
-        return ShearFrame(self.masses, self.stiffnesses, **self._common(folder))
+        frame = ShearFrame(self.masses, self.stiffnesses, **self._common(folder))
+        return self._on_its_base(frame, folder)
 
 
 class _Table(_Building, FromTable):
     table: Any
     units: dict[str, str] | None = None
+    yields: bool | None = None
 
     def build(self, folder: Folder) -> Structure:
-        common = self._common(folder)
         entries = self.table if isinstance(self.table, list) else [self.table]
-        frame = read_storeys(
+        frame = frame_from_tables(
             [_with_path(entry, folder) for entry in entries],
-            common.pop("damping", None),
-            units=self.units,
-            sheet=self.sheet,
-            columns=self.columns,
-            where=self.where,
+            {
+                "units": self.units,
+                "sheet": self.sheet,
+                "columns": self.columns,
+                "where": self.where,
+            },
+            yields=self.yields is not False,
+            given=self._common(folder),
         )
-        return replace(frame, **common)
+        return self._on_its_base(frame, folder)
 
 
 def _with_path(given: object, folder: Folder) -> dict[str, Any]:
@@ -131,7 +196,14 @@ class _Matrices(_Building):
     def build(self, folder: Folder) -> Structure:
         if (self.damping is None) == (self.damping_matrix is None):
             raise InputError("give exactly one of `damping` and `damping_matrix`")
+        for name in (*YIELD_FORMS, "hardening", "hysteresis", "p_delta", "isolator"):
+            if getattr(self, name) is not None and getattr(self, name) is not False:
+                raise InputError(
+                    f"{name} needs storeys, which matrices do not have: give the building as a "
+                    "shear frame, by `masses` and `stiffnesses`. Nonlinear devices work on either"
+                )
         given = self._common(folder)
+        given.pop("p_delta", None)
         for name, letter in (("mass", "m"), ("stiffness", "k"), ("damping", "c")):
             if (entry := getattr(self, f"{name}_matrix")) is not None:
                 with located(f"{name}_matrix"):

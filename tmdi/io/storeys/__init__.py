@@ -10,7 +10,7 @@ import numpy as np
 
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
-from tmdi.io.storeys import names
+from tmdi.io.storeys import names, yielding
 from tmdi.io.storeys.columns import QUANTITIES, STOREY
 from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.tables.sheet import Selection, read_rows
@@ -21,7 +21,7 @@ from tmdi.models.shear_frame import ShearFrame
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-_VALUE_NAMES = [kind.name for kind in QUANTITIES]
+_VALUE_NAMES = [kind.name for kind in (*QUANTITIES, *yielding.QUANTITIES)]
 _SOURCE_KEYS = ("file", "units", "sheet", "columns", "where")
 
 
@@ -33,11 +33,13 @@ def read_storeys(
     sheet: str | None = None,
     columns: Mapping[str, str | int] | None = None,
     where: Mapping[str, Any] | None = None,
+    yields: bool = True,
 ) -> ShearFrame:
     """Read a shear frame from CSV or xlsx.
 
-    The columns are storey, mass or weight, stiffness, and optionally height or elevation, and
-    damping. The storey column says which way the rows run.
+    The columns are storey, mass or weight, stiffness, and optionally height or elevation,
+    damping, a yield shear, drift or drift ratio, and hardening. The storey column says which way
+    the rows run.
 
     Args:
         path: The file, or a list of files that are joined by their storeys. An entry may be a
@@ -47,14 +49,23 @@ def read_storeys(
         sheet: Which sheet of a workbook that has several.
         columns: Which column is which, by heading or by number from 1, as {"mass": "Mass X"}.
         where: Which rows to use, as {"Output Case": "EX"}.
+        yields: Whether to use the yield values that the table has.
     """
     common = {"units": units, "sheet": sheet, "columns": columns, "where": where}
+    return frame_from_tables(path, common, yields=yields, given={"damping": damping})
+
+
+def frame_from_tables(
+    path: Source | Sequence[Source], common: dict[str, Any], *, yields: bool, given: dict[str, Any]
+) -> ShearFrame:
+    """As `read_storeys`. Any argument of `ShearFrame` that is `given` replaces the tables'."""
+    given = {name: value for name, value in given.items() if value is not None}
     sources = [
         _options(one, common) for one in (path if isinstance(path, list | tuple) else [path])
     ]
     if not sources:
         raise InputError("the list of tables is empty: name at least one")
-    tables = [_read(**source) for source in sources]
+    tables = [_read(**source, yields=yields) for source in sources]
 
     with reading(sources[0]["file"]) if len(sources) == 1 else located("the storey tables"):
         values = _joined(tables)
@@ -63,14 +74,12 @@ def read_storeys(
             raise InputError(
                 "there is no column of mass or weight: add one, or name it in `columns`"
             )
-        if (damping is None) == ("damping" not in values):
+        if ("damping" in given) == ("damping" in values):
             raise InputError("give the damping once: as `damping`, or as a column of dashpots")
-        return ShearFrame(
-            masses=values["mass"],
-            stiffnesses=values["stiffness"],
-            damping=StoreyDamping(values["damping"].tolist()) if damping is None else damping,
-            heights=values.get("height"),
-        )
+        keys = {"heights": values.get("height"), **yielding.frame_keys(values, given)}
+        if "damping" in values:
+            keys["damping"] = StoreyDamping(values["damping"].tolist())
+        return ShearFrame(values["mass"], values["stiffness"], **(keys | given))
 
 
 def _options(source: Any, common: dict[str, Any]) -> dict[str, Any]:
@@ -83,7 +92,7 @@ def _options(source: Any, common: dict[str, Any]) -> dict[str, Any]:
 
 
 def _read(
-    file: str | os.PathLike[str], units: Any, sheet: Any, columns: Any, where: Any
+    file: str | os.PathLike[str], units: Any, sheet: Any, columns: Any, where: Any, yields: bool
 ) -> StoreyTable:
     with reading(file):
         if units is not None and not isinstance(units, Mapping):
@@ -93,7 +102,8 @@ def _read(
         for name in units or {}:
             choice("column", name, _VALUE_NAMES)
         selection = Selection.of(sheet, columns, where, known=[STOREY.name, *_VALUE_NAMES])
-        return storey_table(read_rows(read_bytes(Path(file)), sheet), selection, units or {})
+        rows = read_rows(read_bytes(Path(file)), sheet)
+        return storey_table(rows, selection, units or {}, yields=yields)
 
 
 def _joined(tables: list[StoreyTable]) -> dict[str, Array]:

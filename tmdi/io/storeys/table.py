@@ -9,7 +9,7 @@ import numpy as np
 
 from tmdi._checks import Array, at_most
 from tmdi.errors import InputError
-from tmdi.io.storeys import names
+from tmdi.io.storeys import names, yielding
 from tmdi.io.storeys.columns import (
     ELEVATION,
     QUANTITIES,
@@ -25,6 +25,7 @@ from tmdi.io.tables.layout import Layout, headed_layout
 from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.sheet import Selection, Sheet, compared
 from tmdi.io.tables.titles import Quantity
+from tmdi.io.text import located
 from tmdi.io.understood import note
 from tmdi.models.structure import MAX_FLOORS
 
@@ -44,7 +45,9 @@ class StoreyTable:
     counts_storeys: bool
 
 
-def storey_table(rows: Rows, selection: Selection, units: Mapping[str, str]) -> StoreyTable:
+def storey_table(
+    rows: Rows, selection: Selection, units: Mapping[str, str], *, yields: bool
+) -> StoreyTable:
     layout = headed_layout(rows, partial(_score, selection))
     if layout is None:
         raise InputError(
@@ -55,7 +58,8 @@ def storey_table(rows: Rows, selection: Selection, units: Mapping[str, str]) -> 
     at_most("the rows", len(sheet.body.cells), 2 * MAX_FLOORS, "choose rows with `where`")
     columns = used_columns(sheet)
     label = _label_column(sheet, columns)
-    sheet = _without_notes(sheet, label, list(columns.values()))
+    of_yield = yielding.yield_columns(sheet) if yields else {}
+    sheet = _without_notes(sheet, label, [*columns.values(), *of_yield.values()])
 
     storeys = _storeys(sheet, label, columns.get(ELEVATION))
     order = names.upward(storeys)
@@ -71,10 +75,13 @@ def storey_table(rows: Rows, selection: Selection, units: Mapping[str, str]) -> 
         f"{len(storeys) - count}, from {storeys[count].name!r} up to {storeys[-1].name!r}",
     )
 
+    values = si_values(sheet, base, columns, units) if columns or not of_yield else {}
+    with located("the yield values (`yields = false` leaves them out)"):
+        values |= yielding.yield_values(sheet, of_yield, units)
     labelled = " ".join([label.name, *(one.name.lower() for one in storeys)])
     return StoreyTable(
         storeys=storeys[count:],
-        values=si_values(sheet, base, columns, units),
+        values=values,
         has_base=count > 0,
         counts_storeys="stor" in labelled and not re.search("level|roof", labelled),
     )
@@ -87,9 +94,8 @@ def _score(selection: Selection, row: Row) -> int:
     columns = [describe(i, cell) for i, cell in enumerate(row[:100])]
     wanted = set(selection.headings)
     chosen = sum(bool({compared(one.heading), one.name} & wanted) for one in columns)
-    kinds = [
-        kind for kind in (STOREY, *QUANTITIES) if any(one.mentions(kind.words) for one in columns)
-    ]
+    known = (STOREY, *QUANTITIES, yielding.SHEAR, yielding.DRIFT)
+    kinds = [kind for kind in known if any(one.mentions(kind.words) for one in columns)]
     if not selection.columns and kinds in ([], [STOREY]):
         return 0
     return 10 * chosen + len(kinds)
@@ -110,7 +116,8 @@ def _label_column(sheet: Sheet, columns: Mapping[Quantity, Column]) -> Column:
     if chosen := sheet.chosen(STOREY):
         return chosen
     for column in sheet.columns:
-        names_a_value = any(column.mentions(kind.words) for kind in QUANTITIES)
+        values = (*QUANTITIES, *yielding.QUANTITIES)
+        names_a_value = any(column.mentions(kind.words) for kind in values)
         if column.mentions(STOREY.words) and not names_a_value and not column.scale.unit:
             return column
     if ELEVATION in columns:

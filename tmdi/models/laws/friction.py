@@ -25,7 +25,7 @@ class Friction(NonlinearElement):
     mean_force = staticmethod(_mean_force)
 
     def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
-        return min(values[self.parameter] / USUAL_SPEED, surroundings)
+        return min(values[self.parameter] / (10 * USUAL_SPEED), surroundings)
 
     def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
         return [("Steel01", values[self.parameter], rigid, 0.0)]

@@ -11,7 +11,8 @@ from tmdi.excitation.base import Excitation
 from tmdi.excitation.motions import RandomMotions
 from tmdi.models.system import Names, System
 from tmdi.response.nonlinear.plant import Plant
-from tmdi.response.nonlinear.stepper import MOTIONS_AT_A_TIME, Peaks, Stepper
+from tmdi.response.nonlinear.scheme import at_rest
+from tmdi.response.nonlinear.stepper import MOTIONS_AT_A_TIME, Peaks, Stepper, subdivided
 from tmdi.response.sampling import step_count
 
 COLLAPSE = "collapse"
@@ -33,7 +34,7 @@ class Outcomes(NamedTuple):
 
     @property
     def failed(self) -> Array:
-        return (self.ratios >= 1).any(axis=1)
+        return self.ratios.max(axis=1) >= 1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,11 +78,11 @@ class Rig:
 
     def peaks(self, noise: Array, factors: Array | float = 1.0) -> Peaks:
         """Return the peaks under the motions of this noise, each times its factor."""
-        strengths = np.broadcast_to(self.strength * factors, len(noise))
         parts = []
         for start in range(0, len(noise), self.motions_at_a_time):
             rows = slice(start, start + self.motions_at_a_time)
-            ground = self.motions.accelerations(noise[rows], strengths[rows])
+            own = factors if isinstance(factors, float) else factors[rows]
+            ground = self.motions.accelerations(noise[rows], self.strength * own)
             parts.append(self.stepper.peaks(ground, self.limits))
         return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -90,6 +91,14 @@ class Rig:
         sizes = np.diff([*range(0, count, self.motions_at_a_time), count]).tolist()
         parts = [self.peaks(self.motions.noise(random, size), factor) for size in sizes]
         return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def histories(self, random: np.random.Generator, count: int) -> Array:
+        """Return the responses to so many new motions, by sample, response and motion."""
+        ground = self.motions.accelerations(self.motions.noise(random, count), self.strength)
+        ground = subdivided(ground, self.stepper.substeps)
+        return np.concatenate(
+            list(self.stepper.pieces(at_rest(self.stepper.scheme, count), ground))
+        )
 
     def outcomes(self, noise: Array, factors: Array | float = 1.0) -> Outcomes:
         return self.judged(self.peaks(noise, factors))

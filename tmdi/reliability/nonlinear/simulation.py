@@ -76,7 +76,9 @@ def simulate_nonlinear(
     )
     if ladder.bound is not None:
         nothing = Sums(count=spent, scores=0, squares=0, by_first=np.zeros(len(rig.labels)))
-        found = outcome(sums=nothing, converged=True, warnings=[], method=SUBSETS, bound=ladder.bound)
+        found = outcome(
+            sums=nothing, converged=True, warnings=[], method=SUBSETS, bound=ladder.bound
+        )
         return summary(found, rig.labels, log_unit=0.0)
 
     roots = int(np.clip(_NOISE_A_BATCH // rig.motions.size, 2 * _ROOTS_A_VARIANT, _MOST_ROOTS))
@@ -124,6 +126,7 @@ class _Batches:
         random = generator(self.seed, Stream.ESTIMATING, number)
         roots = max(int(motions / self.ladder.motions_a_root), 1)
         if self.variants is None:
-            return self.ladder.sums([self.rig], roots, random)
+            return self.ladder.sums([self.rig], roots, random, by_rig=False)
         count = max(roots // _ROOTS_A_VARIANT, 2)
-        return self.ladder.sums(self.variants(self.rig, random, count), _ROOTS_A_VARIANT, random)
+        rigs = self.variants(self.rig, random, count)
+        return self.ladder.sums(rigs, _ROOTS_A_VARIANT, random, by_rig=True)

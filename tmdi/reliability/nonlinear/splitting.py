@@ -23,13 +23,13 @@ RAREST = 1e-10
 _PLAIN_FROM = 0.02
 """From this probability on, plain Monte Carlo is as cheap."""
 _LAST_LEVEL_FROM = CHAIN**-1.5
-_ACCEPTED = 0.4
+_ACCEPTED = 0.38
 _MOST_GROWTH = 4
 """A generation may be so many times the first, or else a random part of it stands for it all."""
 
 
 class Level(NamedTuple):
-    """Beyond it some ratio reaches its threshold. A move renews this `share` of a motion's noise."""
+    """Beyond it, some ratio reaches its threshold. A move renews this `share` of the noise."""
 
     thresholds: Array
     share: float
@@ -48,7 +48,7 @@ class Population(NamedTuple):
         return Population(*(column[rows] for column in self))
 
     def beyond(self, thresholds: Array | float) -> Array:
-        return (self.ratios >= thresholds).any(axis=1)
+        return np.any(self.ratios >= thresholds, axis=1)
 
 
 @dataclass(frozen=True)
@@ -66,13 +66,12 @@ class Ladder:
 
     @property
     def motions_a_root(self) -> float:
-        return 1 + len(self.levels) * (1 - 1 / CHAIN)
+        return 1 + len(self.levels)
 
-    def sums(self, rigs: Sequence[Rig], roots: int, random: np.random.Generator) -> Sums:
-        """Simulate so many first motions on each rig.
-
-        Several rigs are samples of what is uncertain. Each is then one observation.
-        """
+    def sums(
+        self, rigs: Sequence[Rig], roots: int, random: np.random.Generator, *, by_rig: bool
+    ) -> Sums:
+        """Simulate so many first motions on each rig. An observation is a motion, or a rig."""
         population = _fresh(rigs, roots, random)
         motions = len(population.root)
         most_chains = _MOST_GROWTH * motions // CHAIN + 1
@@ -84,11 +83,11 @@ class Ladder:
                 seeds = np.sort(random.choice(seeds, most_chains, replace=False))
             population, _ = _chains(rigs, population.part(seeds), level, random)
             weight /= CHAIN
-            motions += (CHAIN - 1) * len(seeds)
+            motions += CHAIN * len(seeds)
 
         failures = population.part(population.beyond(1.0))
         observations, count = failures.root, roots
-        if len(rigs) > 1:
+        if by_rig:
             observations, count = failures.rig, len(rigs)
             weight /= roots
         scores = weight * np.bincount(observations)
@@ -120,7 +119,7 @@ def pilot(
         thresholds, seeds = _next_level(population.ratios, level.thresholds)
         level = level._replace(thresholds=thresholds)
         population, accepted = _chains(rigs, population.part(seeds), level, random)
-        motions += (CHAIN - 1) * len(seeds)
+        motions += CHAIN * len(seeds)
         level = level._replace(share=min(level.share * math.exp(1.5 * (accepted - _ACCEPTED)), 1))
         levels.append(level)
     return Ladder(tuple(levels), motions)
@@ -158,7 +157,7 @@ def _shaken(rigs: Sequence[Rig], which: Array, roots: Array, noise: Array) -> Po
 def _chains(
     rigs: Sequence[Rig], seeds: Population, level: Level, random: np.random.Generator
 ) -> tuple[Population, float]:
-    """Return the seeds and what follows them, and the share of moves that stayed beyond the level.
+    """Return the states that follow the seeds, and the share of moves that stayed beyond the level.
 
     A move mixes new noise into the old, which leaves its distribution as it is (Papaioannou et al.
     2015).
@@ -166,7 +165,7 @@ def _chains(
     states = [seeds]
     accepted = 0
     kept_share = np.float32(math.sqrt(1 - level.share**2))
-    for _ in range(CHAIN - 1):
+    for _ in range(CHAIN):
         present = states[-1]
         noise = np.float32(level.share) * rigs[0].motions.noise(random, len(present.root))
         noise += kept_share * present.noise
@@ -176,5 +175,5 @@ def _chains(
             getattr(moved, name)[rejected] = getattr(present, name)[rejected]
         accepted += int(np.count_nonzero(~rejected))
         states.append(moved)
-    population = Population(*map(np.concatenate, zip(*states, strict=True)))
-    return population, accepted / max((CHAIN - 1) * len(seeds.root), 1)
+    population = Population(*map(np.concatenate, zip(*states[1:], strict=True)))
+    return population, accepted / max(len(population.root), 1)

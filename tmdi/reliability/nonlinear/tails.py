@@ -16,7 +16,6 @@ from tmdi._checks import Array
 
 _KNEE = 0.5
 """Added to a ratio before its logarithm is taken, since a residual drift is often zero."""
-_LARGEST_RATIO = 4.0
 _WIDTH = 0.5
 """Of the bell that weights a fit, in normal scores."""
 _FEWEST_BEYOND = 20
@@ -43,7 +42,9 @@ def reliability_index(ratios: Array) -> float:
     for _ in range(4):
         centre = min(max(index, -reach), reach)
         level, slope = _line(ordered, centre)
-        index = float(np.clip(centre - level / max(slope, 1e-12), -_FARTHEST_INDEX, _FARTHEST_INDEX))
+        index = float(
+            np.clip(centre - level / max(slope, 1e-12), -_FARTHEST_INDEX, _FARTHEST_INDEX)
+        )
     return index
 
 
@@ -55,7 +56,7 @@ def log_rate(index: float, duration: float) -> float:
 
 
 def _logs(ratios: Array) -> Array:
-    return np.log((np.minimum(ratios, _LARGEST_RATIO) + _KNEE) / (1 + _KNEE))
+    return np.log((ratios + _KNEE) / (1 + _KNEE))
 
 
 def _line(ordered: Array, centre: float) -> tuple[Array, Array]:

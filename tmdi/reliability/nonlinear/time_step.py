@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi._limits import MOST_STEPS
+from tmdi.models.signals import GROUND_ACCELERATION
 from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.tails import margins, reliability_index, tail_scales
 
-_MOTIONS = 64
+_MOTIONS = 128
 _STREAM = 0x5EED
 """The check has motions of its own, the same whatever the seed of the simulation."""
 _MOST_REFINEMENT = 32
@@ -45,22 +47,44 @@ def for_probability(rig: Rig, allowed_bias: float, *, fixed: bool = False) -> Ch
         scales = tail_scales(fine)
         before, after = margins(coarse, scales), margins(fine, scales)
         spread = float(np.std(after)) or 1.0
-        return steepness * _steady_change(after - before) / min(spread, 1.0)
+        nearer_half = after >= np.median(after)
+        return steepness * _steady_change((after - before)[nearer_half]) / min(spread, 1.0)
 
     checked = _refined(rig, bias, allowed_bias, fixed=fixed)
     return checked._replace(motions=checked.motions + _MOTIONS)
 
 
-def for_peaks(rig: Rig, allowed_error: float, rows: list[int]) -> Checked:
-    """Shorten the step until it changes the typical peak in each of these rows by so little."""
+def at_factor(rig: Rig, factor: float) -> Rig:
+    """Return the rig at a step that suits a fragility curve, whose median is at this factor."""
+    stronger = replace(rig, strength=rig.strength * factor)
+    return replace(rig, motions=for_probability(stronger, allowed_bias=0.01).rig.motions)
+
+
+def for_peaks(rig: Rig, allowed_error: float) -> Checked:
+    """Shorten the step until it changes no response's typical peak by more than this share.
+
+    A residual drift is as good as the drifts are. The ground's own peak is that of its samples.
+    """
+    signals = rig.system.outputs(rig.names).signals
+    rows = [not one.is_residual and one.name != GROUND_ACCELERATION for one in signals]
 
     def error(rig: Rig) -> float:
         noise = _common_noise(rig)
         coarse, fine = (one.peaks(noise).values[:, rows] for one in (rig, rig.finer()))
-        changes = (fine - coarse) / np.maximum(fine, 1e-300)
-        return max(map(_steady_change, changes.T))
+        changes = (fine - coarse) / np.maximum(fine.mean(axis=0), 1e-300)
+        return max(map(_steady_change, changes.T), default=0.0)
 
     return _refined(rig, error, allowed_error, fixed=False)
+
+
+def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
+    if checked.error <= allowed_error:
+        return []
+    return [
+        f"some peaks still change by {100 * checked.error:.2g} % with a time step of "
+        f"{1e3 * checked.rig.motions.dt:.2g} ms. A very hard stop does that, and so does white "
+        "noise through an inerter on the ground"
+    ]
 
 
 def _common_noise(rig: Rig) -> Array:
@@ -70,11 +94,13 @@ def _common_noise(rig: Rig) -> Array:
 def _steady_change(changes: Array) -> float:
     """Return the mean, without what chance explains: impacts scatter single motions widely."""
     clipped = np.clip(changes, *np.quantile(changes, [0.05, 0.95]))
-    chance = 2 * clipped.var() / len(clipped)
+    chance = clipped.var() / len(clipped)
     return math.sqrt(max(clipped.mean() ** 2 - chance, 0))
 
 
-def _refined(rig: Rig, change_at: Callable[[Rig], float], allowed: float, *, fixed: bool) -> Checked:
+def _refined(
+    rig: Rig, change_at: Callable[[Rig], float], allowed: float, *, fixed: bool
+) -> Checked:
     most_steps = min(_MOST_REFINEMENT * rig.motions.steps, MOST_STEPS // 2)
     motions = 0
     while True:
@@ -82,5 +108,5 @@ def _refined(rig: Rig, change_at: Callable[[Rig], float], allowed: float, *, fix
         motions += 2 * _MOTIONS
         if fixed or error <= allowed or rig.motions.steps >= most_steps:
             return Checked(rig, error, motions)
-        growth = min(1.2 * math.sqrt(error / allowed), 4)
+        growth = min(1.15 * (error / allowed) ** 0.4, 4)
         rig = rig.at_steps(min(math.ceil(growth * rig.motions.steps), most_steps))

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi.models.device import Device, Devices, as_devices, whole_network
+from tmdi.models.device import Device, Devices, all_values, as_devices, whole_network
 from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes, loss_parameter
 from tmdi.models.structure import Structure, check_floors
 from tmdi.report import figures
@@ -22,15 +22,24 @@ _SYMBOLS: dict[str, list[list[tuple[float, float]]]] = {
         [(0, -0.2), (0, 1)],
     ],
     "inertance": [[(-0.7, -1), (0.7, -1), (0.7, 1), (-0.7, 1), (-0.7, -1), (0.7, 1)]],
+    "friction": [[(0, -1), (-0.4, -1), (-0.4, 0.5)], [(0, 1), (0.4, 1), (0.4, -0.5)]],
+    "stop": [
+        [(0, -1), (0, -0.3)],
+        [(-1, -0.3), (1, -0.3)],
+        [(-1, 0.3), (1, 0.3)],
+        [(0, 0.3), (0, 1)],
+    ],
 }
-_LETTERS = {"stiffness": "k", "damping": "c", "inertance": "b"}
+_LETTERS = {"stiffness": "k", "damping": "c", "inertance": "b", "friction": "F", "stop": "s"}
+_SYMBOL_OF_FORCE = {"damper_force": "damping", "friction_force": "friction", "stop_force": "stop"}
 _LEFT, _RIGHT = 1.7, 3.5
 
 
 def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | None = None) -> Axes:
     """Draw the frame with each device in place, and the first one's network enlarged beside it.
 
-    The parts are marked m (mass), b (inerter), c (dashpot) and k (spring), with its loss factor.
+    The parts are marked m (mass), b (inerter), c (damper), k (spring) with its loss factor,
+    F (friction) and s (stop).
     """
     ax, top = axes(ax, y="floor"), structure.floor_count
     ax.vlines([0, 1], 0, top, color=GREY, linewidth=1)
@@ -58,7 +67,7 @@ def _floors(device: Device) -> dict[str, int]:
 
 
 def _parts(device: Device) -> list[Element]:
-    return [part for part in whole_network(device) if getattr(device, part.parameter)]
+    return [part for part in whole_network(device) if part.acts(all_values(device))]
 
 
 def _ends(parts: Sequence[Element]) -> list[str]:
@@ -118,10 +127,11 @@ def _network(ax: Axes, device: Device, top: int) -> None:
 
 def _part(ax: Axes, part: Element, x: float, low: float, high: float, half: float) -> None:
     middle = (low + high) / 2
+    symbol = _SYMBOL_OF_FORCE.get(part.gauge or "", part.quantity)
     ax.plot([x, x, np.nan, x, x], [low, middle - half, np.nan, middle + half, high], color=BLUE)
-    for across, along in map(np.transpose, _SYMBOLS[part.quantity]):
+    for across, along in map(np.transpose, _SYMBOLS[symbol]):
         ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)
-    letter = _LETTERS[part.quantity]
+    letter = _LETTERS[symbol]
     if loss_parameter(part):
         letter += ", \N{GREEK SMALL LETTER ETA}"
     ax.text(x + 0.12, middle, letter, verticalalignment="center", fontsize="small")

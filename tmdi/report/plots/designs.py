@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from itertools import product
-from typing import Any, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -14,11 +13,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from tmdi._checks import choice
 from tmdi._runtime.threads import one_thread
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem
+from tmdi.assessment.simulated import CommonMotions
 from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_value
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
-from tmdi.models.device import all_values
+from tmdi.models.device import all_values, with_values
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -35,6 +35,7 @@ from tmdi.report.plots.style import (
 )
 
 _MARKERS = "osD^vP"
+_CONTOUR_MOTIONS = 512
 _REACH = 2.0
 """The contour spans the optimum's values over this, and times this."""
 
@@ -151,6 +152,10 @@ def plot_contour(
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
     problem = Problem(structure, excitation, limits, design.criterion, method, duration=duration)
+    problem = replace(problem, simulated=design.route == "simulation")
+    if problem.simulated and design.criterion.uses_limits:
+        rig = problem.simulate(design.devices).rig()
+        problem = replace(problem, common=CommonMotions.of(rig, _CONTOUR_MOTIONS))
     factors = _REACH ** (np.sinh(np.linspace(-2, 2, points)) / np.sinh(2))  # Dense near the middle.
     with one_thread():
         logs = [
@@ -198,7 +203,7 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
             if owner == index and label in factors:
                 values[name] *= factors[label]
         physical = ratios.to_physical(problem.structure, device.parameters, values)
-        devices.append(replace(device, **cast(Any, physical)))
+        devices.append(with_values(device, physical))
     try:
         return float(problem.pieces(tuple(devices)).max())
     except UnboundedError:

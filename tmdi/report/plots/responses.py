@@ -1,7 +1,6 @@
 """Plots of how a building responds: over frequency, up the height, and over time."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +10,21 @@ from tmdi._checks import choice
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
 from tmdi.models.device import Devices, as_devices
-from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.structure import Structure
 from tmdi.models.system import System
 from tmdi.report import figures
-from tmdi.report.plots.style import BARE, BLUE, RED, WITH, axes, legend, literal, plain_ticks
+from tmdi.report.plots.style import (
+    BARE,
+    BLUE,
+    ORANGE,
+    RED,
+    WITH,
+    axes,
+    legend,
+    literal,
+    plain_ticks,
+)
 from tmdi.response.frequency_response import transmissibility
 from tmdi.response.history import History, signals_of
 
@@ -60,9 +69,13 @@ def plot_frequency_response(
 
 
 def by_floor(result: Assessment, family: str) -> dict[int, Response]:
-    """Return the responses of a family that have a finite standard deviation."""
+    """Return the responses of a family that have a simulated peak, or a finite deviation."""
     named = ((*response.name.rpartition("_"), response) for response in result.responses)
-    return {int(i): r for own, _, i, r in named if own == family and r.std and r.std < math.inf}
+    return {
+        int(i): r
+        for own, _, i, r in named
+        if own == family and 0 < (r.peak or r.std or 0) < math.inf
+    }
 
 
 def plot_profile(
@@ -76,20 +89,24 @@ def plot_profile(
     """Plot a limited response up the height, against its limits.
 
     Args:
-        family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear".
+        family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear"; for a
+            frame that yields also "ductility", "residual_drift" or "residual_drift_ratio".
         duration: For the median peak in so many seconds. Without it, or where the formula has no
             peak, the standard deviation is shown.
         bare: The bare frame's assessment, to set beside it.
     """
-    if not (own := by_floor(result, choice("family", family, FLOOR_UNITS))):
+    if not (own := by_floor(result, choice("family", family, FLOOR_UNITS | YIELDING_UNITS))):
         raise InputError(f"the result has no {family}: give it a limit")
     cases = [(by_floor(bare, family), BARE)] if bare and result.devices else []
     cases.append((own, WITH if result.devices else BARE))
     responses = [response for case, _ in cases for response in case.values()]
+    duration = result.duration or duration
     over = duration if duration and all(r.median_peak(duration) for r in responses) else None
 
     size, unit = figures.scale(math.inf, responses[0].unit)
     what = f"median peak in {over:.3g} s" if over else "standard deviation"
+    if family.startswith("residual"):
+        what = "median"
     ax = axes(ax, f"{figures.with_unit(family, unit)}, {what}", "floor")
     marker = "o" if len(own) <= 30 else ""
     for case, style in cases:
@@ -98,6 +115,8 @@ def plot_profile(
     if limits := {floor: r.limit / size for floor, r in own.items() if r.limit}:
         floors = np.array(list(limits))
         ax.vlines(list(limits.values()), floors - 0.5, floors + 0.5, color=RED, label="limit")
+    if family == "ductility":
+        ax.axvline(1, color=ORANGE, linestyle=":", label="yield")
     ax.set_xlim(left=0)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(ax)
@@ -105,7 +124,7 @@ def plot_profile(
 
 
 def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
-    """Plot the share of failures of the ten responses that govern most, by the formula."""
+    """Plot the share of failures of the ten responses that govern most."""
     shares = {r.name: 100 * r.share for r in result.responses if r.share and r.share >= 0.001}
     if not shares:
         raise InputError("the result has no failure rate: give limits and an excitation")
@@ -126,8 +145,7 @@ def plot_history(
     size, unit = figures.scale(result.peaks[response], si)
     ax = axes(ax, "time (s)", f"{response} ({unit})")
     if bare:
-        faint: dict[str, Any] = BARE | {"linestyle": "-", "alpha": 0.6}
-        ax.plot(bare.record.time, bare[response] / size, linewidth=0.7, **faint)
+        ax.plot(bare.record.time, bare[response] / size, linewidth=0.7, **BEHIND)
     ax.plot(result.record.time, values / size, linewidth=0.9, **WITH)
     if bare:
         legend(ax)

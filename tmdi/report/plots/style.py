@@ -18,6 +18,7 @@ GREY = "#777777"
 SHADES = "cividis_r"
 WITH: dict[str, Any] = {"color": BLUE, "label": "with device"}
 BARE: dict[str, Any] = {"color": GREY, "label": "bare frame", "linestyle": "--"}
+BEHIND: dict[str, Any] = BARE | {"linestyle": "-", "alpha": 0.6}
 
 
 def axes(ax: Axes | None, x: str = "", y: str = "") -> Axes:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tmdi.models.system import Names
 from tmdi.response.nonlinear.energy import Energy, Ledger
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.scheme import at_rest
-from tmdi.response.nonlinear.stepper import Stepper
+from tmdi.response.nonlinear.stepper import Stepper, subdivided
 
 _PEAK_TOLERANCE = 0.004
 """Halving the step may change a peak by this much. The error that is left is a third of it."""
@@ -38,14 +39,17 @@ class Run:
     warnings: tuple[str, ...] = ()
 
 
-def checked_run(plant: Plant, names: Names, record: Record, *, keep: bool) -> Run:
-    """Halve the step until the peaks no longer change, and the energy balances."""
+def checked_run(
+    plant: Plant, names: Names, record: Record, *, keep: bool, factor: float = 1.0
+) -> Run:
+    """Halve the step until the peaks under the record times `factor` hold, and the energy too."""
+    run = partial(_run, plant, names, factor * record.acceleration, record.dt)
     substeps = math.ceil(record.dt / plant.longest_step)
     mend = "trim the record, or make the stiffest storey that yields softer"
     at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, mend)
-    coarse = _run(plant, names, record, substeps, keep=False)
+    coarse = run(substeps, keep=False)
     for _ in range(_MOST_HALVINGS):
-        fine = _run(plant, names, record, 2 * coarse.substeps, keep=keep)
+        fine = run(2 * coarse.substeps, keep=keep)
         changes = _changes(plant, names, coarse, fine)
         is_balanced = abs(fine.energy.error) <= _ENERGY_TOLERANCE
         if changes.max(initial=0) <= _PEAK_TOLERANCE and is_balanced:
@@ -78,21 +82,17 @@ def _changes(plant: Plant, names: Names, coarse: Run, fine: Run) -> Array:
     return np.where([signal.is_residual for signal in signals], 0.0, changes)
 
 
-def finely_sampled(record: Record, substeps: int) -> Array:
-    samples = len(record.acceleration)
-    places = np.arange((samples - 1) * substeps + 1) / substeps
-    return np.interp(places, np.arange(samples), record.acceleration)
-
-
-def _run(plant: Plant, names: Names, record: Record, substeps: int, *, keep: bool) -> Run:
-    dt = record.dt / substeps
+def _run(
+    plant: Plant, names: Names, acceleration: Array, record_dt: float, substeps: int, *, keep: bool
+) -> Run:
+    dt = record_dt / substeps
     shears = tuple(f"storey_shear_{storey.number}" for storey in plant.storeys)
     stepper = Stepper.of(plant, (*names, *shears), dt, with_motion=True)
-    ground = finely_sampled(record, substeps)
+    ground = subdivided(acceleration, substeps)
     state = at_rest(stepper.scheme, motions=1)
     ledger = Ledger(plant, dt)
 
-    count = len(record.acceleration)
+    count = len(acceleration)
     values = np.empty((count, len(names))) if keep else None
     sums_of_squares = np.zeros(len(names))
     steps = samples = 0

@@ -121,7 +121,6 @@ def at_rest(scheme: Scheme, motions: int) -> State:
         first=np.full(motions, -1, np.int64),
         nearness=np.zeros(motions),
         steps_stood=np.full(motions, -1, np.int64),
-        unsettled=np.zeros(1, np.int64),
         scratch=np.zeros(motions + parts),
     )
 

@@ -15,7 +15,7 @@ from tmdi.response.nonlinear.kernel import Scheme, State, advance
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.scheme import at_rest, scheme_of
 
-MOTIONS_AT_A_TIME = 64
+MOTIONS_AT_A_TIME = 128
 _VALUES_A_PIECE = 2**20
 _SETTLING_PERIODS = 8
 _AVERAGED_SHARE = 0.7
@@ -40,20 +40,21 @@ class Peaks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stepper:
-    """Steps a plant from rest, for the responses of these `names`."""
+    """Steps a plant from rest, for the responses of these `names`.
+
+    It divides the motions' time step into `substeps` where a yielding storey is too stiff for it.
+    """
 
     plant: Plant
     names: Names
     scheme: Scheme
+    substeps: int
 
     @classmethod
     def of(cls, plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> "Stepper":
-        if dt * plant.storey_frequency > 1:
-            raise InputError(
-                f"a time step of {dt:.3g} s is too long for the storeys that yield: "
-                f"give at most {1 / plant.storey_frequency:.2g} s, or leave it out"
-            )
-        return cls(plant, names, scheme_of(plant, names, dt, with_motion=with_motion))
+        substeps = max(math.ceil(dt * plant.storey_frequency), 1)
+        scheme = scheme_of(plant, names, dt / substeps, with_motion=with_motion)
+        return cls(plant, names, scheme, substeps)
 
     @property
     def residual_rows(self) -> Array:
@@ -74,6 +75,7 @@ class Stepper:
             inverse_limits[residual_rows] = 0
             scheme = scheme._replace(inverse_limits=inverse_limits)
         state = at_rest(scheme, motions=len(ground))
+        ground = subdivided(ground, self.substeps)
         samples = ground.shape[2]
         advance(scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
         advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
@@ -125,6 +127,15 @@ class Stepper:
             raise InputError(
                 "the response overflows: check the units of the shaking and of the device"
             )
+
+
+def subdivided(ground: Array, substeps: int) -> Array:
+    """Return motions at a shorter step, linear between their samples, which are the last axis."""
+    if substeps == 1:
+        return ground
+    shares = np.arange(substeps) / substeps
+    between = ground[..., :-1, None] + np.diff(ground)[..., None] * shares
+    return np.concatenate([between.reshape(*ground.shape[:-1], -1), ground[..., -1:]], axis=-1)
 
 
 def _ending(ground: Array) -> Array:

@@ -1,0 +1,156 @@
+"""One system under one excitation, simulated from rest as far as it is asked."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi._runtime.fingerprint import Key
+from tmdi._runtime.workers import ALONE, Workers
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.motions import RandomMotions
+from tmdi.models.system import Names, System
+from tmdi.reliability.estimator import log_probability
+from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.limits import Limited, check_any
+from tmdi.reliability.nonlinear import tails, time_step
+from tmdi.reliability.nonlinear.levels import rough_capacity
+from tmdi.reliability.nonlinear.rig import Rig, coarsest_motions
+from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
+from tmdi.reliability.simulation import Sampling
+
+_TYPICAL_MOTIONS = 256
+_PEAK_ERROR = 0.01
+_MOTIONS_A_LEVEL = 2048
+_LEVEL_SCORES = np.array([-3.0, -2.0, -1.0, 0.0, 1.0, 2.2])
+
+
+@dataclass(frozen=True)
+class CommonMotions:
+    """The same `count` motions for every design, which makes the probability smooth in it."""
+
+    count: int
+    steps: int
+    period: int
+
+    @classmethod
+    def of(cls, rig: Rig, count: int) -> "CommonMotions":
+        return cls(count, rig.motions.steps, rig.motions.period)
+
+    def stored_key(self) -> Key:
+        return Key("CommonMotions", [self.count, self.steps, self.period])
+
+
+class SimulatedEstimate(NamedTuple):
+    """A probability, and the steady rate that would give it. On common motions it is smoothed."""
+
+    log_rate: float
+    log_probability: float
+    simulation: Simulation | None
+
+    @classmethod
+    def of(cls, simulation: Simulation, duration: float) -> "SimulatedEstimate":
+        below_one = min(simulation.probability, 1 - 0.5 / simulation.samples)
+        log_rate = math.log(-math.log1p(-below_one) / duration)
+        return cls(log_rate, simulation.log_probability, simulation)
+
+
+class TypicalPeaks(NamedTuple):
+    medians: dict[str, float]
+    warnings: list[str]
+
+
+@dataclass(eq=False, kw_only=True)
+class SimulatedEvaluation:
+    """The counterpart of `Evaluation` for a nonlinear model. Stronger shaking is simulated anew.
+
+    Attributes:
+        common: In a search, the motions that stand in for a whole simulation.
+        inputs: What defines all this, for the checkpoint.
+    """
+
+    system: System
+    excitation: Excitation | None
+    limited: Limited
+    duration: float | None
+    sampling: Sampling
+    common: CommonMotions | None = None
+    strength: float = 1.0
+    workers: Workers = ALONE
+    inputs: list[Any] = field(default_factory=list)
+
+    def solution(self, names: Names) -> NoReturn:
+        raise InputError(
+            "a nonlinear model has no stationary variance: judge it by the failure probability, "
+            'or under records by "record-peak" or "record-rms"'
+        )
+
+    def scaled(self, factor: float) -> "SimulatedEvaluation":
+        return replace(self, strength=self.strength * factor)
+
+    def rig(self, names: Names | None = None) -> Rig:
+        """Return the rig that watches these responses, or else the limited ones."""
+        if self.excitation is None:
+            raise InputError("this job needs an excitation: describe the ground motion")
+        if self.duration is None:
+            raise InputError("a nonlinear model is simulated, for the duration of shaking: give it")
+        if self.common:
+            common = self.common
+            motions = RandomMotions(self.excitation, self.duration, common.steps, common.period)
+        else:
+            step = self.sampling.time_step
+            motions = coarsest_motions(self.system, self.excitation, self.duration, step)
+        limits = np.zeros(0)
+        if names is None:
+            check_any(self.limited)
+            names = self.limited.names
+            limits = self.limited.values
+        return Rig(
+            system=self.system, motions=motions, names=names, limits=limits, strength=self.strength
+        )
+
+    def estimate(self) -> SimulatedEstimate:
+        return self._estimate
+
+    @cached_property
+    def _estimate(self) -> SimulatedEstimate:
+        rig = self.rig()
+        duration = rig.motions.duration
+        if self.common is None:
+            inputs = [*self.inputs, self.strength]
+            simulation = simulate_nonlinear(rig, self.sampling, self.workers, inputs=inputs)
+            return SimulatedEstimate.of(simulation, duration)
+        log_rate = tails.log_rate(self._smooth_index(rig, self.common.count), duration)
+        return SimulatedEstimate(log_rate, float(log_probability(log_rate, duration)), None)
+
+    def _smooth_index(self, rig: Rig, count: int, factor: float = 1.0) -> float:
+        stream = Stream.SEARCHING if self.common else Stream.LEVELS
+        peaks = rig.fresh_peaks(generator(self.sampling.seed, stream), count, factor)
+        return tails.reliability_index(rig.judged(peaks).ratios)
+
+    @cached_property
+    def fragility(self) -> tuple[Array, Array]:
+        """Rising factors on the motion, and the reliability index that is simulated at each."""
+        rig = self.rig()
+        noise = rig.motions.noise(generator(self.sampling.seed, Stream.PILOT), 128)
+        capacity = rough_capacity(rig, noise)
+        if self.common:
+            count = max(self.common.count // 4, 128)
+        else:
+            count = _MOTIONS_A_LEVEL
+            rig = time_step.at_factor(rig, capacity.median)
+        factors = capacity.factors(_LEVEL_SCORES)
+        indices = [self._smooth_index(rig, count, factor) for factor in factors.tolist()]
+        return factors, np.array(indices)
+
+    def typical_peaks(self, names: Names) -> TypicalPeaks:
+        """Return the median peak of each of these responses."""
+        checked = time_step.for_peaks(self.rig(names), _PEAK_ERROR)
+        random = generator(self.sampling.seed, Stream.DESCRIBING)
+        medians = np.median(checked.rig.fresh_peaks(random, _TYPICAL_MOTIONS).values, axis=0)
+        warnings = time_step.peak_warnings(checked, _PEAK_ERROR)
+        return TypicalPeaks(dict(zip(names, medians.tolist(), strict=True)), warnings)
