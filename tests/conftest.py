@@ -1,7 +1,7 @@
 import json
 import os
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -9,7 +9,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 import tmdi
-from tests.cases import DEVICE, FRAME, LIMITS, QUAKE
+from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, shaking
 from tmdi._runtime import pool
 from tmdi.cli import main
 
@@ -31,6 +31,7 @@ def one_blas_thread():
 def compiled_kernels():
     """A first run says that it is compiling, which would land in some test's standard error."""
     tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE)
+    tmdi.history(FRAME, shaking(20), replace(DEVICE, force_cap=1e9))
 
 
 @dataclass

@@ -46,6 +46,11 @@ def leaf(function: Function) -> Function:
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 
 
+def built_in(layout: Function) -> Function:
+    """Mark a named tuple that kernels read. Its file then counts as one of kernels."""
+    return layout
+
+
 def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
     """Return a `leaf` that calls one of these, by its place in the list and then five arguments."""
     first, *rest = functions

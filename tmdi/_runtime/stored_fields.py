@@ -127,7 +127,7 @@ ADDED: dict[str, dict[str, object]] = {
         "p_delta": False,
     },
     "Device": {"damping_exponent": None, "force_cap": None, "stop": None},
-    "Method": {"cov": 0.05, "max_samples": 400_000},
+    "Method": {"cov": 0.05, "max_samples": 200_000},
     "Assessment": {"simulation": None, "duration": None},
     "Design": {"simulation": None, "duration": None, "linear": None},
     "Response": {"peak": None},

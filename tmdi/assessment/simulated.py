@@ -23,7 +23,7 @@ from tmdi.reliability.nonlinear.rig import Rig, coarsest_motions
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.simulation import Sampling
 
-_TYPICAL_MOTIONS = 256
+_TYPICAL_MOTIONS = 768
 _PEAK_ERROR = 0.01
 _MOTIONS_A_LEVEL = 2048
 _LEVEL_SCORES = np.array([-3.0, -2.0, -1.0, 0.0, 1.0, 2.2])
@@ -152,5 +152,6 @@ class SimulatedEvaluation:
         checked = time_step.for_peaks(self.rig(names), _PEAK_ERROR)
         random = generator(self.sampling.seed, Stream.DESCRIBING)
         medians = np.median(checked.rig.fresh_peaks(random, _TYPICAL_MOTIONS).values, axis=0)
+        medians[medians < checked.rig.least_sizes] = 0
         warnings = time_step.peak_warnings(checked, _PEAK_ERROR)
         return TypicalPeaks(dict(zip(names, medians.tolist(), strict=True)), warnings)

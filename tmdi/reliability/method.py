@@ -32,7 +32,7 @@ class Method:
     search: str = "scan"
     seed: int = 0
     cov: float = 0.05
-    max_samples: int = 400_000
+    max_samples: int = 200_000
 
     def __post_init__(self) -> None:
         temporal: object = self.temporal

@@ -37,7 +37,8 @@ def how_simulated(simulation: Simulation) -> str:
 
 
 def responses(result: Assessment, heading: str, *, governing_only: bool = False) -> Iterator[Block]:
-    listed = list(result.responses)
+    # An isolator has no ductility, and nor has a storey that stays elastic.
+    listed = [r for r in result.responses if r.peak != 0 or r.name.startswith("residual")]
     if governing_only:
         listed = sorted(
             (r for r in listed if (r.share or 0) >= 0.01), key=lambda r: -(r.share or 0)
@@ -100,7 +101,7 @@ def incremental(columns: dict[str, Risk]) -> Iterator[Block]:
     if any(one.annual_rate is not None for one in found.values()):
         rows.append(["annual failure rate", *(number(one.annual_rate) for one in found.values())])
     heading = f"Incremental dynamic analysis: each record's own {measure_name} at failure"
-    note = "Records differ more than random motions of their mean spectrum do."
+    note = "The curve above is for random motions of the records' mean spectrum."
     yield Block(heading, header=["", *found], rows=rows, note=note)
 
 

@@ -30,6 +30,7 @@ _TOP_OVER_MEDIAN = 3.0
 _MOST_RAISES = 3
 _VALUES_AT_A_TIME = 8e6
 _ENOUGH_RECORDS = 7
+_NOTABLE_GAP = 0.3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -101,6 +102,12 @@ def incremental_analysis(
                 f"{len(records)} records say little of their own scatter: use {_ENOUGH_RECORDS} or "
                 "more for the fragility of the incremental dynamic analysis"
             )
+    if fragility and abs(math.log(fragility.median / median)) > _NOTABLE_GAP:
+        warnings.append(
+            f"the records fail at {fragility.median / median:.2g} times the level at which random "
+            "motions of their mean spectrum do. The strongest records rule that mean: scale the "
+            "records to one level, or go by the incremental dynamic analysis"
+        )
     if fragility and hazard:
         annual_rate, of_hazard = convolved(hazard, fragility)
         warnings += [f"by the records, {one}" for one in of_hazard]
@@ -129,7 +136,7 @@ def _curve(
     plant = Plant(system)
     judged = limited(problem.limits, system.table)
     drifts = tuple(signal.name for signal in system.signals if signal.family == response)
-    own = float(response_spectrum(record, period))
+    own = response_spectrum(record, period).item()
     to_median = levels[-1] / _TOP_OVER_MEDIAN / own
     check = checked_run(plant, judged.names, record, keep=False, factor=to_median)
     stepper = Stepper.of(plant, (*judged.names, *drifts), record.dt / check.substeps)

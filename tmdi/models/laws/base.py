@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from tmdi._checks import Array
+from tmdi._runtime.compilation import built_in
 from tmdi.models.elements import Element, Order
 
 USUAL_SPEED = 0.1
@@ -15,6 +16,7 @@ Material = tuple[str | float, ...]
 """An OpenSees uniaxial material: its name, and the arguments that follow its tag."""
 
 
+@built_in
 class Backbone(NamedTuple):
     """A storey's `stiffness` (N/m), yield shear (N), and share of stiffness after yield."""
 

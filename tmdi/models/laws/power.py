@@ -29,7 +29,7 @@ def _mean_force(constants: Array, start: float, free: float, compliance: float, 
         total = moved + resisted
         step = total * math.log(total) / (moved + exponent * resisted)
         log_u -= step
-        if abs(step) < 1e-4:  # The error that is left is about its square.
+        if abs(step) < 1e-5:  # The error that is left is about its square.
             break
     return free / compliance * math.exp(log_r + exponent * log_u)
 

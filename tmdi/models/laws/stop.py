@@ -30,7 +30,7 @@ def _mean_force(constants: Array, start: float, free: float, compliance: float, 
     weak = 0.0
     strong = _mean_between(stiffness, stroke, start, start + free)
     for _ in range(200):
-        if not abs(strong - weak) > 1e-10 * abs(strong):
+        if not abs(strong - weak) > 1e-11 * abs(strong):
             break
         force = (weak + strong) / 2
         answer = _mean_between(stiffness, stroke, start, start + free - compliance * force)

@@ -65,6 +65,13 @@ class Rig:
         limited = self.names[: len(self.limits)]
         return (*limited, COLLAPSE) if self.can_collapse else limited
 
+    @property
+    def least_sizes(self) -> Array:
+        """The size below which each response is as good as zero."""
+        noise = self.motions.noise(np.random.default_rng(0), count=1)
+        pga = np.abs(self.motions.accelerations(noise, self.strength)).max()
+        return self.stepper.plant.least_sizes(self.names, pga)
+
     def at_steps(self, steps: int) -> "Rig":
         motions = RandomMotions.of(self.motions.excitation, self.motions.duration, steps)
         return replace(self, motions=motions)

@@ -71,7 +71,9 @@ def for_peaks(rig: Rig, allowed_error: float) -> Checked:
     def error(rig: Rig) -> float:
         noise = _common_noise(rig)
         coarse, fine = (one.peaks(noise).values[:, rows] for one in (rig, rig.finer()))
-        changes = (fine - coarse) / np.maximum(fine.mean(axis=0), 1e-300)
+        changes = (fine - coarse) / np.maximum(
+            fine.mean(axis=0), rig.least_sizes[rows] / allowed_error
+        )
         return max(map(_steady_change, changes.T), default=0.0)
 
     return _refined(rig, error, allowed_error, fixed=False)
@@ -81,7 +83,7 @@ def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
     if checked.error <= allowed_error:
         return []
     return [
-        f"some peaks still change by {100 * checked.error:.2g} % with a time step of "
+        f"some peaks still change by {100 * checked.error:.0f} % with a time step of "
         f"{1e3 * checked.rig.motions.dt:.2g} ms. A very hard stop does that, and so does white "
         "noise through an inerter on the ground"
     ]

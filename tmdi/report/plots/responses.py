@@ -16,6 +16,7 @@ from tmdi.models.system import System
 from tmdi.report import figures
 from tmdi.report.plots.style import (
     BARE,
+    BEHIND,
     BLUE,
     ORANGE,
     RED,

@@ -1,100 +1,17 @@
-"""The compiled loop over time. Every array has a column a motion, so that the loops vectorise."""
-
-from typing import NamedTuple
+"""The compiled loop over time."""
 
 import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, leaf
 from tmdi.models.laws.base import Backbone
-from tmdi.models.laws.known import hysteresis_step, mean_force
+from tmdi.models.laws.known import hysteresis_step
+from tmdi.response.nonlinear.layout import Product, Scheme, State
+from tmdi.response.nonlinear.settling import settle_elements
 
 TERMS = 4
 """A product takes so many terms at a time."""
-_SETTLED = 1e-5
-_MOST_SWEEPS = 30
-"""What is then left is made up in the next step, so it vanishes with the time step."""
-
-
-class Product(NamedTuple):
-    """A sparse matrix on the rows of `State.work`. Each row has a multiple of `TERMS` entries."""
-
-    ends: Array
-    columns: Array
-    values: Array
-
-
-class Rows(NamedTuple):
-    """Where each group of rows begins in `State.work`, whose first rows are the linear states.
-
-    Attributes:
-        ground, next_ground: The ground's accelerations at the step's start, and at its end.
-        last_forces, forces: The parts' added forces, as means over the last step and over this one.
-        free: The states at the step's end if no force were added.
-    """
-
-    ground: int
-    next_ground: int
-    last_forces: int
-    forces: int
-    free: int
-
-
-class Scheme(NamedTuple):
-    """One time step of a system. Its parts are the storeys, and then the devices' elements.
-
-    Attributes:
-        coast: Gives the free states.
-        reach: Gives each part's elongation at the step's end.
-        gauge: Gives the responses at the step's start.
-        push: Gives the states at the step's end.
-        compliance: How much a unit force in the part of each column shortens the part of each row.
-        laws, constants: Each part's place in its list of laws, and its values.
-        stand_ins: The dashpot that stands in for each element.
-        collapse_drifts: One for each storey.
-        inverse_limits: One over each response's limit, or zero.
-    """
-
-    dt: float
-    rows: Rows
-    coast: Product
-    reach: Product
-    gauge: Product
-    push: Product
-    compliance: Array
-    laws: Array
-    constants: Array
-    stand_ins: Array
-    collapse_drifts: Array
-    inverse_limits: Array
-
-
-class State(NamedTuple):
-    """What is carried from step to step, and what has been seen so far.
-
-    Attributes:
-        starts, ends: Each part's elongation at the step's start, and at its end.
-        shears, memory: Each storey's shear, and what its law remembers.
-        responses, peaks: Each response now, and its largest size.
-        worst: The largest size of any response over its limit.
-        first: The response that first passed its limit, or -1.
-        nearness: The largest drift of any storey over that at which it collapses.
-        steps_stood: How many steps had been taken at the collapse, or -1. All is zero after it.
-        scratch: A row, and a number an element, to work in.
-    """
-
-    work: Array
-    starts: Array
-    ends: Array
-    shears: Array
-    memory: Array
-    responses: Array
-    peaks: Array
-    worst: Array
-    first: Array
-    nearness: Array
-    steps_stood: Array
-    scratch: Array
+_UNFELT = 1e-8
 
 
 @compiled
@@ -116,18 +33,24 @@ def _step(scheme: Scheme, state: State, ground: Array, sample: int) -> None:
     rows = scheme.rows
     work = state.work
     for channel in range(ground.shape[1]):
-        for motion in range(work.shape[1]):
+        for motion in range(len(ground)):
             if state.steps_stood[motion] < 0:
                 work[rows.ground + channel, motion] = ground[motion, channel, sample]
                 work[rows.next_ground + channel, motion] = ground[motion, channel, sample + 1]
     _multiply(scheme.coast, work, work[rows.free :])
     _predict_forces(scheme, work)
     _multiply(scheme.reach, work, state.ends)
-    if len(scheme.stand_ins):
-        for motion in range(work.shape[1]):
-            _settle_elements(scheme, state, motion)
+    has_elements = len(scheme.device_ends) > 1
+    if has_elements:
+        for motion in range(len(ground)):
+            settle_elements(scheme, state, motion)
+            state.surprises[motion] = 0
     for storey in range(len(state.shears)):
         _deform_storey(scheme, state, storey)
+        if has_elements:
+            _tell_elements(scheme, state, storey)
+    if has_elements:
+        _end_elements(scheme, state, len(ground))
     _multiply(scheme.gauge, work, state.responses)
     _multiply(scheme.push, work, work)
 
@@ -172,42 +95,6 @@ def _predict_forces(scheme: Scheme, work: Array) -> None:
 
 
 @leaf
-def _settle_elements(scheme: Scheme, state: State, motion: int) -> None:
-    """Give each element the force that its law and the system agree on, in turn until all hold."""
-    storeys = len(state.shears)
-    count = len(scheme.stand_ins)
-    forces = state.work[scheme.rows.forces :]
-    solved_for = state.scratch[state.work.shape[1] :]
-    for sweep in range(_MOST_SWEEPS):
-        has_changed = False
-        for element in range(count):
-            part = storeys + element
-            own = scheme.compliance[part, part]
-            start = state.starts[part, motion]
-            unforced = state.ends[part, motion] - start + own * forces[part, motion]
-            if sweep and not abs(unforced - solved_for[element]) > _SETTLED * abs(unforced):
-                continue
-            has_changed = True
-            solved_for[element] = unforced
-
-            # The law sees the system without the dashpot that stands in for it.
-            resistance = scheme.stand_ins[element] / scheme.dt
-            free = unforced / (1 - own * resistance)
-            compliance = own / (1 - own * resistance)
-            constants = scheme.constants[part]
-            force = mean_force(scheme.laws[part], constants, start, free, compliance, scheme.dt)
-            added = force - resistance * (free - compliance * force)
-            for other in range(storeys + count):
-                shortening = scheme.compliance[other, part] * (added - forces[part, motion])
-                state.ends[other, motion] -= shortening
-            forces[part, motion] = added
-        if not has_changed:
-            break
-    for part in range(storeys, storeys + count):
-        state.starts[part, motion] = state.ends[part, motion]
-
-
-@leaf
 def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
     """A step is short beside a storey's own period, so its predicted drift needs no correction."""
     constants = scheme.constants[storey]
@@ -216,13 +103,16 @@ def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
     ends = state.ends[storey]
     shears = state.shears[storey]
     forces = state.work[scheme.rows.forces + storey]
-    added_before = state.scratch
+    added_before = state.scratch[0]
+    mispredicted = state.scratch[1]
     for motion in range(len(shears)):
         added_before[motion] = shears[motion] - backbone.stiffness * starts[motion]
     hysteresis_step(scheme.laws[storey], backbone, starts, ends, shears, state.memory[storey])
     for motion in range(len(shears)):
         added = shears[motion] - backbone.stiffness * ends[motion]
-        forces[motion] = (added_before[motion] + added) / 2
+        mean = (added_before[motion] + added) / 2
+        mispredicted[motion] = mean - forces[motion]
+        forces[motion] = mean
         starts[motion] = ends[motion]
     if scheme.collapse_drifts[storey] < np.inf:
         for motion in range(len(shears)):
@@ -231,9 +121,32 @@ def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
 
 
 @leaf
+def _tell_elements(scheme: Scheme, state: State, storey: int) -> None:
+    """Correct the elements' elongations for what the storey's force differs from its prediction."""
+    mispredicted = state.scratch[1]
+    for part in range(len(state.shears), len(scheme.laws)):
+        for motion in range(len(mispredicted)):
+            shortening = scheme.compliance[part, storey] * mispredicted[motion]
+            state.ends[part, motion] -= shortening
+            travel = abs(state.ends[part, motion] - state.starts[part, motion])
+            surprise = abs(shortening) - _UNFELT * travel
+            state.surprises[motion] = np.maximum(state.surprises[motion], surprise)
+
+
+@leaf
+def _end_elements(scheme: Scheme, state: State, motions: int) -> None:
+    """A stiff stop must meet its law exactly, or it would gain energy from the difference."""
+    for motion in range(motions):
+        if state.surprises[motion] > 0:
+            settle_elements(scheme, state, motion)
+        for part in range(len(state.shears), len(scheme.laws)):
+            state.starts[part, motion] = state.ends[part, motion]
+
+
+@leaf
 def _keep(responses: Array, kept: Array) -> None:
-    for row in range(len(responses)):
-        for motion in range(responses.shape[1]):
+    for row in range(len(kept)):
+        for motion in range(kept.shape[1]):
             kept[row, motion] = responses[row, motion]
 
 

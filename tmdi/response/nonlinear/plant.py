@@ -17,9 +17,10 @@ from tmdi.models.yielding import YieldingStorey
 
 
 class DevicePart(NamedTuple):
-    """A nonlinear element, its `row` among all devices' elements, and its `constants`."""
+    """A nonlinear element, its `device`'s place, its `row` among all elements, its `constants`."""
 
     element: NonlinearElement
+    device: int
     row: int
     constants: list[float]
 
@@ -42,9 +43,10 @@ class Plant:
     @cached_property
     def elements(self) -> list[DevicePart]:
         """The nonlinear elements that can carry a force."""
-        parts = [(device, part) for device in self.system.devices for part in whole_network(device)]
+        devices = self.system.devices
+        parts = [(i, part) for i, device in enumerate(devices) for part in whole_network(device)]
         return [
-            DevicePart(part, row, part.constants(all_values(device)))
+            DevicePart(part, device, row, part.constants(all_values(devices[device])))
             for row, (device, part) in enumerate(parts)
             if isinstance(part, NonlinearElement) and not self.system.wiring.forceless[row]
         ]
@@ -71,6 +73,20 @@ class Plant:
                     by_part[row, column] += 1
         by_part[:, len(self.storeys) :] += table.by_force[:, [part.row for part in self.elements]]
         return pulled
+
+    def least_sizes(self, names: Names, pga: float) -> Array:
+        """Return the size below which each response is as good as zero, under shaking of this peak.
+
+        A joint that never slips, and a stop that is never met, show only the time step's error.
+        """
+        structure = self.system.structure
+        least = {
+            "slip": 1e-4 * pga / structure.frequencies[0] ** 2,
+            "stop_force": 1e-7 * pga * structure.total_mass,
+        }
+        return np.array(
+            [least.get(one.family, 1e-300) for one in self.system.outputs(names).signals]
+        )
 
     @cached_property
     def storey_frequency(self) -> float:

@@ -47,13 +47,14 @@ def checked_run(
     substeps = math.ceil(record.dt / plant.longest_step)
     mend = "trim the record, or make the stiffest storey that yields softer"
     at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, mend)
+    least = plant.least_sizes(names, factor * record.pga)
     coarse = run(substeps, keep=False)
     for _ in range(_MOST_HALVINGS):
         fine = run(2 * coarse.substeps, keep=keep)
-        changes = _changes(plant, names, coarse, fine)
+        changes = _changes(plant, names, coarse, fine, least)
         is_balanced = abs(fine.energy.error) <= _ENERGY_TOLERANCE
         if changes.max(initial=0) <= _PEAK_TOLERANCE and is_balanced:
-            return fine
+            break
         if 2 * fine.substeps * len(record.acceleration) > MOST_VALUES:
             break
         coarse = fine
@@ -62,22 +63,24 @@ def checked_run(
     if changes.max(initial=0) > _PEAK_TOLERANCE:
         warnings.append(
             f"{step} the peak of {names[changes.argmax()]} still changes by "
-            f"{100 * changes.max():.2g} % with the step. A very hard stop does that, and so does a "
+            f"{100 * changes.max():.1f} % with the step. A very hard stop does that, and so does a "
             "frame on the verge of collapse"
         )
     if not is_balanced:
         warnings.append(f"{step} the energy balance errs by {100 * fine.energy.error:.2g} %")
-    return replace(fine, warnings=tuple(warnings))
+    is_zero = fine.peaks < least
+    peaks, rms = (np.where(is_zero, 0.0, sizes) for sizes in (fine.peaks, fine.rms))
+    return replace(fine, peaks=peaks, rms=rms, warnings=tuple(warnings))
 
 
-def _changes(plant: Plant, names: Names, coarse: Run, fine: Run) -> Array:
+def _changes(plant: Plant, names: Names, coarse: Run, fine: Run, least: Array) -> Array:
     """Return the change in each peak, over the largest peak of its family."""
     if coarse.collapse_time is not None and fine.collapse_time is not None:
         return np.zeros(len(names))
     signals = plant.system.outputs(names).signals
     families = np.array([signal.family for signal in signals])
     sizes = np.array([fine.peaks[families == family].max() for family in families])
-    changes = np.abs(fine.peaks - coarse.peaks) / np.maximum(sizes, 1e-300)
+    changes = np.abs(fine.peaks - coarse.peaks) / np.maximum(sizes, least / _PEAK_TOLERANCE)
     # What remains is a small difference of large drifts, and is as good as those are.
     return np.where([signal.is_residual for signal in signals], 0.0, changes)
 
@@ -118,7 +121,7 @@ def _run(
     if len(residual_rows):
         remaining = rows[-1, residual_rows]
         if not has_collapsed:
-            remaining = stepper.residuals(state, done=steps)[:, 0]
+            remaining = stepper.residuals(state, motions=1, done=steps)[:, 0]
         peaks[residual_rows] = rms[residual_rows] = np.abs(remaining)
         if values is not None:
             values[:, residual_rows] = remaining

@@ -12,11 +12,14 @@ from tmdi.linear.time_scales import separated, static_beyond
 from tmdi.models.laws.known import ELEMENTS, HYSTERESES
 from tmdi.models.system import Names
 from tmdi.models.yielding import hysteresis_named
-from tmdi.response.nonlinear.kernel import TERMS, Product, Rows, Scheme, State
+from tmdi.response.nonlinear.kernel import TERMS
+from tmdi.response.nonlinear.layout import Product, Rows, Scheme, State
 from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.settling import TRIAL_COLUMNS
 
 _MEMORY_ROWS = 4
 _MOST_CONSTANTS = 4
+_VECTOR = 16
 
 
 def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> Scheme:
@@ -54,6 +57,8 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
         gauge[rows.forces][shown:] = np.eye(parts)
 
     laws, constants = _laws(plant)
+    element_rows = [part.row for part in plant.elements]
+    _, elements_a_device = np.unique([part.device for part in plant.elements], return_counts=True)
     return Scheme(
         dt=float(dt),
         rows=rows,
@@ -66,7 +71,8 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
         compliance=-elongations @ by_forces,
         laws=laws,
         constants=constants,
-        stand_ins=plant.system.values[[part.row for part in plant.elements]].astype(float),
+        stand_ins=np.append(np.zeros(len(plant.storeys)), plant.system.values[element_rows]),
+        device_ends=len(plant.storeys) + np.append(0, np.cumsum(elements_a_device)),
         collapse_drifts=np.array([storey.collapse_drift for storey in plant.storeys], float),
         inverse_limits=np.zeros(len(gauge[0])),
     )
@@ -106,6 +112,9 @@ def _product(blocks: dict[int, Array]) -> Product:
 
 
 def at_rest(scheme: Scheme, motions: int) -> State:
+    """Return the state of so many motions. Idle ones fill it up to a whole number of vectors."""
+    if motions >= TERMS:
+        motions = math.ceil(motions / _VECTOR) * _VECTOR
     parts = len(scheme.laws)
     storeys = len(scheme.collapse_drifts)
     responses = len(scheme.inverse_limits)
@@ -121,7 +130,9 @@ def at_rest(scheme: Scheme, motions: int) -> State:
         first=np.full(motions, -1, np.int64),
         nearness=np.zeros(motions),
         steps_stood=np.full(motions, -1, np.int64),
-        scratch=np.zeros(motions + parts),
+        scratch=_aligned_zeros(2, motions),
+        surprises=np.zeros(motions),
+        trials=np.zeros((parts, TRIAL_COLUMNS)),
     )
 
 

@@ -11,7 +11,8 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.models.structure import settling_period
 from tmdi.models.system import Names
-from tmdi.response.nonlinear.kernel import Scheme, State, advance
+from tmdi.response.nonlinear.kernel import advance
+from tmdi.response.nonlinear.layout import Scheme, State
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.scheme import at_rest, scheme_of
 
@@ -19,6 +20,8 @@ MOTIONS_AT_A_TIME = 128
 _VALUES_A_PIECE = 2**20
 _SETTLING_PERIODS = 8
 _AVERAGED_SHARE = 0.7
+_LEAKAGE = 0.002
+"""A mean below this share of the peak is only what the window lets through."""
 _NOTHING_KEPT = np.zeros((0, 0, 0))
 
 
@@ -74,20 +77,22 @@ class Stepper:
             inverse_limits[: len(limits)] = 1 / limits
             inverse_limits[residual_rows] = 0
             scheme = scheme._replace(inverse_limits=inverse_limits)
-        state = at_rest(scheme, motions=len(ground))
+        motions = len(ground)
+        state = at_rest(scheme, motions)
         ground = subdivided(ground, self.substeps)
         samples = ground.shape[2]
         advance(scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
         advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
-        values = state.peaks.T.copy()
-        first = state.first.copy()
+        values = state.peaks.T[:motions].copy()
+        first = state.first[:motions].copy()
         if len(residual_rows):
-            values[:, residual_rows] = np.abs(self.residuals(state, done=samples)).T
+            values[:, residual_rows] = np.abs(self.residuals(state, motions, done=samples)).T
         self.check(state)
 
         has_collapsed = state.steps_stood >= 0
         to_come = np.maximum(1 - state.steps_stood / samples, 0)
-        return Peaks(values, first, nearness=np.where(has_collapsed, 1 + to_come, state.nearness))
+        nearness = np.where(has_collapsed, 1 + to_come, state.nearness)
+        return Peaks(values, first, nearness[:motions])
 
     def pieces(self, state: State, ground: Array, done: int = 0) -> Iterator[Array]:
         """Yield the responses at every sample, piece by piece, by sample, response and motion."""
@@ -97,11 +102,11 @@ class Stepper:
             piece = ground[:, :, start : start + length + 1]
             if start + length >= samples:
                 piece = np.concatenate([piece, np.zeros_like(piece[:, :, :1])], axis=2)
-            kept = np.empty((piece.shape[2] - 1, *state.responses.shape))
+            kept = np.empty((piece.shape[2] - 1, len(state.responses), len(ground)))
             advance(self.scheme, state, np.ascontiguousarray(piece), done + start, kept)
             yield kept
 
-    def residuals(self, state: State, done: int) -> Array:
+    def residuals(self, state: State, motions: int, done: int) -> Array:
         """Let the building vibrate freely, and return what each residual response swings about.
 
         A mean under Hann's window is nearly blind to the vibration that is left.
@@ -114,12 +119,14 @@ class Stepper:
         weights[-averaged:] = np.hanning(averaged) / np.hanning(averaged).sum()
 
         channels = self.scheme.rows.next_ground - self.scheme.rows.ground
-        still = np.broadcast_to(0.0, (state.work.shape[1], channels, samples))
-        means = np.zeros((len(rows), state.work.shape[1]))
+        still = np.broadcast_to(0.0, (motions, channels, samples))
+        means = np.zeros((len(rows), motions))
         for piece in self.pieces(state, still, done):
             means += np.tensordot(weights[: len(piece)], piece[:, rows], axes=1)
             weights = weights[len(piece) :]
-        return np.where(state.steps_stood >= 0, state.peaks[rows], means)
+        peaks = state.peaks[rows, :motions]
+        means[np.abs(means) < _LEAKAGE * peaks] = 0
+        return np.where(state.steps_stood[:motions] >= 0, peaks, means)
 
     def check(self, state: State) -> None:
         """Refuse a run whose numbers cannot be trusted."""
