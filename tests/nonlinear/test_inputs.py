@@ -1,4 +1,4 @@
-"""The nonlinear keys in studies and tables: each is read right and used, or refused with its mend."""
+"""The nonlinear keys in studies and tables: each is read right and used, or is refused."""
 
 import math
 import pickle

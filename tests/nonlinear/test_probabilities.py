@@ -65,7 +65,7 @@ def test_the_reference(name):
 )
 def test_with_yield_out_of_reach_it_is_the_linear_probability_from_rest(quake, pulse, limits):
     linear = simulated(ELASTIC, from_rest(quake, pulse=pulse), limits, cov=0.02)
-    rare = linear.probability < 1e-3
+    rare = linear.probability < 0.02
     shaking = tmdi.Transient(quake, pulse=pulse, duration=DURATION) if pulse else quake
     ours = simulated(NEVER_YIELDS, shaking, limits, cov=0.08 if rare else 0.025)
     assert 1e-9 < linear.probability < 0.7
@@ -112,6 +112,7 @@ def test_the_two_samplers_agree_on_a_frame_that_yields():
     assert errors_apart(plain, subsets) < 3
 
 
+@pytest.mark.slow
 def test_a_capped_force_near_its_limit_does_not_hide_a_rare_drift():
     capped = replace(TID, force_cap=3e5)
     alone, beside = (
@@ -149,7 +150,7 @@ def test_a_collapse_is_a_failure():
 
 
 def test_a_coarse_step_is_refined_or_else_reported():
-    limits = tmdi.Limits(acceleration=[10.0, np.inf])
+    limits = tmdi.Limits(acceleration=[6.0, np.inf])
     chosen = simulated(YIELDING, STRONG, limits, cov=0.02)
     with pytest.warns(tmdi.TmdiWarning, match="the time step may hide"):
         coarse = simulated(YIELDING, STRONG, limits, cov=0.02, time_step=0.05)

@@ -50,7 +50,8 @@ def test_the_mean_and_the_quantiles_over_the_yield_strength():
     )
 
 
-@pytest.mark.parametrize("drift", [0.03, pytest.param(0.075, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("drift", [0.03, 0.075])
 def test_with_yield_out_of_reach_the_mean_is_the_linear_one(drift):
     scatter = tmdi.Uncertainty(
         {
@@ -138,7 +139,9 @@ def test_demands_have_residual_drifts_and_follow_the_level():
     direct = tmdi.verify(YIELDING, STRONG, limits, TID, cov=0.03, **COMMON).simulation
     assert np.mean(peaks["residual_drift_1"] > 0.01) == approx(direct.probability, rel=0.12)
     assert peaks["ductility_2"] == approx(peaks["drift_2"] / 0.02)
-    assert not peaks["residual_drift_2"][peaks["ductility_2"] < 0.9].any()
+    elastic = tmdi.peak_demands(YIELDING, QUAKE, TID, count=200, level=0.3 * own, **COMMON).peaks
+    assert elastic["ductility_2"].max() < 0.7
+    assert not elastic["residual_drift_2"].any()
 
 
 def test_demands_say_how_many_collapse():

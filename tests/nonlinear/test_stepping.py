@@ -151,3 +151,20 @@ def test_a_nonlinear_device_on_a_matrix_model():
     with warnings.catch_warnings(action="error"):
         ours = tmdi.history(tower, RECORD, replace(damper, damping_exponent=1))
     assert ours.peaks == approx(tmdi.history(tower, RECORD, damper).peaks, rel=0.01)
+
+
+@pytest.mark.parametrize("devices", [(), (TID,)])
+def test_a_system_with_no_nonlinear_part_is_stepped_too(devices):
+    """It stands beside nonlinear ones in a comparison."""
+    stepper = Stepper.of(Plant(System(ELASTIC, devices)), ("drift_1", "drift_2"), RECORD.dt)
+    linear = tmdi.history(ELASTIC, RECORD, devices)
+    expected = [np.abs(linear[name]).max() for name in stepper.names]
+    assert stepper.peaks(RECORD.acceleration[None, None]).values[0] == approx(expected)
+
+
+@pytest.mark.parametrize("factor", [1, 1e4])
+def test_no_shear_passes_the_strength_of_its_storey(factor):
+    frame = replace(YIELDING, hardening=0)
+    stepper = Stepper.of(Plant(System(frame, ())), ("storey_shear_1", "base_shear"), RECORD.dt)
+    peaks = stepper.peaks(factor * RECORD.acceleration[None, None]).values[0]
+    assert peaks == approx(1.6e8 * 0.02)

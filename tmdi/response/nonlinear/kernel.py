@@ -103,14 +103,15 @@ def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
     ends = state.ends[storey]
     shears = state.shears[storey]
     forces = state.work[scheme.rows.forces + storey]
-    added_before = state.scratch[0]
-    mispredicted = state.scratch[1]
+    shears_before = state.work[scheme.rows.shears + storey]
+    mispredicted = state.mispredicted
     for motion in range(len(shears)):
-        added_before[motion] = shears[motion] - backbone.stiffness * starts[motion]
+        shears_before[motion] = shears[motion]
     hysteresis_step(scheme.laws[storey], backbone, starts, ends, shears, state.memory[storey])
     for motion in range(len(shears)):
+        added_before = shears_before[motion] - backbone.stiffness * starts[motion]
         added = shears[motion] - backbone.stiffness * ends[motion]
-        mean = (added_before[motion] + added) / 2
+        mean = (added_before + added) / 2
         mispredicted[motion] = mean - forces[motion]
         forces[motion] = mean
         starts[motion] = ends[motion]
@@ -123,7 +124,7 @@ def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
 @leaf
 def _tell_elements(scheme: Scheme, state: State, storey: int) -> None:
     """Correct the elements' elongations for what the storey's force differs from its prediction."""
-    mispredicted = state.scratch[1]
+    mispredicted = state.mispredicted
     for part in range(len(state.shears), len(scheme.laws)):
         for motion in range(len(mispredicted)):
             shortening = scheme.compliance[part, storey] * mispredicted[motion]

@@ -22,6 +22,7 @@ class Rows(NamedTuple):
     Attributes:
         ground, next_ground: The ground's accelerations at the step's start, and at its end.
         last_forces, forces: The parts' added forces, as means over the last step and over this one.
+        shears: The storeys' shears at the step's start.
         free: The states at the step's end if no force were added.
     """
 
@@ -29,6 +30,7 @@ class Rows(NamedTuple):
     next_ground: int
     last_forces: int
     forces: int
+    shears: int
     free: int
 
 
@@ -76,7 +78,7 @@ class State(NamedTuple):
         first: The response that first passed its limit, or -1.
         nearness: The largest drift of any storey over that at which it collapses.
         steps_stood: How many steps had been taken at the collapse, or -1. All is zero after it.
-        scratch: Two rows to work in.
+        mispredicted: What the storey that was last deformed added, less what was predicted.
         surprises: Positive where the storeys' forces have moved an element since it was settled.
         trials: For each part, what `settle_elements` notes while it works on one motion.
     """
@@ -92,6 +94,6 @@ class State(NamedTuple):
     first: Array
     nearness: Array
     steps_stood: Array
-    scratch: Array
+    mispredicted: Array
     surprises: Array
     trials: Array

@@ -7,6 +7,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
+from tmdi.linear.state_space import StateSpace
 from tmdi.linear.stepping import one_step
 from tmdi.linear.time_scales import separated, static_beyond
 from tmdi.models.laws.known import ELEMENTS, HYSTERESES
@@ -16,6 +17,9 @@ from tmdi.response.nonlinear.kernel import TERMS
 from tmdi.response.nonlinear.layout import Product, Rows, Scheme, State
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.settling import TRIAL_COLUMNS
+
+Blocks = list[tuple[int, Array]]
+"""Matrices side by side, each with the first of the rows of the work that it multiplies."""
 
 _MEMORY_ROWS = 4
 _MOST_CONSTANTS = 4
@@ -43,18 +47,16 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
 
     states = len(system.a)
     channels = system.b.shape[1] - parts
-    rows = Rows(*np.cumsum([states, channels, channels, parts, parts]).tolist())
+    storeys = len(plant.storeys)
+    rows = Rows(*np.cumsum([states, channels, channels, parts, parts, storeys]).tolist())
     step = one_step(system, dt)
     by_next_ground = step.by_increment[:, :channels]
     by_ground = step.by_input[:, :channels] - by_next_ground
     by_forces = step.by_input[:, channels:]
-    # A force at an instant is the mean of its means over the steps before and after.
-    by_half = seen.d[:, channels:] / 2
-    gauge = {0: seen.c, rows.ground: seen.d[:, :channels], rows.last_forces: by_half}
-    gauge[rows.forces] = by_half
+    gauge = _gauge(plant, rows, seen, elongations)
     if with_motion:
-        gauge = {first: np.pad(block, ((0, parts), (0, 0))) for first, block in gauge.items()}
-        gauge[rows.forces][shown:] = np.eye(parts)
+        gauge = [(first, np.pad(block, ((0, parts), (0, 0)))) for first, block in gauge]
+        gauge.append((rows.forces, np.eye(shown + parts, parts, k=-shown)))
 
     laws, constants = _laws(plant)
     element_rows = [part.row for part in plant.elements]
@@ -63,19 +65,38 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
         dt=float(dt),
         rows=rows,
         coast=_product(
-            {0: step.transition, rows.ground: by_ground, rows.next_ground: by_next_ground}
+            [(0, step.transition), (rows.ground, by_ground), (rows.next_ground, by_next_ground)]
         ),
-        reach=_product({rows.free: elongations, rows.forces: elongations @ by_forces}),
+        reach=_product([(rows.free, elongations), (rows.forces, elongations @ by_forces)]),
         gauge=_product(gauge),
-        push=_product({rows.free: np.eye(states), rows.forces: by_forces}),
+        push=_product([(rows.free, np.eye(states)), (rows.forces, by_forces)]),
         compliance=-elongations @ by_forces,
         laws=laws,
         constants=constants,
-        stand_ins=np.append(np.zeros(len(plant.storeys)), plant.system.values[element_rows]),
-        device_ends=len(plant.storeys) + np.append(0, np.cumsum(elements_a_device)),
+        stand_ins=np.append(np.zeros(storeys), plant.system.values[element_rows]),
+        device_ends=storeys + np.append(0, np.cumsum(elements_a_device)),
         collapse_drifts=np.array([storey.collapse_drift for storey in plant.storeys], float),
-        inverse_limits=np.zeros(len(gauge[0])),
+        inverse_limits=np.zeros(shown + parts if with_motion else shown),
     )
+
+
+def _gauge(plant: Plant, rows: Rows, seen: StateSpace, elongations: Array) -> Blocks:
+    """Return what gives the responses at an instant, from the parts' added forces at it.
+
+    A storey's is its shear less k times its drift. An element's is the mean of its means over the
+    steps before and after.
+    """
+    storeys = len(plant.storeys)
+    channels = rows.next_ground - rows.ground
+    by_ground, by_storeys, by_elements = np.split(seen.d, [channels, channels + storeys], axis=1)
+    stiffnesses = np.array([storey.backbone.stiffness for storey in plant.storeys])
+    return [
+        (0, seen.c - (by_storeys * stiffnesses) @ elongations[:storeys]),
+        (rows.ground, by_ground),
+        (rows.shears, by_storeys),
+        (rows.last_forces + storeys, by_elements / 2),
+        (rows.forces + storeys, by_elements / 2),
+    ]
 
 
 def _laws(plant: Plant) -> tuple[Array, Array]:
@@ -95,10 +116,9 @@ def _number_of(kind: type) -> int:
     return ELEMENTS.index(kind)
 
 
-def _product(blocks: dict[int, Array]) -> Product:
-    """Return the matrix that has each block on the rows of the work from the given one."""
-    dense = np.concatenate(list(blocks.values()), axis=1)
-    places = np.concatenate([first + np.arange(block.shape[1]) for first, block in blocks.items()])
+def _product(blocks: Blocks) -> Product:
+    dense = np.concatenate([block for _, block in blocks], axis=1)
+    places = np.concatenate([first + np.arange(block.shape[1]) for first, block in blocks])
     rows, columns = np.nonzero(dense)
     counts = np.bincount(rows, minlength=len(dense))
     ends = np.append(0, np.cumsum(-(-counts // TERMS) * TERMS))
@@ -130,7 +150,7 @@ def at_rest(scheme: Scheme, motions: int) -> State:
         first=np.full(motions, -1, np.int64),
         nearness=np.zeros(motions),
         steps_stood=np.full(motions, -1, np.int64),
-        scratch=_aligned_zeros(2, motions),
+        mispredicted=_aligned_zeros(1, motions)[0],
         surprises=np.zeros(motions),
         trials=np.zeros((parts, TRIAL_COLUMNS)),
     )
