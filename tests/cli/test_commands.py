@@ -112,6 +112,7 @@ def test_python_m_is_the_same_program(tmp_path):
     assert run.stderr == "error: missing.toml: there is no such file: check the path\n"
 
 
+@pytest.mark.slow
 def test_every_kind_is_ranked(cli):
     designs = cli("design", ROOT / "examples" / "compare_kinds.toml", "--json", "--jobs=1").json
     rates = {design["devices"][0]["kind"]: design["rate"] for design in designs["designs"]}

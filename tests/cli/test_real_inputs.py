@@ -33,7 +33,7 @@ def test_history_and_export(cli):
     assert pd.read_csv("out.csv")["stroke"].to_numpy() == approx(expected["stroke"])
     assert "one of the inputs" in cli("history", *arguments, "-o", "motion.csv").err
     assert cli("export", *arguments, "-o", "model.py").code == 0
-    assert "InertiaTruss" in Path("model.py").read_text()
+    assert "('inerter', " in Path("model.py").read_text()
 
 
 def test_a_spreadsheet_and_a_code_spectrum_drive_the_design(cli):

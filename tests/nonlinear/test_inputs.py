@@ -3,6 +3,7 @@
 import math
 import pickle
 import re
+import runpy
 import shutil
 from dataclasses import replace
 from hashlib import sha256
@@ -20,6 +21,7 @@ from tests.nonlinear.cases import (
     FIXED_DEVICE,
     FREE_DEVICE,
     QUAKE,
+    REFERENCE,
     STUDY,
     TID,
     YIELDING,
@@ -365,3 +367,14 @@ def test_the_example_on_isolators(cli):
     bare = cli("assess", write(text.split("[device]")[0]), "--json", "--jobs=1").json
     assert with_device["simulation"]["first_failures"]["drift_1"] > 0.9
     assert with_device["failure_probability"] < bare["failure_probability"] / 2
+
+
+@pytest.mark.slow
+def test_the_example_of_rising_intensity(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(ROOT / "examples" / "does_it_still_help.py")["main"](levels=[0.09, 0.15])
+    printed = capsys.readouterr().out.partition("yield at 3 cm")[2].splitlines()[2:]
+    at_design_level = [float(line.split()[-2]) for line in printed[:3]]
+    expected = [REFERENCE[name]["probability"] for name in ("bare", "tmd", "tmdi")]
+    assert at_design_level == approx(expected, rel=0.15)
+    assert (tmp_path / "still_helps.png").read_bytes().startswith(b"\x89PNG")

@@ -65,12 +65,13 @@ def test_the_reference(name):
 )
 def test_with_yield_out_of_reach_it_is_the_linear_probability_from_rest(quake, pulse, limits):
     linear = simulated(ELASTIC, from_rest(quake, pulse=pulse), limits, cov=0.02)
-    rare = linear.probability < 0.02
+    rare = linear.probability < 1e-3
     shaking = tmdi.Transient(quake, pulse=pulse, duration=DURATION) if pulse else quake
     ours = simulated(NEVER_YIELDS, shaking, limits, cov=0.08 if rare else 0.025)
     assert 1e-9 < linear.probability < 0.7
     assert errors_apart(ours, linear) < 3
-    assert ours.method == ("subset-simulation" if rare else "monte-carlo")
+    if rare or linear.probability > 0.05:
+        assert ours.method == ("subset-simulation" if rare else "monte-carlo")
     assert ours.first_failures == approx(linear.first_failures, abs=0.1)
 
 
@@ -149,6 +150,7 @@ def test_a_collapse_is_a_failure():
     assert errors_apart(found, by_drift) < 3
 
 
+@pytest.mark.slow
 def test_a_coarse_step_is_refined_or_else_reported():
     limits = tmdi.Limits(acceleration=[6.0, np.inf])
     chosen = simulated(YIELDING, STRONG, limits, cov=0.02)

@@ -17,6 +17,8 @@ import typer
 
 import tmdi
 from tests.cases import DATA, shaking
+from tests.nonlinear.cases import FIXED_DEVICE, FREE_DEVICE
+from tests.nonlinear.cases import STUDY as YIELDING
 from tmdi.cli import app, main
 
 STORED = DATA / "public_surface.json"
@@ -25,6 +27,14 @@ _FIXED = "frequency_ratio = 0.9\ndamping_ratio = 0.2\n"
 _UNCERTAIN = '[uncertainty]\nsamples = 16\nrms = { distribution = "lognormal", cov = 0.05 }\n'
 _ENVELOPE = 'envelope = { kind = "jennings", t1 = 2, t2 = 6, decay = 0.5 }'
 _SPECTRUM = 'kind = "ec8"\npga = 2\nground = "B"\nfit = true\n'
+_ATTACHMENTS = "damping_exponent = 0.5\nforce_cap = 1e6\nstop = { stroke = 0.1, stiffness = 1e8 }\n"
+_RECORDS = """kind = "records"
+files = ["record.txt", "other.txt"]
+[limits]
+drift = 0.05
+[hazard]
+file = "hazard.csv"
+"""
 _COMMANDS = [
     "check hazard.toml",
     "assess uncertain.toml --sensitivity",
@@ -40,6 +50,11 @@ _COMMANDS = [
     "history fixed.toml record.txt",
     "size ball-screw fixed.toml -s radius=0.3 -s lead=0.02",
     "report fixed.toml --cov 0.2",
+    "check yielding.toml",
+    "design yielding.toml",
+    "history capped.toml record.txt",
+    "risk records.toml",
+    "size helical short.toml --true-law",
 ]
 
 
@@ -102,6 +117,10 @@ def _write_studies():
     after_shaking = fixed[fixed.index("[limits]") :]
     matrices = 'mass_matrix = "m.txt"\nstiffness_matrix = "k.txt"\nheights = 3\nmodes = 1'
     studies = {
+        "yielding": YIELDING + FREE_DEVICE + "frequency_ratio = 0.95\n",
+        "capped": YIELDING + FIXED_DEVICE + _ATTACHMENTS,
+        "short": YIELDING + FIXED_DEVICE,
+        "records": YIELDING.split('kind = "clough')[0] + _RECORDS,
         "free": free,
         "fixed": fixed,
         "uncertain": fixed + _UNCERTAIN,
@@ -118,8 +137,9 @@ def _write_studies():
         Path(f"{name}.toml").write_text(text)
     np.savetxt("m.txt", 4e5 * np.eye(3))
     np.savetxt("k.txt", 4e8 * np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]]))
-    record = shaking(200)
-    np.savetxt("record.txt", np.c_[record.time, record.acceleration], header="time (s) a (m/s^2)")
+    for seed, name in enumerate(["record.txt", "other.txt"]):
+        record = shaking(200, seed=seed)
+        np.savetxt(name, np.c_[record.time, record.acceleration], header="time (s) a (m/s^2)")
     Path("hazard.csv").write_text("PGA (g),annual rate\n0.01,0.1\n0.3,1e-3\n5,1e-7\n")
 
 

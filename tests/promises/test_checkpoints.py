@@ -43,7 +43,13 @@ def test_work_of_release_1_resumes(name, tmp_path, computed):
     assert (len(computed), DONE_AGAIN in said) == (0, False)
 
 
-@pytest.mark.parametrize("name", earlier_runs.CORRECTED)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] if name == "layout" else [])
+        for name in earlier_runs.CORRECTED
+    ],
+)
 def test_work_that_a_correction_touches_is_done_again_once_and_the_run_says_so(
     name, tmp_path, computed
 ):

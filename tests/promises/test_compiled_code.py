@@ -32,12 +32,29 @@ def test_a_change_to_a_callee_in_another_file_compiles_its_caller_again(tmp_path
     assert run() == (22, 1)
 
 
-def test_kernels_take_nothing_but_types_from_files_that_are_not_watched():
+def test_kernels_read_nothing_from_files_that_are_not_watched():
     watched = {
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in kernel_files()
     }
     assert "tmdi.reliability.spatial" in watched
+    kernels = 0
     for path in kernel_files()[1:]:
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("tmdi"):
-                assert node.module in watched or [one.name for one in node.names] == ["Array"], path
+        unwatched = set()
+        for node in ast.parse(path.read_text()).body:
+            if isinstance(node, ast.ImportFrom):
+                if node.module.startswith("tmdi") and node.module not in watched:
+                    unwatched |= {one.asname or one.name for one in node.names} - {"Array"}
+            elif isinstance(node, ast.Assign) and names_in(node.value) & unwatched:
+                unwatched |= names_in(node.targets[0])
+            elif decorators(node) & {"compiled", "inner", "leaf", "built_in"}:
+                kernels += 1
+                assert not names_in(node) & unwatched, (path, node.name)
+    assert kernels > 40
+
+
+def names_in(node):
+    return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+
+
+def decorators(node):
+    return {ast.unparse(one) for one in getattr(node, "decorator_list", [])}

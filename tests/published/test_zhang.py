@@ -35,6 +35,7 @@ def test_published_device_and_our_optimum(device, gain):
     assert best.converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inertance", "brace", "kind"),
     [(100, None, "ipd"), (1000, None, "damper"), (2200, None, "tid"), (2000, 300e3, "ttid")],

@@ -79,6 +79,7 @@ def test_the_time_steps_bias_is_as_stated():
     assert 1 - rough.probability / fine.probability == approx(rough.time_step_bias, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sampler", "other"),
     [("monte-carlo", "importance-sampling"), ("importance-sampling", "monte-carlo")],
@@ -93,6 +94,7 @@ def test_the_interval_covers_the_truth(sampler, other):
     )
 
 
+@pytest.mark.slow
 def test_the_same_for_any_jobs(ready_helpers):
     first, second = (simulated(small_case(4.0), jobs=jobs, seed=5, cov=0.005) for jobs in (1, 2))
     assert first == second != simulated(small_case(4.0), seed=6)

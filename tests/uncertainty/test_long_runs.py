@@ -54,6 +54,7 @@ def wait_for(condition):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(cli):
     distributed = pytest.importorskip("distributed")
     write(STUDY)
@@ -95,6 +96,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(cli):
         assert (batch.objective == tmdi.assess_batch(*given, jobs=1).objective).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 def test_a_stopped_run_resumes_and_repeats_nothing_that_was_saved(cli, monkeypatch, stop):
     folder, study = Path("study.design.checkpoint"), write(STUDY)

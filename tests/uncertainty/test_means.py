@@ -51,6 +51,7 @@ def test_one_variable_against_quadrature(name, quake):
     assert np.log(found.quantiles[0.75]) == approx(np.log(chance(factor.ppf(0.75))), rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_error_is_honest_where_a_few_samples_would_dominate():
     """Any of ten storeys may be the soft one. The truth is by brute force."""
     factors = np.exp(
@@ -121,6 +122,7 @@ def loss_index(mu, zeta, cov, names=("stiffnesses", "damping")):
     ).uncertainty.loss_index
 
 
+@pytest.mark.slow
 def test_xus_trends():
     base = loss_index(0.1, 0.02, 0.1)
     assert loss_index(0.1, 0.02, 0.2) < base < 1

@@ -114,7 +114,7 @@ class Slot:
     @property
     def is_linear(self) -> bool:
         attached = [name for name in self.nonlinear_names if self.fixed.get(name, 0) < math.inf]
-        return not attached and all(part.linear for part in self.kind.network)
+        return not attached and all(part._linear for part in self.kind.network)
 
     def device(self, structure: Structure, free_values: Sequence[float]) -> Device:
         # An infinite brace or cap is rigid, which is to have none.

@@ -22,7 +22,7 @@ class Twin(NamedTuple):
 
 def linear_twin(problem: UncertainProblem, cell: Cell) -> Twin | None:
     """Optimise with no yield, cap or stop, and with linear dampers. None if that has no meaning."""
-    if not all(part.linear for slot in cell.slots for part in slot.kind.network):
+    if not all(part._linear for slot in cell.slots for part in slot.kind.network):
         return None
     linear_cell = Cell(tuple(map(_without_nonlinear_parts, cell.slots)))
     if not linear_cell.bounds:

@@ -102,14 +102,14 @@ def _devices(
     nonlinear: list[_Nonlinear] = []
     for device in devices:
         values = all_values(device)
-        parts = [part for part in whole_network(device) if part.acts(values)]
+        parts = [part for part in whole_network(device) if part._acts(values)]
         own = {name: i for i, name in enumerate(inner_nodes(parts), first_free + len(nodes))}
         nodes += own.values()
         tags = {FLOOR: device.floor, INERTER_FLOOR: device.inerter_floor, GROUND: 0, **own}
         for part in parts:
             ends = tags[part.start], tags[part.end]
             if isinstance(part, NonlinearElement):
-                nonlinear += [(*ends, material) for material in part.materials(values, rigid)]
+                nonlinear += [(*ends, material) for material in part._materials(values, rigid)]
             else:
                 linear.append((type(part).__name__.lower(), *ends, values[part.parameter]))
     return nodes, linear, nonlinear

@@ -58,7 +58,7 @@ def possible(network: tuple[Element, ...]) -> tuple[str, ...]:
     groups = [{"brace"}, {"force_cap"}]
     if damper := damper_of(network):
         groups.append({"stop", *STOP_NAMES})
-        if damper.linear:
+        if damper._linear:
             groups.append({"damping_exponent"})
     free = set().union(*(group for group in groups if group.isdisjoint(own)))
     return tuple(name for name in QUANTITIES if name in free)
@@ -66,7 +66,7 @@ def possible(network: tuple[Element, ...]) -> tuple[str, ...]:
 
 def damper_of(network: tuple[Element, ...]) -> Element | None:
     """Return the damper to which a power law and end stops belong."""
-    dampers = (part for part in network if part.gauge == "damper_force")
+    dampers = (part for part in network if part._gauge == "damper_force")
     return next((part for part in dampers if "damping" in part.quantities), None)
 
 

@@ -150,7 +150,7 @@ def whole_network(device: Device) -> tuple[Element, ...]:
 
 
 def is_linear(device: Device) -> bool:
-    return all(part.linear for part in whole_network(device))
+    return all(part._linear for part in whole_network(device))
 
 
 def _check_attachments(device: Device) -> None:
@@ -168,8 +168,8 @@ def _check_attachments(device: Device) -> None:
         else:
             assign(device, **{name: within(f"the device's {name}", value, *LEVELS)})
     for part in whole_network(device):
-        if not part.linear:
-            part.check(all_values(device))
+        if not part._linear:
+            part._check(all_values(device))
 
 
 def check_can_have(kind: type[Device], attachment: str) -> None:

@@ -35,8 +35,8 @@ class Element:
     order: ClassVar[int]
     loaded_by_ground: ClassVar[bool] = False
     """Whether it resists absolute motion, and so attracts the earthquake's load."""
-    linear: ClassVar[bool] = True
-    gauge: ClassVar[str | None] = None
+    _linear: ClassVar[bool] = True
+    _gauge: ClassVar[str | None] = None
     """The family of responses to which its force belongs, if that is one."""
 
     @property
@@ -44,11 +44,11 @@ class Element:
         """What each of the element's parameters measures."""
         return {self.parameter: self.quantity}
 
-    def acts(self, values: Mapping[str, float]) -> bool:
+    def _acts(self, values: Mapping[str, float]) -> bool:
         """Whether it can carry a force with these values of its parameters."""
         return values[self.parameter] > 0
 
-    def check(self, values: Mapping[str, float]) -> None:
+    def _check(self, values: Mapping[str, float]) -> None:
         """Refuse values of its parameters that are not negative, but still impossible."""
 
 
@@ -75,7 +75,7 @@ class Dashpot(Element):
 
     quantity = "damping"
     order = Order.VISCOUS
-    gauge = "damper_force"
+    _gauge = "damper_force"
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Inerter(Element):
 
     quantity = "inertance"
     order = Order.INERTIAL
-    gauge = "inerter_force"
+    _gauge = "inerter_force"
 
 
 @dataclass(frozen=True)

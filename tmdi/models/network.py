@@ -80,7 +80,7 @@ def _check_names(parts: tuple[Element, ...]) -> None:
 def _parameter_names(part: Element) -> list[Any]:
     """Return what the element gives as its parameters' names, which may not even be text."""
     given = (getattr(part, field.name) for field in fields(part) if field.kw_only)
-    return [part.parameter, *(name for name in given if name or not part.linear)]
+    return [part.parameter, *(name for name in given if name or not part._linear)]
 
 
 def _check_connections(parts: tuple[Element, ...]) -> None:

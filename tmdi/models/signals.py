@@ -191,7 +191,7 @@ def _repeated(family: str, repeat: int) -> str:
 
 def _measured_elements(network: tuple[Element, ...]) -> dict[str, list[int]]:
     def gauged(family: str) -> list[int]:
-        return [i for i, part in enumerate(network) if part.gauge == family]
+        return [i for i, part in enumerate(network) if part._gauge == family]
 
     springs = [i for i, part in enumerate(network) if part.order == Order.ELASTIC]
     inertias = [i for i, part in enumerate(network) if part.order == Order.INERTIAL]

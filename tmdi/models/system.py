@@ -104,7 +104,7 @@ class System:
             check_floors(structure, device.floor, device.inerter_floor)
             own = element_values(device)
             network = whole_network(device)
-            if not all(part.linear for part in network):
+            if not all(part._linear for part in network):
                 self.nonlinear = True
                 own = _with_stand_ins(structure, device, own)
             present = tuple([value != 0 for value in own])
@@ -183,7 +183,7 @@ def _with_stand_ins(structure: Structure, device: Device, values: list[Any]) -> 
         return abs(value) * frequency ** (part.order - 1)
 
     pairs = list(zip(whole_network(device), values, strict=True))
-    impedances = [(part.parameter, impedance(part, value)) for part, value in pairs if part.linear]
+    impedances = [(part.parameter, impedance(part, value)) for part, value in pairs if part._linear]
     of_brace = sum(one for name, one in impedances if name == "brace")
     of_others = sum(one for name, one in impedances if name != "brace")
     of_building = structure.total_mass * frequency
@@ -191,12 +191,13 @@ def _with_stand_ins(structure: Structure, device: Device, values: list[Any]) -> 
 
     given = all_values(device)
     return [
-        part.stand_in(given, surroundings) if _acts(part, given) else value for part, value in pairs
+        part._stand_in(given, surroundings) if _acts(part, given) else value
+        for part, value in pairs
     ]
 
 
 def _acts(part: Element, values: Mapping[str, float]) -> TypeGuard[NonlinearElement]:
-    return isinstance(part, NonlinearElement) and part.acts(values)
+    return isinstance(part, NonlinearElement) and part._acts(values)
 
 
 def _stiff_elements(

@@ -31,7 +31,7 @@ _ELEMENTS: dict[str, type[Element]] = {
     "dashpot": Dashpot,
     "inerter": Inerter,
     "mass": Mass,
-    **{kind.word: kind for kind in ELEMENTS},
+    **{kind._word: kind for kind in ELEMENTS},
 }
 
 

@@ -48,26 +48,26 @@ class NonlinearElement(Element, ABC):
     In the linear system a dashpot stands in for it, and the stepper adds the difference as a force.
 
     Attributes:
-        word: Its `kind` in a study.
-        mean_force: A compiled function that returns its mean force over one time step. It takes its
-            `constants`, its elongation at the step's start, the `free` change in that if it carried
-            no force, the `compliance` by which a unit force lessens that change, and the step.
+        _word: Its `kind` in a study.
+        _mean_force: A compiled function that returns its mean force over one time step. It takes
+            its `_constants`, its elongation at the step's start, the `free` change in that if it
+            carried no force, the `compliance` by which a unit force lessens that, and the step.
     """
 
-    word: ClassVar[str]
-    mean_force: ClassVar[Callable[..., float]]
+    _word: ClassVar[str]
+    _mean_force: ClassVar[Callable[..., float]]
 
     order = Order.VISCOUS
-    linear = False
+    _linear = False
 
-    def constants(self, values: Mapping[str, float]) -> list[float]:
+    def _constants(self, values: Mapping[str, float]) -> list[float]:
         """Return the values of its parameters, in the order of `quantities`."""
         return [values[name] for name in self.quantities]
 
     @abstractmethod
-    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+    def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
         """Return the dashpot that stands in for it, in N s/m, given the impedance around it."""
 
     @abstractmethod
-    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+    def _materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
         """Return OpenSees materials that make it up side by side. `rigid` is a large stiffness."""

@@ -10,7 +10,9 @@ from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
 
 
 @leaf
-def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+def _force_in_step(
+    constants: Array, start: float, free: float, compliance: float, dt: float
+) -> float:
     """Solve v dt + compliance (c v + d |v| v) = free, which is a quadratic in v."""
     drag = constants[0]
     damping = constants[1]
@@ -31,22 +33,22 @@ class FluidDamper(NonlinearElement):
     _: KW_ONLY
     damping: str
 
-    word = "fluid-damper"
+    _word = "fluid-damper"
     quantity = "drag"
-    gauge = "damper_force"
-    mean_force = staticmethod(_mean_force)
+    _gauge = "damper_force"
+    _mean_force = staticmethod(_force_in_step)
 
     @property
     def quantities(self) -> dict[str, str]:
         return {self.parameter: self.quantity, self.damping: "damping"}
 
-    def acts(self, values: Mapping[str, float]) -> bool:
-        return any(self.constants(values))
+    def _acts(self, values: Mapping[str, float]) -> bool:
+        return any(self._constants(values))
 
-    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
-        drag, damping = self.constants(values)
+    def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+        drag, damping = self._constants(values)
         return min(damping + drag * USUAL_SPEED, surroundings)
 
-    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
-        drag, damping = self.constants(values)
+    def _materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        drag, damping = self._constants(values)
         return [("Elastic", 0.0, damping), ("Viscous", drag, 2.0)]

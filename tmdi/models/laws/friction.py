@@ -9,7 +9,9 @@ from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
 
 
 @leaf
-def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+def _force_in_step(
+    constants: Array, start: float, free: float, compliance: float, dt: float
+) -> float:
     slip_force = constants[0]
     holding_force = free / compliance
     return min(max(holding_force, -slip_force), slip_force)
@@ -19,13 +21,13 @@ def _mean_force(constants: Array, start: float, free: float, compliance: float, 
 class Friction(NonlinearElement):
     """A joint that is rigid until its force, in N, reaches `parameter`, and then slips."""
 
-    word = "friction"
+    _word = "friction"
     quantity = "force"
-    gauge = "friction_force"
-    mean_force = staticmethod(_mean_force)
+    _gauge = "friction_force"
+    _mean_force = staticmethod(_force_in_step)
 
-    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+    def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
         return min(values[self.parameter] / (10 * USUAL_SPEED), surroundings)
 
-    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+    def _materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
         return [("Steel01", values[self.parameter], rigid, 0.0)]

@@ -17,4 +17,4 @@ HYSTERESES = (BILINEAR, BOUC_WEN, PEAK_ORIENTED)
 ELEMENTS: Sequence[type[NonlinearElement]] = (PowerDamper, FluidDamper, Friction, Stop)
 
 hysteresis_step: Callable[..., Any] = by_number([law.step for law in HYSTERESES])
-mean_force: Callable[..., float] = by_number([element.mean_force for element in ELEMENTS])
+mean_force: Callable[..., float] = by_number([element._mean_force for element in ELEMENTS])

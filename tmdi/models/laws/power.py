@@ -12,7 +12,9 @@ EXPONENTS = (0.05, 3.0)
 
 
 @leaf
-def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+def _force_in_step(
+    constants: Array, start: float, free: float, compliance: float, dt: float
+) -> float:
     """Solve v dt + compliance c v^a = free, as shares of `free`: u + r u^a = 1.
 
     In log u the logarithm of that sum is convex and nearly straight, which suits Newton's method.
@@ -46,21 +48,21 @@ class PowerDamper(NonlinearElement):
     _: KW_ONLY
     exponent: str
 
-    word = "power-damper"
+    _word = "power-damper"
     quantity = "damping"
-    gauge = "damper_force"
-    mean_force = staticmethod(_mean_force)
+    _gauge = "damper_force"
+    _mean_force = staticmethod(_force_in_step)
 
     @property
     def quantities(self) -> dict[str, str]:
         return {self.parameter: self.quantity, self.exponent: "exponent"}
 
-    def check(self, values: Mapping[str, float]) -> None:
+    def _check(self, values: Mapping[str, float]) -> None:
         within(f"the device's {self.exponent}", values[self.exponent], *EXPONENTS)
 
-    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
-        damping, exponent = self.constants(values)
+    def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+        damping, exponent = self._constants(values)
         return min(damping * USUAL_SPEED ** (exponent - 1), surroundings)
 
-    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
-        return [("Viscous", *self.constants(values))]
+    def _materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        return [("Viscous", *self._constants(values))]

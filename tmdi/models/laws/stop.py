@@ -23,7 +23,9 @@ def _mean_between(stiffness: float, stroke: float, start: float, end: float) -> 
 
 
 @leaf
-def _mean_force(constants: Array, start: float, free: float, compliance: float, dt: float) -> float:
+def _force_in_step(
+    constants: Array, start: float, free: float, compliance: float, dt: float
+) -> float:
     """Bisect between no force and that of the free travel."""
     stiffness = constants[0]
     stroke = constants[1]
@@ -53,20 +55,20 @@ class Stop(NonlinearElement):
     _: KW_ONLY
     stroke: str
 
-    word = "stop"
+    _word = "stop"
     quantity = "stiffness"
-    gauge = "stop_force"
-    mean_force = staticmethod(_mean_force)
+    _gauge = "stop_force"
+    _mean_force = staticmethod(_force_in_step)
 
     @property
     def quantities(self) -> dict[str, str]:
         return {self.parameter: self.quantity, self.stroke: "length"}
 
-    def stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
+    def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
         return _FAINT * surroundings
 
-    def materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
-        stiffness, stroke = self.constants(values)
+    def _materials(self, values: Mapping[str, float], rigid: float) -> list[Material]:
+        stiffness, stroke = self._constants(values)
         never_yields = 1e30
         return [
             ("ElasticPPGap", stiffness, never_yields, stroke),

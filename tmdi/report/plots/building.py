@@ -67,7 +67,7 @@ def _floors(device: Device) -> dict[str, int]:
 
 
 def _parts(device: Device) -> list[Element]:
-    return [part for part in whole_network(device) if part.acts(all_values(device))]
+    return [part for part in whole_network(device) if part._acts(all_values(device))]
 
 
 def _ends(parts: Sequence[Element]) -> list[str]:
@@ -127,7 +127,7 @@ def _network(ax: Axes, device: Device, top: int) -> None:
 
 def _part(ax: Axes, part: Element, x: float, low: float, high: float, half: float) -> None:
     middle = (low + high) / 2
-    symbol = _SYMBOL_OF_FORCE.get(part.gauge or "", part.quantity)
+    symbol = _SYMBOL_OF_FORCE.get(part._gauge or "", part.quantity)
     ax.plot([x, x, np.nan, x, x], [low, middle - half, np.nan, middle + half, high], color=BLUE)
     for across, along in map(np.transpose, _SYMBOLS[symbol]):
         ax.plot(x + 0.08 * across, middle + half * along, color=BLUE)

@@ -46,7 +46,7 @@ class Plant:
         devices = self.system.devices
         parts = [(i, part) for i, device in enumerate(devices) for part in whole_network(device)]
         return [
-            DevicePart(part, device, row, part.constants(all_values(devices[device])))
+            DevicePart(part, device, row, part._constants(all_values(devices[device])))
             for row, (device, part) in enumerate(parts)
             if isinstance(part, NonlinearElement) and not self.system.wiring.forceless[row]
         ]
