@@ -52,10 +52,10 @@ def _storeys(frame: Structure) -> Iterator[Block]:
 
 def nonlinear_parts(structure: Structure) -> str:
     """Return in a few words how the building itself yields, and whether it has P-delta."""
-    parts = []
     if isinstance(structure, IsolatedFrame):
-        parts.append("storey 1 is the isolators")
-        structure = structure.frame
+        of_frame = nonlinear_parts(structure.frame) or "elastic"
+        return f"storey 1 is the isolators; the frame on them: {of_frame}"
+    parts = []
     if storeys := yielding_storeys(structure):
         drifts = [storey.backbone.strength / storey.backbone.stiffness for storey in storeys]
         ends = dict.fromkeys(measure(drift, "m") for drift in (min(drifts), max(drifts)))
