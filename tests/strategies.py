@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 import tmdi
 
-generators = st.integers(0, 2**32 - 1).map(np.random.default_rng)
+# Among whole numbers Hypothesis would try the constants of whichever modules are loaded by then.
+_BITS = st.lists(st.booleans().map(int), min_size=32, max_size=32)
+generators = _BITS.map(np.random.default_rng)
 
 
 def log_uniform(rng, low, high, size=None):

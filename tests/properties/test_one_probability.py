@@ -12,7 +12,7 @@ import tmdi
 from tests.cases import BARE_STUDY, DEVICE, FRAME, LIMITS, QUAKE, write
 from tests.strategies import generators, random_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*standard deviations")
+pytestmark = pytest.mark.filterwarnings("ignore:.*standard deviations", "ignore:the drift limit is")
 FACTORS = np.append(np.geomspace(0.4, 8, 30), [20, 1e3, 1e6])
 
 
