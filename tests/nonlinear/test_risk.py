@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 import tmdi
 from tests.nonlinear.cases import (
@@ -23,6 +23,11 @@ from tests.nonlinear.cases import (
     strong,
 )
 from tests.uncertainty.test_risk import PELICUN
+from tmdi.assessment.problem import Problem
+from tmdi.uncertainty.importance import ImportanceDensity
+from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.variables import NormalVariables
+from tmdi.uncertainty.variants import Variants
 
 STRONG = QUAKE.scaled(1.7)
 LIMITS = tmdi.Limits(drift=0.05)
@@ -65,7 +70,7 @@ def test_with_yield_out_of_reach_the_mean_is_the_linear_one(drift):
     limits = tmdi.Limits(drift=drift)
     linear = tmdi.verify(ELASTIC, from_rest(QUAKE), limits, TID, **options).simulation
     ours = tmdi.verify(NEVER_YIELDS, QUAKE, limits, TID, **options, max_samples=10**6).simulation
-    assert ours.method == ("monte-carlo" if drift < 0.05 else "subset-simulation")
+    assert ours.samples < 200_000
     assert errors_apart(ours, linear) < 3
 
 
@@ -163,3 +168,16 @@ def test_pelicun_loads_the_residual_drifts(tmp_path):
     loaded = pd.read_csv(tmp_path / "out.csv", header=[0, 1, 2], index_col=0)
     expected = demands.peaks["residual_drift_1"] / 3.5
     assert list(loaded["RID", "1", "1"]) == approx(list(expected))
+
+
+def test_a_rare_mean_counts_only_the_possible_samples():
+    """A normal stiffness is sometimes negative, and the more often where samples are moved to."""
+    scatter = tmdi.Uncertainty({"stiffnesses": tmdi.Scatter("normal", 0.4)}, correlation=1)
+    case = UncertainProblem(YIELDING, QUAKE, LIMITS, duration=DURATION).case(())
+    soft = ImportanceDensity(centres=np.array([[-2.5]]), shares=np.ones(1))
+    variants = Variants(NormalVariables(scatter, case), case, soft)
+    like = Problem(YIELDING, QUAKE, LIMITS, duration=DURATION).simulate(()).rig()
+    rigs, weights = variants.draw(like, np.random.default_rng(0), pairs=1000)
+    is_soft = [rig.system.structure.stiffnesses[0] < 0.2 * 1.6e8 for rig in rigs]
+    assert len(rigs) < 1600
+    assert np.mean(weights * is_soft) == approx((ndtr(-2) - ndtr(-2.5)) / ndtr(2.5), rel=0.15)

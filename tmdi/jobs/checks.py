@@ -113,7 +113,9 @@ def nonlinear_check(
     problem = problem.narrowed(devices)
     if problem.uncertainty:
         simulation = simulate_mean(problem, devices, sampling, workers)
-        result = problem.assess(devices, workers)
+        # The nominal building only stands beside the mean, and need not be known as well.
+        rough = replace(sampling, cov=max(sampling.cov, problem.method.cov))
+        result = problem.assess_simulated(problem.simulate(devices, workers, rough))
         result = with_spread(problem, result, workers, mean=simulation)
     else:
         evaluation = problem.simulate(devices, workers, sampling)

@@ -30,9 +30,9 @@ from tmdi.response.sampling import step_count
 from tmdi.seismic_risk.cases import Group, in_groups, sampled_cases
 from tmdi.seismic_risk.fragility import own_level
 from tmdi.seismic_risk.hazard import measure_period
-from tmdi.uncertainty.nonlinear import rig_of
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.uncertainty.variants import rig_of
 
 if TYPE_CHECKING:
     import pandas

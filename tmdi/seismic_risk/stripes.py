@@ -18,9 +18,9 @@ from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.seismic_risk.cases import Group, in_groups
 from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.uncertainty.nonlinear import rig_of
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Case
+from tmdi.uncertainty.variants import rig_of
 
 _SPACING = 0.6
 """Between levels, in dispersions of the nominal building's capacity."""

@@ -14,20 +14,18 @@ from tmdi.assessment.results import Assessment, Spread
 from tmdi.assessment.simulated import CommonMotions
 from tmdi.errors import InputError
 from tmdi.models.device import Device
-from tmdi.models.system import System
 from tmdi.reliability.estimator import log_probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.limits import limited
-from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
 from tmdi.uncertainty import means
 from tmdi.uncertainty.batch import evaluate
 from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Case, Samples
+from tmdi.uncertainty.samples import Samples
 from tmdi.uncertainty.variables import NormalVariables
+from tmdi.uncertainty.variants import Variants, possible_rigs
 
 Result = TypeVar("Result", bound=Assessment)
 
@@ -39,57 +37,18 @@ _ANCHOR_MOTIONS = 20_000
 _MOTIONS_A_SAMPLE = 32
 
 
-def rig_of(case: Case, like: Rig) -> Rig:
-    """Return a sample's rig, at the time step of another and for the same noise."""
-    assert case.excitation is not None
-    system = System(case.structure, case.devices)
-    return replace(
-        like,
-        system=system,
-        motions=replace(like.motions, excitation=case.excitation),
-        limits=limited(case.limits, system.table).values[: len(like.limits)],
-        strength=case.scale,
-    )
-
-
 def _variables(problem: UncertainProblem, devices: tuple[Device, ...]) -> NormalVariables:
     assert problem.uncertainty is not None
     return NormalVariables(problem.uncertainty, problem.case(devices))
-
-
-def _possible_rigs(samples: Samples, base: Case, like: Rig) -> list[Rig]:
-    rigs = []
-    for row in range(len(samples)):
-        try:
-            rigs.append(rig_of(samples.case(base, row), like))
-        except InputError as error:
-            cause = error
-    if not rigs:
-        raise InputError(f"every sample is impossible; one because {cause}")
-    return rigs
-
-
-@dataclass(frozen=True, eq=False)
-class _Variants:
-    variables: NormalVariables
-    base: Case
-
-    def __call__(self, rig: Rig, random: np.random.Generator, count: int) -> list[Rig]:
-        z = random.standard_normal((count, len(self.variables.labels)))
-        return _possible_rigs(self.variables.samples(z), self.base, like=rig)
 
 
 def simulate_mean(
     problem: UncertainProblem, devices: tuple[Device, ...], sampling: Sampling, workers: Workers
 ) -> Simulation:
     """Return the mean failure probability over what is uncertain."""
-    return simulate_nonlinear(
-        problem.simulate(devices, sampling=sampling).rig(),
-        sampling,
-        workers,
-        inputs=[problem, devices],
-        variants=_Variants(_variables(problem, devices), problem.case(devices)),
-    )
+    rig = problem.simulate(devices, sampling=sampling).rig()
+    variants = Variants.of(_variables(problem, devices), problem.case(devices), rig, sampling)
+    return simulate_nonlinear(rig, sampling, workers, inputs=[problem, devices], variants=variants)
 
 
 def smooth_mean(
@@ -104,7 +63,8 @@ def smooth_mean(
 
     def log_mean(devices: tuple[Device, ...]) -> Array:
         random = generator(seed, Stream.SEARCHING)
-        rigs = _possible_rigs(samples, problem.case(devices), like=problem.simulate(devices).rig())
+        like = problem.simulate(devices).rig()
+        rigs = possible_rigs(samples, problem.case(devices), like).values()
         ratios = [rig.judged(rig.fresh_peaks(random, _MOTIONS_A_SAMPLE)).ratios for rig in rigs]
         return np.array([log_ndtr(-reliability_index(np.concatenate(ratios)))])
 

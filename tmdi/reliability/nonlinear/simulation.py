@@ -1,14 +1,14 @@
 """A nonlinear system's failure probability, simulated until it is known well enough."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from tmdi._checks import Array
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.workers import Workers
 from tmdi.errors import InputError
@@ -19,14 +19,21 @@ from tmdi.reliability.nonlinear.splitting import Ladder, pilot
 from tmdi.reliability.simulation import Sampling, accumulate
 from tmdi.reliability.trials import Sums
 
-Variants = Callable[[Rig, np.random.Generator, int], Sequence[Rig]]
-"""Draws so many samples of what is uncertain, as variants of a rig, less the impossible ones."""
-
 _NOISE_A_BATCH = 4e6
 _MOST_ROOTS = 1024
 _ROOTS_A_VARIANT = 32
 _FEWEST_VARIANTS = 96
-_PILOT_VARIANTS = 40
+_PILOT_PAIRS = 20
+
+
+class Variants(Protocol):
+    """Samples of what is uncertain. `motions` were spent on learning where to draw them."""
+
+    @property
+    def motions(self) -> int: ...
+
+    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> tuple[list[Rig], Array]:
+        """Return twice `pairs` samples as rigs, less the impossible ones, and their weights."""
 
 
 class Stream(IntEnum):
@@ -66,7 +73,7 @@ def simulate_nonlinear(
         checked = time_step.for_probability(rig, allowed_bias=sampling.cov / 3, fixed=fixed)
         rig = checked.rig
         ladder = _ladder(rig, sampling, variants)
-    spent = ladder.motions
+    spent = ladder.motions + (variants.motions if variants else 0)
     outcome = partial(
         Outcome,
         wanted_cov=sampling.cov,
@@ -109,7 +116,7 @@ def _ladder(rig: Rig, sampling: Sampling, variants: Variants | None) -> Ladder:
     if sampling.sampler == PLAIN:
         return Ladder()
     random = generator(sampling.seed, Stream.PILOT)
-    rigs = variants(rig, random, _PILOT_VARIANTS) if variants else [rig]
+    rigs = variants.draw(rig, random, _PILOT_PAIRS)[0] if variants else [rig]
     insist = sampling.sampler == SUBSETS
     return pilot(rigs, random, most_motions=sampling.max_samples // 2, insist=insist)
 
@@ -126,7 +133,7 @@ class _Batches:
         random = generator(self.seed, Stream.ESTIMATING, number)
         roots = max(int(motions / self.ladder.motions_a_root), 1)
         if self.variants is None:
-            return self.ladder.sums([self.rig], roots, random, by_rig=False)
-        count = max(roots // _ROOTS_A_VARIANT, 2)
-        rigs = self.variants(self.rig, random, count)
-        return self.ladder.sums(rigs, _ROOTS_A_VARIANT, random, by_rig=True)
+            return self.ladder.sums([self.rig], roots, random)
+        pairs = max(roots // (2 * _ROOTS_A_VARIANT), 1)
+        rigs, weights = self.variants.draw(self.rig, random, pairs)
+        return self.ladder.sums(rigs, _ROOTS_A_VARIANT, random, rig_weights=weights)

@@ -69,9 +69,16 @@ class Ladder:
         return 1 + len(self.levels)
 
     def sums(
-        self, rigs: Sequence[Rig], roots: int, random: np.random.Generator, *, by_rig: bool
+        self,
+        rigs: Sequence[Rig],
+        roots: int,
+        random: np.random.Generator,
+        rig_weights: Array | None = None,
     ) -> Sums:
-        """Simulate so many first motions on each rig. An observation is a motion, or a rig."""
+        """Simulate so many first motions on each rig.
+
+        An observation is a first motion, or a rig if those are samples with `rig_weights`.
+        """
         population = _fresh(rigs, roots, random)
         motions = len(population.root)
         most_chains = _MOST_GROWTH * motions // CHAIN + 1
@@ -86,16 +93,17 @@ class Ladder:
             motions += CHAIN * len(seeds)
 
         failures = population.part(population.beyond(1.0))
+        weights = np.full(len(failures.root), weight)
         observations, count = failures.root, roots
-        if by_rig:
+        if rig_weights is not None:
             observations, count = failures.rig, len(rigs)
-            weight /= roots
-        scores = weight * np.bincount(observations)
+            weights *= rig_weights[failures.rig] / roots
+        scores = np.bincount(observations, weights)
         return Sums(
             count=count,
             scores=float(scores.sum()),
             squares=float(scores @ scores),
-            by_first=weight * np.bincount(failures.first, minlength=len(rigs[0].labels)),
+            by_first=np.bincount(failures.first, weights, minlength=len(rigs[0].labels)),
             more_samples=motions - count,
         )
 

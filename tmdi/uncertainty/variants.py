@@ -1,0 +1,107 @@
+"""Samples of what is uncertain, as variants of one rig.
+
+Where failure is rare, a few unlucky samples make up the mean. So half of them are drawn where the
+smooth estimate says that those are, as for a linear model, and all are weighted back.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from tmdi._checks import Array
+from tmdi._runtime.threads import one_thread
+from tmdi.errors import InputError
+from tmdi.models.system import System
+from tmdi.reliability.intervals import PLAIN
+from tmdi.reliability.limits import limited
+from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.simulation import Stream, generator
+from tmdi.reliability.nonlinear.tails import reliability_index
+from tmdi.reliability.simulation import Sampling
+from tmdi.uncertainty.importance import ImportanceDensity, probes
+from tmdi.uncertainty.samples import Case, Samples
+from tmdi.uncertainty.variables import NormalVariables
+
+_RARE_FROM_INDEX = 2.0
+_MOTIONS = 64
+_SAMPLES_A_ROUND = 64
+_ROUNDS = 3
+_MOST_OF_THE_BUDGET = 0.3
+
+
+def rig_of(case: Case, like: Rig) -> Rig:
+    """Return a sample's rig, at the time step of another and for the same noise."""
+    assert case.excitation is not None
+    system = System(case.structure, case.devices)
+    return replace(
+        like,
+        system=system,
+        motions=replace(like.motions, excitation=case.excitation),
+        limits=limited(case.limits, system.table).values[: len(like.limits)],
+        strength=case.scale,
+    )
+
+
+def possible_rigs(samples: Samples, base: Case, like: Rig) -> dict[int, Rig]:
+    """Return the rig of each sample that is possible, by its row."""
+    rigs = {}
+    for row in range(len(samples)):
+        try:
+            rigs[row] = rig_of(samples.case(base, row), like)
+        except InputError as error:
+            cause = error
+    if not rigs:
+        raise InputError(f"every sample is impossible; one because {cause}")
+    return rigs
+
+
+@dataclass(frozen=True, eq=False)
+class Variants:
+    """Draws from a `density`, which it took so many `motions` to learn."""
+
+    variables: NormalVariables
+    base: Case
+    density: ImportanceDensity
+    motions: int = 0
+
+    @classmethod
+    def of(cls, variables: NormalVariables, base: Case, rig: Rig, sampling: Sampling) -> "Variants":
+        dimensions = len(variables.labels)
+        plain = cls(variables, base, ImportanceDensity.unmoved(dimensions))
+        points = probes(dimensions)
+        motions = _MOTIONS * (len(points) + _ROUNDS * _SAMPLES_A_ROUND)
+        if sampling.sampler == PLAIN or motions > _MOST_OF_THE_BUDGET * sampling.max_samples:
+            return plain
+        random = generator(sampling.seed, Stream.SEARCHING, number=1)
+        noise = rig.motions.noise(random, _MOTIONS)
+        with one_thread():
+            if reliability_index(rig.outcomes(noise).ratios) < _RARE_FROM_INDEX:
+                return plain
+            logs = plain._log_probabilities(points, rig, noise)
+            density = ImportanceDensity.from_probes(points, logs)
+            for _ in range(_ROUNDS):
+                points = random.standard_normal((_SAMPLES_A_ROUND, 1 + dimensions))
+                z, log_weights = density.applied(points)
+                logs = plain._log_probabilities(z, rig, noise)
+                ok = np.isfinite(logs)
+                density = density.moved(z[ok], log_weights[ok], logs[ok])
+        return replace(plain, density=density, motions=motions)
+
+    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> tuple[list[Rig], Array]:
+        """Return twice `pairs` samples as rigs, less the impossible ones, and their weights."""
+        points = random.standard_normal((2 * pairs, 1 + len(self.variables.labels)))
+        z, log_weights = self.density.applied(points)
+        rigs = possible_rigs(self.variables.samples(z), self.base, like)
+        weights = np.exp(log_weights)
+        impossible = np.delete(weights, list(rigs)).sum()
+        # The mean is over what is possible, and a moved sample is impossible more often.
+        share = len(rigs) / max(len(weights) - impossible, 1)
+        return list(rigs.values()), share * weights[list(rigs)]
+
+    def _log_probabilities(self, z: Array, like: Rig, noise: Array) -> Array:
+        """Return the smooth estimate at each row of variables, or NaN where it is impossible."""
+        logs = np.full(len(z), np.nan)
+        for row, rig in possible_rigs(self.variables.samples(z), self.base, like).items():
+            logs[row] = log_ndtr(-reliability_index(rig.outcomes(noise).ratios))
+        return logs
