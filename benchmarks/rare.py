@@ -1,6 +1,6 @@
 """A rare failure of the ten-storey frame that yields, over 30 seeds, against plain Monte Carlo.
 
-`python -m benchmarks.rare` takes about 25 minutes on two cores.
+`python -m benchmarks.rare` takes about 20 minutes on two cores.
 """
 
 import math

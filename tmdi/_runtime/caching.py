@@ -36,7 +36,7 @@ class _Identity:
 
 
 def kept_for_object(size: int) -> Callable[[Function], Function]:
-    """As `lru_cache`, for a function whose first argument is a structure or an excitation."""
+    """As `lru_cache`, for a function whose first argument never changes, as a structure."""
 
     def decorate(function: Function) -> Function:
         @lru_cache(maxsize=size)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tmdi._checks import GRAVITY, Stated
+from tmdi._runtime.caching import kept_for_object
 from tmdi._slips import acceleration_slips
 from tmdi.excitation.base import Excitation
 from tmdi.models.structure import Structure, yielding_storeys
@@ -24,7 +25,8 @@ _FAINT_RMS = (0.02, 0.4)
 _FAR_BARRIER = 12.0
 
 
-def structure_slips(structure: Structure) -> list[str]:
+@kept_for_object(size=16)
+def structure_slips(structure: Structure) -> tuple[str, ...]:
     slips = []
     period = float(structure.periods[0])
     if period > _LONGEST_PERIOD:
@@ -42,7 +44,7 @@ def structure_slips(structure: Structure) -> list[str]:
         tallest = np.max(structure.heights, where=np.isfinite(structure.heights), initial=0)
         if tallest > _TALLEST_STOREY:
             slips.append(f"a storey is {tallest:g} m high: the heights may be in mm or cm")
-    return slips + _yield_slips(structure)[:1]
+    return (*slips, *_yield_slips(structure)[:1])
 
 
 def _yield_slips(structure: Structure) -> list[str]:
@@ -64,12 +66,13 @@ def _yield_slips(structure: Structure) -> list[str]:
     return slips
 
 
-def limit_slips(limits: Limits) -> list[str]:
+@kept_for_object(size=16)
+def limit_slips(limits: Limits) -> tuple[str, ...]:
     slips = []
     for family, given in given_limits(limits).items():
         values = given if isinstance(given, tuple) else (given,)
         slips += [slip for value in values for slip in _slips_of(family, value)][:1]
-    return slips
+    return tuple(slips)
 
 
 def _slips_of(family: str, value: float) -> list[str]:
@@ -94,7 +97,7 @@ def rms_slips(excitation: Excitation, nearest_barrier: Callable[[], float]) -> l
 
     Faint shaking is no slip in itself, but is one where no limit is anywhere near being reached.
     """
-    rms = excitation.parameters().get("rms")
+    rms = _rms_of(excitation)
     if rms is None:
         return []
     faintest, strongest = _FAINT_RMS
@@ -102,3 +105,8 @@ def rms_slips(excitation: Excitation, nearest_barrier: Callable[[], float]) -> l
     if is_idle or rms > strongest:
         return acceleration_slips("rms", rms, weakest=strongest)
     return []
+
+
+@kept_for_object(size=16)
+def _rms_of(excitation: Excitation) -> float | None:
+    return excitation.parameters().get("rms")

@@ -254,7 +254,7 @@ class Problem:
     @cached_property
     def warnings(self) -> list[str]:
         """The doubts that hold whatever the devices are."""
-        warnings = structure_slips(self.structure)
+        warnings = list(structure_slips(self.structure))
         if self.excitation is None:
             return warnings
         periods = self.structure.periods

@@ -56,10 +56,10 @@ def assess(
         structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
     )
     installed = as_devices(devices)
-    problem = problem.suited_to(installed)
     workers = as_workers(jobs, progress=progress)
     result = problem.assess(installed, workers)
     if uncertainty:
+        problem = problem.suited_to(installed)
         result = with_spread(problem, result, workers, sensitivity=sensitivity)
     elif sensitivity:
         raise InputError("sensitivity needs uncertain parameters: give the uncertainty")
