@@ -170,14 +170,19 @@ def test_pelicun_loads_the_residual_drifts(tmp_path):
     assert list(loaded["RID", "1", "1"]) == approx(list(expected))
 
 
-def test_a_rare_mean_counts_only_the_possible_samples():
+@pytest.mark.parametrize("pairs", [1, 1000])
+def test_a_rare_mean_counts_only_the_possible_samples(pairs):
     """A normal stiffness is sometimes negative, and the more often where samples are moved to."""
     scatter = tmdi.Uncertainty({"stiffnesses": tmdi.Scatter("normal", 0.4)}, correlation=1)
     case = UncertainProblem(YIELDING, QUAKE, LIMITS, duration=DURATION).case(())
     soft = ImportanceDensity(centres=np.array([[-2.5]]), shares=np.ones(1))
     variants = Variants(NormalVariables(scatter, case), case, soft)
     like = Problem(YIELDING, QUAKE, LIMITS, duration=DURATION).simulate(()).rig()
-    rigs, weights = variants.draw(like, np.random.default_rng(0), pairs=1000)
+    random = np.random.default_rng(0)
+    draws = [variants.draw(like, random, pairs) for _ in range(2000 // pairs)]
+    rigs = [rig for drawn in draws for rig in drawn.rigs]
     is_soft = [rig.system.structure.stiffnesses[0] < 0.2 * 1.6e8 for rig in rigs]
-    assert len(rigs) < 1600
-    assert np.mean(weights * is_soft) == approx((ndtr(-2) - ndtr(-2.5)) / ndtr(2.5), rel=0.15)
+    weights = np.concatenate([drawn.weights for drawn in draws])
+    share = weights @ is_soft / sum(drawn.stand_for for drawn in draws)
+    assert len(rigs) < 3200
+    assert share == approx((ndtr(-2) - ndtr(-2.5)) / ndtr(2.5), rel=0.15)

@@ -4,6 +4,7 @@ Where failure is rare, a few unlucky samples make up the mean. So half of them a
 smooth estimate says that those are, as for a linear model, and all are weighted back.
 """
 
+import contextlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from tmdi.reliability.intervals import PLAIN
 from tmdi.reliability.limits import limited
 from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator
+from tmdi.reliability.nonlinear.splitting import Drawn
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
 from tmdi.uncertainty.importance import ImportanceDensity, probes
@@ -27,6 +29,7 @@ _RARE_FROM_INDEX = 2.0
 _MOTIONS = 64
 _SAMPLES_A_ROUND = 64
 _ROUNDS = 3
+_MOST_REDRAWS = 20
 _MOST_OF_THE_BUDGET = 0.3
 
 
@@ -88,16 +91,21 @@ class Variants:
                 density = density.moved(z[ok], log_weights[ok], logs[ok])
         return replace(plain, density=density, motions=motions)
 
-    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> tuple[list[Rig], Array]:
-        """Return twice `pairs` samples as rigs, less the impossible ones, and their weights."""
+    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> Drawn:
+        """Return twice `pairs` samples, less the impossible ones."""
+        # A draw with nothing possible adds nothing to any sum, so another can take its place.
+        for _ in range(_MOST_REDRAWS):
+            with contextlib.suppress(InputError):
+                return self._drawn(like, random, pairs)
+        return self._drawn(like, random, pairs)
+
+    def _drawn(self, like: Rig, random: np.random.Generator, pairs: int) -> Drawn:
         points = random.standard_normal((2 * pairs, 1 + len(self.variables.labels)))
         z, log_weights = self.density.applied(points)
         rigs = possible_rigs(self.variables.samples(z), self.base, like)
-        weights = np.exp(log_weights)
-        impossible = np.delete(weights, list(rigs)).sum()
-        # The mean is over what is possible, and a moved sample is impossible more often.
-        share = len(rigs) / max(len(weights) - impossible, 1)
-        return list(rigs.values()), share * weights[list(rigs)]
+        # The mean is over what is possible. Only the unmoved samples tell how much of it is.
+        unmoved = sum(row % 2 == 0 for row in rigs)
+        return Drawn(list(rigs.values()), np.exp(log_weights)[list(rigs)], stand_for=2 * unmoved)
 
     def _log_probabilities(self, z: Array, like: Rig, noise: Array) -> Array:
         """Return the smooth estimate at each row of variables, or NaN where it is impossible."""

@@ -8,14 +8,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from tmdi._checks import Array
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.workers import Workers
 from tmdi.errors import InputError
 from tmdi.reliability.intervals import PLAIN, SUBSETS, WEIGHTED, Outcome, Simulation, summary
 from tmdi.reliability.nonlinear import time_step
 from tmdi.reliability.nonlinear.rig import Rig
-from tmdi.reliability.nonlinear.splitting import Ladder, pilot
+from tmdi.reliability.nonlinear.splitting import Drawn, Ladder, pilot
 from tmdi.reliability.simulation import Sampling, accumulate
 from tmdi.reliability.trials import Sums
 
@@ -32,8 +31,8 @@ class Variants(Protocol):
     @property
     def motions(self) -> int: ...
 
-    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> tuple[list[Rig], Array]:
-        """Return twice `pairs` samples as rigs, less the impossible ones, and their weights."""
+    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> Drawn:
+        """Return twice `pairs` samples, less the impossible ones."""
 
 
 class Stream(IntEnum):
@@ -116,7 +115,7 @@ def _ladder(rig: Rig, sampling: Sampling, variants: Variants | None) -> Ladder:
     if sampling.sampler == PLAIN:
         return Ladder()
     random = generator(sampling.seed, Stream.PILOT)
-    rigs = variants.draw(rig, random, _PILOT_PAIRS)[0] if variants else [rig]
+    rigs = variants.draw(rig, random, _PILOT_PAIRS).rigs if variants else [rig]
     insist = sampling.sampler == SUBSETS
     return pilot(rigs, random, most_motions=sampling.max_samples // 2, insist=insist)
 
@@ -133,7 +132,7 @@ class _Batches:
         random = generator(self.seed, Stream.ESTIMATING, number)
         roots = max(int(motions / self.ladder.motions_a_root), 1)
         if self.variants is None:
-            return self.ladder.sums([self.rig], roots, random)
+            return self.ladder.sums(self.rig, roots, random)
         pairs = max(roots // (2 * _ROOTS_A_VARIANT), 1)
-        rigs, weights = self.variants.draw(self.rig, random, pairs)
-        return self.ladder.sums(rigs, _ROOTS_A_VARIANT, random, rig_weights=weights)
+        drawn = self.variants.draw(self.rig, random, pairs)
+        return self.ladder.sums(drawn, _ROOTS_A_VARIANT, random)

@@ -35,6 +35,14 @@ class Level(NamedTuple):
     share: float
 
 
+class Drawn(NamedTuple):
+    """Weighted samples of what is uncertain, which `stand_for` so many plain ones."""
+
+    rigs: list[Rig]
+    weights: Array
+    stand_for: int
+
+
 class Population(NamedTuple):
     """Earthquakes, a row each: on which rig, from which first motion, and what they did."""
 
@@ -68,17 +76,9 @@ class Ladder:
     def motions_a_root(self) -> float:
         return 1 + len(self.levels)
 
-    def sums(
-        self,
-        rigs: Sequence[Rig],
-        roots: int,
-        random: np.random.Generator,
-        rig_weights: Array | None = None,
-    ) -> Sums:
-        """Simulate so many first motions on each rig.
-
-        An observation is a first motion, or a rig if those are samples with `rig_weights`.
-        """
+    def sums(self, shaken: Rig | Drawn, roots: int, random: np.random.Generator) -> Sums:
+        """Simulate so many first motions on each rig. An observation is a motion, or a sample."""
+        rigs = shaken.rigs if isinstance(shaken, Drawn) else [shaken]
         population = _fresh(rigs, roots, random)
         motions = len(population.root)
         most_chains = _MOST_GROWTH * motions // CHAIN + 1
@@ -95,9 +95,9 @@ class Ladder:
         failures = population.part(population.beyond(1.0))
         weights = np.full(len(failures.root), weight)
         observations, count = failures.root, roots
-        if rig_weights is not None:
-            observations, count = failures.rig, len(rigs)
-            weights *= rig_weights[failures.rig] / roots
+        if isinstance(shaken, Drawn):
+            observations, count = failures.rig, shaken.stand_for
+            weights *= shaken.weights[failures.rig] / roots
         scores = np.bincount(observations, weights)
         return Sums(
             count=count,
