@@ -13,9 +13,11 @@ from .design.tradeoff import TradeOff, trade_off
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.artificial import artificial_records
 from .excitation.base import Excitation
+from .excitation.directional import Directional
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
 from .excitation.fit import FilterFit, fit_filter
+from .excitation.gb50011 import GB50011
 from .excitation.pulse import VelocityPulse
 from .excitation.record import Record
 from .excitation.response_spectrum import response_spectrum
@@ -46,10 +48,13 @@ from .hardware.rules import (
 )
 from .hardware.sizing import Sizing, size_part
 from .io.curves import read_psd, read_spectrum
+from .io.etabs import read_etabs
 from .io.hazard import read_hazard
 from .io.matrices import read_matrix
 from .io.opensees import to_opensees
+from .io.opensees_model import from_opensees
 from .io.records import read_record
+from .io.sap2000 import read_sap2000
 from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
 from .io.study import load_study
@@ -68,17 +73,20 @@ from .models.laws.power import PowerDamper
 from .models.laws.stop import Stop
 from .models.matrices import Matrices
 from .models.matrix_structure import MatrixStructure
+from .models.modal_structure import ModalStructure
 from .models.network import network
 from .models.outputs import Output
 from .models.ranges import Range
 from .models.shear_frame import ShearFrame
 from .models.structure import Structure
+from .models.torsional_frame import TorsionalFrame
 from .reliability.intervals import Simulation
 from .reliability.limits import Limits
 from .reliability.method import Method
 from .report.page import to_html
 from .report.plots.building import plot_building
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
+from .report.plots.plan import plot_plan
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.spectra import plot_spectra
@@ -97,6 +105,7 @@ from .uncertainty.scatter import Scatter, Uncertainty
 __all__ = [
     "ASCE7",
     "FSI",
+    "GB50011",
     "HTMD",
     "IDA",
     "IPD",
@@ -120,6 +129,7 @@ __all__ = [
     "Designs",
     "Device",
     "DeviceSpace",
+    "Directional",
     "EddyCurrentDamper",
     "Energy",
     "EquivalentStorey",
@@ -155,6 +165,7 @@ __all__ = [
     "MatrixStructure",
     "Method",
     "ModalDamping",
+    "ModalStructure",
     "Motion",
     "Objective",
     "Output",
@@ -193,6 +204,7 @@ __all__ = [
     "TabulatedSpectrum",
     "TmdiError",
     "TmdiWarning",
+    "TorsionalFrame",
     "TradeOff",
     "Transient",
     "UnboundedError",
@@ -214,6 +226,7 @@ __all__ = [
     "fixed_point_tihd",
     "fixed_point_tvmd",
     "frequency_response",
+    "from_opensees",
     "history",
     "identify",
     "inerter_motion",
@@ -230,6 +243,7 @@ __all__ = [
     "plot_history",
     "plot_ida",
     "plot_loop",
+    "plot_plan",
     "plot_profile",
     "plot_sensitivity",
     "plot_shares",
@@ -237,10 +251,12 @@ __all__ = [
     "plot_sweep",
     "plot_topologies",
     "plot_trade_off",
+    "read_etabs",
     "read_hazard",
     "read_matrix",
     "read_psd",
     "read_record",
+    "read_sap2000",
     "read_spectrum",
     "read_storeys",
     "response_spectrum",

@@ -198,7 +198,7 @@ def test_the_direct_solution_holds_at_rest_with_nodes_that_only_dashpots_hold():
         tuning_series_damping=115810725.91693267,
     )
     system = System(frame, (device,))
-    (values,), _ = Equations(system, [0]).responses(system.outputs(("drift_1",)), np.zeros(1))
+    (values,), _ = Equations(system).responses(system.outputs(("drift_1",)), np.zeros(1))
     assert values[0, 0] == approx(-3e3 / 1.5e6, rel=1e-9)
     gain = tmdi.assess(frame, devices=device, objective=tmdi.PeakGain("displacement", floor=3))
     curve = tmdi.transmissibility(frame, device, omega=np.linspace(15, 20, 50_001))

@@ -19,6 +19,7 @@ import tmdi
 from tests.cases import DATA, shaking
 from tests.nonlinear.cases import FIXED_DEVICE, FREE_DEVICE
 from tests.nonlinear.cases import STUDY as YIELDING
+from tests.spatial import cases as spatial
 from tmdi.cli import app, main
 
 STORED = DATA / "public_surface.json"
@@ -55,6 +56,10 @@ _COMMANDS = [
     "history capped.toml record.txt",
     "risk records.toml",
     "size helical short.toml --true-law",
+    "check reduced.toml",
+    "check spatial.toml",
+    "design spatial.toml",
+    "history spatial.toml record.txt --across other.txt",
 ]
 
 
@@ -121,6 +126,7 @@ def _write_studies():
         "capped": YIELDING + FIXED_DEVICE + _ATTACHMENTS,
         "short": YIELDING + FIXED_DEVICE,
         "records": YIELDING.split('kind = "clough')[0] + _RECORDS,
+        "spatial": spatial.STUDY.replace('"30 deg"', '"worst"') + spatial.FIXED_DEVICE,
         "free": free,
         "fixed": fixed,
         "uncertain": fixed + _UNCERTAIN,

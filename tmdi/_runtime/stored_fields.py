@@ -12,6 +12,10 @@ FIELDS = {
     # Structures and devices
     "ShearFrame": "masses stiffnesses damping heights loss_factor",
     "MatrixStructure": "mass stiffness damping floor_dofs influence heights modes loss_factor",
+    "TorsionalFrame": (
+        "masses rotary_inertias stiffnesses damping heights loss_factor eccentricities "
+        "mass_centres points"
+    ),
     "IsolatedFrame": "frame isolator",
     "LeadRubber": "mass damping stiffness strength hardening",
     "FrictionPendulum": "mass damping radius friction yield_drift",
@@ -40,6 +44,8 @@ FIELDS = {
     "Record": "acceleration dt name",
     "RecordSet": "records",
     "Transient": "stationary envelope pulse duration",
+    "Directional": "motion direction across",
+    "GB50011": "duration intensity site group level factor",
     "Jennings": "t1 t2 decay",
     "SaragoniHart": "peak_time shape",
     "TabulatedEnvelope": "times values",
@@ -118,6 +124,8 @@ ADDED: dict[str, dict[str, object]] = {
         "residual_drift_ratio": None,
     },
     "Hazard": {"site_condition": None},
+    "Record": {"across": None},
+    "MatrixStructure": {"points": {}},
     "ShearFrame": {
         "yield_drifts": None,
         "yield_drift_ratios": None,
@@ -126,10 +134,16 @@ ADDED: dict[str, dict[str, object]] = {
         "hysteresis": None,
         "p_delta": False,
     },
-    "Device": {"damping_exponent": None, "force_cap": None, "stop": None},
+    "Device": {
+        "damping_exponent": None,
+        "force_cap": None,
+        "stop": None,
+        "direction": None,
+        "position": None,
+    },
     "Method": {"cov": 0.05, "max_samples": 200_000},
-    "Assessment": {"simulation": None, "duration": None},
-    "Design": {"simulation": None, "duration": None, "linear": None},
+    "Assessment": {"simulation": None, "duration": None, "direction": None},
+    "Design": {"simulation": None, "duration": None, "linear": None, "direction": None},
     "Response": {"peak": None},
     "Batch": {"duration": None},
     "Risk": {"simulated": False, "ida": None},

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from tmdi._checks import Array, positive
+from tmdi._directions import Direction
 from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.simulated import SimulatedEvaluation
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, main_direction
 from tmdi.excitation.record import Record
 from tmdi.models.device import Device
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, is_spatial
 from tmdi.response.history import History, system_history
 from tmdi.response.peaks import peak_gains
 from tmdi.response.solution import Solution
@@ -87,29 +88,49 @@ class Analysis:
         return solution.largest_mean[rows]
 
     def peak_gains(self, names: str | Sequence[str]) -> Array:
-        """Return each response's largest `transmissibility` (down) around each mode (across)."""
+        """Return each response's largest `transmissibility` (down) around each mode (across).
+
+        In three dimensions, the ground moves along the excitation's main direction, or else x.
+        """
         system = self._evaluation.system
         if isinstance(self._evaluation, SimulatedEvaluation):
             raise InputError(
                 "a nonlinear model has no peak gain, as its response is not in proportion to the "
                 "shaking: judge it by the failure probability, or leave out the nonlinear keys"
             )
-        return peak_gains(Transfer(system, system.names_or_listed(names), per_displacement=True))
+        patterns = (self._direction,) if is_spatial(system.structure) else None
+        wanted = system.names_or_listed(names)
+        return peak_gains(Transfer(system, wanted, patterns, per_displacement=True))
 
     def history(self, record: Record, names: str | Sequence[str], *, keep: bool = True) -> History:
-        """Return the responses to a record. Without `keep`, only their peaks and RMS are held."""
+        """Return the responses to a record that has the excitation's direction.
+
+        Without `keep`, only their peaks and RMS are held.
+        """
         system = self._evaluation.system
-        return system_history(system, system.names_or_listed(names), record, keep=keep)
+        wanted = system.names_or_listed(names)
+        return system_history(system, wanted, record, keep=keep, direction=self._direction)
 
     def scaled(self, factor: float) -> "Analysis":
         """Return the analysis under the same shaking made `factor` times as strong."""
         return Analysis(self._evaluation.scaled(positive("the factor", factor)))
+
+    @property
+    def _direction(self) -> Direction:
+        return direction_of_records(self.structure, self._evaluation.excitation)
 
     def _solved(self, names: str | Sequence[str]) -> tuple[Solution, Array]:
         wanted = self._evaluation.system.names_or_listed(names)
         solution = self._evaluation.solution(wanted)
         row_of = {name: row for row, name in enumerate(solution.outputs)}
         return solution, np.array([row_of[name] for name in wanted], int)
+
+
+def direction_of_records(structure: Structure, excitation: Excitation | None) -> Direction:
+    """Return the excitation's main direction, which a planar building takes no notice of."""
+    if excitation is None or not is_spatial(structure):
+        return "x"
+    return main_direction(excitation)
 
 
 def simulated_fragility(analysis: Analysis) -> tuple[Array, Array] | None:

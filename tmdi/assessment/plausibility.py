@@ -1,5 +1,6 @@
 """Inputs that are valid, but are likely a slip of a unit. Each warning names the slip."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,8 +8,16 @@ import numpy as np
 from tmdi._checks import GRAVITY, Stated
 from tmdi._runtime.caching import kept_for_object
 from tmdi._slips import acceleration_slips
-from tmdi.excitation.base import Excitation
-from tmdi.models.structure import Structure, yielding_storeys
+from tmdi.excitation.base import Excitation, facing, main_direction
+from tmdi.models.device import stated_line
+from tmdi.models.structure import (
+    Structure,
+    is_spatial,
+    points_of,
+    radius_of_gyration,
+    yielding_storeys,
+)
+from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, given_limits
 
 _LONGEST_PERIOD = 20.0
@@ -21,6 +30,9 @@ _WEAKEST_STOREY = 0.002
 _LARGEST_LENGTHS = {"drift": 2.0, "residual_drift": 0.5, "displacement": 10.0, "stroke": 10.0}
 _AS_GOOD_AS_NONE = 1000
 """A limit of so many metres is there to be out of the way."""
+_RADII_OF_GYRATION = (0.05, 500.0)
+_FURTHEST_POINT = 5.0
+"""In radii of gyration. A uniform rectangle's corner is at 1.7."""
 _FAINT_RMS = (0.02, 0.4)
 _FAR_BARRIER = 12.0
 
@@ -44,7 +56,39 @@ def structure_slips(structure: Structure) -> tuple[str, ...]:
         tallest = np.max(structure.heights, where=np.isfinite(structure.heights), initial=0)
         if tallest > _TALLEST_STOREY:
             slips.append(f"a storey is {tallest:g} m high: the heights may be in mm or cm")
-    return (*slips, *_yield_slips(structure)[:1])
+    return (*slips, *_yield_slips(structure)[:1], *_plan_slips(structure)[:1])
+
+
+def _plan_slips(structure: Structure) -> list[str]:
+    if not is_spatial(structure):
+        return []
+    radius = radius_of_gyration(structure)
+    smallest, largest = _RADII_OF_GYRATION
+    if not smallest < radius < largest:
+        return [
+            f"the floors' radius of gyration is {radius:.3g} m, which no building has: check the "
+            "units of the rotary inertias and of the rotations"
+        ]
+    return [
+        f"the point {name} is {math.hypot(*place):.4g} m from the reference point, but the floors' "
+        f"radius of gyration is only {radius:.3g} m: check its unit, and where it is measured from"
+        for name, place in points_of(structure).items()
+        if math.hypot(*place) > _FURTHEST_POINT * radius
+    ]
+
+
+def direction_slips(system: System, excitation: Excitation | None) -> list[str]:
+    """Return a warning for a device that acts along x by default, where the shaking does not."""
+    if excitation is None or not is_spatial(system.structure):
+        return []
+    if main_direction(facing(excitation, "y")) == "x":
+        return []
+    undirected = [device for device in system.devices if "direction" not in stated_line(device)]
+    return [
+        f"the {device.kind} has no direction, so it acts along x, which the shaking is not along: "
+        "give it one"
+        for device in undirected[:1]
+    ]
 
 
 def _yield_slips(structure: Structure) -> list[str]:

@@ -2,21 +2,26 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
+import numpy as np
+
 from tmdi._checks import Array, assign, instance, positive
+from tmdi._directions import Direction, angle_of
+from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.direction import DIRECTIONS, worst_direction
 from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.plausibility import limit_slips, rms_slips, structure_slips
-from tmdi.assessment.responses import described_course, described_responses, simulated_responses
+from tmdi.assessment.plausibility import direction_slips, limit_slips, rms_slips, structure_slips
 from tmdi.assessment.results import Assessment, Reduction
 from tmdi.assessment.simulated import CommonMotions, SimulatedEvaluation
+from tmdi.assessment.summaries import linear_summary, simulated_summary
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, facing, seeks_worst_direction
 from tmdi.models.damping import NO_LOSS_FACTOR
 from tmdi.models.device import Device, is_linear
 from tmdi.models.structure import Structure, before_yield, can_yield
@@ -29,7 +34,9 @@ from tmdi.reliability.spatial import FINE, Lattice
 
 DEFAULT_METHOD = Method()
 
-_NOTABLE_CHANGE = 0.01
+_ANGLE_TOLERANCE = 0.002
+_SIMULATED_ANGLE_TOLERANCE = 0.03
+_MOTIONS_A_DIRECTION = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +102,34 @@ class Problem:
         return replace(self, simulated=True)
 
     @property
+    def seeks_worst_direction(self) -> bool:
+        return self.excitation is not None and seeks_worst_direction(self.excitation)
+
+    def facing(self, devices: tuple[Device, ...]) -> Self:
+        """Return the problem, shaken from these devices' worst direction if that is sought."""
+        if not self.seeks_worst_direction:
+            return self
+        return self._shaken_from(self._worst_direction(devices))
+
+    @kept_for_object(size=32)
+    def _shaken_from(self, direction: Direction) -> Self:
+        assert self.excitation is not None
+        return replace(self, excitation=facing(self.excitation, direction))
+
+    @kept_for_object(size=32)
+    def _worst_direction(self, devices: tuple[Device, ...]) -> Direction:
+        judged = self.suited_to(devices)
+        if self.objective.uses_limits and self.limits is None:
+            judged = replace(judged, limits=Limits(drift=1.0))  # It is where the drift is largest.
+        if judged.simulated and judged.objective.uses_limits and judged.common is None:
+            rig = judged._shaken_from("x").simulate(devices).rig()
+            judged = replace(judged, common=CommonMotions.of(rig, _MOTIONS_A_DIRECTION))
+        return worst_direction(
+            lambda direction: judged._shaken_from(direction).log_objective(devices),
+            tolerance=_SIMULATED_ANGLE_TOLERANCE if judged.simulated else _ANGLE_TOLERANCE,
+        )
+
+    @property
     def sampling(self) -> Sampling:
         method = self.method
         return Sampling(cov=method.cov, seed=method.seed, max_samples=method.max_samples)
@@ -109,7 +144,7 @@ class Problem:
         system.check_linear("this result", "leave out the nonlinear keys")
         return Evaluation(
             system=system,
-            excitation=self.excitation,
+            excitation=self.facing(devices).excitation,
             limited=limited(self.limits, system.table),
             duration=self.duration,
             route=self.method.route,
@@ -130,7 +165,7 @@ class Problem:
             )
         return SimulatedEvaluation(
             system=system,
-            excitation=self.excitation,
+            excitation=self.facing(devices).excitation,
             limited=limited(self.limits, system.table),
             duration=self.duration,
             sampling=sampling or self.sampling,
@@ -146,6 +181,8 @@ class Problem:
 
     def pieces(self, devices: tuple[Device, ...]) -> Array:
         """Return the numbers whose largest a search minimises."""
+        if self.seeks_worst_direction:
+            return np.concatenate([self._shaken_from(one).pieces(devices) for one in DIRECTIONS])
         return self.objective.pieces(self.analyse(devices))
 
     def log_objective(self, devices: tuple[Device, ...]) -> float:
@@ -156,82 +193,29 @@ class Problem:
         if problem.simulated:
             return problem.assess_simulated(problem.simulate(devices, workers))
         evaluation = self.evaluate(devices)
-        table = evaluation.system.table
-        judged = dict.fromkeys([*evaluation.limited.names, *self.objective.responses(table.names)])
-        evaluation.together = tuple(dict.fromkeys([*judged, *table.device_names]))
-        analysis = Analysis(evaluation)
-        log_objective = self.objective.log_value(analysis)
-
-        solution = estimate = log_rate = None
-        warnings: list[str] = []
-        if self.excitation is not None and evaluation.together:
-            solution = evaluation.solution(evaluation.together)
-        if solution and evaluation.limited.names:
-            try:
-                estimate = evaluation.estimate()
-                log_rate = estimate.log_rate
-                warnings += estimate.warnings
-            except UnboundedError as error:  # Another criterion was asked for, and is finite.
-                log_rate = math.inf
-                warnings.append(str(error))
-        reduction = self._reduction(devices, log_objective)
-        warnings += _reduction_warnings(reduction)
-
-        objectives = self.objective.by_response(analysis)
-        responses = described_responses(evaluation, solution, estimate, objectives)
-        return Assessment(
-            devices=devices,
-            ratios=tuple([device.ratios(self.structure) for device in devices]),
-            criterion=self.objective,
-            log_objective=log_objective,
-            log_rate=log_rate,
-            responses=tuple([responses[name] for name in judged]),
-            demands=tuple([responses[name] for name in table.device_names]),
-            route=solution.statistics.route if solution else None,
-            reduction=reduction,
-            course=described_course(solution, estimate),
-            warnings=(*warnings, *self.objective.warnings(analysis), *self.warnings),
+        return linear_summary(
+            evaluation,
+            self.objective,
+            partial(self.facing(devices)._reduction, devices),
+            doubts=self._doubts(evaluation.system),
+            direction=self._found_direction(devices),
         )
 
     def assess_simulated(self, evaluation: SimulatedEvaluation) -> Assessment:
         devices = evaluation.system.devices
-        table = evaluation.system.table
-        analysis = Analysis(evaluation)
-        log_objective = self.objective.log_value(analysis)
-        ductilities = [signal.name for signal in table.signals if signal.family == "ductility"]
-        wanted = [*evaluation.limited.names, *self.objective.responses(table.names), *ductilities]
-        judged = tuple(dict.fromkeys(wanted))
-        names = tuple(dict.fromkeys([*judged, *table.device_names]))
-
-        estimate = simulation = None
-        peaks: dict[str, float] = {}
-        warnings: list[str] = []
-        if self.excitation is not None and self.duration is not None:
-            peaks, warnings = evaluation.typical_peaks(names)
-            if evaluation.limited.names:
-                estimate = evaluation.estimate()
-                simulation = estimate.simulation
-        if simulation:
-            warnings += simulation.warnings
-        reduction = self._simulated_reduction(evaluation, log_objective)
-        warnings += _reduction_warnings(reduction)
-
-        objectives = self.objective.by_response(analysis)
-        responses = simulated_responses(evaluation, names, peaks, simulation, objectives)
-        return Assessment(
-            devices=devices,
-            ratios=tuple([device.ratios(self.structure) for device in devices]),
-            criterion=self.objective,
-            log_objective=log_objective,
-            log_rate=estimate.log_rate if estimate else None,
-            responses=tuple([responses[name] for name in judged]),
-            demands=tuple([responses[name] for name in table.device_names]),
-            route="simulation",
-            reduction=reduction,
-            warnings=(*warnings, *self.objective.warnings(analysis), *self.warnings),
-            simulation=simulation,
-            duration=self.duration,
+        return simulated_summary(
+            evaluation,
+            self.objective,
+            partial(self.facing(devices)._simulated_reduction, evaluation),
+            doubts=self._doubts(evaluation.system),
+            direction=self._found_direction(devices),
         )
+
+    def _doubts(self, system: System) -> list[str]:
+        return [*system.doubts, *direction_slips(system, self.excitation), *self.warnings]
+
+    def _found_direction(self, devices: tuple[Device, ...]) -> float | None:
+        return angle_of(self._worst_direction(devices)) if self.seeks_worst_direction else None
 
     def _simulated_reduction(
         self, evaluation: SimulatedEvaluation, log_objective: float
@@ -294,12 +278,3 @@ class Problem:
                 log_rate=math.inf if has_rate else None,
                 warnings=(f"the objective is infinite: {error}",),
             )
-
-
-def _reduction_warnings(reduction: Reduction | None) -> list[str]:
-    if reduction is None or abs(reduction.change) <= _NOTABLE_CHANGE:
-        return []
-    return [
-        f"keeping {reduction.modes} modes is too few: twice as many change the objective "
-        f"by {100 * reduction.change:+.2g} %, so raise `modes`"
-    ]

@@ -180,6 +180,7 @@ class Assessment(Tabular):
         warnings: Why the result may not be trusted, if it may not.
         simulation, duration: For a nonlinear model, its failure probability from rest, and the
             seconds that it is for. The `rate` is then the steady one that would give it.
+        direction: If the worst direction of shaking was sought, its angle from x in rad.
     """
 
     devices: tuple[Device, ...]
@@ -196,6 +197,7 @@ class Assessment(Tabular):
     warnings: tuple[str, ...] = ()
     simulation: Simulation | None = None
     duration: float | None = None
+    direction: float | None = None
 
     @property
     def objective(self) -> float:

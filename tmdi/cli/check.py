@@ -6,7 +6,7 @@ from tmdi.cli import shared
 def check(path: shared.StudyFile, as_json: shared.Json = False) -> None:
     """Say what was understood of a study and its files. Nothing long is computed."""
     from tmdi.errors import warn
-    from tmdi.io import documents
+    from tmdi.io import input_documents
     from tmdi.io.text import located
     from tmdi.jobs.study import input_warnings
     from tmdi.report import understood
@@ -20,7 +20,7 @@ def check(path: shared.StudyFile, as_json: shared.Json = False) -> None:
         job.deliver(
             study,
             None,
-            document=lambda: documents.understood(study) | words,
+            document=lambda: input_documents.understood(study) | words,
             table=None,
             report=report,
         )

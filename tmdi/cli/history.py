@@ -10,9 +10,6 @@ from tmdi.errors import InputError, warn
 
 if TYPE_CHECKING:
     from tmdi.excitation.record import Record
-    from tmdi.jobs.study import Study
-    from tmdi.models.device import Device
-    from tmdi.response.history import History
 
 
 def history(
@@ -20,6 +17,10 @@ def history(
     files: Annotated[
         list[Path] | None,
         typer.Argument(metavar="[RECORD]...", help="Records; by default, those of the study."),
+    ] = None,
+    across: Annotated[
+        list[Path] | None,
+        typer.Option(help="The record at right angles to a RECORD; once for each, in order."),
     ] = None,
     units: shared.Units = None,
     dt: shared.Step = None,
@@ -31,8 +32,10 @@ def history(
 ) -> None:
     """Time histories, with and without the device."""
     from tmdi.design.designs import device_records
-    from tmdi.io import documents
+    from tmdi.excitation.directional import unpaired_warnings
+    from tmdi.io import input_documents
     from tmdi.io.text import located
+    from tmdi.jobs.histories import study_history
     from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
     from tmdi.report.understood import heading
@@ -51,37 +54,32 @@ def history(
             records = list(study.source.records)
         else:
             raise InputError("no record is given: name one or more after the study")
+        if across:
+            records = _paired(records, job.records(across, units, dt, channel))
+        warn(unpaired_warnings(study.excitation, records))
         frame = study.structure
         keep = output is not None and output.suffix.lower() != ".json"
         with located(path):
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
-            runs = [_history(study, devices, record, keep=keep) for record in records]
+            runs = [study_history(study, devices, record, keep=keep) for record in records]
             bare = runs
             if devices:
-                bare = [_history(study, (), record, keep=False) for record in records]
+                bare = [study_history(study, (), record, keep=False) for record in records]
+            warn(message for run in (*runs, *bare) for message in run.warnings)
         pairs = list(zip(runs, bare, strict=True))
         described = device_records(devices, [device.ratios(frame) for device in devices])
         job.deliver(
             study,
             {"devices": devices, "peaks": [r.peaks for r in runs], "rms": [r.rms for r in runs]},
-            document=lambda: {"devices": described} | documents.histories(pairs),
+            document=lambda: {"devices": described} | input_documents.histories(pairs),
             table=table,
             report=[heading(study), *hardware(study, devices), *history_report(pairs)],
         )
 
 
-def _history(
-    study: "Study", devices: "tuple[Device, ...]", record: "Record", *, keep: bool
-) -> "History":
-    """Return the usual responses, and any others that the study limits."""
-    from tmdi.models.system import System
-    from tmdi.reliability.limits import given_limits
-    from tmdi.response.history import system_history
-
-    system = System(study.structure, devices)
-    families = given_limits(study.limits) if study.limits else {}
-    wanted = [signal.name for signal in system.signals if signal.family in families]
-    names = tuple(dict.fromkeys([*system.table.listed, *wanted]))
-    result = system_history(system, names, record, keep=keep)
-    warn(result.warnings)
-    return result
+def _paired(first: "list[Record]", second: "list[Record]") -> "list[Record]":
+    if len(first) != len(second):
+        raise InputError(
+            f"there are {len(first)} records, but {len(second)} with --across: give one for each"
+        )
+    return [one.paired(other) for one, other in zip(first, second, strict=True)]

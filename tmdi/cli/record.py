@@ -23,7 +23,7 @@ def record(
     import numpy as np
 
     from tmdi.excitation.response_spectrum import response_spectrum
-    from tmdi.io import documents
+    from tmdi.io import input_documents
     from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.motions import record_report
@@ -41,7 +41,7 @@ def record(
         job.deliver(
             None,
             {"periods": wanted, "psa": psa},
-            document=lambda: documents.record(motion, wanted, psa),
+            document=lambda: input_documents.record(motion, wanted, psa),
             table=table,
             report=record_report(motion, wanted, psa),
         )

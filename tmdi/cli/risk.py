@@ -18,6 +18,9 @@ def risk(
     ] = None,
     level: Annotated[str | None, typer.Option(help="Their level, as '0.4 g'.")] = None,
     count: Annotated[int, typer.Option(min=1, help="Their number of earthquakes.")] = 1000,
+    point: Annotated[
+        str | None, typer.Option(help="Their point in plan; by default, the worst of all.")
+    ] = None,
     seed: shared.Seed = None,
     as_json: shared.Json = False,
     output: shared.Output = None,
@@ -26,11 +29,12 @@ def risk(
 ) -> None:
     """Fragility, annual failure rate, and demand samples."""
     from tmdi._slips import acceleration_slips
-    from tmdi.errors import warn
+    from tmdi.errors import InputError, warn
     from tmdi.io import documents
     from tmdi.io.output import write_atomically
     from tmdi.io.text import located
     from tmdi.io.units import quantity
+    from tmdi.models.structure import points_of
     from tmdi.report.results import blocks
     from tmdi.seismic_risk.demands import check_count
 
@@ -44,6 +48,8 @@ def risk(
             warn(acceleration_slips("--level", strength, weakest=1.0) if strength else [])
         with located("--count"):
             check_count(count, study.structure)
+        if point is not None and point not in points_of(study.structure):
+            raise InputError(f"--point: there is no point {point!r}: name one of the `points`")
         with located(path):
             result = study.risk(measure=measure, jobs=workers)
             if demands:
@@ -54,7 +60,7 @@ def risk(
                     measure=result.measure,
                     jobs=workers,
                 )
-                write_atomically(demands, peaks.to_pelicun().encode())
+                write_atomically(demands, peaks.to_pelicun(point).encode())
         job.deliver(
             study,
             result,

@@ -1,12 +1,16 @@
 """One cell of a sweep: devices in place, each parameter either fixed or free within a range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from tmdi._checks import GRAVITY
+from tmdi._directions import Direction, named
 from tmdi._runtime.fingerprint import Key
+from tmdi.design.positions import LINE_NAMES
 from tmdi.design.search import Variable
 from tmdi.design.topologies import Topology
 from tmdi.errors import InputError
@@ -16,12 +20,15 @@ from tmdi.models.device import (
     Device,
     as_arguments,
     is_one_oscillator,
+    line_of,
     possible_attachments,
     quantities,
     quantity_of,
 )
+from tmdi.models.main_modes import main_frequency, main_modes
+from tmdi.models.plan import POSITION_NAMES, Line
 from tmdi.models.ranges import Range
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, lowest_modes
 
 
 class _Scale(NamedTuple):
@@ -43,8 +50,13 @@ _DIMENSIONLESS = {
 }
 
 
-def _scale(name: str, kind: type[Device], structure: Structure) -> _Scale:
+def _scale(name: str, kind: type[Device], structure: Structure, direction: Direction) -> _Scale:
+    """Frequencies are those around the main mode's, whichever mode the ratios refer to."""
     quantity = quantity_of(kind, name)
+    frequency = main_frequency(structure, direction)
+    if quantity == "frequency_ratio":
+        factor = frequency / ratios.basis(structure, direction).frequency
+        return _Scale(*(factor * value for value in _DIMENSIONLESS[quantity]))
     if quantity in _DIMENSIONLESS:
         return _DIMENSIONLESS[quantity]
     mass = structure.total_mass
@@ -56,8 +68,14 @@ def _scale(name: str, kind: type[Device], structure: Structure) -> _Scale:
         weight = GRAVITY * mass
         return _Scale(low=0, high=weight, knee=0.001 * weight, usual=0.05 * weight)
     power = 2 if quantity == "stiffness" else 1
-    unit = mass * float(structure.frequencies[0]) ** power
+    unit = mass * frequency**power
     return _Scale(low=0, high=1000 * structure.floor_count * unit, knee=0.001 * unit, usual=unit)
+
+
+def _direction(kind: type[Device], settings: Mapping[str, Any]) -> Direction:
+    if "direction" not in settings or "direction" in quantities(kind):
+        return "x"
+    return named(settings["direction"])
 
 
 @dataclass(frozen=True)
@@ -88,7 +106,7 @@ class Slot:
                 forms = "mass_ratio or mass" if name == "mass" else name
                 raise InputError(f"the {kind.kind}'s attached mass has no default: give {forms}")
             form = searched_as.get(name, name)
-            scale = _scale(form, kind, structure)
+            scale = _scale(form, kind, structure, _direction(kind, given))
             settings[form] = Range(scale.low, scale.high)
 
         fixed = {}
@@ -104,6 +122,21 @@ class Slot:
 
     def stored_key(self) -> Key:
         return Key("Slot", [self.kind, self.topology, self.fixed, self.free])
+
+    @property
+    def direction(self) -> Direction:
+        return _direction(self.kind, self.fixed)
+
+    def is_position(self, name: str) -> bool:
+        return name in POSITION_NAMES and name not in quantities(self.kind)
+
+    def variable(self, name: str, structure: Structure) -> Variable:
+        bounds = self.free[name]
+        if self.is_position(name):  # Far from its knee, the search is nearly linear in it.
+            knee = (bounds.max - bounds.min) / 2 - bounds.min
+        else:
+            knee = min(_scale(name, self.kind, structure, self.direction).knee, bounds.max / 100)
+        return Variable(low=bounds.min, high=bounds.max, knee=knee)
 
     @property
     def nonlinear_names(self) -> set[str]:
@@ -127,11 +160,11 @@ class Slot:
         )
 
     def special_cases(self, structure: Structure) -> list["Slot"]:
-        """Return the simpler kinds in the same place, with the same inertia and brace."""
+        """Return the simpler kinds in the same place, with the same inertia, brace and line."""
         settings: dict[str, float | Range] = {**self.fixed, **self.free}
         slots = []
         for kind in self.kind.special_cases:
-            shared = {"brace", *({"mass", "inertance"} & set(quantities(kind)))}
+            shared = {"brace", *LINE_NAMES, *({"mass", "inertance"} & set(quantities(kind)))}
             given = {
                 name: setting
                 for name, setting in settings.items()
@@ -149,9 +182,10 @@ class Slot:
         for name, source in self.kind.special_cases[type(simpler)].items():
             own[name] = getattr(simpler, source) if isinstance(source, str) else source
         finite = {name: min(value, 1e100) for name, value in own.items()}
-        own |= ratios.from_physical(structure, finite)
+        own |= ratios.from_physical(ratios.basis(structure, self.direction), finite)
+        own |= dict(zip(POSITION_NAMES, line_of(simpler).position, strict=True))
         exact = [own.get(name, 0.0) for name in self.free]
-        usual = self.usual_values(structure, float(structure.frequencies[0]))
+        usual = self.usual_values(structure, main_frequency(structure, self.direction))
 
         starts = [exact]
         for i, value in enumerate(exact):
@@ -169,15 +203,34 @@ class Slot:
             inertia += self.fixed.get(name, 0.0) + ratio * structure.total_mass
         inertia = inertia or structure.total_mass
         tuned = {
-            "frequency_ratio": frequency / float(structure.frequencies[0]),
+            "frequency_ratio": frequency / ratios.basis(structure, self.direction).frequency,
             "stiffness": inertia * frequency**2,
             "damping": 0.4 * inertia * frequency,
         }
-        return [
-            tuned.get(quantities(self.kind).get(name, name))
-            or _scale(name, self.kind, structure).usual
-            for name in self.free
-        ]
+        values = []
+        for name in self.free:
+            if self.is_position(name):
+                values.append(self._liveliest_end(name, structure))
+            elif value := tuned.get(quantities(self.kind).get(name, name)):
+                values.append(value)
+            else:
+                values.append(_scale(name, self.kind, structure, self.direction).usual)
+        return values
+
+    def _liveliest_end(self, name: str, structure: Structure) -> float:
+        """Return the end of a coordinate's range at which the main mode moves the most."""
+        shape = lowest_modes(structure).motions[..., main_modes(structure, self.direction)[0]]
+
+        def motion(end: float) -> float:
+            position = (end, 0.0) if name == POSITION_NAMES[0] else (0.0, end)
+            return float(np.abs(Line(self.direction, position).weights @ shape).max())
+
+        return max(self.free[name].min, self.free[name].max, key=motion)
+
+    def frequency_to_try(self, structure: Structure, turn: int) -> float:
+        """Return that of the mode which matters most along its direction, or next most."""
+        modes = main_modes(structure, self.direction)
+        return float(structure.frequencies[modes[turn % len(modes)]])
 
 
 def _searched_ratios(kind: type[Device], given: dict[str, float | Range]) -> dict[str, str]:
@@ -220,19 +273,17 @@ class Cell:
         return name if len(self.slots) == 1 else f"{name}_{number}"
 
     def variables(self, structure: Structure) -> list[Variable]:
-        variables = []
-        for slot in self.slots:
-            for name, bounds in slot.free.items():
-                knee = min(_scale(name, slot.kind, structure).knee, bounds.max / 100)
-                variables.append(Variable(low=bounds.min, high=bounds.max, knee=knee))
-        return variables
+        return [slot.variable(name, structure) for slot in self.slots for name in slot.free]
 
     def guesses(self, structure: Structure) -> list[list[float]]:
-        """Return usual values, with the devices tuned to each of the first modes in turn."""
-        return [
-            [value for slot in self.slots for value in slot.usual_values(structure, frequency)]
-            for frequency in structure.frequencies[:3].tolist()
-        ]
+        """Return usual values, with the devices tuned to each of their main modes in turn."""
+        guesses = []
+        for turn in range(min(3, len(structure.frequencies))):
+            values = []
+            for slot in self.slots:
+                values += slot.usual_values(structure, slot.frequency_to_try(structure, turn))
+            guesses.append(values)
+        return guesses
 
     def devices(self, structure: Structure, values: Sequence[float] = ()) -> tuple[Device, ...]:
         """Return the devices, given the free parameters' values in the order of `bounds`."""

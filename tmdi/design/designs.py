@@ -8,7 +8,8 @@ from tmdi._tabular import Tabular
 from tmdi.assessment.results import Assessment
 from tmdi.design.hand_check import HandRule
 from tmdi.models import ratios
-from tmdi.models.device import Device, all_values, attached_values
+from tmdi.models.device import Device, all_values, attached_values, line_of, stated_line
+from tmdi.models.plan import POSITION_NAMES
 from tmdi.models.ranges import Range
 
 if TYPE_CHECKING:
@@ -56,8 +57,12 @@ class Design(Assessment):
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
-        """The parameters on a bound that could be widened, which is any but zero."""
-        return tuple(label for label in self.at_bound if labelled_value(self, label))
+        """The parameters on a bound that could be widened, which is any but zero.
+
+        A position's range ends where the building does, and is not among them.
+        """
+        movable = (label for label in self.at_bound if not label.startswith(POSITION_NAMES))
+        return tuple(label for label in movable if labelled_value(self, label))
 
 
 def labelled_parameter(design: Design, label: str) -> tuple[int, str]:
@@ -72,7 +77,9 @@ def labelled_value(design: Design, label: str) -> float:
     index, name = labelled_parameter(design, label)
     if name in ratios.PHYSICAL:
         return design.ratios[index].get(name, 0.0)
-    return all_values(design.devices[index])[name]
+    device = design.devices[index]
+    position = dict(zip(POSITION_NAMES, line_of(device).position, strict=True))
+    return (position | all_values(device))[name]
 
 
 @dataclass(frozen=True)
@@ -116,19 +123,30 @@ def device_records(
         | device.parameters
         | {"brace": device.brace}
         | attached_values(device)
+        | stated_line(device)
         for device, own_ratios in zip(devices, own, strict=True)
     ]
+
+
+def _flat(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a device's record with a key for each coordinate of its position."""
+    flat = dict(record)
+    if isinstance(flat.get("position"), tuple):
+        flat.update(zip(POSITION_NAMES, flat.pop("position"), strict=True))
+    return flat
 
 
 def _row(design: Design, duration: float | None) -> dict[str, Any]:
     row = {
         name if len(design.devices) == 1 else f"{name}_{number}": value
         for number, record in enumerate(device_records(design.devices, design.ratios), 1)
-        for name, value in record.items()
+        for name, value in _flat(record).items()
     }
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
+    if design.direction is not None:
+        row["worst_direction"] = design.direction
     if design.simulation:
         row["simulation_error"] = design.simulation.standard_error
     if design.uncertainty:

@@ -9,7 +9,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
 from tmdi.hardware import rules
 from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
-from tmdi.models.device import Device
+from tmdi.models.device import Device, stated_line
 
 
 class _Rules(NamedTuple):
@@ -32,7 +32,7 @@ _RULES: dict[type[Device], _Rules] = {
 
 @dataclass(frozen=True)
 class HandRule:
-    """A closed-form rule's `device` of the same size in the same place, tuned to the first mode.
+    """A closed-form rule's `device` of the same size in the same place, tuned to the main mode.
 
     Attributes:
         name: The function that gives it.
@@ -59,9 +59,8 @@ def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     own = _RULES[kind]
     rule = own.harmonic if problem.objective.is_harmonic else own.random
     try:
-        tuned, warnings = rule.quiet(
-            problem.structure, **{name: getattr(device, name) for name in own.arguments}
-        )
+        arguments = {name: getattr(device, name) for name in own.arguments}
+        tuned, warnings = rule.quiet(problem.structure, **arguments, **stated_line(device))
         tuned = replace(tuned, brace=device.brace)
         log_objective = problem.log_objective((tuned,))
     except InputError:

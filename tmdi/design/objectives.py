@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from tmdi._checks import Array, assign, choice, instance, whole
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.objective import SMALLEST_VALUE, Objective
 from tmdi.errors import InputError
+from tmdi.excitation.directional import unpaired_warnings
 from tmdi.models.outputs import FLOOR_UNITS
+from tmdi.models.signals import NameParts
 from tmdi.reliability.formula import known_duration
 from tmdi.response.history import History
 from tmdi.seismic_risk.fragility import Curve, own_level
@@ -93,19 +96,20 @@ class OfFloors(Objective):
     def _measures(self, analysis: Analysis, names: tuple[str, ...]) -> Array: ...
 
     def responses(self, names: Sequence[str]) -> tuple[str, ...]:
-        family = [name for name in names if self.response in (name, name.rpartition("_")[0])]
+        family = _floors_by_name(tuple(names), self.response)
         if not family and self.response == "drift_ratio":
             raise InputError("a drift_ratio needs storey heights: give the structure heights")
         if not family:
             raise InputError(f"the structure has no output {self.response!r}: choose another")
         if self.floor is None:
             return tuple(family)
-        if self.floor > len(family):
+        at_floor = tuple(name for name, floor in family.items() if floor == self.floor)
+        if not at_floor:
             raise InputError(
                 f"floor {self.floor} does not exist: give the objective a floor "
-                f"from 1 to {len(family)}"
+                f"from 1 to {max(family.values())}"
             )
-        return (family[self.floor - 1],)
+        return at_floor
 
     def by_response(self, analysis: Analysis) -> dict[str, float]:
         names = self.responses(analysis.names)
@@ -127,7 +131,8 @@ class Variance(OfFloors):
     Attributes:
         response: "displacement", "drift", "drift_ratio", "acceleration", "storey_shear" or
             "base_shear".
-        floor: The floor that is judged; None is the worst.
+        floor: The floor that is judged; None is the worst. In three dimensions, the worst of its
+            directions and points counts.
     """
 
     kind = "variance"
@@ -186,6 +191,10 @@ class _OfRecords(OfFloors):
         histories = (analysis.history(record, names, keep=False) for record in excitation.records)
         return np.mean([list(self._measure(history).values()) for history in histories], axis=0)
 
+    def warnings(self, analysis: Analysis) -> list[str]:
+        excitation = analysis.excitation
+        return unpaired_warnings(excitation, excitation.records if excitation else ())
+
 
 @dataclass(frozen=True)
 class RecordRms(_OfRecords):
@@ -205,6 +214,13 @@ class RecordPeak(_OfRecords):
 
     def _measure(self, history: History) -> dict[str, float]:
         return history.peaks
+
+
+@lru_cache(maxsize=32)
+def _floors_by_name(names: tuple[str, ...], family: str) -> dict[str, int]:
+    """Return the floor of each of a family's responses."""
+    parts = {name: NameParts.of(name) for name in names}
+    return {name: part.floor or 0 for name, part in parts.items() if part.family == family}
 
 
 def _log(values: Array) -> Array:

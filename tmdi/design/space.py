@@ -8,6 +8,7 @@ from typing import Any
 
 from tmdi._checks import assign, choice, instance, is_list, non_negative
 from tmdi.design.cells import Cell, Slot
+from tmdi.design.positions import LINE_KEYS, checked_directions, checked_positions, line_settings
 from tmdi.design.topologies import Topologies, resolve
 from tmdi.errors import InputError
 from tmdi.models import attachments, ratios
@@ -39,11 +40,13 @@ class DeviceSpace:
         **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`.
             A `brace` or a `force_cap` is rigid if left out, and where it is `math.inf`. There is
             no `damping_exponent` or `stop` unless it is given; the stop's two entries are settings.
+            In three dimensions, `direction` is one or a list. `position` is two coordinates in m,
+            each of which is a setting; or the name of a point; or a list of either.
     """
 
     kinds: tuple[type[Device], ...]
     topologies: Topologies
-    parameters: dict[str, Setting]
+    parameters: dict[str, Any]
 
     def __init__(
         self, kinds: Kind | Sequence[Kind], topologies: Topologies = "adjacent", **parameters: Any
@@ -53,7 +56,11 @@ class DeviceSpace:
         given = parameters.pop("parameters", {}) | parameters
         given = with_flat_stop(classes, given)
         check_parameters(classes, list(given))
-        checked = {name: _setting(name, value) for name, value in given.items()}
+        of_line = {"direction": checked_directions, "position": checked_positions}
+        checked = {
+            name: of_line[name](value) if name in line_keys(classes) else _setting(name, value)
+            for name, value in given.items()
+        }
         assign(self, kinds=classes, topologies=topologies, parameters=checked)
 
 
@@ -103,17 +110,23 @@ def with_flat_stop(kinds: Sequence[type[Device]], given: dict[str, Any]) -> dict
 
 
 def _names(kind: type[Device]) -> list[str]:
-    return [*settings(kind), *possible_attachments(kind)]
+    return [*settings(kind), *possible_attachments(kind), *line_keys([kind])]
+
+
+def line_keys(kinds: Sequence[type[Device]]) -> list[str]:
+    """Return "direction" and "position", unless a kind has a parameter of that name."""
+    return [key for key in LINE_KEYS if not any(key in settings(kind) for kind in kinds)]
 
 
 def _setting(name: str, value: Any) -> Setting:
     label = f"the device's {name}"
-    if isinstance(value, Range):
-        return value
     if isinstance(value, dict):
         if set(value) != {"min", "max"}:
             raise InputError(f"the range of {name} needs the keys min and max, not {list(value)}")
-        return Range(**value)
+        value = Range(**value)
+    if isinstance(value, Range):
+        non_negative(f"the min of {label}", value.min)
+        return value
 
     def checked(entry: Any) -> float:
         if name in attachments.RIGID_IF_INFINITE and entry == math.inf:
@@ -128,7 +141,7 @@ def _setting(name: str, value: Any) -> Setting:
     return entries
 
 
-def _choices(space: DeviceSpace, kind: type[Device]) -> dict[str, Sequence[float | Range]]:
+def _choices(space: DeviceSpace, kind: type[Device]) -> dict[str, Sequence[Any]]:
     """Return the alternatives for each of the space's parameters that a kind has."""
     return {
         name: setting if isinstance(setting, Sequence) else [setting]
@@ -141,7 +154,11 @@ def choice_count(space: DeviceSpace, structure: Structure) -> int:
     count = 0
     for kind in space.kinds:
         places = resolve(space.topologies, kind, structure)
-        count += len(places) * math.prod(map(len, _choices(space, kind).values()))
+        choices = _choices(space, kind)
+        count += len(places) * math.prod(map(len, choices.values()))
+        for key in set(line_keys([kind])).intersection(choices):
+            for chosen in choices[key]:
+                line_settings({key: chosen}, structure)  # It refuses what the structure lacks.
     return count
 
 
@@ -152,6 +169,8 @@ def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...
         for places in resolve(space.topologies, kind, structure):
             for chosen in product(*choices.values()):
                 given = dict(zip(choices, chosen, strict=True))
+                of_line = {key: given.pop(key) for key in line_keys([kind]) if key in given}
+                given |= line_settings(of_line, structure)
                 yield tuple(Slot.with_defaults(kind, place, given, structure) for place in places)
 
 

@@ -24,7 +24,7 @@ from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.uncertainty.nonlinear import with_spread
 from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import full_name, nominal_values
+from tmdi.uncertainty.samples import full_name
 from tmdi.uncertainty.scatter import Uncertainty
 
 _Stored = tuple[float, Design] | UnboundedError
@@ -157,7 +157,7 @@ def _check_uncertain_names(problem: UncertainProblem, tasks: list[Cell]) -> None
     by_kinds = {tuple(slot.kind for slot in cell.slots): cell for cell in tasks}
     for cell in by_kinds.values():
         largest = [max(bounds.max, 1e-9) for bounds in cell.bounds.values()]
-        known |= nominal_values(problem.case(cell.devices(problem.structure, largest)))
+        known |= problem.nominal_values(cell.devices(problem.structure, largest))
     for name in problem.uncertainty.parameters:
         full_name(name, known)
 

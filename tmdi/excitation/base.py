@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, positive
+from tmdi._directions import Direction
 from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
 from tmdi.excitation.breakpoints import found_breakpoints
@@ -50,8 +51,11 @@ class Excitation(Frozen, ABC):
         It is two-sided: its integral over negative and positive frequencies is the variance.
         """
 
-    def channels(self) -> "Mapping[str, Excitation]":
-        """Return its independent stationary motions, by the load pattern that each one drives."""
+    def channels(self) -> "Mapping[Any, Excitation]":
+        """Return its independent stationary motions, by the load pattern that each one drives.
+
+        That is a pattern's name, or an angle in rad from the pattern "x" towards "y".
+        """
         return {"x": self}
 
     def shaping_filter(self) -> FilterMatrices | None:
@@ -117,6 +121,13 @@ class Excitation(Frozen, ABC):
     def _strength_powers(self) -> dict[str, float]:
         return {}
 
+    @property
+    def _seeks_worst_direction(self) -> bool:
+        return False
+
+    def _facing(self, direction: Direction) -> "Excitation":
+        return self
+
     @cached_property
     def _found_breakpoints(self) -> Array:
         return found_breakpoints(self.psd)
@@ -147,6 +158,21 @@ def strength_powers(excitation: Excitation) -> dict[str, float]:
     return excitation._strength_powers()
 
 
+def seeks_worst_direction(excitation: Excitation) -> bool:
+    """Whether its direction is left open. It has no channels until it is `facing` one."""
+    return excitation._seeks_worst_direction
+
+
+def facing(excitation: Excitation, direction: Direction) -> Excitation:
+    """Return the excitation from this direction if its own is left open, or else as it is."""
+    return excitation._facing(direction)
+
+
+def main_direction(excitation: Excitation) -> Direction:
+    """Return the pattern of its first channel."""
+    return next(iter(excitation.channels()))
+
+
 class _Scaled(Excitation):
     """Any stationary motion times a factor."""
 
@@ -157,7 +183,7 @@ class _Scaled(Excitation):
     def psd(self, omega: ArrayLike) -> Array:
         return self.factor**2 * self.motion.psd(omega)
 
-    def channels(self) -> Mapping[str, Excitation]:
+    def channels(self) -> Mapping[Any, Excitation]:
         return {
             pattern: self if channel is self.motion else channel.scaled(self.factor)
             for pattern, channel in self.motion.channels().items()

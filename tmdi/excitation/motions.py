@@ -12,6 +12,7 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len
 
 from tmdi._checks import Array
+from tmdi._directions import Direction
 from tmdi.excitation.base import Excitation
 
 _FORGOTTEN = 0.002
@@ -49,7 +50,7 @@ class RandomMotions:
         return self.duration / self.steps
 
     @property
-    def patterns(self) -> tuple[str, ...]:
+    def patterns(self) -> tuple[Direction, ...]:
         return tuple(self.excitation.channels())
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import GRAVITY, Array, assign, finite_array, within
+from tmdi._checks import GRAVITY, Array, assign, finite_array, instance, within
 from tmdi.errors import InputError, warn
 
 MAX_SAMPLES = 10_000_000
@@ -22,21 +22,52 @@ def check_length(count: int) -> None:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Record:
-    """Ground `acceleration` in m/s^2 every `dt` seconds, taken as linear between samples."""
+    """Ground `acceleration` in m/s^2 every `dt` seconds, taken as linear between samples.
+
+    `across` is None, or for a pair the acceleration at right angles, at the same times. The peak,
+    the intensity, the duration and the spectrum are those of the main component.
+    """
 
     acceleration: Array
     dt: float
     name: str
+    across: Array | None
 
-    def __init__(self, acceleration: ArrayLike, dt: float, name: str = "record") -> None:
+    def __init__(
+        self,
+        acceleration: ArrayLike,
+        dt: float,
+        name: str = "record",
+        *,
+        across: ArrayLike | None = None,
+    ) -> None:
         values = finite_array("the record", acceleration)
         check_length(len(values))
         assign(
             self, acceleration=values, dt=within("the time step dt", dt, 1e-9, 1e9), name=str(name)
         )
-        if self.pga > 1e30:
-            raise InputError(f"{name} reaches {self.pga:g} m/s^2: check its unit")
+        if across is not None:
+            across = finite_array("the second component", across)
+            if len(across) != len(values):
+                raise InputError("the two components differ in length: join them with `paired`")
+        assign(self, across=across)
+        if (peak := np.abs(components(self)).max()) > 1e30:
+            raise InputError(f"{name} reaches {peak:g} m/s^2: check its unit")
         warn(record_slips(self))
+
+    def paired(self, across: "Record") -> "Record":
+        """Return the pair of this record and one at right angles, anticlockwise from above.
+
+        Both start at zero. The shorter is continued at rest, and the coarser is interpolated.
+        """
+        instance("the second component", across, Record, "a Record, from read_record")
+        if self.across is not None or across.across is not None:
+            raise InputError("a pair has two components: give each as a record of its own")
+        dt = min(self.dt, across.dt)
+        count = math.ceil(max(self.duration, across.duration) / dt - 1e-6) + 1
+        check_length(count)
+        first, second = (_resampled(one, dt, count) for one in (self, across))
+        return Record(first, dt, name=f"{self.name} with {across.name}", across=second)
 
     @property
     def time(self) -> Array:
@@ -69,6 +100,24 @@ class Record:
     def _energy(self) -> Array:
         squares = self.acceleration**2
         return np.append(0, np.cumsum(squares[1:] + squares[:-1])) * self.dt / 2
+
+
+def components(record: Record) -> Array:
+    """Return the accelerations, a row a component."""
+    if record.across is None:
+        return record.acceleration[None]
+    return np.array([record.acceleration, record.across])
+
+
+def scaled_record(record: Record, factor: float) -> Record:
+    across = None if record.across is None else record.across * factor
+    return Record(record.acceleration * factor, record.dt, record.name, across=across)
+
+
+def _resampled(record: Record, dt: float, count: int) -> Array:
+    places = np.arange(count) * (dt / record.dt)
+    samples = np.append(record.acceleration, 0)
+    return np.interp(places, np.arange(len(samples)), samples)
 
 
 def record_slips(record: Record) -> list[str]:

@@ -1,9 +1,10 @@
 """Ground motions whose power spectrum is a table."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, assign, curve, instance, is_list, positive
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.record import Record, record_slips
+from tmdi.excitation.record import Record, components, record_slips, scaled_record
 from tmdi.excitation.response_spectrum import response_spectrum
 
 
@@ -64,7 +65,8 @@ class RecordSet(Tabulated):
     """Records as an excitation.
 
     `RecordPeak` and `RecordRms` use them as they are. The other criteria use their mean power
-    spectrum: nine tenths of each record's energy, spread over its significant duration.
+    spectrum: nine tenths of each record's energy, spread over its significant duration. Of
+    pairs, the second components make a second, uncorrelated motion in the same way.
     """
 
     records: tuple[Record, ...]
@@ -74,6 +76,17 @@ class RecordSet(Tabulated):
         for record in self.records:
             if not record.pga:
                 raise InputError(f"{record.name} is zero throughout: leave it out")
+        if len({record.across is None for record in self.records}) > 1:
+            raise InputError("some of the records are pairs, and some not: pair all, or none")
+
+    def channels(self) -> Mapping[Any, Excitation]:
+        return self._channels
+
+    @cached_property
+    def _channels(self) -> dict[str, Excitation]:
+        if self.records[0].across is None:
+            return {"x": self}
+        return {"x": PowerSpectrum(*self._table), "y": PowerSpectrum(*self._spectrum(1))}
 
     @property
     def duration(self) -> float:
@@ -82,9 +95,7 @@ class RecordSet(Tabulated):
 
     def scaled(self, factor: float) -> "RecordSet":
         positive("the factor", factor)
-        return RecordSet(
-            [replace(record, acceleration=record.acceleration * factor) for record in self.records]
-        )
+        return RecordSet([scaled_record(record, factor) for record in self.records])
 
     def warnings(self, periods: Array) -> list[str]:
         return [slip for record in self.records for slip in record_slips(record)]
@@ -96,10 +107,13 @@ class RecordSet(Tabulated):
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
+        return self._spectrum(component=0)
+
+    def _spectrum(self, component: int) -> tuple[Array, Array]:
         top = max(np.pi / record.dt for record in self.records)
         omega = np.append(0, np.geomspace(min(0.1, top / 100), top, 240))
         edges = np.concatenate([[0], (omega[1:] + omega[:-1]) / 2, [top]])
-        power = np.mean([_power_below(record, edges) for record in self.records], axis=0)
+        power = np.mean([_power_below(record, component, edges) for record in self.records], axis=0)
         return omega, np.diff(power) / np.diff(edges)
 
 
@@ -110,10 +124,10 @@ def as_records(records: Record | Iterable[Record]) -> tuple[Record, ...]:
     return tuple(instance("a record", one, Record, "a Record, from read_record") for one in listed)
 
 
-def _power_below(record: Record, omega: Array) -> Array:
+def _power_below(record: Record, component: int, omega: Array) -> Array:
     """Return the integral of a record's spectrum from zero to each frequency."""
     size = 2 * len(record.acceleration)
-    amplitudes = np.abs(np.fft.rfft(record.acceleration, size)) * record.dt
+    amplitudes = np.abs(np.fft.rfft(components(record)[component], size)) * record.dt
     density = 0.9 * amplitudes**2 / (2 * np.pi * record.significant_duration)
     step = 2 * np.pi / (size * record.dt)
     below = np.append(0, np.cumsum(density[1:] + density[:-1])) * step / 2

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, assign, at_most, instance, positive
+from tmdi._directions import Direction
 from tmdi._limits import LONGEST_TRANSIENT
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, strength_powers
+from tmdi.excitation.base import Excitation, facing, seeks_worst_direction, strength_powers
 from tmdi.excitation.envelopes import Envelope
 from tmdi.excitation.pulse import VelocityPulse
 
@@ -58,7 +60,7 @@ class Transient(Excitation):
     def psd(self, omega: ArrayLike) -> Array:
         return self.stationary.psd(omega)
 
-    def channels(self) -> Mapping[str, Excitation]:
+    def channels(self) -> Mapping[Any, Excitation]:
         return self.stationary.channels()
 
     def breakpoints(self) -> Array:
@@ -93,6 +95,13 @@ class Transient(Excitation):
     def _strength_powers(self) -> dict[str, float]:
         # They scale the stationary part, and would leave a pulse as it is.
         return {} if self.pulse else strength_powers(self.stationary)
+
+    @property
+    def _seeks_worst_direction(self) -> bool:
+        return seeks_worst_direction(self.stationary)
+
+    def _facing(self, direction: Direction) -> "Transient":
+        return replace(self, stationary=facing(self.stationary, direction))
 
     @property
     def _end(self) -> float:

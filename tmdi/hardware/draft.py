@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tmdi.errors import InputError
 from tmdi.models.catalogue import KINDS
-from tmdi.models.device import Device, as_arguments, attached_values, quantities
+from tmdi.models.device import Device, as_arguments, attached_values, quantities, stated_line
 from tmdi.models.elements import FLOOR, Dashpot, Element, Mass, inner_nodes
 from tmdi.models.laws.fluid import FluidDamper
 from tmdi.models.network import network
@@ -68,6 +68,7 @@ class Draft:
         return kind(
             floor=self.original.floor,
             inerter_floor=self.original.inerter_floor,
+            **stated_line(self.original),
             **as_arguments(kind, attached),
             **{name: self.values[name] for name in quantities(kind)},
         )

@@ -1,13 +1,17 @@
 """One mode of a building as a single storey."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tmdi._checks import positive, whole
+from tmdi._directions import Direction, checked_direction
 from tmdi.errors import InputError
-from tmdi.models.structure import Structure, check_floors, lowest_modes
+from tmdi.models.main_modes import main_modes, modes_alike
+from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line, Point, checked_position
+from tmdi.models.structure import Structure, check_floors, is_spatial, lowest_modes
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,7 @@ class EquivalentStorey:
         mass: The modal mass over the square of the mode's motion between the floors, in kg.
         frequency: In rad/s.
         damping_ratio: The structure's own, in that mode.
+        direction, position: As they were given, for a building in three dimensions.
     """
 
     floor: int
@@ -25,6 +30,8 @@ class EquivalentStorey:
     mass: float
     frequency: float
     damping_ratio: float
+    direction: Direction | None = None
+    position: Point | None = None
 
     def added_damping(self, inertance: float) -> float:
         """Return the damping ratio that Xu's TID of this inertance adds: at most 0.5."""
@@ -34,22 +41,47 @@ class EquivalentStorey:
 
 
 def equivalent_storey(
-    structure: Structure, floor: int | None = None, inerter_floor: int | None = None, mode: int = 1
+    structure: Structure,
+    floor: int | None = None,
+    inerter_floor: int | None = None,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> EquivalentStorey:
-    """Return a mode as a single storey. By default the device spans the storey that drifts most."""
+    """Return a mode as a single storey.
+
+    Args:
+        structure: The building.
+        floor, inerter_floor: What the device spans. By default, the storey that drifts most.
+        mode: Counted from 1. By default the main one along the direction, which is the one that a
+            uniform load strains most: in a planar frame, the first.
+        direction, position: The device's, in three dimensions.
+    """
+    if direction is not None:
+        direction = checked_direction("direction", direction)
+    point = None if position is None else checked_position("position", position)
+    line = Line(direction or "x", point or CENTRAL.position)
+    if line != CENTRAL and not is_spatial(structure):
+        raise InputError(f"a direction or a position needs {NEEDS_THREE_DIMENSIONS}")
+    if mode is None:
+        mode = main_modes(structure, line.direction)[0] + 1
     if whole("mode", mode, 1) > len(structure.frequencies):
         raise InputError(
             f"mode {mode} does not exist: choose from 1 to {len(structure.frequencies)}"
         )
     modes = lowest_modes(structure)
-    shape = np.append(0, modes.floors[:, mode - 1])
+    # Of modes with one frequency, a device feels the mixture that moves it most.
+    motions = modes.motions[..., modes_alike(structure, mode - 1)]
+    along = np.tensordot(line.weights[: len(motions)], motions, axes=1)
+    shapes = np.insert(along, 0, 0, axis=0)
     if floor is None:
-        floor = int(np.abs(np.diff(shape)).argmax()) + 1
+        floor = int(np.linalg.norm(np.diff(shapes, axis=0), axis=1).argmax()) + 1
     floor = whole("floor", floor)
     inerter_floor = whole("inerter_floor", floor - 1 if inerter_floor is None else inerter_floor)
     check_floors(structure, floor, inerter_floor)
-    motion = float(shape[floor] - shape[inerter_floor])
-    if abs(motion) < 1e-9 * np.abs(shape).max():
+    motion = float(np.linalg.norm(shapes[floor] - shapes[inerter_floor]))
+    if motion <= 1e-9 * np.abs(modes.motions[:2]).max():
         raise InputError(
             f"mode {mode} does not move floor {floor} against floor {inerter_floor}: choose others"
         )
@@ -61,4 +93,6 @@ def equivalent_storey(
         mass=motion**-2,
         frequency=omega,
         damping_ratio=float(damping) / (2 * omega),
+        direction=direction,
+        position=point,
     )

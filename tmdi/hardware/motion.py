@@ -13,6 +13,7 @@ from tmdi.models.device import Device
 from tmdi.models.elements import Dashpot
 from tmdi.models.structure import Structure
 from tmdi.reliability.formula import known_duration
+from tmdi.reliability.limits import Limits
 from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 
@@ -37,7 +38,8 @@ def inerter_motion(
     # The stroke of a device is that of its first dashpot, so one of zero size serves as a gauge.
     draft.elements.insert(0, Dashpot("gauge", inerter.start, inerter.end))
     draft.values["gauge"] = 0.0
-    problem = Problem(structure, excitation, limits=None, duration=duration)
+    # The limit only makes the worst direction, if that is sought, the one of the largest stroke.
+    problem = Problem(structure, excitation, Limits(stroke=1.0), duration=duration)
     seconds = known_duration(problem.duration)
     gauged = (draft.device(),)
     if problem.suited_to(gauged).simulated:

@@ -1,11 +1,15 @@
-"""Closed-form tuning rules. Each treats one mode of the building as a single storey."""
+"""Closed-form tuning rules. Each treats one mode of the building as a single storey.
+
+`equivalent_storey` explains their `mode`, `direction` and `position`.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from tmdi._checks import instance, non_negative, positive
+from tmdi._directions import Direction
 from tmdi.errors import InputError, warn
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.fixed_points import parallel_tuning, series_tuning
@@ -69,26 +73,44 @@ def _checked_ratio(
     return ratio, doubts
 
 
-def _on_top(structure: Structure, floor: int | None, mode: int) -> EquivalentStorey:
-    return equivalent_storey(structure, structure.floor_count if floor is None else floor, 0, mode)
+def _on_top(
+    structure: Structure,
+    floor: int | None,
+    mode: int | None,
+    direction: Direction | None,
+    position: Sequence[float] | None,
+) -> EquivalentStorey:
+    if floor is None:
+        floor = structure.floor_count
+    return equivalent_storey(structure, floor, 0, mode, direction=direction, position=position)
+
+
+def _place(storey: EquivalentStorey) -> dict[str, Any]:
+    return {"floor": storey.floor, "direction": storey.direction, "position": storey.position}
 
 
 def _tmd(storey: EquivalentStorey, mass: float, tuning: float, zeta: float) -> TMD:
     omega = tuning * storey.frequency
     return TMD(
-        floor=storey.floor, mass=mass, stiffness=mass * omega**2, damping=2 * zeta * mass * omega
+        **_place(storey), mass=mass, stiffness=mass * omega**2, damping=2 * zeta * mass * omega
     )
 
 
 @Rule
 def den_hartog_tmd(
-    structure: Structure, mass: float, floor: int | None = None, mode: int = 1
+    structure: Structure,
+    mass: float,
+    floor: int | None = None,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TMD, list[str]]:
     """The TMD of a mass (kg) for the least peak gain of acceleration, by default on the roof.
 
     With mu the ratio to the modal mass, up to 0.25: f = 1 / (1 + mu), z^2 = 3 mu / (8 (1 + mu)).
     """
-    storey = _on_top(structure, floor, mode)
+    storey = _on_top(structure, floor, mode, direction, position)
     mu, doubts = _checked_ratio(
         storey, "Den Hartog's", positive("mass", mass), meant_for=0.25, possible=math.inf
     )
@@ -97,13 +119,19 @@ def den_hartog_tmd(
 
 @Rule
 def warburton_tmd(
-    structure: Structure, mass: float, floor: int | None = None, mode: int = 1
+    structure: Structure,
+    mass: float,
+    floor: int | None = None,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TMD, list[str]]:
     """The TMD for the least variance of displacement under white noise, for mu up to 1.
 
     f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)).
     """
-    storey = _on_top(structure, floor, mode)
+    storey = _on_top(structure, floor, mode, direction, position)
     mu, doubts = _checked_ratio(
         storey, "Warburton's", positive("mass", mass), meant_for=1, possible=2
     )
@@ -118,14 +146,17 @@ def marian_tmdi(
     inertance: float,
     floor: int | None = None,
     inerter_floor: int = 0,
-    mode: int = 1,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TMDI, list[str]]:
     """The TMDI for the least variance of displacement under white noise.
 
     Marian and Giaralis (2014), Eqs. 15 and 16, with beta (1 - mu) where Eq. 15 is misprinted.
     It is for a grounded inerter, and a mass and an inertance each up to the modal mass.
     """
-    storey = _on_top(structure, floor, mode)
+    storey = _on_top(structure, floor, mode, direction, position)
     rule = "Marian and Giaralis's"
     mu, doubts = _checked_ratio(storey, rule, positive("mass", mass), meant_for=1, possible=2)
     non_negative("inertance", inertance)
@@ -142,9 +173,8 @@ def marian_tmdi(
         doubts.append(f"{rule} rule is meant for a grounded inerter")
     check_floors(structure, inerter_floor)
     tmd = _tmd(storey, mass, tuning=nu, zeta=zeta)
-    device = TMDI(
-        floor=tmd.floor, inerter_floor=inerter_floor, inertance=inertance, **tmd.parameters
-    )
+    values: dict[str, Any] = tmd.parameters
+    device = TMDI(**_place(storey), inerter_floor=inerter_floor, inertance=inertance, **values)
     return device, doubts
 
 
@@ -154,14 +184,19 @@ def xu_tid(
     inertance: float,
     floor: int | None = None,
     inerter_floor: int | None = None,
-    mode: int = 1,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TID, list[str]]:
     """The TID for the least variance of acceleration under white noise, on a damped structure.
 
     Xu et al. (2021), Eqs. 28 and 43, for mu up to 0.5 and structural damping up to 0.1. By default
     it spans the storey that drifts most in the mode.
     """
-    storey = equivalent_storey(structure, floor, inerter_floor, mode)
+    storey = equivalent_storey(
+        structure, floor, inerter_floor, mode, direction=direction, position=position
+    )
     mu, doubts = _checked_ratio(
         storey, "Xu's", positive("inertance", inertance), meant_for=0.5, possible=2, damping=0.1
     )
@@ -176,7 +211,7 @@ def _values(
 ) -> dict[str, Any]:
     """Return a device's fields, from its values on a storey of unit mass and stiffness."""
     return {
-        "floor": storey.floor,
+        **_place(storey),
         "inerter_floor": storey.inerter_floor,
         "inertance": inertance,
         "stiffness": stiffness * storey.mass * storey.frequency**2,
@@ -190,10 +225,15 @@ def fixed_point_tid(
     inertance: float,
     floor: int | None = None,
     inerter_floor: int | None = None,
-    mode: int = 1,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TID, list[str]]:
     """The TID for the least peak gain of acceleration, for mu up to 1 (Deastra 2021)."""
-    storey = equivalent_storey(structure, floor, inerter_floor, mode)
+    storey = equivalent_storey(
+        structure, floor, inerter_floor, mode, direction=direction, position=position
+    )
     mu, doubts = _checked_ratio(
         storey, "the fixed-point", positive("inertance", inertance), meant_for=1, possible=2
     )
@@ -207,14 +247,19 @@ def fixed_point_tihd(
     inertance: float,
     floor: int | None = None,
     inerter_floor: int | None = None,
-    mode: int = 1,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TIhD, list[str]]:
     """The TIhD for the least peak gain of acceleration, for mu up to 1 (Deastra 2021).
 
     Its loss factor matches the fixed-point TID's dashpot at the storey's frequency. That gives the
     thesis's Table 5.1; its Eq. 5.8 does not, and is further from the optimum.
     """
-    storey = equivalent_storey(structure, floor, inerter_floor, mode)
+    storey = equivalent_storey(
+        structure, floor, inerter_floor, mode, direction=direction, position=position
+    )
     mu, doubts = _checked_ratio(
         storey, "the fixed-point", positive("inertance", inertance), meant_for=1, possible=2
     )
@@ -230,13 +275,18 @@ def fixed_point_tvmd(
     inertance: float,
     floor: int | None = None,
     inerter_floor: int | None = None,
-    mode: int = 1,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
 ) -> tuple[TVMD, list[str]]:
     """The tuned TVMD for the least peak gain of acceleration, for mu up to 0.3 (Deastra 2021).
 
     Its spring is 1 / sqrt(1 - 2 mu) - 1 times the storey's.
     """
-    storey = equivalent_storey(structure, floor, inerter_floor, mode)
+    storey = equivalent_storey(
+        structure, floor, inerter_floor, mode, direction=direction, position=position
+    )
     mu, doubts = _checked_ratio(
         storey, "the fixed-point", positive("inertance", inertance), meant_for=0.3, possible=0.5
     )
@@ -252,7 +302,7 @@ def storey_tvmds(frame: ShearFrame, mass_ratio: float) -> tuple[tuple[TVMD, ...]
     `mass_ratio` is their modal inertance over the modal mass: up to 0.2, and below 0.25.
     """
     springs = instance("the structure", frame, ShearFrame, "a shear frame").stiffnesses
-    storey = equivalent_storey(frame)
+    storey = equivalent_storey(frame, mode=1)
     size = positive("mass_ratio", mass_ratio) * storey.mass
     mu, doubts = _checked_ratio(storey, "the proportional TVMD", size, meant_for=0.2, possible=0.25)
     root = 1 - math.sqrt(1 - 4 * mu)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._checks import Array
 from tmdi._version import __version__
 from tmdi.assessment.results import Assessment, Course, Reduction, Spread, response_record
 from tmdi.design.designs import Design, Designs, LinearDesign, device_records
@@ -15,14 +14,12 @@ from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
 from tmdi.excitation.fit import FilterFit
-from tmdi.excitation.record import Record
 from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
 from tmdi.reliability.estimator import probability
 from tmdi.reliability.intervals import simulation_record
-from tmdi.response.history import History, signals_of
 from tmdi.seismic_risk.ida import IDA
 from tmdi.seismic_risk.risk import Risk
 
@@ -89,6 +86,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "course": result.course and _course(result.course),
         "uncertainty": result.uncertainty and _spread(result.uncertainty),
         **simulated,
+        **({} if result.direction is None else {"direction": result.direction}),
         "warnings": result.warnings,
     }
 
@@ -239,70 +237,3 @@ def layouts(result: LayoutMap, duration: float | None) -> Document:
         for choice in result.choices
     ]
     return {"allowed_loss": result.allowed_loss, "choices": choices}
-
-
-def record(motion: Record, periods: Array, psa: Array) -> Document:
-    return {
-        "name": motion.name,
-        "dt": motion.dt,
-        "pga": motion.pga,
-        "duration": motion.duration,
-        "significant_duration": motion.significant_duration,
-        "arias_intensity": motion.arias_intensity,
-        "npts": len(motion.acceleration),
-        "spectrum": {"periods": periods.tolist(), "psa": psa.tolist(), "damping": 0.05},
-    }
-
-
-def understood(study: Study) -> Document:
-    structure = study.structure
-    return {
-        "readings": [
-            {"file": file, "what": what, "taken": taken} for file, what, taken in study.readings
-        ],
-        "floors": structure.floor_count,
-        "total_mass": structure.total_mass,
-        "periods": structure.periods,
-        "effective_mass_ratios": structure.effective_mass_ratios,
-        "duration": study.duration,
-    }
-
-
-def histories(pairs: Iterable[tuple[History, History]]) -> Document:
-    """Describe each record's responses with the devices, and those of the bare structure."""
-    return {
-        "records": [
-            {"name": run.record.name, "responses": _extremes(run), "bare": _extremes(bare)}
-            | _of_nonlinear(run)
-            | {f"bare_{key}": value for key, value in _of_nonlinear(bare).items()}
-            for run, bare in pairs
-        ]
-    }
-
-
-def _of_nonlinear(run: History) -> Document:
-    """Return what only a nonlinear model's history has."""
-    if (energy := run.energy) is None:
-        return {}
-    return {
-        "time_step": run.time_step,
-        "collapse_time": run.collapse_time,
-        "energy": {
-            "input": energy.input,
-            "gravity": energy.gravity,
-            "vibration": energy.vibration,
-            "damping": energy.damping,
-            "hysteresis": energy.hysteresis,
-            "devices": energy.devices,
-            "by_storey": energy.by_storey,
-            "shares": energy.shares,
-            "error": energy.error,
-        },
-    }
-
-
-def _extremes(run: History) -> list[Document]:
-    return [
-        {"name": s.name, "unit": s.unit, "peak": run.peaks[s.name], "rms": run.rms[s.name]}
-        for s in signals_of(run)
-    ]

@@ -1,4 +1,4 @@
-"""Matrices and vectors from Matrix Market, text, xlsx, npy, npz and mat files."""
+"""Matrices and vectors from Matrix Market, text, xlsx, npy, npz, mat and SAP2000's files."""
 
 import os
 import re
@@ -33,12 +33,23 @@ _BLOCK = re.compile(r"(?i)columns? \d+( (through|to|and) \d+)?:?")
 """The line with which MATLAB and Octave start each part of a matrix too wide for the screen."""
 
 
+_SAP2000 = re.compile(r"\s*Note: *Row equation number, *Column equation number.*")
+
+
+class InSI(NamedTuple):
+    """An array in SI, and the `unit` that it was in, if that was stated."""
+
+    array: Any
+    unit: str
+
+
 class _Content(NamedTuple):
     """An array as it is printed, with the titles and the columns that may give its unit."""
 
     array: Any
     titles: Titles = Titles(())
     columns: tuple[Column, ...] = ()
+    may_be_si: bool = True
 
     def scale(self, dimension: str) -> Scale:
         quantity = replace(_VALUE, dimension=dimension)
@@ -93,7 +104,7 @@ def read_in_si(
     variable: str | None,
     usual_names: tuple[str, ...],
     selection: Selection,
-) -> Any:
+) -> InSI:
     """Return a study's matrix. One whose unit nobody states is in SI."""
     with reading(path):
         content = _content(path, variable, usual_names, selection)
@@ -104,11 +115,14 @@ def read_in_si(
         size = stated.multiplier if scale is None else scale.size(dimension)
         shape = " by ".join(map(str, np.shape(content.array)))
         note("matrix" if dimension == "ratio" else dimension, f"{shape}, in {scale or 'SI'}")
-        return content.array if size == 1 else content.array * size
+        array = content.array if size == 1 else content.array * size
+        return InSI(array, unit=scale.unit if scale else "")
 
 
 def _refuse_other_units(content: _Content, dimension: str) -> None:
     """A line such as "Units: kN, m" says that the numbers are not in SI, but not what they are."""
+    if not content.may_be_si:
+        raise InputError("SAP2000 writes in the model's units, and does not say so: give `unit`")
     said = content.titles.unit(replace(_VALUE, dimension=dimension))
     if said != Scale() and not re.search(
         r"(?i)units?\W+(N\W+m|kg\W+m|SI)\b(?!m)", content.titles.text
@@ -131,6 +145,9 @@ def _content(
     if (start := text[:1000].lower().find("%%matrixmarket")) >= 0:
         comments = re.findall(r"(?m)^%(?!%)(.*)", text[start : start + 20_000])
         return _Content(from_matrix_market(text[start:]), Titles(tuple(comments)))
+    if header := _SAP2000.match(text):
+        entries = _from_rows(text_rows("row\tcolumn\tvalue" + text[header.end() :]), selection)
+        return entries._replace(may_be_si=False)
     return _from_rows(text_rows(text), selection)
 
 

@@ -53,6 +53,8 @@ SI = {
     "stiffness": ("N/m", "'780 MN/m'"),
     "damping": ("N s/m", "'50 kN s/m'"),
     "drag": ("N s^2/m^2", "'50 kN s^2/m^2'"),
+    "rotary inertia": ("kg m^2", "'90000 t m^2'"),
+    "torsional stiffness": ("N m/rad", "'8e7 kN m/rad'"),
     "length": ("m", "'5 cm'"),
     "time": ("s", "'15 s'"),
     "frequency": ("rad/s", "'1.5 Hz'"),
@@ -154,6 +156,12 @@ def is_unit(text: str) -> bool:
     if text.lower() in ("ton", "tons") or measures(as_force(text), "stiffness"):
         return True
     return any(measures(text, dimension) for dimension in SI)
+
+
+def length_in(unit: str) -> float | None:
+    """Return the size in m of the unit of length within one such as kip/in, if it has one."""
+    lengths = [word for word in re.findall(r"[^\W\d]+", unit) if measures(word, "length")]
+    return factor(lengths[-1], "length") if lengths else None
 
 
 def as_force(unit: str) -> str:

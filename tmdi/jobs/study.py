@@ -23,6 +23,8 @@ from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.verification import verify
 from tmdi.models.device import Device, Devices, is_linear
+from tmdi.models.likely_floors import LikelyFloors, likely_floors
+from tmdi.models.matrix_structure import MatrixStructure
 from tmdi.models.structure import Structure, can_yield
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, limited
@@ -237,3 +239,16 @@ def input_warnings(study: Study) -> list[str]:
     limited(study.limits, System(study.structure, ()).table)
     site_factor(study.hazard, study.excitation)
     return [*problem.warnings, *site_warnings(study.hazard, study.excitation)]
+
+
+def likely_floors_of(study: Study) -> LikelyFloors | None:
+    """Return a guess at the floors of matrices that are given without them."""
+    structure = study.structure
+    given = study.resolved.get("structure", {})
+    if (
+        isinstance(structure, MatrixStructure)
+        and "mass_matrix" in given
+        and "floor_dofs" not in given
+    ):
+        return likely_floors(structure.mass, structure.stiffness)
+    return None

@@ -87,11 +87,11 @@ def _with_outputs(equations: Equations, table: SignalTable, motion: _Motion) -> 
     c += on_accelerations @ motion.accelerations[:own]
     c += table.by_elongation @ elongations + table.by_force @ forces
     through_floors = on_accelerations.real @ motion.direct[:own]
-    rigid_motion = np.abs(on_accelerations) @ np.abs(equations.influence)
+    rigid_motion = np.abs(on_accelerations) @ np.abs(equations.influence).sum(axis=1, keepdims=True)
     # The least direct term makes a crossing rate infinite, so rounding must not leave one.
     d = np.where(np.abs(through_floors) > _ROUNDING * rigid_motion, through_floors, 0.0)
     d += table.by_force @ direct_forces
-    d += np.outer(table.by_ground, equations.device_shares)
+    d += table.by_ground @ equations.ground
     return StateSpace(a=motion.a, b=motion.b, c=c, d=d)
 
 
@@ -146,11 +146,12 @@ def _first_order(equations: Equations, pulls: Array | None = None) -> _Motion:
         a[viscous] = _solved(c[viscous, viscous], forces[viscous])
         forces[:inertial] -= c[:inertial, viscous] @ a[viscous]
 
-    unloaded = (equations.system.values.real * wiring.grounded) @ equations.stretch[:, :inertial]
+    grounded = equations.system.values.real[:, None] * (wiring.grounded @ equations.ground)
+    unloaded = equations.stretch[:, :inertial].T @ grounded
     solved = _solved(m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded]))
-    accelerations = a[moving:states] = solved[:, :-1]
-    direct = np.outer(solved[:, -1].real, equations.device_shares)
-    of_devices = np.outer(wiring.influence, equations.device_shares)
+    accelerations = a[moving:states] = solved[:, :width]
+    direct = solved[:, width:].real
+    of_devices = wiring.influence @ equations.ground
     b = np.zeros((len(a), direct.shape[1]))
     b[moving:states] = direct - np.concatenate([equations.influence, of_devices])
     return _Motion(
@@ -168,7 +169,7 @@ def _element_forces(
     by_order = np.array([elongations, elongations @ motion.a, with_inertia @ motion.accelerations])
     forces = values * by_order[wiring.orders, np.arange(len(values))]
 
-    shares = with_inertia @ motion.direct - np.outer(wiring.grounded, equations.device_shares)
+    shares = with_inertia @ motion.direct - wiring.grounded @ equations.ground
     reached = (np.abs(shares) > _ROUNDING) & (wiring.orders == Order.INERTIAL)[:, None]
     return forces, np.where(reached, values.real * shares, 0.0)
 

@@ -6,13 +6,17 @@ from functools import cache
 from typing import Any, ClassVar, Self, TypeVar, cast
 
 from tmdi._checks import assign, instance, is_list, ordinary, whole, within
+from tmdi._directions import Direction, checked_direction
 from tmdi._limits import LEVELS
 from tmdi.errors import InputError
 from tmdi.models import attachments, ratios
 from tmdi.models.elements import INERTER_FLOOR, Element, Order, joins_terminals
+from tmdi.models.plan import CENTRAL, POSITION_NAMES, Line, checked_position
 from tmdi.models.structure import Structure, check_floors
 
-_PLACEMENT = ("floor", "inerter_floor", "brace", *attachments.NONLINEAR_FIELDS)
+LATER_FIELDS = (*attachments.NONLINEAR_FIELDS, "direction", "position")
+"""A kind's own parameter of such a name takes the place of the field."""
+_PLACEMENT = ("floor", "inerter_floor", "brace", *LATER_FIELDS)
 
 T = TypeVar("T")
 
@@ -30,6 +34,9 @@ class Device:
         damping_exponent: With one, the damper's force is damping * |v|^exponent, for v in m/s.
         force_cap: A force in N at which a friction joint slips, in series like the brace.
         stop: End stops beside the damper, as {"stroke": 0.4, "stiffness": 2e8}, in m and N/m.
+        direction: In a building in three dimensions, the line that it acts along: "x" (the
+            default), "y", or an angle from x in rad. Its mass moves along that line alone.
+        position: Where it stands in such a building's plan, in m from the reference point.
     """
 
     floor: int
@@ -38,6 +45,8 @@ class Device:
     damping_exponent: float | None = None
     force_cap: float | None = None
     stop: Any = None
+    direction: Any = None
+    position: Any = None
 
     kind: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -61,6 +70,8 @@ class Device:
         }
         assign(self, floor=floor, inerter_floor=inerter_floor, **values)
         _check_attachments(self)
+        if self.direction is not None or self.position is not None:
+            _check_line(self)
         inertias = _inertias(type(self))
         if inertias and not any(values[name] for name in inertias):
             present = [part for part in self.network if values[part.parameter]]
@@ -80,13 +91,18 @@ class Device:
             frequency_ratio = w_d / w_1     damping_ratio = c / (2 (m + b) w_d)
 
         where w_d = sqrt(k / (m + b)), or w_1 in a device without a spring (Giaralis and
-        Taflanidis 2015, Eq. 4). Any parameter may be given in physical form instead.
+        Taflanidis 2015, Eq. 4). Any parameter may be given in physical form instead. In three
+        dimensions, w_1 is the frequency of the main mode along the device's direction.
         """
         instance("the structure", structure, Structure, "a structure such as ShearFrame")
         check_names(cls, values, known=settings(cls))
-        nonlinear = set(attachments.NONLINEAR_FIELDS) - set(quantities(cls))
-        added = {name: values.pop(name) for name in nonlinear.intersection(values)}
-        physical = ratios.to_physical(structure, quantities(cls), values)
+        later = set(LATER_FIELDS).intersection(values).difference(quantities(cls))
+        added = {name: values.pop(name) for name in later}
+        direction: Direction = "x"
+        if added.get("direction") is not None:
+            direction = checked_direction("the device's direction", added["direction"])
+        basis = ratios.basis(structure, direction)
+        physical = ratios.to_physical(basis, quantities(cls), values)
         device = cls(floor=floor, inerter_floor=inerter_floor, **physical, **added)
         check_floors(structure, device.floor, device.inerter_floor)
         return device
@@ -98,7 +114,8 @@ class Device:
 
     def ratios(self, structure: Structure) -> dict[str, float]:
         """Return the ratios of `from_ratios` that this device has on `structure`."""
-        return ratios.from_physical(structure, self.parameters)
+        basis = ratios.basis(structure, line_of(self).direction)
+        return ratios.from_physical(basis, self.parameters)
 
 
 Devices = Device | Iterable[Device] | None
@@ -128,9 +145,25 @@ def all_values(device: Device) -> dict[str, float]:
     return device.parameters | attached_values(device)
 
 
+def stated_line(device: Device) -> dict[str, Any]:
+    """Return the device's `direction` and `position`, as far as they are given."""
+    if device.direction is device.position is None:
+        return {}
+    given = {"direction": device.direction, "position": device.position}
+    own = quantities(type(device))
+    return {name: one for name, one in given.items() if one is not None and name not in own}
+
+
+def line_of(device: Device) -> Line:
+    stated = stated_line(device)
+    return Line(**stated) if stated else CENTRAL
+
+
 def as_arguments(kind: type[Device], values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return values by name as a kind takes them: with the two of its stop together."""
+    """Return values by name as a kind takes them: with those of its stop, or position, together."""
     arguments = dict(values)
+    if "position_x" in arguments and "position_x" not in quantities(kind):
+        arguments["position"] = tuple(arguments.pop(name) for name in POSITION_NAMES)
     if "stop_stroke" in arguments and "stop_stroke" in possible_attachments(kind):
         arguments["stop"] = tuple(arguments.pop(name) for name in attachments.STOP_NAMES)
     return arguments
@@ -170,6 +203,14 @@ def _check_attachments(device: Device) -> None:
     for part in whole_network(device):
         if not part._linear:
             part._check(all_values(device))
+
+
+def _check_line(device: Device) -> None:
+    stated = stated_line(device)
+    if "direction" in stated:
+        assign(device, direction=checked_direction("the device's direction", device.direction))
+    if "position" in stated:
+        assign(device, position=checked_position("the device's position", device.position))
 
 
 def check_can_have(kind: type[Device], attachment: str) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.models.elements import Order
 from tmdi.models.signals import SignalTable
-from tmdi.models.system import System
+from tmdi.models.system import Patterns, System, terminal_rows
 
 _ENTRIES_AT_A_TIME = 2**21
 _UNDAMPED = 1e-24
@@ -24,32 +24,36 @@ _AT_REST = 1e-20
 
 
 class Equations:
-    """The equations of a system that the ground moves along the load patterns in `columns`."""
+    """The equations of a system that the ground moves along some `patterns`.
 
-    def __init__(self, system: System, columns: list[int]) -> None:
+    Attributes:
+        influence: The structure's coordinates in each of those motions.
+        ground: How far the ground goes along x and along y in each.
+    """
+
+    def __init__(self, system: System, patterns: Patterns | None = None) -> None:
         self.system = system
         self.wiring = system.wiring
         self.matrices = system.building.matrices
         self.own = len(self.matrices.mass)
-        self.influence = self.matrices.influence[:, columns]
-        # Devices move along the first load pattern, and not at all with the others.
-        self.device_shares = np.equal(columns, 0).astype(float)
+        shares = system.pattern_shares(patterns)
+        self.influence = self.matrices.influence @ shares.of_patterns
+        self.ground = shares.of_axes
 
     @cached_property
     def stretch(self) -> Array:
         """S: each element's elongation for a unit value of each coordinate."""
-        attached = np.array(self.wiring.attached, int)
-        by_floors = self.wiring.stretch[:, : len(attached)]
-        by_nodes = self.wiring.stretch[:, len(attached) :]
-        return np.concatenate([by_floors @ self.matrices.floors[attached - 1], by_nodes], axis=1)
+        by_terminals, by_nodes = np.split(self.wiring.stretch, [len(self.wiring.terminals)], axis=1)
+        terminals = terminal_rows(self.matrices.motions, self.wiring, self.system.lines)
+        return np.concatenate([by_terminals @ terminals, by_nodes], axis=1)
 
     @cached_property
     def ground_loads(self) -> Array:
         """p: the mass that each load pattern moves at each coordinate."""
-        masses = self.system.values.real * self.wiring.loaded
-        loads = np.zeros((self.stretch.shape[1], len(self.device_shares)))
-        loads[: self.own] = self.matrices.mass @ self.influence
-        return loads + np.outer(masses @ self.stretch, self.device_shares)
+        masses = self.system.values.real[:, None] * (self.wiring.loaded @ self.ground)
+        loads = self.stretch.T @ masses
+        loads[: self.own] += self.matrices.mass @ self.influence
+        return loads
 
     def responses(self, table: SignalTable, s: Array) -> tuple[Array, Array]:
         """Return the responses to the ground's acceleration, indexed by pattern, response and s.
@@ -65,7 +69,7 @@ class Equations:
         weights = self.system.weights(table)
         factors = np.where(table.accelerations, s[:, None] ** 2, 1)[:, :, None]
         ground = table.accelerations[:, None] * (weights @ self.influence)
-        ground = ground + np.outer(table.by_ground, self.device_shares)
+        ground = ground + table.by_ground @ self.ground
         values = factors * (weights @ motion[:, : self.own]) + ground
         values += table.by_elongation @ self.stretch @ motion + table.by_force @ forces
 

@@ -1,5 +1,6 @@
 """A building's equations of motion, and the same in its undamped modes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, assign
 from tmdi.errors import InputError
+from tmdi.models.plan import by_key
 
 _WIDEST_SPREAD = 1e13
 """Beyond this ratio of its eigenvalues, rounding changes a model's first period."""
@@ -23,9 +25,14 @@ class Matrices:
         influence: The coordinates when the ground moves by one unit, with a column for each of the
             structure's `load_patterns`. By default, ones.
         floors: The floors' displacements along the first load pattern are `floors @ q`, lowest
-            first. Devices act on them. By default, each coordinate is a floor.
+            first. Devices act on them. By default, each coordinate is a floor. For rigid floors in
+            three dimensions, give such rows for each of "x", "y" and "rotation" in a dictionary.
+            The load patterns are then x and y.
         modes: All undamped modes as columns, with unit modal masses, if they are known already.
             The matrices are then taken as checked.
+
+    Attributes:
+        motions: The rows of `floors` alone, or those of x, y and rotation, along a first axis.
     """
 
     mass: Array
@@ -33,6 +40,7 @@ class Matrices:
     stiffness: Array
     influence: Array
     floors: Array
+    motions: Array
     modes: Array
 
     def __init__(
@@ -41,7 +49,7 @@ class Matrices:
         damping: ArrayLike,
         stiffness: ArrayLike,
         influence: ArrayLike | None = None,
-        floors: ArrayLike | None = None,
+        floors: ArrayLike | Mapping[str, ArrayLike] | None = None,
         *,
         modes: Array | None = None,
     ) -> None:
@@ -50,11 +58,23 @@ class Matrices:
         size = np.atleast_1d(self.mass).shape[-1]
         influence = np.ones(size) if influence is None else np.array(influence, float, ndmin=1)
         assign(self, influence=influence.reshape(len(influence), -1))
-        assign(self, floors=np.eye(size) if floors is None else np.array(floors, float, ndmin=2))
+        motions = _motions(floors, size)
+        assign(self, floors=motions[0], motions=motions)
         if modes is None:
             _check(self, size)
             _, modes = undamped_modes(self.mass, self.stiffness.real)
         assign(self, modes=modes)
+
+
+def _motions(floors: Any, size: int) -> Array:
+    if floors is None:
+        return np.eye(size)[None]
+    if not isinstance(floors, Mapping):
+        return np.array(floors, float, ndmin=2)[None]
+    rows = [np.array(one, float, ndmin=2) for one in by_key("floors", floors)]
+    if len({one.shape for one in rows}) > 1:
+        raise InputError("floors needs as many rows, and columns, for y and rotation as for x")
+    return np.array(rows)
 
 
 def _check(matrices: Matrices, size: int) -> None:
@@ -68,11 +88,13 @@ def _check(matrices: Matrices, size: int) -> None:
         check_dissipates(name, matrix)
     if len(matrices.influence) != size or matrices.floors.shape[1:] != (size,):
         raise InputError(f"influence needs {size} rows and floors {size} columns: one a coordinate")
-    with_ground = np.eye(1, matrices.influence.shape[1])
-    if not np.allclose(matrices.floors @ matrices.influence, with_ground, atol=1e-6):
+    with_ground = np.eye(len(matrices.motions), matrices.influence.shape[1])
+    if len(matrices.motions) > 1 and matrices.influence.shape[1] != 2:
+        raise InputError("in three dimensions, influence needs two columns: for x and for y")
+    if not np.allclose(matrices.motions @ matrices.influence, with_ground[:, None], atol=1e-6):
         raise InputError(
             "every floor must move by 1 with the first column of influence, and not at all with "
-            "the others: check influence and floors"
+            "the others (but for its y, if it has one): check influence and floors"
         )
 
 
@@ -107,13 +129,18 @@ class Modes(NamedTuple):
         eigenvalues: The squares of the frequencies; complex with hysteretic damping.
         damping: The damping matrix in these modes.
         loads: What a unit ground acceleration puts on each mode, a column a load pattern.
-        floors: The floors' displacements, a column a mode.
+        motions: As in `Matrices`, with a column a mode.
     """
 
     eigenvalues: Array
     damping: Array
     loads: Array
-    floors: Array
+    motions: Array
+
+    @property
+    def floors(self) -> Array:
+        """The floors' displacements along the first load pattern."""
+        return self.motions[..., 0, :, :]
 
     @classmethod
     def of(cls, matrices: Matrices) -> "Modes":
@@ -122,5 +149,5 @@ class Modes(NamedTuple):
             eigenvalues=(vectors * (matrices.stiffness @ vectors)).sum(axis=-2),
             damping=vectors.mT @ matrices.damping @ vectors,
             loads=vectors.mT @ (matrices.mass @ matrices.influence),
-            floors=matrices.floors @ vectors,
+            motions=matrices.motions @ vectors[..., None, :, :],
         )

@@ -1,18 +1,23 @@
 """A model in modal coordinates, and the few of them that an analysis keeps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.models.outputs import holding_forces
 
 USUAL_MODES = 25
+"""For each way that the floors can move."""
 _DOMINANT = 1e-3
 _FAINT = 1e-4
 _UNSEEN = 1e-20
 """A mode with a smaller share than this is rounding away from having none."""
+_UNLOADED = 1e-26
+_EQUAL = 1e-8
+"""Eigenvalues that differ by less than this share are one, as in a square building."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +27,15 @@ class ModalModel:
     Attributes:
         eigenvalues: Each coordinate's stiffness, which is the square of its frequency.
         damping: The damping matrix, or None if a rule gives it.
-        loads: What a unit ground acceleration puts on each coordinate.
-        floors: The floors' displacements, a column a coordinate.
+        loads: What a unit ground acceleration puts on each coordinate, a column a load pattern.
+        motions: The floors', as in `Matrices`.
         exact_modes: How many of the first coordinates are the structure's lowest modes.
     """
 
     eigenvalues: Array
     damping: Array | None
     loads: Array
-    floors: Array
+    motions: Array
     exact_modes: int
 
     @cached_property
@@ -41,8 +46,10 @@ class ModalModel:
         part of the mode's energy that is at the floors, or its part of the mass that the ground
         moves. A mode that dampers tie to such modes shares in what they have.
         """
-        at_floors = (self.floors**2 / (self.floors**2).sum(axis=1)[:, None]).sum(axis=0)
-        shares = np.maximum(at_floors, self.loads**2 / (self.loads @ self.loads))
+        floors = np.concatenate(self.motions) ** 2
+        at_floors = (floors / floors.sum(axis=1)[:, None]).sum(axis=0)
+        of_mass = (self.loads**2 / (self.loads**2).sum(axis=0)).max(axis=1)
+        shares = np.maximum(at_floors, of_mass)
         if self.damping is not None:
             own = np.abs(self.damping.diagonal())
             ties = self.damping**2 / np.maximum(own * own[:, None], 1e-300)
@@ -54,7 +61,8 @@ class ModalModel:
 
         The bar falls as the model grows, so that a larger one checks what a smaller one left out.
         """
-        bar = _DOMINANT * min(1, (USUAL_MODES / modes) ** 3) * self.importance.max()
+        usual = USUAL_MODES * len(self.motions)
+        bar = _DOMINANT * min(1, (usual / modes) ** 3) * self.importance.max()
         order = np.argsort(-self.importance, kind="stable")
         return order[self.importance[order] > bar]
 
@@ -72,8 +80,45 @@ class ModalModel:
     @cached_property
     def floor_forces(self) -> Array:
         """The forces at the floors that hold them where each coordinate puts them."""
-        flexibility = self.floors / self.eigenvalues @ self.floors.T
-        return np.linalg.solve(flexibility, self.floors)
+        rows = np.concatenate(self.motions)
+        return holding_forces(self.motions, flexibility=rows / self.eigenvalues @ rows.T)
+
+    def aligned(self) -> "ModalModel":
+        """Return a model in three dimensions with the symmetry that rounding has hidden.
+
+        Modes of one frequency may come in any mixture. They are turned so that the first takes all
+        of their load along x, and the next all that is left along y.
+        """
+        if len(self.motions) == 1:
+            return self
+        eigenvalues = self.eigenvalues.copy()
+        turn = np.eye(len(eigenvalues))
+        for group in equal_groups(eigenvalues[: self.exact_modes]):
+            if len(group) > 1:
+                eigenvalues[group] = eigenvalues[group].mean()
+                turn[np.ix_(group, group)] = np.linalg.qr(self.loads[group], mode="complete").Q
+        motions = self.motions @ turn
+        squares = (motions**2).sum(axis=1)
+        shares = squares / squares.sum(axis=1, keepdims=True)
+        is_seen = shares > _UNSEEN * shares.max(axis=0)
+        loads = turn.T @ self.loads
+        return replace(
+            self,
+            eigenvalues=eigenvalues,
+            damping=None if self.damping is None else turn.T @ self.damping @ turn,
+            loads=np.where(loads**2 > _UNLOADED * (loads**2).sum(axis=0), loads, 0.0),
+            motions=motions * is_seen[:, None],
+        )
+
+    def scaled(self, *, mass: float, stiffness: float, damping: float) -> "ModalModel":
+        """Return the model of the same structure with these factors on its matrices."""
+        return replace(
+            self,
+            eigenvalues=self.eigenvalues * (stiffness / mass),
+            damping=None if self.damping is None else self.damping * (damping / mass),
+            loads=self.loads * mass**0.5,
+            motions=self.motions / mass**0.5,
+        )
 
     def part(self, chosen: Array) -> "ModalModel":
         """Return the model with only these coordinates."""
@@ -81,7 +126,7 @@ class ModalModel:
             eigenvalues=self.eigenvalues[chosen],
             damping=None if self.damping is None else self.damping[np.ix_(chosen, chosen)],
             loads=self.loads[chosen],
-            floors=self.floors[:, chosen],
+            motions=self.motions[..., chosen],
             exact_modes=0,
         )
 
@@ -104,12 +149,13 @@ class ModalModel:
         # The static shapes carry the flexibility of the modes that are left out, which a stiff
         # device would otherwise not feel.
         stiffnesses = self.eigenvalues[left_out]
-        forces = np.array([self.loads, *(self.floors[floor - 1] for floor in attached)]).T[left_out]
+        at_devices = [self.motions[:, floor - 1].T for floor in attached]
+        forces = np.column_stack([self.loads, *at_devices])[left_out]
         static = orthonormal(np.zeros((len(left_out), 0)), forces / stiffnesses[:, None])
         static_eigenvalues, turn = np.linalg.eigh(static.T * stiffnesses @ static)
         # The rest of the rigid motion makes the floors follow a slow ground exactly. It stands for
         # the modes left out, so it rings where they begin, and is damped like the first of them.
-        rest = orthonormal(static, forces[:, :1])
+        rest = orthonormal(static, self.loads[left_out])
         boundary = self._first_above(kept, left_out)
         rest_eigenvalues = np.full(rest.shape[1], 4 * self.eigenvalues[boundary])
 
@@ -119,14 +165,14 @@ class ModalModel:
         damping = None
         if self.damping is not None:
             damping = deformations.T @ self.damping @ deformations
-            if rest.size:
-                damping[-1, -1] = 2 * self.damping[boundary, boundary]
+            of_rest = np.arange(len(damping) - rest.shape[1], len(damping))
+            damping[of_rest, of_rest] = 2 * self.damping[boundary, boundary]
         eigenvalues = [self.eigenvalues[kept], static_eigenvalues, rest_eigenvalues]
         smaller = ModalModel(
             eigenvalues=np.concatenate(eigenvalues),
             damping=damping,
-            loads=self.loads @ basis,
-            floors=self.floors @ basis,
+            loads=basis.T @ self.loads,
+            motions=self.motions @ basis,
             exact_modes=0,
         )
         return smaller, deformations
@@ -138,6 +184,12 @@ class ModalModel:
         if not len(above):
             return int(highest)
         return int(above[self.eigenvalues[above].argmin()])
+
+
+def equal_groups(eigenvalues: Array) -> list[Array]:
+    """Return the places of rising eigenvalues, with those that are equal together."""
+    steps = np.flatnonzero(np.diff(eigenvalues) > _EQUAL * eigenvalues[1:]) + 1
+    return np.split(np.arange(len(eigenvalues)), steps)
 
 
 def orthonormal(

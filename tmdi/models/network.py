@@ -9,15 +9,13 @@ from typing import Any
 
 from tmdi._checks import instance, is_list
 from tmdi.errors import InputError
-from tmdi.models import attachments, ratios
-from tmdi.models.device import Device
+from tmdi.models import ratios
+from tmdi.models.device import LATER_FIELDS, Device
 from tmdi.models.elements import FLOOR, GROUND, Element, inner_nodes, loose_groups
 
 _RESERVED = {*dir(Device), *Device.__annotations__, *ratios.PHYSICAL}
 _RESERVED |= {"cls", "self", "structure", "kinds", "topologies", "elements", "name"}
-_RESERVED -= set(
-    attachments.NONLINEAR_FIELDS
-)  # A parameter of such a name replaces the attachment.
+_RESERVED -= set(LATER_FIELDS)
 
 
 def network(elements: Iterable[Element], name: str = "network") -> type[Device]:

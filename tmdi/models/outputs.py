@@ -1,10 +1,13 @@
 """A building's responses, each defined once, as weights on its coordinates."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._directions import AXES
+from tmdi.models.plan import Line, Point
 
 FLOOR_UNITS = {
     "drift": "m",
@@ -30,6 +33,8 @@ class Output:
         numbered: If false, there is one row, and its response is called `family` alone.
         with_reactions: Whether the forces that devices take to the ground are added.
         listed: Whether results that hold "all responses" hold it. If not, it is asked for by name.
+        direction, point: In three dimensions, the axis that it is along, and the name of the point
+            that it is at. The responses' names end in those that are given.
     """
 
     family: str
@@ -40,6 +45,8 @@ class Output:
     numbered: bool = True
     with_reactions: bool = False
     listed: bool = True
+    direction: str | None = None
+    point: str | None = None
 
 
 def storey_drifts(displacements: Array) -> Array:
@@ -66,6 +73,49 @@ def floor_outputs(
 
     If it `yields`, its storey shears no longer follow from its drifts, and so are listed too.
     """
+    shears = _shear_outputs(storey_shears, base_shear, listed=yields)
+    return (*_motion_outputs(displacements, heights), *shears)
+
+
+def rigid_floor_outputs(
+    *,
+    motions: Array,
+    floor_forces: Array,
+    base_shears: Array,
+    heights: Array | None,
+    points: Mapping[str, Point],
+) -> tuple[Output, ...]:
+    """Return the responses of a planar building, or of one in three dimensions.
+
+    Args:
+        motions: As in `Matrices`.
+        floor_forces: The rows of the forces that hold the floors there, in the same shape.
+        base_shears: A row for each load pattern.
+    """
+    if len(motions) == 1:
+        return floor_outputs(
+            displacements=motions[0],
+            storey_shears=sums_from_above(floor_forces[0]),
+            base_shear=base_shears[:1],
+            heights=heights,
+        )
+    places: dict[str | None, Point] = {None: (0.0, 0.0)}
+    places.update(points.items())
+    outputs = []
+    for number, axis in enumerate(AXES):
+        for point, position in places.items():
+            along = np.tensordot(Line(axis, position).weights, motions, axes=1)
+            own = _motion_outputs(along, heights)
+            outputs += [replace(output, direction=axis, point=point) for output in own]
+        storey_shears = sums_from_above(floor_forces[number])
+        shears = _shear_outputs(storey_shears, base_shears[[number]], listed=False)
+        outputs += [replace(output, direction=axis) for output in shears]
+    families = list(dict.fromkeys(output.family for output in outputs))
+    outputs.sort(key=lambda output: families.index(output.family))
+    return (*outputs, Output("rotation", "rad", motions[2]))
+
+
+def _motion_outputs(displacements: Array, heights: Array | None) -> tuple[Output, ...]:
     drifts = storey_drifts(displacements)
     weights = {"drift": drifts}
     if heights is not None:
@@ -74,6 +124,21 @@ def floor_outputs(
         *(Output(family, FLOOR_UNITS[family], rows) for family, rows in weights.items()),
         Output("acceleration", FLOOR_UNITS["acceleration"], displacements, acceleration=True),
         Output("displacement", FLOOR_UNITS["displacement"], displacements),
-        Output("storey_shear", FLOOR_UNITS["storey_shear"], storey_shears, listed=yields),
+    )
+
+
+def _shear_outputs(storey_shears: Array, base_shear: Array, *, listed: bool) -> tuple[Output, ...]:
+    return (
+        Output("storey_shear", FLOOR_UNITS["storey_shear"], storey_shears, listed=listed),
         Output("base_shear", "N", base_shear, numbered=False, with_reactions=True, listed=False),
     )
+
+
+def holding_forces(motions: Array, flexibility: Array) -> Array:
+    """Return the rows of the forces at the floors that hold them where the coordinates put them.
+
+    Args:
+        flexibility: Among all the rows of `motions`.
+    """
+    rows = motions.reshape(len(flexibility), -1)
+    return np.linalg.solve(flexibility, rows).reshape(motions.shape)

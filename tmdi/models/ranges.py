@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from tmdi._checks import assign, non_negative
+from tmdi._checks import assign, finite
 from tmdi.errors import InputError
 
 
 @dataclass(frozen=True)
 class Range:
-    """The bounds within which a parameter is optimised."""
+    """The bounds within which a parameter is optimised. Only a position's may be negative."""
 
     min: float
     max: float
 
     def __post_init__(self) -> None:
-        assign(self, min=non_negative("min", self.min), max=non_negative("max", self.max))
+        assign(self, min=finite("min", self.min), max=finite("max", self.max))
         if self.min > self.max:
             raise InputError(f"min ({self.min:g}) is above max ({self.max:g}): swap them")

@@ -38,14 +38,15 @@ def modal_model(
 
     Args:
         damping: A sparse matrix, or None.
-        floors: The floors' degrees of freedom, from 0.
+        influence: A column a load pattern.
+        floors: The floors' degrees of freedom from 0, with a row for each way that they move.
     """
     shapes_held = min(2 * modes, int(np.count_nonzero(mass.diagonal())))
     mend = "keep fewer `modes`, or condense the model in the program that made it"
     at_most("the modes to compute", shapes_held, _MOST_SHAPES, mend)
     at_most(
         "the entries of their shapes",
-        (shapes_held // 2 + len(floors)) * len(influence),
+        (shapes_held // 2 + floors.size) * len(influence),
         _MOST_ENTRIES,
         mend,
     )
@@ -57,7 +58,7 @@ def modal_model(
         eigenvalues, shapes = _modes_and_static_shapes(model, modes)
         exact_modes = modes
     model.check_dampers(shapes)
-    return model.projected(eigenvalues, shapes, exact_modes)
+    return model.projected(eigenvalues, shapes, exact_modes).aligned()
 
 
 def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Array]:
@@ -148,10 +149,9 @@ class _Condensed:
 
     def static_shapes(self) -> Array:
         """Return the rigid motion, and the deflections under the loads that drive the model."""
-        forces = np.zeros((len(self.heavy), len(self.floors) + 1))
-        forces[:, 0] = self.mass @ self.influence
-        forces[self.floors, np.arange(len(self.floors)) + 1] = 1
-        deflections = self.deflection(forces)
+        at_floors = np.zeros((len(self.heavy), self.floors.size))
+        at_floors[self.floors.ravel(), np.arange(self.floors.size)] = 1
+        deflections = self.deflection(np.column_stack([self.mass @ self.influence, at_floors]))
         shapes = [self.influence, deflections]
         if self.damping is not None:
             damping_forces = self.damping @ self.expanded(deflections)
@@ -188,7 +188,7 @@ class _Condensed:
             eigenvalues=eigenvalues,
             damping=damping,
             loads=shapes.T @ (self.mass @ self.influence),
-            floors=shapes[self.floors],
+            motions=shapes[self.floors],
             exact_modes=exact_modes,
         )
 

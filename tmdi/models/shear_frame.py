@@ -22,7 +22,7 @@ from tmdi.models.damping import (
 )
 from tmdi.models.matrices import Matrices, Modes, resolved, undamped_modes
 from tmdi.models.outputs import Output, floor_outputs, storey_drifts
-from tmdi.models.structure import Structure, check_floor_count
+from tmdi.models.structure import Structure, common_length
 from tmdi.models.yielding import (
     YIELD_FORMS,
     checked_yield_values,
@@ -50,6 +50,7 @@ class Chain(Structure):
     storey_yield_drifts: Array
     _frequencies: Array
     _mode_vectors: Array
+    _is_spatial = False
 
     def matrices(self, attached: tuple[int, ...] = ()) -> Matrices:
         return self._matrices
@@ -182,7 +183,7 @@ class ShearFrame(Chain):
         }
         lists |= checked_yield_values(of_yield)
         given |= of_yield
-        count = _common_length({name: len(lists[name]) for name in lists if is_list(given[name])})
+        count = common_length({name: len(lists[name]) for name in lists if is_list(given[name])})
         assign(self, damping=damping, heights=None, **dict.fromkeys(of_yield))
         assign(self, **{name: spread(name, values, count) for name, values in lists.items()})
         assign(self, hysteresis=hysteresis)
@@ -294,15 +295,3 @@ class _Stack(Chain):
 
     def _damping_matrix(self) -> Array:
         return damping_matrix(self.damping, self._vibration, self._damping_size)
-
-
-def _common_length(lengths: dict[str, int]) -> int:
-    if len(set(lengths.values())) > 1:
-        counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-        raise InputError(
-            f"the lists are of unequal length ({counts}): give one value a floor in each, "
-            "or a single number for every floor"
-        )
-    count = max(lengths.values(), default=1)
-    check_floor_count(count, "lump floors together")
-    return count

@@ -1,5 +1,6 @@
 """Every named response of a structure with its devices, and what each is made of."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array, suggestion
+from tmdi._directions import AXES
 from tmdi.errors import InputError
 from tmdi.models.elements import Element, Order, loss_parameter
 from tmdi.models.outputs import Output
+from tmdi.models.plan import POINT_NAME
 from tmdi.models.wiring import Wiring
 
 DEVICE_UNITS = {
@@ -23,18 +26,22 @@ DEVICE_UNITS = {
     "stop_force": "N",
 }
 GROUND_ACCELERATION = "ground_acceleration"
+_NAME = re.compile(rf"(.+?)(?:_(\d+))?(?:_([xy])(?:_({POINT_NAME}))?)?")
 
 
 class Signal(NamedTuple):
     """One response: `drift_3` is of the family `drift`, and its place is floor 3.
 
-    The place of a device's response is the device's number, from 1.
+    The place of a device's response is the device's number, from 1. In three dimensions,
+    `drift_3_y_corner` has the direction y, and the point `corner`.
     """
 
     name: str
     family: str
     place: int
     unit: str
+    direction: str | None = None
+    point: str | None = None
 
     @property
     def of_device(self) -> bool:
@@ -44,6 +51,23 @@ class Signal(NamedTuple):
     def is_residual(self) -> bool:
         """Whether it is what remains once the building has come to rest."""
         return self.family in ("residual_drift", "residual_drift_ratio")
+
+
+class NameParts(NamedTuple):
+    """What the name of a building's response says, for results that hold only the name."""
+
+    family: str
+    floor: int | None
+    direction: str | None
+    point: str | None
+
+    @classmethod
+    def of(cls, name: str) -> "NameParts":
+        match = _NAME.fullmatch(name)
+        if match is None:
+            return cls(name, None, None, None)
+        family, floor, direction, point = match.groups()
+        return cls(family, int(floor) if floor else None, direction, point)
 
 
 class Family(NamedTuple):
@@ -56,6 +80,8 @@ class Family(NamedTuple):
     numbered: bool
     with_reactions: bool
     listed: bool
+    direction: str | None
+    point: str | None
 
     @classmethod
     def of(cls, output: Output) -> "Family":
@@ -67,6 +93,8 @@ class Family(NamedTuple):
             numbered=output.numbered,
             with_reactions=output.with_reactions,
             listed=output.listed,
+            direction=output.direction,
+            point=output.point,
         )
 
 
@@ -78,7 +106,7 @@ class SignalTable:
         structure_rows: Its row among the weights of the structure's outputs, or -1 for none.
         accelerations: Whether those weights apply to absolute accelerations.
         by_elongation, by_force: Its weights on the elongation and the force of each element.
-        by_ground: Its weight on the ground's own acceleration, along the first load pattern.
+        by_ground: Its weights on the ground's own acceleration, along x and along y.
         listed: The names of those that are given when none is asked for.
     """
 
@@ -98,6 +126,10 @@ class SignalTable:
     def device_names(self) -> tuple[str, ...]:
         return tuple(signal.name for signal in self.signals if signal.of_device)
 
+    @cached_property
+    def ground_names(self) -> tuple[str, ...]:
+        return tuple(one.name for one in self.signals if one.family == GROUND_ACCELERATION)
+
 
 @lru_cache(maxsize=256)
 def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
@@ -110,14 +142,17 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
     gauges = list(_gauges(wiring))
     signals += [signal for signal, _ in gauges]
     listed += [signal.name for signal, _ in gauges]
-    signals.append(Signal(GROUND_ACCELERATION, GROUND_ACCELERATION, 0, "m/s^2"))
+    of_ground = _ground_signals(families)
+    signals += of_ground
     for name, count in Counter(signal.name for signal in signals).items():
         if count > 1:
             raise InputError(f"two responses are called {name!r}: rename the structure's output")
 
     by_elongation = np.zeros((len(signals), len(wiring.orders)))
     by_force = np.zeros_like(by_elongation)
-    by_force[np.flatnonzero([family.with_reactions for family, _ in own])] = wiring.reactions
+    for row, (family, _) in enumerate(own):
+        if family.with_reactions:
+            by_force[row] = wiring.reactions[:, 1 if family.direction == "y" else 0]
     for row, (signal, element) in enumerate(gauges, start=len(own)):
         if signal.unit == "m":
             by_elongation[row, element] = 1
@@ -131,8 +166,8 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
     structure_rows[: len(own)] = range(len(own))
     accelerations = np.zeros(len(signals), bool)
     accelerations[: len(own)] = [family.acceleration for family, _ in own]
-    by_ground = np.zeros(len(signals))
-    by_ground[-1] = 1
+    by_ground = np.zeros((len(signals), len(AXES)))
+    by_ground[-len(of_ground) :] = np.eye(len(of_ground), len(AXES))
     return SignalTable(
         signals=tuple(signals),
         structure_rows=structure_rows,
@@ -164,8 +199,16 @@ def selected(table: SignalTable, names: tuple[str, ...]) -> SignalTable:
 
 
 def _structure_signal(family: Family, place: int) -> Signal:
-    name = f"{family.name}_{place}" if family.numbered else family.name
-    return Signal(name, family.name, place, family.unit)
+    parts = [family.name, str(place) if family.numbered else None, family.direction, family.point]
+    name = "_".join(part for part in parts if part)
+    return Signal(name, family.name, place, family.unit, family.direction, family.point)
+
+
+def _ground_signals(families: tuple[Family, ...]) -> list[Signal]:
+    planar = Signal(GROUND_ACCELERATION, GROUND_ACCELERATION, 0, "m/s^2")
+    if not any(family.direction for family in families):
+        return [planar]
+    return [planar._replace(name=f"{planar.name}_{axis}", direction=axis) for axis in AXES]
 
 
 def _gauges(wiring: Wiring) -> Iterator[tuple[Signal, int]]:

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array, read_only
+from tmdi._directions import Direction, checked_direction, unit_vector
 from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
 from tmdi.models.matrices import Matrices, Modes
-from tmdi.models.outputs import Output, floor_outputs, sums_from_above
+from tmdi.models.outputs import Output, holding_forces, rigid_floor_outputs
+from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Line, Point, checked_points
 from tmdi.models.yielding import YieldingStorey
 
 MAX_FLOORS = 1000
@@ -26,11 +28,15 @@ class Structure(Frozen, ABC):
     Attributes:
         heights: The storey heights in m, or None.
         load_patterns: The directions in which the ground can move it, in the order of the columns
-            of `Matrices.influence`. Floors and devices move along the first.
+            of `Matrices.influence`. Floors and devices move along the first, unless the floors have
+            x, y and rotation: the patterns are then "x" and "y".
+        points: In three dimensions, the named points in plan that have responses and limits of
+            their own, in m from the floors' reference point.
     """
 
     heights: Array | None = None
     load_patterns: tuple[str, ...] = ("x",)
+    points: Mapping[str, Point] | None = None
 
     _is_nonlinear = False
     _yielding: tuple[YieldingStorey, ...] = ()
@@ -46,14 +52,14 @@ class Structure(Frozen, ABC):
     def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
         """Return the named responses, as weights on the coordinates of `matrices(attached)`."""
         matrices = self.matrices(attached)
-        floors = matrices.floors
-        flexibility = floors @ np.linalg.solve(matrices.stiffness, floors.T)
-        floor_forces = np.linalg.solve(flexibility, floors)
-        return floor_outputs(
-            displacements=floors,
-            storey_shears=sums_from_above(floor_forces),
-            base_shear=matrices.influence.T[:1] @ matrices.stiffness,
+        rows = np.concatenate(matrices.motions)
+        flexibility = rows @ np.linalg.solve(matrices.stiffness, rows.T)
+        return rigid_floor_outputs(
+            motions=matrices.motions,
+            floor_forces=holding_forces(matrices.motions, flexibility),
+            base_shears=matrices.influence.T @ matrices.stiffness,
             heights=None if self.heights is None else np.asarray(self.heights, float),
+            points=points_of(self),
         )
 
     def refined(self) -> "Structure | None":
@@ -92,24 +98,66 @@ class Structure(Frozen, ABC):
 
     @property
     def mode_shapes(self) -> Array:
-        """The floors' displacements, a column a mode, each with its largest entry equal to 1."""
-        return self._lowest_modes.floors / self._largest_entries
+        """The floors' displacements, a column a mode, each with its largest entry equal to 1.
+
+        In three dimensions there is a first axis of x, y and rotation, and a rotation counts as
+        the displacement that it gives at the building's radius of gyration.
+        """
+        shapes = self._lowest_modes.motions / self._largest_entries
+        return shapes if self._is_spatial else shapes[0]
 
     @property
     def participation_factors(self) -> Array:
-        """The factors that belong to `mode_shapes`: the shapes so weighted sum to 1."""
+        """The factors that belong to `mode_shapes`: the shapes so weighted sum to 1 along x."""
         return self._lowest_modes.loads[:, 0] * self._largest_entries
 
     @property
     def effective_mass_ratios(self) -> Array:
-        """Each mode's share of the total mass."""
+        """Each mode's share of the total mass, along x."""
         return self._lowest_modes.loads[:, 0] ** 2 / self.total_mass
+
+    def effective_mass_ratios_along(self, direction: Direction) -> Array:
+        """Return each mode's share of the mass that the ground moves along a direction.
+
+        Args:
+            direction: "x", "y" or an angle from x in rad. "rotation" gives the shares of the
+                floors' rotary inertia about the reference point.
+        """
+        if direction != "rotation" and checked_direction("direction", direction) == "x":
+            return self.effective_mass_ratios
+        if not self._is_spatial:
+            raise InputError(f"the direction {direction!r} needs {NEEDS_THREE_DIMENSIONS}")
+        if direction == "rotation":
+            turn = self._rigid_rotation
+            return turn[: len(self.frequencies)] ** 2 / (turn @ turn)
+        along = unit_vector(checked_direction("direction", direction))
+        matrices = self.matrices()
+        influence = matrices.influence @ along
+        return (self._lowest_modes.loads @ along) ** 2 / (influence @ matrices.mass @ influence)
 
     @property
     def _largest_entries(self) -> Array:
-        shapes = self._lowest_modes.floors
+        motions = self._lowest_modes.motions
+        if self._is_spatial:
+            motions = motions * np.reshape([1, 1, radius_of_gyration(self)], (3, 1, 1))
+        shapes = np.concatenate(motions)
         largest = shapes[np.abs(shapes).argmax(axis=0), np.arange(shapes.shape[1])]
         return np.where(largest == 0, 1.0, largest)
+
+    @cached_property
+    def _is_spatial(self) -> bool:
+        return len(self.matrices().motions) > 1
+
+    @property
+    def _every_motion(self) -> Array:
+        """The `motions` of every modal coordinate, of which the lowest modes are the first."""
+        return self._lowest_modes.motions
+
+    @cached_property
+    def _rigid_rotation(self) -> Array:
+        """Those coordinates when every floor turns by one radian, with the least inertia."""
+        turned = np.repeat([0.0, 0.0, 1.0], self.floor_count)
+        return np.linalg.lstsq(np.concatenate(self._every_motion), turned)[0]
 
     @cached_property
     def _lowest_modes(self) -> Modes:
@@ -117,6 +165,12 @@ class Structure(Frozen, ABC):
 
     def _stacked(self, samples: Mapping[str, Array]) -> "tuple[Structure, Array] | None":
         return None
+
+    def _coarser(self) -> "Structure":
+        return self
+
+    def _doubts_about(self, floors: tuple[int, int], line: Line) -> list[str]:
+        return []
 
     def _gravity_work(self, displacements: Array) -> float:
         return 0.0
@@ -141,6 +195,40 @@ class _Elastic(Structure):
     @cached_property
     def _lowest_modes(self) -> Modes:
         return self.whole._lowest_modes
+
+
+def is_spatial(structure: Structure) -> bool:
+    """Whether the floors move by x, y and rotation."""
+    return structure._is_spatial
+
+
+def points_of(structure: Structure) -> dict[str, Point]:
+    return checked_points(structure.points) if is_spatial(structure) else {}
+
+
+def response_lines(structure: Structure) -> int:
+    """Return how many drifts a storey has: one along each axis at each point."""
+    return 2 * (1 + len(points_of(structure))) if is_spatial(structure) else 1
+
+
+def radius_of_gyration(structure: Structure) -> float:
+    """Return that of a building in three dimensions, about its reference point, in m."""
+    return float(np.linalg.norm(structure._rigid_rotation)) / structure.total_mass**0.5
+
+
+def leading_frequencies(structure: Structure) -> Array:
+    """Return the lowest three frequencies for each way that the floors can move, in rad/s."""
+    return structure.frequencies[: 9 if is_spatial(structure) else 3]
+
+
+def coarser(structure: Structure) -> Structure:
+    """Return the building with only as many modes as it takes to find a search's valleys."""
+    return structure._coarser()
+
+
+def doubts_about(structure: Structure, floors: tuple[int, int], line: Line) -> list[str]:
+    """Return why the model may misjudge a device between two floors, of which 0 is the ground."""
+    return structure._doubts_about(floors, line)
 
 
 def can_yield(structure: Structure) -> bool:
@@ -193,3 +281,16 @@ def check_floors(structure: Structure, *floors: int | None) -> None:
                 f"floor {floor} does not exist: choose a floor from 0 (the ground) "
                 f"to {structure.floor_count}"
             )
+
+
+def common_length(lengths: dict[str, int]) -> int:
+    """Return the count of floors, from the length of each list that has a value a floor."""
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(
+            f"the lists are of unequal length ({counts}): give one value a floor in each, "
+            "or a single number for every floor"
+        )
+    count = max(lengths.values(), default=1)
+    check_floor_count(count, "lump floors together")
+    return count

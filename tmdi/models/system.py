@@ -8,21 +8,33 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from tmdi._checks import Array, instance, suggestion
+from tmdi._directions import Direction, in_words, unit_vector
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
 from tmdi.models.damping import NO_LOSS_FACTOR
-from tmdi.models.device import Device, all_values, whole_network
+from tmdi.models.device import Device, all_values, line_of, whole_network
 from tmdi.models.elements import Element, loss_parameter
 from tmdi.models.laws.base import NonlinearElement
 from tmdi.models.matrices import Matrices, Modes
+from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line
 from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
-from tmdi.models.structure import Structure, can_yield, check_floors
-from tmdi.models.wiring import Placement, wire
+from tmdi.models.structure import Structure, can_yield, check_floors, doubts_about, is_spatial
+from tmdi.models.wiring import Placement, Wiring, wire
 
 _STIFF = 1000.0
 """An element is stiff if it resists the first mode's motion this many times more than a storey."""
 
 Names = tuple[str, ...]
+Patterns = tuple[Direction, ...]
+"""Ways for the ground to move: each a load pattern's name, or an angle between x and y."""
+
+
+@dataclass(frozen=True, eq=False)
+class PatternShares:
+    """What some `Patterns`, a column each, hold of a structure's own patterns, and of x and y."""
+
+    of_patterns: Array
+    of_axes: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +102,7 @@ class System:
         wiring: How the devices' elements are joined.
         values: Each element's stiffness, damping, inertance or mass; complex with a loss factor.
             For a nonlinear element it is the dashpot that stands in for it.
+        lines: The devices' different lines of action.
         table: Every response that the system has.
         nonlinear: Whether the rest of this is only the linear part of the system.
     """
@@ -99,6 +112,7 @@ class System:
         self.devices = devices
         placements = []
         values = []
+        lines: dict[Line, int] = {}
         self.nonlinear = can_yield(structure)
         for device in devices:
             check_floors(structure, device.floor, device.inerter_floor)
@@ -108,8 +122,14 @@ class System:
                 self.nonlinear = True
                 own = _with_stand_ins(structure, device, own)
             present = tuple([value != 0 for value in own])
-            placements.append(Placement(network, device.floor, device.inerter_floor, present))
+            line = line_of(device)
+            if line != CENTRAL and not is_spatial(structure):
+                raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
+            number = lines.setdefault(line, len(lines))
+            floors = device.floor, device.inerter_floor
+            placements.append(Placement(network, *floors, present, line.direction, number))
             values += own
+        self.lines = tuple(lines)
         self.values = np.array(values)
         self.wiring = wire(tuple(placements), _stiff_elements(structure, placements, values))
         self.building = _building(structure, self.wiring.attached)
@@ -143,16 +163,50 @@ class System:
             return (names,)
         return tuple(names)
 
-    def pattern_columns(self, patterns: Names | None) -> list[int]:
-        """Return the places of these load patterns among the structure's. None is the first."""
-        known = self.structure.load_patterns
-        for pattern in patterns or ():
-            if pattern not in known:
-                raise InputError(
-                    f"the ground cannot move this structure along {pattern!r}: "
-                    f"{suggestion(pattern, known)}"
-                )
-        return [known.index(pattern) for pattern in patterns or known[:1]]
+    def pattern_shares(self, patterns: Patterns | None) -> PatternShares:
+        """None stands for the structure's first load pattern."""
+        structure = self.structure
+        return _pattern_shares(tuple(structure.load_patterns), is_spatial(structure), patterns)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why the structure's model may misjudge these devices."""
+        doubts = []
+        for device in self.devices:
+            floors = device.floor, device.inerter_floor or 0
+            doubts += doubts_about(self.structure, floors, line_of(device))
+        return doubts
+
+
+@lru_cache(maxsize=256)
+def _pattern_shares(known: Patterns, spatial: bool, patterns: Patterns | None) -> PatternShares:
+    columns = [_shares_of(pattern, known) for pattern in patterns or known[:1]]
+    of_patterns = np.array(columns).T
+    of_axes = np.zeros((2, len(columns)))
+    axes = 2 if spatial else 1
+    of_axes[:axes] = of_patterns[:axes]
+    return PatternShares(of_patterns, of_axes)
+
+
+def _shares_of(pattern: Direction, known: Patterns) -> list[float]:
+    if pattern in known:
+        return [float(pattern == one) for one in known]
+    refusal = f"the ground cannot move this structure along {in_words(pattern)!r}"
+    if isinstance(pattern, str) and pattern != "y":
+        raise InputError(f"{refusal}: {suggestion(pattern, list(map(str, known)))}")
+    shares = dict(zip("xy", unit_vector(pattern), strict=True))
+    if any(share and axis not in known for axis, share in shares.items()):
+        raise InputError(f"{refusal}: a `direction`, or `across`, needs {NEEDS_THREE_DIMENSIONS}")
+    return [shares.get(str(one), 0.0) for one in known]
+
+
+def terminal_rows(motions: Array, wiring: Wiring, lines: tuple[Line, ...]) -> Array:
+    """Return how each terminal moves, from `motions` that may have a first axis of samples."""
+    at_floors = motions[..., [terminal.floor - 1 for terminal in wiring.terminals], :]
+    if motions.shape[-3] == 1:
+        return at_floors[..., 0, :, :]
+    weights = np.array([lines[terminal.line].weights for terminal in wiring.terminals])
+    return np.einsum("tm,...mtq->...tq", weights.reshape(-1, 3), at_floors)
 
 
 def element_values(device: Device, changes: Mapping[str, Any] | None = None) -> list[Any]:

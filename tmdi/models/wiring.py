@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._directions import Direction, unit_vector
 from tmdi.models.elements import (
     FLOOR,
     INERTER_FLOOR,
@@ -28,18 +29,31 @@ from tmdi.models.elements import (
 
 
 class Placement(NamedTuple):
-    """A device's network, where it stands, and which of its elements are not zero."""
+    """A device's network, where it stands, and which of its elements are not zero.
+
+    `line` is the place of its line of action among the system's. Its position is left to that,
+    so that a search may move the device and keep the wiring.
+    """
 
     network: tuple[Element, ...]
     floor: int
     inerter_floor: int | None
     present: tuple[bool, ...]
+    direction: Direction
+    line: int
 
     def floor_of(self, node: str) -> int | None:
         """Return the floor of a terminal, with 0 for the ground, or None for an inner node."""
         if node not in TERMINALS:
             return None
         return {FLOOR: self.floor, INERTER_FLOOR: self.inerter_floor}.get(node) or 0
+
+
+class Terminal(NamedTuple):
+    """A floor, as it moves along one of the system's lines of action."""
+
+    floor: int
+    line: int
 
 
 class _Coordinate(NamedTuple):
@@ -57,14 +71,16 @@ class Wiring:
 
     Attributes:
         attached: The floors that devices touch.
-        stretch: Each element's elongation for a unit displacement of each attached floor, and then
-            of each of the devices' own coordinates: the inertial, the viscous, the elastic.
+        terminals: Where they touch them.
+        stretch: Each element's elongation for a unit displacement of each terminal, and then of
+            each of the devices' own coordinates: the inertial, the viscous, the elastic.
         inertial, viscous, elastic: How many such coordinates there are.
-        influence: The inertial coordinates when everything moves by one unit with the ground.
         orders: Each element's `Order`.
-        loaded: Which elements the ground loads: the masses.
+        influence: The inertial coordinates when everything moves by one unit with the ground. This
+            and the next three have a column for x and one for y.
+        loaded: The share of the ground's acceleration that loads each element: a mass.
         grounded: The elongation of each inerter in that motion: not zero if it is grounded.
-        reactions: The sign with which each element's force reaches the ground, or zero.
+        reactions: The share of each element's force that reaches the ground.
         slack: Which elements never stretch, as they are in a branch that ends nowhere.
         forceless: Which elements carry no force: those, and any whose value is zero.
         can_drift: Whether some node is held by no spring.
@@ -73,12 +89,13 @@ class Wiring:
 
     placements: tuple[Placement, ...]
     attached: tuple[int, ...]
+    terminals: tuple[Terminal, ...]
     stretch: Array
     inertial: int
     viscous: int
     elastic: int
-    influence: Array
     orders: Array
+    influence: Array
     loaded: Array
     grounded: Array
     reactions: Array
@@ -92,28 +109,29 @@ class Wiring:
 def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> Wiring:
     """Return the wiring of some devices. `stiff_elements` lists such rows, stiffest first."""
     parts = [(i, part) for i, placement in enumerate(placements) for part in placement.network]
-    ends = [placements[i].floor_of(node) for i, part in parts for node in (part.start, part.end)]
-    attached = sorted({floor for floor in ends if floor})
+    terminals = sorted({one for placement in placements for one in _terminals(placement)})
     coordinates = [
         one for i, placement in enumerate(placements) for one in _coordinates(placement, i)
     ]
     coordinates.sort(key=lambda coordinate: -coordinate.order)
 
-    stretch = np.zeros((len(parts), len(attached) + len(coordinates)))
+    stretch = np.zeros((len(parts), len(terminals) + len(coordinates)))
     reactions = np.zeros(len(parts))
     for row, (device, part) in enumerate(parts):
         for node, sign in ((part.start, 1), (part.end, -1)):
             floor = placements[device].floor_of(node)
-            moved = [floor == one for one in attached]
+            moved = [one == (floor, placements[device].line) for one in terminals]
             moved += [one.device == device and node in one.nodes for one in coordinates]
             stretch[row, moved] += sign
             if floor == 0 and not part.loaded_by_ground:
                 reactions[row] -= sign
 
-    column_orders = np.array([Order.INERTIAL] * len(attached) + [c.order for c in coordinates], int)
-    with_ground = np.array([1] * len(attached) + [c.moves_with_ground for c in coordinates], float)
+    column_orders = np.array(
+        [Order.INERTIAL] * len(terminals) + [c.order for c in coordinates], int
+    )
+    with_ground = np.array([1] * len(terminals) + [c.moves_with_ground for c in coordinates], float)
     with_ground[column_orders < Order.INERTIAL] = 0
-    unused = list(range(len(attached), stretch.shape[1]))
+    unused = list(range(len(terminals), stretch.shape[1]))
     for row in stiff_elements:
         _make_coordinate(stretch, with_ground, row, column_orders, unused)
 
@@ -123,23 +141,33 @@ def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> 
     own_orders = [coordinate.order for coordinate in coordinates]
     slack = np.array([one for placement in placements for one in _slack(placement)], bool)
     present = np.array([one for placement in placements for one in placement.present], bool)
+    directions = np.array([unit_vector(one.direction) for one in placements]).reshape(-1, 2)
+    of_elements = directions[[device for device, _ in parts]]
+    of_coordinates = directions[[coordinate.device for coordinate in coordinates]]
+    influence = with_ground[len(terminals) :, None] * of_coordinates
     return Wiring(
         placements=placements,
-        attached=tuple(attached),
+        attached=tuple(dict.fromkeys(terminal.floor for terminal in terminals)),
+        terminals=tuple(terminals),
         stretch=stretch,
         inertial=own_orders.count(Order.INERTIAL),
         viscous=own_orders.count(Order.VISCOUS),
         elastic=own_orders.count(Order.ELASTIC),
-        influence=with_ground[column_orders == Order.INERTIAL][len(attached) :],
         orders=orders,
-        loaded=loaded,
-        grounded=np.where(is_inerter, stretch @ with_ground, 0),
-        reactions=reactions,
+        influence=influence[: own_orders.count(Order.INERTIAL)],
+        loaded=loaded[:, None] * of_elements,
+        grounded=np.where(is_inerter, stretch @ with_ground, 0)[:, None] * of_elements,
+        reactions=reactions[:, None] * of_elements,
         slack=slack,
         forceless=slack | ~present,
         can_drift=any(map(_can_drift, placements)),
         stiff=bool(stiff_elements),
     )
+
+
+def _terminals(placement: Placement) -> list[Terminal]:
+    ends = [node for part in placement.network for node in (part.start, part.end)]
+    return [Terminal(floor, placement.line) for floor in map(placement.floor_of, ends) if floor]
 
 
 def _present(placement: Placement) -> list[Element]:

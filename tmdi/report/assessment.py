@@ -57,10 +57,13 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
 
 
 def basis_note(result: Assessment) -> str:
-    """Return how a result was simulated or reduced, if it was."""
+    """Return how a result was simulated or reduced, and its worst direction, if it has one."""
     how = ""
     if result.simulation:
         how = f"From rest: {simulated.how_simulated(result.simulation)} +/- is the standard error."
+    if result.direction is not None:
+        angle = measure(result.direction, figures.ANGLE)
+        how += f" The worst direction of shaking is {angle} from x."
     return f"{how} {reduced(result)}".strip()
 
 
@@ -114,6 +117,7 @@ def _responses(result: Assessment) -> Block:
     """Tabulate the responses, with the columns that apply."""
     header = ["response", "std", "limit", "limit/std", "Rice (1/s)", "temporal", "spatial"]
     header += ["rate (1/s)", "share", result.criterion.kind]
+    shown, note = figures.worst_floors(result.responses)
     rows = [
         [
             *_against_limit(r),
@@ -123,11 +127,11 @@ def _responses(result: Assessment) -> Block:
             _share(r),
             number(r.objective, 4),
         ]
-        for r in result.responses
+        for r in shown
     ]
     used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
     header, *rows = ([row[i] for i in used] for row in (header, *rows))
-    return Block(_heading("Responses", result), header=header, rows=rows)
+    return Block(_heading("Responses", result), header=header, rows=rows, note=note)
 
 
 def _heading(subject: str, result: Assessment) -> str:

@@ -5,12 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from tmdi._directions import AXES
+from tmdi.excitation.base import facing
 from tmdi.jobs.study import Study, is_simulated
 from tmdi.models.isolation import IsolatedFrame
+from tmdi.models.modal_structure import ModalStructure
+from tmdi.models.plan import MOTIONS
 from tmdi.models.shear_frame import Chain
-from tmdi.models.structure import Structure, can_yield, yielding_storeys
+from tmdi.models.structure import Structure, can_yield, is_spatial, points_of, yielding_storeys
+from tmdi.models.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure
+from tmdi.report.figures import measure, point
+
+_MOST_MODES = 30
 
 
 def inputs(study: Study) -> Iterator[Block]:
@@ -25,13 +32,56 @@ def inputs(study: Study) -> Iterator[Block]:
 
 def storeys_and_modes(frame: Structure) -> Iterator[Block]:
     yield from _storeys(frame)
-    modes = zip(frame.periods[:5], frame.effective_mass_ratios, strict=False)
-    rows = [[str(i), f"{t:#.3g} s", f"{100 * m:.1f} %"] for i, (t, m) in enumerate(modes, 1)]
-    yield Block("Modes of the bare frame", header=["mode", "period", "effective mass"], rows=rows)
+    yield from _storeys_in_plan(frame)
+    if points := points_of(frame):
+        rows = [[name, point(place)] for name, place in points.items()]
+        yield Block("Points in plan, from the reference point", rows=rows, labels=2)
+    yield _modes(frame)
+
+
+def _modes(frame: Structure) -> Block:
+    """List the first modes, and as many more as it takes to reach the main ones."""
+    shares = {"effective mass": frame.effective_mass_ratios}
+    if is_spatial(frame):
+        shares = {f"mass in {one}": frame.effective_mass_ratios_along(one) for one in MOTIONS}
+    last_main = max(int(own.argmax()) for own in shares.values())
+    count = min(max(9 if is_spatial(frame) else 5, last_main + 1), _MOST_MODES, len(frame.periods))
+    rows = [
+        [str(i + 1), f"{frame.periods[i]:#.3g} s", *(_percent(own[i]) for own in shares.values())]
+        for i in range(count)
+    ]
+    sums = [_percent(own.sum()) for own in shares.values()]
+    if set(sums) != {_percent(1.0)}:
+        rows.append([f"all {len(frame.periods)}", "", *sums])
+    return Block("Modes of the bare frame", header=["mode", "period", *shares], rows=rows)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f} %"
+
+
+def _storeys_in_plan(frame: Structure) -> Iterator[Block]:
+    if not isinstance(frame, TorsionalFrame):
+        return
+    rows = [
+        [
+            str(i + 1),
+            measure(frame.masses[i], "kg", 5),
+            measure(frame.rotary_inertias[i], "kg m^2", 5),
+            *(measure(frame.stiffnesses[axis][i], "N/m", 5) for axis in AXES),
+            measure(frame.stiffnesses["rotation"][i], "N m/rad", 5),
+            point((frame.eccentricities["x"][i], frame.eccentricities["y"][i])),
+        ]
+        for i in reversed(range(frame.floor_count))
+    ]
+    header = ["storey", "mass", "rotary inertia", "stiffness x", "y", "torsion", "eccentricity"]
+    yield Block("Storeys", header=header, rows=rows)
 
 
 def _storeys(frame: Structure) -> Iterator[Block]:
     """Yield the table of storeys, if the structure is given by them."""
+    if is_spatial(frame):
+        return
     given = vars(frame) if isinstance(frame, Chain) else frame.parameters()
     if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
         return
@@ -79,11 +129,21 @@ def assumptions(study: Study) -> Iterator[str]:
     simulated = is_simulated(study)
     if can_yield(study.structure):
         yield "The storeys yield as the inputs describe, and lose no strength in doing so."
+    how = "in one horizontal direction"
+    if study.excitation and len(facing(study.excitation, "x").channels()) > 1:
+        how = "by two uncorrelated horizontal components"
     if simulated:
         elastic = "" if can_yield(study.structure) else " stays elastic,"
-        yield f"The building{elastic} starts at rest, and is shaken in one horizontal direction."
+        yield f"The building{elastic} starts at rest, and is shaken {how}."
     else:
-        yield "The building and its devices stay linear. They are shaken in one direction."
+        yield f"The building and its devices stay linear. They are shaken {how}."
+    if is_spatial(study.structure):
+        yield (
+            "The floors are rigid in their planes. Limits hold along x and y, at the reference "
+            "point and the named points alone. A device acts only along its own direction."
+        )
+    if isinstance(study.structure, ModalStructure):
+        yield "Any modes beyond those given are taken to have half the shortest given period."
     if study.excitation:
         course = "starts, builds up and fades as the inputs describe"
         if not study.excitation.envelope:

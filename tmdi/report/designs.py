@@ -7,6 +7,7 @@ from typing import Any
 from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
+from tmdi.models.device import line_of
 from tmdi.reliability.estimator import probability
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import basis_note, demands, governing, hardware, outcomes
@@ -122,12 +123,14 @@ def _ranking(result: Designs) -> Block:
 
     single = len(result.best.devices) == 1
     columns = list(ratios.PHYSICAL.values()) if single else []
+    has_lines = single and any(figures.line(design.devices[0]) for design in shown)
     rows = []
     for design in shown:
         device = design.devices[0]
         sizes = [figures.value_of(device, n, 3) if n in device.parameters else "-" for n in columns]
         name = f"{ranking.name(design, with_kind=True)} {_marks(design)}"
-        rows.append([name, *sizes, ranking.score(design), _gain(result, design)])
+        lines = [figures.line(device) or "-"] if has_lines else []
+        rows.append([name, *lines, *sizes, ranking.score(design), _gain(result, design)])
     if len(best) == 1:
         heading = "Designs"
     elif len(kinds) == 1:
@@ -135,12 +138,16 @@ def _ranking(result: Designs) -> Block:
     else:
         heading = "Best design of each kind and topology"
     more = f" (the first {len(shown)} of {len(ranked)})" if len(shown) < len(ranked) else ""
+    columns = ["along", *columns] if has_lines else columns
     header = ["floors", *columns, ranking.criterion(result.best).split(" of ")[0], "gain"]
     return Block(heading + more, header=header, rows=rows, note=_legend(tuple(shown)))
 
 
 def _place(design: Design) -> tuple[Any, ...]:
-    return tuple((type(device), device.floor, device.inerter_floor) for device in design.devices)
+    return tuple(
+        (type(device), device.floor, device.inerter_floor, line_of(device).direction)
+        for device in design.devices
+    )
 
 
 def _grid(result: Designs) -> Iterator[Block]:

@@ -1,13 +1,30 @@
 """Numbers and devices in an engineer's words and units."""
 
 import math
+from collections.abc import Sequence
 
 from tmdi._checks import GRAVITY
-from tmdi.assessment.results import Assessment
-from tmdi.models.device import Device, all_values, quantity_of, whole_network
+from tmdi._directions import in_words
+from tmdi.assessment.results import Assessment, Response
+from tmdi.design.positions import LINE_NAMES
+from tmdi.models.device import (
+    Device,
+    all_values,
+    line_of,
+    quantities,
+    quantity_of,
+    stated_line,
+    whole_network,
+)
 from tmdi.models.elements import INERTER_FLOOR
 from tmdi.models.laws.power import PowerDamper
+from tmdi.models.plan import Point
+from tmdi.models.signals import NameParts
 
+IN_PLAN = "m in plan"
+ANGLE = "rad in plan"
+
+_MOST_LISTED = 40
 _SCALES = {
     "kg": ((1e3, "t"), (1, "kg")),
     "N": ((1e3, "kN"), (1, "N")),
@@ -16,6 +33,11 @@ _SCALES = {
     "N/m": ((1e3, "kN/m"), (1, "N/m")),
     "N s/m": ((1e3, "kN s/m"), (1, "N s/m")),
     "m": ((1e-3, "mm"),),
+    "kg m^2": ((1e3, "t m^2"), (1, "kg m^2")),
+    "N m/rad": ((1e6, "MN m/rad"), (1, "N m/rad")),
+    "rad": ((1e-3, "mrad"),),
+    IN_PLAN: ((1, "m"),),
+    ANGLE: ((math.pi / 180, "deg"),),
     "m/s^2": ((GRAVITY, "g"),),
     "1": ((0.01, "%"),),
     "": ((1, ""),),
@@ -82,6 +104,8 @@ def with_unit(name: str, unit: str) -> str:
 def parameter_unit(kind: type[Device], name: str) -> str:
     if name == "mass_ratio":
         return "1"
+    if name in LINE_NAMES and name not in quantities(kind):
+        return ANGLE if name == "direction" else IN_PLAN
     return _UNITS.get(quantity_of(kind, name), "")
 
 
@@ -117,8 +141,26 @@ def label(kind: type[Device]) -> str:
     return kind.__name__ if kind.__name__.lower() == kind.kind else kind.kind
 
 
+def point(place: Point) -> str:
+    a, b = (number(round(coordinate, 3) + 0.0) for coordinate in place)
+    return f"({a}, {b}) m"
+
+
+def line(device: Device) -> str:
+    """Return its line of action, as "y at (15, 0) m", or nothing if none is given."""
+    if not stated_line(device):
+        return ""
+    direction, position = line_of(device)
+    return f"{in_words(direction)} at {point(position)}"
+
+
 def placement(device: Device) -> str:
     """Return what stands where, in words."""
+    own = line(device)
+    return f"{_in_elevation(device)}, along {own}" if own else _in_elevation(device)
+
+
+def _in_elevation(device: Device) -> str:
     first, second = (
         "the ground" if floor == 0 else f"floor {floor}"
         for floor in (device.floor, device.inerter_floor)
@@ -139,3 +181,21 @@ def objective(result: Assessment) -> str:
     if result.criterion.is_failure_rate:
         return from_log(result.log_objective)
     return exponential(result.log_objective, 4)
+
+
+def worst_floors(responses: Sequence[Response]) -> tuple[list[Response], str]:
+    """Return the responses to list, and a note if some are left out.
+
+    In three dimensions they are so many that each direction and point shows its worst floor alone.
+    """
+    lines: dict[NameParts, list[Response]] = {}
+    for response in responses:
+        lines.setdefault(NameParts.of(response.name)._replace(floor=None), []).append(response)
+    if len(responses) <= _MOST_LISTED or not any(parts.direction for parts in lines):
+        return list(responses), ""
+
+    def severity(response: Response) -> float:
+        return (response.objective or response.peak or response.std or 0) / (response.limit or 1)
+
+    note = "Only the worst floor of each direction and point is shown: --output writes them all."
+    return [max(own, key=severity) for own in lines.values()], note

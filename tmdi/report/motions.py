@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from tmdi._checks import Array
+from tmdi._directions import in_words
 from tmdi.excitation.record import Record
+from tmdi.models.signals import NameParts
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number
 from tmdi.report.simulated import energy_shares
@@ -28,16 +30,18 @@ def history_report(pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
     for run, bare in pairs:
         families: dict[str, list[str]] = {}
         for signal in signals_of(run):
-            group = signal.family if signal.name in bare.peaks else signal.name
+            group = signal.name
+            if signal.name in bare.peaks:
+                group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))
             families.setdefault(group, []).append(signal.name)
         units = {signal.name: signal.unit for signal in signals_of(run)}
         rows = []
         for family, names in families.items():
             worst = max(names, key=run.peaks.__getitem__)
-            floor = worst.rpartition("_")[2]
+            floor = NameParts.of(worst).floor
             row = [
                 family.replace("_", " "),
-                floor if worst in bare.peaks and floor.isdigit() else "",
+                str(floor) if worst in bare.peaks and floor else "",
             ]
             for values in (bare.peaks, run.peaks, bare.rms, run.rms):
                 largest = max(values[name] for name in names) if worst in values else None
@@ -49,5 +53,7 @@ def history_report(pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
         columns = [0, 1, 3, 5] if run is bare else range(6)
         header, *rows = ([row[i] for i in columns] for row in (header, *rows))
         heading = f"{run.record.name} (peak {measure(run.record.pga, 'm/s^2')})"
+        if run.direction != "x":
+            heading += f", along {in_words(run.direction)}"
         yield Block(heading, header=header, rows=rows)
         yield from energy_shares(run, bare)

@@ -7,7 +7,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.reliability.intervals import PLAIN, SUBSETS, Simulation
 from tmdi.reliability.nonlinear.rig import COLLAPSE
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, number
+from tmdi.report.figures import measure, number, worst_floors
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
 
@@ -39,10 +39,13 @@ def how_simulated(simulation: Simulation) -> str:
 def responses(result: Assessment, heading: str, *, governing_only: bool = False) -> Iterator[Block]:
     # An isolator has no ductility, and nor has a storey that stays elastic.
     listed = [r for r in result.responses if r.peak != 0 or r.name.startswith("residual")]
+    note = ""
     if governing_only:
         listed = sorted(
             (r for r in listed if (r.share or 0) >= 0.01), key=lambda r: -(r.share or 0)
         )
+    else:
+        listed, note = worst_floors(listed)
     rows = [
         [
             r.name,
@@ -59,7 +62,7 @@ def responses(result: Assessment, heading: str, *, governing_only: bool = False)
     used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
     if rows:
         header, *rows = ([row[i] for i in used] for row in (header, *rows))
-        yield Block(heading, header=header, rows=rows)
+        yield Block(heading, header=header, rows=rows, note=note)
 
 
 def _share(share: float | None) -> str:

@@ -5,10 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
+from tmdi._directions import in_words
 from tmdi.design.space import cells
-from tmdi.jobs.study import Study, is_simulated
+from tmdi.excitation.directional import WORST
+from tmdi.excitation.gb50011 import GB50011
+from tmdi.jobs.study import Study, is_simulated, likely_floors_of
 from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.signals import DEVICE_UNITS
+from tmdi.models.structure import is_spatial
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
@@ -21,6 +25,7 @@ _SHAKING = {
     "clough-penzien": "Clough-Penzien, rms {rms}",
     "ec8": "EC8 type {type}, ground {ground}, {pga}",
     "asce7": "ASCE 7, sds {sds}, sd1 {sd1}",
+    "gb50011": "GB 50011 intensity {intensity:g}, {level}, site {site}, group {group}, {plateau}",
     "spectrum": "spectrum at {damping:.3g} % damping, peak {peak}",
     "psd": "power spectrum, rms {rms}",
     "records": "{count}, peak {peak}",
@@ -31,7 +36,10 @@ def heading(study: Study) -> Block:
     structure = study.structure
     periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
     mass = measure(structure.total_mass, "kg")
-    building = f"{_counted(structure.floor_count, 'floor')}, {mass}, longest periods {periods} s"
+    floors = _counted(structure.floor_count, "floor")
+    if is_spatial(structure):
+        floors += " in three dimensions"
+    building = f"{floors}, {mass}, longest periods {periods} s"
     if nonlinear := basis.nonlinear_parts(structure):
         building += f"; {nonlinear}"
     return Block(study.title or "Building", [building, f"{shaking(study)}; {limits(study)}"])
@@ -46,13 +54,22 @@ def shaking(study: Study) -> str:
     for key in ("rms", "pga", "sds", "sd1"):
         if hasattr(study.source, key):
             values[key] = measure(getattr(study.source, key), "m/s^2")
-    if records := study.source.records:
-        values["count"] = _counted(len(records), "record")
+    if isinstance(study.source, GB50011):
+        values["plateau"] = f"alpha_max {number(study.source.alpha_max)}"
+    elif records := study.source.records:
+        values["count"] = _counted(len(records), "record" if records[0].across is None else "pair")
         values["peak"] = measure(max(record.pga for record in records), "m/s^2")
     elif (ordinates := getattr(study.source, "accelerations", None)) is not None:
         values["damping"] = 100 * table["damping"]
         values["peak"] = measure(ordinates.max(), "m/s^2")
     parts = [_SHAKING[table["kind"]].format(**values)]
+    if is_spatial(study.structure):
+        direction = table.get("direction", "x")
+        parts.append(
+            "from the worst angle" if direction == WORST else f"along {in_words(direction)}"
+        )
+    if table.get("across"):
+        parts.append(f"{number(table['across'])} times that across")
     parts += [part for part in ("envelope", "pulse") if part in table]
     if study.fit:
         parts.append("fitted")
@@ -85,6 +102,10 @@ def check_report(study: Study) -> Iterator[Block]:
     for file, notes in groupby(study.readings, key=lambda note: note[0]):
         yield Block(f"Read from {file}", [f"{what}: {taken}" for _, what, taken in notes])
     yield from basis.storeys_and_modes(study.structure)
+    if likely := likely_floors_of(study):
+        yield Block(
+            "Degrees of freedom", ["floor_dofs is not given, so each is a floor", likely.advice]
+        )
     yield from _levels(study)
     if hazard := study.hazard:
         where = "on rock" if hazard.site_condition == "rock" else "at the surface"

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, choice, vector
+from tmdi._directions import Direction, checked_direction
 from tmdi._tabular import Tabular
 from tmdi.linear.quadrature import band_rule
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.structure import Structure
-from tmdi.models.system import System
+from tmdi.models.system import Patterns, System
 from tmdi.response.peaks import Gains
 from tmdi.response.transfer import Transfer
 
@@ -64,6 +65,7 @@ def frequency_response(
     *,
     omega: ArrayLike | None = None,
     responses: str | Sequence[str] | None = None,
+    direction: Direction | None = None,
 ) -> FrequencyResponse:
     """Return responses per unit ground acceleration.
 
@@ -72,9 +74,11 @@ def frequency_response(
         devices: One device, several, or None.
         omega: Frequencies in rad/s. By default, a grid that resolves every peak.
         responses: Names such as "drift_3" or "base_shear". By default, all but the shears.
+        direction: In three dimensions, that of the ground: "x" (the default), "y" or an angle.
     """
     system = System(structure, as_devices(devices))
-    return _evaluate(Transfer(system, system.names_or_listed(responses)), omega)
+    names = system.names_or_listed(responses)
+    return _evaluate(Transfer(system, names, _along(direction)), omega)
 
 
 def transmissibility(
@@ -83,6 +87,7 @@ def transmissibility(
     *,
     omega: ArrayLike | None = None,
     responses: str | Sequence[str] | None = None,
+    direction: Direction | None = None,
 ) -> FrequencyResponse:
     """As `frequency_response`, with displacements, drifts and strokes per unit ground displacement.
 
@@ -91,7 +96,11 @@ def transmissibility(
     """
     system = System(structure, as_devices(devices))
     names = system.names_or_listed(responses)
-    return _evaluate(Transfer(system, names, per_displacement=True), omega)
+    return _evaluate(Transfer(system, names, _along(direction), per_displacement=True), omega)
+
+
+def _along(direction: Direction | None) -> Patterns | None:
+    return None if direction is None else (checked_direction("direction", direction),)
 
 
 def _evaluate(transfer: Transfer, omega: ArrayLike | None) -> FrequencyResponse:

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tmdi._checks import Array, at_most, choice, instance
+from tmdi._directions import Direction, checked_direction, turned
 from tmdi._tabular import Tabular
 from tmdi.errors import InputError, warn
-from tmdi.excitation.record import Record
+from tmdi.excitation.record import Record, components
 from tmdi.linear.stepping import substeps_for
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.signals import Signal
-from tmdi.models.structure import Structure
-from tmdi.models.system import Names, System
+from tmdi.models.structure import Structure, is_spatial
+from tmdi.models.system import Names, Patterns, System
 from tmdi.response.nonlinear.energy import Energy
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 _SAMPLES_A_ROW = 64
 _MOST_VALUES = 200_000_000
 _LOOPS = {
-    r"storey_shear(_\d+)": r"drift\1",
+    r"storey_shear(_\d+(?:_[xy])?)": r"drift\1",
     r"(?:damper|stop)_force(_\d+)?": r"stroke\1",
     r"friction_force(_\d+)?": r"slip\1",
     r"friction(_\d+)_force(_\d+)?": r"friction\1_slip\2",
@@ -48,6 +49,7 @@ class History(Tabular):
         collapse_time: When the building collapsed, in s, or None. The responses then stay as they
             were, and the peaks are those until then.
         warnings: Why the result may not be trusted.
+        direction: Of the record's main component.
     """
 
     record: Record
@@ -59,6 +61,7 @@ class History(Tabular):
     time_step: float | None = None
     collapse_time: float | None = None
     warnings: tuple[str, ...] = ()
+    direction: Direction = "x"
 
     def __getitem__(self, name: str) -> Array:
         return self._kept[:, list(self.peaks).index(choice("response", name, self.peaks))]
@@ -81,6 +84,8 @@ class History(Tabular):
         import pandas
 
         ground = {"time": self.record.time, "ground_acceleration": self.record.acceleration}
+        if self.record.across is not None:
+            ground["ground_acceleration_across"] = self.record.across
         return pandas.DataFrame(ground | dict(zip(self.peaks, self._kept.T, strict=True)))
 
     @property
@@ -97,6 +102,8 @@ def history(
     *,
     responses: str | Sequence[str] | None = None,
     keep: bool = True,
+    direction: Direction = "x",
+    across: Record | None = None,
 ) -> History:
     """Return the responses to a record, by stepping that is exact for linear interpolation.
 
@@ -111,29 +118,55 @@ def history(
         responses: Names such as "drift_3" or "base_shear". By default, all but the shears; for a
             frame that yields, the storey shears too.
         keep: Whether to keep the histories, or only their peaks and root mean squares.
+        direction: In three dimensions, that of the record: "x", "y" or an angle from x in rad.
+        across: A second record, which acts at right angles to the first, anticlockwise.
     """
     system = System(structure, as_devices(devices))
-    result = system_history(system, system.names_or_listed(responses), record, keep=keep)
+    instance("the record", record, Record, "a Record, from read_record")
+    if across is not None:
+        record = record.paired(across)
+    direction = checked_direction("direction", direction)
+    names = system.names_or_listed(responses)
+    result = system_history(system, names, record, keep=keep, direction=direction)
     warn(result.warnings)
     return result
 
 
-def system_history(system: System, names: Names, record: Record, *, keep: bool) -> History:
+def record_patterns(system: System, record: Record, direction: Direction) -> Patterns | None:
+    """Return the patterns that a record's components drive."""
+    if record.across is not None:
+        return direction, turned(direction, by="y")
+    if direction == "x" and not is_spatial(system.structure):
+        return None  # A user's structure may call its first pattern otherwise.
+    return (direction,)
+
+
+def system_history(
+    system: System, names: Names, record: Record, *, keep: bool, direction: Direction = "x"
+) -> History:
     instance("the record", record, Record, "a Record, from read_record")
     count = len(record.acceleration)
     if keep or system.hysteretic:
         mend = "ask for fewer responses, or only for their peaks, or trim the record"
         at_most("the values of the histories", count * len(names), _MOST_VALUES, mend)
+    patterns = record_patterns(system, record, direction)
     if system.nonlinear:
-        return _nonlinear_history(system, names, record, keep=keep)
-    transfer = Transfer(system, names)
+        result = _nonlinear_history(Plant(system, patterns), names, record, keep=keep)
+    else:
+        result = _linear_history(Transfer(system, names, patterns), record, keep=keep)
+    return replace(result, direction=direction, warnings=(*result.warnings, *system.doubts))
+
+
+def _linear_history(transfer: Transfer, record: Record, *, keep: bool) -> History:
+    names = transfer.names
+    count = len(record.acceleration)
     fastest = np.abs(np.linalg.eigvals(transfer.state_space.a).imag).max()
     substeps = substeps_for(fastest, record.dt, angle=0.3, most=6)
     values = np.empty((count, len(names))) if keep else None
     peaks = np.zeros(len(names))
     sums_of_squares = np.zeros(len(names))
     done = 0
-    for piece in respond(transfer, record.acceleration, record.dt, substeps):
+    for piece in respond(transfer, components(record), record.dt, substeps):
         at_samples = piece[:, 0]
         if values is not None:
             values[done : done + len(piece)] = at_samples
@@ -146,13 +179,14 @@ def system_history(system: System, names: Names, record: Record, *, keep: bool) 
         record=record,
         peaks=dict(zip(names, peaks.tolist(), strict=True)),
         rms=dict(zip(names, np.sqrt(sums_of_squares / count).tolist(), strict=True)),
-        _signals=system.outputs(names).signals,
+        _signals=transfer.system.outputs(names).signals,
         _values=values,
     )
 
 
-def _nonlinear_history(system: System, names: Names, record: Record, *, keep: bool) -> History:
-    run = checked_run(Plant(system), names, record, keep=keep)
+def _nonlinear_history(plant: Plant, names: Names, record: Record, *, keep: bool) -> History:
+    system = plant.system
+    run = checked_run(plant, names, record, keep=keep)
     warnings = run.warnings
     if run.collapse_time is not None:
         which = "the building" if system.devices else "the bare frame"

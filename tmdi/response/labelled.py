@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tmdi._checks import instance
+from tmdi._directions import Direction, in_words
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, filter_of
 from tmdi.linear.state_space import StateSpace, side_by_side
@@ -43,9 +44,9 @@ def to_control(
             "hysteretic damping has no real state-space form: use viscous damping in its place"
         )
     source = None if excitation is None else _source(excitation)
-    patterns = structure.load_patterns if excitation is None else tuple(excitation.channels())
+    patterns = tuple(structure.load_patterns if excitation is None else excitation.channels())
     outputs = system.names_or_listed(responses)
-    whole = assemble(Equations(system, system.pattern_columns(patterns)), system.outputs(outputs))
+    whole = assemble(Equations(system, patterns), system.outputs(outputs))
     states = state_names(system)
     inputs = ["ground_acceleration"]
     if source is not None:
@@ -53,10 +54,15 @@ def to_control(
         states += [f"filter_{i + 1}" for i in range(len(source.a))]
         inputs = ["noise"]
     if len(patterns) > 1:
-        inputs = [f"{inputs[0]}_{pattern}" for pattern in patterns]
+        inputs = [f"{inputs[0]}_{_label(pattern)}" for pattern in patterns]
     return control.ss(
         whole.a, whole.b, whole.c, whole.d, inputs=inputs, outputs=list(outputs), states=states
     )
+
+
+def _label(pattern: Direction) -> str:
+    """python-control allows no point in a signal's name."""
+    return in_words(pattern).replace(" ", "").replace(".", "p")
 
 
 def _source(excitation: Excitation) -> StateSpace:

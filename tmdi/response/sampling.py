@@ -90,5 +90,5 @@ def mean_responses(
     finer = math.ceil(_STEPS_A_PULSE * duration / steps / excitation.pulse.period)
     times, dt = np.linspace(0, duration, steps * finer + 1, retstep=True)
     transfer = Transfer(system, outputs, patterns=tuple(excitation.channels())[:1])
-    pieces = respond(transfer, excitation.pulse.acceleration(times), float(dt))
+    pieces = respond(transfer, excitation.pulse.acceleration(times)[None], float(dt))
     return np.concatenate(list(pieces))[::finer, 0]

@@ -14,12 +14,13 @@ from tmdi.response.transfer import Transfer
 def respond(transfer: Transfer, ground: Array, dt: float, substeps: int = 1) -> Iterator[Array]:
     """Yield the responses piece by piece, indexed by sample, substep and response.
 
-    A viscous system starts at rest. A hysteretic one is not causal, and has no such start.
+    The `ground` has a row for each of the transfer's inputs. A viscous system starts at rest. A
+    hysteretic one is not causal, and has no such start.
     """
     if transfer.state_space.hysteretic:
         yield _hysteretic(transfer, ground, dt, substeps)
     else:
-        yield from from_rest(transfer.state_space, ground[:, None], dt, substeps)
+        yield from from_rest(transfer.state_space, ground.T, dt, substeps)
 
 
 def _hysteretic(transfer: Transfer, ground: Array, dt: float, substeps: int) -> Array:
@@ -33,10 +34,10 @@ def _hysteretic(transfer: Transfer, ground: Array, dt: float, substeps: int) -> 
         (poles.values.real <= 0) | poles.at_origin
     )
     # The analytic signal reaches far before and after the record; so must the stepping.
-    count = len(ground)
+    count = ground.shape[1]
     slowest_decay = max(np.abs(poles.values.real).min(), 1e-300)
     margin = int(np.clip(8 / (dt * slowest_decay), count // 8 + 1, max(4 * count, 2**14)))
-    signal = _analytic_signal(ground, margin)
+    signal = np.column_stack([_analytic_signal(one, margin) for one in ground])
 
     direct = transfer.state_space.d
     forward = StateSpace(a=stable.t, b=stable.b, c=stable.c, d=direct)
@@ -60,6 +61,6 @@ def _analytic_signal(ground: Array, margin: int) -> Array:
 
 def _real_response(system: StateSpace, signal: Array, dt: float, substeps: int) -> Array:
     """Return a row a substep, up to the last sample."""
-    pieces = [piece.real for piece in from_rest(system, signal[:, None], dt, substeps)]
+    pieces = [piece.real for piece in from_rest(system, signal, dt, substeps)]
     rows = np.concatenate(pieces).reshape(-1, len(system.c))
     return rows[: len(rows) - substeps + 1]

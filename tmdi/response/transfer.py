@@ -19,7 +19,7 @@ from tmdi.linear.state_space import StateSpace
 from tmdi.linear.time_scales import separated
 from tmdi.models.assembly import assemble
 from tmdi.models.equations import Equations
-from tmdi.models.system import Names, System
+from tmdi.models.system import Names, Patterns, System
 from tmdi.response.poles import EVERYWHERE, POSITIVE, Band, Poles, infinite_responses
 
 _CANCELLATION = 1e6
@@ -46,10 +46,10 @@ class Damped(NamedTuple):
 
 @kept_for_object(size=4)
 def _assembled(
-    system: System, names: Names, patterns: Names | None
+    system: System, names: Names, patterns: Patterns | None
 ) -> tuple[Equations, StateSpace]:
     system.check_linear("a transfer function", "leave out the nonlinear keys, or use `history`")
-    equations = Equations(system, system.pattern_columns(patterns))
+    equations = Equations(system, patterns)
     state_space = assemble(equations, system.outputs(names))
     return equations, separated(state_space, lowest_frequency=system.structure.frequencies[0])
 
@@ -66,7 +66,7 @@ class Transfer:
 
     system: System
     names: Names
-    patterns: Names | None = None
+    patterns: Patterns | None = None
     source: StateSpace | None = None
     per_displacement: bool = False
 
@@ -141,7 +141,7 @@ class Transfer:
     @property
     def _lengths(self) -> Array:
         signals = self.system.outputs(self.names).signals
-        return np.array([signal.unit in ("m", "1") for signal in signals])
+        return np.array([signal.unit in ("m", "1", "rad") for signal in signals])
 
     @cached_property
     def _schur(self) -> tuple[SchurForm, Poles]:

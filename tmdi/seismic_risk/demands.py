@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tmdi._checks import Array, at_most, positive, whole
+from tmdi._checks import Array, at_most, choice, positive, whole
 from tmdi._limits import MOST_VALUES
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, as_workers, map_tasks
@@ -17,8 +17,8 @@ from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation, filter_of
 from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.signals import GROUND_ACCELERATION
-from tmdi.models.structure import Structure
+from tmdi.models.signals import GROUND_ACCELERATION, NameParts, SignalTable
+from tmdi.models.structure import Structure, leading_frequencies, response_lines
 from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -53,7 +53,8 @@ class Demands(Tabular):
     """Each response's `peaks` by name, in SI units, with an entry an earthquake.
 
     "acceleration_0" is the ground's. A frame that yields has its ductilities and residual drifts
-    too, and with P-delta "collapse", which is 1 or 0.
+    too, and with P-delta "collapse", which is 1 or 0. In three dimensions the names end in their
+    direction, and the ground has "acceleration_0_x" and "acceleration_0_y".
     """
 
     peaks: dict[str, Array]
@@ -64,22 +65,32 @@ class Demands(Tabular):
 
         return pandas.DataFrame(self.peaks)
 
-    def to_pelicun(self) -> str:
-        """Return the text of pelicun's file: accelerations, and peak and residual drift ratios."""
-        if "drift_ratio_1" not in self.peaks:
+    def to_pelicun(self, point: str | None = None) -> str:
+        """Return the text of pelicun's file: accelerations, and peak and residual drift ratios.
+
+        In three dimensions, x is its direction 1, and y its direction 2.
+
+        Args:
+            point: The named point whose responses are given. By default, each is the largest over
+                the reference point and all named ones.
+        """
+        parts = {name: NameParts.of(name) for name in self.peaks}
+        if not any(part.family == "drift_ratio" for part in parts.values()):
             raise InputError("pelicun's drifts are ratios, which need storey heights: give heights")
-        headings = [""]
-        units = ["Units"]
-        columns = []
+        if point is not None:
+            choice("point", point, {part.point for part in parts.values() if part.point})
+        columns: dict[str, Array] = {}
+        units = {}
         for family, (kind, unit) in _PELICUN_KINDS.items():
-            for name, peaks in self.peaks.items():
-                own_family, _, floor = name.rpartition("_")
-                if own_family == family and peaks.any():  # Isolators have no drift ratio.
-                    headings.append(f"{kind}-{floor}-1")
-                    units.append(unit)
-                    columns.append(peaks)
-        rows = [headings, units]
-        for number, values in enumerate(np.transpose(columns)):
+            for name, part in parts.items():
+                is_wanted = point in (None, part.point) or part.floor == 0
+                # Isolators have no drift ratio, and a direction may not be shaken at all.
+                if part.family == family and is_wanted and self.peaks[name].any():
+                    heading = f"{kind}-{part.floor}-{2 if part.direction == 'y' else 1}"
+                    columns[heading] = np.maximum(columns.get(heading, 0), self.peaks[name])
+                    units[heading] = unit
+        rows = [["", *columns], ["Units", *units.values()]]
+        for number, values in enumerate(np.transpose(list(columns.values()))):
             rows.append([str(number), *(f"{value:.7g}" for value in values)])
         return "".join(",".join(row) + "\n" for row in rows)
 
@@ -153,7 +164,9 @@ def peak_demands(
 
 
 def check_count(count: int, structure: Structure) -> None:
-    most = min(_MOST_EARTHQUAKES, MOST_VALUES // (4 * structure.floor_count))
+    most = min(
+        _MOST_EARTHQUAKES, MOST_VALUES // (4 * response_lines(structure) * structure.floor_count)
+    )
     at_most("the count of earthquakes", whole("count", count, minimum=1), most, "ask for fewer")
 
 
@@ -161,13 +174,12 @@ def _simulated_peaks(duration: float, seed: int, group: Group) -> dict[str, Arra
     case = group.case
     problem = Problem(case.structure, case.excitation, limits=None, duration=duration)
     evaluation = problem.evaluate(case.devices).scaled(case.scale)
-    table = evaluation.system.table
-    of_floors = [name for name in table.listed if name not in table.device_names]
-    solution = evaluation.solution((GROUND_ACCELERATION, *of_floors))
-    if solution.statistics.std[0] == math.inf:
+    solution = evaluation.solution(_watched(evaluation.system.table))
+    if np.isinf(solution.statistics.std[: len(evaluation.system.table.ground_names)]).any():
         raise UnboundedError(_WHITE)
 
-    longest_step = min(_LONGEST_STEP, case.structure.periods[:3].min() / 30)
+    shortest_period = 2 * np.pi / leading_frequencies(case.structure).max()
+    longest_step = min(_LONGEST_STEP, shortest_period / 30)
     steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
     process, mean = solution.sampled(solution.outputs, duration, steps)
     random = np.random.default_rng([seed, group.number])
@@ -176,7 +188,18 @@ def _simulated_peaks(duration: float, seed: int, group: Group) -> dict[str, Arra
     for start in range(0, group.count, batch):
         noise = random.standard_normal((process.size, min(batch, group.count - start)))
         peaks.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
-    return dict(zip(["acceleration_0", *of_floors], np.concatenate(peaks, axis=1), strict=True))
+    return _by_name(solution.outputs, np.concatenate(peaks, axis=1))
+
+
+def _watched(table: SignalTable) -> tuple[str, ...]:
+    of_floors = [name for name in table.listed if name not in table.device_names]
+    return (*table.ground_names, *of_floors)
+
+
+def _by_name(names: tuple[str, ...], peaks: Array) -> dict[str, Array]:
+    """The ground is floor 0."""
+    keys = [name.replace(GROUND_ACCELERATION, "acceleration_0") for name in names]
+    return dict(zip(keys, peaks, strict=True))
 
 
 def _checked_rig(
@@ -184,9 +207,7 @@ def _checked_rig(
 ) -> tuple[Rig, list[str]]:
     """Return the nominal rig for the floors' responses, and doubts about its time step."""
     evaluation = problem.simulate(devices).scaled(scale)
-    table = evaluation.system.table
-    of_floors = [name for name in table.listed if name not in table.device_names]
-    rig = evaluation.rig((GROUND_ACCELERATION, *of_floors))
+    rig = evaluation.rig(_watched(evaluation.system.table))
     filters = map(filter_of, rig.motions.excitation.channels().values())
     if any(one is not None and one.d.any() for one in filters):
         raise UnboundedError(_WHITE)
@@ -198,7 +219,7 @@ def _checked_rig(
 def _nonlinear_peaks(like: Rig, seed: int, group: Group) -> dict[str, Array]:
     rig = rig_of(group.case, like)
     found = rig.fresh_peaks(generator(seed, Stream.DESCRIBING, group.number), group.count)
-    peaks = dict(zip(["acceleration_0", *rig.names[1:]], found.values.T, strict=True))
+    peaks = _by_name(rig.names, found.values.T)
     if rig.can_collapse:
         peaks[COLLAPSE] = (found.nearness >= 1).astype(float)
     return peaks

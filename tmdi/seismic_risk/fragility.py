@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tmdi._runtime.caching import kept_for_object
 from tmdi.assessment.analysis import Analysis, simulated_fragility
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, facing
 from tmdi.models.matrices import Matrices
 from tmdi.models.structure import Structure
 from tmdi.reliability.estimator import probability
@@ -120,7 +120,7 @@ class Curve:
 class _Oscillator(Structure):
     """A unit mass that moves along the first of some load patterns."""
 
-    def __init__(self, omega: float, damping: float, load_patterns: tuple[str, ...]) -> None:
+    def __init__(self, omega: float, damping: float, load_patterns: tuple[Any, ...]) -> None:
         self.omega = omega
         self.damping = damping
         self.load_patterns = load_patterns
@@ -138,13 +138,14 @@ class _Oscillator(Structure):
 def own_level(excitation: Excitation | None, period: float, duration: float) -> float:
     """Return the motion's PGA (if the period is zero) or 5 % spectral acceleration, in m/s^2.
 
-    That is the level that it states, or else the median peak in the duration.
+    That is the level that it states, or else its main component's median peak in the duration.
     """
     if excitation is None:
         raise InputError("this job needs an excitation: describe the ground motion")
     stated = excitation.stated_level(period)
     if stated is not None:
         return stated
+    excitation = facing(excitation, "x")
     omega = 2 * np.pi / (period or _PGA_PERIOD)
     damping = 0.05 if period else math.sqrt(0.5)
     oscillator = _Oscillator(omega, damping, load_patterns=tuple(excitation.channels()))

@@ -11,11 +11,14 @@ from tmdi._checks import Array
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi._tabular import Tabular
-from tmdi.excitation.record import Record
+from tmdi.assessment.analysis import direction_of_records
+from tmdi.excitation.directional import unpaired_warnings
+from tmdi.excitation.record import Record, components
 from tmdi.excitation.response_spectrum import response_spectrum
 from tmdi.models.device import Device
 from tmdi.models.system import System
 from tmdi.reliability.limits import limited
+from tmdi.response.history import record_patterns
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
 from tmdi.response.nonlinear.stepper import Stepper, subdivided
@@ -89,6 +92,7 @@ def incremental_analysis(
     )
     peaks, capacities, doubts = zip(*map_tasks(work, records, workers), strict=True)
     warnings = [doubt for own in doubts for doubt in own]
+    warnings += unpaired_warnings(problem.excitation, records)
     fragility = annual_rate = None
     logs = np.log(capacities)
     if not np.isfinite(logs).all():
@@ -133,18 +137,19 @@ def _curve(
 ) -> tuple[Any, ...]:
     """Return one record's peaks at the levels, its capacity, and doubts about the time step."""
     system = System(problem.structure, devices)
-    plant = Plant(system)
+    direction = direction_of_records(problem.structure, problem.excitation)
+    plant = Plant(system, record_patterns(system, record, direction))
     judged = limited(problem.limits, system.table)
     drifts = tuple(signal.name for signal in system.signals if signal.family == response)
     own = response_spectrum(record, period).item()
     to_median = levels[-1] / _TOP_OVER_MEDIAN / own
     check = checked_run(plant, judged.names, record, keep=False, factor=to_median)
     stepper = Stepper.of(plant, (*judged.names, *drifts), record.dt / check.substeps)
-    unit_motion = subdivided(record.acceleration, check.substeps) / own
+    unit_motion = subdivided(components(record), check.substeps) / own
 
     def shaken(levels: Array) -> tuple[Array, Array]:
         """Return the largest drift at each level, and whether the building fails."""
-        at_a_time = max(int(_VALUES_AT_A_TIME // len(unit_motion)), 1)
+        at_a_time = max(int(_VALUES_AT_A_TIME // unit_motion.size), 1)
         parts = np.split(levels, range(at_a_time, len(levels), at_a_time))
         found = [stepper.peaks(part[:, None, None] * unit_motion) for part in parts]
         values = np.concatenate([one.values for one in found])

@@ -252,7 +252,7 @@ class _RiskJob:
         if not problem.simulated or not records:
             return None
         return incremental_analysis(
-            problem,
+            problem.facing(devices),
             devices,
             records,
             period=measure_period(self.measure),
@@ -322,7 +322,7 @@ def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     if heights is None:
         heights = np.array(_USUAL_HEIGHT)
         assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)"
-    ratio = np.divide(peaks, heights).max()
+    ratio = (np.reshape(peaks, (-1, heights.size)) / heights).max()
     if ratio <= _LARGE_DRIFT_RATIO:
         return []
     return [

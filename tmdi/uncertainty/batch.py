@@ -19,7 +19,7 @@ from tmdi.assessment.results import check_simulated_duration
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure
+from tmdi.models.structure import Structure, response_lines
 from tmdi.reliability.estimator import probability
 from tmdi.reliability.formula import batch_warnings
 from tmdi.reliability.limits import Limits
@@ -27,7 +27,7 @@ from tmdi.reliability.method import Method
 from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER
 from tmdi.uncertainty.ensemble import Ensemble, Values
 from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Samples, full_name, nominal_values
+from tmdi.uncertainty.samples import Samples, full_name
 
 if TYPE_CHECKING:
     import pandas
@@ -106,7 +106,7 @@ def assess_batch(
     installed = as_devices(devices)
     problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
     problem = problem.suited_to(installed)
-    samples = _given_samples(parameters, nominal_values(problem.case(installed)), structure)
+    samples = _given_samples(parameters, problem.nominal_values(installed), structure)
     batch = evaluate(problem, installed, samples, as_workers(jobs, progress=progress))
     if batch.errors:
         first = next(iter(batch.errors.values()))
@@ -148,7 +148,8 @@ def _given_samples(
 
 def in_parts(samples: Samples, problem: UncertainProblem) -> list[Samples]:
     """Return the samples in parts that each take a bounded amount of memory, and of time."""
-    size = int(np.clip(2e6 // problem.structure.floor_count**2, 1, 256))
+    structure = problem.structure
+    size = int(np.clip(2e6 // (response_lines(structure) * structure.floor_count) ** 2, 1, 256))
     if problem.simulated:
         size = 16 if problem.common else 1
     return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
@@ -197,7 +198,7 @@ def _still_right(
     # The annual rate takes in every strength of shaking, and so every barrier.
     if problem.objective.uses_limits and not problem.objective.is_failure_rate:
         return False
-    nominal = nominal_values(problem.case(devices))
+    nominal = problem.nominal_values(devices)
     for key, column in samples.values.items():
         usual = 1.0 if samples.relative and key.startswith("device") else nominal[key].mean()
         if not ((column >= usual / 10) & (column <= usual * 10)).all():

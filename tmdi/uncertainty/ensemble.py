@@ -13,16 +13,23 @@ from tmdi.assessment.evaluation import Evaluation
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models.device import Device
-from tmdi.models.signals import SignalTable
 from tmdi.models.structure import stacked
 from tmdi.models.system import Building, System, element_values
 from tmdi.reliability.limits import check_any, sampled_limits
 from tmdi.response.solvers.routes import ROUTES, SECULAR
 from tmdi.response.solvers.secular.residues import Filters
-from tmdi.response.solvers.secular.solver import Arrays, arrays_of, filter_modes, stacked_filters
+from tmdi.response.solvers.secular.solver import (
+    Arrays,
+    Shaking,
+    View,
+    arrays_of,
+    filter_modes,
+    stacked_filters,
+)
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples, row_of
 
+_MOST_VIEWS = 8
 _MOST_GROWTH = 1e3
 """An element that grows by more than this may need the wiring of a stiff one."""
 
@@ -47,9 +54,11 @@ class Ensemble:
 
     problem: UncertainProblem
     samples: Samples
-    _frames: dict[SignalTable, _Frames | None] = field(default_factory=dict)
+    _frames: dict[View, _Frames | None] = field(default_factory=dict)
 
     def values(self, devices: tuple[Device, ...]) -> Values:
+        if self.problem.seeks_worst_direction:
+            return Ensemble(self.problem.facing(devices), self.samples).values(devices)
         count = len(self.samples)
         found = Values(
             log_objective=np.full(count, np.nan),
@@ -99,10 +108,12 @@ class Ensemble:
         values = self._element_values(system)
         if not SECULAR.suits(system) or values.dtype.kind == "c":
             return
-        table = system.outputs(nominal.limited.names)
-        if table not in self._frames:
-            self._frames[table] = self._frames_of(system, table)
-        frames = self._frames[table]
+        view = View.of(system, nominal.limited.names, tuple(excitation.channels()))
+        if view not in self._frames:
+            if len(self._frames) >= _MOST_VIEWS:  # A search that moves a device has no end of them.
+                self._frames.clear()
+            self._frames[view] = self._frames_of(system, view)
+        frames = self._frames[view]
         if frames is None or np.isnan(self._filters.levels).all():
             return
 
@@ -132,7 +143,7 @@ class Ensemble:
             values[:, element] = column
         return values
 
-    def _frames_of(self, system: System, table: SignalTable) -> _Frames | None:
+    def _frames_of(self, system: System, view: View) -> _Frames | None:
         building = system.building
         possible: Array | bool = True
         if changes := self.samples.of("structure"):
@@ -141,24 +152,22 @@ class Ensemble:
                 return None
             structures, possible = stack
             building = Building.of(structures, system.wiring.attached)
-        arrays = arrays_of(building, system.wiring, table, system.structure.total_mass)
+        arrays = arrays_of(building, view)
         return arrays and _Frames(arrays, possible)
 
     @cached_property
     def _filters(self) -> Filters:
         excitation = self.problem.excitation
+        assert excitation is not None
         scale, shape = self.samples.shaking(excitation)
         distinct = len(scale) if shape else 1
-        filters = stacked_filters(
-            [self._filter(excitation, row_of(shape, row)) for row in range(distinct)]
-        )
+        each = [_shaking(excitation, row_of(shape, row)) for row in range(distinct)]
+        filters = stacked_filters(each, patterns=tuple(excitation.channels()))
         return filters._replace(levels=filters.levels * scale)
 
-    def _filter(self, excitation: Excitation | None, changes: dict[str, float]) -> Filters | None:
-        if excitation is None:
-            return None
-        try:
-            varied = excitation.varied(changes) if changes else excitation
-            return filter_modes(varied, self.problem.structure.load_patterns[0])
-        except InputError:
-            return None
+
+def _shaking(excitation: Excitation, changes: dict[str, float]) -> Shaking | None:
+    try:
+        return filter_modes(excitation.varied(changes) if changes else excitation)
+    except InputError:
+        return None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from tmdi._checks import instance
+from tmdi._checks import Array, instance
 from tmdi._runtime.fingerprint import Key
 from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.problem import Problem
@@ -26,7 +26,12 @@ class UncertainProblem(Problem):
         return self._key(self.uncertainty)
 
     def case(self, devices: tuple[Device, ...]) -> Case:
-        return Case(self.structure, self.excitation, self.limits, devices)
+        """Return the nominal sample. Its worst direction, if that is sought, holds for all."""
+        return Case(self.structure, self.facing(devices).excitation, self.limits, devices)
+
+    def nominal_values(self, devices: tuple[Device, ...]) -> dict[str, Array]:
+        """Return each parameter that may vary, by its dotted name."""
+        return nominal_values(Case(self.structure, self.excitation, self.limits, devices))
 
     def of_case(self, case: Case) -> "UncertainProblem":
         """Return a sample's problem, without its devices and its scale."""
@@ -41,7 +46,7 @@ class UncertainProblem(Problem):
         """Return the problem without the uncertainty of parts that these devices lack."""
         if self.uncertainty is None:
             return self
-        known = spellings(nominal_values(self.case(devices)))
+        known = spellings(self.nominal_values(devices))
         kept = {name: one for name, one in self.uncertainty.parameters.items() if name in known}
         if not kept:
             return replace(self, uncertainty=None)

@@ -11,10 +11,11 @@ from tmdi.design.space import (
     as_kinds,
     check_parameters,
     known_parameters,
+    line_keys,
     with_flat_stop,
 )
 from tmdi.errors import InputError
-from tmdi.io import power_units, units
+from tmdi.io import plan_values, power_units, units
 from tmdi.io.fields import as_table, check_keys, values
 from tmdi.io.text import located
 from tmdi.models import attachments, ratios
@@ -26,6 +27,7 @@ from tmdi.models.network import network
 from tmdi.models.ranges import Range
 
 _DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio", "exponent": "ratio"}
+_LINE_READERS = {"direction": plan_values.directions, "position": plan_values.position}
 _ELEMENTS: dict[str, type[Element]] = {
     "spring": Spring,
     "dashpot": Dashpot,
@@ -44,6 +46,12 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     measures = {name: what for kind in kinds for name, what in quantities(kind).items()}
     measures = attachments.QUANTITIES | measures | dict.fromkeys(ratios.names(measures), "ratio")
 
+    of_line = {}
+    for key in line_keys(kinds):
+        own_keys.append(key)
+        if key in table:
+            with located(key):
+                of_line[key] = _LINE_READERS[key](table[key])
     settings = with_flat_stop(kinds, {k: v for k, v in table.items() if k not in own_keys})
     # Parameters of other kinds get the library's message, not a guess at a misspelling.
     if any(key not in measures and key not in known_parameters() for key in settings):
@@ -64,7 +72,8 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     }
     if "stop" in table and "stop" not in resolved:
         resolved["stop"] = {key: resolved.pop(f"stop_{key}") for key in table["stop"]}
-    return DeviceSpace(kinds, topologies, **settings), table | {"topologies": topologies} | resolved
+    space = DeviceSpace(kinds, topologies, **settings, **of_line)
+    return space, table | {"topologies": topologies} | resolved | of_line
 
 
 def _exponents(kinds: tuple[type[Device], ...], settings: dict[str, Any]) -> dict[str, str]:

@@ -1,24 +1,25 @@
 """`[excitation]`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from tmdi._checks import at_most, ordinary, positive
+from tmdi._checks import positive
 from tmdi.errors import InputError, warn
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, facing
+from tmdi.excitation.directional import Directional
 from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
 from tmdi.excitation.filters import CloughPenzien, KanaiTajimi, WhiteNoise
 from tmdi.excitation.fit import FilterFit, fit_filter
+from tmdi.excitation.gb50011 import GB50011
 from tmdi.excitation.pulse import VelocityPulse
 from tmdi.excitation.spectra import ASCE7, Eurocode8
 from tmdi.excitation.tabulated import RecordSet
 from tmdi.excitation.transient import Transient
-from tmdi.io import records
+from tmdi.io import plan_values
 from tmdi.io.curves import read_psd, read_spectrum
 from tmdi.io.fields import (
     Acceleration,
@@ -34,10 +35,9 @@ from tmdi.io.fields import (
     one,
     several,
 )
-from tmdi.io.tables.sheet import Selection
-from tmdi.models.structure import Structure
-
-_MOST_SAMPLES_IN_A_SET = 50_000_000
+from tmdi.io.sections.record_files import RecordFiles
+from tmdi.models.structure import Structure, leading_frequencies
+from tmdi.models.system import System
 
 
 class _Jennings(Kind):
@@ -97,9 +97,11 @@ class _Shaking(Kind):
     duration: Time | None = None
     envelope: Annotated[Any, PlainValidator(partial(by_kind, kinds=_ENVELOPES))] = None
     pulse: Annotated[Any, PlainValidator(_Pulse.read)] = None
+    direction: Annotated[Any, PlainValidator(plan_values.direction)] = None
+    across: Ratio | None = None
 
     def arguments(self, *left_out: str) -> dict[str, Any]:
-        return super().arguments("envelope", "pulse", "fit", *left_out)
+        return super().arguments("envelope", "pulse", "fit", "direction", "across", *left_out)
 
     def resolved_for(self, source: Any) -> dict[str, Any]:
         """Return the table as it was understood, once its file has given this excitation."""
@@ -109,8 +111,14 @@ class _Shaking(Kind):
         excitation = source = self.build(folder)
         fit = None
         if getattr(self, "fit", False):
+            if len(source.channels()) > 1:
+                raise InputError("one filter cannot fit pairs of records: leave out `fit`")
             fit = _fitted(source, structure)
             excitation = fit.filter
+        if self.direction not in (None, "x") or self.across:
+            excitation = Directional(excitation, self.direction or "x", self.across or 0.0)
+        # This refuses a direction that the building cannot move in.
+        System(structure, ()).pattern_shares(tuple(facing(excitation, "y").channels()))
         duration = source.own_duration() if self.duration is None else self.duration
         if self.envelope or self.pulse:
             excitation = Transient(
@@ -128,7 +136,8 @@ class _Shaking(Kind):
 
 def _fitted(source: Excitation, structure: Structure) -> FilterFit:
     periods = structure.periods
-    fit = fit_filter(source, (min(periods[:3].min(), periods[0] / 5), 1.5 * periods[0]))
+    shortest = 2 * math.pi / leading_frequencies(structure).max()
+    fit = fit_filter(source, (min(shortest, periods[0] / 5), 1.5 * periods[0]))
     warn(
         [
             f"the fitted filter's responses are off by up to {100 * fit.error:.1f} % between "
@@ -185,6 +194,17 @@ class _ASCE7(_Tabulated):
         return ASCE7(**self.arguments())
 
 
+class _GB50011(_Tabulated):
+    intensity: Any
+    site: Any
+    group: Any
+    level: Any
+    factor: Ratio = GB50011.factor
+
+    def build(self, folder: Folder) -> Excitation:
+        return GB50011(**self.arguments())
+
+
 class _File(_Tabulated, FromTable):
     file: str
     units: str | None = None
@@ -208,62 +228,9 @@ class _Psd(_File):
         return read_psd(folder(self.file), **self.arguments("file", "duration"))
 
 
-class _RecordFile(FromTable):
-    file: str
-    units: str | None = None
-    dt: Time | None = None
-    channel: Any = 1
-    scale: Ratio = 1.0
-
-
-class _Records(_Tabulated, FromTable):
-    files: Any
-    units: str | None = None
-    dt: Time | None = None
-
+class _Records(_Tabulated, RecordFiles):
     def build(self, folder: Folder) -> Excitation:
-        listed = self.files if isinstance(self.files, list) else [self.files]
-        entries = [
-            _RecordFile.read(one if isinstance(one, Mapping) else {"file": one}) for one in listed
-        ]
-        found = [(path, entry) for entry in entries for path in folder.matching(entry.file)]
-        kept = []
-        vertical = []
-        for path, entry in found:
-            reading = self._read(path, entry, has_company=len(found) > 1)
-            if reading.vertical and path != folder(entry.file):
-                vertical.append(path.name)
-                continue
-            record = records.with_any_direction(reading)
-            if entry.scale != 1:
-                ordinary("scale", abs(entry.scale))
-                record = replace(record, acceleration=record.acceleration * entry.scale)
-            kept.append(record)
-            samples = sum(len(one.acceleration) for one in kept)
-            at_most("the samples of all records", samples, _MOST_SAMPLES_IN_A_SET, "use fewer")
-        if vertical and not kept:
-            raise InputError(
-                f"{', '.join(vertical)}: every record is vertical: give horizontal ones"
-            )
-        if vertical:
-            warn([f"vertical components are left out of the records: {', '.join(vertical)}"])
-        return RecordSet(kept)
-
-    def _read(self, path: Path, entry: _RecordFile, *, has_company: bool) -> records.Reading:
-        selection = Selection.of(
-            sheet=entry.sheet or self.sheet,
-            columns=entry.columns or self.columns,
-            where=entry.where or self.where,
-            known=records.COLUMN_KEYS,
-        )
-        return records.read(
-            path,
-            units=entry.units or self.units,
-            dt=self.dt if entry.dt is None else entry.dt,
-            channel=entry.channel,
-            selection=selection,
-            shared=has_company and not (entry.units or entry.dt),
-        )
+        return RecordSet(self.read_all(folder))
 
 
 _KINDS: dict[str, type[_Shaking]] = {
@@ -272,6 +239,7 @@ _KINDS: dict[str, type[_Shaking]] = {
     "white-noise": _WhiteNoise,
     "ec8": _Eurocode8,
     "asce7": _ASCE7,
+    "gb50011": _GB50011,
     "spectrum": _Spectrum,
     "psd": _Psd,
     "records": _Records,

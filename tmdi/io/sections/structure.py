@@ -6,106 +6,38 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from tmdi._checks import is_list
 from tmdi.errors import InputError
-from tmdi.io import matrices, units
+from tmdi.io import etabs, sap2000
+from tmdi.io.building_keys import refuse_spatial_keys, without_yield
 from tmdi.io.fields import (
     Folder,
     FromTable,
-    Kind,
     Lengths,
-    Ratio,
     Ratios,
     Section,
     as_table,
-    by_kind,
     check_keys,
-    one,
     several,
     values,
 )
+from tmdi.io.plan_values import table_of
+from tmdi.io.sections import structure_files
+from tmdi.io.sections.structure_parts import read_damping, read_isolator
 from tmdi.io.storeys import frame_from_tables
-from tmdi.io.tables.sheet import Selection
 from tmdi.io.text import located
-from tmdi.models import damping
-from tmdi.models.isolation import FrictionPendulum, IsolatedFrame, Isolator, LeadRubber
+from tmdi.models.isolation import IsolatedFrame
 from tmdi.models.matrix_structure import MatrixStructure
+from tmdi.models.modal_structure import ModalStructure
+from tmdi.models.plan import MOTIONS
 from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.structure import Structure
-from tmdi.models.yielding import YIELD_FORMS
+from tmdi.models.torsional_frame import TorsionalFrame
 
-
-class _Modal(Kind):
-    ratio: Ratio
-
-    def build(self, folder: Folder) -> damping.Damping:
-        return damping.ModalDamping(self.ratio)
-
-
-class _Rayleigh(Kind):
-    ratio: Ratio
-    modes: Any = (1, 2)
-
-    def build(self, folder: Folder) -> damping.Damping:
-        return damping.RayleighDamping(self.ratio, self.modes)
-
-
-class _Stiffness(Kind):
-    ratio: Ratio
-
-    def build(self, folder: Folder) -> damping.Damping:
-        return damping.StiffnessDamping(self.ratio)
-
-
-class _Storey(Kind):
-    coefficients: Annotated[Any, several("damping")]
-
-    def build(self, folder: Folder) -> damping.Damping:
-        return damping.StoreyDamping(self.coefficients)
-
-
-_DAMPING: dict[str, type[Section]] = {
-    "modal": _Modal,
-    "rayleigh": _Rayleigh,
-    "stiffness": _Stiffness,
-    "storey": _Storey,
-}
-
-
-def _damping(given: object) -> float | Section:
-    if not isinstance(given, Mapping):
-        return units.quantity(given, "ratio")
-    return by_kind(given, _DAMPING)
-
-
-class _Isolator(Kind):
-    mass: Annotated[float, one("mass")]
-    damping: Annotated[float, one("damping")] = 0.0
-
-    def build(self, folder: Folder) -> Isolator:
-        kind = LeadRubber if self.kind == "lead-rubber" else FrictionPendulum
-        return kind(**self.arguments())
-
-
-class _LeadRubber(_Isolator):
-    stiffness: Annotated[float, one("stiffness")]
-    strength: Annotated[float, one("force")]
-    hardening: Ratio = LeadRubber.hardening
-
-
-class _FrictionPendulum(_Isolator):
-    radius: Annotated[float, one("length")]
-    friction: Ratio
-    yield_drift: Annotated[float, one("length")] = FrictionPendulum.yield_drift
-
-
-_ISOLATORS: dict[str, type[Section]] = {
-    "lead-rubber": _LeadRubber,
-    "friction-pendulum": _FrictionPendulum,
-}
-
-
-def _isolator(given: object) -> Section:
-    return by_kind(given, _ISOLATORS)
+_Damping = Annotated[Any, PlainValidator(read_damping)]
+_Masses = Annotated[Any, several("mass")]
+_RotaryInertias = Annotated[Any, several("rotary inertia")]
+_Offsets = Annotated[Any, PlainValidator(table_of({"x": "length", "y": "length"}))]
 
 
 def _yield_values(dimension: str) -> PlainValidator:
@@ -121,8 +53,15 @@ def _yield_values(dimension: str) -> PlainValidator:
     return PlainValidator(read)
 
 
+def _stiffnesses(given: object) -> object:
+    if isinstance(given, Mapping) and not set(given).isdisjoint(MOTIONS):
+        dimensions = {"x": "stiffness", "y": "stiffness", "rotation": "torsional stiffness"}
+        return table_of(dimensions)(given)
+    return values(given, "stiffness")
+
+
 class _Building(Section):
-    damping: Annotated[Any, PlainValidator(_damping)] = None
+    damping: _Damping = None
     heights: Lengths = None
     loss_factor: Ratios = None
     yield_drifts: Annotated[Any, _yield_values("length")] = None
@@ -131,58 +70,71 @@ class _Building(Section):
     hardening: Ratios = None
     hysteresis: str | None = None
     p_delta: bool | None = None
-    isolator: Annotated[Any, PlainValidator(_isolator)] = None
+    isolator: Annotated[Any, PlainValidator(read_isolator)] = None
+    points: Annotated[Any, PlainValidator(table_of("length"))] = None
 
-    def _common(self, folder: Folder) -> dict[str, Any]:
-        given = {name: getattr(self, name) for name in _Building.model_fields if name != "isolator"}
+    def _given(self, folder: Folder, *left_out: str) -> dict[str, Any]:
+        """Return the building's arguments. Its isolator is none of them."""
+        given = self.arguments("isolator", *left_out)
         if isinstance(self.damping, Section):
             given["damping"] = self.damping.build(folder)
-        return {name: value for name, value in given.items() if value is not None}
+        return given
 
-    def _on_its_base(self, frame: ShearFrame, folder: Folder) -> Structure:
+    def _of_linear(self, folder: Folder, *left_out: str) -> dict[str, Any]:
+        return without_yield(self._given(folder, *left_out) | {"isolator": self.isolator})
+
+    def _on_its_base(self, frame: Structure, folder: Folder) -> Structure:
         if self.isolator is None:
             return frame
+        if not isinstance(frame, ShearFrame):
+            raise InputError("an isolator needs a planar shear frame on it: leave it out")
         with located("isolator"):
             return IsolatedFrame(frame, self.isolator.build(folder))
 
 
 class _Frame(_Building):
-    masses: Annotated[Any, several("mass")]
-    stiffnesses: Annotated[Any, several("stiffness")]
-    damping: Annotated[Any, PlainValidator(_damping)]
+    masses: _Masses
+    stiffnesses: Annotated[Any, PlainValidator(_stiffnesses)]
+    damping: _Damping
+    rotary_inertias: _RotaryInertias = None
+    eccentricities: _Offsets = None
+    mass_centres: _Offsets = None
 
     def build(self, folder: Folder) -> Structure:
-        frame = ShearFrame(self.masses, self.stiffnesses, **self._common(folder))
-        return self._on_its_base(frame, folder)
+        if isinstance(self.stiffnesses, Mapping):
+            if self.rotary_inertias is None:
+                raise InputError("the key 'rotary_inertias' is missing: add it")
+            return TorsionalFrame(**self._of_linear(folder))
+        given = self._given(folder)
+        refuse_spatial_keys(given)
+        return self._on_its_base(ShearFrame(**given), folder)
 
 
 class _Table(_Building, FromTable):
     table: Any
     units: dict[str, str] | None = None
     yields: bool | None = None
+    along: str | None = None
+    modes: Any = None
 
     def build(self, folder: Folder) -> Structure:
         entries = self.table if isinstance(self.table, list) else [self.table]
-        frame = frame_from_tables(
-            [_with_path(entry, folder) for entry in entries],
-            {
-                "units": self.units,
-                "sheet": self.sheet,
-                "columns": self.columns,
-                "where": self.where,
-            },
-            yields=self.yields is not False,
-            given=self._common(folder),
-        )
+        sources = [structure_files.with_path(entry, folder) for entry in entries]
+        options = {key: getattr(self, key) for key in ("units", *FromTable.model_fields)}
+        given = self._given(folder, "table", "yields", "along", "modes", *options)
+        is_whole_file = isinstance(self.table, str) and self.sheet is None
+        if is_whole_file and etabs.is_from_etabs(sources[0]["file"]):
+            if self.units or self.columns:
+                raise InputError("ETABS's tables are known: leave out `units` and `columns`")
+            frame = etabs.building_from_etabs(
+                sources[0]["file"], given, along=self.along, where=self.where, modes=self.modes
+            )
+        elif self.along is not None or self.modes is not None:
+            raise InputError("`along` and `modes` are for ETABS's workbooks: choose with `columns`")
+        else:
+            yields = self.yields is not False
+            frame = frame_from_tables(sources, options, yields=yields, given=given)
         return self._on_its_base(frame, folder)
-
-
-def _with_path(given: object, folder: Folder) -> dict[str, Any]:
-    """Read `FILE`, or a table with the key `file`."""
-    entry = dict(given) if isinstance(given, Mapping) else {"file": given}
-    if "file" not in entry:
-        raise InputError("the key 'file' is missing: add it")
-    return entry | {"file": folder(entry["file"])}
 
 
 class _Matrices(_Building):
@@ -196,49 +148,56 @@ class _Matrices(_Building):
     def build(self, folder: Folder) -> Structure:
         if (self.damping is None) == (self.damping_matrix is None):
             raise InputError("give exactly one of `damping` and `damping_matrix`")
-        for name in (*YIELD_FORMS, "hardening", "hysteresis", "p_delta", "isolator"):
-            if getattr(self, name) is not None and getattr(self, name) is not False:
-                raise InputError(
-                    f"{name} needs storeys, which matrices do not have: give the building as a "
-                    "shear frame, by `masses` and `stiffnesses`. Nonlinear devices work on either"
-                )
-        given = self._common(folder)
-        given.pop("p_delta", None)
-        for name, letter in (("mass", "m"), ("stiffness", "k"), ("damping", "c")):
-            if (entry := getattr(self, f"{name}_matrix")) is not None:
-                with located(f"{name}_matrix"):
-                    given[name] = _array(entry, folder, name, (letter, name))
-        influence = self.influence
-        if isinstance(influence, str | Mapping):
-            influence = _array(influence, folder, "ratio", ("r", "iota", "influence"))
-        return MatrixStructure(
-            **given, floor_dofs=self.floor_dofs, influence=influence, modes=self.modes
-        )
+        entries = {
+            name: getattr(self, f"{name}_matrix") for name in ("mass", "stiffness", "damping")
+        }
+        given = self._of_linear(folder, *(f"{name}_matrix" for name in entries))
+        given |= structure_files.matrices_in_si(entries, folder, self.floor_dofs)
+        if isinstance(self.influence, str | Mapping):
+            given["influence"] = structure_files.influence(self.influence, folder)
+        return MatrixStructure(**given)
 
 
-def _array(given: object, folder: Folder, dimension: str, usual_names: tuple[str, ...]) -> Any:
-    entry = _with_path(given, folder)
-    check_keys(entry, ["file", "variable", "unit", *FromTable.model_fields], required=[])
-    return matrices.read_in_si(
-        entry["file"],
-        dimension=dimension,
-        unit=entry.get("unit"),
-        variable=entry.get("variable"),
-        usual_names=usual_names,
-        selection=Selection.of(
-            entry.get("sheet"), entry.get("columns"), entry.get("where"), known=matrices.COLUMN_KEYS
-        ),
-    )
+class _Modes(_Building):
+    mode_shapes: Any
+    masses: _Masses
+    periods: Annotated[Any, several("time")]
+    damping: _Damping
+    rotary_inertias: _RotaryInertias = None
+    mass_centres: _Offsets = None
+
+    def build(self, folder: Folder) -> Structure:
+        given = self._of_linear(folder)
+        count = len(self.periods) if is_list(self.periods) else 1
+        with located("mode_shapes"):
+            given["mode_shapes"] = structure_files.shapes(self.mode_shapes, folder, modes=count)
+        return ModalStructure(**given)
+
+
+class _Sap2000(_Building):
+    sap2000: Any
+    floor_joints: Any
+    units: Any
+    damping: _Damping
+    along: Any = None
+    modes: Any = None
+
+    def build(self, folder: Folder) -> Structure:
+        path = folder(self.sap2000)
+        folder.used += sap2000.companions(path).values()
+        return sap2000.read_sap2000(path, **self._of_linear(folder, "sap2000"))
+
+
+_FORMS = (_Frame, _Table, _Matrices, _Modes, _Sap2000)
 
 
 def read(given: object) -> Section:
     table = as_table(given)
-    forms = (_Frame, _Table, _Matrices)
-    check_keys(table, list(dict.fromkeys(k for form in forms for k in form.model_fields)), [])
-    chosen = [form for form in forms if set(table) & set(form.model_fields) - _SHARED]
-    if len(chosen) > 1:
-        raise InputError("give the building one way only: as lists, as a table, or as matrices")
-    return (chosen or forms)[0].read(table)
-
-
-_SHARED = set(_Building.model_fields)
+    check_keys(table, list(dict.fromkeys(key for form in _FORMS for key in form.model_fields)), [])
+    fitting = [form for form in _FORMS if set(table) <= set(form.model_fields)]
+    if not fitting:
+        raise InputError(
+            "give the building one way only: as lists, as a table, as matrices, by its modes, or "
+            "as SAP2000's files"
+        )
+    return fitting[0].read(table)

@@ -10,7 +10,8 @@ import numpy as np
 
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
-from tmdi.io.storeys import names, yielding
+from tmdi.io.building_keys import refuse_spatial_keys, without_yield
+from tmdi.io.storeys import names, spatial, yielding
 from tmdi.io.storeys.columns import QUANTITIES, STOREY
 from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.tables.sheet import Selection, read_rows
@@ -18,10 +19,11 @@ from tmdi.io.text import located, read_bytes
 from tmdi.io.understood import reading
 from tmdi.models.damping import Damping, StoreyDamping
 from tmdi.models.shear_frame import ShearFrame
+from tmdi.models.torsional_frame import TorsionalFrame
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-_VALUE_NAMES = [kind.name for kind in (*QUANTITIES, *yielding.QUANTITIES)]
+_VALUE_NAMES = [kind.name for kind in (*QUANTITIES, *yielding.QUANTITIES, *spatial.QUANTITIES)]
 _SOURCE_KEYS = ("file", "units", "sheet", "columns", "where")
 
 
@@ -34,12 +36,13 @@ def read_storeys(
     columns: Mapping[str, str | int] | None = None,
     where: Mapping[str, Any] | None = None,
     yields: bool = True,
-) -> ShearFrame:
+) -> Any:
     """Read a shear frame from CSV or xlsx.
 
     The columns are storey, mass or weight, stiffness, and optionally height or elevation,
     damping, a yield shear, drift or drift ratio, and hardening. The storey column says which way
-    the rows run.
+    the rows run. With stiffnesses in x, y and torsion, and a rotary inertia, the result is a
+    `TorsionalFrame`. Its table may have eccentricities too, or centres of mass and of stiffness.
 
     Args:
         path: The file, or a list of files that are joined by their storeys. An entry may be a
@@ -57,8 +60,8 @@ def read_storeys(
 
 def frame_from_tables(
     path: Source | Sequence[Source], common: dict[str, Any], *, yields: bool, given: dict[str, Any]
-) -> ShearFrame:
-    """As `read_storeys`. Any argument of `ShearFrame` that is `given` replaces the tables'."""
+) -> Any:
+    """As `read_storeys`. Any argument of the frame that is `given` replaces the tables'."""
     given = {name: value for name, value in given.items() if value is not None}
     sources = [
         _options(one, common) for one in (path if isinstance(path, list | tuple) else [path])
@@ -67,6 +70,9 @@ def frame_from_tables(
         raise InputError("the list of tables is empty: name at least one")
     tables = [_read(**source, yields=yields) for source in sources]
 
+    is_spatial = any(spatial.has_three_stiffnesses(table.sheet) for table in tables)
+    if is_spatial:
+        tables = list(map(_with_spatial_values, tables, sources))
     with reading(sources[0]["file"]) if len(sources) == 1 else located("the storey tables"):
         values = _joined(tables)
     with located(" and ".join(dict.fromkeys(str(source["file"]) for source in sources))):
@@ -76,10 +82,31 @@ def frame_from_tables(
             )
         if ("damping" in given) == ("damping" in values):
             raise InputError("give the damping once: as `damping`, or as a column of dashpots")
+        if is_spatial:
+            return _torsional_frame(values, given)
+        refuse_spatial_keys(given)
         keys = {"heights": values.get("height"), **yielding.frame_keys(values, given)}
         if "damping" in values:
             keys["damping"] = StoreyDamping(values["damping"].tolist())
         return ShearFrame(values["mass"], values["stiffness"], **(keys | given))
+
+
+def _with_spatial_values(table: StoreyTable, source: dict[str, Any]) -> StoreyTable:
+    with reading(source["file"]):
+        more = spatial.spatial_values(table.sheet, source["units"] or {})
+    return replace(table, values=table.values | more)
+
+
+def _torsional_frame(values: dict[str, Array], given: dict[str, Any]) -> TorsionalFrame:
+    if "damping" in values:
+        raise InputError("storey dashpots need a planar frame: give `damping` in their place")
+    keys = spatial.frame_keys(values) | without_yield(given | yielding.frame_keys(values, given))
+    if keys["rotary_inertias"] is None:
+        raise InputError(
+            "the table has a torsional stiffness, but no rotary inertia: add that, or for a planar "
+            'frame choose one stiffness, as `columns` = { stiffness = "Kx" }'
+        )
+    return TorsionalFrame(**keys)
 
 
 def _options(source: Any, common: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """Which column of a storey table holds what."""
 
 import re
+from typing import cast
 
+from tmdi.io.storeys import spatial
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.qualifiers import is_cumulative
 from tmdi.io.tables.sheet import Sheet
@@ -22,6 +24,7 @@ QUANTITIES = (MASS, WEIGHT, STIFFNESS, HEIGHT, ELEVATION, DAMPING)
 
 _OF_SOMETHING_ELSE = (
     r"ratio|%|moment|inertia|rotation|torsion|modal|participat|cent(re|er) of|eccentr"
+    r"|mass cent(re|er)"
     r"|per (unit )?area|post.?yield"
     r"|\b(std|deviation|cov|difference|change|clear)\b|\bx ?(height|h)\b|\*"
 )
@@ -31,8 +34,10 @@ _ABOVE_THE_BASE = r"\b(above|from|over)\b.*\b(base|ground|grade|datum|foundation
 def used_columns(sheet: Sheet) -> dict[Quantity, Column]:
     """Return the columns that are used. Of two that say the same, the plainer one is."""
     found = {}
+    if spatial.has_three_stiffnesses(sheet):
+        found[STIFFNESS] = cast(Column, spatial.column_of(sheet, spatial.STIFFNESS_X))
     for first, second in ((MASS, WEIGHT), (HEIGHT, ELEVATION), (STIFFNESS, None), (DAMPING, None)):
-        kinds = [kind for kind in (first, second) if kind]
+        kinds = [kind for kind in (first, second) if kind and kind not in found]
         kinds.sort(key=lambda kind: kind.name not in sheet.selection.columns)
         for kind in kinds:
             if column := sheet.only(kind, _candidates(sheet, kind)):

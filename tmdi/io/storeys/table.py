@@ -37,12 +37,14 @@ class StoreyTable:
     Attributes:
         has_base: Whether a row stands for the ground, and is left out.
         counts_storeys: Whether the rows are called storeys, and not levels or floors.
+        sheet: The storeys' rows, from which more may be read.
     """
 
     storeys: list[Storey]
     values: dict[str, Array]
     has_base: bool
     counts_storeys: bool
+    sheet: Sheet
 
 
 def storey_table(
@@ -84,6 +86,7 @@ def storey_table(
         values=values,
         has_base=count > 0,
         counts_storeys="stor" in labelled and not re.search("level|roof", labelled),
+        sheet=sheet,
     )
 
 

@@ -1,5 +1,6 @@
 """A sheet of an xlsx workbook as rows."""
 
+import contextlib
 import io
 import warnings
 import zipfile
@@ -47,6 +48,17 @@ def from_workbook(data: bytes, sheet: str | None) -> Rows:
         raise InputError(f"the sheet {page.title!r} is empty: choose another with `sheet`")
     note("sheet", page.title)
     return rows
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """Return none if it cannot be opened, which `from_workbook` explains."""
+    import openpyxl
+
+    with contextlib.suppress(Exception), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        check_unpacked_size(data, MAX_UNPACKED_BYTES)
+        return list(openpyxl.load_workbook(io.BytesIO(data), read_only=True).sheetnames)
+    return []
 
 
 def _chosen(pages: list[Any], name: str | None) -> Any:

@@ -66,7 +66,7 @@ def for_peaks(rig: Rig, allowed_error: float) -> Checked:
     A residual drift is as good as the drifts are. The ground's own peak is that of its samples.
     """
     signals = rig.system.outputs(rig.names).signals
-    rows = [not one.is_residual and one.name != GROUND_ACCELERATION for one in signals]
+    rows = [not one.is_residual and one.family != GROUND_ACCELERATION for one in signals]
 
     def error(rig: Rig) -> float:
         noise = _common_noise(rig)

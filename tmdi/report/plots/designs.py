@@ -18,7 +18,8 @@ from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_va
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
 from tmdi.models import ratios
-from tmdi.models.device import all_values, with_values
+from tmdi.models.device import all_values, line_of, with_values
+from tmdi.models.plan import POSITION_NAMES
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -126,7 +127,8 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
 
 def tuned(design: Design) -> list[str]:
     """Return the optimised parameters that can be scaled both ways, the tuning first."""
-    found = [label for label in design.bounds if 0 < labelled_value(design, label) < math.inf]
+    sizes = [label for label in design.bounds if not label.startswith(POSITION_NAMES)]
+    found = [label for label in sizes if 0 < labelled_value(design, label) < math.inf]
     return sorted(found, key=lambda label: not label.startswith(("frequency", "damping")))
 
 
@@ -153,6 +155,7 @@ def plot_contour(
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
     problem = Problem(structure, excitation, limits, design.criterion, method, duration=duration)
     problem = replace(problem, simulated=design.route == "simulation")
+    problem = problem.facing(design.devices)
     if problem.simulated and design.criterion.uses_limits:
         rig = problem.simulate(design.devices).rig()
         problem = replace(problem, common=CommonMotions.of(rig, _CONTOUR_MOTIONS))
@@ -202,7 +205,8 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
                 values[name] = own[name]
             if owner == index and label in factors:
                 values[name] *= factors[label]
-        physical = ratios.to_physical(problem.structure, device.parameters, values)
+        basis = ratios.basis(problem.structure, line_of(device).direction)
+        physical = ratios.to_physical(basis, device.parameters, values)
         devices.append(with_values(device, physical))
     try:
         return float(problem.pieces(tuple(devices)).max())

@@ -1,17 +1,21 @@
 """Plots of how a building responds: over frequency, up the height, and over time."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tmdi._checks import choice
+from tmdi._directions import Direction, unit_vector
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
-from tmdi.models.structure import Structure
+from tmdi.models.signals import NameParts
+from tmdi.models.structure import Structure, is_spatial, leading_frequencies
 from tmdi.models.system import System
 from tmdi.report import figures
 from tmdi.report.plots.style import (
@@ -32,6 +36,7 @@ from tmdi.response.history import History, signals_of
 _PER_GROUND = {
     "m": "ground displacement",
     "1": "ground displacement (1/m)",
+    "rad": "ground displacement (rad/m)",
     "N": "ground acceleration (kg)",
 }
 
@@ -41,24 +46,27 @@ def plot_frequency_response(
     devices: Devices = None,
     response: str | None = None,
     *,
+    direction: Direction | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Plot the `transmissibility` of a floor's response with and without the devices.
 
     Args:
         response: A name such as "drift_3"; by default, the roof's acceleration.
+        direction: In three dimensions, that of the ground. By default x.
     """
-    name = response or f"acceleration_{structure.floor_count}"
-    low, high = structure.frequencies[0] / 4, 2 * structure.frequencies[:3].max()
+    name = response or roof_response(structure, "acceleration", direction or "x")
+    low, high = structure.frequencies[0] / 4, 2 * leading_frequencies(structure).max()
     (signal,) = System(structure, as_devices(devices)).outputs((name,)).signals
     ax = axes(
         ax, "frequency (Hz)", f"{name} / {_PER_GROUND.get(signal.unit, 'ground acceleration')}"
     )
     cases = [((), BARE), (as_devices(devices), WITH)] if as_devices(devices) else [((), BARE)]
     for installed, style in cases:
-        own = transmissibility(structure, installed, responses=name).omega
+        gains = partial(transmissibility, structure, installed, responses=name, direction=direction)
+        own = gains().omega
         omega = np.union1d(own[(own > low) & (own < high)], np.geomspace(low, high, 300))
-        gain = np.abs(transmissibility(structure, installed, omega=omega, responses=name)[name])
+        gain = np.abs(gains(omega=omega)[name])
         ax.loglog(omega / (2 * math.pi), gain, **style)
     top = gain[np.isfinite(gain)].max()  # An undamped bare frame's peaks would flatten the rest.
     bottom, ceiling = ax.get_ylim()
@@ -69,14 +77,31 @@ def plot_frequency_response(
     return ax
 
 
-def by_floor(result: Assessment, family: str) -> dict[int, Response]:
-    """Return the responses of a family that have a simulated peak, or a finite deviation."""
-    named = ((*response.name.rpartition("_"), response) for response in result.responses)
-    return {
-        int(i): r
-        for own, _, i, r in named
-        if own == family and 0 < (r.peak or r.std or 0) < math.inf
-    }
+def roof_response(structure: Structure, family: str, direction: Direction) -> str:
+    """Return the name of the roof's response along the axis that is nearest to a direction."""
+    name = f"{family}_{structure.floor_count}"
+    if not is_spatial(structure):
+        return name
+    cosine, sine = unit_vector(direction)
+    return f"{name}_{'x' if abs(cosine) >= abs(sine) else 'y'}"
+
+
+def by_floor(result: Assessment, family: str) -> dict[str | None, dict[int, Response]]:
+    """Return the responses of a family that have a simulated peak, or a finite deviation.
+
+    They are by direction, which is None if planar, and by floor. Of several points, the worst.
+    """
+
+    def size(response: Response) -> float:
+        return response.peak or response.std or 0
+
+    found: dict[str | None, dict[int, Response]] = {}
+    for response in result.responses:
+        parts = NameParts.of(response.name)
+        if parts.family == family and parts.floor and 0 < size(response) < math.inf:
+            own = found.setdefault(parts.direction, {})
+            own[parts.floor] = max(own.get(parts.floor, response), response, key=size)
+    return found
 
 
 def plot_profile(
@@ -89,6 +114,8 @@ def plot_profile(
 ) -> Axes:
     """Plot a limited response up the height, against its limits.
 
+    In three dimensions each direction has a line, which takes each floor's worst point.
+
     Args:
         family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear"; for a
             frame that yields also "ductility", "residual_drift" or "residual_drift_ratio".
@@ -96,10 +123,11 @@ def plot_profile(
             peak, the standard deviation is shown.
         bare: The bare frame's assessment, to set beside it.
     """
-    if not (own := by_floor(result, choice("family", family, FLOOR_UNITS | YIELDING_UNITS))):
+    if not (lines := by_floor(result, choice("family", family, FLOOR_UNITS | YIELDING_UNITS))):
         raise InputError(f"the result has no {family}: give it a limit")
-    cases = [(by_floor(bare, family), BARE)] if bare and result.devices else []
-    cases.append((own, WITH if result.devices else BARE))
+    own = next(iter(lines.values()))
+    cases = _styled(by_floor(bare, family), BARE) if bare and result.devices else []
+    cases += _styled(lines, WITH if result.devices else BARE)
     responses = [response for case, _ in cases for response in case.values()]
     duration = result.duration or duration
     over = duration if duration and all(r.median_peak(duration) for r in responses) else None
@@ -109,10 +137,9 @@ def plot_profile(
     if family.startswith("residual"):
         what = "median"
     ax = axes(ax, f"{figures.with_unit(family, unit)}, {what}", "floor")
-    marker = "o" if len(own) <= 30 else ""
     for case, style in cases:
         values = np.array([r.median_peak(over) if over else r.std for r in case.values()])
-        ax.plot(values / size, list(case), marker=marker, markersize=4, **style)
+        ax.plot(values / size, list(case), markersize=4 if len(own) <= 30 else 0, **style)
     if limits := {floor: r.limit / size for floor, r in own.items() if r.limit}:
         floors = np.array(list(limits))
         ax.vlines(list(limits.values()), floors - 0.5, floors + 0.5, color=RED, label="limit")
@@ -122,6 +149,20 @@ def plot_profile(
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(ax)
     return ax
+
+
+def _styled(
+    lines: dict[str | None, dict[int, Response]], style: dict[str, Any]
+) -> list[tuple[dict[int, Response], dict[str, Any]]]:
+    cases = []
+    for direction, responses in lines.items():
+        own = style | {"marker": "o"}
+        if direction:
+            own["label"] = f"{style['label']}, {direction}"
+        if direction == "y":
+            own |= {"marker": "s", "markerfacecolor": "white"}
+        cases.append((responses, own))
+    return cases
 
 
 def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:

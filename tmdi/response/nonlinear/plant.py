@@ -11,8 +11,8 @@ from tmdi.models.assembly import Pulled, assemble_pulled
 from tmdi.models.device import all_values, whole_network
 from tmdi.models.equations import Equations
 from tmdi.models.laws.base import NonlinearElement
-from tmdi.models.structure import yielding_storeys
-from tmdi.models.system import Names, System
+from tmdi.models.structure import leading_frequencies, yielding_storeys
+from tmdi.models.system import Names, Patterns, System
 from tmdi.models.yielding import YieldingStorey
 
 
@@ -30,11 +30,11 @@ class Plant:
     """A system under these load patterns. Its parts are the `storeys`, and then the `elements`."""
 
     system: System
-    patterns: Names | None = None
+    patterns: Patterns | None = None
 
     @cached_property
     def equations(self) -> Equations:
-        return Equations(self.system, self.system.pattern_columns(self.patterns))
+        return Equations(self.system, self.patterns)
 
     @property
     def storeys(self) -> tuple[YieldingStorey, ...]:
@@ -101,6 +101,6 @@ class Plant:
     @cached_property
     def longest_step(self) -> float:
         """The time step, in s, from which the search for one that is short enough starts."""
-        frequencies = self.system.structure.frequencies
-        paces = [frequencies[0] / 0.1, frequencies[:3].max() / 0.5, self.storey_frequency / 0.8]
+        frequencies = leading_frequencies(self.system.structure)
+        paces = [frequencies[0] / 0.1, frequencies.max() / 0.5, self.storey_frequency / 0.8]
         return 1 / float(max(paces))

@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdi._checks import Array, at_most
 from tmdi._limits import MOST_VALUES
-from tmdi.excitation.record import Record
+from tmdi.excitation.record import Record, components
 from tmdi.models.system import Names
 from tmdi.response.nonlinear.energy import Energy, Ledger
 from tmdi.response.nonlinear.plant import Plant
@@ -43,11 +43,11 @@ def checked_run(
     plant: Plant, names: Names, record: Record, *, keep: bool, factor: float = 1.0
 ) -> Run:
     """Halve the step until the peaks under the record times `factor` hold, and the energy too."""
-    run = partial(_run, plant, names, factor * record.acceleration, record.dt)
+    run = partial(_run, plant, names, factor * components(record), record.dt)
     substeps = math.ceil(record.dt / plant.longest_step)
     mend = "trim the record, or make the stiffest storey that yields softer"
     at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, mend)
-    least = plant.least_sizes(names, factor * record.pga)
+    least = plant.least_sizes(names, factor * np.abs(components(record)).max())
     coarse = run(substeps, keep=False)
     for _ in range(_MOST_HALVINGS):
         fine = run(2 * coarse.substeps, keep=keep)
@@ -95,14 +95,14 @@ def _run(
     state = at_rest(stepper.scheme, motions=1)
     ledger = Ledger(plant, dt)
 
-    count = len(acceleration)
+    count = acceleration.shape[1]
     values = np.empty((count, len(names))) if keep else None
     sums_of_squares = np.zeros(len(names))
     steps = samples = 0
-    for piece in stepper.pieces(state, ground[None, None]):
+    for piece in stepper.pieces(state, ground[None]):
         has_collapsed = state.steps_stood[0] >= 0
         rows = piece[: state.steps_stood[0] - steps if has_collapsed else None, :, 0]
-        ledger.add(ground[steps : steps + len(rows)], rows[:, len(stepper.names) :])
+        ledger.add(ground[:, steps : steps + len(rows)].T, rows[:, len(stepper.names) :])
         at_samples = rows[-steps % substeps :: substeps, : len(names)]
         sums_of_squares += (at_samples**2).sum(axis=0)
         if values is not None:

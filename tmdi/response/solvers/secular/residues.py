@@ -19,7 +19,8 @@ _TOLERANCE = 1e-9
 class Frames(NamedTuple):
     """The arrays of `Frame`, and what each response takes of each mode, with an axis of samples.
 
-    `output_weights` goes on with what it takes of each element's elongation, and of its force.
+    `loads` has a row a channel. `output_weights` goes on with what it takes of each element's
+    elongation, and of its force.
     """
 
     eigenvalues: Array
@@ -33,10 +34,11 @@ class Layout(NamedTuple):
     """What all samples share.
 
     Attributes:
-        stretch, orders, loaded: As in `Wiring`.
+        stretch, orders: As in `Wiring`.
+        loaded: For each channel, the share of its acceleration that loads each element.
         added_poles: How many poles the devices add.
         accelerations: Which responses are absolute accelerations.
-        ground_shares: How much of the ground's own acceleration each response holds.
+        ground_shares: How much of each channel's own acceleration each response holds.
         mass_unit: The frame's total mass, in kg.
     """
 
@@ -50,7 +52,7 @@ class Layout(NamedTuple):
 
 
 class Filters(NamedTuple):
-    """Each sample's filter: `ModalForm.upper_half`, with the residues over its `level`."""
+    """Each sample's filters: `ModalForm.upper_half`, with each channel's residues over a level."""
 
     poles: Array
     residues: Array
@@ -63,24 +65,35 @@ def solve_samples(
 ) -> None:
     """Fill in each sample's sums, and whether they hold. Samples may share one row of an input."""
     work = workspace(frames.eigenvalues.shape[1], layout.stretch.shape[1])
+    channels = len(layout.loaded)
     for sample in range(len(solved)):
         i = sample % len(frames.eigenvalues)
-        frame = Frame(frames.eigenvalues[i], frames.dampings[i], frames.loads[i], frames.shapes[i])
-        own_values = values[sample % len(values)]
-        devices = _device_matrices(layout, own_values)
-        own_poles, all_found = find_poles(frame, devices, layout.added_poles, work)
-        if not all_found:
-            continue
         f = sample % len(filters.poles)
+        own_values = values[sample % len(values)]
+        frame = _frame(frames, i, 0)
+        devices = _device_matrices(layout, own_values, 0)
+        own_poles, holds = find_poles(frame, devices, layout.added_poles, work)
+        if not holds:
+            continue
         probe = (1 + 2j) * math.sqrt(frame.eigenvalues[0])
-        points, gains = _points(own_poles, filters.poles[f], filters.residues[f], probe)
-        amplitudes, ground = _amplitudes(
-            points, gains, len(own_poles), frame, devices, layout, own_values, work
-        )
-        residues, at_probe = _responses(
-            frames.output_weights[i], amplitudes, ground, points, layout
-        )
-        if not _reproduces_probe(points, residues[0], at_probe):
+        count = len(own_poles) + filters.poles.shape[1]
+        residues = np.empty((channels, len(layout.accelerations), count), np.complex128)
+        points = own_poles
+        for channel in range(channels):
+            if channel:
+                frame = _frame(frames, i, channel)
+                devices = _device_matrices(layout, own_values, channel)
+            points, gains = _points(
+                own_poles, filters.poles[f], filters.residues[f, channel], probe
+            )
+            amplitudes, ground = _amplitudes(
+                points, gains, len(own_poles), frame, devices, layout, own_values, work
+            )
+            at_probe = _fill_residues(
+                frames.output_weights[i], amplitudes, ground, points, layout, channel, residues
+            )
+            holds &= _reproduces_probe(points, residues[channel], at_probe)
+        if not holds:
             continue
         solved[sample] = modal_sums(points[:-1], residues, sums, sample)
         for response in range(sums.std.shape[1]):
@@ -88,15 +101,20 @@ def solve_samples(
 
 
 @inner
-def _device_matrices(layout: Layout, values: Array) -> DeviceMatrices:
+def _frame(frames: Frames, sample: int, channel: int) -> Frame:
+    loads = frames.loads[sample, channel]
+    return Frame(frames.eigenvalues[sample], frames.dampings[sample], loads, frames.shapes[sample])
+
+
+@inner
+def _device_matrices(layout: Layout, values: Array, channel: int) -> DeviceMatrices:
     size = layout.stretch.shape[1]
     devices = DeviceMatrices(by_order=np.zeros((3, size, size)), loads=np.zeros(size))
     for element in range(len(values)):
         value = values[element] / layout.mass_unit
         stretch = layout.stretch[element]
         for a in range(size):
-            if layout.loaded[element]:
-                devices.loads[a] += value * stretch[a]
+            devices.loads[a] += layout.loaded[channel, element] * value * stretch[a]
             for b in range(size):
                 devices.by_order[layout.orders[element], a, b] += value * stretch[a] * stretch[b]
     return devices
@@ -176,25 +194,30 @@ def _amplitudes(
 
 
 @inner
-def _responses(
-    weights: Array, amplitudes: Array, ground: Array, points: Array, layout: Layout
-) -> tuple[Array, Array]:
-    """Return the residues, by the one channel, response and pole, and the values at the probe."""
+def _fill_residues(
+    weights: Array,
+    amplitudes: Array,
+    ground: Array,
+    points: Array,
+    layout: Layout,
+    channel: int,
+    residues: Array,
+) -> Array:
+    """Write one channel's residues, by response and pole. Return the values at the probe."""
     parts = np.dot(weights, amplitudes.T)
     poles = len(points) - 1
-    residues = np.empty((1, len(weights), poles), np.complex128)
     at_probe = np.empty(len(weights), np.complex128)
     for i in range(len(weights)):
         for k in range(len(points)):
             value = complex(parts[i, 2 * k], parts[i, 2 * k + 1])
             if layout.accelerations[i]:
                 value *= points[k] * points[k]
-            value += times(layout.ground_shares[i], ground[k])
+            value += times(layout.ground_shares[channel, i], ground[k])
             if k < poles:
-                residues[0, i, k] = value
+                residues[channel, i, k] = value
             else:
                 at_probe[i] = value
-    return residues, at_probe
+    return at_probe
 
 
 @leaf

@@ -5,13 +5,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation, filter_of
 from tmdi.linear.forms import ModalForm
+from tmdi.models.plan import Line
 from tmdi.models.signals import SignalTable
-from tmdi.models.system import Building, Names, System
+from tmdi.models.system import Building, Names, Patterns, PatternShares, System, terminal_rows
 from tmdi.models.wiring import Wiring
 from tmdi.response.solvers.base import Solver
 from tmdi.response.solvers.modal import as_statistics
@@ -31,20 +33,43 @@ class Arrays(NamedTuple):
     layout: Layout
 
 
+class Shaking(NamedTuple):
+    """An excitation's filters as one sample, and the patterns that they drive."""
+
+    filters: Filters
+    patterns: Patterns
+
+
+class View(NamedTuple):
+    """All that `Arrays` depend on, but for the building."""
+
+    wiring: Wiring
+    lines: tuple[Line, ...]
+    table: SignalTable
+    shares: PatternShares
+    mass_unit: float
+
+    @classmethod
+    def of(cls, system: System, outputs: Names, patterns: Patterns) -> "View":
+        shares = system.pattern_shares(patterns)
+        table = system.outputs(outputs)
+        return cls(system.wiring, system.lines, table, shares, system.structure.total_mass)
+
+
 class SecularSolver(Solver):
-    """For classical, viscous damping in the structure, and one channel of filtered noise."""
+    """For classical, viscous damping in the structure, and filtered noise."""
 
     route = "modal"
 
     def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
-        filters = filter_modes(excitation, system.structure.load_patterns[0])
-        if filters is None or not self.suits(system):
-            raise NotApplicableError("it needs one filter, viscous damping, and few devices")
-        table = system.outputs(outputs)
-        arrays = _kept_arrays(system.building, system.wiring, table, system.structure.total_mass)
+        shaking = filter_modes(excitation)
+        if shaking is None or not self.suits(system):
+            raise NotApplicableError("it needs filters, viscous damping, and few devices")
+        view = View.of(system, outputs, shaking.patterns)
+        arrays = _kept_arrays(system.building, view)
         if arrays is None:
             raise NotApplicableError("it needs classical damping in the structure")
-        sums, solved = _solve(arrays, system.values[None], filters)
+        sums, solved = _solve(arrays, system.values[None], shaking.filters)
         if not solved[0]:
             raise DeclinedError("a pole is lost, repeated, undamped or inexact")
         return as_statistics(sums, sample=0)
@@ -67,10 +92,9 @@ def _solve(arrays: Arrays, values: Array, filters: Filters) -> tuple[ModalSums, 
     return sums, solved
 
 
-def arrays_of(
-    building: Building, wiring: Wiring, table: SignalTable, mass_unit: float
-) -> Arrays | None:
+def arrays_of(building: Building, view: View) -> Arrays | None:
     """Return None unless the damping is classical. The building may have an axis of samples."""
+    wiring, lines, table, shares, mass_unit = view
     modes = building.modes
     count = modes.eigenvalues.shape[-1]
     damping = modes.damping.reshape(-1, count, count)
@@ -85,24 +109,24 @@ def arrays_of(
     output_weights = np.empty((samples, len(table.signals), count + 2 * len(wiring.orders)))
     output_weights[:, :, :count] = weights @ building.matrices.modes * root_mass
     output_weights[:, :, count:] = np.concatenate([table.by_elongation, table.by_force], axis=1)
-    attached = np.array(wiring.attached, int) - 1
+    loads = modes.loads.reshape(samples, count, -1) @ shares.of_patterns
+    shapes = terminal_rows(modes.motions, wiring, lines).reshape(samples, -1, count)
     frames = Frames(
         eigenvalues=np.ascontiguousarray(modes.eigenvalues.reshape(samples, count)),
         dampings=own.copy(),
-        loads=modes.loads[..., 0].reshape(samples, count) / root_mass,
-        shapes=np.ascontiguousarray(
-            modes.floors.reshape(samples, -1, count)[:, attached] * root_mass
-        ),
+        loads=np.ascontiguousarray(loads.mT / root_mass),
+        shapes=np.ascontiguousarray(shapes * root_mass),
         output_weights=output_weights,
     )
-    with_ground = weights[0] @ building.matrices.influence[:, 0]
+    with_ground = weights[0] @ (building.matrices.influence @ shares.of_patterns)
+    ground_shares = table.accelerations[:, None] * with_ground + table.by_ground @ shares.of_axes
     layout = Layout(
         stretch=wiring.stretch,
         orders=wiring.orders,
-        loaded=wiring.loaded,
+        loaded=np.ascontiguousarray((wiring.loaded @ shares.of_axes).T),
         added_poles=2 * wiring.inertial + wiring.viscous,
         accelerations=table.accelerations,
-        ground_shares=table.accelerations * with_ground + table.by_ground,
+        ground_shares=np.ascontiguousarray(ground_shares.T),
         mass_unit=mass_unit,
     )
     return Arrays(frames, layout)
@@ -112,32 +136,41 @@ _kept_arrays = lru_cache(maxsize=16)(arrays_of)
 
 
 @kept_for_object(size=16)
-def filter_modes(excitation: Excitation, load_pattern: str) -> Filters | None:
-    """Return the filter as one sample, or None unless it is alone, along this load pattern."""
+def filter_modes(excitation: Excitation) -> Shaking | None:
+    """Return None unless every channel has a filter, with independent modes and no direct term."""
     channels = excitation.channels()
-    source = filter_of(channels[load_pattern]) if list(channels) == [load_pattern] else None
-    if source is None or source.d.any():
-        return None
-    try:
-        form = ModalForm.of(source).upper_half()
-    except np.linalg.LinAlgError:
-        return None
-    residues = form.residues[0]
+    forms = []
+    for source in map(filter_of, channels.values()):
+        if source is None or source.d.any():
+            return None
+        try:
+            forms.append(ModalForm.of(source).upper_half())
+        except np.linalg.LinAlgError:
+            return None
+    if all(np.array_equal(form.poles, forms[0].poles) for form in forms[1:]):
+        poles = forms[0].poles
+        residues = np.concatenate([form.residues[0] for form in forms])
+    else:
+        poles = np.concatenate([form.poles for form in forms])
+        residues = scipy.linalg.block_diag(*(form.residues[0] for form in forms))
     level = np.abs(residues).max()
-    return Filters(poles=form.poles[None], residues=residues / level, levels=np.array([level]))
+    filters = Filters(poles[None], residues=residues[None] / level, levels=np.array([level]))
+    return Shaking(filters, patterns=tuple(channels))
 
 
-def stacked_filters(samples: Sequence[Filters | None]) -> Filters:
-    """Return many samples' filters as one. The level of one that is None is NaN."""
-    width = max((one.poles.shape[1] for one in samples if one), default=1)
+def stacked_filters(samples: Sequence[Shaking | None], patterns: Patterns) -> Filters:
+    """Return many samples' filters as one. The level is NaN unless one drives these patterns."""
+    usable = {
+        row: one.filters for row, one in enumerate(samples) if one and one.patterns == patterns
+    }
+    width = max((one.poles.shape[1] for one in usable.values()), default=1)
     # A filter with fewer poles is padded with poles that nothing excites.
     poles = np.tile(-(1 + 1j) * np.arange(1, width + 1), (len(samples), 1))
-    residues = np.zeros_like(poles)
+    residues = np.zeros((len(samples), len(patterns), width), complex)
     levels = np.full(len(samples), np.nan)
-    for row, one in enumerate(samples):
-        if one:
-            count = one.poles.shape[1]
-            poles[row, :count] = one.poles
-            residues[row, :count] = one.residues
-            levels[row] = one.levels.item()
+    for row, one in usable.items():
+        count = one.poles.shape[1]
+        poles[row, :count] = one.poles
+        residues[row, :, :count] = one.residues
+        levels[row] = one.levels.item()
     return Filters(poles, residues, levels)

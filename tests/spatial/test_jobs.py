@@ -1,0 +1,441 @@
+"""Every job on a building in three dimensions."""
+
+import csv
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+import scipy.optimize
+from pytest import approx
+
+import tmdi
+from tests.cases import FRAME, QUAKE, STIFFNESSES, shaking, write
+from tests.cases import LIMITS as PLANAR_LIMITS
+from tests.spatial.cases import (
+    BOTH,
+    BUILDING,
+    FIXED_DEVICE,
+    LIMITS,
+    POINTS,
+    STUDY,
+    TMD,
+    Hand,
+    hand_matrices,
+)
+
+WORST = tmdi.Directional(QUAKE, "worst", across=0.3)
+STIFF_IN_X = tmdi.TorsionalFrame(
+    9e5, 9e7, {"x": STIFFNESSES, "y": np.divide(STIFFNESSES, 16), "rotation": 1e11}, 0.03
+)
+
+
+def rate(quake=BOTH, device=TMD, building=BUILDING):
+    return tmdi.assess(building, quake, LIMITS, device).rate
+
+
+def best(building, quake, limits, kind="tmd", topologies=(4,), **settings):
+    space = tmdi.DeviceSpace(kind, topologies, **settings)
+    return tmdi.optimise(building, quake, limits, space, jobs=1).best
+
+
+def test_a_study_is_its_library_objects(cli):
+    found = cli("assess", write(STUDY + FIXED_DEVICE), "--json", "-o", "saved.json").json
+    assert found["rate"] == approx(rate(), rel=1e-6)
+    assert (found["devices"][0]["direction"], found["devices"][0]["position"]) == ("y", [-15, 0])
+    saved = tmdi.load_result("saved.json")
+    assert saved.result.devices == (TMD,)
+    assert saved.study.assess().rate == approx(found["rate"])
+    printed = cli("assess", "study.toml").out
+    assert "along y at (-15, 0) m" in printed
+    assert "along 30 deg, 0.85 times that across" in " ".join(printed.split())
+
+
+def test_the_search_and_the_rule_follow_the_mode_along_the_device():
+    planar = best(FRAME, QUAKE, PLANAR_LIMITS, topologies=[10], mass_ratio=0.03)
+    spatial = best(STIFF_IN_X, QUAKE, PLANAR_LIMITS, topologies=[10], mass_ratio=0.03)
+    assert not spatial.at_bound
+    assert spatial.rate == approx(planar.rate, rel=1e-3)
+    assert spatial.ratios[0] == approx(planar.ratios[0], rel=0.01)
+    assert spatial.rule.device.parameters == approx(planar.rule.device.parameters)
+
+
+def test_planar_matrices_keep_their_ratios_to_the_first_mode_though_it_has_no_mass():
+    own = FRAME.matrices()
+    mass = np.kron(np.eye(2), own.mass)
+    stiffness = np.kron(np.diag([1, 1 / 16]), own.stiffness)
+    building = tmdi.MatrixStructure(mass, stiffness, 0.03, range(1, 11), [1] * 10 + [0] * 10)
+    planar = best(FRAME, QUAKE, PLANAR_LIMITS, topologies=[10], mass_ratio=0.03)
+    found = best(building, QUAKE, PLANAR_LIMITS, topologies=[10], mass_ratio=0.03)
+    assert not found.at_bound
+    assert found.rate == approx(planar.rate, rel=1e-3)
+    assert found.ratios[0]["frequency_ratio"] == approx(
+        4 * planar.ratios[0]["frequency_ratio"], rel=0.01
+    )
+    assert found.rule.device.parameters == approx(planar.rule.device.parameters)
+
+
+@pytest.mark.parametrize("direction", ["x", "y", 0.6])
+def test_a_square_building_has_one_rule_in_every_direction(direction):
+    square = replace(STIFF_IN_X, stiffnesses=STIFF_IN_X.stiffnesses | {"y": STIFFNESSES})
+    found = tmdi.xu_tid(square, 1e6, direction=direction)
+    assert replace(found, direction=None).parameters == approx(tmdi.xu_tid(FRAME, 1e6).parameters)
+    assert found.direction == direction
+
+
+def test_the_position_is_optimised_as_another_search_finds_it():
+    position = (tmdi.Range(-40, 15), tmdi.Range(-9, 9))
+    found = best(BUILDING, BOTH, LIMITS, mass=6e4, direction="y", position=position)
+    assert list(found.bounds) == ["position_x", "frequency_ratio", "damping_ratio"]
+
+    def log_rate(values):
+        place, stiffness, damping = values
+        return math.log(
+            rate(
+                device=replace(
+                    TMD, position=(place, 0), stiffness=1e6 * stiffness, damping=1e5 * damping
+                )
+            )
+        )
+
+    bounds = [(-40, 15), (1, 20), (0.1, 10)]
+    other = scipy.optimize.minimize(log_rate, [-10, 5, 2], method="Nelder-Mead", bounds=bounds)
+    assert found.log_rate <= other.fun + 1e-3
+    assert found.devices[0].position[0] == approx(other.x[0], abs=1)
+
+
+def test_directions_and_positions_are_swept(cli):
+    device = FIXED_DEVICE.replace('"y"', '["y", "45 deg"]')
+    device = device.replace('["-15 m", "0 m"]', '["corner", [["-15 m", "0 m"], "2 m"]]')
+    found = cli("design", write(STUDY + device), "--json", "--jobs=1", "-o", "table.csv").json
+    lines = set()
+    for design in found["designs"]:
+        own = design["devices"][0]
+        lines.add((own["direction"], *own["position"]))
+        assert design["rate"] == approx(
+            rate(device=replace(TMD, direction=own["direction"], position=own["position"]))
+        )
+    assert lines == {(d, *p) for d in ("y", math.pi / 4) for p in [(15, 9), (-15, 2), (0, 2)]}
+    assert {"position_x", "position_y"} <= set(
+        next(csv.reader(Path("table.csv").read_text().splitlines()))
+    )
+    assert "45 deg at" in cli("design", "study.toml", "--jobs=1").out
+
+
+def test_two_devices_are_designed_together():
+    spaces = [
+        tmdi.DeviceSpace("tmd", [4], mass=3e4, direction="y", position="far"),
+        tmdi.DeviceSpace("tid", [[1, 0]], inertance=4e5, direction="x", position=(0, 9)),
+    ]
+    found = tmdi.optimise(BUILDING, BOTH, LIMITS, spaces, jobs=1).best
+    assert [device.position for device in found.devices] == [POINTS["far"], (0, 9)]
+    for i, device in enumerate(found.devices):
+        for factor in (0.97, 1.03):
+            others = list(found.devices)
+            others[i] = replace(device, stiffness=factor * device.stiffness)
+            assert rate(device=others) > found.rate
+
+
+def test_the_worst_direction_against_a_fine_scan():
+    found = tmdi.assess(BUILDING, WORST, LIMITS, TMD)
+    angles = np.radians(np.arange(0, 180, 1.0))
+    rates = [rate(replace(WORST, direction=angle)) for angle in angles]
+    assert found.rate == approx(max(rates), rel=2e-3)
+    assert found.direction == approx(angles[np.argmax(rates)], abs=0.02)
+
+
+def test_the_worst_direction_of_one_variance_is_the_principal_axis():
+    name = "displacement_4_y"
+    hand = Hand(*hand_matrices(), 0.03)
+    along_x, along_y, diagonal = (
+        hand.statistics(QUAKE, a, 0, [name])[0][0] ** 2 for a in (0, math.pi / 2, math.pi / 4)
+    )
+    cross = diagonal - (along_x + along_y) / 2
+
+    class Roof(tmdi.Objective):
+        def value(self, analysis):
+            return analysis.std(name)[0] ** 2
+
+    found = tmdi.assess(BUILDING, tmdi.Directional(QUAKE, "worst"), objective=Roof())
+    assert found.direction == approx(
+        math.atan2(2 * cross, along_x - along_y) / 2 % math.pi, abs=3e-3
+    )
+
+
+def test_a_design_for_the_worst_direction_beats_one_for_a_fixed_direction():
+    settings = {"mass": 6e4, "direction": "y", "position": (-15, 0)}
+    guarded = best(BUILDING, WORST, LIMITS, **settings)
+    along_x = best(BUILDING, replace(WORST, direction="x"), LIMITS, **settings)
+    assert guarded.rate == approx(
+        rate(replace(WORST, direction=guarded.direction), guarded.devices)
+    )
+    assert guarded.rate < rate(WORST, along_x.devices)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "quake",
+    [
+        BOTH,
+        tmdi.Directional(tmdi.Eurocode8(4.0, "B"), "y", 0.85),
+        tmdi.Transient(BOTH.scaled(1.1), tmdi.Jennings(1, 5, 0.8), tmdi.VelocityPulse(0.1, 1, 3)),
+    ],
+)
+def test_two_independent_simulations_agree(quake):
+    """An idle force cap hands the same model to the nonlinear stepping."""
+    if not quake.transient:
+        quake = tmdi.Transient(quake, tmdi.Jennings(1, 7, 2.0))
+    options = {"duration": 9, "cov": 0.05, "jobs": 1}
+    linear = tmdi.verify(BUILDING, quake, LIMITS, TMD, **options)
+    stepped = tmdi.verify(BUILDING, quake, LIMITS, replace(TMD, force_cap=1e10), **options)
+    first, second = linear.simulation, stepped.simulation
+    assert abs(first.probability - second.probability) < 3.5 * math.hypot(
+        first.standard_error, second.standard_error
+    )
+    assert 0.6 < linear.formula(linear.checks[0]) / first.probability < 1.6
+
+
+def test_samples_in_one_loop_are_those_assessed_alone():
+    samples = {
+        "rms": [0.7, 0.9, 1.0],
+        "across": [0.85, 0.3, 0.0],
+        "device.stiffness": [3e6, 4e6, 5e6],
+    }
+    found = tmdi.assess_batch(BUILDING, BOTH, LIMITS, TMD, samples, jobs=1).objective
+    for own, rms, across, stiffness in zip(found, *samples.values(), strict=True):
+        quake = tmdi.Directional(replace(QUAKE, rms=rms), BOTH.direction, across)
+        assert own == approx(rate(quake, replace(TMD, stiffness=stiffness)), rel=1e-6)
+
+
+def test_samples_of_the_building_and_of_the_direction():
+    samples = {
+        "masses": [[6e5] * 4],
+        "stiffnesses": [1.2],
+        "eccentricities_x": [1.0],
+        "direction": [2.0],
+    }
+    (found,) = tmdi.assess_batch(BUILDING, BOTH, LIMITS, TMD, samples, jobs=1).objective
+    building = replace(
+        BUILDING,
+        masses=6e5,
+        rotary_inertias=6e7,
+        stiffnesses={name: 1.2 * one for name, one in BUILDING.stiffnesses.items()},
+        eccentricities=BUILDING.eccentricities | {"x": 1.0},
+    )
+    assert found == approx(rate(replace(BOTH, direction=2.0), building=building), rel=1e-6)
+
+
+def test_factors_on_matrices_are_those_matrices():
+    mass, stiffness = hand_matrices()
+    floors = {"x": [1, 4, 7, 10], "y": [2, 5, 8, 11], "rotation": [3, 6, 9, 12]}
+    building = tmdi.MatrixStructure(mass, stiffness, 0.004 * stiffness, floors, modes=6)
+    varied = building.varied({"mass": 1.3, "stiffness": 1.6, "damping": 2.0})
+    built = tmdi.MatrixStructure(1.3 * mass, 1.6 * stiffness, 0.008 * stiffness, floors, modes=6)
+    found, expected = (tmdi.assess(one, BOTH, LIMITS, TMD) for one in (varied, built))
+    assert found.rate == approx(expected.rate, rel=1e-6)
+    assert found.reduction.change == approx(expected.reduction.change, abs=1e-6)
+
+
+@pytest.mark.parametrize("quake", [BOTH, WORST])
+def test_the_mean_under_uncertainty_against_quadrature(quake):
+    uncertainty = tmdi.Uncertainty({"rms": tmdi.Scatter("lognormal", 0.08)})
+    found = tmdi.assess(BUILDING, quake, LIMITS, TMD, uncertainty=uncertainty, duration=10, jobs=1)
+    fixed = replace(quake, direction=found.direction or quake.direction)
+    scores, weights = np.polynomial.hermite_e.hermegauss(9)
+    sigma = math.sqrt(math.log(1 + 0.08**2))
+    rates = np.array([rate(fixed.scaled(math.exp(sigma * z - sigma**2 / 2))) for z in scores])
+    assert found.uncertainty.mean == approx(
+        weights @ -np.expm1(-10 * rates) / weights.sum(), rel=0.02
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the answer rests on drifts")
+def test_risk_and_pelicuns_two_directions(cli):
+    write(STUDY.replace('"30 deg"', '"y"').replace("0.85", "0.5") + FIXED_DEVICE)
+    options = "--json", "--jobs=1", "--count=300"
+    found = cli("risk", "study.toml", "--demands=worst.csv", *options).json
+    cli("risk", "study.toml", "--demands=corner.csv", "--point=corner", *options)
+    worst, corner = (
+        pandas.read_csv(f"{n}.csv", index_col=0, skiprows=[1]) for n in ("worst", "corner")
+    )
+    expected = {
+        f"{kind}-{floor}-{d}"
+        for kind, first in [("PFA", 0), ("PID", 1)]
+        for floor in range(first, 5)
+        for d in (1, 2)
+    }
+    assert set(worst) == set(corner) == expected
+    assert np.median(worst["PFA-0-1"]) == approx(0.5 * np.median(worst["PFA-0-2"]), rel=0.04)
+    assert (worst["PID-1-2"] >= corner["PID-1-2"]).all()
+
+    study = tmdi.load_study("study.toml")
+    drift = study.assess().response("drift_1_y_corner").median_peak(10)
+    assert np.median(corner["PID-1-2"]) * 3.5 == approx(drift, rel=0.06)
+    planar_level = tmdi.risk(
+        FRAME, QUAKE, PLANAR_LIMITS, duration=10, earthquakes=0, jobs=1
+    ).own_level
+    assert found["own_level"] == approx(planar_level, rel=1e-3)
+    assert cli("risk", "study.toml", "--point=edge").code == 2
+
+
+def records(count):
+    names = [f"record_{seed}.txt" for seed in range(count)]
+    for seed, name in enumerate(names):
+        record = shaking(300, seed=seed)
+        np.savetxt(name, np.c_[record.time, record.acceleration], header="time (s) a (m/s^2)")
+    return names
+
+
+def peaks_of(run):
+    return {one["name"]: one["peak"] for one in run["responses"]}
+
+
+def test_histories_under_pairs(cli):
+    first, second = records(2)
+    expected = tmdi.history(
+        BUILDING, shaking(300), TMD, direction=math.pi / 6, across=shaking(300, seed=1)
+    )
+    given = cli("history", write(STUDY + FIXED_DEVICE), first, "--across", second, "--json").json
+    assert peaks_of(given["records"][0]) == approx(expected.peaks)
+    assert "only one" in cli("history", "study.toml", first).err
+    assert "give one for each" in cli("history", "study.toml", first, second, "--across", first).err
+
+    own = (
+        f'[excitation]\nkind = "records"\nfiles = [["{first}", "{second}"]]\ndirection = "30 deg"\n'
+    )
+    objective = '[objective]\nkind = "record-peak"\nresponse = "drift"\nfloor = 2\n'
+    write(STUDY.split("[excitation]")[0] + own + objective + FIXED_DEVICE)
+    assert peaks_of(cli("history", "study.toml", "--json").json["records"][0]) == approx(
+        expected.peaks
+    )
+    largest = max(peak for name, peak in expected.peaks.items() if name.startswith("drift_2"))
+    assert cli("assess", "study.toml", "--json").json["objective"] == approx(largest)
+
+
+def test_a_history_from_its_worst_direction(cli):
+    first, second = records(2)
+    write(STUDY.replace('"30 deg"', '"worst"').replace("acceleration = 18.0", "") + FIXED_DEVICE)
+    (found,) = cli("history", "study.toml", first, "--across", second, "--json").json["records"]
+
+    def largest(peaks):
+        return max(
+            peak
+            for name, peak in peaks.items()
+            if name.startswith("drift_") and "ratio" not in name
+        )
+
+    pair = shaking(300).paired(shaking(300, seed=1))
+    scan = [
+        largest(tmdi.history(BUILDING, pair, TMD, direction=a).peaks)
+        for a in np.radians(range(0, 180, 4))
+    ]
+    assert largest(peaks_of(found)) == approx(max(scan), rel=2e-3)
+
+
+def test_the_spectra_of_pairs_are_those_of_each_component():
+    firsts, seconds = ([shaking(400, seed=seed) for seed in seeds] for seeds in ([0, 1], [2, 3]))
+    seconds = [tmdi.Record(0.5 * one.acceleration, one.dt) for one in seconds]
+    pairs = tmdi.RecordSet([a.paired(b) for a, b in zip(firsts, seconds, strict=True)])
+    channels = tmdi.Directional(pairs, "y").channels()
+    assert list(channels) == ["y", math.pi]
+    for channel, own in zip(channels.values(), (firsts, seconds), strict=True):
+        energy = [
+            np.sum(r.acceleration**2) * r.dt / a.significant_duration
+            for r, a in zip(own, firsts, strict=True)
+        ]
+        assert channel.rms**2 == approx(0.9 * np.mean(energy), rel=0.01)
+
+
+def test_a_part_keeps_its_devices_line():
+    device = tmdi.TID(
+        floor=1,
+        inerter_floor=0,
+        inertance=4e5,
+        stiffness=3e7,
+        damping=2e6,
+        direction="y",
+        position=(-15, 0),
+    )
+    sizing = tmdi.size_part(
+        BUILDING, WORST, LIMITS, device, tmdi.BallScrew, duration=10, radius=0.3, lead=0.02
+    )
+    assert sizing.built.devices[0].position == device.position
+    assert sizing.built.rate == approx(sizing.designed.rate, rel=0.02)
+
+
+def test_a_network_may_still_call_a_parameter_direction():
+    kind = tmdi.network([tmdi.Dashpot("direction", "floor", "inerter_floor")])
+    own = best(FRAME, QUAKE, PLANAR_LIMITS, kind, [[1, 0]], direction=3e7)
+    assert own.rate == approx(
+        tmdi.assess(
+            FRAME, QUAKE, PLANAR_LIMITS, tmdi.Damper(floor=1, inerter_floor=0, damping=3e7)
+        ).rate
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
+def test_a_nonlinear_damper_from_the_worst_direction_in_every_job():
+    line = {"direction": "y", "position": (-15, 0)}
+    space = tmdi.DeviceSpace(
+        "damper", [[1, 0]], damping=tmdi.Range(1e5, 1e7), damping_exponent=0.5, **line
+    )
+    options = {"duration": 6, "method": tmdi.Method(cov=0.1), "jobs": 1}
+    design = tmdi.optimise(BUILDING, WORST.scaled(1.6), LIMITS, space, **options).best
+    quake = replace(WORST.scaled(1.6), direction=design.direction)
+    for turn in (0.8, 1.6):
+        other = tmdi.assess(
+            BUILDING,
+            replace(quake, direction=design.direction + turn),
+            LIMITS,
+            design.devices,
+            **options,
+        )
+        assert other.simulation.probability < 1.3 * design.simulation.probability
+
+    pairs = [shaking(600, seed=i).paired(shaking(600, seed=9 - i)) for i in range(2)]
+    found = tmdi.risk(
+        BUILDING, quake, LIMITS, design.devices, earthquakes=500, records=pairs, **options
+    )
+    factor = found.ida.capacities[0] / pairs[0].pga
+    scaled = tmdi.Record(factor * pairs[0].acceleration, 0.01, across=factor * pairs[0].across)
+    peaks = tmdi.history(BUILDING, scaled, design.devices, direction=design.direction).peaks
+    limits = {response.name: response.limit for response in design.responses}
+    assert max(peaks[name] / limit for name, limit in limits.items()) == approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('direction = "30 deg"', "direction = 3", 'an angle as "30 deg"'),
+        ('direction = "30 deg"', 'direction = "30 %"', "is no direction"),
+        ('direction = "30 deg"', "direction = 30.0", "over a full turn"),
+        ('direction = "y"', 'direction = "worst"', 'must be "x", "y" or an angle'),
+        ('["-15 m", "0 m"]', '"edge"', "unknown point 'edge'"),
+        ('["-15 m", "0 m"]', '["-15 m"]', "two coordinates"),
+        ('["-15 m", "0 m"]', '[{ min = "1 m" }, 0]', "'max' is missing"),
+        ('mass = "60 t"', "mass = { min = -1, max = 5 }", "cannot be negative"),
+        (
+            "damping = 0.03",
+            'damping = 0.03\nyield_drifts = "3 cm"',
+            "needs storeys of a planar frame",
+        ),
+        ("rotary_inertias =", "# ", "'rotary_inertias' is missing"),
+        ("damping = 0.03", "damping = 0.03\nperiods = [1]", "one way only"),
+    ],
+)
+def test_what_a_study_refuses(cli, old, new, message):
+    run = cli("check", write((STUDY + FIXED_DEVICE).replace(old, new)))
+    assert run.code == 2
+    assert message in " ".join(run.err.split())
+
+
+@pytest.mark.parametrize("key", ["across = 0.5", 'direction = "y"', 'direction = "worst"'])
+def test_a_planar_study_refuses_a_second_direction(cli, key):
+    planar = "[structure]\nmasses = 1e5\nstiffnesses = 1e8\ndamping = 0.02\n"
+    run = cli(
+        "check", write(f'{planar}[excitation]\nkind = "white-noise"\nintensity = 0.01\n{key}\n')
+    )
+    assert "needs a building in three dimensions" in " ".join(run.err.split())

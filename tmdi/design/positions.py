@@ -1,0 +1,83 @@
+"""The directions and positions in plan among which a design chooses."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+from tmdi._checks import choice, is_list
+from tmdi._directions import Direction, angle_of, checked_direction
+from tmdi.errors import InputError
+from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, POSITION_NAMES, Line, checked_coordinate
+from tmdi.models.ranges import Range
+from tmdi.models.structure import Structure, is_spatial, points_of
+
+LINE_KEYS = ("direction", "position")
+LINE_NAMES = ("direction", *POSITION_NAMES)
+"""What a slot calls them."""
+
+Coordinate = float | Range
+Position = str | tuple[Coordinate, Coordinate]
+"""A point's name, or two coordinates."""
+
+
+def checked_directions(given: Any) -> tuple[Direction, ...]:
+    listed = given if is_list(given) else [given]
+    directions = [checked_direction("the device's direction", one) for one in listed]
+    if not directions:
+        raise InputError("the list for direction is empty: give at least one value")
+    return tuple(dict.fromkeys(directions))
+
+
+def checked_positions(given: Any) -> tuple[Position, ...]:
+    """Return the alternatives.
+
+    They are given as one position or a list of them. In place of one coordinate, a list sweeps it.
+    """
+    if isinstance(given, str):
+        return (given,)
+    listed = list(given) if is_list(given) else []
+    if listed and all(isinstance(one, str) or is_list(one) for one in listed):
+        return tuple(dict.fromkeys(each for one in listed for each in checked_positions(one)))
+    sweeps = [[_coordinate(value) for value in (one if is_list(one) else [one])] for one in listed]
+    if len(sweeps) != 2 or not all(sweeps):
+        raise InputError(
+            "the device's position must be its two coordinates in plan, as [15, 0], a point's "
+            f"name, or a list of either, not {given!r}"
+        )
+    return tuple(dict.fromkeys(product(sweeps[0], sweeps[1])))
+
+
+def _coordinate(given: Any) -> Coordinate:
+    name = "the device's position"
+    if isinstance(given, Mapping):
+        if set(given) != {"min", "max"}:
+            raise InputError(f"the range of position needs the keys min and max, not {list(given)}")
+        given = Range(**given)
+    if isinstance(given, Range):
+        return Range(checked_coordinate(name, given.min), checked_coordinate(name, given.max))
+    return float(checked_coordinate(name, given))
+
+
+def line_settings(chosen: Mapping[str, Any], structure: Structure) -> dict[str, Coordinate]:
+    """Return one choice of the `LINE_KEYS`, as far as they are given, under the `LINE_NAMES`."""
+    settings: dict[str, Coordinate] = {}
+    direction = chosen.get("direction", "x")
+    position = chosen.get("position")
+    if not is_spatial(structure) and (direction != "x" or position not in (None, (0, 0))):
+        raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
+    if "direction" in chosen:
+        settings["direction"] = angle_of(direction)
+    if position is None:
+        return settings
+    if isinstance(position, str):
+        points = points_of(structure)
+        if not points:
+            raise InputError(f"there is no point {position!r}: give the structure `points`")
+        position = points[choice("point", position, points)]
+    for name, coordinate, unit in zip(POSITION_NAMES, position, [(1, 0), (0, 1)], strict=True):
+        *_, arm = Line(direction, unit).weights
+        if isinstance(coordinate, Range) and not arm:
+            # Moving a device along its own line changes nothing.
+            coordinate = min(max(0.0, coordinate.min), coordinate.max)
+        settings[name] = coordinate
+    return settings

@@ -1,0 +1,95 @@
+"""What was read, and how the building answers records, as the parts of JSON documents."""
+
+from collections.abc import Iterable
+
+from tmdi._checks import Array
+from tmdi._directions import angle_of
+from tmdi.excitation.record import Record
+from tmdi.io.documents import Document
+from tmdi.jobs.study import Study, likely_floors_of
+from tmdi.models.structure import is_spatial, points_of
+from tmdi.response.history import History, signals_of
+
+
+def record(motion: Record, periods: Array, psa: Array) -> Document:
+    return {
+        "name": motion.name,
+        "dt": motion.dt,
+        "pga": motion.pga,
+        "duration": motion.duration,
+        "significant_duration": motion.significant_duration,
+        "arias_intensity": motion.arias_intensity,
+        "npts": len(motion.acceleration),
+        "spectrum": {"periods": periods.tolist(), "psa": psa.tolist(), "damping": 0.05},
+    }
+
+
+def understood(study: Study) -> Document:
+    structure = study.structure
+    document: Document = {
+        "readings": [
+            {"file": file, "what": what, "taken": taken} for file, what, taken in study.readings
+        ],
+        "floors": structure.floor_count,
+        "total_mass": structure.total_mass,
+        "periods": structure.periods,
+        "effective_mass_ratios": structure.effective_mass_ratios,
+        "duration": study.duration,
+    }
+    if is_spatial(structure):
+        document["effective_mass_ratios_y"] = structure.effective_mass_ratios_along("y")
+        document["effective_mass_ratios_rotation"] = structure.effective_mass_ratios_along(
+            "rotation"
+        )
+        document["points"] = points_of(structure)
+    if likely := likely_floors_of(study):
+        document["likely_floor_dofs"] = likely.floor_dofs
+    return document
+
+
+def histories(pairs: Iterable[tuple[History, History]]) -> Document:
+    """Describe each record's responses with the devices, and those of the bare structure."""
+    return {
+        "records": [
+            {"name": run.record.name, "responses": _extremes(run), "bare": _extremes(bare)}
+            | _directions(run, bare)
+            | _of_nonlinear(run)
+            | {f"bare_{key}": value for key, value in _of_nonlinear(bare).items()}
+            for run, bare in pairs
+        ]
+    }
+
+
+def _directions(run: History, bare: History) -> Document:
+    """Return the angles of the shaking, which differ where the worst is sought."""
+    if not any(signal.direction for signal in signals_of(run)):
+        return {}
+    return {"direction": angle_of(run.direction), "bare_direction": angle_of(bare.direction)}
+
+
+def _of_nonlinear(run: History) -> Document:
+    """Return what only a nonlinear model's history has."""
+    if (energy := run.energy) is None:
+        return {}
+    return {
+        "time_step": run.time_step,
+        "collapse_time": run.collapse_time,
+        "energy": {
+            "input": energy.input,
+            "gravity": energy.gravity,
+            "vibration": energy.vibration,
+            "damping": energy.damping,
+            "hysteresis": energy.hysteresis,
+            "devices": energy.devices,
+            "by_storey": energy.by_storey,
+            "shares": energy.shares,
+            "error": energy.error,
+        },
+    }
+
+
+def _extremes(run: History) -> list[Document]:
+    return [
+        {"name": s.name, "unit": s.unit, "peak": run.peaks[s.name], "rms": run.rms[s.name]}
+        for s in signals_of(run)
+    ]
