@@ -59,8 +59,7 @@ class Analysis:
     @property
     def limits(self) -> dict[str, float]:
         """The limit on each response that has one."""
-        limited = self._evaluation.limited
-        return dict(zip(limited.names, limited.values.tolist(), strict=True))
+        return dict(self._evaluation.limited.every)
 
     def log_rate(self) -> float:
         """Return the natural logarithm of the failure rate in 1/s."""
@@ -131,6 +130,12 @@ def direction_of_records(structure: Structure, excitation: Excitation | None) ->
     if excitation is None or not is_spatial(structure):
         return "x"
     return main_direction(excitation)
+
+
+def governing_limits(analysis: Analysis) -> dict[str, float]:
+    """Return the limits of the responses that can be the first to pass them."""
+    limited = analysis._evaluation.limited
+    return dict(zip(limited.names, limited.values.tolist(), strict=True))
 
 
 def simulated_fragility(analysis: Analysis) -> tuple[Array, Array] | None:

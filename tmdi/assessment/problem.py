@@ -48,6 +48,7 @@ class Problem:
         simulated: Whether everything is simulated from rest. That is so if the structure yields or
             any of the devices that are compared is nonlinear, and then for the linear ones too.
         common: In a search on such a model, the motions that every design is judged on.
+        watched: In a search among very many limited responses, the few that are counted.
     """
 
     structure: Structure
@@ -59,6 +60,7 @@ class Problem:
     lattice: Lattice = FINE
     simulated: bool = False
     common: CommonMotions | None = None
+    watched: frozenset[str] | None = None
 
     def __post_init__(self) -> None:
         instance("the structure", self.structure, Structure, "a structure such as ShearFrame")
@@ -145,7 +147,7 @@ class Problem:
         return Evaluation(
             system=system,
             excitation=self.facing(devices).excitation,
-            limited=limited(self.limits, system.table),
+            limited=limited(self.limits, system.table, self.watched),
             duration=self.duration,
             route=self.method.route,
             formula=self.formula,

@@ -1,6 +1,7 @@
 """A solution and its failure rate, set out response by response."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +32,8 @@ def described_responses(
         """Return a value for each response, with None for those beyond the last."""
         return values.tolist() + nothing[len(values) :]
 
-    limit = column(evaluation.limited.values)
+    limited = evaluation.limited
+    limit = [limited.every.get(name) for name in names]
     std = frequency = bandwidth = mean = exposure = nothing
     rice_rate = temporal = spatial = rate = share = nothing
     if solution:
@@ -48,6 +50,15 @@ def described_responses(
         spatial = _without_nan(column(crossings.spatial[0]))
         rate = column(crossings.shares[0] * math.exp(estimate.log_rate))
         share = column(crossings.shares[0])
+    if estimate and len(limited.every) > len(limited.names):
+        # Those that lie between others have crossings of their own, but no part in the rate.
+        count = len(limited.every)
+        without_spatial = replace(evaluation.formula, spatial=False)
+        alone = without_spatial.estimate(estimate.solution, np.array(limit[:count]), duration=None)
+        rice_rate = column(np.exp(alone.crossings.log_rice[0]))
+        temporal = _without_nan(column(alone.crossings.temporal[0]))
+        for values in (spatial, rate, share):
+            values[len(limited.names) : count] = [0.0] * (count - len(limited.names))
     unit = [signal.unit for signal in evaluation.system.outputs(names).signals]
     objective = [objectives.get(name) for name in names]
     # The columns are in the order of the fields. Keywords would slow an assessment by 5 %.
@@ -91,7 +102,7 @@ def simulated_responses(
     objectives: dict[str, float],
 ) -> dict[str, Response]:
     """Return these responses of a nonlinear model, by name."""
-    limits = dict(zip(evaluation.limited.names, evaluation.limited.values.tolist(), strict=True))
+    limits = evaluation.limited.every
     shares = simulation.first_failures if simulation else {}
     return {
         signal.name: Response(

@@ -28,8 +28,10 @@ def linear_summary(
     """`doubts` and `direction` are the problem's own."""
     devices = evaluation.system.devices
     table = evaluation.system.table
-    judged = dict.fromkeys([*evaluation.limited.names, *objective.responses(table.names)])
-    evaluation.together = tuple(dict.fromkeys([*judged, *table.device_names]))
+    judged = dict.fromkeys([*evaluation.limited.every, *objective.responses(table.names)])
+    evaluation.together = tuple(
+        dict.fromkeys([*evaluation.limited.names, *judged, *table.device_names])
+    )
     analysis = Analysis(evaluation)
     log_objective = objective.log_value(analysis)
 
@@ -79,7 +81,7 @@ def simulated_summary(
     analysis = Analysis(evaluation)
     log_objective = objective.log_value(analysis)
     ductilities = [signal.name for signal in table.signals if signal.family == "ductility"]
-    wanted = [*evaluation.limited.names, *objective.responses(table.names), *ductilities]
+    wanted = [*evaluation.limited.every, *objective.responses(table.names), *ductilities]
     judged = tuple(dict.fromkeys(wanted))
     names = tuple(dict.fromkeys([*judged, *table.device_names]))
 

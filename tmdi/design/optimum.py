@@ -11,14 +11,18 @@ from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.hand_check import hand_rule
+from tmdi.design.screening import FOR_FLOORS, FOR_VALLEYS, screened
 from tmdi.design.search import Optimum, improve, minimise
 from tmdi.errors import UnboundedError
 from tmdi.models.device import Device
+from tmdi.models.structure import coarser
 from tmdi.reliability.spatial import COARSE
 from tmdi.uncertainty.means import Sampler, with_spread
 from tmdi.uncertainty.problem import UncertainProblem
 
 _COARSE_TOLERANCE_FACTOR = 10
+_FEW_MODES_BIAS = 0.2
+_MANY_MODES_TOLERANCE = 1e-4
 _FEW_SAMPLES = 8
 _FEW_SAMPLES_TOLERANCE = 1e-3
 _ALL_SAMPLES_TOLERANCE = 1e-4
@@ -89,15 +93,31 @@ def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[De
     guesses += cell.guesses(structure)
     seed = problem.method.seed if problem.method.search == "differential-evolution" else None
     tolerance = problem.objective.tolerance
-    exact = _of_values(problem.pieces, problem, cell)
-    if not problem.objective.uses_limits or not variables:
+    fewer_modes = coarser(structure)
+    is_reduced = fewer_modes is not structure
+    if not variables or not (problem.objective.uses_limits or is_reduced):
+        exact = _of_values(problem.pieces, problem, cell)
         return minimise(exact, variables, guesses, tolerance, evolution_seed=seed)
 
-    # A coarse spatial factor finds the valleys, and the fine one their floors.
-    coarse = _of_values(replace(problem, lattice=COARSE).pieces, problem, cell)
-    coarse_tolerance = _COARSE_TOLERANCE_FACTOR * tolerance
-    rough = minimise(coarse, variables, guesses, coarse_tolerance, evolution_seed=seed)
-    fine = improve(exact, variables, starts=rough.valleys, tolerance=tolerance)
+    # A coarse spatial factor, and few modes, find the valleys. The whole model finds their floors.
+    def find_valleys(coarse: UncertainProblem) -> Optimum:
+        return minimise(
+            _of_values(coarse.pieces, problem, cell),
+            variables,
+            guesses,
+            tolerance=_COARSE_TOLERANCE_FACTOR * tolerance,
+            evolution_seed=seed,
+            bias=_FEW_MODES_BIAS if is_reduced or coarse.watched else 0.0,
+        )
+
+    def find_floors(whole: UncertainProblem) -> Optimum:
+        exact = _of_values(whole.pieces, problem, cell)
+        enough = max(tolerance, _MANY_MODES_TOLERANCE) if is_reduced else tolerance
+        return improve(exact, variables, starts=rough.valleys, tolerance=enough)
+
+    coarse = replace(problem, structure=fewer_modes, lattice=COARSE)
+    rough = screened(find_valleys, coarse, cell, guesses, FOR_VALLEYS)
+    fine = screened(find_floors, problem, cell, rough.valleys, FOR_FLOORS)
     return replace(fine, evaluations=rough.evaluations + fine.evaluations)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.design.descent import STEP, WALL, minimax, neighbours
+from tmdi.design.scan import spread_points, valleys_of
 from tmdi.errors import InputError
 
 _SAME_VALLEY = 0.2
@@ -68,17 +69,18 @@ def minimise(
     tolerance: float,
     evolution_seed: int | None = None,
     noise: float = 0.0,
+    bias: float = 0.0,
 ) -> Optimum:
     """Return the point found at which the largest entry of `function` is lowest.
 
     The function raises InputError where it has no value. With a seed, differential evolution
     runs first, and its result joins the guesses. A function with `noise` is rough in the small,
-    and may misjudge distant points by so much.
+    and may misjudge distant points by so much. One with a `bias` is smooth, but may do so too.
 
     Setting a variable to zero removes a part, and the simpler device has valleys of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
     """
-    search = _Search(function, variables, tolerance, noise)
+    search = _Search(function, variables, tolerance, noise, bias)
     starts = search.points(guesses)
     if evolution_seed is not None and variables:
         starts = np.vstack([search.evolve(starts[0], evolution_seed), starts])
@@ -118,10 +120,12 @@ class _Search:
         variables: Sequence[Variable],
         tolerance: float,
         noise: float,
+        bias: float = 0.0,
     ) -> None:
         self.function = function
         self.tolerance = tolerance
         self.noise = noise
+        self.doubt = noise + bias
         self.low, self.high, self.knee = np.array(variables, float).reshape(-1, 3).T
         self.span = np.log((self.high + self.knee) / (self.low + self.knee))
         self.ranges = np.array([self.low, self.high, self.knee, self.span]).T.tolist()
@@ -157,9 +161,9 @@ class _Search:
         if not self.minima:
             raise self.errors[-1]
         best = self.snap(min(self.minima, key=lambda minimum: minimum.score))
-        margin = _CLOSE_SECOND / 3 + self.noise
+        margin = _CLOSE_SECOND / 3 + self.doubt
         close = [best, *(one for one in self.minima if one.score < best.score + margin)]
-        if self.noise:
+        if self.doubt:
             close = _distinct(sorted(close, key=lambda minimum: minimum.score))
         valleys = [self.values(one.point) for one in close]
         return Optimum(
@@ -197,7 +201,7 @@ class _Search:
         dimensions = int(free.sum())
         effort = _ON_A_FACE if pinned else _effort(dimensions)
         scan = np.zeros((effort.points_a_variable * dimensions, len(free)))
-        scan[:, free] = _spread_points(len(scan), dimensions) * self.span[free]
+        scan[:, free] = spread_points(len(scan), dimensions) * self.span[free]
         scan = np.concatenate([guesses * free, scan])
         scores = np.array([self.score(point) for point in scan])
         feasible = np.flatnonzero(scores < math.inf)
@@ -207,7 +211,7 @@ class _Search:
             self.minima.append(_Minimum(scores.min(), scan[scores.argmin()], converged=True))
             return
         scale = float(np.median(scores[feasible]) - scores.min()) or 1.0
-        for start in _valleys(scan[feasible] / self.span, scores[feasible])[: effort.descents]:
+        for start in valleys_of(scan[feasible] / self.span, scores[feasible])[: effort.descents]:
             point = scan[feasible[start]]
             try:
                 if pinned and dimensions:
@@ -224,7 +228,7 @@ class _Search:
             if not known.converged or known.score > reached.score:
                 continue
             in_its_valley = np.abs(known.point - reached.point).max() < _SAME_VALLEY
-            far_above = reached.score - known.score > _CLOSE_SECOND + self.noise + 10 * pace
+            far_above = reached.score - known.score > _CLOSE_SECOND + self.doubt + 10 * pace
             if in_its_valley or far_above:
                 return True
         return False
@@ -296,19 +300,3 @@ def _resized(pieces: Array, count: int) -> Array:
     if len(pieces) > count:
         return np.append(pieces[: count - 1], pieces[count - 1 :].max())
     return np.append(pieces, np.full(count - len(pieces), pieces.min() - 1))
-
-
-def _spread_points(count: int, dimensions: int) -> Array:
-    """Return evenly spread points in the unit cube: Roberts's additive sequence."""
-    root = 2.0
-    for _ in range(40):
-        root = (1 + root) ** (1 / (dimensions + 1))
-    return (0.5 + np.arange(count)[:, None] / root ** np.arange(1, dimensions + 1)) % 1
-
-
-def _valleys(points: Array, scores: Array) -> list[int]:
-    """Return the points that are lower than their nearest neighbours, lowest first."""
-    distances = np.linalg.norm(points[:, None] - points, axis=2)
-    nearest = distances.argsort(axis=1, kind="stable")[:, : 2 + points.shape[1] // 2]
-    lowest = scores <= scores[nearest].min(axis=1)
-    return [i for i in scores.argsort(kind="stable").tolist() if lowest[i]]

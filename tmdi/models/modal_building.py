@@ -18,8 +18,8 @@ from tmdi.models.outputs import Output, rigid_floor_outputs
 from tmdi.models.plan import MOTIONS, NEEDS_THREE_DIMENSIONS, checked_points
 from tmdi.models.structure import Structure
 
-_COARSE_MODES = 21
-"""The modes on which a search in three dimensions looks for its valleys: seven a direction."""
+_COARSE_MODES = 36
+"""The modes on which a search in three dimensions looks for its valleys: twelve a direction."""
 
 
 class ModalBuilding(Structure):

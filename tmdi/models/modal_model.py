@@ -157,7 +157,8 @@ class ModalModel:
         # the modes left out, so it rings where they begin, and is damped like the first of them.
         rest = orthonormal(static, self.loads[left_out])
         boundary = self._first_above(kept, left_out)
-        rest_eigenvalues = np.full(rest.shape[1], 4 * self.eigenvalues[boundary])
+        # That of y is set a little above that of x, as equal poles would slow the solvers.
+        rest_eigenvalues = (4 + 0.1 * np.arange(rest.shape[1])) * self.eigenvalues[boundary]
 
         deformations = np.column_stack([identity[:, kept], identity[:, left_out] @ static @ turn])
         basis = np.column_stack([deformations, identity[:, left_out] @ rest])

@@ -35,6 +35,8 @@ class Output:
         listed: Whether results that hold "all responses" hold it. If not, it is asked for by name.
         direction, point: In three dimensions, the axis that it is along, and the name of the point
             that it is at. The responses' names end in those that are given.
+        outermost: False if each of its responses always lies between two others of the family and
+            the floor, or equals one. It can then never be the first to pass their common limit.
     """
 
     family: str
@@ -47,6 +49,7 @@ class Output:
     listed: bool = True
     direction: str | None = None
     point: str | None = None
+    outermost: bool = True
 
 
 def storey_drifts(displacements: Array) -> Array:
@@ -103,10 +106,15 @@ def rigid_floor_outputs(
     places.update(points.items())
     outputs = []
     for number, axis in enumerate(AXES):
-        for point, position in places.items():
-            along = np.tensordot(Line(axis, position).weights, motions, axes=1)
-            own = _motion_outputs(along, heights)
-            outputs += [replace(output, direction=axis, point=point) for output in own]
+        weights = {point: Line(axis, position).weights for point, position in places.items()}
+        # The weights differ only in the lever arm, so their order is that of the arms.
+        ends = min(weights, key=weights.__getitem__), max(weights, key=weights.__getitem__)
+        for point in places:
+            along = np.tensordot(weights[point], motions, axes=1)
+            outputs += [
+                replace(output, direction=axis, point=point, outermost=point in ends)
+                for output in _motion_outputs(along, heights)
+            ]
         storey_shears = sums_from_above(floor_forces[number])
         shears = _shear_outputs(storey_shears, base_shears[[number]], listed=False)
         outputs += [replace(output, direction=axis) for output in shears]

@@ -42,6 +42,7 @@ class Signal(NamedTuple):
     unit: str
     direction: str | None = None
     point: str | None = None
+    outermost: bool = True
 
     @property
     def of_device(self) -> bool:
@@ -82,6 +83,7 @@ class Family(NamedTuple):
     listed: bool
     direction: str | None
     point: str | None
+    outermost: bool
 
     @classmethod
     def of(cls, output: Output) -> "Family":
@@ -95,6 +97,7 @@ class Family(NamedTuple):
             listed=output.listed,
             direction=output.direction,
             point=output.point,
+            outermost=output.outermost,
         )
 
 
@@ -201,7 +204,9 @@ def selected(table: SignalTable, names: tuple[str, ...]) -> SignalTable:
 def _structure_signal(family: Family, place: int) -> Signal:
     parts = [family.name, str(place) if family.numbered else None, family.direction, family.point]
     name = "_".join(part for part in parts if part)
-    return Signal(name, family.name, place, family.unit, family.direction, family.point)
+    return Signal(
+        name, family.name, place, family.unit, family.direction, family.point, family.outermost
+    )
 
 
 def _ground_signals(families: tuple[Family, ...]) -> list[Signal]:

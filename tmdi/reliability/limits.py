@@ -66,11 +66,16 @@ class Limits:
 
 
 class Limited(NamedTuple):
-    """The responses that have a limit, and those limits."""
+    """The responses that can be the first to pass a limit, and those limits.
+
+    Attributes:
+        every: The limit of each response that has one: of those, and of any that lie between them.
+    """
 
     signals: tuple[Signal, ...]
     names: Names
     values: Array
+    every: dict[str, float]
 
 
 def given_limits(limits: Limits) -> dict[str, Any]:
@@ -80,8 +85,10 @@ def given_limits(limits: Limits) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=64)
-def limited(limits: Limits | None, table: SignalTable) -> Limited:
-    """Return which of a system's responses the limits apply to."""
+def limited(
+    limits: Limits | None, table: SignalTable, only: frozenset[str] | None = None
+) -> Limited:
+    """Return which of a system's responses the limits apply to, of all or of `only` some."""
     given = given_limits(limits) if limits else {}
     floors = {signal.family: signal.place for signal in table.signals if not signal.of_device}
     devices = max((signal.place for signal in table.signals if signal.of_device), default=0)
@@ -98,11 +105,15 @@ def limited(limits: Limits | None, table: SignalTable) -> Limited:
             by_place[signal.family] = spread(f"the {signal.family} limit", values, count, what)
     signals = [signal for signal in table.signals if signal.family in by_place]
     found = {signal: by_place[signal.family][signal.place - 1] for signal in signals}
-    finite = {signal: value for signal, value in found.items() if value < math.inf}
+    finite = {signal: float(value) for signal, value in found.items() if value < math.inf}
+    if only is not None:
+        finite = {signal: value for signal, value in finite.items() if signal.name in only}
+    outermost = [signal for signal in finite if signal.outermost]
     return Limited(
-        signals=tuple(finite),
-        names=tuple(signal.name for signal in finite),
-        values=np.array(list(finite.values())),
+        signals=tuple(outermost),
+        names=tuple(signal.name for signal in outermost),
+        values=np.array([finite[signal] for signal in outermost]),
+        every={signal.name: value for signal, value in finite.items()},
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.assessment.analysis import Analysis, simulated_fragility
+from tmdi.assessment.analysis import Analysis, governing_limits, simulated_fragility
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, facing
@@ -48,7 +48,7 @@ class Curve:
         if simulated := simulated_fragility(analysis):
             return cls.through(*simulated)
         analysis.log_rate()  # It refuses what has no rate.
-        limits = analysis.limits
+        limits = governing_limits(analysis)
         peaks = _BARRIERS[:, None] * analysis.std(list(limits)) + analysis.largest_mean(
             list(limits)
         )

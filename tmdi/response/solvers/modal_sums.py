@@ -47,11 +47,14 @@ def empty_sums(samples: int, responses: int) -> ModalSums:
 def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> bool:
     """Fill in one sample's sums, from residues by channel, response and pole.
 
+    Entries beyond the last pole are ignored.
+
     Returns:
         Whether they are well conditioned. Close poles have large residues of opposite sign, and
         the sums then cancel.
     """
-    channels, responses, count = residues.shape
+    channels, responses, _ = residues.shape
+    count = len(poles)
     x, x_sizes = _pair_integrals(poles)
     half_covariance = sums.correlation[sample]
     fractions = np.zeros((responses, 2 * count))
@@ -126,7 +129,7 @@ def _add_channel(
     bounds: Array,
 ) -> None:
     """Add one channel's part to the covariance, to the a_k, and to bounds on their terms."""
-    responses, count = residues.shape
+    responses, count = bounds.shape
     h = np.empty((responses, 2 * count))
     for i in range(responses):
         for k in range(count):

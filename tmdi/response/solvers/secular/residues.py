@@ -72,30 +72,28 @@ def solve_samples(
         own_values = values[sample % len(values)]
         frame = _frame(frames, i, 0)
         devices = _device_matrices(layout, own_values, 0)
-        own_poles, holds = find_poles(frame, devices, layout.added_poles, work)
-        if not holds:
+        own_poles, all_found = find_poles(frame, devices, layout.added_poles, work)
+        if not all_found:
             continue
         probe = (1 + 2j) * math.sqrt(frame.eigenvalues[0])
-        count = len(own_poles) + filters.poles.shape[1]
-        residues = np.empty((channels, len(layout.accelerations), count), np.complex128)
+        count = len(own_poles) + filters.poles.shape[1] + 1
+        found = np.empty((channels, len(layout.accelerations), count), np.complex128)
         points = own_poles
         for channel in range(channels):
             if channel:
                 frame = _frame(frames, i, channel)
                 devices = _device_matrices(layout, own_values, channel)
-            points, gains = _points(
-                own_poles, filters.poles[f], filters.residues[f, channel], probe
-            )
+            residues = filters.residues[f, channel]
+            points, gains = _points(own_poles, filters.poles[f], residues, probe)
             amplitudes, ground = _amplitudes(
                 points, gains, len(own_poles), frame, devices, layout, own_values, work
             )
-            at_probe = _fill_residues(
-                frames.output_weights[i], amplitudes, ground, points, layout, channel, residues
-            )
-            holds &= _reproduces_probe(points, residues[channel], at_probe)
-        if not holds:
+            shares = layout.ground_shares[channel]
+            weights = frames.output_weights[i]
+            _fill_responses(weights, amplitudes, ground, points, layout, shares, found[channel])
+        if not _reproduces_probe(points, found):
             continue
-        solved[sample] = modal_sums(points[:-1], residues, sums, sample)
+        solved[sample] = modal_sums(points[:-1], found, sums, sample)
         for response in range(sums.std.shape[1]):
             sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
 
@@ -194,47 +192,49 @@ def _amplitudes(
 
 
 @inner
-def _fill_residues(
+def _fill_responses(
     weights: Array,
     amplitudes: Array,
     ground: Array,
     points: Array,
     layout: Layout,
-    channel: int,
-    residues: Array,
-) -> Array:
-    """Write one channel's residues, by response and pole. Return the values at the probe."""
+    ground_shares: Array,
+    found: Array,
+) -> None:
+    """Write each response's residue at each pole, and last its value at the probe."""
     parts = np.dot(weights, amplitudes.T)
-    poles = len(points) - 1
-    at_probe = np.empty(len(weights), np.complex128)
     for i in range(len(weights)):
         for k in range(len(points)):
             value = complex(parts[i, 2 * k], parts[i, 2 * k + 1])
             if layout.accelerations[i]:
                 value *= points[k] * points[k]
-            value += times(layout.ground_shares[channel, i], ground[k])
-            if k < poles:
-                residues[channel, i, k] = value
-            else:
-                at_probe[i] = value
-    return at_probe
+            found[i, k] = value + times(ground_shares[i], ground[k])
 
 
-@leaf
-def _reproduces_probe(points: Array, residues: Array, at_probe: Array) -> bool:
+@inner
+def _reproduces_probe(points: Array, found: Array) -> bool:
     """Whether the residues add up to the responses that were solved directly at the last point."""
+    poles = len(points) - 1
+    fractions = np.empty((2, poles), np.complex128)
+    for k in range(poles):
+        fractions[0, k] = reciprocal(points[-1] - points[k])
+        fractions[1, k] = reciprocal(points[-1] - points[k].conjugate())
     holds = True
-    for i in range(len(residues)):
-        error = -at_probe[i]
-        terms = residue_sum = residue_sizes = 0.0
-        for k in range(len(points) - 1):
-            residue = residues[i, k]
-            term = residue * reciprocal(points[-1] - points[k])
-            error += term + residue.conjugate() * reciprocal(points[-1] - points[k].conjugate())
-            terms += rough_size(term)
-            residue_sum += residue.real
-            residue_sizes += rough_size(residue)
-        holds &= rough_size(error) <= _TOLERANCE * terms
+    for i in range(found.shape[1]):
+        errors = terms = residue_sums = residue_sizes = 0.0
+        for channel in range(len(found)):
+            error = -found[channel, i, poles]
+            residue_sum = 0.0
+            for k in range(poles):
+                residue = found[channel, i, k]
+                term = residue * fractions[0, k]
+                error += term + residue.conjugate() * fractions[1, k]
+                terms += rough_size(term)
+                residue_sum += residue.real
+                residue_sizes += rough_size(residue)
+            errors += rough_size(error)
+            residue_sums += abs(residue_sum)
+        holds &= errors <= _TOLERANCE * terms
         # Residues that do not sum to zero mean a response that white noise reaches.
-        holds &= abs(residue_sum) <= _TOLERANCE * residue_sizes
+        holds &= residue_sums <= _TOLERANCE * residue_sizes
     return holds

@@ -9,6 +9,7 @@ from tmdi._runtime.compilation import inner, leaf
 from tmdi.response.solvers.secular.arithmetic import reciprocal, squared_size
 from tmdi.response.solvers.secular.determinant import DeviceMatrices, Frame, Workspace, evaluate
 
+_USUAL_MODES = 20
 _MOST_SWEEPS = 80
 _PAIRED_SWEEPS = 5
 """For so many sweeps a mode's two roots are kept conjugate, which halves the work."""
@@ -25,6 +26,8 @@ def find_poles(
     paired = np.zeros(total, np.bool_)  # Root k of a mode has its mirror image at modes + k.
     _first_guesses(frame, devices, roots, paired)
 
+    # A step this small leaves an error that depends on how close the next root is.
+    tolerance = 1e-12 * min(1.0, (_USUAL_MODES / modes) ** 5)
     settled = np.zeros(total, np.bool_)
     unsettled = total
     for sweep in range(_MOST_SWEEPS):
@@ -37,7 +40,7 @@ def find_poles(
                 pull -= reciprocal(roots[k] - roots[other]) if other != k else 0j
             step = reciprocal(pull)
             roots[k] -= step
-            settled[k] = squared_size(step) <= 1e-12 * squared_size(roots[k])
+            settled[k] = squared_size(step) <= tolerance * squared_size(roots[k])
             if settled[k]:
                 unsettled -= 2 if paired[k] else 1
             if paired[k]:
