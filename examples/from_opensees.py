@@ -2,7 +2,7 @@
 
 The building has twelve storeys of beams and columns with rigid floors, in kN and m. Its masses are
 off its centre, so it twists. To use your own, replace `build`, and the constants above it.
-It needs OpenSeesPy, and takes about a minute.
+It needs OpenSeesPy, and takes a minute or two.
 """
 
 import itertools
@@ -15,10 +15,10 @@ import tmdi
 
 G = 9.80665
 STOREYS, HEIGHT = 12, 3.5
-GRID_X = np.linspace(0, 36, 7).tolist()
-GRID_Y = np.linspace(0, 24, 5).tolist()
-CENTRE_OF_MASS = (21.0, 13.0)
-CORNERS = {"north_east": (36.0, 24.0), "south_west": (0.0, 0.0)}
+GRID_X = np.linspace(0, 42, 8).tolist()
+GRID_Y = np.linspace(0, 36, 7).tolist()
+CENTRE_OF_MASS = (24.0, 19.5)
+CORNERS = {"north_east": (42.0, 36.0), "south_west": (0.0, 0.0)}
 FLOOR_NODES = [1000 * floor for floor in range(1, STOREYS + 1)]
 KILO = 1000.0  # From kN and t to N and kg.
 
@@ -53,7 +53,7 @@ def build():
             if math.dist(first, second) == 6:
                 member(joint(floor, first), joint(floor, second), 0.35, 0.65, beams)
         ops.node(floor_node, *CENTRE_OF_MASS, floor * HEIGHT)
-        ops.mass(floor_node, 850.0, 850.0, 0.0, 0.0, 0.0, 132_000.0)
+        ops.mass(floor_node, 1400.0, 1400.0, 0.0, 0.0, 0.0, 357_000.0)
         ops.fix(floor_node, 0, 0, 1, 1, 1, 0)
         ops.rigidDiaphragm(3, floor_node, *(joint(floor, place) for place in places))
     low, high = 2 * math.pi / 2.0, 2 * math.pi / 0.4
@@ -85,7 +85,7 @@ def shake(along_x, along_y, substeps=2):
         ops.pattern("UniformExcitation", axis, axis, "-accel", axis)
     ops.constraints("Transformation")
     ops.numberer("RCM")
-    ops.system("BandGeneral")
+    ops.system("ProfileSPD")
     ops.algorithm("Linear", "-factorOnce")
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
@@ -125,7 +125,7 @@ def main(records=None):
             mass_ratio=0.001,
             inertance_ratio=0.5,
             direction="y",
-            position=(tmdi.Range(-21, 15), 0),
+            position=(tmdi.Range(-24, 18), 0),
         ),
     )
     (device,) = design.best.devices

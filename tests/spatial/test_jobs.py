@@ -9,10 +9,11 @@ import numpy as np
 import pandas
 import pytest
 import scipy.optimize
+from matplotlib.figure import Figure
 from pytest import approx
 
 import tmdi
-from tests.cases import FRAME, QUAKE, STIFFNESSES, shaking, write
+from tests.cases import FRAME, QUAKE, ROOT, STIFFNESSES, shaking, write
 from tests.cases import LIMITS as PLANAR_LIMITS
 from tests.spatial.cases import (
     BOTH,
@@ -25,6 +26,7 @@ from tests.spatial.cases import (
     Hand,
     hand_matrices,
 )
+from tmdi.design import optimum, screening
 
 WORST = tmdi.Directional(QUAKE, "worst", across=0.3)
 STIFF_IN_X = tmdi.TorsionalFrame(
@@ -439,3 +441,68 @@ def test_a_planar_study_refuses_a_second_direction(cli, key):
         "check", write(f'{planar}[excitation]\nkind = "white-noise"\nintensity = 0.01\n{key}\n')
     )
     assert "needs a building in three dimensions" in " ".join(run.err.split())
+
+
+CORNERS = POINTS | {"north": (-15, 9), "inside": (3, 2)}
+
+
+def test_points_between_others_are_listed_and_change_no_rate():
+    found = tmdi.assess(replace(BUILDING, points=CORNERS), BOTH, LIMITS, TMD)
+    alone = tmdi.assess(replace(BUILDING, points={"inside": (3, 2)}), BOTH, LIMITS, TMD)
+    assert found.rate == approx(rate(), rel=1e-9)
+    inside, expected = (one.response("drift_1_y_inside") for one in (found, alone))
+    assert (inside.limit, inside.rate, inside.share) == (0.06, 0, 0)
+    assert (inside.std, inside.rice_rate) == approx((expected.std, expected.rice_rate))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["tmd", "tmdi"])
+def test_the_search_on_few_modes_and_limits_finds_the_whole_models_optimum(monkeypatch, kind):
+    springs = np.linspace(3e9, 1e9, 20)
+    stiffnesses = {"x": springs, "y": 1.2 * springs, "rotation": 180 * springs}
+    building = tmdi.TorsionalFrame(
+        1e6, 1e8, stiffnesses, 0.02, eccentricities={"x": 2, "y": -1}, points=CORNERS
+    )
+    limits = tmdi.Limits(drift=0.045, acceleration=14.0, stroke=1.5)
+    settings = {"mass_ratio": 0.01, "direction": "y", "position": "far"}
+    found = best(building, BOTH, limits, kind, [[20, 16]], **settings)
+    monkeypatch.setattr(screening, "_MANY_LIMITS", 10**6)
+    monkeypatch.setattr(optimum, "coarser", lambda structure: structure)
+    plain = best(building, BOTH, limits, kind, [[20, 16]], **settings)
+    assert found.rate == approx(plain.rate, rel=3e-3)
+
+
+def test_the_example_is_designed_and_reported_with_its_plan(cli):
+    path = ROOT / "examples" / "torsion.toml"
+    assert cli("report", path, "-o", "page.html", "--cov=0.2", "--jobs=1").code == 0
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert "Recommended: TMD on floor 6, along y at (-15, 0) m" in page
+    assert "In plan" in page
+    assert "two uncorrelated horizontal components" in page
+
+
+def test_the_plan_shows_each_point_and_device_where_it_is():
+    ax = tmdi.plot_plan(BUILDING, TMD, "y", ax=Figure().subplots())
+    marks = {tuple(line.get_xydata()[0]) for line in ax.lines if len(line.get_xydata())}
+    assert marks == {(0, 0), TMD.position, *POINTS.values()}
+    assert set(POINTS) <= {text.get_text() for text in ax.texts}
+
+
+@pytest.mark.slow
+def test_the_other_commands_on_a_capped_device_from_the_worst_direction(cli):
+    study = STUDY.replace('"30 deg"', '"worst"').replace("0.85", "0.4") + "[method]\ncov = 0.2\n"
+    write(study + FIXED_DEVICE + 'force_cap = "600 kN"\n')
+    assert cli("report", "study.toml", "--cov=0.2", "--jobs=1").code == 0
+    assert "The worst direction of shaking is" in Path("study.html").read_text(encoding="utf-8")
+    free = FIXED_DEVICE.split('mass = "60 t"')[0]
+    uncertain = (
+        '[uncertainty]\nsamples = 32\nstiffnesses = { distribution = "lognormal", cov = 0.05 }\n'
+    )
+    write(study + free + 'mass = "60 t"\n' + uncertain)
+    found = cli("verify", "study.toml", "--cov=0.15", "--json", "--jobs=1").json
+    assert found["simulation"]["probability"] == approx(found["uncertainty"]["mean"], rel=0.5)
+    write(study + free)
+    found = cli(
+        "tradeoff", "study.toml", "--over=mass_ratio", "--values=0.01,0.04", "--json", "--jobs=1"
+    ).json
+    assert found["probabilities"][1] < found["probabilities"][0]

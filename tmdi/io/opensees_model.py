@@ -33,8 +33,8 @@ def from_opensees(
 ) -> MatrixStructure:
     """Return the building that the live OpenSeesPy model is, with its present tangent stiffness.
 
-    The model keeps its state, its time, its loads and its recorders. Its analysis is wiped, as by
-    `wipeAnalysis`, so define the next one afterwards.
+    The model keeps its state, its time, its loads and its recorders, which write that state once
+    more. Its analysis is wiped, as by `wipeAnalysis`, so define the next one afterwards.
 
     In three dimensions, the floors' reference points are on the vertical through the first of
     `floor_nodes`. If the model's Y is upward, y here is its -Z.
@@ -123,7 +123,7 @@ def _as_list(returned: Any) -> list[int]:
 def _assembled(ops: Any, *, with_damping: bool) -> tuple[Any, Any, Any, dict[int, list[int]]]:
     """Return M, K and C, and the equation of each node's degrees of freedom, or -1 for none.
 
-    The analysis is only initialised. A step, even of no length, would commit and record a state.
+    The analysis is only initialised: a step would solve with the mass matrix, which is singular.
     """
     import scipy.sparse
 

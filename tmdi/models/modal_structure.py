@@ -235,9 +235,10 @@ def _completed(floors: FloorMasses, periods: Array, shapes: Array) -> ModalModel
     basis, triangle = np.linalg.qr(_weighted(floors, shapes)[:, order], mode="complete")
     novelty = np.abs(triangle.diagonal())
     if novelty.min() < 0.1:
+        units = ", or check that metres stand beside radians" if len(shapes) > 1 else ""
         raise InputError(
             f"the shape of mode {order[novelty.argmin()] + 1} only repeats those of lower modes at "
-            "the floors, as a vertical or a local mode does: leave it out"
+            f"the floors, as a vertical or a local mode does: leave it out{units}"
         )
     given = (2 * np.pi / periods[order]) ** 2
     rest = np.full(len(basis) - len(given), _REST_OVER_HIGHEST**2 * given[-1])

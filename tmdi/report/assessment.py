@@ -61,10 +61,13 @@ def basis_note(result: Assessment) -> str:
     how = ""
     if result.simulation:
         how = f"From rest: {simulated.how_simulated(result.simulation)} +/- is the standard error."
-    if result.direction is not None:
-        angle = measure(result.direction, figures.ANGLE)
-        how += f" The worst direction of shaking is {angle} from x."
-    return f"{how} {reduced(result)}".strip()
+    return " ".join(filter(None, [how, worst_direction(result), reduced(result)]))
+
+
+def worst_direction(result: Assessment) -> str:
+    if result.direction is None:
+        return ""
+    return f"The worst direction of shaking is {measure(result.direction, figures.ANGLE)} from x."
 
 
 def reduced(result: Assessment) -> str:

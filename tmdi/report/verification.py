@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from tmdi.assessment.results import Assessment
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
 from tmdi.report import figures, ranking
-from tmdi.report.assessment import hardware
+from tmdi.report.assessment import hardware, worst_direction
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, number
 from tmdi.report.simulated import how_simulated
@@ -42,8 +43,9 @@ def comparison(result: Verification) -> Block:
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
+    note = f"{how_simulated(found)} {worst_direction(result.assessment)}".strip()
     heading = f"Failure probability in {result.duration:.3g} s"
-    return Block(heading, rows=rows, labels=2, note=how_simulated(found))
+    return Block(heading, rows=rows, labels=2, note=note)
 
 
 def first_failures(check: Check) -> Block:
@@ -65,7 +67,7 @@ def order(result: Verification) -> Block:
     sizes = ("mass", "inertance")
     rows = [
         [
-            ranking.name(check.assessment, with_kind=True),
+            _name(check.assessment),
             *(
                 figures.measure(
                     sum(d.parameters.get(n, 0) for d in check.assessment.devices) or None, "kg"
@@ -83,6 +85,13 @@ def order(result: Verification) -> Block:
         header, *rows = ([*rest, last] for *rest, _, last in (header, *rows))
         note = note.replace("formula", "search")
     return Block("The best designs", header=header, rows=rows, note=note)
+
+
+def _name(design: Assessment) -> str:
+    name = ranking.name(design, with_kind=True)
+    if len(design.devices) == 1 and (line := figures.line(design.devices[0])):
+        return f"{name}, {line}"
+    return name
 
 
 def simulated(check: Check) -> str:

@@ -104,6 +104,16 @@ def _storeys(book: Book, masses: Table) -> tuple[list[str], Array | None]:
     return [names[place] for place in kept], np.diff(levels[kept], prepend=0)
 
 
+def _on_storeys(table: Table, storeys: list[str]) -> Table:
+    for name in table.cells("Story"):
+        if name not in storeys and name.lower() != "base":
+            raise InputError(
+                f"{name!r} is in {table}, but has no mass: give it a diaphragm, and export all "
+                "the tables again"
+            )
+    return table.in_order(storeys)
+
+
 def _stiffnesses(table: Table, storeys: list[str], axis: str) -> Array:
     headings = f"Stiff {axis}", f"Stiffness {axis}"
     cases = table.groups(*_CASE) if table.has(*_CASE) else {"": table}
@@ -118,7 +128,7 @@ def _stiffnesses(table: Table, storeys: list[str], axis: str) -> Array:
         "a storey's stiffness is one load case's shear over its drift, which misjudges the higher "
         "modes of a building with walls: compare the periods with ETABS's, or export the modes"
     )
-    return cases[loading[0]].in_order(storeys).values(headings, "stiffness")
+    return _on_storeys(cases[loading[0]], storeys).values(headings, "stiffness")
 
 
 def _by_modes(
@@ -137,7 +147,7 @@ def _by_modes(
             f"the displacements of mode {missing[0]} of {case!r} are not in the workbook: export "
             "them, or use fewer `modes`"
         )
-    tables = [of_modes[number].in_order(storeys) for number in numbers]
+    tables = [_on_storeys(of_modes[number], storeys) for number in numbers]
     columns = {"x": ("UX", "length"), "y": ("UY", "length"), "rotation": ("RZ", "ratio")}
     shapes: Any = {
         motion: np.column_stack([table.values(*column) for table in tables])
