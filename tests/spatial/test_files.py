@@ -235,3 +235,9 @@ def test_tables_that_are_refused(cli, header, message):
     Path("storeys.csv").write_text(lines(header, [(i + 1, *COLUMNS[:, i]) for i in FLOORS]))
     with pytest.raises(tmdi.InputError, match=message):
         tmdi.read_storeys("storeys.csv", 0.03)
+
+
+def test_the_mass_that_the_modes_hold_is_reported(cli):
+    building(PLANAR, PLANAR_FILES["bare"])
+    held = f"{100 * FRAME.effective_mass_ratios[:4].sum():.1f} % of the mass is in its 4 modes"
+    assert held in " ".join(cli("check", "study.toml").out.split())

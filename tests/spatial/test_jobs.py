@@ -9,6 +9,7 @@ import numpy as np
 import pandas
 import pytest
 import scipy.optimize
+import scipy.stats
 from matplotlib.figure import Figure
 from pytest import approx
 
@@ -506,3 +507,27 @@ def test_the_other_commands_on_a_capped_device_from_the_worst_direction(cli):
         "tradeoff", "study.toml", "--over=mass_ratio", "--values=0.01,0.04", "--json", "--jobs=1"
     ).json
     assert found["probabilities"][1] < found["probabilities"][0]
+
+
+@pytest.mark.slow
+def test_layouts_on_a_symmetric_building_are_those_of_its_planar_model():
+    planar = tmdi.ShearFrame([1e5] * 2, 1e8, 0.02)
+    spatial = tmdi.TorsionalFrame([1e5] * 2, 1e7, {"x": 3e7, "y": 1e8, "rotation": 1e10}, 0.02)
+    options = {"objective": tmdi.Variance(), "jobs": 1}
+    space = tmdi.DeviceSpace("fsi", [[1, 0]], inertance=4e4)
+    (expected,) = tmdi.select_layout(planar, QUAKE, None, space, **options).choices
+    space = tmdi.DeviceSpace("fsi", [[1, 0]], inertance=4e4, direction="y")
+    (found,) = tmdi.select_layout(
+        spatial, tmdi.Directional(QUAKE, "y"), None, space, **options
+    ).choices
+    assert found.kind == expected.kind
+    assert found.design.objective == approx(expected.design.objective, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*two standard deviations")
+def test_a_direction_that_is_equally_likely_all_round():
+    uncertainty = tmdi.Uncertainty({"direction": scipy.stats.uniform(0, math.pi)}, samples=128)
+    quake = tmdi.Directional(QUAKE.scaled(0.9), 1.0)
+    found = tmdi.assess(BUILDING, quake, LIMITS, TMD, uncertainty=uncertainty, duration=10, jobs=1)
+    rates = np.array([rate(replace(quake, direction=a)) for a in np.radians(range(0, 180, 5))])
+    assert found.uncertainty.mean == approx(np.mean(-np.expm1(-10 * rates)), rel=0.03)

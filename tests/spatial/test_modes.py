@@ -39,7 +39,7 @@ def test_all_the_modes_in_any_order_and_at_any_scale_are_the_frame(seed):
 
 def test_five_modes_of_ten_give_the_rate_with_a_tmd():
     expected = tmdi.assess(FRAME, QUAKE, LIMITS, TMD).rate
-    assert tmdi.assess(by_modes(5), QUAKE, LIMITS, TMD).rate == approx(expected, rel=0.01)
+    assert tmdi.assess(by_modes(5), QUAKE, LIMITS, TMD).rate == approx(expected, rel=0.001)
 
 
 def test_the_missing_mass_follows_a_slow_ground():

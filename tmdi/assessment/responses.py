@@ -7,7 +7,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.assessment.evaluation import Evaluation
-from tmdi.assessment.results import Course, Response
+from tmdi.assessment.results import Course, Response, responses_from_columns
 from tmdi.assessment.simulated import SimulatedEvaluation
 from tmdi.models.system import Names
 from tmdi.reliability.formula import RateEstimate
@@ -59,12 +59,23 @@ def described_responses(
         temporal = _without_nan(column(alone.crossings.temporal[0]))
         for values in (spatial, rate, share):
             values[len(limited.names) : count] = [0.0] * (count - len(limited.names))
-    unit = [signal.unit for signal in evaluation.system.outputs(names).signals]
-    objective = [objectives.get(name) for name in names]
-    # The columns are in the order of the fields. Keywords would slow an assessment by 5 %.
-    statistics = std, frequency, bandwidth
-    failure = limit, rice_rate, temporal, spatial, rate, share
-    responses = map(Response, names, unit, *statistics, *failure, objective, mean, exposure)
+    responses = responses_from_columns(
+        name=names,
+        unit=[signal.unit for signal in evaluation.system.outputs(names).signals],
+        std=std,
+        frequency=frequency,
+        bandwidth=bandwidth,
+        limit=limit,
+        rice_rate=rice_rate,
+        temporal_factor=temporal,
+        spatial_factor=spatial,
+        rate=rate,
+        share=share,
+        objective=[objectives.get(name) for name in names],
+        mean=mean,
+        exposure=exposure,
+        peak=nothing,
+    )
     return dict(zip(names, responses, strict=True))
 
 

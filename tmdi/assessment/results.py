@@ -1,6 +1,7 @@
 """What is known of a structure with given devices."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +76,19 @@ class Response:
             return None
         exposure = min(self.exposure or duration, duration)
         return median_peak(self.std, self.frequency, self.bandwidth, duration=exposure)
+
+
+def responses_from_columns(**columns: Sequence[Any]) -> list[Response]:
+    """Return responses from a list for each field.
+
+    Building them one by one would take a fifth of an assessment's time, so each field is set in all
+    of them at once.
+    """
+    responses = [object.__new__(Response) for _ in columns["name"]]
+    for name in Response.__slots__:
+        set_field = getattr(Response, name).__set__
+        list(map(set_field, responses, columns[name]))
+    return responses
 
 
 def response_record(response: Response) -> dict[str, Any]:

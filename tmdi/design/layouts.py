@@ -14,6 +14,7 @@ from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.optimum import best_in_cell, is_still_optimal, special_cases
+from tmdi.design.positions import LINE_KEYS
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
@@ -99,7 +100,7 @@ def select_layout(
     tasks = cells(space, structure)
     if not _is_one_sized_fsi(space, tasks):
         raise InputError(
-            'layout selection needs one device of the kind "fsi" at one topology, with '
+            'layout selection needs one device of the kind "fsi" in one place, with '
             "values or lists for the inertance and the brace, and no other parameter"
         )
     problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
@@ -130,9 +131,11 @@ def _is_one_sized_fsi(space: DeviceSpace, tasks: list[Cell]) -> bool:
     if any(len(cell.slots) != 1 for cell in tasks):
         return False
     slots = [cell.slots[0] for cell in tasks]
-    given = set(space.parameters)
+    given = set(space.parameters).difference(LINE_KEYS)
+    has_one_line = all(len(space.parameters.get(key, [None])) == 1 for key in LINE_KEYS)
     return (
         space.kinds == (FSI,)
+        and has_one_line
         and len({slot.topology for slot in slots}) == 1
         and given - {"brace"} in ({"inertance"}, {"inertance_ratio"})
         and not any(given & set(slot.free) for slot in slots)

@@ -1,4 +1,4 @@
-"""Mode shapes from a table. `docs/three-dimensions.md` shows its layouts."""
+"""Mode shapes from a table. `docs/own-model.md` shows its layouts."""
 
 import re
 from collections.abc import Sequence

@@ -43,7 +43,8 @@ class Equations:
     @cached_property
     def stretch(self) -> Array:
         """S: each element's elongation for a unit value of each coordinate."""
-        by_terminals, by_nodes = np.split(self.wiring.stretch, [len(self.wiring.terminals)], axis=1)
+        by_terminals = self.wiring.stretch[:, : len(self.wiring.terminals)]
+        by_nodes = self.wiring.stretch[:, len(self.wiring.terminals) :]
         terminals = terminal_rows(self.matrices.motions, self.wiring, self.system.lines)
         return np.concatenate([by_terminals @ terminals, by_nodes], axis=1)
 

@@ -10,6 +10,7 @@ from tmdi.design.space import cells
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.gb50011 import GB50011
 from tmdi.jobs.study import Study, is_simulated, likely_floors_of
+from tmdi.models.modal_structure import ModalStructure
 from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.signals import DEVICE_UNITS
 from tmdi.models.structure import is_spatial
@@ -40,6 +41,11 @@ def heading(study: Study) -> Block:
     if is_spatial(structure):
         floors += " in three dimensions"
     building = f"{floors}, {mass}, longest periods {periods} s"
+    if isinstance(structure, ModalStructure):
+        shares = map(structure.effective_mass_ratios_along, structure.load_patterns)
+        held = min(one.sum() for one in shares)
+        modes = _counted(len(structure.periods), "mode")
+        building += f"; {100 * held:.1f} % of the mass is in its {modes}"
     if nonlinear := basis.nonlinear_parts(structure):
         building += f"; {nonlinear}"
     return Block(study.title or "Building", [building, f"{shaking(study)}; {limits(study)}"])

@@ -322,7 +322,7 @@ def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     if heights is None:
         heights = np.array(_USUAL_HEIGHT)
         assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)"
-    ratio = (np.reshape(peaks, (-1, heights.size)) / heights).max()
+    ratio = (np.reshape(peaks, (-1, np.size(heights))) / heights).max()
     if ratio <= _LARGE_DRIFT_RATIO:
         return []
     return [

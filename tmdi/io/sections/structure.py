@@ -126,7 +126,7 @@ class _Table(_Building, FromTable):
         if is_whole_file and etabs.is_from_etabs(sources[0]["file"]):
             if self.units or self.columns:
                 raise InputError("ETABS's tables are known: leave out `units` and `columns`")
-            frame = etabs.building_from_etabs(
+            frame: Structure = etabs.building_from_etabs(
                 sources[0]["file"], given, along=self.along, where=self.where, modes=self.modes
             )
         elif self.along is not None or self.modes is not None:

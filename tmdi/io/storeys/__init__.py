@@ -36,7 +36,7 @@ def read_storeys(
     columns: Mapping[str, str | int] | None = None,
     where: Mapping[str, Any] | None = None,
     yields: bool = True,
-) -> Any:
+) -> ShearFrame | TorsionalFrame:
     """Read a shear frame from CSV or xlsx.
 
     The columns are storey, mass or weight, stiffness, and optionally height or elevation,
@@ -60,7 +60,7 @@ def read_storeys(
 
 def frame_from_tables(
     path: Source | Sequence[Source], common: dict[str, Any], *, yields: bool, given: dict[str, Any]
-) -> Any:
+) -> ShearFrame | TorsionalFrame:
     """As `read_storeys`. Any argument of the frame that is `given` replaces the tables'."""
     given = {name: value for name, value in given.items() if value is not None}
     sources = [
