@@ -36,16 +36,14 @@ from .hardware.parts import (
     PivotedFlywheel,
     RackAndPinion,
 )
-from .hardware.rules import (
-    den_hartog_tmd,
+from .hardware.rules.inerters import (
     fixed_point_tid,
     fixed_point_tihd,
     fixed_point_tvmd,
-    marian_tmdi,
     storey_tvmds,
-    warburton_tmd,
     xu_tid,
 )
+from .hardware.rules.masses import den_hartog_tmd, marian_tmdi, warburton_tmd
 from .hardware.sizing import Sizing, size_part
 from .io.curves import read_psd, read_spectrum
 from .io.etabs import read_etabs

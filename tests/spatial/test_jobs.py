@@ -511,9 +511,9 @@ def test_the_other_commands_on_a_capped_device_from_the_worst_direction(cli):
 
 @pytest.mark.slow
 def test_layouts_on_a_symmetric_building_are_those_of_its_planar_model():
-    planar = tmdi.ShearFrame([1e5] * 2, 1e8, 0.02)
-    spatial = tmdi.TorsionalFrame([1e5] * 2, 1e7, {"x": 3e7, "y": 1e8, "rotation": 1e10}, 0.02)
-    options = {"objective": tmdi.Variance(), "jobs": 1}
+    planar = tmdi.ShearFrame([1e5], 1e8, 0.02)
+    spatial = tmdi.TorsionalFrame([1e5], 1e7, {"x": 3e7, "y": 1e8, "rotation": 2e10}, 0.02)
+    options = {"objective": tmdi.PeakGain(), "jobs": 1}
     space = tmdi.DeviceSpace("fsi", [[1, 0]], inertance=4e4)
     (expected,) = tmdi.select_layout(planar, QUAKE, None, space, **options).choices
     space = tmdi.DeviceSpace("fsi", [[1, 0]], inertance=4e4, direction="y")
@@ -526,8 +526,28 @@ def test_layouts_on_a_symmetric_building_are_those_of_its_planar_model():
 
 @pytest.mark.filterwarnings("ignore:.*two standard deviations")
 def test_a_direction_that_is_equally_likely_all_round():
-    uncertainty = tmdi.Uncertainty({"direction": scipy.stats.uniform(0, math.pi)}, samples=128)
-    quake = tmdi.Directional(QUAKE.scaled(0.9), 1.0)
+    uncertainty = tmdi.Uncertainty({"direction": tmdi.Scatter("uniform", 3**-0.5)}, samples=128)
+    quake = tmdi.Directional(QUAKE.scaled(0.9), math.pi / 2)
     found = tmdi.assess(BUILDING, quake, LIMITS, TMD, uncertainty=uncertainty, duration=10, jobs=1)
     rates = np.array([rate(replace(quake, direction=a)) for a in np.radians(range(0, 180, 5))])
     assert found.uncertainty.mean == approx(np.mean(-np.expm1(-10 * rates)), rel=0.03)
+
+
+def test_scatter_on_a_zero_is_said_to_do_nothing():
+    uncertainty = tmdi.Uncertainty({"across": tmdi.Scatter("normal", 0.3)}, samples=32)
+    quake = tmdi.Directional(QUAKE, "y")
+    with pytest.warns(tmdi.TmdiWarning, match="across is zero"):
+        tmdi.assess(BUILDING, quake, LIMITS, TMD, uncertainty=uncertainty, duration=10, jobs=1)
+
+
+def test_responses_that_symmetry_keeps_at_zero_do_not_slow_a_stiff_device():
+    planar = tmdi.ShearFrame([1e5] * 2, 1e8, 0.02)
+    spatial = tmdi.TorsionalFrame([1e5] * 2, 1e7, {"x": 3e7, "y": 1e8, "rotation": 1e10}, 0.02)
+    values = {"inertance": 4e4, "stiffness": 1.4e8, "damping": 1.4e7, "tuning_stiffness": 1.5e11}
+    device = tmdi.TTID(floor=1, inerter_floor=0, **values)
+    limits = tmdi.Limits(drift=0.02)
+    expected = tmdi.assess(planar, QUAKE, limits, device)
+    quake = tmdi.Directional(QUAKE, "y")
+    found = tmdi.assess(spatial, quake, limits, replace(device, direction="y"))
+    assert found.route == "modal"
+    assert found.rate == approx(expected.rate, rel=1e-6)

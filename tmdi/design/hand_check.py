@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
-from tmdi.hardware import rules
+from tmdi.hardware.rules import inerters, masses
 from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
 from tmdi.models.device import Device, stated_line
 
@@ -22,11 +22,11 @@ class _Rules(NamedTuple):
 
 _INERTER = ("inertance", "floor", "inerter_floor")
 _RULES: dict[type[Device], _Rules] = {
-    TMD: _Rules(rules.warburton_tmd, rules.den_hartog_tmd, ("mass", "floor")),
-    TMDI: _Rules(rules.marian_tmdi, rules.marian_tmdi, ("mass", *_INERTER)),
-    TID: _Rules(rules.xu_tid, rules.fixed_point_tid, _INERTER),
-    TIhD: _Rules(rules.fixed_point_tihd, rules.fixed_point_tihd, _INERTER),
-    TVMD: _Rules(rules.fixed_point_tvmd, rules.fixed_point_tvmd, _INERTER),
+    TMD: _Rules(masses.warburton_tmd, masses.den_hartog_tmd, ("mass", "floor")),
+    TMDI: _Rules(masses.marian_tmdi, masses.marian_tmdi, ("mass", *_INERTER)),
+    TID: _Rules(inerters.xu_tid, inerters.fixed_point_tid, _INERTER),
+    TIhD: _Rules(inerters.fixed_point_tihd, inerters.fixed_point_tihd, _INERTER),
+    TVMD: _Rules(inerters.fixed_point_tvmd, inerters.fixed_point_tvmd, _INERTER),
 }
 
 

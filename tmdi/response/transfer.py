@@ -25,6 +25,7 @@ from tmdi.response.poles import EVERYWHERE, POSITIVE, Band, Poles, infinite_resp
 _CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
 _TOLERANCE = 1e-5
+_ROUNDING = 1e-14
 _SAFE_SPREAD = 1e8
 _MOST_PROBES = 16
 
@@ -201,10 +202,19 @@ class Transfer:
         exact, terms = self._exact(omega)
         found = sum(part.at(omega) for part in parts) + self.direct
         errors = np.maximum(np.abs(found - exact) - 1e-13 * terms, 0)
+        errors[:, self._still(exact)] = 0
         for weights in self._probe_weights(poles, omega):
             allowed = _TOLERANCE * (np.abs(exact) * weights).max(axis=(0, 2))
             if not ((errors * weights).max(axis=(0, 2)) <= allowed).all():
                 raise DeclinedError("the system is so stiff that its form is spoilt by rounding")
+
+    def _still(self, exact: Array) -> Array:
+        """Return which of the structure's responses symmetry keeps at zero, but for rounding."""
+        table = self.system.outputs(self.names)
+        units = np.array([signal.unit for signal in table.signals])
+        sizes = np.abs(exact).max(axis=(0, 2))
+        largest_alike = np.where(units[:, None] == units, sizes, 0).max(axis=1)
+        return (table.structure_rows >= 0) & (sizes <= _ROUNDING * largest_alike)
 
     def _probe_weights(self, poles: Array, omega: Array) -> list[Array]:
         """Return how much an error at each probe counts: in a peak, and in each variance."""

@@ -43,6 +43,11 @@ class NormalVariables:
             columns = slice(first, len(self.labels))
             self._parameters[key] = _Parameter(scatter, nominal, correlation, columns)
             self.warnings += _rescaling_warnings(name, scatter, nominal)
+            if not nominal.any():
+                self.warnings.append(
+                    f"{name} is zero, and scatter is a factor on it, so it stays zero: give it "
+                    "the mean that it should have"
+                )
 
     def samples(self, z: Array) -> Samples:
         """Return the parameters at these values of the variables, a row a sample."""

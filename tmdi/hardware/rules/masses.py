@@ -1,0 +1,114 @@
+"""Rules for a tuned mass, with or without an inerter."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from tmdi._checks import non_negative, positive
+from tmdi._directions import Direction
+from tmdi.errors import InputError
+from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
+from tmdi.hardware.rules.base import Rule, checked_ratio, place_of, size_ratio
+from tmdi.models.catalogue import TMD, TMDI
+from tmdi.models.structure import Structure, check_floors
+
+
+def _on_top(
+    structure: Structure,
+    floor: int | None,
+    mode: int | None,
+    direction: Direction | None,
+    position: Sequence[float] | None,
+) -> EquivalentStorey:
+    if floor is None:
+        floor = structure.floor_count
+    return equivalent_storey(structure, floor, 0, mode, direction=direction, position=position)
+
+
+def _tmd(storey: EquivalentStorey, mass: float, tuning: float, zeta: float) -> TMD:
+    omega = tuning * storey.frequency
+    return TMD(
+        **place_of(storey), mass=mass, stiffness=mass * omega**2, damping=2 * zeta * mass * omega
+    )
+
+
+@Rule
+def den_hartog_tmd(
+    structure: Structure,
+    mass: float,
+    floor: int | None = None,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
+) -> tuple[TMD, list[str]]:
+    """The TMD of a mass (kg) for the least peak gain of acceleration, by default on the roof.
+
+    With mu the ratio to the modal mass, up to 0.25: f = 1 / (1 + mu), z^2 = 3 mu / (8 (1 + mu)).
+    """
+    storey = _on_top(structure, floor, mode, direction, position)
+    mu, doubts = checked_ratio(
+        storey, "Den Hartog's", positive("mass", mass), meant_for=0.25, possible=math.inf
+    )
+    return _tmd(storey, mass, tuning=1 / (1 + mu), zeta=math.sqrt(3 * mu / (8 * (1 + mu)))), doubts
+
+
+@Rule
+def warburton_tmd(
+    structure: Structure,
+    mass: float,
+    floor: int | None = None,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
+) -> tuple[TMD, list[str]]:
+    """The TMD for the least variance of displacement under white noise, for mu up to 1.
+
+    f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)).
+    """
+    storey = _on_top(structure, floor, mode, direction, position)
+    mu, doubts = checked_ratio(
+        storey, "Warburton's", positive("mass", mass), meant_for=1, possible=2
+    )
+    zeta = math.sqrt(mu * (1 - mu / 4) / (4 * (1 + mu) * (1 - mu / 2)))
+    return _tmd(storey, mass, tuning=math.sqrt(1 - mu / 2) / (1 + mu), zeta=zeta), doubts
+
+
+@Rule
+def marian_tmdi(
+    structure: Structure,
+    mass: float,
+    inertance: float,
+    floor: int | None = None,
+    inerter_floor: int = 0,
+    mode: int | None = None,
+    *,
+    direction: Direction | None = None,
+    position: Sequence[float] | None = None,
+) -> tuple[TMDI, list[str]]:
+    """The TMDI for the least variance of displacement under white noise.
+
+    Marian and Giaralis (2014), Eqs. 15 and 16, with beta (1 - mu) where Eq. 15 is misprinted.
+    It is for a grounded inerter, and a mass and an inertance each up to the modal mass.
+    """
+    storey = _on_top(structure, floor, mode, direction, position)
+    rule = "Marian and Giaralis's"
+    mu, doubts = checked_ratio(storey, rule, positive("mass", mass), meant_for=1, possible=2)
+    non_negative("inertance", inertance)
+    beta, more = size_ratio(storey, rule, inertance, meant_for=1, possible=math.inf)
+    doubts += more
+    shared = beta * (1 - mu) + (2 - mu) * (1 + mu)
+    if shared <= 0:
+        raise InputError(f"{rule} rule has no optimum for so large a device: use a smaller one")
+    nu = math.sqrt((beta + mu) * shared / (2 * mu * (1 + mu))) / (1 + beta + mu)
+    zeta = (beta + mu) * math.sqrt(
+        (beta * (3 - mu) + (4 - mu) * (1 + mu)) / (8 * mu * (1 + beta + mu) * shared)
+    )
+    if inerter_floor and inertance:
+        doubts.append(f"{rule} rule is meant for a grounded inerter")
+    check_floors(structure, inerter_floor)
+    tmd = _tmd(storey, mass, tuning=nu, zeta=zeta)
+    values: dict[str, Any] = tmd.parameters
+    device = TMDI(**place_of(storey), inerter_floor=inerter_floor, inertance=inertance, **values)
+    return device, doubts
