@@ -28,6 +28,9 @@ from tests.spatial.cases import (
     hand_matrices,
 )
 from tmdi.design import optimum, screening
+from tmdi.design.search import Optimum
+from tmdi.design.space import cells
+from tmdi.uncertainty.problem import UncertainProblem
 
 WORST = tmdi.Directional(QUAKE, "worst", across=0.3)
 STIFF_IN_X = tmdi.TorsionalFrame(
@@ -551,3 +554,20 @@ def test_responses_that_symmetry_keeps_at_zero_do_not_slow_a_stiff_device():
     found = tmdi.assess(spatial, quake, limits, replace(device, direction="y"))
     assert found.route == "modal"
     assert found.rate == approx(expected.rate, rel=1e-6)
+
+
+def test_a_kind_whose_special_cases_have_rigid_parts_is_designed_on_many_limits(monkeypatch):
+    monkeypatch.setattr(screening, "_MANY_LIMITS", 1)
+    cell = cells(tmdi.DeviceSpace("fsi", [[1, 0]], inertance=4e5, direction="y"), BUILDING)[0]
+    tid = tmdi.xu_tid(BUILDING, 4e5, floor=1, inerter_floor=0, direction="y")
+    starts = cell.slots[0].values_near(tid, BUILDING)
+    assert np.isinf(starts).any()
+
+    def search(problem):
+        values = np.clip(starts[0], *np.array(cell.variables(BUILDING)).T[:2]).tolist()
+        score = problem.log_objective(cell.devices(BUILDING, values))
+        return Optimum(values, score, converged=True, evaluations=1, valleys=[values])
+
+    problem = UncertainProblem(BUILDING, BOTH, LIMITS)
+    found = screening.screened(search, problem, cell, starts, screening.FOR_FLOORS)
+    assert found.score == approx(math.log(rate(device=tid)), abs=0.05)

@@ -50,7 +50,11 @@ def screened(
     screen: Screen,
 ) -> Optimum:
     """Return what the search finds on the problem, given some values of the cell to go by."""
-    designs = [cell.devices(problem.structure, values) for values in starts]
+    if not problem.objective.uses_limits or not is_spatial(problem.structure):
+        return search(problem)
+    low, high, _ = np.array(cell.variables(problem.structure)).T
+    inside = np.clip(starts, low, high).tolist()  # A guess may make a part rigid.
+    designs = [cell.devices(problem.structure, values) for values in inside]
     if not _has_many_limits(problem, designs[0]):
         return search(problem)
     watched = frozenset().union(*(_governing(problem, devices, screen) for devices in designs))
@@ -73,8 +77,6 @@ def screened(
 
 
 def _has_many_limits(problem: UncertainProblem, devices: tuple[Device, ...]) -> bool:
-    if not problem.objective.uses_limits or not is_spatial(problem.structure):
-        return False
     table = System(problem.structure, devices).table
     return len(limited(problem.limits, table).names) > _MANY_LIMITS
 
