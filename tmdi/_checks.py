@@ -94,11 +94,12 @@ def vector(name: str, values: Any, *, allow_zero: bool = False) -> Array:
     """Return one value or a list as a read-only array of positive (or zero) floats."""
     check = non_negative if allow_zero else positive
     if is_list(values):
-        checked = [check(f"{name}: entry {i}", value) for i, value in enumerate(values, 1)]
+        checked = values.tolist() if isinstance(values, np.ndarray) else list(values)
     else:
         checked = [check(name, values)]
-    for value in checked:
-        ordinary(name, value)
+    for i, value in enumerate(checked):
+        if type(value) is not float or not LEVELS[0] <= value <= LEVELS[1]:
+            checked[i] = ordinary(name, check(f"{name}: entry {i + 1}", value))
     if not checked:
         raise InputError(f"{name} is empty: give at least one value")
     return read_only(np.array(checked))
@@ -141,7 +142,7 @@ def spread(name: str, values: Array, count: int, what: str = "floor") -> Array:
             f"{name} has {len(values)} values for {count} {what}s: the lengths must be equal, "
             f"so give one value for each {what}"
         )
-    return read_only(np.resize(values, count))
+    return read_only(values.repeat(count // len(values)))
 
 
 def read_only(array: Array) -> Array:

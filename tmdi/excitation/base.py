@@ -13,8 +13,10 @@ from tmdi._checks import Array, positive
 from tmdi._directions import Direction
 from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
+from tmdi.excitation.autocorrelation import of_filter
 from tmdi.excitation.breakpoints import found_breakpoints
-from tmdi.excitation.shaping import checked_filter, filter_psd
+from tmdi.excitation.shaping import checked_filter, filter_psd, modal_filter
+from tmdi.linear.forms import ModalForm
 from tmdi.linear.state_space import StateSpace
 
 if TYPE_CHECKING:
@@ -128,6 +130,11 @@ class Excitation(Frozen, ABC):
     def _facing(self, direction: Direction) -> "Excitation":
         return self
 
+    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        if self._filter is None or self._filter.d.any():
+            return None
+        return of_filter(self._filter, step, count, offsets)
+
     @cached_property
     def _found_breakpoints(self) -> Array:
         return found_breakpoints(self.psd)
@@ -147,10 +154,24 @@ class Excitation(Frozen, ABC):
             )
         return system
 
+    @cached_property
+    def _filter_form(self) -> ModalForm | None:
+        return None if self._filter is None else modal_filter(self._filter)
+
 
 def filter_of(channel: Excitation) -> StateSpace | None:
     """Return the checked shaping filter, if there is one."""
     return channel._filter
+
+
+def filter_form(channel: Excitation) -> ModalForm | None:
+    """Return the filter's `ModalForm.upper_half`, if it has distinct poles and no direct term."""
+    return channel._filter_form
+
+
+def autocorrelation(channel: Excitation, step: float, count: int, offsets: Array) -> Array | None:
+    """Return it at these offsets (down) from so many steps of the lag (across), if it is known."""
+    return channel._autocorrelation(step, count, offsets)
 
 
 def strength_powers(excitation: Excitation) -> dict[str, float]:
@@ -210,3 +231,7 @@ class _Scaled(Excitation):
 
     def warnings(self, periods: Array) -> list[str]:
         return self.motion.warnings(periods)
+
+    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        own = autocorrelation(self.motion, step, count, offsets)
+        return None if own is None else self.factor**2 * own

@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdi._checks import Array, read_only
 from tmdi.errors import InputError
-from tmdi.linear.quadrature import gauss_rule
+from tmdi.linear.gauss import gauss_rule
 
 _FIRST_EDGES = np.append(0, np.geomspace(1e-4, 1e6, 81))
 _PROBES = 64
@@ -44,7 +44,10 @@ def found_breakpoints(psd: Callable[[Array], Array]) -> Array:
 def checked_psd(psd: Callable[[Array], Array], omega: Array) -> Array:
     """Return a spectrum's values, which a user's function may have got wrong."""
     values = np.asarray(psd(omega), float)
-    if values.shape != omega.shape or not (np.isfinite(values) & (values >= 0)).all():
+    if (
+        values.shape != omega.shape
+        or not 0 <= values.min(initial=0) <= values.max(initial=0) < np.inf
+    ):
         raise InputError("psd must return a finite value, zero or more, for each frequency given")
     return values
 

@@ -14,6 +14,8 @@ from tmdi._limits import DAMPING_RATIOS, FREQUENCIES, LEVELS
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, FilterMatrices
 from tmdi.excitation.shaping import checked_filter, filter_psd, single_filter, with_rms
+from tmdi.excitation.soil import Quadratic, SoilFilter
+from tmdi.linear.forms import ModalForm
 from tmdi.linear.state_space import StateSpace
 
 _RANGES = {"omega": FREQUENCIES, "zeta": DAMPING_RATIOS}
@@ -74,7 +76,24 @@ class WhiteNoise(Filtered):
 
 
 @dataclass(frozen=True)
-class KanaiTajimi(Filtered):
+class _ThroughSoil(Filtered):
+    @property
+    @abstractmethod
+    def _soil_filter(self) -> SoilFilter: ...
+
+    def _build_filter(self) -> StateSpace:
+        return self._soil_filter.state_space()
+
+    def psd(self, omega: ArrayLike) -> Array:
+        return np.asarray(self._soil_filter.psd(np.asarray(omega, float)))
+
+    @cached_property
+    def _filter_form(self) -> ModalForm | None:
+        return self._soil_filter.form()
+
+
+@dataclass(frozen=True)
+class KanaiTajimi(_ThroughSoil):
     """White noise through a soil layer of frequency `omega_g` (rad/s) and damping `zeta_g`.
 
         S(w) = S_0 (w_g^4 + 4 z_g^2 w_g^2 w^2) / ((w_g^2 - w^2)^2 + 4 z_g^2 w_g^2 w^2)
@@ -86,12 +105,13 @@ class KanaiTajimi(Filtered):
     zeta_g: float
     rms: float
 
-    def _build_filter(self) -> StateSpace:
-        return with_rms(_soil(self.omega_g, self.zeta_g), self.rms)
+    @property
+    def _soil_filter(self) -> SoilFilter:
+        return SoilFilter(Quadratic.of(self.omega_g, self.zeta_g), high_pass=None, rms=self.rms)
 
 
 @dataclass(frozen=True)
-class CloughPenzien(Filtered):
+class CloughPenzien(_ThroughSoil):
     """Kanai-Tajimi noise through a high-pass filter of `omega_f` (rad/s) and `zeta_f`.
 
         S(w) = S_KT(w) w^4 / ((w_f^2 - w^2)^2 + 4 z_f^2 w_f^2 w^2)
@@ -105,10 +125,10 @@ class CloughPenzien(Filtered):
     zeta_f: float
     rms: float
 
-    def _build_filter(self) -> StateSpace:
-        a = _oscillator(self.omega_f, self.zeta_f)
-        high_pass = single_filter(a=a, b=[0, 1], c=a[1], d=1)
-        return with_rms(high_pass.driven_by(_soil(self.omega_g, self.zeta_g)), self.rms)
+    @property
+    def _soil_filter(self) -> SoilFilter:
+        soil = Quadratic.of(self.omega_g, self.zeta_g)
+        return SoilFilter(soil, Quadratic.of(self.omega_f, self.zeta_f), rms=self.rms)
 
 
 @dataclass(frozen=True)
@@ -161,12 +181,3 @@ def _from_control(given: Any) -> StateSpace:
     except ValueError as error:
         raise InputError(f"the shaping filter must be proper and finite: {error}") from None
     return checked_filter(a, b, c, d)
-
-
-def _oscillator(omega: float, zeta: float) -> Array:
-    return np.array([[0, 1], [-(omega**2), -2 * zeta * omega]])
-
-
-def _soil(omega: float, zeta: float) -> StateSpace:
-    a = _oscillator(omega, zeta)
-    return single_filter(a=a, b=[0, 1], c=-a[1], d=0)

@@ -1,7 +1,9 @@
 """Filters from white noise to the ground acceleration."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import scipy.linalg
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
+from tmdi.linear.forms import ModalForm
 from tmdi.linear.state_space import StateSpace
 
 
@@ -50,3 +53,18 @@ def with_rms(system: StateSpace, rms: float) -> StateSpace:
     covariance = scipy.linalg.solve_continuous_lyapunov(system.a, -system.b @ system.b.T)
     own_rms = math.sqrt((system.c @ covariance @ system.c.T).item())
     return replace(system, b=system.b * rms / own_rms)
+
+
+def any_repeated(poles: Iterable[complex]) -> bool:
+    """Whether some poles are so close that sums over them are sure to cancel."""
+    return any(abs(p - q) < 1e-6 * abs(p) for p, q in combinations(poles, 2))
+
+
+def modal_filter(system: StateSpace) -> ModalForm | None:
+    if system.d.any():
+        return None
+    try:
+        form = ModalForm.of(system)
+    except np.linalg.LinAlgError:
+        return None
+    return None if any_repeated(form.poles.tolist()) else form.upper_half()

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, assign, curve, instance, is_list, positive
+from tmdi._limits import MOST_VALUES
 from tmdi.errors import InputError
+from tmdi.excitation.autocorrelation import of_table
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.record import Record, components, record_slips, scaled_record
 from tmdi.excitation.response_spectrum import response_spectrum
@@ -36,6 +38,12 @@ class Tabulated(Excitation):
     def breakpoints(self) -> Array:
         omega, _ = self._table
         return omega
+
+    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        omega, density = self._table
+        if len(omega) * count > MOST_VALUES // 10:
+            return None
+        return of_table(omega, density, step, count, offsets)
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -72,6 +72,35 @@ class ModalForm:
 
 
 @dataclass(frozen=True, eq=False)
+class PairForm:
+    """A real system's `ModalForm.upper_half`, with each pole and its mirror as one fraction.
+
+    r / (s - p) + r* / (s - p*) = 2 (s Re r - Re r p*) / ((s - p) (s - p*)), which halves the work.
+    """
+
+    poles: Array
+    residues: Array
+
+    poles_are_exact: ClassVar[bool] = True
+
+    def at(self, omega: Array, origin: Array | None = None) -> Array:
+        s = 1j * (omega if origin is None else origin + omega)
+        count = len(self.poles)
+        fractions = np.empty((2 * count, len(s)), complex)
+        denominators = np.subtract(s, 2 * self.poles.real[:, None], out=fractions[:count])
+        denominators *= s
+        denominators += np.abs(self.poles)[:, None] ** 2
+        np.reciprocal(denominators, out=denominators)
+        np.multiply(fractions[:count], s, out=fractions[count:])
+        constants = -(self.residues * self.poles.conj()).real
+        numerators = 2 * np.concatenate([constants, self.residues.real], axis=-1)
+        return (numerators @ fractions.view(float)).view(complex)
+
+    def output(self, row: int) -> "PairForm":
+        return PairForm(self.poles, self.residues[:, row : row + 1])
+
+
+@dataclass(frozen=True, eq=False)
 class SchurForm:
     """H(s) = c (s - t)^-1 b, with t upper triangular. Repeated poles do not trouble it."""
 

@@ -7,11 +7,8 @@ from typing import Any
 from scipy.special import betaincinv
 
 from tmdi.models.system import Names
-from tmdi.reliability.trials import Sums
+from tmdi.reliability.sums import COUNTING, PLAIN, WEIGHTED, Sums
 
-PLAIN = "monte-carlo"
-WEIGHTED = "importance-sampling"
-SUBSETS = "subset-simulation"
 _NORMAL_95 = 1.96
 
 
@@ -23,13 +20,14 @@ class Simulation:
         probability: The estimate; if `upper_bound`, the bound that holds with 95 % confidence.
         log_probability: Its natural logarithm.
         standard_error: Of the estimate, from sampling alone.
-        interval: The 95 % confidence interval. Its upper end allows for `time_step_bias`.
+        interval: The 95 % confidence interval. It allows for `time_step_bias`.
         upper_bound: Whether no failure was seen.
         samples: The number of earthquakes simulated.
         time_step: In s.
-        time_step_bias: The estimated share of failures that pass unseen between steps. For a
-            nonlinear model, the share by which a step of zero would change the probability.
-        method: "monte-carlo", "importance-sampling" or "subset-simulation".
+        time_step_bias: The estimated share of failures that pass unseen between steps. When
+            crossings are counted, or the model is nonlinear, the share by which a step of zero
+            would change the probability, either way.
+        method: "crossing-count", "monte-carlo", "importance-sampling" or "subset-simulation".
         converged: Whether the requested accuracy was reached within the budget.
         first_failures: For each limited response, the share of failures in which it is first.
             Where P-delta can topple the building, "collapse" is among them.
@@ -104,6 +102,8 @@ def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulatio
         if log_unit is None:
             low, high = _clopper_pearson(failures=sums.scores, count=sums.count)
             error = error or 1 / sums.count
+        if outcome.method == COUNTING:  # Its bias may have either sign.
+            low /= 1 + outcome.time_step_bias
         high = _with_unseen_failures(high, outcome.time_step_bias)
     else:
         low = 0.0

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,14 +16,18 @@ from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.errors import InputError
+from tmdi.reliability.counting.choice import counting
 from tmdi.reliability.estimator import Estimator
 from tmdi.reliability.formula import Formula, RateEstimate, known_duration
-from tmdi.reliability.intervals import PLAIN, SUBSETS, WEIGHTED, Outcome, Simulation, summary
-from tmdi.reliability.trials import Sums, Trials
+from tmdi.reliability.intervals import Outcome, Simulation, summary
+from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS, WEIGHTED, LinearSampler, Sums
+from tmdi.reliability.trials import Trials
 from tmdi.response.solution import Solution
+from tmdi.response.transfer import DeclinedError
 
-_LIKELY = 0.25
-"""Where more failures than this are expected, plain Monte Carlo is the cheaper."""
+_LIKELY = {COUNTING: 1.2, WEIGHTED: 0.25}
+"""Where more failures than this are expected, plain Monte Carlo is cheaper than each sampler."""
+LEAST_LOG_RATE = -690.0
 _MOST_GROWTH = 4
 """A wave adds at most so many times the batches that are done."""
 _MOST_SECONDS_A_WAVE = 60.0
@@ -46,7 +50,7 @@ class Sampling:
             raise InputError(f"cov must be below 1: for {self.cov:g} % write {self.cov / 100:g}")
         whole("seed", self.seed)
         whole("max_samples", self.max_samples, minimum=2)
-        choice("sampler", self.sampler, ["auto", PLAIN, WEIGHTED, SUBSETS])
+        choice("sampler", self.sampler, ["auto", COUNTING, PLAIN, WEIGHTED, SUBSETS])
         for name in ("max_seconds", "time_step"):
             if getattr(self, name) is not None:
                 positive(name, getattr(self, name))
@@ -70,29 +74,38 @@ class Sampling:
             f"variation {reached} where {self.cov:g} was asked for: raise the budget"
         ]
 
-    def trials(self, estimate: RateEstimate, limits: Array) -> Trials:
+    def trials(self, estimate: RateEstimate, limits: Array) -> LinearSampler:
         """Prepare the earthquakes, guided by the formula's estimate."""
         if self.sampler == SUBSETS:
             raise InputError(
-                f'subset simulation is for nonlinear models: use "{WEIGHTED}", which is far faster'
+                'subset simulation is for nonlinear models: use "auto", which is far faster'
             )
-        weighted = self.sampler == WEIGHTED
-        if self.sampler == "auto":
-            weighted = estimate.log_rate + math.log(known_duration(estimate.duration)) <= math.log(
-                _LIKELY
-            )
+        if estimate.crossings.log_rice.max() < LEAST_LOG_RATE:
+            raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
+        failures = math.exp(estimate.log_rate) * known_duration(estimate.duration)
+        is_auto = self.sampler == "auto"
+        if self.sampler == COUNTING or (is_auto and failures <= _LIKELY[COUNTING]):
+            try:
+                return counting(estimate, limits, self.cov / 8, self.time_step)
+            except DeclinedError as declined:
+                if not is_auto:
+                    raise DeclinedError(
+                        f'the sampler "{COUNTING}" declines, because {declined}: use "auto"'
+                    ) from None
+        weighted = self.sampler == WEIGHTED or (is_auto and failures <= _LIKELY[WEIGHTED])
         return Trials.of(
             estimate, limits, weighted=weighted, allowed_bias=self.cov / 4, time_step=self.time_step
         )
 
-    def outcome(self, sums: Sums, trials: Trials) -> Outcome:
+    def outcome(self, sums: Sums, trials: LinearSampler) -> Outcome:
         return Outcome(
             sums=sums,
             wanted_cov=self.cov,
             seed=self.seed,
             converged=self.is_enough(sums),
-            time_step=trials.process.dt,
+            time_step=trials.time_step,
             time_step_bias=trials.bias,
+            method=COUNTING if trials.method == COUNTING else None,
             warnings=self.budget_warnings(sums),
         )
 
@@ -113,17 +126,20 @@ class Simulator(Estimator):
     def estimate(self, solution: Solution, limits: Array, duration: float | None) -> Simulation:
         with one_thread():
             trials = self.sampling.trials(self.formula.estimate(solution, limits, duration), limits)
+        sampling = replace(self.sampling, fewest=trials.fewest)
+        is_counting = trials.method == COUNTING
         sums = accumulate(
-            run=partial(trials.run, self.sampling.seed),
+            run=partial(trials.run, sampling.seed),
             batch=trials.batch,
-            sampling=self.sampling,
+            sampling=sampling,
             workers=self.workers,
-            inputs=self.inputs,
+            inputs=[*self.inputs, COUNTING] if is_counting else self.inputs,
         )
-        log_unit = None if trials.log_picks is None else trials.log_unit
-        return summary(
-            self.sampling.outcome(sums, trials), solution.outputs[: len(limits)], log_unit
-        )
+        outcome = sampling.outcome(sums, trials)
+        if is_counting:  # Even if every crossing came alone, the next might not.
+            outcome = replace(outcome, other_cov=1 / sums.samples)
+        log_unit = None if trials.method == PLAIN else trials.log_unit
+        return summary(outcome, solution.outputs[: len(limits)], log_unit)
 
 
 def accumulate(

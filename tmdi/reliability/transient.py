@@ -19,7 +19,8 @@ from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER, Crossings
 from tmdi.reliability.spatial import Lattice, fixed_points, spatial_factors
 from tmdi.response.evolution import Evolution
 
-_SPATIAL_TIMES = 8
+_SPATIAL_TIMES = 4
+_SPATIAL_TIMES_WITH_MEAN = 8
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
@@ -41,34 +42,42 @@ def transient_crossings(
     Without a lattice there is no spatial factor.
     """
     times = evolution.times
+    dt = float(times[1])
     mean = evolution.mean[:, : len(limits)]
     std = resolvable_std(evolution.std[:, : len(limits)], limits)
-    both_sides = np.array([limits - mean, limits + mean]) / std
+    centred_barriers = limits / std
+    both_sides = centred_barriers[None]  # Without a mean, one side stands for the two.
+    if mean.any():
+        both_sides = np.array([limits - mean, limits + mean]) / std
     barriers = both_sides.min(axis=0)
     frequency = np.maximum(frequency, 1e-100)
 
     # Rates are in units of exp(log_unit), as they may underflow.
-    log_sides = _log_crossing_rates(np.maximum(both_sides, 0), frequency, times)
-    log_unit = float(log_sides.max())
-    rice = np.exp(log_sides - log_unit).sum(axis=0)
+    log_unit = -(max(float(barriers.min()), 0.0) ** 2) / 2
+    rice = _rates_in_units(np.maximum(both_sides, 0), frequency, dt, log_unit)
     # A mean that comes to its limit is one excursion; only a tight limit makes them countless.
-    clumping_barriers = np.maximum(barriers, np.clip(limits / std, 1e-100, 1))
+    clumping_barriers = np.maximum(barriers, np.clip(centred_barriers, 1e-100, 1))
     own = rice * _temporal_factors(clumping, clumping_barriers)
-    parts = own
+    parts = own.copy()
     if lattice and len(limits) > 1:
-        held_barriers = np.maximum(barriers, LOWEST_TRUSTED_BARRIER)
+        held_barriers = barriers
         held = own
-        if (barriers < held_barriers).any():
+        if barriers.min() < LOWEST_TRUSTED_BARRIER:
+            held_barriers = np.maximum(barriers, LOWEST_TRUSTED_BARRIER)
             held_sides = np.maximum(both_sides, LOWEST_TRUSTED_BARRIER)
-            held = np.exp(_log_crossing_rates(held_sides, frequency, times) - log_unit).sum(axis=0)
+            held = _rates_in_units(held_sides, frequency, dt, log_unit)
             held = np.minimum(held * _temporal_factors(clumping, held_barriers), own)
-        parts = held * _spatial(evolution, held, held_barriers, np.where(mean < 0, -1, 1), lattice)
-        gained = own - held
-        gains_most = np.arange(len(times)), gained.argmax(axis=1)
-        parts[gains_most] += gained[gains_most]
+        parts = held * _spatial(evolution, held, held_barriers, mean, lattice)
+        if held is not own:
+            gained = own - held
+            gains_most = np.arange(len(times)), gained.argmax(axis=1)
+            parts[gains_most] += gained[gains_most]
+
+    trapezoids = np.full(len(times), 1 / (len(times) - 1))
+    trapezoids[[0, -1]] /= 2
 
     def averaged(rates: Array) -> Array:
-        return np.trapezoid(rates, times, axis=0) / times[-1]
+        return trapezoids @ rates
 
     mean_own = averaged(own)
     largest = mean_own.argmax()
@@ -93,16 +102,28 @@ def transient_crossings(
     return crossings, parts.sum(axis=1) / total
 
 
-def _log_crossing_rates(barriers: Array, frequency: Array, times: Array) -> Array:
+def log_crossing_rates(barriers: Array, frequency: Array, dt: float) -> Array:
     """Return the logarithm of the rate, indexed by side, time and response."""
-    approach = np.maximum(-np.gradient(barriers, times, axis=1) / frequency, -8)
+    return np.log(_rates_at_zero(barriers, frequency, dt)) - barriers**2 / 2
+
+
+def _rates_in_units(barriers: Array, frequency: Array, dt: float, log_unit: float) -> Array:
+    """Return the rate of both sides together, over exp(`log_unit`)."""
+    rates = _rates_at_zero(barriers, frequency, dt) * np.exp(-0.5 * barriers**2 - log_unit)
+    return rates[0] + rates[-1]
+
+
+def _rates_at_zero(barriers: Array, frequency: Array, dt: float) -> Array:
+    """Return the rates at which barriers that move like these are crossed, if they are at zero."""
+    approach = np.maximum(np.gradient(barriers, -dt, axis=1) / frequency, -8)
     psi = np.exp(-0.5 * approach**2) / _ROOT_TWO_PI + approach * ndtr(approach)
-    return np.log(frequency * np.maximum(psi, 1e-20) / _ROOT_TWO_PI) - barriers**2 / 2
+    return frequency / _ROOT_TWO_PI * np.maximum(psi, 1e-20)
 
 
 def _temporal_factors(clumping: Array, barriers: Array) -> Array:
     factors = np.expm1(-clumping * barriers) / np.expm1(-0.5 * barriers**2)
-    return np.where(np.isfinite(clumping), factors, 1.0)
+    factors[:, np.isinf(clumping)] = 1
+    return factors
 
 
 def _log_worst_instant(both_sides: Array) -> float:
@@ -117,23 +138,31 @@ def _log_worst_instant(both_sides: Array) -> float:
 
 
 def _spatial(
-    evolution: Evolution, rates: Array, barriers: Array, signs: Array, lattice: Lattice
+    evolution: Evolution, rates: Array, barriers: Array, mean: Array, lattice: Lattice
 ) -> Array:
     """Return the factors at every time, from a few times that share the rate evenly."""
     steps, count = rates.shape
     total = rates.sum(axis=1)
     passed = np.append(0, np.cumsum(total[1:] + total[:-1]))
-    quantiles = (np.arange(_SPATIAL_TIMES) + 0.5) / _SPATIAL_TIMES
-    places = np.interp(quantiles * passed[-1], passed, np.arange(steps))
+    wanted = _SPATIAL_TIMES_WITH_MEAN if mean.any() else _SPATIAL_TIMES
+    quantiles = (np.arange(wanted) + 0.5) / wanted
+    every_step = np.arange(steps)
+    places = np.interp(quantiles * passed[-1], passed, every_step)
+    before = np.minimum(places.astype(int), steps - 2)
+    shares = (places - before)[:, None]
+
+    def at_places(values: Array) -> Array:
+        return (1 - shares) * values[before] + shares * values[before + 1]
+
+    signs = np.where(mean[before] < 0, -1, 1)
+    correlations = evolution.correlations_at(places / (steps - 1))[:, :count, :count]
+    towards_limits = correlations * signs[:, None] * signs[:, :, None]
+    weights = at_places(rates)
+    weights /= np.maximum(weights.max(axis=1, keepdims=True), 1e-300)
     points, start = fixed_points(count, lattice)
-    found = []
-    for place in places:
-        k = min(int(place), steps - 2)
-        weights = (k + 1 - place) * rates[k] + (place - k) * rates[k + 1]
-        own_barriers = (k + 1 - place) * barriers[k] + (place - k) * barriers[k + 1]
-        correlation = evolution.correlation_at(place * evolution.times[1])[:count, :count]
-        towards_limits = correlation * signs[k] * signs[k][:, None]
-        weights /= weights.max() or 1
-        found.append(spatial_factors(towards_limits, own_barriers, weights, points, start))
-    by_response = np.nan_to_num(found).T
-    return np.array([np.interp(np.arange(steps), places, factors) for factors in by_response]).T
+    found = [
+        spatial_factors(*at_one, points, start)
+        for at_one in zip(towards_limits, at_places(barriers), weights, strict=True)
+    ]
+    hats = np.array([np.interp(every_step, places, peak) for peak in np.eye(wanted)])
+    return hats.T @ np.fmax(found, 0)

@@ -7,13 +7,14 @@ that event's probability, over the chance of picking it, over the number of such
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from tmdi._checks import Array
-from tmdi.errors import InputError
 from tmdi.reliability.formula import RateEstimate, known_duration
+from tmdi.reliability.sums import PLAIN, WEIGHTED, Sums
 from tmdi.reliability.transient import resolvable_std
 from tmdi.response.sampling import Process, step_count
 
@@ -23,41 +24,6 @@ _VALUES_A_BATCH = 12e6
 
 def batch_size(process: Process, mean: Array) -> int:
     return int(np.clip(_VALUES_A_BATCH // (2 * process.size + mean.size), 1, 256))
-
-
-@dataclass(frozen=True, eq=False)
-class Sums:
-    """Over `count` earthquakes: the scores, their squares, and by first response to fail.
-
-    Where each score takes several earthquakes, `more_samples` counts those beyond the first.
-    """
-
-    count: int
-    scores: float
-    squares: float
-    by_first: Array
-    more_samples: int = 0
-
-    @property
-    def samples(self) -> int:
-        return self.count + self.more_samples
-
-    def __add__(self, other: "Sums") -> "Sums":
-        return Sums(
-            count=self.count + other.count,
-            scores=self.scores + other.scores,
-            squares=self.squares + other.squares,
-            by_first=self.by_first + other.by_first,
-            more_samples=self.more_samples + other.more_samples,
-        )
-
-    @property
-    def cov(self) -> float:
-        """The coefficient of variation of the mean score."""
-        if not self.scores or self.count < 2:
-            return math.inf
-        relative_variance = self.count * self.squares / self.scores**2 - 1
-        return math.sqrt(max(relative_variance, 0) / (self.count - 1))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,6 +47,8 @@ class Trials:
     log_unit: float
     bias: float
 
+    fewest: ClassVar[int] = 500
+
     @classmethod
     def of(
         cls,
@@ -96,8 +64,6 @@ class Trials:
         duration = known_duration(estimate.duration)
         log_rice = estimate.crossings.log_rice[0]
         barriers = estimate.crossings.barriers[0]
-        if log_rice.max() < -690:
-            raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
         weights = np.exp(np.maximum(log_rice - log_rice.max(), -700))
         rows = np.flatnonzero((weights > 1e-7) | (barriers < 3))
 
@@ -114,7 +80,7 @@ class Trials:
         log_picks = None
         log_unit = 0.0
         if weighted:
-            std = solution.std_at(np.linspace(0, duration, steps + 1))[:, rows]
+            std = solution.std_over(steps)[:, rows]
             margins = np.array([mean - own_limits, -mean - own_limits])
             log_events = log_ndtr(margins / resolvable_std(std, own_limits))
             log_unit = float(logsumexp(log_events))
@@ -129,6 +95,14 @@ class Trials:
             log_unit=log_unit,
             bias=(speed * process.dt) ** 2 / 24,
         )
+
+    @property
+    def method(self) -> str:
+        return PLAIN if self.log_picks is None else WEIGHTED
+
+    @property
+    def time_step(self) -> float:
+        return self.process.dt
 
     @property
     def batch(self) -> int:

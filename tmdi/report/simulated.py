@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tmdi.assessment.results import Assessment
-from tmdi.reliability.intervals import PLAIN, SUBSETS, Simulation
+from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.nonlinear.rig import COLLAPSE
+from tmdi.reliability.sums import PLAIN, SUBSETS
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number, worst_floors
 from tmdi.response.history import History

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -9,12 +11,42 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
+from tmdi.response.modal_evolution import ModalCovariances
 from tmdi.response.sampling import SHORT_PULSE, is_markov, mean_responses, sampled, step_count
+from tmdi.response.solvers.routes import ROUTES
+from tmdi.response.solvers.secular.solver import SECULAR
 from tmdi.response.statistics import Statistics
+from tmdi.response.transfer import DeclinedError
 
 _LEAST_STEPS = 360
-_MARKOV_KNOTS = 120
+_KNOTS = 120
 _SPECTRAL_KNOTS = 60
+
+
+class Covariances(Protocol):
+    """The responses' covariance at knots that are evenly spaced from the start to the end."""
+
+    @property
+    def variances(self) -> Array:
+        """A row a knot."""
+        ...
+
+    def between(self, knots: Array, shares: Array) -> Array:
+        """Return the covariance at each share of the way from a knot to the next."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class _Matrices:
+    matrices: Array
+
+    @property
+    def variances(self) -> Array:
+        return self.matrices.diagonal(axis1=1, axis2=2)
+
+    def between(self, knots: Array, shares: Array) -> Array:
+        before = self.matrices[knots]
+        return before + shares[:, None, None] * (self.matrices[knots + 1] - before)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,16 +56,14 @@ class Evolution:
     Attributes:
         times: Evenly spaced over the duration.
         std, mean: A row a time.
-        knots: Fewer such times, at which the covariance was computed.
-        knot_covariances: The covariance at each, before any scaling.
-        knot_std: The standard deviations at each.
+        covariances: At fewer such times, and before any scaling.
+        knot_std: The standard deviations at those.
     """
 
     times: Array
     std: Array
     mean: Array
-    knots: Array
-    knot_covariances: Array
+    covariances: Covariances
     knot_std: Array
 
     @classmethod
@@ -43,33 +73,33 @@ class Evolution:
         duration = excitation.own_duration()
         if duration is None:
             raise InputError("a transient excitation needs a duration: give one")
-        covariances = _covariances(system, excitation, outputs, steady, route, duration)
-        knots = np.linspace(0, duration, len(covariances))
-        knot_std = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 0))
+        covariances = _modal_covariances(system, excitation, outputs, steady, route)
+        if covariances is None:
+            covariances = _Matrices(_matrices(system, excitation, outputs, steady, route, duration))
+        knot_std = np.sqrt(np.maximum(covariances.variances, 0))
         steps = _LEAST_STEPS
         if excitation.pulse:
             longest_step = min(excitation.pulse.period / 100, 0.01)
             steps = max(step_count(duration, longest_step, len(outputs), SHORT_PULSE), steps)
-        times = np.linspace(0, duration, steps + 1)
         return cls(
-            times=times,
-            std=_interpolated(knots, knot_std, times),
+            times=np.linspace(0, duration, steps + 1),
+            std=_interpolated(knot_std, steps),
             mean=mean_responses(system, excitation, outputs, duration, steps),
-            knots=knots,
-            knot_covariances=covariances,
+            covariances=covariances,
             knot_std=knot_std,
         )
 
-    def std_at(self, times: Array) -> Array:
-        return _interpolated(self.knots, self.knot_std, times)
+    def std_over(self, steps: int) -> Array:
+        """Return the standard deviations at the ends of so many equal steps."""
+        return _interpolated(self.knot_std, steps)
 
-    def correlation_at(self, time: float) -> Array:
-        place = np.interp(time, self.knots, np.arange(len(self.knots)))
-        k = min(int(place), len(self.knots) - 2)
-        before, after = self.knot_covariances[k : k + 2]
-        covariance = before + (place - k) * (after - before)
-        std = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
-        return covariance / std / std[:, None]
+    def correlations_at(self, shares: Array) -> Array:
+        """Return the correlation matrix at each of these shares of the duration."""
+        last = len(self.knot_std) - 1
+        knots = np.minimum(shares * last, last - 1).astype(int)
+        covariances = self.covariances.between(knots, shares * last - knots)
+        std = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 1e-300))
+        return covariances / std[:, None] / std[:, :, None]
 
     def times_as_strong(self, factor: float) -> "Evolution":
         return replace(
@@ -77,13 +107,38 @@ class Evolution:
         )
 
 
-def _interpolated(knots: Array, std: Array, times: Array) -> Array:
+def _interpolated(values: Array, steps: int) -> Array:
+    if steps == _LEAST_STEPS:
+        return np.maximum(_usual_spline(len(values)) @ values, 0)
+    return np.maximum(_spline(values, steps), 0)
+
+
+def _spline(values: Array, steps: int) -> Array:
     from scipy.interpolate import CubicSpline
 
-    return np.maximum(CubicSpline(knots, std)(times), 0)
+    return CubicSpline(np.linspace(0, 1, len(values)), values)(np.linspace(0, 1, steps + 1))
 
 
-def _covariances(
+@cache
+def _usual_spline(knots: int) -> Array:
+    """Return the spline as a matrix, without the entries that are too small to matter."""
+    matrix = _spline(np.eye(knots), _LEAST_STEPS)
+    return np.where(np.abs(matrix) > 1e-20, matrix, 0)
+
+
+def _modal_covariances(
+    system: System, excitation: Excitation, outputs: Names, steady: Statistics, route: str
+) -> Covariances | None:
+    if excitation.envelope is None or SECULAR not in ROUTES[route]:
+        return None
+    try:
+        form = SECULAR.form(system, outputs, patterns=tuple(excitation.channels()))
+        return ModalCovariances.of(form, excitation, steady.std, _KNOTS, _LEAST_STEPS // _KNOTS)
+    except DeclinedError:
+        return None
+
+
+def _matrices(
     system: System,
     excitation: Excitation,
     outputs: Names,
@@ -98,7 +153,7 @@ def _covariances(
         constant = steady.correlation * std * std[:, None]
         return np.array([constant, constant])
     if is_markov(system, excitation, outputs, route):
-        knots = _MARKOV_KNOTS
+        knots = _KNOTS
         every = _LEAST_STEPS // knots
     else:
         knots = _SPECTRAL_KNOTS

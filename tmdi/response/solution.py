@@ -44,10 +44,11 @@ class Solution:
             return np.zeros(len(self.outputs))
         return np.abs(self.evolution.mean).max(axis=0)
 
-    def std_at(self, times: Array) -> Array:
+    def std_over(self, steps: int) -> Array:
+        """Return the standard deviations at equal steps over the duration, a row a time."""
         if self.evolution is None:
-            return np.tile(self.statistics.std, (len(times), 1))
-        return self.evolution.std_at(times)
+            return np.tile(self.statistics.std, (steps + 1, 1))
+        return self.evolution.std_over(steps)
 
     def scaled(self, factor: float) -> "Solution":
         """Return the solution under stronger shaking. This is the one use of linearity for that."""
@@ -63,8 +64,13 @@ class Solution:
         shaking = self.excitation.lasting(duration)
         factors = np.full(len(outputs), self.strength)
         process = sampled(self.system, shaking, outputs, factors, duration, steps, self.route)
-        mean = mean_responses(self.system, shaking, outputs, duration, steps)
-        return process, mean * self.strength
+        return process, self.mean_over(outputs, duration, steps)
+
+    def mean_over(self, outputs: Names, duration: float, steps: int) -> Array:
+        """Return the mean of some responses at equal steps, a row a time."""
+        return self.strength * mean_responses(
+            self.system, self.excitation, outputs, duration, steps
+        )
 
 
 def solve(system: System, excitation: Excitation, outputs: Names, route: str) -> Solution:

@@ -16,9 +16,10 @@ from tmdi.models.device import Device
 from tmdi.models.structure import stacked
 from tmdi.models.system import Building, System, element_values
 from tmdi.reliability.limits import check_any, sampled_limits
-from tmdi.response.solvers.routes import ROUTES, SECULAR
+from tmdi.response.solvers.routes import ROUTES
 from tmdi.response.solvers.secular.residues import Filters
 from tmdi.response.solvers.secular.solver import (
+    SECULAR,
     Arrays,
     Shaking,
     View,

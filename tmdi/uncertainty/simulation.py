@@ -14,7 +14,7 @@ from tmdi._runtime.workers import Workers
 from tmdi.models.device import Device
 from tmdi.reliability.intervals import Simulation, summary
 from tmdi.reliability.simulation import Sampling, accumulate
-from tmdi.reliability.trials import Sums
+from tmdi.reliability.sums import Sums
 from tmdi.uncertainty.means import Sampler
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples

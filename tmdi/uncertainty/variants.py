@@ -14,13 +14,13 @@ from tmdi._checks import Array
 from tmdi._runtime.threads import one_thread
 from tmdi.errors import InputError
 from tmdi.models.system import System
-from tmdi.reliability.intervals import PLAIN
 from tmdi.reliability.limits import limited
 from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.reliability.nonlinear.splitting import Drawn
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
+from tmdi.reliability.sums import PLAIN
 from tmdi.uncertainty.importance import ImportanceDensity, probes
 from tmdi.uncertainty.samples import Case, Samples
 from tmdi.uncertainty.variables import NormalVariables

@@ -11,12 +11,12 @@ import numpy as np
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.workers import Workers
 from tmdi.errors import InputError
-from tmdi.reliability.intervals import PLAIN, SUBSETS, WEIGHTED, Outcome, Simulation, summary
+from tmdi.reliability.intervals import Outcome, Simulation, summary
 from tmdi.reliability.nonlinear import time_step
 from tmdi.reliability.nonlinear.rig import Rig
 from tmdi.reliability.nonlinear.splitting import Drawn, Ladder, pilot
 from tmdi.reliability.simulation import Sampling, accumulate
-from tmdi.reliability.trials import Sums
+from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS, WEIGHTED, Sums
 
 _NOISE_A_BATCH = 4e6
 _MOST_ROOTS = 1024
@@ -63,9 +63,10 @@ def simulate_nonlinear(
         rig: At the time step that `sampling` gives, or else at the coarsest.
         inputs: What defines the rig and its variants, for the checkpoint.
     """
-    if sampling.sampler == WEIGHTED:
+    if sampling.sampler in (WEIGHTED, COUNTING):
         raise InputError(
-            f'importance sampling needs a linear model: use "{SUBSETS}", or leave the sampler out'
+            f'{sampling.sampler.replace("-", " ")} needs a linear model: use "{SUBSETS}", or '
+            "leave the sampler out"
         )
     with one_thread():
         fixed = sampling.time_step is not None

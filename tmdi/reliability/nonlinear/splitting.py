@@ -15,7 +15,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.reliability.nonlinear.rig import Rig
-from tmdi.reliability.trials import Sums
+from tmdi.reliability.sums import Sums
 
 CHAIN = 5
 PILOT_MOTIONS = 640

@@ -1,12 +1,12 @@
 """Statistics by integration over frequency, which any damping and any spectrum allow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.breakpoints import checked_psd
 from tmdi.linear.forms import Form
@@ -32,24 +32,29 @@ class SpectralIntegrals(NamedTuple):
     squared: Array
 
     @classmethod
-    def of(cls, amplitudes: Array, rule: Rule) -> "SpectralIntegrals":
-        """Integrate S = sum over the channels of |amplitudes|^2, which is even in the frequency."""
-        weights = 2 * rule.weights
+    def of(cls, gains: Array, ground: Array, rule: Rule) -> "SpectralIntegrals":
+        """Integrate S = sum over the channels of |gains|^2 ground. It overwrites the gains."""
+        weights = 2 * rule.weights  # S is even in the frequency.
         omega = rule.omega
-        spectra = np.einsum("cik,cik->ik", amplitudes.real, amplitudes.real)
-        spectra += np.einsum("cik,cik->ik", amplitudes.imag, amplitudes.imag)
-        weighted = np.ascontiguousarray((amplitudes * np.sqrt(weights)).swapaxes(0, 1))
-        parts = weighted.view(float).reshape(len(spectra), -1)
-        return cls(
-            covariance=parts @ parts.T,
-            first_moment=spectra @ (weights * omega),
-            second_moment=spectra @ (weights * omega**2),
-            squared=spectra**2 @ weights,
-        )
+        covariance = np.zeros((gains.shape[1], gains.shape[1]))
+        squares = None
+        for own, spectrum in zip(gains, ground, strict=True):
+            parts = np.ascontiguousarray(own).view(float)
+            parts *= np.sqrt(spectrum * weights).repeat(2)
+            covariance += parts @ parts.T
+            parts *= parts
+            squares = parts if squares is None else squares + parts
+        assert squares is not None
+        weighted = squares[:, ::2] + squares[:, 1::2]
+        first_moment = weighted @ omega
+        second_moment = weighted @ omega**2
+        weighted *= weighted
+        return cls(covariance, first_moment, second_moment, squared=weighted @ (1 / weights))
 
     @classmethod
     def under_white_noise(cls, form: Form, rule: Rule) -> "SpectralIntegrals":
-        return cls.of(form.at(rule.offsets, rule.origins) / np.sqrt(2 * np.pi), rule)
+        gains = form.at(rule.offsets, rule.origins)
+        return cls.of(gains, np.full((len(gains), 1), 1 / (2 * np.pi)), rule)
 
     def statistics(self) -> Statistics:
         return Statistics.from_integrals(
@@ -84,25 +89,26 @@ class FrequencySolver(Solver):
         return transfer.quick_form(band)
 
     def _under_spectra(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
-        channels = excitation.channels()
-        edges = np.unique(np.concatenate([one.breakpoints() for one in channels.values()]))
-        transfer = Transfer(system, outputs, patterns=tuple(channels))
-        form, infinite = self._form(transfer, band=(edges[0], edges[-1]))
-        spectra = _Spectra(form, transfer.direct, list(channels.values()))
-        order = 4 if len(edges) < _MANY_PANELS else 2
+        spectra = ground_spectra(excitation)
+        transfer = Transfer(system, outputs, patterns=tuple(excitation.channels()))
+        form, infinite = self._form(transfer, band=(spectra.edges[0], spectra.edges[-1]))
 
-        def integrate(poles: Array) -> SpectralIntegrals:
-            return spectra.integrals(band_rule(poles, edges, order))
+        def integrate(poles: Array, edges: Array = spectra.edges) -> SpectralIntegrals:
+            rule = band_rule(poles, edges, spectra.order)
+            ground = np.array(
+                [checked_psd(channel.psd, rule.omega) for channel in spectra.channels]
+            )
+            gains = form.at(rule.offsets, rule.origins) + transfer.direct
+            return SpectralIntegrals.of(gains, ground, rule)
 
         finite = np.ones(len(outputs), bool)
         finite[list(infinite)] = False
         integrals = _confirmed(integrate, form, finite)
         statistics = integrals.statistics().with_infinite_std(infinite)
-        if not spectra.go_on_past(edges[-1]):
+        if not spectra.go_on:
             return statistics
 
-        last_decade = np.geomspace(edges[-1] / 10, edges[-1], 9)
-        tail = spectra.integrals(band_rule(form.poles, last_decade, order))
+        tail = integrate(form.poles, np.geomspace(spectra.edges[-1] / 10, spectra.edges[-1], 9))
         wide = tail.covariance.diagonal() > _UNFADED * integrals.covariance.diagonal()
         rough = tail.second_moment > _UNFADED * integrals.second_moment
         statistics = statistics.with_infinite_std(_unfaded("variance", wide, outputs))
@@ -121,22 +127,25 @@ class SchurFrequencySolver(FrequencySolver):
         return Damped(*transfer.schur_form(band))
 
 
-@dataclass(frozen=True, eq=False)
-class _Spectra:
-    """The spectra of the responses to independent channels, which add."""
+class Spectra(NamedTuple):
+    """Independent channels, all their breakpoints, and whether any goes on past the last."""
 
-    form: Form
-    direct: Array
     channels: list[Excitation]
+    edges: Array
+    go_on: bool
 
-    def integrals(self, rule: Rule) -> SpectralIntegrals:
-        ground = np.array([checked_psd(channel.psd, rule.omega) for channel in self.channels])
-        gains = self.form.at(rule.offsets, rule.origins) + self.direct
-        return SpectralIntegrals.of(gains * np.sqrt(ground)[:, None], rule)
+    @property
+    def order(self) -> int:
+        """How many points a panel needs."""
+        return 4 if len(self.edges) < _MANY_PANELS else 2
 
-    def go_on_past(self, omega: float) -> bool:
-        beyond = np.array([omega * (1 + 1e-9)])
-        return any(channel.psd(beyond).any() for channel in self.channels)
+
+@kept_for_object(size=16)
+def ground_spectra(excitation: Excitation) -> Spectra:
+    channels = list(excitation.channels().values())
+    edges = np.unique(np.concatenate([channel.breakpoints() for channel in channels]))
+    beyond = edges[-1:] * (1 + 1e-9)
+    return Spectra(channels, edges, go_on=any(channel.psd(beyond).any() for channel in channels))
 
 
 def _confirmed(

@@ -4,6 +4,7 @@ import numpy as np
 
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation, filter_of
+from tmdi.excitation.shaping import any_repeated
 from tmdi.models.system import Names, System
 from tmdi.response.solvers.base import FilteredNoise, Solver
 from tmdi.response.solvers.modal_sums import ModalSums, empty_sums, modal_sums
@@ -29,17 +30,17 @@ class ModalSolver(Solver):
 def repeats_a_pole(channel: Excitation) -> bool:
     """Whether the filter's own poles are so close that the modal sums are sure to cancel."""
     source = filter_of(channel)
-    poles = np.zeros(0) if source is None else np.linalg.eigvals(source.a)
-    close = np.abs(poles[:, None] - poles) < 1e-6 * np.abs(poles)
-    return bool(np.count_nonzero(close) > len(poles))
+    return source is not None and any_repeated(np.linalg.eigvals(source.a))
 
 
-def as_statistics(sums: ModalSums, sample: int | slice) -> Statistics:
+def as_statistics(
+    sums: ModalSums, sample: int | slice, route: str = ModalSolver.route
+) -> Statistics:
     return Statistics(
         correlation=sums.correlation[sample],
         std=sums.std[sample],
         frequency=sums.frequency[sample],
         mean_frequency=sums.mean_frequency[sample],
         concentration=sums.concentration[sample],
-        route=ModalSolver.route,
+        route=route,
     )

@@ -19,7 +19,7 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, inner
 
-_CANCELLATION = 1e6
+CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
 
 
@@ -55,13 +55,16 @@ def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> b
     """
     channels, responses, _ = residues.shape
     count = len(poles)
-    x, x_sizes = _pair_integrals(poles)
+    x, x_sizes = pair_integrals(poles)
     half_covariance = sums.correlation[sample]
     fractions = np.zeros((responses, 2 * count))
     fraction_bounds = np.zeros((responses, count))
     for channel in range(channels):
-        _add_channel(residues[channel], x, x_sizes, half_covariance, fractions, fraction_bounds)
-    fraction_sizes = _sizes(fractions)
+        h = real_parts(residues[channel], count)
+        h_by_x = np.dot(h, x)
+        add_fractions(h, h_by_x, x_sizes, fractions, fraction_bounds)
+        add_covariance(h, h_by_x, half_covariance)
+    fraction_sizes = sizes_of(fractions)
     fractions_by_x = np.dot(fractions, x)
     sizes_by_x = np.dot(fraction_sizes, x_sizes)
     logarithms = np.empty(count, np.complex128)
@@ -83,9 +86,9 @@ def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> b
             second_bound += fraction_bounds[i, k] * (p.real**2 + p.imag**2)
             squared_bound += sizes_by_x[i, k] * fraction_sizes[i, k]
         half_variance = half_covariance[i, i]
-        well_conditioned &= variance_bound <= _CANCELLATION * half_variance
-        well_conditioned &= second_bound <= _CANCELLATION * second
-        well_conditioned &= squared_bound <= _CANCELLATION * squared
+        well_conditioned &= variance_bound <= CANCELLATION * half_variance
+        well_conditioned &= second_bound <= CANCELLATION * second
+        well_conditioned &= squared_bound <= CANCELLATION * squared
         if half_variance > 0:
             per_std[i] = 1 / math.sqrt(half_variance)
             sums.std[sample, i] = math.sqrt(2 * half_variance)
@@ -99,7 +102,7 @@ def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> b
 
 
 @inner
-def _pair_integrals(poles: Array) -> tuple[Array, Array]:
+def pair_integrals(poles: Array) -> tuple[Array, Array]:
     """Return X as a real matrix that takes in the conjugates, and the size of each entry."""
     count = len(poles)
     x = np.empty((2 * count, 2 * count))
@@ -120,39 +123,43 @@ def _pair_integrals(poles: Array) -> tuple[Array, Array]:
 
 
 @inner
-def _add_channel(
-    residues: Array,
-    x: Array,
-    x_sizes: Array,
-    half_covariance: Array,
-    fractions: Array,
-    bounds: Array,
-) -> None:
-    """Add one channel's part to the covariance, to the a_k, and to bounds on their terms."""
-    responses, count = bounds.shape
-    h = np.empty((responses, 2 * count))
-    for i in range(responses):
+def real_parts(residues: Array, count: int) -> Array:
+    h = np.empty((len(residues), 2 * count))
+    for i in range(len(residues)):
         for k in range(count):
             h[i, 2 * k] = residues[i, k].real
             h[i, 2 * k + 1] = residues[i, k].imag
-    h_sizes = _sizes(h)
-    h_by_x = np.dot(h, x)
+    return h
+
+
+@inner
+def add_fractions(h: Array, h_by_x: Array, x_sizes: Array, fractions: Array, bounds: Array) -> None:
+    """Add one channel's part to the a_k, and to bounds on their terms."""
+    h_sizes = sizes_of(h)
     sizes_by_x = np.dot(h_sizes, x_sizes)
-    for i in range(responses):
-        for k in range(count):
-            a = residues[i, k] * complex(h_by_x[i, 2 * k], h_by_x[i, 2 * k + 1])
+    for i in range(len(h)):
+        for k in range(len(x_sizes)):
+            residue = complex(h[i, 2 * k], h[i, 2 * k + 1])
+            a = residue * complex(h_by_x[i, 2 * k], h_by_x[i, 2 * k + 1])
             fractions[i, 2 * k] += a.real
             fractions[i, 2 * k + 1] += a.imag
             bounds[i, k] += sizes_by_x[i, k] * h_sizes[i, k]
-            h_by_x[i, 2 * k + 1] *= -1  # The product with h is then the real part.
+
+
+@inner
+def add_covariance(h: Array, h_by_x: Array, half_covariance: Array) -> None:
+    """Add one channel's part. It leaves `h_by_x` conjugated."""
+    for i in range(len(h)):
+        for k in range(1, h.shape[1], 2):
+            h_by_x[i, k] *= -1  # The product with h is then the real part.
     added = np.dot(h_by_x, h.T)
-    for i in range(responses):
-        for j in range(responses):
+    for i in range(len(h)):
+        for j in range(len(h)):
             half_covariance[i, j] += added[i, j]
 
 
 @inner
-def _sizes(parts: Array) -> Array:
+def sizes_of(parts: Array) -> Array:
     sizes = np.empty((len(parts), parts.shape[1] // 2))
     for i in range(len(sizes)):
         for k in range(sizes.shape[1]):

@@ -6,14 +6,13 @@ from tmdi.response.solvers.base import Solver
 from tmdi.response.solvers.frequency import FrequencySolver, SchurFrequencySolver
 from tmdi.response.solvers.modal import ModalSolver
 from tmdi.response.solvers.schur import SchurSolver
-from tmdi.response.solvers.secular.solver import SecularSolver
+from tmdi.response.solvers.secular.quadrature import SecularQuadrature
+from tmdi.response.solvers.secular.solver import SECULAR
 from tmdi.response.statistics import Statistics
 from tmdi.response.transfer import DeclinedError, NotApplicableError
 
-SECULAR = SecularSolver()
-
 ROUTES: dict[str, tuple[Solver, ...]] = {
-    "auto": (SECULAR, ModalSolver(), SchurSolver(), FrequencySolver()),
+    "auto": (SECULAR, SecularQuadrature(), ModalSolver(), SchurSolver(), FrequencySolver()),
     "schur": (SchurSolver(), SchurFrequencySolver()),
     "frequency": (FrequencySolver(),),
 }

@@ -14,6 +14,8 @@ from tmdi.response.solvers.secular.motion import solve_motion
 from tmdi.response.solvers.secular.roots import find_poles
 
 _TOLERANCE = 1e-9
+_CANCELLATION = 1e3
+"""How many times the terms at the probe may exceed their sum, where no modal sums check that."""
 
 
 class Frames(NamedTuple):
@@ -62,23 +64,32 @@ class Filters(NamedTuple):
 @compiled
 def solve_samples(
     frames: Frames, layout: Layout, values: Array, filters: Filters, sums: ModalSums, solved: Array
-) -> None:
-    """Fill in each sample's sums, and whether they hold. Samples may share one row of an input."""
+) -> tuple[Array, Array]:
+    """Fill in each sample's sums, and whether they hold. Samples may share one row of an input.
+
+    Filters without poles leave the ground's acceleration as the input, and there are no sums.
+
+    Returns:
+        The last sample's poles and residues, each followed by the probe's entry.
+    """
     work = workspace(frames.eigenvalues.shape[1], layout.stretch.shape[1])
     channels = len(layout.loaded)
+    is_filtered = filters.poles.shape[1] > 0
+    points = np.empty(0, np.complex128)
+    found = np.empty((0, 0, 0), np.complex128)
     for sample in range(len(solved)):
         i = sample % len(frames.eigenvalues)
         f = sample % len(filters.poles)
         own_values = values[sample % len(values)]
-        frame = _frame(frames, i, 0)
-        devices = _device_matrices(layout, own_values, 0)
+        # A plain 0 would have these two compiled again, for that constant.
+        frame = _frame(frames, i, np.int64(0))
+        devices = _device_matrices(layout, own_values, np.int64(0))
         own_poles, all_found = find_poles(frame, devices, layout.added_poles, work)
         if not all_found:
             continue
         probe = (1 + 2j) * math.sqrt(frame.eigenvalues[0])
         count = len(own_poles) + filters.poles.shape[1] + 1
         found = np.empty((channels, len(layout.accelerations), count), np.complex128)
-        points = own_poles
         for channel in range(channels):
             if channel:
                 frame = _frame(frames, i, channel)
@@ -91,21 +102,22 @@ def solve_samples(
             shares = layout.ground_shares[channel]
             weights = frames.output_weights[i]
             _fill_responses(weights, amplitudes, ground, points, layout, shares, found[channel])
-        if not _reproduces_probe(points, found):
-            continue
-        solved[sample] = modal_sums(points[:-1], found, sums, sample)
-        for response in range(sums.std.shape[1]):
-            sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
+        solved[sample] = _reproduces_probe(points, found, is_filtered)
+        if solved[sample] and is_filtered:
+            solved[sample] = modal_sums(points[:-1], found, sums, sample)
+            for response in range(sums.std.shape[1]):
+                sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
+    return points, found
 
 
 @inner
-def _frame(frames: Frames, sample: int, channel: int) -> Frame:
+def _frame(frames: Frames, sample: int, channel: int | np.int64) -> Frame:
     loads = frames.loads[sample, channel]
     return Frame(frames.eigenvalues[sample], frames.dampings[sample], loads, frames.shapes[sample])
 
 
 @inner
-def _device_matrices(layout: Layout, values: Array, channel: int) -> DeviceMatrices:
+def _device_matrices(layout: Layout, values: Array, channel: int | np.int64) -> DeviceMatrices:
     size = layout.stretch.shape[1]
     devices = DeviceMatrices(by_order=np.zeros((3, size, size)), loads=np.zeros(size))
     for element in range(len(values)):
@@ -128,20 +140,20 @@ def _points(
     gains = np.empty(len(points), np.complex128)
     for k in range(own):
         points[k] = own_poles[k]
-        gains[k] = _sum_of_fractions(own_poles[k], filter_poles, filter_residues)
+        gains[k] = _filter_gain(own_poles[k], filter_poles, filter_residues)
         if own_poles[k].imag == 0:
             gains[k] *= 0.5  # A real pole stands for its mirror image too.
     for k in range(len(filter_poles)):
         points[own + k] = filter_poles[k]
         gains[own + k] = filter_residues[k]
     points[-1] = probe
-    gains[-1] = _sum_of_fractions(probe, filter_poles, filter_residues)
+    gains[-1] = _filter_gain(probe, filter_poles, filter_residues)
     return points, gains
 
 
 @leaf
-def _sum_of_fractions(s: complex, poles: Array, residues: Array) -> complex:
-    total = 0j
+def _filter_gain(s: complex, poles: Array, residues: Array) -> complex:
+    total = 0j if len(poles) else 1 + 0j
     for k in range(len(poles)):
         total += residues[k] * reciprocal(s - poles[k])
         total += residues[k].conjugate() * reciprocal(s - poles[k].conjugate())
@@ -212,7 +224,7 @@ def _fill_responses(
 
 
 @inner
-def _reproduces_probe(points: Array, found: Array) -> bool:
+def _reproduces_probe(points: Array, found: Array, is_filtered: bool) -> bool:
     """Whether the residues add up to the responses that were solved directly at the last point."""
     poles = len(points) - 1
     fractions = np.empty((2, poles), np.complex128)
@@ -221,9 +233,10 @@ def _reproduces_probe(points: Array, found: Array) -> bool:
         fractions[1, k] = reciprocal(points[-1] - points[k].conjugate())
     holds = True
     for i in range(found.shape[1]):
-        errors = terms = residue_sums = residue_sizes = 0.0
+        values = errors = terms = residue_sums = residue_sizes = 0.0
         for channel in range(len(found)):
             error = -found[channel, i, poles]
+            values += rough_size(error)
             residue_sum = 0.0
             for k in range(poles):
                 residue = found[channel, i, k]
@@ -235,6 +248,9 @@ def _reproduces_probe(points: Array, found: Array) -> bool:
             errors += rough_size(error)
             residue_sums += abs(residue_sum)
         holds &= errors <= _TOLERANCE * terms
-        # Residues that do not sum to zero mean a response that white noise reaches.
-        holds &= residue_sums <= _TOLERANCE * residue_sizes
+        if is_filtered:
+            # Residues that do not sum to zero mean a response that white noise reaches.
+            holds &= residue_sums <= _TOLERANCE * residue_sizes
+        else:
+            holds &= terms <= _CANCELLATION * values
     return holds

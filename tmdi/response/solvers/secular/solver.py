@@ -1,7 +1,7 @@
 """The fastest route: its conditions, and a system in the arrays that its kernels take."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ import scipy.linalg
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation, filter_of
-from tmdi.linear.forms import ModalForm
+from tmdi.excitation.base import Excitation, filter_form
+from tmdi.linear.forms import PairForm
 from tmdi.models.plan import Line
 from tmdi.models.signals import SignalTable
 from tmdi.models.system import Building, Names, Patterns, PatternShares, System, terminal_rows
@@ -24,6 +24,8 @@ from tmdi.response.transfer import DeclinedError, NotApplicableError
 
 _MOST_UNKNOWNS = 9
 """With more attached floors and device nodes than this, a general eigensolver is faster."""
+_UNSURE = "a pole is lost, repeated, undamped or inexact"
+_NO_SUMS = empty_sums(samples=0, responses=0)
 
 
 class Arrays(NamedTuple):
@@ -63,16 +65,31 @@ class SecularSolver(Solver):
 
     def solve(self, system: System, excitation: Excitation, outputs: Names) -> Statistics:
         shaking = filter_modes(excitation)
-        if shaking is None or not self.suits(system):
-            raise NotApplicableError("it needs filters, viscous damping, and few devices")
-        view = View.of(system, outputs, shaking.patterns)
-        arrays = _kept_arrays(system.building, view)
-        if arrays is None:
-            raise NotApplicableError("it needs classical damping in the structure")
+        if shaking is None:
+            raise NotApplicableError("it needs filters with distinct poles")
+        arrays = self._arrays(system, outputs, shaking.patterns)
         sums, solved = _solve(arrays, system.values[None], shaking.filters)
         if not solved[0]:
-            raise DeclinedError("a pole is lost, repeated, undamped or inexact")
+            raise DeclinedError(_UNSURE)
         return as_statistics(sums, sample=0)
+
+    def form(self, system: System, outputs: Names, patterns: Patterns) -> PairForm:
+        """Return the gains from the ground. It declines any that have a direct term."""
+        arrays = self._arrays(system, outputs, patterns)
+        solved = np.zeros(1, bool)
+        values = system.values[None]
+        points, found = solve_samples(*arrays, values, _no_filters(len(patterns)), _NO_SUMS, solved)
+        if not solved[0]:
+            raise DeclinedError(_UNSURE)
+        return PairForm(points[:-1], residues=found[:, :, :-1].copy())
+
+    def _arrays(self, system: System, outputs: Names, patterns: Patterns) -> Arrays:
+        if not self.suits(system):
+            raise NotApplicableError("it needs viscous damping, and few devices")
+        arrays = _kept_arrays(system.building, View.of(system, outputs, patterns))
+        if arrays is None:
+            raise NotApplicableError("it needs classical damping in the structure")
+        return arrays
 
     def suits(self, system: System) -> bool:
         return not system.hysteretic and system.wiring.stretch.shape[1] <= _MOST_UNKNOWNS
@@ -83,6 +100,15 @@ class SecularSolver(Solver):
         """Return the statistics for each row of the elements' values, and which of them hold."""
         sums, solved = _solve(arrays, values, filters)
         return as_statistics(sums, sample=slice(None)), solved
+
+
+SECULAR = SecularSolver()
+
+
+@cache
+def _no_filters(channels: int) -> Filters:
+    residues = np.zeros((1, channels, 0), complex)
+    return Filters(poles=np.zeros((1, 0), complex), residues=residues, levels=np.ones(1))
 
 
 def _solve(arrays: Arrays, values: Array, filters: Filters) -> tuple[ModalSums, Array]:
@@ -137,22 +163,19 @@ _kept_arrays = lru_cache(maxsize=16)(arrays_of)
 
 @kept_for_object(size=16)
 def filter_modes(excitation: Excitation) -> Shaking | None:
-    """Return None unless every channel has a filter, with independent modes and no direct term."""
+    """Return None unless every channel has a filter, with distinct poles and no direct term."""
     channels = excitation.channels()
-    forms = []
-    for source in map(filter_of, channels.values()):
-        if source is None or source.d.any():
-            return None
-        try:
-            forms.append(ModalForm.of(source).upper_half())
-        except np.linalg.LinAlgError:
-            return None
-    if all(np.array_equal(form.poles, forms[0].poles) for form in forms[1:]):
-        poles = forms[0].poles
-        residues = np.concatenate([form.residues[0] for form in forms])
-    else:
+    forms = [one for one in map(filter_form, channels.values()) if one is not None]
+    if len(forms) < len(channels):
+        return None
+    first, *others = forms
+    poles = first.poles
+    residues = first.residues[0]
+    if not all(np.array_equal(form.poles, poles) for form in others):
         poles = np.concatenate([form.poles for form in forms])
         residues = scipy.linalg.block_diag(*(form.residues[0] for form in forms))
+    elif others:
+        residues = np.concatenate([form.residues[0] for form in forms])
     level = np.abs(residues).max()
     filters = Filters(poles[None], residues=residues[None] / level, levels=np.array([level]))
     return Shaking(filters, patterns=tuple(channels))

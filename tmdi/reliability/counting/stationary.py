@@ -1,0 +1,93 @@
+"""Forced crossings under stationary shaking, where covariances depend only on the lag.
+
+So any stretch of a random motion can be the duration, and one response's covariances serve all its
+forcings. By symmetry, only the upper limit need be forced.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from tmdi._checks import Array
+from tmdi.reliability.counting.base import Counting, Scores, beyond_the_limit, picked, stratified
+from tmdi.reliability.counting.grid import Grid
+from tmdi.reliability.counting.kernel import OUTSIDE, Forcings
+from tmdi.reliability.formula import RateEstimate, known_duration
+
+_MOST_KEPT_VALUES = 10_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StationaryCounting(Counting):
+    """`cumulative_chances` run over each response's crossings, and then over its starts outside."""
+
+    cumulative_chances: Array
+    _kept: dict[int, Array] = field(default_factory=dict)
+
+    _motions_a_group = 1
+
+    @classmethod
+    def of(cls, estimate: RateEstimate, grid: Grid) -> "StationaryCounting":
+        duration = known_duration(estimate.duration)
+        log_crossings = estimate.crossings.log_rice[0, grid.rows] + math.log(duration)
+        log_starts = math.log(2) + log_ndtr(-estimate.crossings.barriers[0, grid.rows])
+        log_events = (np.array([log_crossings, log_starts]) + np.log(grid.weights)).ravel()
+        log_unit = float(np.logaddexp.reduce(log_events))
+        chances = np.exp(log_events - log_unit)
+        return cls(grid=grid, log_unit=log_unit, cumulative_chances=np.cumsum(chances))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": {}}
+
+    def _scores(
+        self, picker: np.random.Generator, shaker: np.random.Generator, groups: int, each: int
+    ) -> Scores:
+        harmonics = self.grid.harmonics
+        motions = harmonics.responses(harmonics.random_spectra(shaker, groups))
+        choices, places, depths = (stratified(picker, groups, each) for _ in range(3))
+        at_start, rows = np.divmod(picked(self.cumulative_chances, choices), len(self.grid.rows))
+
+        # An event that is later in the duration is later in the period, which spreads them evenly.
+        starts = (places * (harmonics.period - harmonics.steps)).astype(int)
+        steps = np.where(at_start, 0, np.rint(places * harmonics.steps).astype(int))
+        own_motions = np.repeat(np.arange(groups), each)
+        values, slopes = motions[own_motions, :, rows, starts + steps].T
+
+        # A value and its slope are independent. At a crossing, the slope has Rayleigh's law.
+        variance = harmonics.variance[rows]
+        slope_variance = harmonics.slope_variance[rows]
+        new_values = np.where(at_start, beyond_the_limit(0.0, np.sqrt(variance), depths), OUTSIDE)
+        new_slopes = np.where(at_start, slopes, np.sqrt(-2 * slope_variance * np.log1p(-depths)))
+        forcings = Forcings(
+            rows=rows,
+            motions=own_motions,
+            starts=starts,
+            points=np.zeros(len(rows), int),
+            offsets=harmonics.steps - steps,
+            of_value=(new_values - values) / variance,
+            of_slope=(new_slopes - slopes) / slope_variance,
+        )
+
+        scores = Scores(values=np.empty(len(rows)), first=np.empty(len(rows), int))
+        for row in np.unique(rows).tolist():
+            own = np.flatnonzero(rows == row)
+            some = Forcings(*(column[own] for column in forcings))
+            counts = self.grid.counted(motions, self._covariances(row), some)
+            scores.values[own] = 1 / counts.events
+            scores.first[own] = counts.first
+        return Scores(scores.values.reshape(groups, each), scores.first)
+
+    def _covariances(self, row: int) -> Array:
+        """Return those with one response, at lags from minus to plus the duration."""
+        if row in self._kept:
+            return self._kept[row]
+        harmonics = self.grid.harmonics
+        lagged = harmonics.responses(harmonics.covariance_spectra(np.array([row]))[0])
+        parts = lagged[..., -harmonics.steps :], lagged[..., : harmonics.steps + 1]
+        covariances = np.concatenate(parts, axis=-1)[None]
+        if covariances.size * len(self._kept) < _MOST_KEPT_VALUES:
+            self._kept[row] = covariances
+        return covariances

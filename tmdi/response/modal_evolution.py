@@ -1,0 +1,172 @@
+"""The covariance under an envelope e(t), pole by pole, for any spectrum.
+
+Let z_k' = p_k z_k + e a, where the ground's stationary part a has the autocorrelation R. Then
+
+    u_k(t) = E[z_k a] = Int e^(p_k s) R(s) e(t - s) ds
+    E[z_k z_l] = F_kl + F_lk, where F_kl' = (p_k + p_l) F_kl + e u_k.
+
+Both e and e u_k vary slowly, and are taken as linear in each step. What oscillates is integrated
+exactly, so the step need not follow the building.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tmdi._checks import Array
+from tmdi._runtime.caching import kept_for_object
+from tmdi.excitation.base import Excitation, autocorrelation
+from tmdi.linear.forms import PairForm
+from tmdi.linear.gauss import gauss_rule
+from tmdi.response.transfer import DeclinedError
+
+_GAUSS_POINTS = 32
+_DURATIONS_OF_LAG = 3
+"""Only the check against the stationary variance needs lags beyond the duration."""
+_LARGEST_CHANGE = 0.15
+"""Of the envelope in a step, as a share of its peak."""
+_TOLERANCE = 2e-4
+_MOST_POLES = 160
+_VALUES_AT_ONCE = 500_000
+
+
+class _Ground(NamedTuple):
+    """What depends on the shaking alone.
+
+    Attributes:
+        offsets: The points within a step at which R is integrated.
+        correlations: By channel, offset and lag: what is felt of e, in each step on either side.
+        delayed: e(t - lag), with a row a lag and a column a time.
+    """
+
+    dt: float
+    offsets: Array
+    correlations: Array
+    envelope: Array
+    delayed: Array
+
+
+@kept_for_object(size=8)
+def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | None:
+    assert excitation.envelope is not None
+    dt = duration / steps
+    envelope = excitation.envelope(dt * np.arange(steps + 1))
+    if np.abs(np.diff(envelope, prepend=0)).max() > _LARGEST_CHANGE * envelope.max():
+        return None
+    (offsets,), (weights,) = gauss_rule(np.zeros(1), np.array([dt]), order=_GAUSS_POINTS)
+    correlations = []
+    for channel in excitation.channels().values():
+        own = autocorrelation(channel, dt, _DURATIONS_OF_LAG * steps, offsets)
+        if own is None:
+            return None
+        own *= weights[:, None]
+        after = own * (1 - offsets / dt)[:, None]
+        before = np.pad(own * (offsets / dt)[:, None], [(0, 0), (1, 0)])[:, :-1]
+        correlations.append(np.concatenate([after, before]))
+    delayed = sliding_window_view(np.append(np.zeros(steps), envelope), steps + 1)[::-1].copy()
+    return _Ground(dt, offsets, np.array(correlations), envelope, delayed)
+
+
+@dataclass(frozen=True, eq=False)
+class ModalCovariances:
+    """The responses' covariance at evenly spaced times.
+
+    Attributes:
+        halves: F, by channel, time, pole, and pole or its mirror image.
+        residues: By channel, response, and pole or its mirror image.
+    """
+
+    halves: Array
+    residues: Array
+    variances: Array
+
+    @classmethod
+    def of(
+        cls, form: PairForm, excitation: Excitation, steady_std: Array, knots: int, every: int
+    ) -> "ModalCovariances":
+        """Return those at the start and at so many knots, which are `every` so many steps apart.
+
+        Raises:
+            DeclinedError: It does not apply, or does not give the stationary variances.
+        """
+        duration = excitation.own_duration()
+        assert duration is not None
+        ground = _ground(excitation, duration, knots * every)
+        if ground is None or len(form.poles) > _MOST_POLES:
+            raise DeclinedError(
+                "it needs a gentle envelope, a known autocorrelation, and few poles"
+            )
+        sums = form.poles[:, None] + np.concatenate([form.poles, form.poles.conj()])
+        halves = np.empty((len(form.residues), knots + 2, *sums.shape), complex)
+        for own, correlations in zip(halves, ground.correlations, strict=True):
+            by_lag = _lag_weights(form.poles, correlations, ground)
+            own[-1] = -by_lag.sum(axis=1)[:, None] / sums  # The stationary state, for the check.
+            parts = np.concatenate([by_lag.real, by_lag.imag])[:, : len(ground.delayed)]
+            real, imag = np.split(parts @ ground.delayed * ground.envelope, 2)
+            _integrate(sums, real + 1j * imag, ground.dt, every, out=own[:-1])
+
+        residues = np.concatenate([form.residues, form.residues.conj()], axis=2)
+        variances = _variances(halves, residues)
+        steady = steady_std**2
+        if not (np.abs(variances[-1] - steady) <= _TOLERANCE * steady).all():
+            raise DeclinedError("the steps are too long for the ground's autocorrelation")
+        return cls(halves[:, :-1], residues, variances[:-1])
+
+    def between(self, knots: Array, shares: Array) -> Array:
+        """Return the covariance at each share of the way from a knot to the next."""
+        before = self.halves[:, knots]
+        halves = before + shares[:, None, None] * (self.halves[:, knots + 1] - before)
+        residues = self.residues[:, None]
+        upper = residues[..., : halves.shape[2]]
+        half = (upper @ (halves @ residues.mT)).real.sum(axis=0)
+        return 2 * (half + half.mT)
+
+
+def _lag_weights(poles: Array, correlations: Array, ground: _Ground) -> Array:
+    """Return how much e(t - lag) adds to u(t), with a row a pole."""
+    within = np.exp(poles[:, None] * ground.offsets)
+    turn = np.exp(poles * ground.dt)[:, None]
+    points = len(ground.offsets)
+    parts = np.concatenate([within.real, within.imag])
+    after, before = (parts @ correlations.reshape(2, points, -1)).reshape(2, 2, len(poles), -1)
+    powers = np.cumprod(np.broadcast_to(turn, after.shape[1:]), axis=1)
+    weights = after[0] + 1j * after[1]
+    weights[:, 1:] *= turn
+    weights += before[0] + 1j * before[1]
+    weights[:, 2:] *= powers[:, :-2]
+    return weights
+
+
+def _integrate(rates: Array, drives: Array, dt: float, every: int, out: Array) -> None:
+    """Write F at every so many steps, for F_kl' = rates_kl F_kl + drives_k from zero."""
+    z = rates * dt
+    whole = np.expm1(z) / z
+    of_end = dt * (whole - 1) / z
+    of_start = dt * whole - of_end
+    decays = np.exp(z)[:, None] ** np.arange(every, -1, -1)[:, None]
+    weights = np.zeros(decays.shape, complex)
+    weights[:, :-1] = decays[:, 1:] * of_start[:, None]
+    weights[:, 1:] += decays[:, 1:] * of_end[:, None]
+    windows = sliding_window_view(drives, every + 1, axis=1)[:, ::every].copy()
+    out[0] = 0
+    out[1:] = (windows @ weights).swapaxes(0, 1)
+    decay = decays[:, 0].copy()
+    for before, now in pairwise(out):
+        now += decay * before
+
+
+def _variances(halves: Array, residues: Array) -> Array:
+    """Return 4 Re sum_kl h_k F_kl h_l, with a row a time."""
+    _, times, count, _ = halves.shape
+    variances = np.zeros((times, residues.shape[1]))
+    together = max(_VALUES_AT_ONCE // halves[0, 0].size, 1)
+    for own, h in zip(halves, residues.conj(), strict=True):
+        for first in range(0, len(h), together):
+            rows = slice(first, first + together)
+            products = h[rows, :count, None] * h[rows, None]
+            parts = products.reshape(len(products), -1).view(float)
+            variances[:, rows] += 4 * (own.reshape(times, -1).view(float) @ parts.T)
+    return variances
