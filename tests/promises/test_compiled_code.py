@@ -46,7 +46,7 @@ def test_kernels_read_nothing_from_files_that_are_not_watched():
                     unwatched |= {one.asname or one.name for one in node.names} - {"Array"}
             elif isinstance(node, ast.Assign) and names_in(node.value) & unwatched:
                 unwatched |= names_in(node.targets[0])
-            elif decorators(node) & {"compiled", "inner", "leaf", "built_in"}:
+            elif decorators(node) & {"compiled", "inner", "merged", "leaf", "built_in"}:
                 kernels += 1
                 assert not names_in(node) & unwatched, (path, node.name)
     assert kernels > 40

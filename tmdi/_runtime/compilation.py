@@ -41,6 +41,11 @@ def inner(function: Function) -> Function:
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
+def merged(function: Function) -> Function:
+    """Compile only within its one caller. By itself, it would compile its callees once more."""
+    return cast(Function, numba.njit(inline="always", **_options())(function))
+
+
 def leaf(function: Function) -> Function:
     """As `inner`, for one that makes no array, and so need not count references to its views."""
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)

@@ -68,27 +68,36 @@ class Building:
     def weights(self, table: SignalTable) -> Array:
         """Return each response's weights on the coordinates, which are zero for a device's."""
         *samples, size = self.matrices.mass.shape[:-1]
-        dtype = np.result_type(*self.output_weights)
+        used = _rows(self.families, table)
+        dtype = np.result_type(float, *[self.output_weights[family] for family in used])
         weights = np.zeros((*samples, len(table.signals), size), dtype)
-        for own, (wanted, rows) in zip(
-            self.output_weights, _rows(self.families, table), strict=True
-        ):
-            if len(rows):
-                weights[..., wanted, :] = own[..., rows, :]
+        for family, (wanted, rows) in used.items():
+            weights[..., wanted, :] = self.output_weights[family][..., rows, :]
         return weights
 
 
+_Rows = Array | slice
+
+
 @lru_cache(maxsize=64)
-def _rows(families: tuple[Family, ...], table: SignalTable) -> list[tuple[Array, Array]]:
-    """Return, for each family, which of the table's responses are its own, and their rows in it."""
-    found = []
+def _rows(families: tuple[Family, ...], table: SignalTable) -> dict[int, tuple[_Rows, _Rows]]:
+    """Return, by family, which of the table's responses are its own, and their rows in it."""
+    found = {}
     first = 0
-    for family in families:
+    for number, family in enumerate(families):
         rows = table.structure_rows - first
         wanted = np.flatnonzero((rows >= 0) & (rows < family.size))
-        found.append((wanted, rows[wanted]))
+        if len(wanted):
+            found[number] = _as_slice(wanted), _as_slice(rows[wanted])
         first += family.size
     return found
+
+
+def _as_slice(rows: Array) -> _Rows:
+    """Return rows that follow each other as a slice, which is far quicker to index by."""
+    if (np.diff(rows) == 1).all():
+        return slice(int(rows[0]), int(rows[-1]) + 1)
+    return rows
 
 
 _building = kept_for_object(size=16)(Building.of)
@@ -202,7 +211,7 @@ def _shares_of(pattern: Direction, known: Patterns) -> list[float]:
 
 def terminal_rows(motions: Array, wiring: Wiring, lines: tuple[Line, ...]) -> Array:
     """Return how each terminal moves, from `motions` that may have a first axis of samples."""
-    at_floors = motions[..., [terminal.floor - 1 for terminal in wiring.terminals], :]
+    at_floors = motions.take([terminal.floor - 1 for terminal in wiring.terminals], axis=-2)
     if motions.shape[-3] == 1:
         return at_floors[..., 0, :, :]
     weights = np.array([lines[terminal.line].weights for terminal in wiring.terminals])

@@ -124,6 +124,7 @@ class Formula(Estimator):
             TEMPORAL[self.temporal],
             points,
             start,
+            self.lattice.negligible,
             found,
         )
         return found

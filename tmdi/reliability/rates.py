@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi._runtime.compilation import compiled, leaf
 from tmdi.reliability.spatial import spatial_factors
 
 LOWEST_TRUSTED_BARRIER = 2.0
@@ -85,6 +85,7 @@ def fill_crossings(
     rule: int,
     points: Array,
     start: Array,
+    negligible: float,
     found: Crossings,
 ) -> None:
     """Fill in each sample's crossings. Without `points` there is no spatial factor."""
@@ -92,6 +93,7 @@ def fill_crossings(
     held_barriers = np.empty(count)
     log_own = np.empty(count)
     log_held = np.empty(count)
+    weights = np.empty(count)
     for k in range(samples):
         for i in range(count):
             r = max(limits[k, i] / max(std[k, i], limits[k, i] * 1e-150), 1e-100)
@@ -109,7 +111,16 @@ def fill_crossings(
                 log_held[i] = (
                     log_crossings_of_zero - held * held / 2 + np.log(_temporal_factor(g, held))
                 )
-        _fill_spatial(correlation[k], held_barriers, log_held, points, start, found.spatial[k])
+            found.spatial[k, i] = 1.0
+        if len(points):
+            log_largest = log_held[_place_of_largest(log_held)]
+            for i in range(count):
+                weights[i] = _ratio(log_held[i], log_largest)
+            factors = spatial_factors(
+                correlation[k], held_barriers, weights, points, start, negligible
+            )
+            for i in range(count):
+                found.spatial[k, i] = factors[i]
         found.log_alone[k] = log_own[_place_of_largest(log_own)]
         total = _fill_shares(log_own, log_held, found.spatial[k], found.shares[k])
         found.log_rate[k] = found.log_alone[k] + math.log(total)
@@ -136,27 +147,6 @@ def _ratio(log_part: float, log_whole: float) -> float:
     if log_whole == -np.inf:
         return 0.0
     return math.exp(log_part - log_whole)
-
-
-@inner
-def _fill_spatial(
-    correlation: Array,
-    barriers: Array,
-    log_rates: Array,
-    points: Array,
-    start: Array,
-    spatial: Array,
-) -> None:
-    if not len(points):
-        for i in range(len(spatial)):
-            spatial[i] = 1.0
-        return
-    log_largest = log_rates[_place_of_largest(log_rates)]
-    for i in range(len(spatial)):
-        spatial[i] = _ratio(log_rates[i], log_largest)
-    factors = spatial_factors(correlation, barriers, spatial, points, start)
-    for i in range(len(spatial)):
-        spatial[i] = factors[i]
 
 
 @leaf

@@ -86,7 +86,7 @@ class Sampling:
         is_auto = self.sampler == "auto"
         if self.sampler == COUNTING or (is_auto and failures <= _LIKELY[COUNTING]):
             try:
-                return counting(estimate, limits, self.cov / 8, self.time_step)
+                return counting(estimate, limits, self.cov / 5, self.time_step)
             except DeclinedError as declined:
                 if not is_auto:
                     raise DeclinedError(

@@ -16,20 +16,21 @@ from scipy.special import ndtri
 from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, inner, leaf
 
-_NEGLIGIBLE = 1e-6
-"""Whatever changes the total rate by less than this share is left out."""
-
 
 class Lattice(NamedTuple):
-    """A Korobov lattice of `size` points."""
+    """A Korobov lattice of `size` points.
+
+    Whatever changes the total rate by less than the share `negligible` is left out.
+    """
 
     size: int
     generator: int
+    negligible: float
 
 
-FINE = Lattice(size=1021, generator=228)
+FINE = Lattice(size=1021, generator=228, negligible=1e-6)
 """For 0.1 % on the total rate."""
-COARSE = Lattice(size=251, generator=71)
+COARSE = Lattice(size=251, generator=71, negligible=1e-4)
 """For 0.3 %, which is enough to find a valley."""
 
 
@@ -46,7 +47,7 @@ def fixed_points(count: int, lattice: Lattice) -> tuple[Array, Array]:
 
 @compiled
 def spatial_factors(
-    rho: Array, barriers: Array, weights: Array, points: Array, start: Array
+    rho: Array, barriers: Array, weights: Array, points: Array, start: Array, negligible: float
 ) -> Array:
     """Return each response's factor, or NaN where its weight is negligible.
 
@@ -55,16 +56,17 @@ def spatial_factors(
         barriers: The limits, in standard deviations.
         weights: The responses' own rates over the largest, which say where accuracy is needed.
         points, start: From `fixed_points`.
+        negligible: As in `Lattice`.
     """
     m = len(barriers)
     found = np.empty(m)
     scale = np.zeros(m)
     for i in range(m):
         found[i] = np.nan
-        if weights[i] > _NEGLIGIBLE:
+        if weights[i] > negligible:
             found[i] = 0.0
             # The scale fades to nearly nothing before the response is dropped.
-            scale[i] = weights[i] ** 0.25 - 0.98 * _NEGLIGIBLE**0.25
+            scale[i] = weights[i] ** 0.25 - 0.98 * negligible**0.25
             for j in range(m):
                 # Of responses that are one motion, only the nearest to its limit fails first.
                 nearer = barriers[j] < barriers[i] or (barriers[j] == barriers[i] and j < i)
@@ -75,7 +77,9 @@ def spatial_factors(
     samples = np.dot(root, points[: root.shape[1]])
     for i in range(m):
         if scale[i]:
-            found[i] = _face(i, rho[i], barriers, weights[i], scale, root, samples, points)
+            found[i] = _face(
+                i, rho[i], barriers, weights[i], scale, root, samples, points, negligible
+            )
     return found
 
 
@@ -103,7 +107,7 @@ def _square_root(rho: Array, scale: Array, start: Array) -> Array:
         size = math.sqrt(left[pivot])
         for i in range(m):
             if scale[i]:
-                known = _dot(columns[i], columns[pivot], rank)
+                known = _dot(columns[i], columns[pivot], np.int64(rank))
                 columns[i, rank] = (scale[i] * rho[i, pivot] * scale[pivot] - known) / size
                 left[i] -= columns[i, rank] ** 2
         rank += 1
@@ -141,6 +145,7 @@ def _face(
     root: Array,
     samples: Array,
     points: Array,
+    negligible: float,
 ) -> float:
     """Return the factor of response i, whose correlation with the others is `rho`."""
     m, rank = root.shape
@@ -157,14 +162,14 @@ def _face(
             std = math.sqrt(1 - rho[j] ** 2)
             outside = _cdf((mean - barriers[j]) / std) + _cdf((-mean - barriers[j]) / std)
             worst = max(worst, outside)
-            if outside * weight > _NEGLIGIBLE:
+            if outside * weight > negligible:
                 others[count] = j
                 pull[count] = outside / std**2
                 mix[count] = math.copysign(outside**4 / std, rho[j])
                 for k in range(rank):
                     rows[count, k] = root[j, k] - rho[j] * root[i, k]
                 count += 1
-    if (1 - worst) * weight < _NEGLIGIBLE:
+    if (1 - worst) * weight < negligible:
         return 0.0
     if count < 2:
         return 1 - worst
@@ -229,7 +234,7 @@ def _combine(weights: Array, rows: Array, out: Array) -> None:
 
 
 @leaf
-def _dot(first: Array, second: Array, length: int) -> float:
+def _dot(first: Array, second: Array, length: int | np.int64) -> float:
     total = 0.0
     for k in range(length):
         total += first[k] * second[k]

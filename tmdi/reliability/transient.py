@@ -161,7 +161,7 @@ def _spatial(
     weights /= np.maximum(weights.max(axis=1, keepdims=True), 1e-300)
     points, start = fixed_points(count, lattice)
     found = [
-        spatial_factors(*at_one, points, start)
+        spatial_factors(*at_one, points, start, lattice.negligible)
         for at_one in zip(towards_limits, at_places(barriers), weights, strict=True)
     ]
     hats = np.array([np.interp(every_step, places, peak) for peak in np.eye(wanted)])

@@ -89,7 +89,16 @@ class Harmonics:
     def slope_variance(self) -> Array:
         return self.variances @ self.angles**2
 
-    def correlations(self) -> Array:
+    def correlation(self, shares: Array) -> Array:
+        """Return the stationary correlation matrix, if only these shares of the powers count."""
+        powers = self.powers * shares
+        powers[:, 0] /= 2
+        parts = np.concatenate(self.gains * np.sqrt(powers)[:, None], axis=1).view(float)
+        covariance = parts @ parts.T
+        std = np.sqrt(covariance.diagonal())
+        return covariance / std / std[:, None]
+
+    def autocorrelations(self) -> Array:
         """Return each response's stationary autocorrelation, up to half the period."""
         spectra = self.variances.copy()
         spectra[:, 0] *= 2

@@ -26,6 +26,7 @@ from tmdi.response.transfer import DeclinedError
 _GAUSS_POINTS = 32
 _DURATIONS_OF_LAG = 3
 """Only the check against the stationary variance needs lags beyond the duration."""
+_FORGOTTEN = 1e-7
 _LARGEST_CHANGE = 0.15
 """Of the envelope in a step, as a share of its peak."""
 _TOLERANCE = 2e-4
@@ -66,8 +67,11 @@ def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | No
         after = own * (1 - offsets / dt)[:, None]
         before = np.pad(own * (offsets / dt)[:, None], [(0, 0), (1, 0)])[:, :-1]
         correlations.append(np.concatenate([after, before]))
-    delayed = sliding_window_view(np.append(np.zeros(steps), envelope), steps + 1)[::-1].copy()
-    return _Ground(dt, offsets, np.array(correlations), envelope, delayed)
+    sizes = np.abs(correlations).max(axis=(0, 1))
+    lags = max(int(np.flatnonzero(sizes >= _FORGOTTEN * sizes.max())[-1]) + 1, 2)
+    delayed = sliding_window_view(np.append(np.zeros(steps), envelope), steps + 1)[::-1]
+    kept = np.array(correlations)[:, :, :lags].copy()
+    return _Ground(dt, offsets, kept, envelope, delayed[:lags].copy())
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.fft import next_fast_len
@@ -9,6 +10,7 @@ from scipy.fft import next_fast_len
 from tmdi._checks import Array
 from tmdi.reliability.counting.kernel import Counts, Forcings, count_events
 from tmdi.reliability.formula import RateEstimate, known_duration
+from tmdi.reliability.spatial import COARSE, fixed_points, spatial_factors
 from tmdi.response.gains import Gains
 from tmdi.response.harmonics import Harmonics
 from tmdi.response.transfer import DeclinedError
@@ -19,8 +21,10 @@ _FEWEST_STEPS = 32
 _MOST_VALUES = 4_000_000
 _REMEMBERED = 0.05
 """A response has forgotten itself once its autocorrelation stays below this."""
+_VARIANCE_TOLERANCE = 1e-3
 _LEAST_WEIGHT = 0.05
 _BIAS_A_LOSS = 0.1
+"""Over the share of the slopes' variance that is lost, as measured against finer steps."""
 _LEFT_OUT_SHARE = 0.2
 """Responses are left out whose crossings make up less than this share of the allowed bias."""
 
@@ -70,21 +74,24 @@ class Grid:
         if time_step:
             steps = max(duration / time_step, _FEWEST_STEPS)
         memory = exact.likely_memory
+        bias = math.inf
         while True:
             if len(rows) * steps * (1 + memory / duration) > _MOST_VALUES:
                 raise DeclinedError("the building rings too long, or too fast, to count crossings")
-            steps = 4 * next_fast_len(math.ceil(steps / 4 - 1e-9), real=True)
+            steps = 8 * next_fast_len(math.ceil(steps / 8 - 1e-9), real=True)
             period = _period(steps, durations=1 + memory / duration)
             harmonics = Harmonics.of(gains, solution.excitation, duration, steps, period)
             harmonics = harmonics.times(solution.strength / exact.std)
-            loss = exact.loss(harmonics)
-            bias = _BIAS_A_LOSS * loss
-            if not _forgets_in_time(harmonics, exact.shares):
+            if not exact.is_long_enough(harmonics):
                 memory = 1.3 * duration * period / steps - duration
-            elif bias > allowed_bias and not time_step:
-                steps *= 1.4
-            else:
+                continue
+            coarser_bias = bias
+            bias = exact.bias(harmonics)
+            if bias <= allowed_bias or time_step:
                 break
+            steps *= 1.3
+            if bias > 0.9 * coarser_bias:  # The period may be the cause.
+                memory = 1.3 * duration * period / harmonics.steps - duration
         return cls(
             rows=rows,
             harmonics=harmonics.times(exact.factors(harmonics) * exact.std / limits[rows]),
@@ -106,10 +113,14 @@ class Grid:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Exact:
-    """The stationary statistics that the harmonics should have, and shares of the crossings."""
+    """The stationary statistics that the harmonics should have, and shares of the crossings.
+
+    Its methods take the harmonics of responses that are in units of their `std`.
+    """
 
     std: Array
     frequency: Array
+    correlation: Array
     decay: Array
     barriers: Array
     shares: Array
@@ -122,6 +133,7 @@ class _Exact:
         return cls(
             std=statistics.std[rows],
             frequency=statistics.frequency[rows],
+            correlation=statistics.correlation[np.ix_(rows, rows)],
             decay=(statistics.bandwidth * statistics.mean_frequency)[rows],
             barriers=np.maximum(estimate.crossings.barriers[0, rows], 2),
             shares=rice / rice.sum(),
@@ -142,12 +154,42 @@ class _Exact:
         lost = np.log((self.frequency * harmonics.dt) ** 2 / kept)
         return (1 + lost / (2 * self.barriers**2)) / np.sqrt(harmonics.variance)
 
-    def loss(self, harmonics: Harmonics) -> float:
-        """Return the share of the slopes' variance that cubic pieces do not follow."""
-        angles = harmonics.angles
-        followed = harmonics.variances @ (angles**2 * (1 - (angles / np.pi) ** 4 / 4))
-        lost = 1 - followed / harmonics.variance / (self.frequency * harmonics.dt) ** 2
-        return float(self.shares @ np.abs(lost))
+    def is_long_enough(self, harmonics: Harmonics) -> bool:
+        """Whether the end of the duration is free of its start, and no peak falls between harmonics.
+
+        Of the variance, only what belongs to the slopes that are missing may be missing.
+        """
+        lag = min(harmonics.period - harmonics.steps, 2 * harmonics.period // 5)
+        remembered = np.abs(harmonics.autocorrelations()[:, lag:]).max(axis=1)
+        missing_slopes = (self.frequency * harmonics.dt) ** 2 - harmonics.slope_variance
+        unexplained = np.abs(1 - harmonics.variance) - np.abs(missing_slopes) / np.pi**2
+        is_resolved = self.shares @ np.maximum(unexplained, 0) <= _VARIANCE_TOLERANCE
+        return bool(is_resolved and self.shares @ remembered <= 2 * _REMEMBERED)
+
+    def bias(self, harmonics: Harmonics) -> float:
+        """Estimate it from what cubic pieces do not follow: of the slopes, and of the differences.
+
+        Responses that nearly move as one differ mostly in their highest modes. Without those, they
+        would fail together too often.
+        """
+        followed = 1 - (harmonics.angles / np.pi) ** 4 / 4
+        slope_variance = harmonics.variances @ (harmonics.angles**2 * followed)
+        lost = 1 - slope_variance / harmonics.variance / (self.frequency * harmonics.dt) ** 2
+        apart = self._first_share(harmonics.correlation(followed)) / self._exact_first_share
+        return _BIAS_A_LOSS * float(self.shares @ np.abs(lost)) + abs(apart - 1)
+
+    @cached_property
+    def _exact_first_share(self) -> float:
+        return self._first_share(self.correlation)
+
+    def _first_share(self, correlation: Array) -> float:
+        """Return the share of crossings at which no other response is outside."""
+        points, start = fixed_points(len(self.shares), COARSE)
+        weights = self.shares / self.shares.max()
+        factors = spatial_factors(
+            correlation, self.barriers, weights, points, start, COARSE.negligible
+        )
+        return max(float(self.shares @ np.fmax(factors, 0)), self.shares.max())
 
 
 def _rows_that_matter(estimate: RateEstimate, left_out: float) -> Array:
@@ -176,16 +218,6 @@ def _period(steps: int, durations: float) -> int:
     if durations <= 1.5 * power:
         return 3 * power * steps // 2
     return 2 * power * steps
-
-
-def _forgets_in_time(harmonics: Harmonics, shares: Array) -> bool:
-    """Whether the end of the duration is free of its start, and the peaks of the spectra resolved.
-
-    The harmonics are those of responses with a unit variance.
-    """
-    lag = min(harmonics.period - harmonics.steps, 2 * harmonics.period // 5)
-    remembered = np.abs(harmonics.correlations()[:, lag:]).max(axis=1)
-    return bool(shares @ remembered <= 2 * _REMEMBERED)
 
 
 def _handles(harmonics: Harmonics) -> Array:

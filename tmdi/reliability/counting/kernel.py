@@ -67,7 +67,7 @@ def count_events(
         a = np.float32(forcings.of_value[n])
         b = np.float32(forcings.of_slope[n])
         earliest = np.inf
-        for i in range(len(handles)):
+        for i in range(len(weights)):
             handle = handles[i]
             first_near = np.int32(size)
             last_near = np.int32(-1)
@@ -78,9 +78,10 @@ def count_events(
                 value += a * covariances[point, 0, 0, i, lag] + b * covariances[point, 1, 0, i, lag]
                 slope = motions[motion, 1, i, now]
                 slope += a * covariances[point, 0, 1, i, lag] + b * covariances[point, 1, 1, i, lag]
+                reach = handle * slope  # From the step to the Bezier points beside it.
                 values[k] = value
-                reaches[k] = handle * slope
-                is_near = abs(value) + abs(handle * slope) >= np.float32(1)
+                reaches[k] = reach
+                is_near = abs(value) + abs(reach) >= np.float32(1)
                 first_near = min(first_near, np.int32(k if is_near else size))
                 last_near = max(last_near, np.int32(k if is_near else -1))
             if last_near < 0:

@@ -23,7 +23,7 @@ _MOST_POINTS = 4
 _SUBSTEPS = 8
 """The mean's slope is taken over this part of a step."""
 _STEPS_A_PULSE = 16
-_LARGEST_CHANGE = 0.12
+_LARGEST_CHANGE = 0.08
 """Of the envelope in a step, as a share of its peak."""
 _MOST_STEPS_FOR_ENVELOPE = 4096
 _STEP_A_WIDTH = 1.2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi._runtime.compilation import compiled, inner, leaf, merged
 from tmdi.response.solvers.modal_sums import ModalSums, modal_sums
 from tmdi.response.solvers.secular.arithmetic import reciprocal, rough_size, times
 from tmdi.response.solvers.secular.determinant import DeviceMatrices, Frame, Workspace, workspace
@@ -160,7 +160,7 @@ def _filter_gain(s: complex, poles: Array, residues: Array) -> complex:
     return total
 
 
-@inner
+@merged
 def _amplitudes(
     points: Array,
     gains: Array,

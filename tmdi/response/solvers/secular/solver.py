@@ -120,42 +120,62 @@ def _solve(arrays: Arrays, values: Array, filters: Filters) -> tuple[ModalSums, 
 
 def arrays_of(building: Building, view: View) -> Arrays | None:
     """Return None unless the damping is classical. The building may have an axis of samples."""
-    wiring, lines, table, shares, mass_unit = view
     modes = building.modes
     count = modes.eigenvalues.shape[-1]
     damping = modes.damping.reshape(-1, count, count)
-    own = damping.diagonal(axis1=1, axis2=2)
-    notable = damping * damping > 1e-20 * np.abs(own[:, None] * own[:, :, None])
-    if np.count_nonzero(notable) > np.count_nonzero(own):
+    own = damping.diagonal(axis1=1, axis2=2).copy()
+    if _couples_modes(damping, own):
         return None
 
     samples = len(damping)
-    root_mass = mass_unit**0.5
-    weights = building.weights(table).reshape(samples, -1, count)
-    output_weights = np.empty((samples, len(table.signals), count + 2 * len(wiring.orders)))
-    output_weights[:, :, :count] = weights @ building.matrices.modes * root_mass
-    output_weights[:, :, count:] = np.concatenate([table.by_elongation, table.by_force], axis=1)
-    loads = modes.loads.reshape(samples, count, -1) @ shares.of_patterns
-    shapes = terminal_rows(modes.motions, wiring, lines).reshape(samples, -1, count)
+    root_mass = view.mass_unit**0.5
+    vectors = building.matrices.modes * root_mass
+    wired = _wired(view.wiring, view.table, view.shares)
+    weights = building.weights(view.table).reshape(samples, -1, count)
+    output_weights = np.repeat(wired.element_weights, samples, axis=0)
+    output_weights = np.concatenate([weights @ vectors, output_weights], axis=2)
+    loads = view.shares.of_patterns.T @ modes.loads.reshape(samples, count, -1).mT
+    shapes = terminal_rows(modes.motions, view.wiring, view.lines).reshape(samples, -1, count)
     frames = Frames(
         eigenvalues=np.ascontiguousarray(modes.eigenvalues.reshape(samples, count)),
-        dampings=own.copy(),
-        loads=np.ascontiguousarray(loads.mT / root_mass),
-        shapes=np.ascontiguousarray(shapes * root_mass),
+        dampings=own,
+        loads=loads / root_mass,
+        shapes=np.multiply(shapes, root_mass, order="C"),
         output_weights=output_weights,
     )
-    with_ground = weights[0] @ (building.matrices.influence @ shares.of_patterns)
-    ground_shares = table.accelerations[:, None] * with_ground + table.by_ground @ shares.of_axes
+    with_ground = (building.matrices.influence @ view.shares.of_patterns).T @ weights[0].T
     layout = Layout(
-        stretch=wiring.stretch,
-        orders=wiring.orders,
-        loaded=np.ascontiguousarray((wiring.loaded @ shares.of_axes).T),
-        added_poles=2 * wiring.inertial + wiring.viscous,
-        accelerations=table.accelerations,
-        ground_shares=np.ascontiguousarray(ground_shares.T),
-        mass_unit=mass_unit,
+        stretch=view.wiring.stretch,
+        orders=view.wiring.orders,
+        loaded=wired.loaded,
+        added_poles=2 * view.wiring.inertial + view.wiring.viscous,
+        accelerations=view.table.accelerations,
+        ground_shares=view.table.accelerations * with_ground + wired.by_ground,
+        mass_unit=view.mass_unit,
     )
     return Arrays(frames, layout)
+
+
+def _couples_modes(damping: Array, own: Array) -> bool:
+    notable = damping * damping > 1e-20 * np.abs(own[:, None] * own[:, :, None])
+    return bool(np.count_nonzero(notable) > np.count_nonzero(own))
+
+
+class _Wired(NamedTuple):
+    """The parts of `Arrays` that do not depend on the building."""
+
+    element_weights: Array
+    loaded: Array
+    by_ground: Array
+
+
+@lru_cache(maxsize=64)
+def _wired(wiring: Wiring, table: SignalTable, shares: PatternShares) -> _Wired:
+    return _Wired(
+        element_weights=np.concatenate([table.by_elongation, table.by_force], axis=1)[None],
+        loaded=np.ascontiguousarray((wiring.loaded @ shares.of_axes).T),
+        by_ground=np.ascontiguousarray((table.by_ground @ shares.of_axes).T),
+    )
 
 
 _kept_arrays = lru_cache(maxsize=16)(arrays_of)
