@@ -63,11 +63,11 @@ class Analysis:
 
     def log_rate(self) -> float:
         """Return the natural logarithm of the failure rate in 1/s."""
-        return self._evaluation.estimate().log_rate
+        return self._evaluation.answer().log_rate
 
     def failure_probability(self) -> float:
         """Return the probability of failure within the duration."""
-        return math.exp(self._evaluation.estimate().log_probability)
+        return math.exp(self._evaluation.answer().log_probability)
 
     def std(self, names: str | Sequence[str]) -> Array:
         """Return each response's standard deviation, at its largest over time.
@@ -142,3 +142,9 @@ def simulated_fragility(analysis: Analysis) -> tuple[Array, Array] | None:
     """Return factors on the motion and the reliability index at each, if the model is simulated."""
     evaluation = analysis._evaluation
     return evaluation.fragility if isinstance(evaluation, SimulatedEvaluation) else None
+
+
+def linear_evaluation(analysis: Analysis) -> Evaluation:
+    evaluation = analysis._evaluation
+    assert isinstance(evaluation, Evaluation)
+    return evaluation

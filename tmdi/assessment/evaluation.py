@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
+from tmdi._runtime.workers import ALONE
+from tmdi.assessment.simulated import SimulatedEstimate
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
-from tmdi.reliability.formula import Formula, RateEstimate
+from tmdi.reliability.formula import Formula, RateEstimate, known_duration
 from tmdi.reliability.limits import Limited, check_any
+from tmdi.reliability.simulation import Sampling, Simulator, is_negligible
 from tmdi.response.solution import Solution, solve
 
 
@@ -16,6 +19,7 @@ class Evaluation:
 
     Attributes:
         strength: A factor on the whole excitation.
+        sampling: With it, the `answer` is simulated.
         together: Responses that are all solved for as soon as one is. The limited ones lead.
     """
 
@@ -26,9 +30,11 @@ class Evaluation:
     route: str
     formula: Formula
     strength: float = 1.0
+    sampling: Sampling | None = None
     together: Names = ()
     _solutions: dict[Names, Solution] = field(default_factory=dict)
     _estimate: RateEstimate | None = None
+    _truth: SimulatedEstimate | None = None
 
     def solution(self, names: Names) -> Solution:
         """Return a solution that holds these responses, and maybe others."""
@@ -48,11 +54,31 @@ class Evaluation:
         return self.solution(self.limited.names)
 
     def estimate(self) -> RateEstimate:
+        """Return the formula's."""
         if self._estimate is None:
             solution = self.limited_solution()
             self._estimate = self.formula.estimate(solution, self.limited.values, self.duration)
         return self._estimate
 
+    def truth(self) -> SimulatedEstimate | None:
+        """Return the simulated estimate, if that is asked for and failure is not negligible."""
+        if self.sampling is None or is_negligible(self.estimate()):
+            return None
+        if self._truth is None:
+            simulator = Simulator(
+                formula=self.formula, sampling=self.sampling, workers=ALONE, inputs=[]
+            )
+            simulation = simulator.guided_by(self.estimate(), self.limited.values)
+            self._truth = SimulatedEstimate.of(simulation, known_duration(self.duration))
+        return self._truth
+
+    def answer(self) -> SimulatedEstimate | RateEstimate:
+        return self.truth() or self.estimate()
+
+    def sampled_by(self, sampling: Sampling | None) -> "Evaluation":
+        """Return the evaluation that answers so, or else by the formula, on these solutions."""
+        return replace(self, sampling=sampling, _truth=None)
+
     def scaled(self, factor: float) -> "Evaluation":
         """Return the evaluation under stronger shaking, which shares this one's solutions."""
-        return replace(self, strength=self.strength * factor, _estimate=None)
+        return replace(self, strength=self.strength * factor, _estimate=None, _truth=None)

@@ -86,6 +86,8 @@ class Problem:
             assign(self, duration=self.excitation.own_duration())
         else:
             assign(self, excitation=self.excitation.lasting(self.duration))
+        if self.counts_crossings and self.duration is None:
+            raise InputError('the estimator "simulation" needs the duration of shaking: give it')
 
     def stored_key(self) -> Key:
         return self._key(uncertainty=None)
@@ -104,6 +106,20 @@ class Problem:
         return replace(self, simulated=True)
 
     @property
+    def counts_crossings(self) -> bool:
+        """Whether the model is linear, and is to be judged by its true probability."""
+        return self.method.estimator == "simulation" and not self.simulated
+
+    @property
+    def by_formula(self) -> Self:
+        """The problem in which a linear model is judged by the formula."""
+        return self._by_formula if self.counts_crossings else self
+
+    @cached_property
+    def _by_formula(self) -> Self:
+        return replace(self, method=replace(self.method, estimator="formula"))
+
+    @property
     def seeks_worst_direction(self) -> bool:
         return self.excitation is not None and seeks_worst_direction(self.excitation)
 
@@ -120,7 +136,7 @@ class Problem:
 
     @kept_for_object(size=32)
     def _worst_direction(self, devices: tuple[Device, ...]) -> Direction:
-        judged = self.suited_to(devices)
+        judged = self.suited_to(devices).by_formula
         if self.objective.uses_limits and self.limits is None:
             judged = replace(judged, limits=Limits(drift=1.0))  # It is where the drift is largest.
         if judged.simulated and judged.objective.uses_limits and judged.common is None:
@@ -137,6 +153,10 @@ class Problem:
         return Sampling(cov=method.cov, seed=method.seed, max_samples=method.max_samples)
 
     @cached_property
+    def linear_sampling(self) -> Sampling:
+        return replace(self.sampling, cov=min(self.method.cov, Sampling.cov))
+
+    @cached_property
     def formula(self) -> Formula:
         return Formula(self.method.temporal, self.method.spatial, self.lattice)
 
@@ -151,6 +171,7 @@ class Problem:
             duration=self.duration,
             route=self.method.route,
             formula=self.formula,
+            sampling=self.linear_sampling if self.counts_crossings else None,
         )
 
     def simulate(
@@ -233,7 +254,9 @@ class Problem:
         finer = self.structure.refined()
         if finer is None:
             return None
-        better = replace(self, structure=finer).log_objective(devices)
+        if self.counts_crossings:  # Two simulations would differ by their errors.
+            log_objective = self.by_formula.log_objective(devices)
+        better = replace(self.by_formula, structure=finer).log_objective(devices)
         change = math.expm1(min(better - log_objective, 99))
         return Reduction(modes=len(self.structure.frequencies), change=change)
 
@@ -245,7 +268,7 @@ class Problem:
             return warnings
         periods = self.structure.periods
         if self.limits is not None:
-            if not self.simulated:
+            if not (self.simulated or self.counts_crossings):
                 warnings += duration_warnings(self.duration, first_period=periods[0])
             warnings += limit_slips(self.limits)
             warnings += rms_slips(self.excitation, self._nearest_bare_barrier)

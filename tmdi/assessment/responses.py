@@ -48,8 +48,12 @@ def described_responses(
         rice_rate = column(np.exp(crossings.log_rice[0]))
         temporal = _without_nan(column(crossings.temporal[0]))
         spatial = _without_nan(column(crossings.spatial[0]))
-        rate = column(crossings.shares[0] * math.exp(estimate.log_rate))
-        share = column(crossings.shares[0])
+        shares = crossings.shares[0]
+        truth = evaluation.truth()
+        if truth and truth.simulation:
+            shares = np.array(list(truth.simulation.first_failures.values()))
+        rate = column(shares * math.exp(evaluation.answer().log_rate))
+        share = column(shares)
     if estimate and len(limited.every) > len(limited.names):
         # Those that lie between others have crossings of their own, but no part in the rate.
         count = len(limited.every)
@@ -91,12 +95,14 @@ def _exposure(evolution: Evolution) -> Array:
     return np.trapezoid(relative_rate, evolution.times, axis=0)
 
 
-def described_course(solution: Solution | None, estimate: RateEstimate | None) -> Course | None:
+def described_course(
+    solution: Solution | None, estimate: RateEstimate | None, log_rate: float | None
+) -> Course | None:
     if solution is None or solution.evolution is None:
         return None
     rate = None
-    if estimate and estimate.rate_shape is not None:
-        rate = estimate.rate_shape * math.exp(estimate.log_rate)
+    if estimate and estimate.rate_shape is not None and log_rate is not None:
+        rate = estimate.rate_shape * math.exp(log_rate)
     return Course(
         times=solution.evolution.times,
         std=dict(zip(solution.outputs, solution.evolution.std.T, strict=True)),

@@ -33,7 +33,8 @@ class Response:
         temporal_factor: The share of those crossings that begin a clump.
         spatial_factor: The share of those at which no other limit is passed already. None, with
             a `rate` of zero, where the response's own rate is under a millionth of the largest.
-        rate: The product of the three: its part of the failure rate, in 1/s.
+        rate: The product of the three: its part of the failure rate, in 1/s. Where that rate is
+            simulated, it is the part that this response begins.
         share: That part over the whole, which is right even where the rates underflow.
         objective: The criterion's value for this response alone, such as its peak gain.
         mean: Under a transient excitation, the largest size of its mean. `std` is then the largest
@@ -192,8 +193,11 @@ class Assessment(Tabular):
         course: The responses and the rate over time, if the excitation is transient.
         uncertainty: The distribution over uncertain parameters. The rest is then nominal.
         warnings: Why the result may not be trusted, if it may not.
-        simulation, duration: For a nonlinear model, its failure probability from rest, and the
-            seconds that it is for. The `rate` is then the steady one that would give it.
+        simulation: The true failure probability. A nonlinear model has it, and so has a linear one
+            under the estimator "simulation". The best of some `Designs` has it in any case.
+        duration: If that is the answer, the seconds that it is for. The `rate` is then the steady
+            one that would give it.
+        log_formula_rate: For a linear model, the formula's `log_rate` is then kept here.
         direction: If the worst direction of shaking was sought, its angle from x in rad.
     """
 
@@ -212,6 +216,7 @@ class Assessment(Tabular):
     simulation: Simulation | None = None
     duration: float | None = None
     direction: float | None = None
+    log_formula_rate: float | None = None
 
     @property
     def objective(self) -> float:
@@ -227,7 +232,7 @@ class Assessment(Tabular):
         """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking.
 
         A transient excitation ends: a longer `duration` than its own adds nothing. A
-        nonlinear model has a probability only for the duration that was simulated.
+        simulated answer holds only for the duration that was simulated.
         """
         return math.exp(log_failure_probability(self, duration))
 
@@ -253,13 +258,18 @@ def assessed_fields(result: Assessment) -> dict[str, Any]:
     return {one.name: getattr(result, one.name) for one in fields(Assessment)}
 
 
+def simulated_answer(result: Assessment) -> Simulation | None:
+    """Return the simulation that the result rests on, and not one that only checks it."""
+    return None if result.duration is None else result.simulation
+
+
 def log_failure_probability(result: Assessment, duration: float) -> float:
     if result.log_rate is None:
         raise InputError("a failure probability needs an excitation and limits: give both")
     duration = non_negative("duration", duration)
-    if result.simulation:
+    if simulation := simulated_answer(result):
         check_simulated_duration(result.duration, duration)
-        return result.simulation.log_probability
+        return simulation.log_probability
     if result.course:
         duration = result.course.times[-1] * result.course.share_until(duration)
     return float(log_probability(result.log_rate, duration))
@@ -268,7 +278,7 @@ def log_failure_probability(result: Assessment, duration: float) -> float:
 def check_simulated_duration(simulated: float | None, asked: float) -> None:
     if simulated is not None and not math.isclose(simulated, asked, rel_tol=1e-6):
         raise InputError(
-            f"a nonlinear model has no steady failure rate, and this one was simulated for "
+            f"a simulated probability has no steady failure rate, and this one was simulated for "
             f"{simulated:g} s: assess it again with duration={asked:g}"
         )
 

@@ -23,6 +23,7 @@ from tmdi.reliability.nonlinear.rig import Rig, coarsest_motions
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.simulation import Sampling
 
+_RARE = 1e-16
 _TYPICAL_MOTIONS = 768
 _PEAK_ERROR = 0.01
 _MOTIONS_A_LEVEL = 2048
@@ -55,7 +56,10 @@ class SimulatedEstimate(NamedTuple):
     @classmethod
     def of(cls, simulation: Simulation, duration: float) -> "SimulatedEstimate":
         below_one = min(simulation.probability, 1 - 0.5 / simulation.samples)
-        log_rate = math.log(-math.log1p(-below_one) / duration)
+        log_count = simulation.log_probability
+        if below_one > _RARE:
+            log_count = math.log(-math.log1p(-below_one))
+        log_rate = log_count - math.log(duration)
         return cls(log_rate, simulation.log_probability, simulation)
 
 
@@ -113,7 +117,7 @@ class SimulatedEvaluation:
             system=self.system, motions=motions, names=names, limits=limits, strength=self.strength
         )
 
-    def estimate(self) -> SimulatedEstimate:
+    def answer(self) -> SimulatedEstimate:
         return self._estimate
 
     @cached_property

@@ -35,15 +35,18 @@ def linear_summary(
     analysis = Analysis(evaluation)
     log_objective = objective.log_value(analysis)
 
-    solution = estimate = log_rate = None
+    solution = estimate = truth = log_rate = None
     warnings: list[str] = []
     if evaluation.excitation is not None and evaluation.together:
         solution = evaluation.solution(evaluation.together)
     if solution and evaluation.limited.names:
         try:
             estimate = evaluation.estimate()
-            log_rate = estimate.log_rate
-            warnings += estimate.warnings
+            truth = evaluation.truth()
+            log_rate = evaluation.answer().log_rate
+            warnings += (
+                truth.simulation.warnings if truth and truth.simulation else estimate.warnings
+            )
         except UnboundedError as error:  # Another criterion was asked for, and is finite.
             log_rate = math.inf
             warnings.append(str(error))
@@ -62,9 +65,12 @@ def linear_summary(
         demands=tuple([responses[name] for name in table.device_names]),
         route=solution.statistics.route if solution else None,
         reduction=reduction,
-        course=described_course(solution, estimate),
+        course=described_course(solution, estimate, log_rate),
         warnings=(*warnings, *objective.warnings(analysis), *doubts),
         direction=direction,
+        simulation=truth.simulation if truth else None,
+        duration=evaluation.duration if truth else None,
+        log_formula_rate=estimate.log_rate if truth and estimate else None,
     )
 
 
@@ -91,7 +97,7 @@ def simulated_summary(
     if evaluation.excitation is not None and evaluation.duration is not None:
         peaks, warnings = evaluation.typical_peaks(names)
         if evaluation.limited.names:
-            estimate = evaluation.estimate()
+            estimate = evaluation.answer()
             simulation = estimate.simulation
     if simulation:
         warnings += simulation.warnings

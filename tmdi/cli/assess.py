@@ -18,6 +18,7 @@ def assess(
     route: shared.Route = None,
     temporal: shared.Temporal = None,
     spatial: shared.Spatial = None,
+    estimator: shared.Estimator = None,
 ) -> None:
     """Responses and failure probability, bare or with fixed devices."""
     from tmdi.io import documents
@@ -25,7 +26,9 @@ def assess(
     from tmdi.report.results import blocks
 
     with shared.job("assess", as_json, output) as job:
-        study = job.open(path, route=route, temporal=temporal, spatial=spatial, seed=seed)
+        study = job.open(
+            path, route=route, temporal=temporal, spatial=spatial, seed=seed, estimator=estimator
+        )
         with located(path):
             result = study.assess(sensitivity=sensitivity, jobs=job.workers(path, jobs, scheduler))
         job.deliver(

@@ -17,6 +17,7 @@ def design(
     route: shared.Route = None,
     temporal: shared.Temporal = None,
     spatial: shared.Spatial = None,
+    estimator: shared.Estimator = None,
 ) -> None:
     """Optimise each topology and swept value; best first."""
     if scheduler is None:
@@ -27,7 +28,13 @@ def design(
 
     with shared.job("design", as_json, output) as job:
         study = job.open(
-            path, route=route, temporal=temporal, spatial=spatial, search=search, seed=seed
+            path,
+            route=route,
+            temporal=temporal,
+            spatial=spatial,
+            search=search,
+            seed=seed,
+            estimator=estimator,
         )
         with located(path):
             result = study.design(jobs=job.workers(path, jobs, scheduler))

@@ -37,6 +37,9 @@ Route = Annotated[str | None, typer.Option(help="auto, or another route as a cro
 Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke or none.")]
 Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
 Search = Annotated[str | None, typer.Option(help="scan or differential-evolution.")]
+Estimator = Annotated[
+    str | None, typer.Option(help="formula, or simulation for the true probability.")
+]
 Seed = Annotated[int | None, typer.Option(min=0, help="The seed of whatever is random.")]
 Cov = Annotated[float, typer.Option(help="The coefficient of variation that simulation reaches.")]
 Units = Annotated[str | None, typer.Option(help="The unit of records that do not state one.")]

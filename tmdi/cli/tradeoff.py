@@ -20,6 +20,7 @@ def tradeoff(
     output: shared.Output = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
+    estimator: shared.Estimator = None,
 ) -> None:
     """Failure probability against the device's size."""
     from tmdi.io import documents
@@ -28,7 +29,8 @@ def tradeoff(
     from tmdi.report.results import blocks
 
     with shared.job("tradeoff", as_json, output) as job:
-        study, workers = job.open(path), job.workers(path, jobs, scheduler)
+        study = job.open(path, estimator=estimator)
+        workers = job.workers(path, jobs, scheduler)
         dimension = {"ratio": "ratio", "force": "force", "cap": "force"}.get(
             over.rpartition("_")[2], "mass"
         )

@@ -12,7 +12,10 @@ def verify(
     cov: shared.Cov = 0.02,
     seed: shared.Seed = None,
     sampler: Annotated[
-        str, typer.Option(help="auto, monte-carlo, importance-sampling or subset-simulation.")
+        str,
+        typer.Option(
+            help="auto, crossing-count, monte-carlo, importance-sampling or subset-simulation."
+        ),
     ] = "auto",
     max_samples: Annotated[int, typer.Option(help="The budget of samples.")] = 2_000_000,
     max_seconds: Annotated[float | None, typer.Option(help="The budget of time.")] = None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tmdi._tabular import Tabular
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, simulated_answer
 from tmdi.design.hand_check import HandRule
 from tmdi.models import ratios
 from tmdi.models.device import Device, all_values, attached_values, line_of, stated_line
@@ -147,8 +147,8 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
         row["failure_probability"] = design.failure_probability(duration)
     if design.direction is not None:
         row["worst_direction"] = design.direction
-    if design.simulation:
-        row["simulation_error"] = design.simulation.standard_error
+    if simulation := simulated_answer(design):
+        row["simulation_error"] = simulation.standard_error
     if design.uncertainty:
         row["mean"] = design.uncertainty.mean
         row["standard_error"] = design.uncertainty.standard_error

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import NamedTuple
 
 from tmdi._checks import Array
@@ -9,16 +10,19 @@ from tmdi._runtime.workers import ALONE
 from tmdi.assessment.corrections import is_unchanged
 from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.cells import Cell
+from tmdi.design.correction import FORMULA_BIAS, Corrected
 from tmdi.design.designs import Design
 from tmdi.design.hand_check import hand_rule
 from tmdi.design.screening import FOR_FLOORS, FOR_VALLEYS, screened
-from tmdi.design.search import Optimum, improve, minimise
+from tmdi.design.search import Optimum, apart_from, improve, minimise
 from tmdi.errors import UnboundedError
 from tmdi.models.device import Device
 from tmdi.models.structure import coarser
 from tmdi.reliability.spatial import COARSE
-from tmdi.uncertainty.means import Sampler, with_spread
+from tmdi.uncertainty.means import Sampler
 from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.samples import Case
+from tmdi.uncertainty.spread import formula_error, with_spread
 
 _COARSE_TOLERANCE_FACTOR = 10
 _FEW_MODES_BIAS = 0.2
@@ -26,6 +30,9 @@ _MANY_MODES_TOLERANCE = 1e-4
 _FEW_SAMPLES = 8
 _FEW_SAMPLES_TOLERANCE = 1e-3
 _ALL_SAMPLES_TOLERANCE = 1e-4
+_SAMPLES_FOR_ERROR = 4
+_CERTAIN = 0.95
+"""Beyond this probability, simulation cannot tell neighbouring designs apart."""
 
 
 class Scored(NamedTuple):
@@ -49,7 +56,7 @@ def best_in_cell(
     nominal = _design(problem, cell, optimum)
     problem = problem.narrowed(nominal.devices)
     if problem.uncertainty is None:
-        return Scored(optimum.score, nominal)
+        return Scored(nominal.log_objective if _is_corrected(problem) else optimum.score, nominal)
 
     nominal = robust = with_spread(problem, nominal, ALONE)
     if cell.bounds:
@@ -85,6 +92,8 @@ def _of_values(
 
 
 def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[Design]) -> Optimum:
+    is_corrected = _is_corrected(problem)
+    problem = problem.by_formula
     structure = problem.structure
     variables = cell.variables(structure)
     guesses = []
@@ -101,13 +110,16 @@ def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[De
 
     # A coarse spatial factor, and few modes, find the valleys. The whole model finds their floors.
     def find_valleys(coarse: UncertainProblem) -> Optimum:
+        bias = FORMULA_BIAS if is_corrected else 0.0
+        if is_reduced or coarse.watched:
+            bias += _FEW_MODES_BIAS
         return minimise(
             _of_values(coarse.pieces, problem, cell),
             variables,
             guesses,
             tolerance=_COARSE_TOLERANCE_FACTOR * tolerance,
             evolution_seed=seed,
-            bias=_FEW_MODES_BIAS if is_reduced or coarse.watched else 0.0,
+            bias=bias,
         )
 
     def find_floors(whole: UncertainProblem) -> Optimum:
@@ -118,7 +130,42 @@ def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[De
     coarse = replace(problem, structure=fewer_modes, lattice=COARSE)
     rough = screened(find_valleys, coarse, cell, guesses, FOR_VALLEYS)
     fine = screened(find_floors, problem, cell, rough.valleys, FOR_FLOORS)
-    return replace(fine, evaluations=rough.evaluations + fine.evaluations)
+    optimum = replace(fine, evaluations=rough.evaluations + fine.evaluations)
+    if not is_corrected:
+        return optimum
+    formula = _of_values(problem.pieces, problem, cell)
+    others = apart_from(optimum.values, rough.valleys, variables)
+    return _true_optimum(problem, cell, formula, lambda own: [problem.case(own)], optimum, others)
+
+
+def _is_corrected(problem: UncertainProblem) -> bool:
+    return problem.counts_crossings and problem.objective.uses_limits
+
+
+def _true_optimum(
+    problem: UncertainProblem,
+    cell: Cell,
+    formula: Callable[[list[float]], Array],
+    cases: Callable[[tuple[Device, ...]], list[Case]],
+    optimum: Optimum,
+    other_valleys: Sequence[list[float]] = (),
+) -> Optimum:
+    """Correct the formula's optimum by the mean of its error in some cases."""
+    structure = problem.structure
+    at_optimum = problem.by_formula.analyse(cell.devices(structure, optimum.values))
+    if at_optimum.failure_probability() > _CERTAIN:
+        return optimum
+
+    def error(values: list[float]) -> float:
+        # The design is then assessed on the method's own seed, which no search has seen.
+        errors = [
+            formula_error(problem, case, replace(problem.linear_sampling, seed=seed))
+            for seed, case in enumerate(cases(cell.devices(structure, values)), first_seed)
+        ]
+        return fmean(errors)
+
+    first_seed = problem.method.seed + 1
+    return Corrected(formula, error, cell.variables(structure)).best_of(optimum, other_valleys)
 
 
 def _robust_optimum(
@@ -130,9 +177,14 @@ def _robust_optimum(
     on_few = _of_values(sampler.mean_objective(_FEW_SAMPLES), problem, cell)
     rough = minimise(on_few, variables, guesses=[start], tolerance=_FEW_SAMPLES_TOLERANCE)
     on_all = _of_values(sampler.mean_objective(), problem, cell)
-    return improve(
+    optimum = improve(
         on_all, variables, starts=[start, rough.values], tolerance=_ALL_SAMPLES_TOLERANCE
     )
+    if not _is_corrected(problem):
+        return optimum
+    draw = sampler.checked()
+    cases = sampler.cases(draw, draw.typical(_SAMPLES_FOR_ERROR))
+    return _true_optimum(problem, cell, on_all, cases, optimum)
 
 
 def _design(problem: UncertainProblem, cell: Cell, optimum: Optimum) -> Design:

@@ -111,6 +111,15 @@ def improve(
     return search.optimum()
 
 
+def apart_from(
+    values: list[float], others: Sequence[list[float]], variables: Sequence[Variable]
+) -> list[list[float]]:
+    """Return those of the other points that lie in other valleys."""
+    _, _, knee = np.array(variables).T
+    distances = np.abs(np.log((others + knee) / (values + knee))).max(axis=1)
+    return [other for other, apart in zip(others, distances, strict=True) if apart >= _SAME_VALLEY]
+
+
 class _Search:
     """A point's coordinates run from 0 to `span`: log((value + knee) / (low + knee))."""
 

@@ -54,6 +54,9 @@ def optimise(
 ) -> Designs:
     """Find the best devices for each topology and swept value, and rank them.
 
+    With a duration, the best design has its true probability as its `simulation`. Under the
+    estimator "simulation", every design is tuned and ranked by that.
+
     A nonlinear model is searched on common motions. Each optimum is then simulated on fresh ones,
     beside the `linear` model's, and the ranking is by that.
 
@@ -86,7 +89,20 @@ def optimise(
     doubts = ranking.warnings + _doubts(ranking.designs, common=problem.warnings)
     warn(doubts)
     warnings = (*doubts, *problem.warnings_of_bare(bare), *_bound_notes(ranking.designs))
-    return Designs(bare=bare, designs=tuple(ranking.designs), warnings=warnings)
+    best, *others = ranking.designs
+    try:
+        best = _with_true_probability(problem, best)
+    except InputError as error:
+        warnings += (f"the best design could not be simulated, because {error}",)
+    return Designs(bare=bare, designs=(best, *others), warnings=warnings)
+
+
+def _with_true_probability(problem: UncertainProblem, design: Design) -> Design:
+    """Check a design of the formula's, at its nominal values."""
+    if design.simulation or problem.duration is None or design.log_rate in (None, math.inf):
+        return design
+    truth = problem.evaluate(design.devices).sampled_by(problem.linear_sampling).truth()
+    return replace(design, simulation=truth.simulation) if truth else design
 
 
 def suited_to_cells(problem: UncertainProblem, tasks: list[Cell]) -> UncertainProblem:

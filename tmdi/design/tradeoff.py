@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force", "force_cap")
 
 _SIZE_TOLERANCE = 0.005
+_COUNTED_SIZE_TOLERANCE = 0.02
 _SIMULATED_SIZE_TOLERANCE = 0.05
 _ONE_PROCESS = Key("Workers", [1, None, None, False])
 """A constant in the checkpoint's name, which format 1 has."""
@@ -83,7 +84,8 @@ def trade_off(
             the inerter can take, which is a limit like any other.
         values: The sizes, in SI units.
         target: If given, return only the smallest device whose probability is at most this,
-            to 0.5 % in size, or 5 % on a nonlinear model. It is sought within `values`.
+            to 0.5 % in size, 2 % by the estimator "simulation", or 5 % on a nonlinear model. It is
+            sought within `values`.
         structure, excitation, limits, duration, uncertainty, method: As for `assess`.
         space, jobs, progress: As for `optimise`.
     """
@@ -114,7 +116,9 @@ def trade_off(
         return expected_probability(found[size], duration)
 
     if target is not None:
-        tolerance = _SIMULATED_SIZE_TOLERANCE if problem.simulated else _SIZE_TOLERANCE
+        tolerance = _COUNTED_SIZE_TOLERANCE if problem.counts_crossings else _SIZE_TOLERANCE
+        if problem.simulated:
+            tolerance = _SIMULATED_SIZE_TOLERANCE
         sizes = [_smallest(probability_at, sizes, positive("target", target), over, tolerance)]
     designs = tuple(found[size] for size in sizes)
     messages = [*(message for design in designs for message in design.warnings), *problem.warnings]

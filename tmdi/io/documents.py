@@ -67,7 +67,12 @@ def assessment(result: Assessment, duration: float | None) -> Document:
     chance = None
     if duration and result.rate is not None:
         chance = result.failure_probability(duration)
-    simulated = {"simulation": simulation_record(result.simulation)} if result.simulation else {}
+    simulated: Document = {}
+    if result.simulation:
+        simulated["simulation"] = simulation_record(result.simulation)
+    if result.log_formula_rate is not None and result.duration:
+        by_formula = probability(result.log_formula_rate, result.duration)
+        simulated["formula_probability"] = float(by_formula)
     return {
         "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,

@@ -8,7 +8,7 @@ from tmdi._checks import whole
 from tmdi._runtime.workers import Jobs, Workers, as_workers
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.cells import Cell
 from tmdi.design.space import DeviceSpace, Spaces, cells
 from tmdi.design.sweep import rank, suited_to_cells
@@ -22,9 +22,9 @@ from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.simulation import Sampling
-from tmdi.uncertainty.means import with_spread
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.uncertainty.spread import with_spread
 
 
 def verify(
@@ -58,10 +58,11 @@ def verify(
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         cov: The coefficient of variation to reach.
         seed: The same seed gives the same result for any `jobs`, unless time runs out.
-        sampler: "monte-carlo", "auto" to choose by the probability, or for rare failures
-            "importance-sampling" (linear models) or "subset-simulation" (nonlinear ones).
+        sampler: "auto" chooses by the model and the probability. "crossing-count" is the fastest
+            for a linear model, and "importance-sampling" is an independent check on it.
+            "subset-simulation" is for nonlinear models, and "monte-carlo" for any.
         max_samples, max_seconds: The budget of each simulation. One that runs out says so.
-        time_step: In s. By default, one whose bias is a quarter to a third of `cov`.
+        time_step: In s. By default, one whose bias is at most a third of `cov`.
         best: How many of the best designs to simulate.
         refine: Whether to refine the best design on the simulated probability.
         uncertainty: If given, the parameters are sampled too.
@@ -100,6 +101,8 @@ def verify(
         installed = tasks[0].devices(structure)
     if refine and not (ranking and ranking.cells[0].bounds):
         raise InputError("there is nothing to refine: leave a device's parameter free")
+    ranked_by = "search's" if problem.simulated or problem.counts_crossings else "formula's"
+    problem = problem.by_formula
     if ranking:
         designs = _distinct(ranking.designs)[:best]
         checks = [_check(problem, one.devices, sampling, workers, one) for one in designs]
@@ -108,13 +111,13 @@ def verify(
     refined = None
     if ranking and refine:
         same_step = replace(sampling, time_step=checks[0].simulation.time_step)
-        refined = refined_check(problem, ranking.designs[0], ranking.cells[0], same_step, workers)
+        best_design = replace(ranking.designs[0], **assessed_fields(checks[0].assessment))
+        refined = refined_check(problem, best_design, ranking.cells[0], same_step, workers)
     order = order_of([check.simulation for check in checks])
 
     messages = list(ranking.warnings) if ranking else []
     if order == "reversed" and objective.is_failure_rate:
-        whose = "search's" if problem.simulated else "formula's"
-        messages.append(f"simulation reverses the {whose} order of the best designs")
+        messages.append(f"simulation reverses the {ranked_by} order of the best designs")
     for check in all_checks(checks, refined):
         messages += [*check.assessment.warnings, *check.simulation.warnings]
     # The warning of short shaking only asks for this very check.
@@ -146,10 +149,21 @@ def _check(
 ) -> Check:
     if problem.simulated:
         return nonlinear_check(problem, devices, sampling, workers, design)
-    result = design or problem.assess(devices)
-    if design is None and problem.uncertainty:
-        result = with_spread(problem, result, workers)
+    if design is None:
+        result = _by_formula(problem, devices, workers)
+    elif design.simulation:
+        by_formula = _by_formula(problem.narrowed(devices), devices, workers)
+        result = replace(design, **assessed_fields(by_formula))
+    else:
+        result = design
     return Check(result, simulate(problem, devices, sampling, workers))
+
+
+def _by_formula(
+    problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
+) -> Assessment:
+    result = problem.assess(devices)
+    return with_spread(problem, result, workers) if problem.uncertainty else result
 
 
 def _distinct(ranked: Sequence[Assessment]) -> list[Assessment]:

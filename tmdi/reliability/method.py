@@ -22,8 +22,11 @@ class Method:
         search: "scan" descends from the valleys of an even scan. "differential-evolution" is
             SciPy's, which costs about ten times more and suits the rough criteria of records.
         seed: Of whatever is random.
-        cov, max_samples: For a nonlinear model: the coefficient of variation to which each failure
-            probability is simulated, and the most motions that one may take.
+        cov, max_samples: The coefficient of variation to which each failure probability is
+            simulated, and the most motions that one may take. A linear model is so quick that it
+            is taken to 0.02 at least.
+        estimator: For a linear model, "formula", or "simulation" for the true probability, which
+            needs the duration. A nonlinear model is always simulated.
     """
 
     route: str = "auto"
@@ -33,11 +36,13 @@ class Method:
     seed: int = 0
     cov: float = 0.05
     max_samples: int = 200_000
+    estimator: str = "formula"
 
     def __post_init__(self) -> None:
         temporal: object = self.temporal
         if isinstance(temporal, bool):
             assign(self, temporal=Method.temporal if temporal else "none")
+        choice("estimator", self.estimator, ["formula", "simulation"])
         choice("route", self.route, ROUTES)
         choice("temporal correction", self.temporal, TEMPORAL)
         instance("spatial", self.spatial, bool, "true or false")

@@ -27,7 +27,7 @@ from tmdi.response.transfer import DeclinedError
 
 _LIKELY = {COUNTING: 1.2, WEIGHTED: 0.25}
 """Where more failures than this are expected, plain Monte Carlo is cheaper than each sampler."""
-LEAST_LOG_RATE = -690.0
+_LEAST_LOG_RATE = -690.0
 _MOST_GROWTH = 4
 """A wave adds at most so many times the batches that are done."""
 _MOST_SECONDS_A_WAVE = 60.0
@@ -80,7 +80,7 @@ class Sampling:
             raise InputError(
                 'subset simulation is for nonlinear models: use "auto", which is far faster'
             )
-        if estimate.crossings.log_rice.max() < LEAST_LOG_RATE:
+        if is_negligible(estimate):
             raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
         failures = math.exp(estimate.log_rate) * known_duration(estimate.duration)
         is_auto = self.sampler == "auto"
@@ -110,6 +110,11 @@ class Sampling:
         )
 
 
+def is_negligible(estimate: RateEstimate) -> bool:
+    """Whether failure is too near underflow to simulate."""
+    return bool(estimate.crossings.log_rice.max() < _LEAST_LOG_RATE)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Simulator(Estimator):
     """Simulation, with the formula as its guide to the sampler and the time step.
@@ -124,8 +129,12 @@ class Simulator(Estimator):
     inputs: list[Any]
 
     def estimate(self, solution: Solution, limits: Array, duration: float | None) -> Simulation:
+        return self.guided_by(self.formula.estimate(solution, limits, duration), limits)
+
+    def guided_by(self, estimate: RateEstimate, limits: Array) -> Simulation:
+        """Return the same, where the formula's estimate is known already."""
         with one_thread():
-            trials = self.sampling.trials(self.formula.estimate(solution, limits, duration), limits)
+            trials = self.sampling.trials(estimate, limits)
         sampling = replace(self.sampling, fewest=trials.fewest)
         is_counting = trials.method == COUNTING
         sums = accumulate(
@@ -139,7 +148,7 @@ class Simulator(Estimator):
         if is_counting:  # Even if every crossing came alone, the next might not.
             outcome = replace(outcome, other_cov=1 / sums.samples)
         log_unit = None if trials.method == PLAIN else trials.log_unit
-        return summary(outcome, solution.outputs[: len(limits)], log_unit)
+        return summary(outcome, estimate.solution.outputs[: len(limits)], log_unit)
 
 
 def accumulate(

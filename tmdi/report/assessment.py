@@ -1,11 +1,13 @@
 """The blocks that describe one assessment."""
 
+import math
 from collections.abc import Iterable, Iterator
 
-from tmdi.assessment.results import Assessment, Response, log_failure_probability
+from tmdi.assessment.results import Assessment, Response, log_failure_probability, simulated_answer
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
 from tmdi.models.device import Device, all_values
+from tmdi.reliability.estimator import log_probability
 from tmdi.report import figures, simulated
 from tmdi.report.blocks import Block
 from tmdi.report.figures import from_log, measure, number
@@ -15,7 +17,8 @@ from tmdi.report.simulated import with_error
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     yield from hardware(study, result.devices)
-    rows = [[name, value] for name, value in outcomes(result, study.duration).items()]
+    found = outcomes(result, study.duration) | second_opinion(result)
+    rows = [[name, value] for name, value in found.items()]
     heading = "Nominal result" if result.uncertainty else "Result"
     yield Block(_heading(heading, result), rows=rows, note=basis_note(result))
     yield from spreads({"": result})
@@ -45,10 +48,10 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
     found = {str(result.criterion): figures.objective(result)}
-    if result.simulation:
+    if simulation := simulated_answer(result):
         if result.criterion.is_failure_rate:
-            found.clear()  # A nonlinear model has no steady rate.
-        found[f"failure probability in {result.duration:.3g} s"] = with_error(result.simulation)
+            found.clear()  # A simulated probability has no steady rate.
+        found[f"failure probability in {result.duration:.3g} s"] = with_error(simulation)
     elif result.log_rate is not None:
         found["failure rate (1/s)"] = from_log(result.log_rate)
         if duration:
@@ -56,11 +59,22 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     return found
 
 
+def second_opinion(result: Assessment) -> dict[str, str]:
+    """Return the true probability beside the formula's answer, or the formula's beside the true."""
+    if result.log_formula_rate is not None and result.duration:
+        by_formula = log_probability(result.log_formula_rate, result.duration)
+        return {"the same by the formula": _from_log_probability(float(by_formula))}
+    if result.simulation and not simulated_answer(result):
+        return {"the same by simulation": with_error(result.simulation)}
+    return {}
+
+
 def basis_note(result: Assessment) -> str:
     """Return how a result was simulated or reduced, and its worst direction, if it has one."""
     how = ""
     if result.simulation:
-        how = f"From rest: {simulated.how_simulated(result.simulation)} +/- is the standard error."
+        start = "From rest" if result.route == "simulation" else "Simulated"
+        how = f"{start}: {simulated.how_simulated(result.simulation)} +/- is the standard error."
     return " ".join(filter(None, [how, worst_direction(result), reduced(result)]))
 
 
@@ -81,14 +95,16 @@ def reduced(result: Assessment) -> str:
 
 
 def probability(result: Assessment, duration: float) -> str:
-    value = result.failure_probability(duration)
-    if value > 1e-300:
-        return number(value)
-    return from_log(log_failure_probability(result, duration))
+    return _from_log_probability(log_failure_probability(result, duration))
+
+
+def _from_log_probability(logarithm: float) -> str:
+    value = math.exp(logarithm)
+    return number(value) if value > 1e-300 else from_log(logarithm)
 
 
 def governing(result: Assessment) -> Iterator[Block]:
-    if result.simulation:
+    if result.route == "simulation":
         yield from simulated.responses(result, "Limits that govern", governing_only=True)
         return
     ranked = sorted(result.responses, key=lambda response: -(response.share or 0))

@@ -10,7 +10,14 @@ from tmdi.models import ratios
 from tmdi.models.device import line_of
 from tmdi.reliability.estimator import probability
 from tmdi.report import figures, ranking
-from tmdi.report.assessment import basis_note, demands, governing, hardware, outcomes
+from tmdi.report.assessment import (
+    basis_note,
+    demands,
+    governing,
+    hardware,
+    outcomes,
+    second_opinion,
+)
 from tmdi.report.blocks import Block
 from tmdi.report.figures import number
 from tmdi.report.risk import spreads
@@ -27,7 +34,9 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     best = result.best
     yield from hardware(study, best.devices, "Best design: ")
     bare = outcomes(result.bare, study.duration)
-    rows = [[name, bare[name], value] for name, value in outcomes(best, study.duration).items()]
+    bare |= second_opinion(result.bare)
+    found = outcomes(best, study.duration) | second_opinion(best)
+    rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
     which = "Gain in the mean" if result.bare.uncertainty else "Gain"
     note = f"{which} over the bare frame: {_gain(result, best)} times."
     if result.bare.log_objective == math.inf:

@@ -8,7 +8,7 @@ import jinja2
 from tmdi._checks import instance
 from tmdi._text import plain
 from tmdi._version import __version__
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, simulated_answer
 from tmdi.design.designs import Designs
 from tmdi.errors import InputError
 from tmdi.jobs.checks import Verification
@@ -80,7 +80,7 @@ def _verdict(results: Sequence[Result], devices: tuple[Device, ...]) -> str:
     listed = "; ".join(places)
     first = results[0]
     if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
-        how = "simulation" if first.best.simulation else "the formula"
+        how = "simulation" if simulated_answer(first.best) else "the formula"
         return f"By {how}, no device beats the bare frame. The best: {listed}"
     return f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {listed}"
 
@@ -105,7 +105,7 @@ def _headline(
             value = figures.exponential(spread.log_mean)
         yield value, name + which
     for check in checks[:1]:
-        if check.assessment is lead and lead.simulation:
+        if lead and simulated_answer(lead) and (check.assessment is lead or not study.uncertainty):
             continue  # It is the same figure.
         what = "mean failure probability" if study.uncertainty else "failure probability"
         yield verification.simulated(check.checks[0]), f"{what} by simulation"

@@ -1,6 +1,6 @@
 """How designs are named and scored, in tables and plots alike."""
 
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, simulated_answer
 from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
 
@@ -11,8 +11,9 @@ def log_score(result: Assessment) -> float:
 
 
 def _log_nominal(result: Assessment) -> float:
-    if result.simulation and result.criterion.is_failure_rate:
-        return result.simulation.log_probability
+    simulation = simulated_answer(result)
+    if simulation and result.criterion.is_failure_rate:
+        return simulation.log_probability
     return result.log_objective
 
 
@@ -24,14 +25,14 @@ def log_gain(result: Designs, design: Design) -> float:
 
 
 def score(design: Design) -> str:
-    if design.uncertainty or (design.simulation and design.criterion.is_failure_rate):
+    if design.uncertainty or (simulated_answer(design) and design.criterion.is_failure_rate):
         return figures.from_log(log_score(design))
     return figures.objective(design)
 
 
 def criterion(design: Design) -> str:
     if design.uncertainty is None:
-        is_probability = design.simulation and design.criterion.is_failure_rate
+        is_probability = simulated_answer(design) and design.criterion.is_failure_rate
         return "failure probability" if is_probability else str(design.criterion)
     return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
 

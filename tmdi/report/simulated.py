@@ -6,13 +6,17 @@ from collections.abc import Iterator, Sequence
 from tmdi.assessment.results import Assessment
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.nonlinear.rig import COLLAPSE
-from tmdi.reliability.sums import PLAIN, SUBSETS
+from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS
 from tmdi.report.blocks import Block
 from tmdi.report.figures import measure, number, worst_floors
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
 
-_SAMPLERS = {PLAIN: "plain Monte Carlo", SUBSETS: "subset simulation"}
+_SAMPLERS = {
+    COUNTING: "counting crossings",
+    PLAIN: "plain Monte Carlo",
+    SUBSETS: "subset simulation",
+}
 _ENERGIES = {
     "hysteresis": "yielding of the storeys",
     "damping": "the building's damping",

@@ -24,7 +24,7 @@ def verification_report(study: Study, result: Verification) -> Iterator[Block]:
     yield comparison(result)
     yield first_failures(result.checks[0])
     if result.order:
-        yield order(result)
+        yield order(result, by_formula=study.method.estimator == "formula")
     if result.refined:
         yield from hardware(study, result.refined.assessment.devices, "Refined: ")
         kept = result.refined.assessment.devices == result.assessment.devices
@@ -63,7 +63,7 @@ def first_failures(check: Check) -> Block:
     return Block("Which fails first", header=["response", *columns], rows=rows)
 
 
-def order(result: Verification) -> Block:
+def order(result: Verification, *, by_formula: bool) -> Block:
     sizes = ("mass", "inertance")
     rows = [
         [
@@ -83,6 +83,7 @@ def order(result: Verification) -> Block:
     note = _ORDER[result.order or "holds"]
     if result.assessment.simulation:
         header, *rows = ([*rest, last] for *rest, _, last in (header, *rows))
+    if result.assessment.simulation or not by_formula:
         note = note.replace("formula", "search")
     return Block("The best designs", header=header, rows=rows, note=note)
 

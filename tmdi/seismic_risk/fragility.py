@@ -1,6 +1,7 @@
 """The failure probability against the strength of shaking. A level scales the whole motion."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,7 +9,13 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.assessment.analysis import Analysis, governing_limits, simulated_fragility
+from tmdi.assessment.analysis import (
+    Analysis,
+    governing_limits,
+    linear_evaluation,
+    simulated_fragility,
+)
+from tmdi.assessment.evaluation import Evaluation
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, facing
@@ -23,6 +30,9 @@ _BARRIERS = np.array(
     [30, 12, 8, 6, 5, 4.3, 3.8, 3.4, 3, 2.7, 2.4, 2.1, 1.8, 1.5, 1.1, 0.6, 0.2, 0.02]
 )
 _BEYOND = np.array([1.5, 5, 100])
+RARE_COUNTS = (1e-12, 1e-7, 1e-4, 3e-3, 0.06)
+LIKELY_COUNTS = (0.3, 1.0, 3.0)
+_LEAST_GAP = 0.3
 _MATCHED_PROBABILITIES = np.array([0.05, 0.2, 0.5, 0.8, 0.95])
 _PGA_PERIOD = 0.04
 """A PGA is taken through a low-pass filter at 25 Hz, as a recorded one would be."""
@@ -33,6 +43,14 @@ class Correction(NamedTuple):
 
     formula: Array
     simulated: Array
+
+    def followed_by(self, likelier: "Correction") -> "Correction":
+        """Return these points, and those of the other that lie beyond them."""
+        beyond = likelier.formula > self.formula[-1] + _LEAST_GAP
+        return Correction(
+            formula=np.append(self.formula, likelier.formula[beyond]),
+            simulated=np.append(self.simulated, likelier.simulated[beyond]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +65,14 @@ class Curve:
         """Evaluate the failure rate from faint to certain failure."""
         if simulated := simulated_fragility(analysis):
             return cls.through(*simulated)
+        evaluation = linear_evaluation(analysis)
+        curve = cls._by_formula(Analysis(evaluation.sampled_by(None)))
+        if evaluation.sampling is None:
+            return curve
+        return curve.corrected(curve.counted(evaluation, [*RARE_COUNTS, *LIKELY_COUNTS]))
+
+    @classmethod
+    def _by_formula(cls, analysis: Analysis) -> "Curve":
         analysis.log_rate()  # It refuses what has no rate.
         limits = governing_limits(analysis)
         peaks = _BARRIERS[:, None] * analysis.std(list(limits)) + analysis.largest_mean(
@@ -86,6 +112,16 @@ class Curve:
 
     def scale_at(self, chance: float) -> float:
         return float(np.interp(chance, self(self._fine_scales), self._fine_scales))
+
+    def counted(self, evaluation: Evaluation, counts: Sequence[float]) -> Correction:
+        """Return the formula's error where it expects so many failures, by simulating there."""
+        scales = np.interp(np.log(counts), self._log_count(self._fine_scales), self._fine_scales)
+        log_duration = math.log(known_duration(evaluation.duration))
+        scaled = [evaluation.scaled(scale) for scale in np.unique(scales).tolist()]
+        return Correction(
+            formula=np.array([one.estimate().log_rate for one in scaled]) + log_duration,
+            simulated=np.array([one.answer().log_rate for one in scaled]) + log_duration,
+        )
 
     def correction(self, capacities: Array) -> Correction:
         """Return what takes this curve through the quantiles of simulated factors at failure."""

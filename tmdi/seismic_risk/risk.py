@@ -3,17 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array, at_most, instance, whole
-from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
+from tmdi._runtime.workers import Jobs, Workers, as_workers
 from tmdi._tabular import Tabular
-from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
@@ -25,9 +22,8 @@ from tmdi.reliability.estimator import probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.reliability.trials import Trials
 from tmdi.seismic_risk.cases import sampled_cases
-from tmdi.seismic_risk.fragility import Correction, Curve, own_level
+from tmdi.seismic_risk.fragility import Curve, own_level
 from tmdi.seismic_risk.hazard import (
     Hazard,
     LognormalFragility,
@@ -37,9 +33,9 @@ from tmdi.seismic_risk.hazard import (
     site_warnings,
 )
 from tmdi.seismic_risk.ida import IDA, incremental_analysis
+from tmdi.seismic_risk.linear import linear_curves
 from tmdi.seismic_risk.stripes import simulated_curve
 from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Case
 from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
@@ -133,8 +129,9 @@ def risk(
     Args:
         measure: "PGA" or like "SA(1.0)". By default the hazard's, or else "PGA".
         earthquakes: How many to simulate. The formula's curve is corrected to pass through their
-            quantiles from 5 % to 95 %. Zero leaves it as it is. A nonlinear model takes so many at
-            each level.
+            quantiles up to 95 %, and through counted crossings where failure is rarer than 6 %.
+            Zero leaves it as it is, unless the estimator is "simulation". A nonlinear model takes
+            so many at each level.
         uncertainty: If given, the fragility is the mean over its samples.
         records: For a nonlinear model's incremental dynamic analysis. By default the excitation's.
         structure, excitation, limits, devices, duration, method, jobs, progress: As for `assess`.
@@ -189,18 +186,16 @@ class _RiskJob:
         usual_count = 128 if problem.simulated else 256
         cases, case_warnings = sampled_cases(problem, devices, usual_count)
         to_surface = site_factor(self.hazard, problem.excitation)
+        options: dict[str, Any] = {
+            "period": period,
+            "earthquakes": self.earthquakes,
+            "workers": self.workers,
+        }
         if problem.simulated:
-            curve = simulated_curve(
-                problem,
-                devices,
-                cases,
-                period=period,
-                earthquakes=self.earthquakes,
-                workers=self.workers,
-            )
-            curves = [Curve(curve.scales / to_surface, curve.log_counts)]
+            at_surface = [simulated_curve(problem, devices, cases, **options)]
         else:
-            curves = self._linear_curves(problem, devices, cases)
+            at_surface = linear_curves(problem, devices, cases, **options)
+        curves = [Curve(curve.scales / to_surface, curve.log_counts) for curve in at_surface]
         fragility = _mean_fragility(curves)
         ida = self._ida(problem, devices, fragility)
         result = Risk(
@@ -227,24 +222,6 @@ class _RiskJob:
             warnings=(*result.warnings, *hazard_warnings),
         )
 
-    def _linear_curves(
-        self, problem: UncertainProblem, devices: tuple[Device, ...], cases: list[Case]
-    ) -> list[Curve]:
-        period = measure_period(self.measure)
-        work = Work(
-            function=partial(_stored_curve, problem, period),
-            label="Sampling",
-            stored_as="_curve",
-            inputs=[problem, period],
-        )
-        to_surface = site_factor(self.hazard, problem.excitation)
-        stored = map_tasks(work, cases, self.workers)
-        curves = [Curve(levels / to_surface, log_counts) for levels, log_counts in stored]
-        if not self.earthquakes:
-            return curves
-        correction = self._correction(problem, devices)
-        return [curve.corrected(correction) for curve in curves]
-
     def _ida(
         self, problem: UncertainProblem, devices: tuple[Device, ...], fragility: Fragility
     ) -> IDA | None:
@@ -260,32 +237,6 @@ class _RiskJob:
             hazard=self.hazard,
             workers=self.workers,
         )
-
-    def _correction(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Correction:
-        """Simulate the nominal building at its median level. Being linear, it shows every level."""
-        nominal = problem.evaluate(devices)
-        at_median = nominal.scaled(Curve.of(Analysis(nominal)).scale_at(0.5))
-        trials = Trials.of(
-            at_median.estimate(), at_median.limited.values, weighted=False, allowed_bias=0.005
-        )
-        work = Work(
-            function=partial(trials.capacities, problem.method.seed),
-            label="Simulating",
-            stored_as="capacities",
-            inputs=[problem, devices, trials.batch],
-            in_release_1=False,
-        )
-        batches = range(math.ceil(self.earthquakes / trials.batch))
-        capacities = np.concatenate(map_tasks(work, batches, self.workers))
-        return Curve.of(Analysis(at_median)).correction(capacities)
-
-
-def _stored_curve(problem: UncertainProblem, period: float, case: Case) -> tuple[Array, Array]:
-    """Return a case's curve against the level of the motion, whatever its own strength is."""
-    analysis = Analysis(problem.evaluate_case(replace(case, scale=1.0)))
-    curve = Curve.of(analysis)
-    level = own_level(case.excitation, period, known_duration(problem.duration))
-    return curve.scales * level, curve.log_counts
 
 
 def _mean_fragility(curves: list[Curve]) -> Fragility:
@@ -308,7 +259,7 @@ def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     """Warn if the storeys drift further, at the median level of failure, than most stay linear."""
     duration = known_duration(problem.duration)
     to_median = result.fragility.lognormal.median / result.own_level
-    of_drifts = replace(problem, limits=Limits(drift=1.0))
+    of_drifts = replace(problem.by_formula, limits=Limits(drift=1.0))
     if problem.simulated:
         evaluation = of_drifts.simulate(result.devices).scaled(to_median)
         peaks = list(evaluation.typical_peaks(evaluation.limited.names).medians.values())

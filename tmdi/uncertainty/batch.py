@@ -42,7 +42,7 @@ class Batch(Tabular):
         log_alone: For failure rates, the logarithm of the largest of any one response.
         barrier: For failure rates, the nearest limit in standard deviations.
         errors: Why each failed sample failed, by its index.
-        duration: For a nonlinear model, the seconds that each sample was simulated for. It then has
+        duration: The seconds that each sample was simulated for, if it was. A nonlinear model has
             no `log_alone` and no `barrier`.
     """
 
@@ -99,8 +99,8 @@ def assess_batch(
             column a storey. The names are those of `Uncertainty`. A pandas table works too.
         structure, excitation, limits, devices, objective, method: As for `assess`. They give
             whatever does not vary.
-        duration: Of the shaking, in s. A nonlinear model needs it, and each sample is then
-            simulated as `assess` would, which takes seconds.
+        duration: Of the shaking, in s. A nonlinear model needs it, and so does the estimator
+            "simulation". Each sample is then simulated as `assess` would, on the same seed.
         jobs, progress: As for `optimise`.
     """
     installed = as_devices(devices)
@@ -111,8 +111,10 @@ def assess_batch(
     if batch.errors:
         first = next(iter(batch.errors.values()))
         warn([f"{len(batch.errors)} samples failed; the first because {first}"])
-    warn([*batch_warnings(batch.barrier), *problem.warnings])
-    if problem.simulated and objective.is_failure_rate:
+    if not problem.counts_crossings:
+        warn(batch_warnings(batch.barrier))
+    warn(problem.warnings)
+    if (problem.simulated or problem.counts_crossings) and objective.is_failure_rate:
         return replace(batch, duration=problem.duration)
     return batch
 
@@ -152,6 +154,8 @@ def in_parts(samples: Samples, problem: UncertainProblem) -> list[Samples]:
     size = int(np.clip(2e6 // (response_lines(structure) * structure.floor_count) ** 2, 1, 256))
     if problem.simulated:
         size = 16 if problem.common else 1
+    if problem.counts_crossings:
+        size = min(size, 16)
     return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
 
 

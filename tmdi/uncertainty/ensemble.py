@@ -74,7 +74,8 @@ class Ensemble:
             nominal = self.problem.evaluate(devices)
             if self.problem.objective.is_failure_rate:
                 check_any(nominal.limited)
-                self._fill_at_once(nominal, found)
+                if not self.problem.counts_crossings:
+                    self._fill_at_once(nominal, found)
         for row in np.flatnonzero(np.isnan(found.log_objective)).tolist():
             self._fill_one(devices, row, found)
         return found

@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 from scipy.special import logsumexp, ndtri, softmax
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import Workers
-from tmdi.assessment.results import Assessment, Spread
 from tmdi.errors import InputError
 from tmdi.models.device import Device
 from tmdi.reliability.estimator import log_probability
@@ -20,10 +18,9 @@ from tmdi.uncertainty.batch import Batch, evaluate, in_parts, joined
 from tmdi.uncertainty.ensemble import Ensemble
 from tmdi.uncertainty.importance import ImportanceDensity, effective_count, probes
 from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.samples import Case
 from tmdi.uncertainty.scatter import REPLICATES
 from tmdi.uncertainty.variables import NormalVariables
-
-Result = TypeVar("Result", bound=Assessment)
 
 LEVELS = np.array([0.01, *np.arange(5, 100, 5) / 100, 0.99])
 _WANTED_ERROR = 0.02
@@ -90,11 +87,16 @@ class Draw:
         return max(1.22 * between, float(excess.max()))
 
     @property
-    def quantiles(self) -> dict[float, float]:
+    def at_levels(self) -> Array:
+        """The sample at each of the `LEVELS` of the distribution."""
         order = self.logs.argsort()
-        places = np.cumsum(self.probabilities[order]).searchsorted(LEVELS)
-        values = np.exp(self.logs[order][places])
-        return dict(zip(LEVELS.round(2).tolist(), values.tolist(), strict=True))
+        return order[np.cumsum(self.probabilities[order]).searchsorted(LEVELS)]
+
+    def typical(self, count: int) -> Array:
+        """Return so many samples that each stand for an equal share of the mean."""
+        order = self.logs.argsort()
+        passed = np.cumsum(self.shares[order])
+        return order[passed.searchsorted((np.arange(count) + 0.5) / count * passed[-1])]
 
     @property
     def warnings(self) -> list[str]:
@@ -118,14 +120,14 @@ def impossible_warnings(batch: Batch, share: float) -> list[str]:
 
 
 class Sampler:
-    """Draws samples of a problem with given devices."""
+    """Draws samples of a problem with given devices. A linear one is judged by the formula."""
 
     def __init__(
         self, problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
     ) -> None:
         if problem.uncertainty is None:
             raise InputError("this job needs uncertain parameters: give the uncertainty")
-        self.problem = problem.suited_to(devices)
+        self.problem = problem.suited_to(devices).by_formula
         self.devices = devices
         self.workers = workers
         self.wanted_count = problem.uncertainty.samples
@@ -147,6 +149,15 @@ class Sampler:
             if self.wanted_count or count >= _MOST_SAMPLES or not draw.relative_error > error:
                 return draw
             count *= 4
+
+    def cases(self, draw: Draw, rows: Array) -> Callable[[tuple[Device, ...]], list[Case]]:
+        """Return some of the samples, as a function of the devices."""
+        samples = self.variables.samples(draw.z[rows])
+
+        def with_devices(devices: tuple[Device, ...]) -> list[Case]:
+            return [samples.case(self.problem.case(devices), row) for row in range(len(rows))]
+
+        return with_devices
 
     def mean_objective(self, count: int | None = None) -> Callable[[tuple[Device, ...]], Array]:
         """Return the logarithm of the mean as a function of the devices, on common samples."""
@@ -221,25 +232,3 @@ class Sampler:
             if draw.effective_samples > _SEARCH_SAMPLES / 4:
                 break
         return density
-
-
-def with_spread(
-    problem: UncertainProblem, result: Result, workers: Workers, *, sensitivity: bool = False
-) -> Result:
-    """Return the assessment with the distribution of its objective over fresh samples."""
-    sampler = Sampler(problem, result.devices, workers)
-    draw = sampler.checked()
-    log_nominal = float(sampler.averaged(np.array(result.log_objective)))
-    spread = Spread(
-        log_mean=draw.log_mean,
-        standard_error=math.exp(draw.log_mean) * draw.relative_error,
-        of_probability=problem.objective.is_failure_rate,
-        quantiles=draw.quantiles,
-        loss_index=math.exp(min(log_nominal - draw.log_mean, 700)),
-        samples=len(draw.batch.ok),
-        effective_samples=draw.effective_samples,
-        impossible=draw.impossible,
-        sensitivity=sampler.sensitivity() if sensitivity else None,
-    )
-    warnings = (*result.warnings, *sampler.variables.warnings, *draw.warnings)
-    return replace(result, uncertainty=spread, warnings=warnings)

@@ -20,7 +20,7 @@ from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
-from tmdi.uncertainty import means
+from tmdi.uncertainty import means, spread
 from tmdi.uncertainty.batch import evaluate
 from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples
@@ -84,8 +84,8 @@ def with_spread(
     Args:
         mean: The mean failure probability, if it has been simulated already.
     """
-    if result.simulation is None or not problem.objective.uses_limits:
-        return means.with_spread(problem, result, workers, sensitivity=sensitivity)
+    if not problem.simulated or result.simulation is None or not problem.objective.uses_limits:
+        return spread.with_spread(problem, result, workers, sensitivity=sensitivity)
     check_averaging(problem)
     devices = result.devices
     mean = mean or simulate_mean(problem, devices, problem.sampling, workers)
@@ -95,7 +95,7 @@ def with_spread(
     indices = None
     if sensitivity:
         indices = means.Sampler(smooth, devices, workers).sensitivity(usual_count=_RANKED_SAMPLES)
-    spread = Spread(
+    distribution = Spread(
         log_mean=mean.log_probability,
         standard_error=mean.standard_error,
         of_probability=True,
@@ -107,7 +107,7 @@ def with_spread(
         sensitivity=indices,
     )
     warnings = (*result.warnings, *ranking.warnings, *(f"in the mean, {w}" for w in mean.warnings))
-    return replace(result, uncertainty=spread, warnings=warnings)
+    return replace(result, uncertainty=distribution, warnings=warnings)
 
 
 def check_averaging(problem: UncertainProblem) -> None:

@@ -42,6 +42,7 @@ class MethodSection(Section):
     seed: Any = Method.seed
     cov: Ratio = Method.cov
     max_samples: Any = Method.max_samples
+    estimator: Any = Method.estimator
 
     def build(self, folder: Folder) -> Method:
         return Method(**self.arguments())

@@ -155,7 +155,7 @@ class _Exact:
         return (1 + lost / (2 * self.barriers**2)) / np.sqrt(harmonics.variance)
 
     def is_long_enough(self, harmonics: Harmonics) -> bool:
-        """Whether the end of the duration is free of its start, and no peak falls between harmonics.
+        """Whether the duration's end is free of its start, and no peak falls between harmonics.
 
         Of the variance, only what belongs to the slopes that are missing may be missing.
         """

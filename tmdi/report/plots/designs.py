@@ -154,7 +154,7 @@ def plot_contour(
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
     problem = Problem(structure, excitation, limits, design.criterion, method, duration=duration)
-    problem = replace(problem, simulated=design.route == "simulation")
+    problem = replace(problem, simulated=design.route == "simulation").by_formula
     problem = problem.facing(design.devices)
     if problem.simulated and design.criterion.uses_limits:
         rig = problem.simulate(design.devices).rig()
