@@ -65,7 +65,9 @@ def reference(case: dict, seed: int, cov: float) -> tmdi.Simulation:
 def compared(case: dict, seed: int, cov: float) -> tuple[float, ...]:
     """Return the ratio, its error, how often intervals cover, and the scatter over the error."""
     runs = [tmdi.verify(**case, seed=RUNS * seed + i).simulation for i in range(RUNS)]
-    precise = tmdi.verify(**case, cov=0.003, time_step=runs[0].time_step / 2, seed=10**6).simulation
+    precise = tmdi.verify(
+        **case, cov=0.003, time_step=runs[0].time_step / 2, seed=10**6 + seed
+    ).simulation
     truth = reference(case, seed, cov)
     values = np.array([run.probability for run in runs])
     scatter = values.std(ddof=1)

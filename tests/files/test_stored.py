@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -42,7 +43,8 @@ def test_the_checkpoint_resumes(tmp_path, monkeypatch):
     monkeypatch.delattr(optimum, "minimise")
     study = tmdi.load_study(FOLDER / "study.toml")
     found = study.design(jobs=tmdi.Workers(processes=1, checkpoint=tmp_path))
-    assert found.designs == tmdi.load_result(FOLDER / "design.json").result.designs
+    unchecked = tuple(replace(design, simulation=None) for design in found.designs)
+    assert unchecked == tmdi.load_result(FOLDER / "design.json").result.designs
 
 
 @pytest.mark.parametrize(

@@ -61,9 +61,9 @@ def test_statistics_match_direct_integration(name):
 
 
 @pytest.mark.parametrize("name", ["critical high-pass", "equal filters", "four equal poles"])
-def test_repeated_poles_take_the_schur_route(name):
+def test_repeated_poles_leave_the_modal_route(name):
     frame, quake, device = CASES[name]
-    assert tmdi.assess(frame, quake, LIMITS, device).route == "schur"
+    assert tmdi.assess(frame, quake, LIMITS, device).route == "frequency"
 
 
 @pytest.mark.parametrize("factor", [1e-2, 1e-6])

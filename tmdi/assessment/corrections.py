@@ -17,6 +17,9 @@ from tmdi.response.transfer import Transfer
 
 _WIDEST_SPREAD = 300.0
 """Release 1 kept its digits where no pole was more than this many times the first frequency."""
+_ROUNDING = 1e-7
+_TRANSIENT_ACCURACY = 3e-3
+"""Two ways to step through time differ by so much, in the logarithm of a rate."""
 
 
 def was_solved_well(problem: Problem, devices: tuple[Device, ...]) -> bool:
@@ -40,7 +43,8 @@ def is_unchanged(problem: Problem, saved: Assessment) -> bool:
         today = problem.assess(saved.devices)
     except InputError:
         return False
-    same_objective = math.isclose(today.log_objective, saved.log_objective, abs_tol=1e-7)
-    same_rate = math.isclose(today.log_rate or 0, saved.log_rate or 0, abs_tol=1e-7)
+    tolerance = _ROUNDING if saved.course is None else _TRANSIENT_ACCURACY
+    same_objective = math.isclose(today.log_objective, saved.log_objective, abs_tol=tolerance)
+    same_rate = math.isclose(today.log_rate or 0, saved.log_rate or 0, abs_tol=tolerance)
     new_warnings = set(today.warnings) - {*saved.warnings, *problem.warnings}
     return same_objective and same_rate and not new_warnings

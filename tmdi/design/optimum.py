@@ -182,9 +182,10 @@ def _robust_optimum(
     )
     if not _is_corrected(problem):
         return optimum
+    others = apart_from(optimum.values, [start], variables)
     draw = sampler.checked()
     cases = sampler.cases(draw, draw.typical(_SAMPLES_FOR_ERROR))
-    return _true_optimum(problem, cell, on_all, cases, optimum)
+    return _true_optimum(problem, cell, on_all, cases, optimum, others)
 
 
 def _design(problem: UncertainProblem, cell: Cell, optimum: Optimum) -> Design:

@@ -28,4 +28,6 @@ def of_table(omega: Array, density: Array, step: float, count: int, offsets: Arr
     # Integrating by parts twice leaves the jumps in the spectrum, and those in its slope.
     bends = np.diff(np.diff(density) / np.diff(omega), prepend=0, append=0)
     jumps = density[-1] * np.sin(omega[-1] * lags) - density[0] * np.sin(omega[0] * lags)
-    return 2 * (jumps / lags - (within * bends @ between).real / lags**2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        halves = jumps / lags - (within * bends @ between).real / lags**2
+    return 2 * np.where(lags > 0, halves, np.trapezoid(density, omega))

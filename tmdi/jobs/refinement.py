@@ -32,7 +32,8 @@ def refined_check(
         return found.log_probability - log_formula(values).item()
 
     corrected = Corrected(log_formula, log_error, cell.variables(structure))
-    optimum = corrected.descended([labelled_value(design, label) for label in cell.bounds])
+    start = corrected.at([labelled_value(design, label) for label in cell.bounds])
+    optimum = corrected.descended(start)
     devices = cell.devices(structure, optimum.values)
     fresh = replace(sampling, seed=sampling.seed + 2)
     moved = simulate(problem, devices, fresh, workers)

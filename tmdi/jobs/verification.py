@@ -62,7 +62,8 @@ def verify(
             for a linear model, and "importance-sampling" is an independent check on it.
             "subset-simulation" is for nonlinear models, and "monte-carlo" for any.
         max_samples, max_seconds: The budget of each simulation. One that runs out says so.
-        time_step: In s. By default, one whose bias is at most a third of `cov`.
+        time_step: In s. By default, one whose bias is at most a third of `cov`. Counting
+            crossings never takes a longer one than that.
         best: How many of the best designs to simulate.
         refine: Whether to refine the best design on the simulated probability.
         uncertainty: If given, the parameters are sampled too.

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.progress import report_share
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Workers, map_tasks
+from tmdi._runtime.workers import ALONE, Workers, map_tasks
 from tmdi.errors import InputError
 from tmdi.reliability.counting.choice import counting
 from tmdi.reliability.estimator import Estimator
@@ -78,7 +78,8 @@ class Sampling:
         """Prepare the earthquakes, guided by the formula's estimate."""
         if self.sampler == SUBSETS:
             raise InputError(
-                'subset simulation is for nonlinear models: use "auto", which is far faster'
+                f'subset simulation is for nonlinear models: use "{COUNTING}" or "{WEIGHTED}", '
+                "which are far faster"
             )
         if is_negligible(estimate):
             raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
@@ -183,14 +184,26 @@ def accumulate(
         needed = done * np.clip((sums.cov / sampling.cov) ** 2 - 1, 0, _MOST_GROWTH) + 1
         affordable = min(seconds_left, _MOST_SECONDS_A_WAVE) / seconds_a_batch
         wave = range(done, min(done + math.ceil(min(needed, affordable)), most_batches))
-        for stored in map_tasks(work, wave, workers):
+        for stored in _results(work, wave, workers):
             more = sums + Sums(*stored)
-            if sampling.is_enough(sums) or more.samples > sampling.max_samples:
+            if more.samples > sampling.max_samples:
                 return sums
             sums = more
             done += 1
+            if sampling.is_enough(sums):
+                return sums
         report_share(max(done / most_batches, (sampling.cov / max(sums.cov, 1e-9)) ** 2))
     return sums
+
+
+def _results(work: Work[int, Any], wave: range, workers: Workers) -> Iterator[Any]:
+    if workers != ALONE:
+        yield from map_tasks(work, wave, workers)
+        return
+    for number in wave:  # Here, no batch is run before it is known to be needed.
+        with one_thread():
+            stored = work.function(number)
+        yield stored
 
 
 def _stored_batch(

@@ -11,10 +11,9 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
+from tmdi.response.gains import poles_and_residues
 from tmdi.response.modal_evolution import ModalCovariances
 from tmdi.response.sampling import SHORT_PULSE, is_markov, mean_responses, sampled, step_count
-from tmdi.response.solvers.routes import ROUTES
-from tmdi.response.solvers.secular.solver import SECULAR
 from tmdi.response.statistics import Statistics
 from tmdi.response.transfer import DeclinedError
 
@@ -129,11 +128,12 @@ def _usual_spline(knots: int) -> Array:
 def _modal_covariances(
     system: System, excitation: Excitation, outputs: Names, steady: Statistics, route: str
 ) -> Covariances | None:
-    if excitation.envelope is None or SECULAR not in ROUTES[route]:
+    if excitation.envelope is None:
         return None
     try:
-        form = SECULAR.form(system, outputs, patterns=tuple(excitation.channels()))
-        return ModalCovariances.of(form, excitation, steady.std, _KNOTS, _LEAST_STEPS // _KNOTS)
+        form, direct = poles_and_residues(system, outputs, tuple(excitation.channels()), route)
+        every = _LEAST_STEPS // _KNOTS
+        return ModalCovariances.of(form, direct, excitation, steady.std, knots=_KNOTS, every=every)
     except DeclinedError:
         return None
 

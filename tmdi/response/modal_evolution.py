@@ -40,12 +40,14 @@ class _Ground(NamedTuple):
     Attributes:
         offsets: The points within a step at which R is integrated.
         correlations: By channel, offset and lag: what is felt of e, in each step on either side.
+        variances: Each channel's R(0).
         delayed: e(t - lag), with a row a lag and a column a time.
     """
 
     dt: float
     offsets: Array
     correlations: Array
+    variances: Array
     envelope: Array
     delayed: Array
 
@@ -59,11 +61,13 @@ def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | No
         return None
     (offsets,), (weights,) = gauss_rule(np.zeros(1), np.array([dt]), order=_GAUSS_POINTS)
     correlations = []
+    variances = []
     for channel in excitation.channels().values():
-        own = autocorrelation(channel, dt, _DURATIONS_OF_LAG * steps, offsets)
+        own = autocorrelation(channel, dt, _DURATIONS_OF_LAG * steps, np.append(0, offsets))
         if own is None:
             return None
-        own *= weights[:, None]
+        variances.append(own[0, 0])
+        own = own[1:] * weights[:, None]
         after = own * (1 - offsets / dt)[:, None]
         before = np.pad(own * (offsets / dt)[:, None], [(0, 0), (1, 0)])[:, :-1]
         correlations.append(np.concatenate([after, before]))
@@ -71,7 +75,7 @@ def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | No
     lags = max(int(np.flatnonzero(sizes >= _FORGOTTEN * sizes.max())[-1]) + 1, 2)
     delayed = sliding_window_view(np.append(np.zeros(steps), envelope), steps + 1)[::-1]
     kept = np.array(correlations)[:, :, :lags].copy()
-    return _Ground(dt, offsets, kept, envelope, delayed[:lags].copy())
+    return _Ground(dt, offsets, kept, np.array(variances), envelope, delayed[:lags].copy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +83,26 @@ class ModalCovariances:
     """The responses' covariance at evenly spaced times.
 
     Attributes:
-        halves: F, by channel, time, pole, and pole or its mirror image.
-        residues: By channel, response, and pole or its mirror image.
+        halves: F, by channel, time, pole, and pole or its mirror image. Then comes e u_k.
+        residues: By channel, response, and pole or its mirror image. Then comes the direct term.
+        of_ground: The variance of e a, by channel and time.
     """
 
     halves: Array
     residues: Array
+    of_ground: Array
     variances: Array
 
     @classmethod
     def of(
-        cls, form: PairForm, excitation: Excitation, steady_std: Array, knots: int, every: int
+        cls,
+        form: PairForm,
+        direct: Array,
+        excitation: Excitation,
+        steady_std: Array,
+        *,
+        knots: int,
+        every: int,
     ) -> "ModalCovariances":
         """Return those at the start and at so many knots, which are `every` so many steps apart.
 
@@ -104,29 +117,37 @@ class ModalCovariances:
                 "it needs a gentle envelope, a known autocorrelation, and few poles"
             )
         sums = form.poles[:, None] + np.concatenate([form.poles, form.poles.conj()])
-        halves = np.empty((len(form.residues), knots + 2, *sums.shape), complex)
+        count = len(form.poles)
+        # One more time holds the stationary state, for the check.
+        halves = np.empty((len(direct), knots + 2, count, 2 * count + 1), complex)
         for own, correlations in zip(halves, ground.correlations, strict=True):
             by_lag = _lag_weights(form.poles, correlations, ground)
-            own[-1] = -by_lag.sum(axis=1)[:, None] / sums  # The stationary state, for the check.
             parts = np.concatenate([by_lag.real, by_lag.imag])[:, : len(ground.delayed)]
-            real, imag = np.split(parts @ ground.delayed * ground.envelope, 2)
-            _integrate(sums, real + 1j * imag, ground.dt, every, out=own[:-1])
+            parts = parts @ ground.delayed * ground.envelope
+            drives = parts[:count] + 1j * parts[count:]
+            own[:-1, :, :-1] = _integrated(sums, drives, ground.dt, every)
+            own[:-1, :, -1] = drives[:, ::every].T
+            own[-1, :, -1] = by_lag.sum(axis=1)
+            own[-1, :, :-1] = -own[-1, :, -1:] / sums
 
-        residues = np.concatenate([form.residues, form.residues.conj()], axis=2)
-        variances = _variances(halves, residues)
+        residues = np.concatenate([form.residues, form.residues.conj(), direct[:, :, None]], axis=2)
+        of_ground = np.outer(ground.variances, np.append(ground.envelope[::every], 1) ** 2)
+        variances = _variances(halves, residues) + of_ground.T @ direct**2
         steady = steady_std**2
         if not (np.abs(variances[-1] - steady) <= _TOLERANCE * steady).all():
             raise DeclinedError("the steps are too long for the ground's autocorrelation")
-        return cls(halves[:, :-1], residues, variances[:-1])
+        return cls(halves[:, :-1], residues, of_ground[:, :-1], variances[:-1])
 
     def between(self, knots: Array, shares: Array) -> Array:
         """Return the covariance at each share of the way from a knot to the next."""
-        before = self.halves[:, knots]
-        halves = before + shares[:, None, None] * (self.halves[:, knots + 1] - before)
+        halves = (1 - shares[:, None, None]) * self.halves[:, knots]
+        halves += shares[:, None, None] * self.halves[:, knots + 1]
+        of_ground = (1 - shares) * self.of_ground[:, knots] + shares * self.of_ground[:, knots + 1]
         residues = self.residues[:, None]
         upper = residues[..., : halves.shape[2]]
         half = (upper @ (halves @ residues.mT)).real.sum(axis=0)
-        return 2 * (half + half.mT)
+        direct = self.residues[..., -1].real
+        return 2 * (half + half.mT) + (of_ground.T[:, None] * direct.T) @ direct
 
 
 def _lag_weights(poles: Array, correlations: Array, ground: _Ground) -> Array:
@@ -144,8 +165,8 @@ def _lag_weights(poles: Array, correlations: Array, ground: _Ground) -> Array:
     return weights
 
 
-def _integrate(rates: Array, drives: Array, dt: float, every: int, out: Array) -> None:
-    """Write F at every so many steps, for F_kl' = rates_kl F_kl + drives_k from zero."""
+def _integrated(rates: Array, drives: Array, dt: float, every: int) -> Array:
+    """Return F at every so many steps, for F_kl' = rates_kl F_kl + drives_k from zero."""
     z = rates * dt
     whole = np.expm1(z) / z
     of_end = dt * (whole - 1) / z
@@ -155,11 +176,13 @@ def _integrate(rates: Array, drives: Array, dt: float, every: int, out: Array) -
     weights[:, :-1] = decays[:, 1:] * of_start[:, None]
     weights[:, 1:] += decays[:, 1:] * of_end[:, None]
     windows = sliding_window_view(drives, every + 1, axis=1)[:, ::every].copy()
-    out[0] = 0
-    out[1:] = (windows @ weights).swapaxes(0, 1)
-    decay = decays[:, 0].copy()
-    for before, now in pairwise(out):
+    added = (windows @ weights).swapaxes(0, 1)
+    found = np.zeros((len(added) + 1, *rates.shape), complex)
+    found[1:] = added
+    decay = decays[:, 0].flatten()
+    for before, now in pairwise(found.reshape(len(found), -1)):
         now += decay * before
+    return found
 
 
 def _variances(halves: Array, residues: Array) -> Array:

@@ -117,7 +117,7 @@ class Transfer:
     def quick_form(self, band: Band = POSITIVE) -> Damped:
         """Return the quickest form that can be vouched for within a band of frequencies."""
         try:
-            return Damped(self._uncancelled_modal_form(band), infinite={})
+            return Damped(self.uncancelled_modal_form(band), infinite={})
         except DeclinedError:
             pass
         try:
@@ -161,7 +161,7 @@ class Transfer:
             )
         return damped, undamped, infinite
 
-    def _uncancelled_modal_form(self, band: Band) -> ModalForm:
+    def uncancelled_modal_form(self, band: Band) -> ModalForm:
         form = self.modal_form(band)
         terms = 1 / ((0.05 + 1j) * np.abs(form.poles) - form.poles[:, None] + 1e-300)
         sums = np.abs(form.residues @ terms).max(axis=-1)

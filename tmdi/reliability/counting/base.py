@@ -12,7 +12,8 @@ from tmdi.reliability.counting.grid import Grid
 from tmdi.reliability.counting.kernel import OUTSIDE
 from tmdi.reliability.sums import COUNTING, Sums
 
-FORCINGS_A_GROUP = 32
+_GROUP_SIZES = (32, 4, 1)
+"""The smaller ones are for the last of a budget."""
 _MOST_GROUPS = 16
 _VALUES_A_BATCH = 20e6
 
@@ -52,12 +53,12 @@ class Counting(ABC):
     def batch(self) -> int:
         """How many earthquakes are simulated together."""
         values = 2 * len(self.grid.rows) * self.grid.harmonics.period * self._motions_a_group
-        return FORCINGS_A_GROUP * int(np.clip(_VALUES_A_BATCH // values, 1, _MOST_GROUPS))
+        return _GROUP_SIZES[0] * int(np.clip(_VALUES_A_BATCH // values, 2, _MOST_GROUPS))
 
     def run(self, seed: int, number: int, count: int) -> Sums:
         """Simulate the batch of this number."""
         picker, shaker = map(np.random.default_rng, np.random.SeedSequence([seed, number]).spawn(2))
-        each = FORCINGS_A_GROUP if count >= FORCINGS_A_GROUP else 1
+        each = next(size for size in _GROUP_SIZES if count >= 2 * size or size == 1)
         groups = count // each
         scores = self._scores(picker, shaker, groups, each)
         means = scores.values.mean(axis=1)

@@ -11,7 +11,7 @@ from tmdi.reliability.formula import RateEstimate
 def counting(
     estimate: RateEstimate, limits: Array, allowed_bias: float, time_step: float | None
 ) -> Counting:
-    """Prepare for a time step that is given, or else that keeps within the allowed bias.
+    """Prepare for a step that keeps within the allowed bias, and within `time_step` if given.
 
     Raises:
         DeclinedError: Another sampler must be used.

@@ -13,6 +13,7 @@ from tmdi.reliability.formula import RateEstimate, known_duration
 from tmdi.reliability.spatial import COARSE, fixed_points, spatial_factors
 from tmdi.response.gains import Gains
 from tmdi.response.harmonics import Harmonics
+from tmdi.response.sampling import step_count
 from tmdi.response.transfer import DeclinedError
 
 _ANGLE = 0.8
@@ -57,7 +58,7 @@ class Grid:
         time_step: float | None,
         fewest_steps: float = 0,
     ) -> "Grid":
-        """Refine the step, unless it is given, and lengthen the period, until both will do.
+        """Shorten the step from at most `time_step`, and lengthen the period, until both will do.
 
         Raises:
             DeclinedError: That would take too many numbers.
@@ -70,16 +71,17 @@ class Grid:
         patterns = tuple(solution.excitation.channels())
         gains = Gains.of(solution.system, names, patterns, solution.route)
 
-        steps = max(duration * exact.usual_frequency / _ANGLE, _FEWEST_STEPS, fewest_steps)
+        steps = _quick_count(max(duration * exact.usual_frequency / _ANGLE, fewest_steps))
         if time_step:
-            steps = max(duration / time_step, _FEWEST_STEPS)
+            steps = max(steps, step_count(duration, time_step, len(rows), "allow a longer step"))
         memory = exact.likely_memory
         bias = math.inf
         while True:
             if len(rows) * steps * (1 + memory / duration) > _MOST_VALUES:
                 raise DeclinedError("the building rings too long, or too fast, to count crossings")
-            steps = 8 * next_fast_len(math.ceil(steps / 8 - 1e-9), real=True)
-            period = _period(steps, durations=1 + memory / duration)
+            period = 2 * next_fast_len(
+                math.ceil(steps * _durations(1 + memory / duration) / 2), real=True
+            )
             harmonics = Harmonics.of(gains, solution.excitation, duration, steps, period)
             harmonics = harmonics.times(solution.strength / exact.std)
             if not exact.is_long_enough(harmonics):
@@ -87,9 +89,9 @@ class Grid:
                 continue
             coarser_bias = bias
             bias = exact.bias(harmonics)
-            if bias <= allowed_bias or time_step:
+            if bias <= allowed_bias:
                 break
-            steps *= 1.3
+            steps = _quick_count(1.3 * steps)
             if bias > 0.9 * coarser_bias:  # The period may be the cause.
                 memory = 1.3 * duration * period / harmonics.steps - duration
         return cls(
@@ -210,14 +212,18 @@ def _event_weights(estimate: RateEstimate) -> Array:
     return temporal * (np.fmax(crossings.spatial[0], 0) + _LEAST_WEIGHT)
 
 
-def _period(steps: int, durations: float) -> int:
-    """Return one of a few multiples of the duration, so that like designs get the same motions."""
-    if durations <= 1.25:
-        return 5 * steps // 4
-    power = 2 ** math.floor(math.log2(durations))
-    if durations <= 1.5 * power:
-        return 3 * power * steps // 2
-    return 2 * power * steps
+def _quick_count(steps: float) -> int:
+    """Return so many steps or a few more, whose multiples are quick to transform."""
+    within = min(max(steps, _FEWEST_STEPS), _MOST_VALUES)
+    return int(8 * next_fast_len(math.ceil(within / 8), real=True))
+
+
+def _durations(fewest: float) -> float:
+    """Return one of a few lengths of the period, so that like designs get the same motions."""
+    if fewest <= 1.25:
+        return 1.25
+    power = 2.0 ** math.floor(math.log2(fewest))
+    return 1.5 * power if fewest <= 1.5 * power else 2 * power
 
 
 def _handles(harmonics: Harmonics) -> Array:
