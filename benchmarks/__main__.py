@@ -4,7 +4,7 @@ import sys
 import scipy.linalg  # noqa: F401  Its BLAS must be loaded before threads are limited.
 from threadpoolctl import threadpool_limits
 
-SUITES = ["design", "core", "inputs", "reading", "simulation", "sampling", "nonlinear", "spatial"]
+SUITES = ["everyday", "design", "core", "inputs", "reading", "sampling", "nonlinear", "spatial"]
 
 for name in sys.argv[1:] or SUITES:
     suite = importlib.import_module(f"benchmarks.{name}")

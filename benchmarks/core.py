@@ -1,4 +1,4 @@
-"""One assessment, in units of one `control.lyap` call (with slycot) on the same system."""
+"""Batches, tall frames and start-up. Assessments are in units of one `control.lyap` call."""
 
 import math
 from collections.abc import Iterator
@@ -11,6 +11,11 @@ from benchmarks.measure import Call, Row, process, ratio
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE
 
 SCHUR = tmdi.Method(route="schur")
+FIRST_ASSESSMENT = """
+import tmdi
+frame = tmdi.ShearFrame([9e5] * 10, 7e8, damping=0.03)
+tmdi.assess(frame, tmdi.CloughPenzien(9.4, 0.4, 1.6, 0.8, rms=0.9), tmdi.Limits(drift=0.05))
+"""
 
 
 def unit(frame: tmdi.ShearFrame, device: tmdi.Device) -> Call:
@@ -36,12 +41,6 @@ def tower(storeys: int) -> tuple[Call, tmdi.Design, Call, str]:
 
 
 def run() -> Iterator[Row]:
-    exact = tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE, method=SCHUR).rate
-    units, time = ratio(lambda: tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE), unit(FRAME, DEVICE), 15)
-    error = tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE).rate / exact - 1
-    detail = f"{time * 1e3:.2f} ms; {error:.0e} from the Schur route"
-    yield Row("One assess call, 10 storeys", f"{units:.1f} units", "<= 6", units <= 6, detail)
-
     factors = np.random.default_rng(0).lognormal(0, 0.1, (1000, 10))
     devices = {
         name: value * factors[:, i] for i, (name, value) in enumerate(DEVICE.parameters.items())
@@ -81,12 +80,13 @@ def run() -> Iterator[Row]:
         "Its growth from 20 to 200 storeys", f"power {power:.1f}", "<= 2.5", power <= 2.5, accuracy
     )
 
-    for name, command in {
-        "import tmdi": ("-c", "import tmdi"),
-        "tmdi --help": ("-m", "tmdi", "--help"),
-    }.items():
-        share, _ = ratio(
+    for name, command, target in [
+        ("From starting Python to a first assess", ("-c", FIRST_ASSESSMENT), 5),
+        ("tmdi --help", ("-m", "tmdi", "--help"), 1.5),
+    ]:
+        times, time = ratio(
             lambda c=command: process(*c),
             lambda: process("-c", "import scipy.linalg, scipy.special"),
         )
-        yield Row(f"{name}, against importing SciPy", f"{share:.2f} x", "<= 1.5", share <= 1.5)
+        work = f"{name}, over importing SciPy"
+        yield Row(work, f"{times:.2f} x", f"<= {target}", times <= target, f"{time:.2f} s")

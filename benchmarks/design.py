@@ -21,8 +21,9 @@ ROBUST = (ROOT / "examples" / "ten_storey.toml").read_text().split("mass_ratio =
 )
 
 
-def recipe() -> float:
-    return plain_rate(SYSTEM, np.array([response.limit for response in RESULT.responses]))
+def recipe(spatial: bool = True) -> float:
+    limits = np.array([response.limit for response in RESULT.responses])
+    return plain_rate(SYSTEM, limits, spatial)
 
 
 def table(jobs: int) -> tuple[float, float, str]:
@@ -46,12 +47,22 @@ def run() -> Iterator[Row]:
     share, time = ratio(lambda: tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE), recipe)
     detail = f"{time * 1e3:.2f} ms; rates differ by {abs(RESULT.rate / recipe() - 1):.2%}"
     yield Row("One assessment", f"{1 / share:.0f} x faster", ">= 300", share <= 1 / 300, detail)
+    rest, _ = ratio(lambda: recipe(spatial=False), recipe)
+    detail = f"the other {1 - rest:.0%} of the recipe is SciPy's multivariate normal CDF"
+    yield Row(
+        "The same, against the recipe without its CDF",
+        f"{rest / share:.0f} x faster",
+        "",
+        True,
+        detail,
+    )
     calls, memory, detail = table(jobs=1)
     yield Row(
         "The table, whole process, one core", f"{calls:.0f} calls", "< 100", calls < 100, detail
     )
     yield Row("Its peak memory", f"{memory:.0f} MB", "< 500", memory < 500)
-    calls, _, detail = table(jobs=2)
+    calls, memory, detail = table(jobs=2)
+    detail += f"; {memory:.0f} MB a process"
     yield Row(
         "The table, whole process, two cores", f"{calls:.1f} calls", "< 15", calls < 15, detail
     )

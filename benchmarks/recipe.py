@@ -5,7 +5,7 @@ import numpy as np
 from scipy.stats import multivariate_normal
 
 
-def plain_rate(system: control.StateSpace, limits: np.ndarray) -> float:
+def plain_rate(system: control.StateSpace, limits: np.ndarray, spatial: bool = True) -> float:
     """Return the failure rate of an augmented system whose outputs have these limits."""
     a, e, c = system.A, system.B, system.C
     p = control.lyap(a, e @ e.T)
@@ -21,6 +21,8 @@ def plain_rate(system: control.StateSpace, limits: np.ndarray) -> float:
     temporal = np.expm1(-(q**0.6) * (2 / np.sqrt(np.pi)) ** 0.1 * np.sqrt(2) * r)
     own = rice * temporal / np.expm1(-(r**2) / 2)
 
+    if not spatial:
+        return float(own.sum())
     rho = covariance / np.outer(std, std)
     rate = 0.0
     for i in np.flatnonzero(own > 1e-4 * own.max()):

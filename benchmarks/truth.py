@@ -65,15 +65,14 @@ def reference(case: dict, seed: int, cov: float) -> tmdi.Simulation:
 def compared(case: dict, seed: int, cov: float) -> tuple[float, ...]:
     """Return the ratio, its error, how often intervals cover, and the scatter over the error."""
     runs = [tmdi.verify(**case, seed=RUNS * seed + i).simulation for i in range(RUNS)]
-    precise = tmdi.verify(
-        **case, cov=0.003, time_step=runs[0].time_step / 2, seed=10**6 + seed
-    ).simulation
+    stated = math.sqrt(np.mean([run.standard_error**2 for run in runs]))
+    finer = {"cov": stated / runs[0].probability / 8, "time_step": runs[0].time_step / 2}
+    precise = tmdi.verify(**case, **finer, seed=10**6 + seed).simulation
     truth = reference(case, seed, cov)
     values = np.array([run.probability for run in runs])
     scatter = values.std(ddof=1)
     error = math.hypot(scatter / math.sqrt(RUNS), truth.standard_error) / truth.probability
     covers = np.mean([run.interval[0] < precise.probability < run.interval[1] for run in runs])
-    stated = math.sqrt(np.mean([run.standard_error**2 for run in runs]))
     apart = abs(values[0] - truth.probability)
     agrees = apart < 1.96 * math.hypot(runs[0].standard_error, truth.standard_error)
     mean = values.mean()

@@ -204,7 +204,7 @@ def test_a_design_for_the_worst_direction():
     case = spatial.BUILDING, quake, spatial.LIMITS
     space = tmdi.DeviceSpace("tmd", [4], mass=6e4, direction="y", position=(-15, 0))
     best = tmdi.optimise(*case, space, method=TRUE, **OPTIONS).best
-    checked = tmdi.verify(*case, best.devices, **OPTIONS, sampler="importance-sampling", cov=0.04)
+    checked = tmdi.verify(*case, best.devices, **OPTIONS, sampler="monte-carlo", cov=0.025)
     assert_agree(best.simulation, checked.simulation)
 
 

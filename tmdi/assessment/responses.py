@@ -92,7 +92,7 @@ def _exposure(evolution: Evolution) -> Array:
     largest = evolution.std.max(axis=0)
     weakness = largest / np.maximum(evolution.std, 1e-3 * largest + 1e-150)
     relative_rate = np.exp(-(_TYPICAL_BARRIER**2) / 2 * (weakness**2 - 1))
-    return np.trapezoid(relative_rate, evolution.times, axis=0)
+    return evolution.times[-1] * evolution.averaged(relative_rate)
 
 
 def described_course(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -113,7 +114,7 @@ class Transient(Excitation):
             ends.append(self.pulse.time + self.pulse.period * (self.pulse.oscillations / 2 + 2))
         return max(ends)
 
-    @property
+    @cached_property
     def _is_cut_short(self) -> bool:
         if self.pulse and self.pulse.time > self.duration:
             return True

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 from tmdi.models.system import Names
 from tmdi.reliability.sums import COUNTING, PLAIN, WEIGHTED, Sums
@@ -97,8 +97,11 @@ def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulatio
         log_probability = min(math.log(sums.scores / sums.count) + (log_unit or 0.0), 0.0)
         cov = math.hypot(sums.cov, outcome.other_cov)
         error = math.exp(log_probability) * cov
-        low = math.exp(log_probability - _NORMAL_95 * cov)
-        high = math.exp(min(log_probability + _NORMAL_95 * cov, 0))
+        reach = _NORMAL_95 * cov
+        if outcome.method == COUNTING:  # Its error is known from only a few dozen groups.
+            reach = float(stdtrit(max(sums.count - 1, 1), 0.975)) * cov
+        low = math.exp(log_probability - reach)
+        high = math.exp(min(log_probability + reach, 0))
         if log_unit is None:
             low, high = _clopper_pearson(failures=sums.scores, count=sums.count)
             error = error or 1 / sums.count

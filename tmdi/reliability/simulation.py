@@ -31,6 +31,8 @@ _LEAST_LOG_RATE = -690.0
 _MOST_GROWTH = 4
 """A wave adds at most so many times the batches that are done."""
 _MOST_SECONDS_A_WAVE = 60.0
+_WORTH_SHARING = 0.05
+"""A wave of fewer seconds is over before it could be handed out, saved or shown."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,7 +186,7 @@ def accumulate(
         needed = done * np.clip((sums.cov / sampling.cov) ** 2 - 1, 0, _MOST_GROWTH) + 1
         affordable = min(seconds_left, _MOST_SECONDS_A_WAVE) / seconds_a_batch
         wave = range(done, min(done + math.ceil(min(needed, affordable)), most_batches))
-        for stored in _results(work, wave, workers):
+        for stored in _results(work, wave, workers, seconds=len(wave) * seconds_a_batch):
             more = sums + Sums(*stored)
             if more.samples > sampling.max_samples:
                 return sums
@@ -196,8 +198,8 @@ def accumulate(
     return sums
 
 
-def _results(work: Work[int, Any], wave: range, workers: Workers) -> Iterator[Any]:
-    if workers != ALONE:
+def _results(work: Work[int, Any], wave: range, workers: Workers, seconds: float) -> Iterator[Any]:
+    if workers != ALONE and seconds > _WORTH_SHARING:
         yield from map_tasks(work, wave, workers)
         return
     for number in wave:  # Here, no batch is run before it is known to be needed.

@@ -73,12 +73,7 @@ def transient_crossings(
             gains_most = np.arange(len(times)), gained.argmax(axis=1)
             parts[gains_most] += gained[gains_most]
 
-    trapezoids = np.full(len(times), 1 / (len(times) - 1))
-    trapezoids[[0, -1]] /= 2
-
-    def averaged(rates: Array) -> Array:
-        return trapezoids @ rates
-
+    averaged = evolution.averaged
     mean_own = averaged(own)
     largest = mean_own.argmax()
     shortfall = 1 - averaged(parts).sum() / mean_own[largest]

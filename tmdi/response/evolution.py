@@ -88,6 +88,10 @@ class Evolution:
             knot_std=knot_std,
         )
 
+    def averaged(self, values: Array) -> Array:
+        """Return the mean over the duration of what has a row for each of the times."""
+        return (values.sum(axis=0) - (values[0] + values[-1]) / 2) / (len(values) - 1)
+
     def std_over(self, steps: int) -> Array:
         """Return the standard deviations at the ends of so many equal steps."""
         return _interpolated(self.knot_std, steps)

@@ -10,7 +10,6 @@ exactly, so the step need not follow the building.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation, autocorrelation
+from tmdi.linear.driven import integrate_driven
 from tmdi.linear.forms import PairForm
 from tmdi.linear.gauss import gauss_rule
 from tmdi.response.transfer import DeclinedError
@@ -125,7 +125,7 @@ class ModalCovariances:
             parts = np.concatenate([by_lag.real, by_lag.imag])[:, : len(ground.delayed)]
             parts = parts @ ground.delayed * ground.envelope
             drives = parts[:count] + 1j * parts[count:]
-            own[:-1, :, :-1] = _integrated(sums, drives, ground.dt, every)
+            integrate_driven(sums, drives, ground.dt, every, out=own)
             own[:-1, :, -1] = drives[:, ::every].T
             own[-1, :, -1] = by_lag.sum(axis=1)
             own[-1, :, :-1] = -own[-1, :, -1:] / sums
@@ -163,26 +163,6 @@ def _lag_weights(poles: Array, correlations: Array, ground: _Ground) -> Array:
     weights += before[0] + 1j * before[1]
     weights[:, 2:] *= powers[:, :-2]
     return weights
-
-
-def _integrated(rates: Array, drives: Array, dt: float, every: int) -> Array:
-    """Return F at every so many steps, for F_kl' = rates_kl F_kl + drives_k from zero."""
-    z = rates * dt
-    whole = np.expm1(z) / z
-    of_end = dt * (whole - 1) / z
-    of_start = dt * whole - of_end
-    decays = np.exp(z)[:, None] ** np.arange(every, -1, -1)[:, None]
-    weights = np.zeros(decays.shape, complex)
-    weights[:, :-1] = decays[:, 1:] * of_start[:, None]
-    weights[:, 1:] += decays[:, 1:] * of_end[:, None]
-    windows = sliding_window_view(drives, every + 1, axis=1)[:, ::every].copy()
-    added = (windows @ weights).swapaxes(0, 1)
-    found = np.zeros((len(added) + 1, *rates.shape), complex)
-    found[1:] = added
-    decay = decays[:, 0].flatten()
-    for before, now in pairwise(found.reshape(len(found), -1)):
-        now += decay * before
-    return found
 
 
 def _variances(halves: Array, residues: Array) -> Array:

@@ -88,7 +88,7 @@ def count_events(
                 continue
             low = max(int(first_near) - 1, 0)
             high = min(int(last_near) + 1, size - 1)
-            events, time = _events_between(values, reaches, low, high)
+            events, time = _events_between(values, reaches, low, high, earliest)
             counts.events[n] += weights[i] * events
             if time < earliest:
                 earliest = time
@@ -96,8 +96,10 @@ def count_events(
 
 
 @leaf
-def _events_between(values: Array, reaches: Array, low: int, high: int) -> tuple[int, float]:
-    """Return one response's events between two steps, and the time of the first, in steps."""
+def _events_between(
+    values: Array, reaches: Array, low: int, high: int, earliest: float
+) -> tuple[int, float]:
+    """Return one response's events between two steps, and when the first is, unless it is late."""
     events = 0
     time = np.inf
     if abs(values[0]) >= 1:
@@ -105,11 +107,17 @@ def _events_between(values: Array, reaches: Array, low: int, high: int) -> tuple
         time = -abs(values[0])  # Of those that start outside, the furthest counts as first.
     for k in range(low, high):
         # A cubic stays within its Bezier points.
-        p0 = float(values[k])
-        p3 = float(values[k + 1])
-        p1 = p0 + reaches[k]
-        p2 = p3 - reaches[k + 1]
-        if max(abs(p0), abs(p1), abs(p2), abs(p3)) < 1:
+        now = np.uint64(k)
+        p0 = values[now]
+        p3 = values[now + np.uint64(1)]
+        p1 = p0 + reaches[now]
+        p2 = p3 - reaches[now + np.uint64(1)]
+        if (abs(p0) < 1) & (abs(p1) < 1) & (abs(p2) < 1) & (abs(p3) < 1):
+            continue
+        # It crosses a level no more often than the line through those points does.
+        side = math.copysign(1.0, p0)
+        is_leaving = (side * p0 >= 1) & (side * p1 >= 1) & (side * p2 >= side * p3)
+        if is_leaving & (side * p3 > -1):
             continue
         c1 = 3 * (p1 - p0)
         c2 = 3 * (p2 - p1) - c1
@@ -127,7 +135,7 @@ def _events_between(values: Array, reaches: Array, low: int, high: int) -> tuple
             after = p3 if t == 1 else p0 + t * (c1 + t * (c2 + t * c3))
             side = math.copysign(1.0, after)
             if side * before < 1 <= side * after:
-                if not events:
+                if not events and k < earliest:
                     time = k + _crossing(p0 - side, c1, c2, c3, t_before, t)
                 events += 1
             t_before = t

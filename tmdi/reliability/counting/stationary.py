@@ -59,7 +59,9 @@ class StationaryCounting(Counting):
         # A value and its slope are independent. At a crossing, the slope has Rayleigh's law.
         variance = harmonics.variance[rows]
         slope_variance = harmonics.slope_variance[rows]
-        new_values = np.where(at_start, beyond_the_limit(0.0, np.sqrt(variance), depths), OUTSIDE)
+        new_values = np.full(len(rows), OUTSIDE)
+        early = np.flatnonzero(at_start)
+        new_values[early] = beyond_the_limit(0.0, np.sqrt(variance[early]), depths[early])
         new_slopes = np.where(at_start, slopes, np.sqrt(-2 * slope_variance * np.log1p(-depths)))
         forcings = Forcings(
             rows=rows,
