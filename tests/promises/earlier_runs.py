@@ -52,5 +52,8 @@ CORRECTED = {
     ),
     "strong_batch": batch([0.7, 80.0]),
     "risk": lambda jobs: tmdi.risk(FRAME, QUAKE, LIMITS, duration=15, earthquakes=200, jobs=jobs),
-    "verify": lambda jobs: tmdi.verify(FRAME, QUAKE, LIMITS, TMD, duration=5, cov=0.1, jobs=jobs),
 }
+
+
+def verify(jobs):
+    return tmdi.verify(FRAME, QUAKE, LIMITS, TMD, duration=5, cov=0.1, jobs=jobs)

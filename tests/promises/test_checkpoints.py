@@ -64,6 +64,13 @@ def test_work_that_a_correction_touches_is_done_again_once_and_the_run_says_so(
     assert encode(result) == encode(afresh)
 
 
+def test_samples_that_release_1_saved_are_not_mixed_with_counted_ones(tmp_path):
+    shutil.copytree(FOLDER / "verify", tmp_path, dirs_exist_ok=True)
+    result, _ = with_warnings(earlier_runs.verify, tmp_path)
+    afresh, _ = with_warnings(earlier_runs.verify, None)
+    assert encode(result) == encode(afresh)
+
+
 def test_the_stiff_design_that_release_1_saved_was_wrong(tmp_path):
     (path,) = (FOLDER / "stiff").iterdir()
     (line,) = checkpoint.read(path)

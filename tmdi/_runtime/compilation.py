@@ -127,7 +127,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         in_helper = multiprocessing.parent_process() is not None
         if ours and not in_helper and not self.announced:
             self.announced = True
-            message = "tmdi: compiling its fast loops for this machine, which takes about 20 s once"
+            message = "tmdi: compiling its fast loops for this machine, which takes about 30 s once"
             print(message, file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:

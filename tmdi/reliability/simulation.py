@@ -25,8 +25,11 @@ from tmdi.reliability.trials import Trials
 from tmdi.response.solution import Solution
 from tmdi.response.transfer import DeclinedError
 
-_LIKELY = {COUNTING: 1.2, WEIGHTED: 0.25}
+_LIKELY = {COUNTING: 1.8, WEIGHTED: 0.25}
 """Where more failures than this are expected, plain Monte Carlo is cheaper than each sampler."""
+_MANY_LIMITS = 64
+_LIKELY_AMONG_MANY = 8.0
+"""Counting leaves out the responses that hardly fail, so among many it stays cheaper for longer."""
 _LEAST_LOG_RATE = -690.0
 _MOST_GROWTH = 4
 """A wave adds at most so many times the batches that are done."""
@@ -87,7 +90,8 @@ class Sampling:
             raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
         failures = math.exp(estimate.log_rate) * known_duration(estimate.duration)
         is_auto = self.sampler == "auto"
-        if self.sampler == COUNTING or (is_auto and failures <= _LIKELY[COUNTING]):
+        most_counted = _LIKELY_AMONG_MANY if len(limits) > _MANY_LIMITS else _LIKELY[COUNTING]
+        if self.sampler == COUNTING or (is_auto and failures <= most_counted):
             try:
                 return counting(estimate, limits, self.cov / 5, self.time_step)
             except DeclinedError as declined:
