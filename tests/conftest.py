@@ -31,6 +31,8 @@ def one_blas_thread():
 def compiled_kernels():
     """A first run says that it is compiling, which would land in some test's standard error."""
     tmdi.assess(FRAME, QUAKE, LIMITS, DEVICE)
+    shaped = tmdi.Transient(tmdi.Eurocode8(2.0, "B"), tmdi.Jennings(2, 8, 0.5))
+    tmdi.verify(FRAME, shaped, LIMITS, DEVICE, cov=0.1, jobs=1)
     tmdi.history(FRAME, shaking(20), replace(DEVICE, force_cap=1e9))
 
 

@@ -10,6 +10,7 @@ from .design.objectives import AnnualRate, PeakGain, RecordPeak, RecordRms, Vari
 from .design.space import DeviceSpace
 from .design.sweep import optimise
 from .design.tradeoff import TradeOff, trade_off
+from .design_review.finding import Finding, Peak, Review
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.artificial import artificial_records
 from .excitation.base import Excitation
@@ -24,6 +25,7 @@ from .excitation.response_spectrum import response_spectrum
 from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.tabulated import PowerSpectrum, RecordSet
 from .excitation.transient import Transient
+from .hardware.duty import Duty
 from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from .hardware.helical import HelicalInerter
 from .hardware.loops import Identified, Loop, identify
@@ -58,6 +60,7 @@ from .io.storeys import read_storeys
 from .io.study import load_study
 from .jobs.assess import assess
 from .jobs.checks import Check, Verification
+from .jobs.reviewing import review
 from .jobs.study import Study
 from .jobs.verification import verify
 from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
@@ -128,12 +131,14 @@ __all__ = [
     "Device",
     "DeviceSpace",
     "Directional",
+    "Duty",
     "EddyCurrentDamper",
     "Energy",
     "EquivalentStorey",
     "Eurocode8",
     "Excitation",
     "FilterFit",
+    "Finding",
     "FirstPassage",
     "FluidDamper",
     "Fragility",
@@ -167,6 +172,7 @@ __all__ = [
     "Motion",
     "Objective",
     "Output",
+    "Peak",
     "PeakGain",
     "PivotedFlywheel",
     "PowerDamper",
@@ -180,6 +186,7 @@ __all__ = [
     "RecordSet",
     "Reduction",
     "Response",
+    "Review",
     "Risk",
     "SaragoniHart",
     "Saved",
@@ -258,6 +265,7 @@ __all__ = [
     "read_spectrum",
     "read_storeys",
     "response_spectrum",
+    "review",
     "risk",
     "select_layout",
     "size_part",

@@ -18,8 +18,23 @@ Array = NDArray[Any]
 T = TypeVar("T")
 
 
-class Stated(float):
+class Written(float):
+    """A study's number in SI units, which remembers what it measures and how it was written."""
+
+    dimension = ""
+    text = ""
+
+
+class Stated(Written):
     """A number that was written with its unit, and so is no slip of a unit however small it is."""
+
+
+def written(value: float, dimension: str, text: str | None = None) -> Written:
+    """`text` is the number with its unit, or None for a bare one."""
+    number = Written(value) if text is None else Stated(value)
+    number.dimension = dimension
+    number.text = text or ""
+    return number
 
 
 def finite(name: str, value: object) -> float:

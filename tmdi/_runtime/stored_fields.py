@@ -111,6 +111,7 @@ FIELDS = {
     "LognormalFragility": "median dispersion",
     "IDA": "names levels response peaks capacities fragility annual_rate warnings",
     "Demands": "peaks",
+    "Duty": "force stroke speed",
     "Motion": "stroke velocity_std",
     "Sizing": "part motion designed built warnings",
 }
@@ -122,9 +123,11 @@ ADDED: dict[str, dict[str, object]] = {
         "ductility": None,
         "residual_drift": None,
         "residual_drift_ratio": None,
+        "device_force": None,
     },
     "Hazard": {"site_condition": None},
     "Record": {"across": None},
+    "RecordSet": {"scatter": False},
     "MatrixStructure": {"points": {}},
     "ShearFrame": {
         "yield_drifts": None,
@@ -147,6 +150,7 @@ ADDED: dict[str, dict[str, object]] = {
         "duration": None,
         "direction": None,
         "log_formula_rate": None,
+        "log_rates_by_record": (),
     },
     "Design": {
         "simulation": None,
@@ -154,11 +158,13 @@ ADDED: dict[str, dict[str, object]] = {
         "linear": None,
         "direction": None,
         "log_formula_rate": None,
+        "log_rates_by_record": (),
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
     "Risk": {"simulated": False, "ida": None},
-    "Sizing": {"with_true_law": None},
+    "Sizing": {"with_true_law": None, "units": 1, "duty": None},
+    "TradeOff": {"curves": {}},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""
 

@@ -148,3 +148,8 @@ def linear_evaluation(analysis: Analysis) -> Evaluation:
     evaluation = analysis._evaluation
     assert isinstance(evaluation, Evaluation)
     return evaluation
+
+
+def by_record(analysis: Analysis) -> list[Analysis]:
+    """Return the analyses over which failure is averaged: one for each record, or else itself."""
+    return [Analysis(one) for one in analysis._evaluation.alternatives] or [analysis]

@@ -21,14 +21,15 @@ from tmdi.assessment.results import Assessment, Reduction
 from tmdi.assessment.simulated import CommonMotions, SimulatedEvaluation
 from tmdi.assessment.summaries import linear_summary, simulated_summary
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.base import Excitation, facing, seeks_worst_direction
+from tmdi.excitation.base import Excitation, alternatives, facing, seeks_worst_direction
 from tmdi.models.damping import NO_LOSS_FACTOR
 from tmdi.models.device import Device, is_linear
 from tmdi.models.structure import Structure, before_yield, can_yield
 from tmdi.models.system import System
-from tmdi.reliability.formula import Formula, duration_warnings
+from tmdi.reliability.formula import Formula, duration_warnings, known_duration
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method
+from tmdi.reliability.mixture import own_seed
 from tmdi.reliability.simulation import Sampling
 from tmdi.reliability.spatial import FINE, Lattice
 
@@ -120,6 +121,30 @@ class Problem:
         return replace(self, method=replace(self.method, estimator="formula"))
 
     @property
+    def alternatives(self) -> tuple[Self, ...]:
+        """The problem under each record, if failure is averaged over their scatter."""
+        if self.excitation is None or not alternatives(self.excitation):
+            return ()
+        return self._alternatives
+
+    @cached_property
+    def _alternatives(self) -> tuple[Self, ...]:
+        assert self.excitation is not None
+        mean_duration = known_duration(self.excitation.own_duration())
+        problems = []
+        for number, motion in enumerate(alternatives(self.excitation)):
+            longer = known_duration(motion.own_duration()) / mean_duration
+            problem = replace(
+                self,
+                excitation=motion,
+                duration=longer * known_duration(self.duration),
+                common=self.common and self.common.lasting(longer),
+                method=replace(self.method, seed=own_seed(self.method.seed, number)),
+            )
+            problems.append(problem)
+        return tuple(problems)
+
+    @property
     def seeks_worst_direction(self) -> bool:
         return self.excitation is not None and seeks_worst_direction(self.excitation)
 
@@ -164,9 +189,11 @@ class Problem:
         """Return the evaluation of a linear model."""
         system = System(self.structure, devices)
         system.check_linear("this result", "leave out the nonlinear keys")
+        shaken = self.facing(devices)
         return Evaluation(
             system=system,
-            excitation=self.facing(devices).excitation,
+            excitation=shaken.excitation,
+            alternatives=tuple([one.evaluate(devices) for one in shaken.alternatives]),
             limited=limited(self.limits, system.table, self.watched),
             duration=self.duration,
             route=self.method.route,
@@ -186,9 +213,13 @@ class Problem:
             raise InputError(
                 f"a device that it is compared with is nonlinear, and {NO_LOSS_FACTOR}"
             )
+        shaken = self.facing(devices)
         return SimulatedEvaluation(
             system=system,
-            excitation=self.facing(devices).excitation,
+            excitation=shaken.excitation,
+            alternatives=tuple(
+                one.simulate(devices, workers, sampling) for one in shaken.alternatives
+            ),
             limited=limited(self.limits, system.table),
             duration=self.duration,
             sampling=sampling or self.sampling,

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import softmax
 
 from tmdi._checks import Array
 from tmdi.assessment.evaluation import Evaluation
@@ -42,16 +43,13 @@ def described_responses(
         bandwidth = column(solution.statistics.bandwidth)
     if solution and solution.evolution:
         mean = column(solution.largest_mean)
-        exposure = column(_exposure(solution.evolution))
+        exposure = column(exposure_of(solution.evolution))
     if estimate:
         crossings = estimate.crossings
         rice_rate = column(np.exp(crossings.log_rice[0]))
         temporal = _without_nan(column(crossings.temporal[0]))
         spatial = _without_nan(column(crossings.spatial[0]))
-        shares = crossings.shares[0]
-        truth = evaluation.truth()
-        if truth and truth.simulation:
-            shares = np.array(list(truth.simulation.first_failures.values()))
+        shares = _shares(evaluation)
         rate = column(shares * math.exp(evaluation.answer().log_rate))
         share = column(shares)
     if estimate and len(limited.every) > len(limited.names):
@@ -83,11 +81,23 @@ def described_responses(
     return dict(zip(names, responses, strict=True))
 
 
+def _shares(evaluation: Evaluation) -> Array:
+    """Return the share of the failures that each limited response begins."""
+    truth = evaluation.truth()
+    if truth and truth.simulation:
+        return np.array(list(truth.simulation.first_failures.values()))
+    if not evaluation.alternatives:
+        return evaluation.estimate().crossings.shares[0]
+    estimates = [one.estimate() for one in evaluation.alternatives]
+    weights = softmax([one.log_probability for one in estimates])
+    return weights @ np.array([one.crossings.shares[0] for one in estimates])
+
+
 def _without_nan(values: list[float | None]) -> list[float | None]:
     return [None if value is None or math.isnan(value) else value for value in values]
 
 
-def _exposure(evolution: Evolution) -> Array:
+def exposure_of(evolution: Evolution) -> Array:
     """Return the time at full strength that gives as many crossings of a typical peak."""
     largest = evolution.std.max(axis=0)
     weakness = largest / np.maximum(evolution.std, 1e-3 * largest + 1e-150)

@@ -15,6 +15,7 @@ from tmdi.models.device import Device
 from tmdi.reliability.estimator import log_probability
 from tmdi.reliability.formula import median_peak
 from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.mixture import mixed_log_probability
 
 if TYPE_CHECKING:
     import pandas
@@ -199,6 +200,9 @@ class Assessment(Tabular):
             one that would give it.
         log_formula_rate: For a linear model, the formula's `log_rate` is then kept here.
         direction: If the worst direction of shaking was sought, its angle from x in rad.
+        log_rates_by_record: If the formula's probability is averaged over the scatter of records,
+            the `log_rate` under each, for its failures spread over the common duration. `rate` is
+            then the steady one that gives the mean probability in that duration.
     """
 
     devices: tuple[Device, ...]
@@ -217,6 +221,7 @@ class Assessment(Tabular):
     duration: float | None = None
     direction: float | None = None
     log_formula_rate: float | None = None
+    log_rates_by_record: tuple[float, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -272,6 +277,8 @@ def log_failure_probability(result: Assessment, duration: float) -> float:
         return simulation.log_probability
     if result.course:
         duration = result.course.times[-1] * result.course.share_until(duration)
+    if result.log_rates_by_record:
+        return mixed_log_probability(result.log_rates_by_record, duration)
     return float(log_probability(result.log_rate, duration))
 
 

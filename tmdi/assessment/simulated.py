@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from tmdi._checks import Array
 from tmdi._runtime.fingerprint import Key
@@ -15,8 +16,10 @@ from tmdi.excitation.base import Excitation
 from tmdi.excitation.motions import RandomMotions
 from tmdi.models.system import Names, System
 from tmdi.reliability.estimator import log_probability
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limited, check_any
+from tmdi.reliability.mixture import mixed_log_probability, mixed_log_rate, mixed_simulation
 from tmdi.reliability.nonlinear import tails, time_step
 from tmdi.reliability.nonlinear.levels import rough_capacity
 from tmdi.reliability.nonlinear.rig import Rig, coarsest_motions
@@ -42,11 +45,16 @@ class CommonMotions:
     def of(cls, rig: Rig, count: int) -> "CommonMotions":
         return cls(count, rig.motions.steps, rig.motions.period)
 
+    def lasting(self, factor: float) -> "CommonMotions":
+        """Return motions that are so many times as long, at about the same time step."""
+        half_period = next_fast_len(math.ceil(factor * self.period / 2) + 1, real=True)
+        return replace(self, steps=math.ceil(factor * self.steps), period=2 * half_period)
+
     def stored_key(self) -> Key:
         return Key("CommonMotions", [self.count, self.steps, self.period])
 
 
-class SimulatedEstimate(NamedTuple):
+class SteadyEstimate(NamedTuple):
     """A probability, and the steady rate that would give it. On common motions it is smoothed."""
 
     log_rate: float
@@ -54,13 +62,24 @@ class SimulatedEstimate(NamedTuple):
     simulation: Simulation | None
 
     @classmethod
-    def of(cls, simulation: Simulation, duration: float) -> "SimulatedEstimate":
+    def of(cls, simulation: Simulation, duration: float) -> "SteadyEstimate":
         below_one = min(simulation.probability, 1 - 0.5 / simulation.samples)
         log_count = simulation.log_probability
         if below_one > _RARE:
             log_count = math.log(-math.log1p(-below_one))
         log_rate = log_count - math.log(duration)
         return cls(log_rate, simulation.log_probability, simulation)
+
+    @classmethod
+    def mean_of(cls, log_rates: list[float], duration: float) -> "SteadyEstimate":
+        """Return the mean of the probabilities that these rates give."""
+        log_rate = mixed_log_rate(log_rates, duration)
+        return cls(log_rate, mixed_log_probability(log_rates, duration), simulation=None)
+
+
+def log_rate_over(duration: float, log_rate: float, own_duration: float | None) -> float:
+    """Return the rate that gives as many failures in `duration` as this one does in its own."""
+    return log_rate + math.log(known_duration(own_duration) / duration)
 
 
 class TypicalPeaks(NamedTuple):
@@ -75,6 +94,7 @@ class SimulatedEvaluation:
     Attributes:
         common: In a search, the motions that stand in for a whole simulation.
         inputs: What defines all this, for the checkpoint.
+        alternatives: The evaluations under each record, if the `answer` is their mean.
     """
 
     system: System
@@ -86,6 +106,7 @@ class SimulatedEvaluation:
     strength: float = 1.0
     workers: Workers = ALONE
     inputs: list[Any] = field(default_factory=list)
+    alternatives: "tuple[SimulatedEvaluation, ...]" = ()
 
     def solution(self, names: Names) -> NoReturn:
         raise InputError(
@@ -94,7 +115,8 @@ class SimulatedEvaluation:
         )
 
     def scaled(self, factor: float) -> "SimulatedEvaluation":
-        return replace(self, strength=self.strength * factor)
+        alternatives = tuple(one.scaled(factor) for one in self.alternatives)
+        return replace(self, strength=self.strength * factor, alternatives=alternatives)
 
     def rig(self, names: Names | None = None) -> Rig:
         """Return the rig that watches these responses, or else the limited ones."""
@@ -117,19 +139,29 @@ class SimulatedEvaluation:
             system=self.system, motions=motions, names=names, limits=limits, strength=self.strength
         )
 
-    def answer(self) -> SimulatedEstimate:
+    def answer(self) -> SteadyEstimate:
         return self._estimate
 
     @cached_property
-    def _estimate(self) -> SimulatedEstimate:
+    def _estimate(self) -> SteadyEstimate:
         rig = self.rig()
         duration = rig.motions.duration
         if self.common is None:
-            inputs = [*self.inputs, self.strength]
-            simulation = simulate_nonlinear(rig, self.sampling, self.workers, inputs=inputs)
-            return SimulatedEstimate.of(simulation, duration)
+            return SteadyEstimate.of(self._simulation(self.sampling), duration)
+        if self.alternatives:
+            log_rates = [
+                log_rate_over(duration, one.answer().log_rate, one.duration)
+                for one in self.alternatives
+            ]
+            return SteadyEstimate.mean_of(log_rates, duration)
         log_rate = tails.log_rate(self._smooth_index(rig, self.common.count), duration)
-        return SimulatedEstimate(log_rate, float(log_probability(log_rate, duration)), None)
+        return SteadyEstimate(log_rate, float(log_probability(log_rate, duration)), None)
+
+    def _simulation(self, sampling: Sampling) -> Simulation:
+        if self.alternatives:
+            return mixed_simulation([one._simulation for one in self.alternatives], sampling)
+        inputs = [*self.inputs, self.strength]
+        return simulate_nonlinear(self.rig(), sampling, self.workers, inputs=inputs)
 
     def _smooth_index(self, rig: Rig, count: int, factor: float = 1.0) -> float:
         stream = Stream.SEARCHING if self.common else Stream.LEVELS

@@ -36,6 +36,7 @@ def linear_summary(
     log_objective = objective.log_value(analysis)
 
     solution = estimate = truth = log_rate = None
+    by_record: list[float] = []
     warnings: list[str] = []
     if evaluation.excitation is not None and evaluation.together:
         solution = evaluation.solution(evaluation.together)
@@ -44,9 +45,11 @@ def linear_summary(
             estimate = evaluation.estimate()
             truth = evaluation.truth()
             log_rate = evaluation.answer().log_rate
-            warnings += (
-                truth.simulation.warnings if truth and truth.simulation else estimate.warnings
-            )
+            if truth and truth.simulation:
+                warnings += truth.simulation.warnings
+            else:
+                warnings += estimate.warnings
+                by_record = evaluation.log_rates_by_record()
         except UnboundedError as error:  # Another criterion was asked for, and is finite.
             log_rate = math.inf
             warnings.append(str(error))
@@ -70,7 +73,8 @@ def linear_summary(
         direction=direction,
         simulation=truth.simulation if truth else None,
         duration=evaluation.duration if truth else None,
-        log_formula_rate=estimate.log_rate if truth and estimate else None,
+        log_formula_rate=evaluation.by_formula().log_rate if truth else None,
+        log_rates_by_record=tuple(by_record),
     )
 
 

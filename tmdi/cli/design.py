@@ -24,7 +24,7 @@ def design(
         warm_up(jobs, load=_load_search)
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.results import blocks
+    from tmdi.report.results import blocks, review_blocks
 
     with shared.job("design", as_json, output) as job:
         study = job.open(
@@ -38,12 +38,13 @@ def design(
         )
         with located(path):
             result = study.design(jobs=job.workers(path, jobs, scheduler))
+            review = study.review(result)
         job.deliver(
             study,
             result,
-            document=lambda: documents.designs(result, study.duration),
+            document=lambda: documents.designs(result, study.duration) | documents.review(review),
             table=lambda: result.to_pandas(study.duration),
-            report=blocks(study, result),
+            report=[*blocks(study, result), *review_blocks(review)],
         )
 
 

@@ -35,7 +35,7 @@ def history(
     from tmdi.excitation.directional import unpaired_warnings
     from tmdi.io import input_documents
     from tmdi.io.text import located
-    from tmdi.jobs.histories import study_history
+    from tmdi.jobs.histories import limits_by_name, run_of, stored_runs, study_history, traced
     from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
     from tmdi.report.understood import heading
@@ -68,12 +68,15 @@ def history(
             warn(message for run in (*runs, *bare) for message in run.warnings)
         pairs = list(zip(runs, bare, strict=True))
         described = device_records(devices, [device.ratios(frame) for device in devices])
+        is_saved = as_json or (output is not None and not keep)
+        kept = [traced(study, *pair) if is_saved else run_of(*pair) for pair in pairs]
+        limits = limits_by_name(study, devices)
         job.deliver(
             study,
-            {"devices": devices, "peaks": [r.peaks for r in runs], "rms": [r.rms for r in runs]},
-            document=lambda: {"devices": described} | input_documents.histories(pairs),
+            stored_runs(devices, kept),
+            document=lambda: {"devices": described} | input_documents.histories(pairs, limits),
             table=table,
-            report=[heading(study), *hardware(study, devices), *history_report(pairs)],
+            report=[heading(study), *hardware(study, devices), *history_report(study, pairs)],
         )
 
 

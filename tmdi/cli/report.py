@@ -28,12 +28,14 @@ def report(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """One HTML page to hand to a client."""
+    from tmdi.io import documents
     from tmdi.io.fields import relative_name
     from tmdi.io.output import write_atomically
     from tmdi.io.saved import is_saved
     from tmdi.io.text import located
     from tmdi.report.blocks import Block
     from tmdi.report.page import to_html
+    from tmdi.report.results import reportable, review_blocks, review_of
     from tmdi.report.understood import heading
 
     path = paths[0]
@@ -47,16 +49,17 @@ def report(
             with located(path):
                 results = study.findings(cov=cov, jobs=job.workers(path, jobs, scheduler))
         with located(path):
-            text = to_html(study, *results, warnings=job.messages(results), version=version)
+            review = review_of(study, reportable(study, results), jobs=jobs)
+            warnings = job.messages(results)
+            text = to_html(study, *results, review=review, warnings=warnings, version=version)
         write_atomically(page, text.encode())
+        name = relative_name(page, Path.cwd()) if page.is_absolute() else str(page)
         job.deliver(
             study,
             results,
-            document=lambda: {
-                "page": relative_name(page, Path.cwd()) if page.is_absolute() else str(page)
-            },
+            document=lambda: {"page": name} | documents.review(review),
             table=None,
-            report=[heading(study), Block(f"Wrote {page}")],
+            report=[heading(study), *review_blocks(review), Block(f"Wrote {page}")],
         )
 
 

@@ -25,6 +25,12 @@ def size(
     true_law: Annotated[
         bool, typer.Option(help="Simulate a helical inerter with its nonlinear force too.")
     ] = False,
+    rated_force: Annotated[
+        str | None, typer.Option(help="What one unit carries, as '1500 kN'. It sets their number.")
+    ] = None,
+    rated_speed: Annotated[
+        str | None, typer.Option(help="The speed that one unit can take, as '0.5 m/s'.")
+    ] = None,
 ) -> None:
     """Hardware dimensions for a designed device, or for targets."""
     import pandas
@@ -32,11 +38,18 @@ def size(
     from tmdi.errors import InputError
     from tmdi.io import documents, parts
     from tmdi.io.text import located
+    from tmdi.io.units import quantity
     from tmdi.report.parts import described, part_block, sizing_blocks
     from tmdi.report.understood import heading
 
     with shared.job("size", as_json, output) as job:
         kind, given = parts.read(part, settings or [], with_design=path is not None)
+        if rated_force is not None:
+            with located("--rated-force"):
+                given["rated_force"] = quantity(rated_force, "force")
+        if rated_speed is not None:
+            with located("--rated-speed"):
+                given["rated_speed"] = quantity(rated_speed, "velocity")
         study = result = None
         if path:
             study = job.open(path)
@@ -49,6 +62,8 @@ def size(
                 result = study.size_part(devices[0], kind, true_law=true_law, **given)
         elif true_law:
             raise InputError("--true-law simulates the building: name a study or a saved design")
+        elif (rated_force, rated_speed) != (None, None):
+            raise InputError("a rating is set against the motion: name a study or a saved design")
         sized = result.part if result else kind.sized(**given)
         job.deliver(
             study,

@@ -1,18 +1,27 @@
 """`tmdi tradeoff`."""
 
-from typing import Annotated
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tmdi.cli import shared
 
+if TYPE_CHECKING:
+    from tmdi.design.tradeoff import TradeOff
+
 
 def tradeoff(
     path: shared.StudyFile,
     over: Annotated[
-        str, typer.Option(help="inertance, mass, either's _ratio, inerter_force or force_cap.")
+        str,
+        typer.Option(help="force, inertance, mass, either's _ratio, inerter_force or force_cap."),
     ],
-    values: Annotated[str, typer.Option(help="The sizes, between commas, as '1 %,2 %'.")],
+    values: Annotated[
+        str | None,
+        typer.Option(help="The sizes, between commas, as '1 %,2 %'. Forces have a default."),
+    ] = None,
     target: Annotated[
         float | None, typer.Option(help="Find the least size for this probability.")
     ] = None,
@@ -21,6 +30,9 @@ def tradeoff(
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
     estimator: shared.Estimator = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the curves in a .png, .svg or .pdf file.")
+    ] = None,
 ) -> None:
     """Failure probability against the device's size."""
     from tmdi.io import documents
@@ -29,13 +41,17 @@ def tradeoff(
     from tmdi.report.results import blocks
 
     with shared.job("tradeoff", as_json, output) as job:
+        if plot:
+            job.will_write(plot, ".png", ".svg", ".pdf")
         study = job.open(path, estimator=estimator)
         workers = job.workers(path, jobs, scheduler)
         dimension = {"ratio": "ratio", "force": "force", "cap": "force"}.get(
             over.rpartition("_")[2], "mass"
         )
-        with located("--values"):
-            sizes = [quantity(value, dimension) for value in values.split(",")]
+        sizes = None
+        if values is not None:
+            with located("--values"):
+                sizes = [quantity(value, dimension) for value in values.split(",")]
         with located(path):
             result = study.trade_off(over, sizes, target=target, jobs=workers)
         job.deliver(
@@ -45,3 +61,14 @@ def tradeoff(
             table=result.to_pandas,
             report=blocks(study, result),
         )
+        if plot:
+            _draw(result, plot)
+
+
+def _draw(result: "TradeOff", path: Path) -> None:
+    from tmdi.io.output import write_atomically
+    from tmdi.report.plots.risk import plot_trade_off
+    from tmdi.report.plots.style import rendered
+
+    kind = path.suffix.lower().removeprefix(".")
+    write_atomically(path, rendered(partial(plot_trade_off, result), kind))

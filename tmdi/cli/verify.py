@@ -30,7 +30,7 @@ def verify(
     """The failure probability by simulation, beside the formula's."""
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.results import blocks
+    from tmdi.report.results import blocks, review_blocks
 
     with shared.job("verify", as_json, output) as job:
         study = job.open(path, seed=seed)
@@ -44,10 +44,11 @@ def verify(
                 refine=refine,
                 jobs=job.workers(path, jobs, scheduler),
             )
+            review = study.review(result)
         job.deliver(
             study,
             result,
-            document=lambda: documents.verification(result),
+            document=lambda: documents.verification(result) | documents.review(review),
             table=result.to_pandas,
-            report=blocks(study, result),
+            report=[*blocks(study, result), *review_blocks(review)],
         )

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from tmdi._checks import Array, assign, choice, instance, whole
-from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.analysis import Analysis, by_record
 from tmdi.assessment.objective import SMALLEST_VALUE, Objective
 from tmdi.errors import InputError
 from tmdi.excitation.directional import unpaired_warnings
@@ -57,11 +57,16 @@ class AnnualRate(Objective):
         ]
 
     def _convolution(self, analysis: Analysis) -> Convolution:
+        curves = [self._curve(one) for one in by_record(analysis)]
+        return convolved(self.hazard, lambda levels: np.mean([f(levels) for f in curves], axis=0))
+
+    def _curve(self, analysis: Analysis) -> Curve:
+        """Return the fragility against the hazard's levels."""
         curve = Curve.of(analysis)
         period = measure_period(self.hazard.measure)
         level = own_level(analysis.excitation, period, known_duration(analysis.duration))
         level /= site_factor(self.hazard, analysis.excitation)
-        return convolved(self.hazard, lambda levels: curve(levels / level))
+        return Curve(curve.scales * level, curve.log_counts)
 
 
 @dataclass(frozen=True)

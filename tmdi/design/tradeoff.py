@@ -1,28 +1,29 @@
 """What a larger device buys, and the smallest that is enough."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from tmdi._checks import choice, instance, positive, vector
+from tmdi._numbers import rounded
 from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
+from tmdi.assessment.peaks import typical_peaks
 from tmdi.assessment.problem import DEFAULT_METHOD
 from tmdi.assessment.results import expected_probability
-from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
-from tmdi.design.optimum import is_still_optimal
-from tmdi.design.space import DeviceSpace, cells
-from tmdi.design.sweep import rank, suited_to_cells
+from tmdi.design.sizes import FORCE, SIZES, Sized, smallest_enough
+from tmdi.design.space import DeviceSpace
+from tmdi.design.sweep import suited_to_cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models import ratios
-from tmdi.models.ranges import Range
 from tmdi.models.structure import Structure
+from tmdi.models.system import System
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.uncertainty.problem import UncertainProblem
@@ -31,8 +32,7 @@ from tmdi.uncertainty.scatter import Uncertainty
 if TYPE_CHECKING:
     import pandas
 
-SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", "inerter_force", "force_cap")
-
+_SHARES_OF_BASE_SHEAR = (0.1, 0.2, 0.3, 0.45, 0.7, 1.0)
 _SIZE_TOLERANCE = 0.005
 _COUNTED_SIZE_TOLERANCE = 0.02
 _SIMULATED_SIZE_TOLERANCE = 0.05
@@ -42,9 +42,16 @@ _ONE_PROCESS = Key("Workers", [1, None, None, False])
 
 @dataclass(frozen=True)
 class TradeOff(Tabular):
-    """The best `designs`, and their failure `probabilities`, at `values` of the size `over`.
+    """The result of `trade_off`.
 
-    With a `target` probability, it holds only the smallest device that meets it.
+    Attributes:
+        over: The size that is varied.
+        values: Its values, in SI units. With a target, only the smallest that meets it.
+        probabilities: The lowest failure probability at each.
+        designs: The design that gives it.
+        warnings: Why the result may not be trusted.
+        target: The failure probability that was asked for, if any.
+        curves: Over "force", the same for each kind of device by itself, by its `kind`.
     """
 
     over: str
@@ -53,11 +60,20 @@ class TradeOff(Tabular):
     designs: tuple[Design, ...]
     warnings: tuple[str, ...]
     target: float | None = None
+    curves: "dict[str, TradeOff]" = field(default_factory=dict)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Return a row a value."""
+        """Tabulate the designs in SI units.
+
+        Returns:
+            A row a value, with the best device and its failure probability. With `curves`, a row
+            for each kind and value.
+        """
         import pandas
 
+        if self.curves and self.target is None:
+            tables = [curve.to_pandas().assign(kind=kind) for kind, curve in self.curves.items()]
+            return pandas.concat(tables, ignore_index=True)
         devices = pandas.DataFrame(design.devices[0].parameters for design in self.designs)
         return devices.assign(**{self.over: self.values, "failure_probability": self.probabilities})
 
@@ -68,7 +84,7 @@ def trade_off(
     limits: Limits | None,
     space: DeviceSpace,
     over: str,
-    values: Sequence[float],
+    values: Sequence[float] | None = None,
     *,
     target: float | None = None,
     duration: float | None = None,
@@ -80,9 +96,11 @@ def trade_off(
     """Return the lowest failure probability at each size, with all else in `space` optimised.
 
     Args:
-        over: "inertance", "mass", either's ratio, "force_cap", or "inerter_force": the force that
-            the inerter can take, which is a limit like any other.
-        values: The sizes, in SI units.
+        over: "inertance", "mass", either's ratio, "force_cap", "inerter_force", or "force": that
+            which the device puts on the building. The last two are limits like any other, so a
+            design that passes them fails. Over "force", each kind gets a curve of its own.
+        values: The sizes, in SI units. Forces are by default a tenth to the whole of the bare
+            building's median base shear.
         target: If given, return only the smallest device whose probability is at most this,
             to 0.5 % in size, 2 % by the estimator "simulation", or 5 % on a nonlinear model. It is
             sought within `values`.
@@ -96,19 +114,27 @@ def trade_off(
     if problem.duration is None or limits is None:
         raise InputError("a trade-off needs limits and the duration of shaking: give both")
     duration = problem.duration
-    sizes = sorted(set(vector("values", values, allow_zero=True).tolist()))
-    sized = _Sized(problem, limits, space, over=choice("size", over, SIZES))
+    sized = Sized(problem, limits, space, over=choice("size", over, SIZES))
+    if values is None:
+        values = _usual_forces(problem, over)
+    sizes = sorted(set(vector("values", values, allow_zero=over != FORCE).tolist()))
     problem = suited_to_cells(problem, sized.cells_at(sizes[-1]))
     sized = replace(sized, problem=problem)
     workers = as_workers(jobs, progress=progress)
-    work = Work(
-        function=partial(sized.best, workers=ALONE),
-        label="Optimising",
-        stored_as="_best",
-        inputs=[problem, space, over, _ONE_PROCESS],
-        still_right=sized.still_right,
-    )
-    found = dict(zip(sizes, map_tasks(work, sizes, workers), strict=True))
+    curves: dict[str, TradeOff] = {}
+    messages: list[str] = []
+    if over == FORCE:
+        curves, messages = _curves(sized, sizes, workers)
+        found = _lowest(curves)
+    else:
+        work = Work(
+            function=partial(sized.best, workers=ALONE),
+            label="Optimising",
+            stored_as="_best",
+            inputs=[problem, space, over, _ONE_PROCESS],
+            still_right=sized.still_right,
+        )
+        found = dict(zip(sizes, map_tasks(work, sizes, workers), strict=True))
 
     def probability_at(size: float) -> float:
         if size not in found:
@@ -119,9 +145,11 @@ def trade_off(
         tolerance = _COUNTED_SIZE_TOLERANCE if problem.counts_crossings else _SIZE_TOLERANCE
         if problem.simulated:
             tolerance = _SIMULATED_SIZE_TOLERANCE
-        sizes = [_smallest(probability_at, sizes, positive("target", target), over, tolerance)]
+        sizes = [
+            smallest_enough(probability_at, sizes, positive("target", target), over, tolerance)
+        ]
     designs = tuple(found[size] for size in sizes)
-    messages = [*(message for design in designs for message in design.warnings), *problem.warnings]
+    messages += [*(message for design in designs for message in design.warnings), *problem.warnings]
     warnings = tuple(dict.fromkeys(messages))
     warn(warnings)
     return TradeOff(
@@ -131,66 +159,66 @@ def trade_off(
         designs=designs,
         warnings=warnings,
         target=target,
+        curves=curves,
     )
 
 
-@dataclass(frozen=True)
-class _Sized:
-    """A design problem in which the size `over` is to be set."""
-
-    problem: UncertainProblem
-    limits: Limits
-    space: DeviceSpace
-    over: str
-
-    def cells_at(self, size: float) -> list[Cell]:
-        return cells(self._space_at(size), self.problem.structure)
-
-    def best(self, size: float, workers: Workers) -> Design:
-        return rank(self._problem_at(size), self.cells_at(size), workers).designs[0]
-
-    def still_right(self, size: float, saved: Design) -> bool:
-        return is_still_optimal(self._problem_at(size), saved)
-
-    def _problem_at(self, size: float) -> UncertainProblem:
-        if self.over != "inerter_force":
-            return self.problem
-        return replace(self.problem, limits=replace(self.limits, inerter_force=size))
-
-    def _space_at(self, size: float) -> DeviceSpace:
-        if self.over == "inerter_force":
-            return self.space
-        physical = ratios.PHYSICAL.get(self.over, self.over)
-        settings = {
-            name: setting
-            for name, setting in self.space.parameters.items()
-            if ratios.PHYSICAL.get(name, name) != physical
-        }
-        settings[self.over] = Range(size, size)
-        return DeviceSpace(self.space.kinds, self.space.topologies, **settings)
+def _usual_forces(problem: UncertainProblem, over: str) -> list[float]:
+    if over != FORCE:
+        raise InputError(f"no values of the {over} are given: list some")
+    names = tuple(
+        signal.name
+        for signal in System(problem.structure, ()).signals
+        if signal.family == "base_shear"
+    )
+    base_shear = max(typical_peaks(problem.by_formula, (), names).values(), default=math.inf)
+    if not 0 < base_shear < math.inf:
+        raise InputError("the bare building has no finite base shear to go by: list some forces")
+    return [rounded(share * base_shear) for share in _SHARES_OF_BASE_SHEAR]
 
 
-def _smallest(
-    probability_at: Callable[[float], float],
-    sizes: list[float],
-    target: float,
-    over: str,
-    tolerance: float,
-) -> float:
-    """Bisect between the first of the sizes that meets the target and the one before."""
-    chances = [probability_at(size) for size in sizes]
-    if min(chances) > target:
-        raise InputError(
-            f"no {over} among those given reaches a failure probability of {target:g}; the lowest "
-            f"is {min(chances):.3g}: give more or larger values, or other topologies"
+def _curves(
+    sized: Sized, sizes: list[float], workers: Workers
+) -> tuple[dict[str, TradeOff], list[str]]:
+    """Return each kind's own trade-off, and why any kind or place is left out."""
+    work = Work(
+        function=sized.best_of_each_kind,
+        label="Optimising",
+        stored_as="best of each kind",
+        inputs=[sized.problem, sized.space, sized.over],
+        in_release_1=False,
+    )
+    points: dict[str, dict[float, Design]] = {kind.kind: {} for kind in sized.space.kinds}
+    messages = []
+    for size, (designs, left_out) in zip(sizes, map_tasks(work, sizes, workers), strict=True):
+        messages += left_out
+        for design in designs:
+            points[design.devices[0].kind][size] = design
+    duration = known_duration(sized.problem.duration)
+    curves = {
+        kind: TradeOff(
+            over=sized.over,
+            values=tuple(own),
+            probabilities=tuple(expected_probability(one, duration) for one in own.values()),
+            designs=tuple(own.values()),
+            warnings=tuple(dict.fromkeys(note for one in own.values() for note in one.warnings)),
         )
-    enough = next(i for i, chance in enumerate(chances) if chance <= target)
-    low = sizes[max(enough - 1, 0)]
-    high = sizes[enough]
-    while high - low > tolerance * high and high > 1e-9 * sizes[enough]:
-        middle = math.sqrt(low * high) if low else high / 2
-        if probability_at(middle) <= target:
-            high = middle
-        else:
-            low = middle
-    return high
+        for kind, own in points.items()
+        if own
+    }
+    return curves, messages
+
+
+def _lowest(curves: dict[str, TradeOff]) -> dict[float, Design]:
+    """Return the best design of any kind at each size."""
+    points = [
+        (chance, design.log_objective, size, design)
+        for curve in curves.values()
+        for size, chance, design in zip(
+            curve.values, curve.probabilities, curve.designs, strict=True
+        )
+    ]
+    found: dict[float, Design] = {}
+    for *_, size, design in sorted(points, key=lambda point: point[:2]):
+        found.setdefault(size, design)
+    return found

@@ -124,6 +124,13 @@ class Excitation(Frozen, ABC):
         return {}
 
     @property
+    def _alternatives(self) -> "tuple[Excitation, ...]":
+        return ()
+
+    def _with_scatter(self) -> "Excitation":
+        return self
+
+    @property
     def _seeks_worst_direction(self) -> bool:
         return False
 
@@ -177,6 +184,16 @@ def autocorrelation(channel: Excitation, step: float, count: int, offsets: Array
 def strength_powers(excitation: Excitation) -> dict[str, float]:
     """Return the parameters that only scale the motion, each with the power that it enters by."""
     return excitation._strength_powers()
+
+
+def alternatives(excitation: Excitation) -> tuple[Excitation, ...]:
+    """Return the equally likely motions over which failure is averaged, if there are several."""
+    return excitation._alternatives
+
+
+def with_scatter(excitation: Excitation) -> Excitation:
+    """Return the excitation with each of its records, if it has any, as an alternative."""
+    return excitation._with_scatter()
 
 
 def seeks_worst_direction(excitation: Excitation) -> bool:

@@ -11,7 +11,7 @@ from tmdi._checks import Array, assign, instance, ordinary
 from tmdi._directions import AXES, Direction, angle_of, checked_direction, turned
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, facing, strength_powers
+from tmdi.excitation.base import Excitation, alternatives, facing, strength_powers, with_scatter
 from tmdi.excitation.record import Record
 
 WORST = "worst"
@@ -105,6 +105,13 @@ class Directional(Excitation):
 
     def _strength_powers(self) -> dict[str, float]:
         return strength_powers(self.motion)
+
+    @cached_property
+    def _alternatives(self) -> tuple[Excitation, ...]:
+        return tuple(replace(self, motion=one) for one in alternatives(self.motion))
+
+    def _with_scatter(self) -> "Directional":
+        return replace(self, motion=with_scatter(self.motion))
 
     @property
     def _seeks_worst_direction(self) -> bool:

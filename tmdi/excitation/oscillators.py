@@ -8,12 +8,19 @@ from tmdi._checks import Array
 
 def median_barrier(frequency: Array | float, clumping: Array | float, duration: float) -> Array:
     """Return the median of a response's largest size in `duration`, in standard deviations."""
+    return barrier_passed(0.5, frequency, clumping, duration)
+
+
+def barrier_passed(
+    chance: float, frequency: Array | float, clumping: Array | float, duration: Array | float
+) -> Array:
+    """Return the level, in standard deviations, that a response's size passes with this chance."""
     low = np.full(np.shape(frequency), 0.5)
     high = np.full(np.shape(frequency), 20.0)
     for _ in range(36):
         r = (low + high) / 2
         rate = frequency / np.pi * -np.expm1(-clumping * r) / np.expm1(r * r / 2)
-        passed = erf(r / np.sqrt(2)) * np.exp(-rate * duration) < 0.5
+        passed = erf(r / np.sqrt(2)) * np.exp(-rate * duration) < 1 - chance
         low = np.where(passed, r, low)
         high = np.where(passed, high, r)
     return r

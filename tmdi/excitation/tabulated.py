@@ -75,12 +75,20 @@ class RecordSet(Tabulated):
     `RecordPeak` and `RecordRms` use them as they are. The other criteria use their mean power
     spectrum: nine tenths of each record's energy, spread over its significant duration. Of
     pairs, the second components make a second, uncorrelated motion in the same way.
+
+    Args:
+        records: One `Record`, or several.
+        scatter: Whether the failure probability is the mean of those under each record's own
+            spectrum and significant duration. That is often far higher than under their mean
+            spectrum. Standard deviations and median peaks stay those under the mean spectrum.
     """
 
     records: tuple[Record, ...]
+    scatter: bool
 
-    def __init__(self, records: Record | Iterable[Record]) -> None:
-        assign(self, records=as_records(records))
+    def __init__(self, records: Record | Iterable[Record], *, scatter: bool = False) -> None:
+        instance("scatter", scatter, bool, "true or false")
+        assign(self, records=as_records(records), scatter=scatter)
         for record in self.records:
             if not record.pga:
                 raise InputError(f"{record.name} is zero throughout: leave it out")
@@ -103,7 +111,7 @@ class RecordSet(Tabulated):
 
     def scaled(self, factor: float) -> "RecordSet":
         positive("the factor", factor)
-        return RecordSet([scaled_record(record, factor) for record in self.records])
+        return replace(self, records=tuple(scaled_record(one, factor) for one in self.records))
 
     def warnings(self, periods: Array) -> list[str]:
         return [slip for record in self.records for slip in record_slips(record)]
@@ -112,6 +120,15 @@ class RecordSet(Tabulated):
         """Return the geometric mean of the records' own levels, in m/s^2."""
         levels = [response_spectrum(record, period) for record in self.records]
         return float(np.exp(np.log(levels).mean()))
+
+    @cached_property
+    def _alternatives(self) -> tuple[Excitation, ...]:
+        if not self.scatter or len(self.records) == 1:
+            return ()
+        return tuple(map(RecordSet, self.records))
+
+    def _with_scatter(self) -> "RecordSet":
+        return replace(self, scatter=True)
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:

@@ -12,7 +12,14 @@ from tmdi._checks import Array, assign, at_most, instance, positive
 from tmdi._directions import Direction
 from tmdi._limits import LONGEST_TRANSIENT
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, facing, seeks_worst_direction, strength_powers
+from tmdi.excitation.base import (
+    Excitation,
+    alternatives,
+    facing,
+    seeks_worst_direction,
+    strength_powers,
+    with_scatter,
+)
 from tmdi.excitation.envelopes import Envelope
 from tmdi.excitation.pulse import VelocityPulse
 
@@ -96,6 +103,13 @@ class Transient(Excitation):
     def _strength_powers(self) -> dict[str, float]:
         # They scale the stationary part, and would leave a pulse as it is.
         return {} if self.pulse else strength_powers(self.stationary)
+
+    @cached_property
+    def _alternatives(self) -> tuple[Excitation, ...]:
+        return tuple(replace(self, stationary=one) for one in alternatives(self.stationary))
+
+    def _with_scatter(self) -> "Transient":
+        return replace(self, stationary=with_scatter(self.stationary))
 
     @property
     def _seeks_worst_direction(self) -> bool:

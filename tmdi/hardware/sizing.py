@@ -1,27 +1,39 @@
 """One part for a designed device, and the design assessed again with it."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
+from tmdi._checks import positive
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem
 from tmdi.assessment.results import Assessment
-from tmdi.errors import warn
+from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
+from tmdi.hardware.duty import Duty, part_duty
 from tmdi.hardware.motion import Motion, inerter_motion
 from tmdi.hardware.part import Part, as_built, fitted
-from tmdi.models.device import Device
+from tmdi.models.device import Device, side_by_side
 from tmdi.models.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
+_MOST_UNITS = 100_000
+
 
 @dataclass(frozen=True)
 class Sizing:
-    """A sized `part`, the `motion` of an inerter, and the assessments before and with the part.
+    """The result of `size_part`.
 
-    `with_true_law` is the assessment with the part's own force law, if that was asked for.
+    Attributes:
+        part: One unit, with its dimensions.
+        motion: Of the inerter, if the part is one.
+        designed: The assessment of the ideal device.
+        built: The assessment with the real parts in it.
+        warnings: Why the result may not be trusted, or the part may not do.
+        with_true_law: The assessment with the part's own force law, if that was asked for.
+        units: How many such parts work side by side.
+        duty: The peaks that one earthquake in twenty passes, if the shaking is known.
     """
 
     part: Part
@@ -30,6 +42,8 @@ class Sizing:
     built: Assessment
     warnings: tuple[str, ...]
     with_true_law: Assessment | None = None
+    units: int = 1
+    duty: Duty | None = None
 
 
 def size_part(
@@ -43,6 +57,8 @@ def size_part(
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
     true_law: bool = False,
+    rated_force: float | None = None,
+    rated_speed: float | None = None,
     **fixed: Any,
 ) -> Sizing:
     """Size a kind of part for a device, check it against the motion, and assess it as built.
@@ -55,20 +71,35 @@ def size_part(
             `EddyCurrentDamper`.
         true_law: Whether to check a helical inerter with its nonlinear force too. So that they
             compare, all three assessments are then simulated from rest.
+        rated_force: What one unit can carry, in N. The device is then shared among as many units as
+            carry the force that one earthquake in twenty passes.
+        rated_speed: What one unit can take, in m/s. Units side by side all move alike, so a speed
+            beyond this is a warning.
         **fixed: Further arguments of its `sized`.
         structure, excitation, limits, duration, objective, method: As for `assess`.
     """
     problem = Problem(structure, excitation, limits, objective, method, duration=duration)
     problem = replace(problem, simulated=true_law).suited_to((device,))
-    motion_of = None
-    if excitation is not None:
-        motion_of = partial(inerter_motion, structure, excitation, duration=duration)
-    part, motion, travel_warnings = fitted(kind, device, motion_of, fixed)
-    built = problem.assess((as_built(device, part),))
-    warnings = (*travel_warnings, *built.warnings)
+    duty = None
+    if excitation is not None and problem.duration is not None:
+        duty = part_duty(problem, device, kind._provides)
+    units = _unit_count(duty, rated_force, rated_speed)
+    one_share = side_by_side(device, 1 / units)
+
+    def motion_of(unit: Device) -> Motion:
+        return inerter_motion(structure, excitation, side_by_side(unit, units), duration)
+
+    def assessed(part: Part, *, true_law: bool) -> Assessment:
+        return problem.assess((side_by_side(as_built(one_share, part, true_law=true_law), units),))
+
+    part, motion, travel_warnings = fitted(
+        kind, one_share, motion_of if excitation else None, fixed
+    )
+    built = assessed(part, true_law=False)
+    warnings = (*_speed_warnings(duty, rated_speed), *travel_warnings, *built.warnings)
     with_true_law = None
     if true_law:
-        with_true_law = problem.assess((as_built(device, part, true_law=True),))
+        with_true_law = assessed(part, true_law=True)
         warnings = tuple(dict.fromkeys([*warnings, *with_true_law.warnings]))
     warn(warnings)
     return Sizing(
@@ -78,4 +109,32 @@ def size_part(
         built=built,
         warnings=warnings,
         with_true_law=with_true_law,
+        units=units,
+        duty=duty,
     )
+
+
+def _unit_count(duty: Duty | None, rated_force: float | None, rated_speed: float | None) -> int:
+    if duty is None and (rated_force, rated_speed) != (None, None):
+        raise InputError("a rating is set against the shaking and its duration: give both")
+    if duty is None or rated_force is None:
+        return 1
+    units = duty.force / positive("the rated force", rated_force)
+    if units > _MOST_UNITS:
+        raise InputError(
+            f"a force of {duty.force:.3g} N would take over {_MOST_UNITS:,} units of "
+            f"{rated_force:g} N: check the rating's unit"
+        )
+    return max(math.ceil(units), 1)
+
+
+def _speed_warnings(duty: Duty | None, rated_speed: float | None) -> list[str]:
+    if duty is None or rated_speed is None:
+        return []
+    excess = duty.speed / positive("the rated speed", rated_speed)
+    if excess <= 1:
+        return []
+    return [
+        f"the speed of {duty.speed:.2g} m/s is {excess:.2g} times the rating, and more units side "
+        "by side do not lower it: choose a faster unit, or a lever, which raises the force as much"
+    ]

@@ -13,6 +13,7 @@ from tmdi.design.designs import Design, Designs, LinearDesign, device_records
 from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
+from tmdi.design_review.finding import Review, finding_record
 from tmdi.excitation.fit import FilterFit
 from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT
@@ -67,12 +68,14 @@ def assessment(result: Assessment, duration: float | None) -> Document:
     chance = None
     if duration and result.rate is not None:
         chance = result.failure_probability(duration)
-    simulated: Document = {}
+    optional: Document = {}
     if result.simulation:
-        simulated["simulation"] = simulation_record(result.simulation)
+        optional["simulation"] = simulation_record(result.simulation)
     if result.log_formula_rate is not None and result.duration:
         by_formula = probability(result.log_formula_rate, result.duration)
-        simulated["formula_probability"] = float(by_formula)
+        optional["formula_probability"] = float(by_formula)
+    if result.log_rates_by_record and duration:
+        optional["by_record"] = probability(result.log_rates_by_record, duration).tolist()
     return {
         "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,
@@ -90,7 +93,7 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "reduction": result.reduction and _reduction(result.reduction),
         "course": result.course and _course(result.course),
         "uncertainty": result.uncertainty and _spread(result.uncertainty),
-        **simulated,
+        **optional,
         **({} if result.direction is None else {"direction": result.direction}),
         "warnings": result.warnings,
     }
@@ -159,7 +162,10 @@ def sizing(result: Sizing | None, study: Study | None) -> Document:
     if result is None or study is None:
         return {}
     motion = result.motion
+    duty = result.duty
     return {
+        "units": result.units,
+        "duty": duty and {"force": duty.force, "stroke": duty.stroke, "speed": duty.speed},
         "motion": motion and {"stroke": motion.stroke, "velocity_std": motion.velocity_std},
         "designed": assessment(result.designed, study.duration),
         "built": assessment(result.built, study.duration),
@@ -175,6 +181,7 @@ def trade_off(result: TradeOff, duration: float | None) -> Document:
         "designs": [_design(design, duration) for design in result.designs],
         "warnings": result.warnings,
         "target": result.target,
+        "curves": {kind: trade_off(curve, duration) for kind, curve in result.curves.items()},
     }
 
 
@@ -242,3 +249,17 @@ def layouts(result: LayoutMap, duration: float | None) -> Document:
         for choice in result.choices
     ]
     return {"allowed_loss": result.allowed_loss, "choices": choices}
+
+
+def review(result: Review) -> Document:
+    peaks = [
+        {
+            "name": peak.name,
+            "unit": peak.unit,
+            "bare": peak.bare,
+            "with_devices": peak.with_devices,
+            "limit": peak.limit,
+        }
+        for peak in result.peaks
+    ]
+    return {"review": [finding_record(finding) for finding in result], "peaks": peaks}

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
-from tmdi._checks import Stated, choice, suggestion
+from tmdi._checks import choice, suggestion, written
 from tmdi.errors import InputError
 from tmdi.io import units
 from tmdi.io.text import located
@@ -25,7 +25,8 @@ def values(given: object, dimension: str) -> float | list[float]:
         if not isinstance(listed, list) or any(isinstance(value, str) for value in listed):
             raise InputError("beside a unit, values must be a list of bare numbers")
         scale = units.factor(str(given["unit"]), dimension)
-        return [Stated(units.quantity(value, dimension) * scale) for value in listed]
+        numbers = [units.quantity(value, dimension) for value in listed]
+        return [written(one * scale, dimension, f"{one:.10g} {given['unit']}") for one in numbers]
     if isinstance(given, list):
         # JSON has no infinity, so a resolved study writes null for it.
         return [units.quantity(float("inf") if v is None else v, dimension) for v in given]

@@ -47,11 +47,15 @@ def understood(study: Study) -> Document:
     return document
 
 
-def histories(pairs: Iterable[tuple[History, History]]) -> Document:
+def histories(pairs: Iterable[tuple[History, History]], limits: dict[str, float]) -> Document:
     """Describe each record's responses with the devices, and those of the bare structure."""
     return {
         "records": [
-            {"name": run.record.name, "responses": _extremes(run), "bare": _extremes(bare)}
+            {
+                "name": run.record.name,
+                "responses": _extremes(run, limits),
+                "bare": _extremes(bare, limits),
+            }
             | _directions(run, bare)
             | _of_nonlinear(run)
             | {f"bare_{key}": value for key, value in _of_nonlinear(bare).items()}
@@ -88,8 +92,14 @@ def _of_nonlinear(run: History) -> Document:
     }
 
 
-def _extremes(run: History) -> list[Document]:
+def _extremes(run: History, limits: dict[str, float]) -> list[Document]:
     return [
-        {"name": s.name, "unit": s.unit, "peak": run.peaks[s.name], "rms": run.rms[s.name]}
+        {
+            "name": s.name,
+            "unit": s.unit,
+            "peak": run.peaks[s.name],
+            "rms": run.rms[s.name],
+            "limit": limits.get(s.name),
+        }
         for s in signals_of(run)
     ]

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tmdi._checks import Stated
+from tmdi._checks import Stated, written
 from tmdi._runtime.codec import decode, encode
 from tmdi.errors import InputError, warn
 from tmdi.io import text
@@ -67,12 +67,12 @@ class Saved:
         saved = self._document["saved"]
         with_units = saved.get("with_units", [])
 
+        texts = saved.get("as_written", {})
+
         def as_written(place: Place, value: Any) -> Any:
-            return (
-                Stated(value)
-                if isinstance(value, float) and _dotted(place) in with_units
-                else value
-            )
+            if isinstance(value, float) and _dotted(place) in with_units:
+                return written(value, dimension="", text=str(texts.get(_dotted(place), "")))
+            return value
 
         tables = with_leaves(self._document["study"], as_written)
         building = tables.get("structure")
@@ -115,13 +115,13 @@ def stored(result: object, study: Study | None, beside: Path) -> dict[str, Any]:
     files = {relative_name(path, root): _digest(path) for path in inputs}
     resolved = study.resolved if study else None
     encoded = encode(result)
+    texts = {_dotted(place): one.text for place, one in leaves(resolved) if isinstance(one, Stated)}
     return {
         "result": encoded,
         "folder": relative_name(root.resolve(), beside.resolve()) if files else ".",
         "files": files,
-        "with_units": [
-            _dotted(place) for place, one in leaves(resolved) if isinstance(one, Stated)
-        ],
+        "with_units": list(texts),
+        "as_written": texts,
         "checksum": _checksum(resolved, encoded),
     }
 
@@ -167,7 +167,8 @@ def load_result(path: str | os.PathLike[str]) -> Saved:
             )
         _check_keys(document, _KEYS)
         _check_keys(document["saved"], _SAVED_KEYS)
-        _check_keys({"with_units": []} | document["saved"], {"with_units": list})
+        later_keys = {"with_units": [], "as_written": {}} | document["saved"]
+        _check_keys(later_keys, {"with_units": list, "as_written": dict})
         try:
             result = decode(document["saved"]["result"])
         except InputError:

@@ -1,5 +1,6 @@
 """The study file, read into library objects."""
 
+import datetime
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -22,6 +23,7 @@ from tmdi.seismic_risk.hazard import site_warnings
 FORMAT = 1
 MAX_STUDY_BYTES = 2 * 10**6
 
+_CREDITS = ("project", "author", "date")
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
     "limits": criteria.LimitsSection.read,
@@ -59,17 +61,16 @@ def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
 def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(
         given,
-        ["format", "title", *_SECTIONS, "excitation", "device", "uncertainty"],
+        ["format", "title", *_CREDITS, *_SECTIONS, "excitation", "device", "uncertainty"],
         required=["structure"],
     )
     if given.get("format", FORMAT) != FORMAT:
         raise InputError(f"format {given['format']!r} is not known to this version: upgrade tmdi")
-    title = given.get("title", "")
-    if not isinstance(title, str):
-        raise InputError(f"the title must be text in quotes, not {title!r}")
+    title = _text("title", given.get("title", ""))
+    credits = {key: _text(key, given[key]) for key in _CREDITS if key in given}
 
     tables: dict[str, Any] = {"objective": {}, "method": {}} | dict(given)
-    resolved: dict[str, Any] = {"title": title}
+    resolved: dict[str, Any] = {"title": title, **credits}
     built: dict[str, Any] = dict.fromkeys(_SECTIONS)
     for name, read in _SECTIONS.items():
         if name in tables:
@@ -110,7 +111,19 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         fit=shaking.fit,
         files=tuple(folder.used),
         folder=folder.root.absolute(),
+        target=resolved["objective"].get("target"),
+        project=credits.get("project", ""),
+        author=credits.get("author", ""),
+        date=credits.get("date", ""),
     )
+
+
+def _text(key: str, value: object) -> str:
+    if key == "date" and isinstance(value, datetime.date):
+        return str(value)
+    if not isinstance(value, str):
+        raise InputError(f"the {key} must be text in quotes, not {value!r}")
+    return value
 
 
 def _devices(given: object, building: Structure) -> tuple[list[DeviceSpace], list[dict[str, Any]]]:

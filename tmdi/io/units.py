@@ -6,7 +6,7 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from tmdi._checks import Stated, finite
+from tmdi._checks import Stated, finite, written
 from tmdi.errors import InputError
 
 if TYPE_CHECKING:
@@ -98,7 +98,8 @@ _LONGEST_UNIT = 40
 def quantity(value: object, dimension: str) -> float:
     """Return a bare number as it is, and a string such as "5 cm" in SI."""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return value if isinstance(value, float) else finite("the value", value)
+        number = value if isinstance(value, float) else finite("the value", value)
+        return written(number, dimension, value.text if isinstance(value, Stated) else None)
     # A comma is a decimal mark, unless it could be separating thousands.
     text = _DECIMAL_COMMA.sub(r"\1.", plain_text(value)) if isinstance(value, str) else ""
     match = _QUANTITY.fullmatch(text)
@@ -109,8 +110,8 @@ def quantity(value: object, dimension: str) -> float:
         )
     number = finite("the value", float(match[1]))
     if not match[2]:
-        return number
-    return Stated(number * factor(match[2], dimension))
+        return written(number, dimension)
+    return written(number * factor(match[2], dimension), dimension, f"{match[1]} {match[2]}")
 
 
 @cache

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.assessment.results import Assessment, assessed_fields, expected_probability
 from tmdi.models.device import Device
 from tmdi.reliability.intervals import Simulation, simulation_record
+from tmdi.reliability.mixture import mixed_simulation
 from tmdi.reliability.simulation import Sampling, Simulator
 from tmdi.uncertainty.nonlinear import simulate_mean, with_spread
 from tmdi.uncertainty.problem import UncertainProblem
@@ -91,6 +93,9 @@ def simulate(
 ) -> Simulation:
     """Return the true failure probability, or its mean over what is uncertain."""
     problem = replace(problem.narrowed(devices), objective=FIRST_PASSAGE)
+    if alternatives := problem.facing(devices).alternatives:
+        parts = [partial(_unless_negligible, one, devices, workers) for one in alternatives]
+        return mixed_simulation(parts, sampling)
     if problem.uncertainty:
         return simulate_uncertain(problem, devices, sampling, workers)
     evaluation = problem.evaluate(devices)
@@ -100,6 +105,14 @@ def simulate(
     return simulator.estimate(
         evaluation.limited_solution(), evaluation.limited.values, problem.duration
     )
+
+
+def _unless_negligible(
+    problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers, sampling: Sampling
+) -> Simulation | None:
+    if problem.evaluate(devices).is_negligible:
+        return None
+    return simulate(problem, devices, sampling, workers)
 
 
 def nonlinear_check(

@@ -1,46 +1,181 @@
-"""A study's building under a record, from the study's direction."""
+"""A study's building under records, and what is kept of that for a report."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from tmdi._directions import Direction
-from tmdi.assessment.analysis import direction_of_records
-from tmdi.assessment.direction import worst_direction
-from tmdi.excitation.base import seeks_worst_direction
+from tmdi._checks import Array
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.records import record_history
 from tmdi.excitation.record import Record
 from tmdi.jobs.study import Study
-from tmdi.models.device import Device
+from tmdi.models.device import Device, as_devices
+from tmdi.models.signals import Signal
 from tmdi.models.system import System
-from tmdi.reliability.limits import Limits, given_limits, limited
-from tmdi.response.history import History, system_history
+from tmdi.reliability.limits import limited
+from tmdi.response.history import History, signals_of, system_history
 
-_ANGLE_TOLERANCE = 0.02
+_MOST_POINTS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One response over time, thinned for a picture."""
+
+    response: str
+    unit: str
+    limit: float | None
+    has_devices: bool
+    time: Array
+    values: Array
+    bare: Array | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """The peaks and root mean squares under one record. The bare ones are empty if unknown."""
+
+    name: str
+    peaks: dict[str, float]
+    rms: dict[str, float]
+    bare_peaks: dict[str, float]
+    bare_rms: dict[str, float]
+    collapse_time: float | None = None
+    trace: Trace | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Histories, as a report shows them."""
+
+    devices: tuple[Device, ...]
+    runs: tuple[Run, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def study_history(
     study: Study, devices: tuple[Device, ...], record: Record, *, keep: bool
 ) -> History:
     """Return the usual responses, and any others that the study limits."""
-    system = System(study.structure, devices)
-    families = given_limits(study.limits) if study.limits else {}
-    wanted = [signal.name for signal in system.signals if signal.family in families]
-    names = tuple(dict.fromkeys([*system.table.listed, *wanted]))
-    direction = _direction(study, system, record)
-    return system_history(system, names, record, keep=keep, direction=direction)
+    problem = Problem(study.structure, study.excitation, study.limits, duration=study.duration)
+    return record_history(problem, devices, record, keep=keep)
 
 
-def _direction(study: Study, system: System, record: Record) -> Direction:
-    """The worst is where a peak is largest beside its limit, or without limits the drift."""
-    if study.excitation is None or not seeks_worst_direction(study.excitation):
-        return direction_of_records(study.structure, study.excitation)
-    judged = limited(study.limits, system.table)
-    if not judged.names:
-        judged = limited(Limits(drift=1.0), system.table)
+def limits_by_name(study: Study, devices: tuple[Device, ...]) -> dict[str, float]:
+    return limited(study.limits, System(study.structure, devices).table).every
 
-    def log_ratio(direction: Direction) -> float:
-        run = system_history(system, judged.names, record, keep=False, direction=direction)
-        ratios = np.array(list(run.peaks.values())) / judged.values
-        return math.log(max(ratios.max(), 1e-300))
 
-    return worst_direction(log_ratio, _ANGLE_TOLERANCE)
+def run_of(run: History, bare: History | None, trace: Trace | None = None) -> Run:
+    has_bare = bare is not None and bare is not run
+    return Run(
+        name=run.record.name,
+        peaks=run.peaks,
+        rms=run.rms,
+        bare_peaks=bare.peaks if bare and has_bare else {},
+        bare_rms=bare.rms if bare and has_bare else {},
+        collapse_time=run.collapse_time,
+        trace=trace,
+    )
+
+
+def traced(study: Study, run: History, bare: History | None) -> Run:
+    """Return a run with the trace of the response that is nearest to its limit."""
+    limits = limits_by_name(study, run.devices)
+    signal = _nearest_its_limit(run, limits)
+
+    def over_time(one: History) -> Array:
+        system = System(study.structure, one.devices)
+        again = system_history(
+            system, (signal.name,), one.record, keep=True, direction=one.direction
+        )
+        return _thinned(again[signal.name])
+
+    values = over_time(run)
+    has_bare = bare is not None and bare is not run and signal.name in bare.peaks
+    trace = Trace(
+        response=signal.name,
+        unit=signal.unit,
+        limit=limits.get(signal.name),
+        has_devices=bool(run.devices),
+        time=np.linspace(0, run.record.time[-1], len(values)),
+        values=values,
+        bare=over_time(bare) if bare and has_bare else None,
+    )
+    return run_of(run, bare, trace)
+
+
+def _nearest_its_limit(run: History, limits: Mapping[str, float]) -> Signal:
+    """Without limits, it is the largest drift."""
+    moving = [one for one in signals_of(run) if not one.is_residual] or list(signals_of(run))
+    if judged := [one for one in moving if one.name in limits]:
+        return max(judged, key=lambda one: run.peaks[one.name] / limits[one.name])
+    return max(moving, key=lambda one: (one.family == "drift", run.peaks[one.name]))
+
+
+def _thinned(values: Array) -> Array:
+    """Keep the value of largest size in each stretch, so that no peak is lost."""
+    stretch = math.ceil(len(values) / _MOST_POINTS)
+    rows = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
+    return rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
+
+
+def runs_of_histories(study: Study, histories: Sequence[History]) -> list[Runs]:
+    """Group histories by their devices, each beside the bare one under the same record."""
+    bare = {id(one.record): one for one in histories if not one.devices}
+    equipped = {id(one.record) for one in histories if one.devices}
+    groups: dict[tuple[Device, ...], list[Run]] = {}
+    for one in histories:
+        if one.devices or id(one.record) not in equipped:
+            run = traced(study, one, bare.get(id(one.record)))
+            groups.setdefault(one.devices, []).append(run)
+    warnings = tuple(note for one in histories for note in one.warnings)
+    return [Runs(devices, tuple(runs), warnings) for devices, runs in groups.items()]
+
+
+def stored_runs(devices: tuple[Device, ...], runs: Sequence[Run]) -> dict[str, Any]:
+    """Return what `tmdi history` saves. Release 1 saved only the first three keys."""
+    return {
+        "devices": devices,
+        "peaks": [run.peaks for run in runs],
+        "rms": [run.rms for run in runs],
+        "names": [run.name for run in runs],
+        "bare_peaks": [run.bare_peaks for run in runs],
+        "bare_rms": [run.bare_rms for run in runs],
+        "collapse_times": [run.collapse_time for run in runs],
+        "traces": [run.trace and _stored_trace(run.trace) for run in runs],
+    }
+
+
+def _stored_trace(trace: Trace) -> dict[str, Any]:
+    return {
+        "response": trace.response,
+        "unit": trace.unit,
+        "limit": trace.limit,
+        "has_devices": trace.has_devices,
+        "time": trace.time,
+        "values": trace.values,
+        "bare": trace.bare,
+    }
+
+
+def loaded_runs(stored: Mapping[str, Any]) -> Runs:
+    def entry(key: str, number: int, missing: Any) -> Any:
+        return stored[key][number] if key in stored else missing
+
+    runs = []
+    for number, peaks in enumerate(stored["peaks"]):
+        trace = entry("traces", number, missing=None)
+        run = Run(
+            name=entry("names", number, missing=f"record {number + 1}"),
+            peaks=peaks,
+            rms=stored["rms"][number],
+            bare_peaks=entry("bare_peaks", number, missing={}),
+            bare_rms=entry("bare_rms", number, missing={}),
+            collapse_time=entry("collapse_times", number, missing=None),
+            trace=trace and Trace(**trace),
+        )
+        runs.append(run)
+    return Runs(as_devices(stored["devices"]), tuple(runs))

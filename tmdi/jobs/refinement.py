@@ -24,7 +24,7 @@ def refined_check(
     common = replace(sampling, seed=sampling.seed + 1)
 
     def log_formula(values: list[float]) -> Array:
-        estimate = of_failure.evaluate(cell.devices(structure, values)).estimate()
+        estimate = of_failure.evaluate(cell.devices(structure, values)).by_formula()
         return np.array([estimate.log_probability])
 
     def log_error(values: list[float]) -> float:

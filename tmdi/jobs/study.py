@@ -14,6 +14,7 @@ from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import optimise
 from tmdi.design.tradeoff import TradeOff, trade_off
+from tmdi.design_review.finding import Review
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.fit import FilterFit
@@ -21,6 +22,7 @@ from tmdi.hardware.part import Part
 from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
+from tmdi.jobs.reviewing import Reviewable, review
 from tmdi.jobs.verification import verify
 from tmdi.models.device import Device, Devices, is_linear
 from tmdi.models.likely_floors import LikelyFloors, likely_floors
@@ -69,6 +71,10 @@ class Study:
     folder: Path = Path()
     readings: tuple[tuple[str, str, str], ...] = ()
     chosen: tuple[Device, ...] = ()
+    target: float | None = None
+    project: str = ""
+    author: str = ""
+    date: str = ""
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -167,6 +173,16 @@ class Study:
         devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
         return verify(devices=devices, **(arguments | options))
 
+    def review(self, design: Reviewable = None, **options: Any) -> Review:
+        """Review some devices or a result, or else the study's fixed or best devices."""
+        if design is None:
+            design = self.devices() if self._fixed else self.design(jobs=options.get("jobs"))
+        arguments = self._arguments()
+        arguments["target"] = self.target
+        if self.source:
+            arguments["records"] = self.source.records
+        return review(devices=design, **(arguments | options))
+
     def select_layout(self, **options: Any) -> LayoutMap:
         """Do what `tmdi layout` does."""
         if self.uncertainty:
@@ -174,7 +190,9 @@ class Study:
         arguments = self._arguments(without="uncertainty")
         return select_layout(space=self._one_space(), **(arguments | options))
 
-    def trade_off(self, over: str, values: Sequence[float], **options: Any) -> TradeOff:
+    def trade_off(
+        self, over: str, values: Sequence[float] | None = None, **options: Any
+    ) -> TradeOff:
         """Do what `tmdi tradeoff` does."""
         arguments = self._arguments(without="objective")
         return trade_off(space=self._one_space(), over=over, values=values, **(arguments | options))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import ClassVar
 
-from tmdi.models.device import Device
+from tmdi.models.device import LATER_FIELDS, Device, quantities
 from tmdi.models.elements import Dashpot, Inerter, Mass, Spring
 
 
@@ -220,3 +220,14 @@ KINDS: dict[str, type[Device]] = {
     if cls.__module__ == __name__
     for name in (cls.kind, *cls.aliases)
 }
+
+
+def without_absent_inerter(device: Device) -> Device:
+    """Return the plain mass damper that a TMDI or a TMhDI is, if it has no inertance."""
+    plain = {TMDI: TMD, TMhDI: HTMD}.get(type(device))
+    if plain is None or device.parameters["inertance"] or not device.floor:
+        return device
+    if device.brace or device.force_cap:  # These are at the inerter's end, and so do nothing.
+        return device
+    values = {name: getattr(device, name) for name in (*quantities(plain), *LATER_FIELDS)}
+    return plain(floor=device.floor, **values)

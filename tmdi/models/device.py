@@ -17,6 +17,7 @@ from tmdi.models.structure import Structure, check_floors
 LATER_FIELDS = (*attachments.NONLINEAR_FIELDS, "direction", "position")
 """A kind's own parameter of such a name takes the place of the field."""
 _PLACEMENT = ("floor", "inerter_floor", "brace", *LATER_FIELDS)
+_SAME_IN_EACH_UNIT = ("loss_factor", "exponent", "length")
 
 T = TypeVar("T")
 
@@ -172,6 +173,18 @@ def as_arguments(kind: type[Device], values: Mapping[str, Any]) -> dict[str, Any
 def with_values(device: Device, changes: Mapping[str, float]) -> Device:
     """Return the device with others of its `all_values`."""
     return replace(device, **as_arguments(type(device), attached_values(device) | dict(changes)))
+
+
+def side_by_side(device: Device, count: float) -> Device:
+    """Return the one device that acts as so many of these in the same place."""
+    if count == 1:
+        return device
+    changes = {
+        name: count * value
+        for name, value in all_values(device).items()
+        if quantity_of(type(device), name) not in _SAME_IN_EACH_UNIT
+    }
+    return with_values(device, changes)
 
 
 def whole_network(device: Device) -> tuple[Element, ...]:

@@ -12,10 +12,10 @@ import numpy as np
 from tmdi._checks import Array, suggestion
 from tmdi._directions import AXES
 from tmdi.errors import InputError
-from tmdi.models.elements import Element, Order, loss_parameter
+from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, Order, loss_parameter
 from tmdi.models.outputs import Output
 from tmdi.models.plan import POINT_NAME
-from tmdi.models.wiring import Wiring
+from tmdi.models.wiring import Placement, Wiring
 
 DEVICE_UNITS = {
     "stroke": "m",
@@ -24,7 +24,10 @@ DEVICE_UNITS = {
     "slip": "m",
     "friction_force": "N",
     "stop_force": "N",
+    "device_force": "N",
 }
+DEVICE_FORCE = "device_force"
+"""What a whole device puts on a floor. It is given only if it is limited, or asked for by name."""
 GROUND_ACCELERATION = "ground_acceleration"
 _NAME = re.compile(rf"(.+?)(?:_(\d+))?(?:_([xy])(?:_({POINT_NAME}))?)?")
 
@@ -127,7 +130,9 @@ class SignalTable:
 
     @cached_property
     def device_names(self) -> tuple[str, ...]:
-        return tuple(signal.name for signal in self.signals if signal.of_device)
+        """The devices' responses that every assessment has."""
+        own = (one for one in self.signals if one.of_device and one.family != DEVICE_FORCE)
+        return tuple(signal.name for signal in own)
 
     @cached_property
     def ground_names(self) -> tuple[str, ...]:
@@ -144,7 +149,7 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
     ]
     gauges = list(_gauges(wiring))
     signals += [signal for signal, _ in gauges]
-    listed += [signal.name for signal, _ in gauges]
+    listed += [signal.name for signal, _ in gauges if signal.family != DEVICE_FORCE]
     of_ground = _ground_signals(families)
     signals += of_ground
     for name, count in Counter(signal.name for signal in signals).items():
@@ -156,11 +161,9 @@ def signal_table(families: tuple[Family, ...], wiring: Wiring) -> SignalTable:
     for row, (family, _) in enumerate(own):
         if family.with_reactions:
             by_force[row] = wiring.reactions[:, 1 if family.direction == "y" else 0]
-    for row, (signal, element) in enumerate(gauges, start=len(own)):
-        if signal.unit == "m":
-            by_elongation[row, element] = 1
-        else:
-            by_force[row, element] = 1
+    for row, (signal, signs) in enumerate(gauges, start=len(own)):
+        weights = by_elongation if signal.unit == "m" else by_force
+        weights[row, list(signs)] = list(signs.values())
     # What is always zero is made exactly so, or solvers would compare its rounding errors.
     by_elongation[:, wiring.slack] = 0
     by_force[:, wiring.forceless] = 0
@@ -216,19 +219,44 @@ def _ground_signals(families: tuple[Family, ...]) -> list[Signal]:
     return [planar._replace(name=f"{planar.name}_{axis}", direction=axis) for axis in AXES]
 
 
-def _gauges(wiring: Wiring) -> Iterator[tuple[Signal, int]]:
-    """Yield each response of each device, with the element at which it is measured."""
+def _gauges(wiring: Wiring) -> Iterator[tuple[Signal, dict[int, int]]]:
+    """Yield each response of each device, with the sign of each element that it is measured at."""
     first_element = 0
     for number, placement in enumerate(wiring.placements, start=1):
-        for family, elements in _measured_elements(placement.network).items():
-            for repeat, element in enumerate(elements, start=1):
+        gauges = {
+            family: [{element: 1} for element in elements]
+            for family, elements in _measured_elements(placement.network).items()
+        }
+        gauges[DEVICE_FORCE] = _elements_at_floors(placement)
+        for family, of_family in gauges.items():
+            for repeat, signs in enumerate(of_family, start=1):
                 name = family
                 if repeat > 1:
                     name = _repeated(family, repeat)
                 if len(wiring.placements) > 1:
                     name = f"{name}_{number}"
-                yield Signal(name, family, number, DEVICE_UNITS[family]), first_element + element
+                rows = {first_element + element: sign for element, sign in signs.items()}
+                yield Signal(name, family, number, DEVICE_UNITS[family]), rows
         first_element += len(placement.network)
+
+
+def _elements_at_floors(placement: Placement) -> list[dict[int, int]]:
+    """Return the elements that meet at each of a device's floors, with the signs of their forces.
+
+    Only a mass, or a tie to the ground, makes the force on the second floor differ from the first.
+    """
+    network = placement.network
+    ends = []
+    for terminal in (FLOOR, INERTER_FLOOR):
+        signs = {
+            i: 1 if part.start == terminal else -1
+            for i, part in enumerate(network)
+            if terminal in (part.start, part.end)
+        }
+        if signs and placement.floor_of(terminal):
+            ends.append(signs)
+    is_balanced = not any(GROUND in (part.start, part.end) for part in network)
+    return ends[:1] if is_balanced else ends
 
 
 def _repeated(family: str, repeat: int) -> str:

@@ -13,6 +13,11 @@ from tmdi.models.laws.base import Backbone, Hysteresis
 from tmdi.models.laws.known import HYSTERESES
 from tmdi.models.outputs import YIELDING_UNITS, Output, sums_from_above
 
+USUAL_YIELD_RATIO = 0.01
+"""Most frames have yielded by this drift ratio."""
+USUAL_HEIGHT = 3.5
+"""Of a storey, in m, where none is given."""
+
 YIELD_FORMS = ("yield_drifts", "yield_drift_ratios", "yield_shears")
 
 

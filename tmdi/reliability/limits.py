@@ -37,6 +37,7 @@ class Limits:
         ductility: A storey's drift over its yield drift.
         residual_drift: The storey drift that remains once the building is at rest, in m.
         residual_drift_ratio: The same over the storey height.
+        device_force: The force that a whole device puts on either of its floors, in N.
     """
 
     drift: Limit = None
@@ -51,6 +52,7 @@ class Limits:
     ductility: Limit = None
     residual_drift: Limit = None
     residual_drift_ratio: Limit = None
+    device_force: Limit = None
 
     def __post_init__(self) -> None:
         if not given_limits(self):

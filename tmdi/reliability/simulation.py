@@ -25,6 +25,8 @@ from tmdi.reliability.trials import Trials
 from tmdi.response.solution import Solution
 from tmdi.response.transfer import DeclinedError
 
+NEGLIGIBLE = "failure is less likely than 1e-300, so there is nothing to simulate"
+
 _LIKELY = {COUNTING: 1.8, WEIGHTED: 0.25}
 """Where more failures than this are expected, plain Monte Carlo is cheaper than each sampler."""
 _MANY_LIMITS = 64
@@ -87,7 +89,7 @@ class Sampling:
                 "which are far faster"
             )
         if is_negligible(estimate):
-            raise InputError("failure is less likely than 1e-300, so there is nothing to simulate")
+            raise InputError(NEGLIGIBLE)
         failures = math.exp(estimate.log_rate) * known_duration(estimate.duration)
         is_auto = self.sampler == "auto"
         most_counted = _LIKELY_AMONG_MANY if len(limits) > _MANY_LIMITS else _LIKELY[COUNTING]

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from tmdi._numbers import ANGLE, from_log, measure, number
 from tmdi.assessment.results import Assessment, Response, log_failure_probability, simulated_answer
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
 from tmdi.models.device import Device, all_values
 from tmdi.reliability.estimator import log_probability
 from tmdi.report import figures, simulated
-from tmdi.report.blocks import Block
-from tmdi.report.figures import from_log, measure, number
+from tmdi.report.blocks import Block, ResponseName
 from tmdi.report.risk import spreads
 from tmdi.report.simulated import with_error
 
@@ -74,14 +74,14 @@ def basis_note(result: Assessment) -> str:
     how = ""
     if result.simulation:
         start = "From rest" if result.route == "simulation" else "Simulated"
-        how = f"{start}: {simulated.how_simulated(result.simulation)} +/- is the standard error."
+        how = f"{start}: {simulated.how_simulated(result.simulation)} {simulated.STANDARD_ERROR}"
     return " ".join(filter(None, [how, worst_direction(result), reduced(result)]))
 
 
 def worst_direction(result: Assessment) -> str:
     if result.direction is None:
         return ""
-    return f"The worst direction of shaking is {measure(result.direction, figures.ANGLE)} from x."
+    return f"The worst direction of shaking is {measure(result.direction, ANGLE)} from x."
 
 
 def reduced(result: Assessment) -> str:
@@ -162,7 +162,7 @@ def _against_limit(response: Response) -> list[str]:
     limit = response.limit
     unit = response.unit
     barrier = number(limit / std) if limit and std else "-"
-    return [response.name, measure(std, unit), measure(limit, unit), barrier]
+    return [ResponseName(response.name), measure(std, unit), measure(limit, unit), barrier]
 
 
 def _share(response: Response) -> str:

@@ -1,12 +1,12 @@
 """What a report rests on: its inputs and assumptions."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from tmdi._directions import AXES
-from tmdi.excitation.base import facing
+from tmdi._numbers import measure
+from tmdi.excitation.base import alternatives, facing
 from tmdi.jobs.study import Study, is_simulated
 from tmdi.models.isolation import IsolatedFrame
 from tmdi.models.modal_structure import ModalStructure
@@ -15,19 +15,9 @@ from tmdi.models.shear_frame import Chain
 from tmdi.models.structure import Structure, can_yield, is_spatial, points_of, yielding_storeys
 from tmdi.models.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, point
+from tmdi.report.figures import point
 
 _MOST_MODES = 30
-
-
-def inputs(study: Study) -> Iterator[Block]:
-    """Yield each section of the study as it was understood."""
-    for name, section in study.resolved.items():
-        tables = section if isinstance(section, list) else [section]
-        for table in (table for table in tables if isinstance(table, Mapping)):
-            rows = [[key, _text(value)] for key, value in table.items() if value is not None]
-            yield Block(name.capitalize(), rows=rows, labels=2)
-    yield from storeys_and_modes(study.structure)
 
 
 def storeys_and_modes(frame: Structure) -> Iterator[Block]:
@@ -115,16 +105,6 @@ def nonlinear_parts(structure: Structure) -> str:
     return ", ".join(parts)
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(
-            f"{key} {_text(entry)}" for key, entry in value.items() if entry is not None
-        )
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_text, value))}]"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
 def assumptions(study: Study) -> Iterator[str]:
     simulated = is_simulated(study)
     if can_yield(study.structure):
@@ -151,6 +131,11 @@ def assumptions(study: Study) -> Iterator[str]:
             if not simulated:
                 course += ", with the building already in motion"
         yield f"The random ground motion is Gaussian. It {course}."
+    if study.excitation and alternatives(study.excitation):
+        yield (
+            "Each record's spectrum and duration are equally likely. Standard deviations and "
+            "typical peaks are those under the records' mean spectrum."
+        )
     if study.fit:
         yield (
             "A fitted filter stands for the motion. It errs by up to "

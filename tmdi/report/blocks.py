@@ -3,10 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tmdi.design_review.finding import Finding
+
+
+class ResponseName(str):
+    """A name such as "drift_3". The terminal shows it as it is, and the page in words."""
+
 
 @dataclass(frozen=True)
 class Block:
-    """A heading, lines of text, a table whose first `labels` columns are text, and a note."""
+    """A heading, lines of text, findings, a table whose first `labels` columns are text, a note."""
 
     heading: str
     lines: Sequence[str] = ()
@@ -14,3 +20,4 @@ class Block:
     rows: Sequence[Sequence[str]] = ()
     labels: int = 1
     note: str = ""
+    findings: Sequence[Finding] = ()

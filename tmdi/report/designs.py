@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from tmdi._numbers import exponential, number, times
 from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.jobs.study import Study
 from tmdi.models import ratios
@@ -19,7 +20,6 @@ from tmdi.report.assessment import (
     second_opinion,
 )
 from tmdi.report.blocks import Block
-from tmdi.report.figures import number
 from tmdi.report.risk import spreads
 
 _RANKED = 12
@@ -71,7 +71,7 @@ def _linear(study: Study, best: Design) -> Iterator[Block]:
     rows = [[name, value, own[name]] for name, value in outcomes(linear, study.duration).items()]
     if linear.uncertainty and best.uncertainty:
         rows.append(["mean", *(number(one.mean) for one in (linear.uncertainty, best.uncertainty))])
-    believed = figures.exponential(best.linear.log_believed)
+    believed = exponential(best.linear.log_believed)
     if best.criterion.is_failure_rate and study.duration:
         believed = number(float(probability(best.linear.log_believed, study.duration)))
     yield Block(
@@ -95,14 +95,14 @@ def _rule(best: Design) -> Iterator[Block]:
         for name in rule.device.parameters
         if name not in ("mass", "inertance")
     ]
-    loss = f"{100 * rule.loss:+.1f} %" if rule.loss < 1 else f"{number(1 + rule.loss)} times"
+    loss = f"{100 * rule.loss:+.1f} %" if rule.loss < 1 else f"{times(math.log1p(rule.loss))} times"
     rows.append(["objective", "", loss])
     note = "".join(f"{message[0].upper()}{message[1:]}. " for message in rule.warnings)
     yield Block(f"Hand rule: {rule.name}", header=["", "optimum", "rule"], rows=rows, note=note)
 
 
 def _gain(result: Designs, design: Design) -> str:
-    return figures.exponential(ranking.log_gain(result, design))
+    return times(ranking.log_gain(result, design))
 
 
 def _marks(design: Design) -> str:

@@ -1,10 +1,9 @@
 """Numbers and devices in an engineer's words and units."""
 
-import math
 from collections.abc import Sequence
 
-from tmdi._checks import GRAVITY
 from tmdi._directions import in_words
+from tmdi._numbers import ANGLE, IN_PLAN, exponential, from_log, measure, number
 from tmdi.assessment.results import Assessment, Response
 from tmdi.design.positions import LINE_NAMES
 from tmdi.models.device import (
@@ -21,27 +20,7 @@ from tmdi.models.laws.power import PowerDamper
 from tmdi.models.plan import Point
 from tmdi.models.signals import NameParts
 
-IN_PLAN = "m in plan"
-ANGLE = "rad in plan"
-
 _MOST_LISTED = 40
-_SCALES = {
-    "kg": ((1e3, "t"), (1, "kg")),
-    "N": ((1e3, "kN"), (1, "N")),
-    "J": ((1e6, "MJ"), (1e3, "kJ"), (1, "J")),
-    "N at 1 m/s": ((1e3, "kN at 1 m/s"), (1, "N at 1 m/s")),
-    "N/m": ((1e3, "kN/m"), (1, "N/m")),
-    "N s/m": ((1e3, "kN s/m"), (1, "N s/m")),
-    "m": ((1e-3, "mm"),),
-    "kg m^2": ((1e3, "t m^2"), (1, "kg m^2")),
-    "N m/rad": ((1e6, "MN m/rad"), (1, "N m/rad")),
-    "rad": ((1e-3, "mrad"),),
-    IN_PLAN: ((1, "m"),),
-    ANGLE: ((math.pi / 180, "deg"),),
-    "m/s^2": ((GRAVITY, "g"),),
-    "1": ((0.01, "%"),),
-    "": ((1, ""),),
-}
 _UNITS = {
     "mass": "kg",
     "inertance": "kg",
@@ -51,49 +30,6 @@ _UNITS = {
     "length": "m",
     "drag": "N s^2/m^2",
 }
-
-
-def number(value: float | None, digits: int = 3) -> str:
-    """Return `value` to so many significant digits, and in full up to a thousand million."""
-    if value is None:
-        return "-"
-    if math.isinf(value):
-        return "infinite"
-    if value != 0 and not 1e-3 <= abs(value) < 1e9:
-        return ("-" if value < 0 else "") + from_log(math.log(abs(value)), digits)
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.{digits}g}"
-
-
-def from_log(logarithm: float, digits: int = 3) -> str:
-    """Return exp(logarithm) with an exponent, even where a float would underflow."""
-    if math.isinf(logarithm):
-        return "infinite" if logarithm > 0 else "0"
-    decades = logarithm / math.log(10)
-    if abs(decades) > 1e9:
-        return f"10^{decades:.3g}"
-    mantissa, _, carry = f"{10 ** (decades % 1):.{digits - 1}e}".partition("e")
-    return f"{mantissa}e{math.floor(decades) + int(carry)}"
-
-
-def exponential(logarithm: float, digits: int = 3) -> str:
-    """Return exp(logarithm), in plain digits where that is short."""
-    return (
-        number(math.exp(logarithm), digits) if abs(logarithm) < 20 else from_log(logarithm, digits)
-    )
-
-
-def measure(value: float | None, unit: str, digits: int = 3) -> str:
-    """Return an SI value in the unit that suits its size."""
-    if value is None or math.isinf(value):
-        return number(value)
-    size, name = scale(value, unit)
-    return f"{number(value / size, digits)} {name}".rstrip()
-
-
-def scale(value: float, unit: str) -> tuple[float, str]:
-    """Return the size and name of the unit that suits an SI value."""
-    scales = _SCALES.get(unit, ((1, unit),))
-    return next((one for one in scales if abs(value) >= one[0]), scales[-1])
 
 
 def with_unit(name: str, unit: str) -> str:

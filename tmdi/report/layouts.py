@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from tmdi._numbers import measure
 from tmdi.design.designs import Design
 from tmdi.design.layouts import LayoutChoice, LayoutMap
 from tmdi.jobs.study import Study
 from tmdi.report import figures
 from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure
 
 
 def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:

@@ -1,15 +1,22 @@
 """The blocks that describe records and time histories."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from tmdi._checks import Array
 from tmdi._directions import in_words
+from tmdi._numbers import measure, number
 from tmdi.excitation.record import Record
-from tmdi.models.signals import NameParts
+from tmdi.jobs.histories import Run, limits_by_name, run_of
+from tmdi.jobs.study import Study
+from tmdi.models.device import Device
+from tmdi.models.signals import NameParts, Signal
+from tmdi.models.system import System
+from tmdi.models.words import response_in_words
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, number
 from tmdi.report.simulated import energy_shares
-from tmdi.response.history import History, signals_of
+from tmdi.response.history import History
 
 
 def record_report(record: Record, periods: Array, psa: Array) -> Iterator[Block]:
@@ -25,35 +32,62 @@ def record_report(record: Record, periods: Array, psa: Array) -> Iterator[Block]
     yield Block("Response spectrum at 5 % damping", header=["period", "PSA"], rows=rows)
 
 
-def history_report(pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
-    """Yield, for each record, the worst floor of each family and the devices' responses."""
+def history_report(study: Study, pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
     for run, bare in pairs:
-        families: dict[str, list[str]] = {}
-        for signal in signals_of(run):
-            group = signal.name
-            if signal.name in bare.peaks:
-                group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))
-            families.setdefault(group, []).append(signal.name)
-        units = {signal.name: signal.unit for signal in signals_of(run)}
-        rows = []
-        for family, names in families.items():
-            worst = max(names, key=run.peaks.__getitem__)
-            floor = NameParts.of(worst).floor
-            row = [
-                family.replace("_", " "),
-                str(floor) if worst in bare.peaks and floor else "",
-            ]
-            for values in (bare.peaks, run.peaks, bare.rms, run.rms):
-                largest = max(values[name] for name in names) if worst in values else None
-                row.append(measure(largest, units[worst]))
-            if family.startswith("residual"):
-                row[-2:] = "-", "-"
-            rows.append(row)
-        header = ["worst", "floor", "peak, bare", "peak", "RMS, bare", "RMS"]
-        columns = [0, 1, 3, 5] if run is bare else range(6)
-        header, *rows = ([row[i] for i in columns] for row in (header, *rows))
         heading = f"{run.record.name} (peak {measure(run.record.pga, 'm/s^2')})"
         if run.direction != "x":
             heading += f", along {in_words(run.direction)}"
-        yield Block(heading, header=header, rows=rows)
+        yield replace(run_block(study, run.devices, run_of(run, bare)), heading=heading)
         yield from energy_shares(run, bare)
+
+
+def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
+    """Tabulate the worst floor of each family and the devices' responses, beside their limits."""
+    limits = limits_by_name(study, devices)
+    families: dict[str, list[Signal]] = {}
+    for signal in System(study.structure, devices).outputs(tuple(run.peaks)).signals:
+        group = signal.name
+        if not signal.of_device:
+            group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))
+        families.setdefault(group, []).append(signal)
+    rows = [_worst_of(family, signals, run, limits) for family, signals in families.items()]
+    header = ["worst", "floor", "peak, bare", "peak", "limit", "of limit", "RMS, bare", "RMS"]
+    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
+    header, *rows = ([row[i] for i in used] for row in (header, *rows))
+
+    passed = [name for name, limit in limits.items() if run.peaks.get(name, 0) >= limit]
+    lines = []
+    if run.collapse_time is not None:
+        lines = [f"The building collapses after {measure(run.collapse_time, 's')}."]
+    elif passed:
+        worst = max(passed, key=lambda name: run.peaks[name] / limits[name])
+        others = f", and so do {len(passed) - 1} more" if passed[1:] else ""
+        lines = [f"The {response_in_words(worst)} passes its limit{others}."]
+    elif limits:
+        lines = ["No limit is passed."]
+    return Block(run.name, lines, header=header, rows=rows)
+
+
+def _worst_of(family: str, signals: list[Signal], run: Run, limits: dict[str, float]) -> list[str]:
+    def severity(signal: Signal) -> tuple[float, float]:
+        peak = run.peaks[signal.name]
+        return peak / limits.get(signal.name, math.inf), peak
+
+    worst = max(signals, key=severity)
+    limit = limits.get(worst.name)
+    alike = [one.name for one in signals if limits.get(one.name) == limit]
+
+    def largest(values: dict[str, float]) -> str:
+        return measure(max((values[n] for n in alike if n in values), default=None), worst.unit)
+
+    floor = None if worst.of_device else NameParts.of(worst.name).floor
+    return [
+        family.replace("_", " "),
+        str(floor or ""),
+        largest(run.bare_peaks),
+        largest(run.peaks),
+        measure(limit, worst.unit),
+        f"{100 * run.peaks[worst.name] / limit:.0f} %" if limit else "-",
+        "-" if worst.is_residual else largest(run.bare_rms),
+        "-" if worst.is_residual else largest(run.rms),
+    ]

@@ -1,6 +1,6 @@
 """A study's results as one HTML page."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
 import jinja2
@@ -8,110 +8,101 @@ import jinja2
 from tmdi._checks import instance
 from tmdi._text import plain
 from tmdi._version import __version__
-from tmdi.assessment.results import Assessment, simulated_answer
-from tmdi.design.designs import Designs
+from tmdi.design_review.finding import Review
 from tmdi.errors import InputError
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.study import Study
-from tmdi.models.device import Device
-from tmdi.report import basis, figures, verification
-from tmdi.report.assessment import hardware, outcomes
+from tmdi.models.words import response_in_words
+from tmdi.report import basis, first_page
+from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.glossary import glossary
+from tmdi.report.inputs import inputs
 from tmdi.report.pictures import pictures
-from tmdi.report.ranking import log_gain
-from tmdi.report.results import Result, bare_frame, blocks, recommended
+from tmdi.report.results import Result, blocks, recommended, reportable, review_of
 from tmdi.report.understood import heading
+from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
+
+_TOPICS = {
+    "target": "Target",
+    "yield": "Yielding",
+    "link": "Connection",
+    "rival": "A plain damper",
+    "worse": "What gets worse",
+    "scatter": "Real earthquakes",
+    "size": "Size",
+}
 
 
 def to_html(
-    study: Study, *results: Result, warnings: Iterable[str] = (), version: str = __version__
+    study: Study,
+    *results: Result | History,
+    warnings: Iterable[str] = (),
+    version: str = __version__,
+    review: Review | None = None,
 ) -> str:
-    """Return a report that needs no other file and no network. It leads with the first result.
+    """Write a report that needs no other file and no network. It leads with the first result.
 
     Args:
-        results: What the study's methods returned, such as its `design()` and `verify()`.
+        study: From `load_study`.
+        *results: What the study's methods returned, such as its `design()` and `verify()`; and any
+            `History`, which is set beside the bare one under the same record if that is given too.
         warnings: Any beyond the results' own.
         version: The version of tmdi that computed them.
+        review: Of the first result's devices. By default it is computed.
+
+    Returns:
+        The page, as HTML.
     """
     instance("the study", study, Study, "a Study, from load_study")
-    if not results or not all(isinstance(result, Result) for result in results):
-        raise InputError(
-            "a report needs results of design, assess, verify, risk, tradeoff or layout: give one"
-        )
-    devices, lead = recommended(results)
-    checks = [r for r in results if isinstance(r, Verification) and r.assessment.devices == devices]
-    summary = [*hardware(study, devices), *map(verification.comparison, checks[:1])]
-    shown = [heading(study), *summary]
-    details = []
-    for block in (block for result in results for block in blocks(study, result)):
-        if (block.rows, block.lines) not in [(other.rows, other.lines) for other in shown]:
-            shown.append(block)
-            details.append(block)
-    notes = [*warnings, *(note for result in results for note in result.warnings)]
+    shown = reportable(study, results)
+    devices, _ = recommended(shown)
+    if review is None:
+        review = review_of(study, shown)
+    elif instance("the review", review, Review, "a Review").devices != devices:
+        raise InputError("the review is of other devices than the first result: leave it out")
+    details = _details(study, shown)
+    given = list(inputs(study))
+    notes = [*warnings, *(note for result in shown for note in result.warnings)]
+    checks = [r for r in shown if isinstance(r, Verification) and r.assessment.devices == devices]
     seeds = [study.method.seed, *(check.simulation.seed for check in checks)]
+    credits = {"Project": study.project, "Author": study.author, "Date": study.date}
 
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.finalize = lambda value: plain(value) if type(value) is str else value
+    environment.finalize = _as_text
     source = files("tmdi.report").joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(source).render(
         title=study.title or "Seismic design report",
-        building=heading(study).lines,
-        verdict=_verdict(results, devices),
-        headline=list(_headline(study, results, devices, lead, checks)),
-        summary=summary,
-        checked=bool(checks or (lead and lead.simulation))
-        or any(isinstance(r, Risk) and r.simulated for r in results),
-        pictures=pictures(study, results),
+        credits={role: name for role, name in credits.items() if name},
+        verdict=first_page.verdict(shown, review),
+        reservations=first_page.reservations(review),
+        headlines=list(first_page.headlines(study, shown, review)),
+        facts=first_page.facts(study, devices),
+        findings=review.findings,
+        topics=_TOPICS,
+        peaks=list(first_page.peak_table(review)),
+        checked=review.simulated or any(isinstance(r, Risk) and r.simulated for r in shown),
+        pictures=pictures(study, shown),
         details=details,
-        inputs=list(basis.inputs(study)),
+        inputs=given,
         assumptions=list(basis.assumptions(study)),
         warnings=list(dict.fromkeys(notes)),
+        terms=glossary([*details, *given]),
         version=version,
         seeds=list(dict.fromkeys(seeds)),
     )
 
 
-def _verdict(results: Sequence[Result], devices: tuple[Device, ...]) -> str:
-    if not devices:
-        return "Assessed: the building with no device"
-    places = [figures.placement(device) for device in devices[:3]]
-    if len(devices) > 3:
-        places.append(f"and {len(devices) - 3} more")
-    listed = "; ".join(places)
-    first = results[0]
-    if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
-        how = "simulation" if simulated_answer(first.best) else "the formula"
-        return f"By {how}, no device beats the bare frame. The best: {listed}"
-    return f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {listed}"
+def _details(study: Study, results: Sequence[Result]) -> list[Block]:
+    """Return the results' blocks, without the heading and without repeats."""
+    kept = [heading(study)]
+    for block in (block for result in results for block in blocks(study, result)):
+        if (block.rows, block.lines) not in [(other.rows, other.lines) for other in kept]:
+            kept.append(block)
+    return kept[1:]
 
 
-def _headline(
-    study: Study,
-    results: Sequence[Result],
-    devices: tuple[Device, ...],
-    lead: Assessment | None,
-    checks: Sequence[Verification],
-) -> Iterator[tuple[str, str]]:
-    """Yield the few figures that a reader should leave with, each with its name."""
-    of_lead = ", with the device" if devices else ""
-    cases = {", bare frame": bare_frame(results), of_lead: lead}
-    for which, case in cases.items():
-        if case is None:
-            continue
-        listed = list(outcomes(case, study.duration).items())
-        name, value = listed[-1 if case.criterion.is_failure_rate else 0]
-        if spread := case.uncertainty:
-            name = f"mean {listed[-1 if spread.of_probability else 0][0]}"
-            value = figures.exponential(spread.log_mean)
-        yield value, name + which
-    for check in checks[:1]:
-        if lead and simulated_answer(lead) and (check.assessment is lead or not study.uncertainty):
-            continue  # It is the same figure.
-        what = "mean failure probability" if study.uncertainty else "failure probability"
-        yield verification.simulated(check.checks[0]), f"{what} by simulation"
-    for result in results:
-        if isinstance(result, Risk) and result.years and result.devices == devices:
-            yield (
-                figures.number(result.probability),
-                f"probability of failure in {result.years:g} years",
-            )
+def _as_text(value: object) -> object:
+    if isinstance(value, ResponseName):
+        return plain(response_in_words(value))
+    return plain(value) if type(value) is str else value

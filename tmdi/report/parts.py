@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tmdi._numbers import measure
 from tmdi._runtime.stored_fields import first_fields
+from tmdi.hardware.duty import Duty
 from tmdi.hardware.sizing import Sizing
 from tmdi.jobs.study import Study
 from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure
 
 _UNITS = {
     "kg": "mass housing_mass inertance",
@@ -40,6 +41,8 @@ def part_block(title: str, part: object) -> Block:
 
 
 def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
+    if result.duty:
+        yield _duty(result.duty, result.units)
     if result.motion:
         stroke, velocity = (
             measure(result.motion.stroke, "m"),
@@ -55,3 +58,15 @@ def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
     columns = [outcomes(one, study.duration) for one in cases.values()]
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
     yield Block("Result", header=["", *cases], rows=rows)
+
+
+def _duty(duty: Duty, units: int) -> Block:
+    rows = [["units side by side", f"{units:,}"], ["force", measure(duty.force, "N")]]
+    note = "These peaks are passed in one earthquake in twenty."
+    if units > 1:
+        rows.append(["force on each unit", measure(duty.force / units, "N")])
+        note += " The dimensions are those of one unit."
+    else:
+        note += " `--rated-force` shares the force among several units."
+    rows += [["stroke", measure(duty.stroke, "m")], ["speed", measure(duty.speed, "m/s")]]
+    return Block("What it must take", rows=rows, labels=2, note=note)

@@ -1,15 +1,11 @@
 """The pictures that apply to a study's results, as images that a page can hold."""
 
 import base64
-import io
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from tmdi._directions import Direction, named
 from tmdi.assessment.analysis import direction_of_records
@@ -19,6 +15,7 @@ from tmdi.design.designs import Design, Designs
 from tmdi.design.tradeoff import TradeOff
 from tmdi.excitation.base import facing
 from tmdi.excitation.record import Record
+from tmdi.jobs.histories import Runs
 from tmdi.jobs.study import Study
 from tmdi.models.device import Device
 from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
@@ -30,12 +27,14 @@ from tmdi.report.plots import designs, responses, risk, yielding
 from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.plan import plot_plan
 from tmdi.report.plots.spectra import plot_spectra
+from tmdi.report.plots.style import rendered
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.response.history import system_history
 from tmdi.seismic_risk.risk import Risk
 
 _Drawing = tuple[str, Callable[..., Axes]]
 _UNDERFLOW = -700
+_MOST_TRACES = 12
 
 
 class Picture(NamedTuple):
@@ -79,6 +78,12 @@ def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
             yield "Fragility", partial(risk.plot_fragility, result)
             if result.ida:
                 yield "Each record, scaled up until it fails", partial(yielding.plot_ida, result)
+        case TradeOff() if any(any(curve.probabilities[1:]) for curve in result.curves.values()):
+            yield "Each kind of device at the same peak force", partial(risk.plot_trade_off, result)
+        case Runs():
+            for run in result.runs[:_MOST_TRACES]:
+                if run.trace:
+                    yield f"Under {run.name}", partial(responses.plot_trace, run.trace)
         case TradeOff() if len(result.values) > 1 and any(result.probabilities):
             yield "What a larger device buys", partial(risk.plot_trade_off, result)
         case Assessment() if result.uncertainty and result.uncertainty.sensitivity:
@@ -173,17 +178,5 @@ def _of_motion(
 
 
 def _image(draw: Callable[..., Axes]) -> str:
-    """Return a drawing as a data address. The same drawing gives the same bytes."""
-    buffer = io.BytesIO()
-    settings: Any = {
-        "font.size": 9.5,
-        "svg.hashsalt": "tmdi",
-        "svg.fonttype": "path",
-        "text.usetex": False,
-    }
-    with matplotlib.rc_context(settings), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A name that the font lacks is in the caption.
-        figure = Figure(figsize=(4.8, 3.5), layout="constrained")
-        draw(ax=figure.subplots())
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    """Return a drawing as a data address."""
+    return "data:image/svg+xml;base64," + base64.b64encode(rendered(draw, "svg")).decode()

@@ -1,5 +1,6 @@
 """How designs are named and scored, in tables and plots alike."""
 
+from tmdi._numbers import from_log
 from tmdi.assessment.results import Assessment, simulated_answer
 from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
@@ -26,7 +27,7 @@ def log_gain(result: Designs, design: Design) -> float:
 
 def score(design: Design) -> str:
     if design.uncertainty or (simulated_answer(design) and design.criterion.is_failure_rate):
-        return figures.from_log(log_score(design))
+        return from_log(log_score(design))
     return figures.objective(design)
 
 

@@ -3,25 +3,31 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tmdi._runtime.workers import Jobs
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
+from tmdi.design_review.finding import Review
+from tmdi.errors import InputError
 from tmdi.hardware.sizing import Sizing
 from tmdi.jobs.checks import Verification
+from tmdi.jobs.histories import Runs, loaded_runs, runs_of_histories
 from tmdi.jobs.study import Study
 from tmdi.models.device import Device, as_devices
 from tmdi.report.assessment import assessment_report, hardware
 from tmdi.report.blocks import Block
 from tmdi.report.designs import design_report
 from tmdi.report.layouts import best_selected, layout_report
+from tmdi.report.motions import run_block
 from tmdi.report.parts import part_block, sizing_blocks
-from tmdi.report.risk import risk_blocks, trade_off_block
+from tmdi.report.risk import curves_by_kind, risk_blocks, trade_off_block
 from tmdi.report.understood import heading
 from tmdi.report.verification import verification_report
+from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
 
-Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Sizing
+Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Sizing | Runs
 
 
 def blocks(study: Study, result: Result) -> Iterator[Block]:
@@ -40,11 +46,48 @@ def blocks(study: Study, result: Result) -> Iterator[Block]:
             if result.target:
                 yield from hardware(study, result.designs[0].devices, "Smallest: ")
             yield trade_off_block(result)
+            yield from curves_by_kind(result)
+        case Runs():
+            yield from hardware(study, result.devices)
+            yield from (run_block(study, result.devices, run) for run in result.runs)
         case LayoutMap():
             yield from layout_report(study, result)
         case Sizing():
             yield part_block(type(result.part).__name__, result.part)
             yield from sizing_blocks(study, result)
+
+
+def reportable(study: Study, given: Sequence[Any]) -> list[Result]:
+    """Return the results with any histories, saved or fresh, as `Runs`."""
+    histories = [one for one in given if isinstance(one, History)]
+    results: list[Any] = []
+    for one in given:
+        if isinstance(one, dict) and "peaks" in one:
+            results.append(loaded_runs(one))
+        elif not isinstance(one, History):
+            results.append(one)
+        elif one is histories[0]:
+            results += runs_of_histories(study, histories)
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise InputError(
+            "a report needs results of design, assess, verify, risk, tradeoff, layout, size or "
+            "history: give one"
+        )
+    return results
+
+
+def review_blocks(review: Review) -> Iterator[Block]:
+    if review.findings:
+        yield Block("Review", findings=review.findings)
+
+
+def review_of(study: Study, results: Sequence[Result], jobs: Jobs = None) -> Review:
+    """Review the devices that the first result stands for, by the best that is known of them."""
+    devices, lead = recommended(results)
+    checks = (r for r in results if isinstance(r, Verification) and r.assessment.devices == devices)
+    if isinstance(results[0], TradeOff) and study.limits:  # Its designs have a limit more.
+        lead = None
+    return study.review(next(checks, lead or devices), jobs=jobs)
 
 
 def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessment | None]:
@@ -71,7 +114,7 @@ def bare_frame(results: Sequence[Result]) -> Assessment | None:
     return next(bare, None) if _lead(results[0]).devices else None
 
 
-def _lead(result: Result) -> Assessment | Risk:
+def _lead(result: Result) -> Assessment | Risk | Runs:
     match result:
         case Designs():
             return result.best

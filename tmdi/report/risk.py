@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from tmdi._numbers import exponential, measure, number
 from tmdi.assessment.results import Assessment
 from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, number
 from tmdi.report.simulated import incremental, with_error
 from tmdi.seismic_risk.risk import Risk
 
@@ -22,7 +22,7 @@ def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
     found = {name: result.uncertainty for name, result in columns.items() if result.uncertainty}
     if not found:
         return
-    rows = [["mean", *(figures.from_log(one.log_mean) for one in found.values())]]
+    rows = [["mean", *(exponential(one.log_mean) for one in found.values())]]
     rows.append(["standard error", *(number(one.standard_error, 2) for one in found.values())])
     for name, level in (("5 %", 0.05), ("median", 0.5), ("95 %", 0.95)):
         rows.append([name, *(number(one.quantiles[level]) for one in found.values())])
@@ -99,3 +99,29 @@ def trade_off_block(result: TradeOff) -> Block:
     if has_linear:
         header.append("if tuned as linear")
     return Block("Trade-off", header=header, rows=rows, labels=2)
+
+
+def curves_by_kind(result: TradeOff) -> Iterator[Block]:
+    """Yield the failure probability at each force (down) for each kind (across)."""
+    if len(result.curves) < 2:
+        return
+    columns = {
+        figures.label(type(curve.designs[0].devices[0])): {
+            force: f"{number(chance)} at {figures.floors(design.devices[0])}"
+            for force, chance, design in zip(
+                curve.values, curve.probabilities, curve.designs, strict=True
+            )
+        }
+        for curve in result.curves.values()
+    }
+    forces = sorted({force for column in columns.values() for force in column})
+    rows = [
+        [measure(force, "N", 4), *(column.get(force, "-") for column in columns.values())]
+        for force in forces
+    ]
+    yield Block(
+        "Failure probability of each kind, and its best floors",
+        header=["peak force", *columns],
+        rows=rows,
+        note="A design also fails if it puts more than that force on the building.",
+    )

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from tmdi._numbers import from_log, measure, number
 from tmdi.assessment.results import Assessment
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.nonlinear.rig import COLLAPSE
 from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS
-from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, number, worst_floors
+from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.figures import worst_floors
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
+
+STANDARD_ERROR = "+/- is the standard error, itself a probability."
 
 _SAMPLERS = {
     COUNTING: "counting crossings",
@@ -29,6 +32,8 @@ def with_error(simulation: Simulation) -> str:
     """Return the probability, and its standard error as a probability too."""
     if simulation.upper_bound:
         return f"below {number(simulation.probability)}"
+    if not simulation.probability:
+        return from_log(simulation.log_probability)
     return f"{number(simulation.probability)} +/- {number(simulation.standard_error, 2)}"
 
 
@@ -53,7 +58,7 @@ def responses(result: Assessment, heading: str, *, governing_only: bool = False)
         listed, note = worst_floors(listed)
     rows = [
         [
-            r.name,
+            ResponseName(r.name),
             measure(r.peak, r.unit),
             measure(r.limit, r.unit),
             _share(r.share),

@@ -11,6 +11,7 @@ from tmdi.report.blocks import Block
 
 WIDTH = 100
 _INDENT = "  "
+_COLOURS = {"ok": "", "caution": "yellow", "fail": "bold red"}
 
 
 def show(blocks: Iterable[Block]) -> None:
@@ -26,6 +27,11 @@ def _lines(block: Block) -> Iterator[tuple[str, str]]:
     yield from ((line, "bold") for line in _wrap(block.heading, ""))
     for text in block.lines:
         yield from ((line, "") for line in _wrap(text, _INDENT))
+    for finding in block.findings:
+        label = f"{_INDENT}{finding.level:8}{finding.topic:8}"
+        lines = textwrap.wrap(plain(finding.message), WIDTH - len(label), break_on_hyphens=False)
+        for number, line in enumerate(lines):
+            yield (" " * len(label) if number else label) + line, _COLOURS[finding.level]
     if block.rows:
         yield from _table(block)
     yield from ((line, "dim") for line in _wrap(block.note, _INDENT))

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from tmdi._directions import in_words
+from tmdi._numbers import counted, measure, number
 from tmdi.design.space import cells
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.gb50011 import GB50011
@@ -17,9 +19,8 @@ from tmdi.models.structure import is_spatial
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
-from tmdi.report.figures import measure, number
 
-_LIMIT_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N"}
+LIMIT_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N"}
 _SHAKING = {
     "white-noise": "white noise of {intensity:.3g} m^2/s^3",
     "kanai-tajimi": "Kanai-Tajimi, rms {rms}",
@@ -37,14 +38,14 @@ def heading(study: Study) -> Block:
     structure = study.structure
     periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
     mass = measure(structure.total_mass, "kg")
-    floors = _counted(structure.floor_count, "floor")
+    floors = counted(structure.floor_count, "floor")
     if is_spatial(structure):
         floors += " in three dimensions"
     building = f"{floors}, {mass}, longest periods {periods} s"
     if isinstance(structure, ModalStructure):
         shares = map(structure.effective_mass_ratios_along, structure.load_patterns)
         held = min(one.sum() for one in shares)
-        modes = _counted(len(structure.periods), "mode")
+        modes = counted(len(structure.periods), "mode")
         building += f"; {100 * held:.1f} % of the mass is in its {modes}"
     if nonlinear := basis.nonlinear_parts(structure):
         building += f"; {nonlinear}"
@@ -56,19 +57,7 @@ def shaking(study: Study) -> str:
     table = study.resolved.get("excitation")
     if study.source is None or not table:
         return "no shaking"
-    values = dict(table)
-    for key in ("rms", "pga", "sds", "sd1"):
-        if hasattr(study.source, key):
-            values[key] = measure(getattr(study.source, key), "m/s^2")
-    if isinstance(study.source, GB50011):
-        values["plateau"] = f"alpha_max {number(study.source.alpha_max)}"
-    elif records := study.source.records:
-        values["count"] = _counted(len(records), "record" if records[0].across is None else "pair")
-        values["peak"] = measure(max(record.pga for record in records), "m/s^2")
-    elif (ordinates := getattr(study.source, "accelerations", None)) is not None:
-        values["damping"] = 100 * table["damping"]
-        values["peak"] = measure(ordinates.max(), "m/s^2")
-    parts = [_SHAKING[table["kind"]].format(**values)]
+    parts = [_SHAKING[table["kind"]].format(**shaking_values(study))]
     if is_spatial(study.structure):
         direction = table.get("direction", "x")
         parts.append(
@@ -77,11 +66,32 @@ def shaking(study: Study) -> str:
     if table.get("across"):
         parts.append(f"{number(table['across'])} times that across")
     parts += [part for part in ("envelope", "pulse") if part in table]
+    if table.get("scatter"):
+        parts.append("with their scatter")
     if study.fit:
         parts.append("fitted")
     if study.duration:
         parts.append(f"{study.duration:.3g} s")
     return ", ".join(parts)
+
+
+def shaking_values(study: Study) -> dict[str, Any]:
+    """Return the keys of `[excitation]`, with the strengths as text in g."""
+    table = study.resolved["excitation"]
+    assert study.source is not None
+    values = dict(table)
+    for key in ("rms", "pga", "sds", "sd1"):
+        if hasattr(study.source, key):
+            values[key] = measure(getattr(study.source, key), "m/s^2")
+    if isinstance(study.source, GB50011):
+        values["plateau"] = f"alpha_max {number(study.source.alpha_max)}"
+    elif records := study.source.records:
+        values["count"] = counted(len(records), "record" if records[0].across is None else "pair")
+        values["peak"] = measure(max(record.pga for record in records), "m/s^2")
+    elif (ordinates := getattr(study.source, "accelerations", None)) is not None:
+        values["damping"] = 100 * table["damping"]
+        values["peak"] = measure(ordinates.max(), "m/s^2")
+    return values
 
 
 def limits(study: Study) -> str:
@@ -91,16 +101,12 @@ def limits(study: Study) -> str:
     for family, given in given_limits(study.limits).items():
         finite = [value for value in np.atleast_1d(given).tolist() if value < np.inf]
         ends = (
-            [measure(end, _LIMIT_UNITS[family]) for end in (min(finite), max(finite))]
+            [measure(end, LIMIT_UNITS[family]) for end in (min(finite), max(finite))]
             if finite
             else ["none"]
         )
         parts.append(f"{family.replace('_', ' ')} {' to '.join(dict.fromkeys(ends))}")
     return f"limits: {', '.join(parts)}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def check_report(study: Study) -> Iterator[Block]:
@@ -125,8 +131,10 @@ def check_report(study: Study) -> Iterator[Block]:
     if study.spaces:
         cases = cells(study.spaces, study.structure)
         free = ", ".join(dict.fromkeys(name for case in cases for name in case.bounds))
-        lines = [f"{_counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
+        lines = [f"{counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
     lines.append(f"objective: {study.objective}")
+    if study.target:
+        lines.append(f"target: a failure probability under {number(study.target)}")
     if is_simulated(study):
         lines.append("the model is nonlinear, and so is simulated from rest")
     yield Block("To compute", lines)

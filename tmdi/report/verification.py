@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from tmdi._numbers import measure, number
 from tmdi.assessment.results import Assessment
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import hardware, worst_direction
-from tmdi.report.blocks import Block
-from tmdi.report.figures import from_log, number
-from tmdi.report.simulated import how_simulated
+from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.simulated import STANDARD_ERROR, how_simulated, with_error
 
 _ORDER = {
     "holds": "The formula's order holds.",
@@ -28,14 +28,16 @@ def verification_report(study: Study, result: Verification) -> Iterator[Block]:
     if result.refined:
         yield from hardware(study, result.refined.assessment.devices, "Refined: ")
         kept = result.refined.assessment.devices == result.assessment.devices
-        line = f"On fresh samples it fails with probability {simulated(result.refined)}."
+        line = (
+            f"On fresh samples it fails with probability {with_error(result.refined.simulation)}."
+        )
         yield Block("No better design was found nearby" if kept else "Refined design", [line])
 
 
 def comparison(result: Verification) -> Block:
     found, formula = result.simulation, result.formula(result.checks[0])
     rows = [
-        ["by simulation", simulated(result.checks[0])],
+        ["by simulation", with_error(found)],
         ["95 % interval", " to ".join(map(number, found.interval))],
     ]
     if not result.assessment.simulation:
@@ -43,7 +45,7 @@ def comparison(result: Verification) -> Block:
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
-    note = f"{how_simulated(found)} {worst_direction(result.assessment)}".strip()
+    note = f"{how_simulated(found)} {STANDARD_ERROR} {worst_direction(result.assessment)}".strip()
     heading = f"Failure probability in {result.duration:.3g} s"
     return Block(heading, rows=rows, labels=2, note=note)
 
@@ -56,7 +58,7 @@ def first_failures(check: Check) -> Block:
     shares = {name: [one[name] for one in columns.values()] for name in columns["simulation"]}
     names = sorted(shares, key=lambda name: -max(shares[name]))[:8]
     rows = [
-        [name, *(f"{100 * share:.1f} %" for share in shares[name])]
+        [ResponseName(name), *(f"{100 * share:.1f} %" for share in shares[name])]
         for name in names
         if max(shares[name]) >= 0.01
     ]
@@ -69,13 +71,11 @@ def order(result: Verification, *, by_formula: bool) -> Block:
         [
             _name(check.assessment),
             *(
-                figures.measure(
-                    sum(d.parameters.get(n, 0) for d in check.assessment.devices) or None, "kg"
-                )
+                measure(sum(d.parameters.get(n, 0) for d in check.assessment.devices) or None, "kg")
                 for n in sizes
             ),
             number(result.formula(check)),
-            simulated(check),
+            with_error(check.simulation),
         ]
         for check in result.checks
     ]
@@ -93,12 +93,3 @@ def _name(design: Assessment) -> str:
     if len(design.devices) == 1 and (line := figures.line(design.devices[0])):
         return f"{name}, {line}"
     return name
-
-
-def simulated(check: Check) -> str:
-    found = check.simulation
-    if found.upper_bound:
-        return f"below {number(found.probability)}"
-    if not found.probability:
-        return from_log(found.log_probability)
-    return f"{number(found.probability)} +/- {100 * found.standard_error / found.probability:.1f} %"

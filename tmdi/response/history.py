@@ -13,7 +13,7 @@ from tmdi._tabular import Tabular
 from tmdi.errors import InputError, warn
 from tmdi.excitation.record import Record, components
 from tmdi.linear.stepping import substeps_for
-from tmdi.models.device import Devices, as_devices
+from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.signals import Signal
 from tmdi.models.structure import Structure, is_spatial
 from tmdi.models.system import Names, Patterns, System
@@ -50,6 +50,7 @@ class History(Tabular):
             were, and the peaks are those until then.
         warnings: Why the result may not be trusted.
         direction: Of the record's main component.
+        devices: Those that are installed.
     """
 
     record: Record
@@ -62,6 +63,7 @@ class History(Tabular):
     collapse_time: float | None = None
     warnings: tuple[str, ...] = ()
     direction: Direction = "x"
+    devices: tuple[Device, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
         return self._kept[:, list(self.peaks).index(choice("response", name, self.peaks))]
@@ -154,7 +156,8 @@ def system_history(
         result = _nonlinear_history(Plant(system, patterns), names, record, keep=keep)
     else:
         result = _linear_history(Transfer(system, names, patterns), record, keep=keep)
-    return replace(result, direction=direction, warnings=(*result.warnings, *system.doubts))
+    warnings = (*result.warnings, *system.doubts)
+    return replace(result, direction=direction, devices=system.devices, warnings=warnings)
 
 
 def _linear_history(transfer: Transfer, record: Record, *, keep: bool) -> History:

@@ -10,23 +10,22 @@ import numpy as np
 from tmdi._checks import Array, at_most, choice, positive, whole
 from tmdi._limits import MOST_VALUES
 from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Jobs, as_workers, map_tasks
+from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
 from tmdi._tabular import Tabular
 from tmdi.assessment.corrections import was_solved_well
+from tmdi.assessment.peaks import simulated_peaks
 from tmdi.assessment.problem import Problem
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation, filter_of
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.signals import GROUND_ACCELERATION, NameParts, SignalTable
-from tmdi.models.structure import Structure, leading_frequencies, response_lines
+from tmdi.models.structure import Structure, response_lines
 from tmdi.reliability.formula import SHORT_SHAKING, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.nonlinear import time_step
 from tmdi.reliability.nonlinear.rig import COLLAPSE, Rig
 from tmdi.reliability.nonlinear.simulation import Stream, generator
-from tmdi.reliability.trials import batch_size
-from tmdi.response.sampling import step_count
 from tmdi.seismic_risk.cases import Group, in_groups, sampled_cases
 from tmdi.seismic_risk.fragility import own_level
 from tmdi.seismic_risk.hazard import measure_period
@@ -130,8 +129,37 @@ def peak_demands(
     installed = as_devices(devices)
     problem = problem.suited_to(installed)
     check_count(count, structure)
+    problems = (problem.facing(installed).alternatives or (problem,))[:count]
+    workers = as_workers(jobs, progress=progress)
+    found = []
+    warnings: list[str] = []
+    for number, one in enumerate(problems):
+        own_count = len(range(number, count, len(problems)))
+        groups, doubts = _groups(one, installed, own_count, level, measure, workers)
+        found += groups
+        warnings += [doubt for doubt in doubts if doubt not in warnings]
+    peaks = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
+    if collapses := np.count_nonzero(peaks.get(COLLAPSE, 0)):
+        warnings.append(
+            f"the building collapses in {collapses:,} of {count:,} earthquakes, whose peaks are "
+            "those until then: a loss model must take drifts as large as these for collapse"
+        )
+    warn([*warnings, *(one for one in problem.warnings if one != SHORT_SHAKING)])
+    return Demands(peaks)
+
+
+def _groups(
+    problem: UncertainProblem,
+    devices: tuple[Device, ...],
+    count: int,
+    level: float | None,
+    measure: str,
+    workers: Workers,
+) -> tuple[list[dict[str, Array]], list[str]]:
+    """Return the peaks in so many earthquakes, a group at a time, and doubts about them."""
     duration = known_duration(problem.duration)
-    cases, warnings = sampled_cases(problem, installed, usual_count=64)
+    seed = problem.method.seed
+    cases, warnings = sampled_cases(problem, devices, usual_count=64)
     if level is not None:
         period = measure_period(measure)
         cases = [
@@ -148,19 +176,11 @@ def peak_demands(
         still_right=_still_right,
     )
     if problem.simulated:
-        rig, step_warnings = _checked_rig(problem, installed, cases[0].scale)
+        rig, step_warnings = _checked_rig(problem, devices, cases[0].scale)
         warnings += step_warnings
         inputs = [duration, seed, rig.motions.steps, rig.motions.period]
         work = replace(work, function=partial(_nonlinear_peaks, rig, seed), inputs=inputs)
-    found = map_tasks(work, in_groups(cases, count), as_workers(jobs, progress=progress))
-    peaks = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
-    if collapses := np.count_nonzero(peaks.get(COLLAPSE, 0)):
-        warnings.append(
-            f"the building collapses in {collapses:,} of {count:,} earthquakes, whose peaks are "
-            "those until then: a loss model must take drifts as large as these for collapse"
-        )
-    warn([*warnings, *(one for one in problem.warnings if one != SHORT_SHAKING)])
-    return Demands(peaks)
+    return map_tasks(work, in_groups(cases, count), workers), warnings
 
 
 def check_count(count: int, structure: Structure) -> None:
@@ -178,17 +198,8 @@ def _simulated_peaks(duration: float, seed: int, group: Group) -> dict[str, Arra
     if np.isinf(solution.statistics.std[: len(evaluation.system.table.ground_names)]).any():
         raise UnboundedError(_WHITE)
 
-    shortest_period = 2 * np.pi / leading_frequencies(case.structure).max()
-    longest_step = min(_LONGEST_STEP, shortest_period / 30)
-    steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
-    process, mean = solution.sampled(solution.outputs, duration, steps)
     random = np.random.default_rng([seed, group.number])
-    batch = batch_size(process, mean)
-    peaks = []
-    for start in range(0, group.count, batch):
-        noise = random.standard_normal((process.size, min(batch, group.count - start)))
-        peaks.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
-    return _by_name(solution.outputs, np.concatenate(peaks, axis=1))
+    return _by_name(solution.outputs, simulated_peaks(solution, duration, random, group.count))
 
 
 def _watched(table: SignalTable) -> tuple[str, ...]:

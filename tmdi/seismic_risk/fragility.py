@@ -119,7 +119,7 @@ class Curve:
         log_duration = math.log(known_duration(evaluation.duration))
         scaled = [evaluation.scaled(scale) for scale in np.unique(scales).tolist()]
         return Correction(
-            formula=np.array([one.estimate().log_rate for one in scaled]) + log_duration,
+            formula=np.array([one.by_formula().log_rate for one in scaled]) + log_duration,
             simulated=np.array([one.answer().log_rate for one in scaled]) + log_duration,
         )
 

@@ -18,6 +18,7 @@ from tmdi.excitation.record import Record
 from tmdi.excitation.tabulated import as_records
 from tmdi.models.device import Device, Devices, as_devices
 from tmdi.models.structure import Structure, can_yield
+from tmdi.models.yielding import USUAL_HEIGHT, USUAL_YIELD_RATIO
 from tmdi.reliability.estimator import probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
@@ -41,8 +42,6 @@ from tmdi.uncertainty.scatter import Uncertainty
 if TYPE_CHECKING:
     import pandas
 
-_LARGE_DRIFT_RATIO = 0.01
-_USUAL_HEIGHT = 3.5
 _FEWEST_EARTHQUAKES = 200
 _MOST_EARTHQUAKES = 1_000_000
 
@@ -183,19 +182,11 @@ class _RiskJob:
     def risk(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Risk:
         period = measure_period(self.measure)
         duration = known_duration(problem.duration)
-        usual_count = 128 if problem.simulated else 256
-        cases, case_warnings = sampled_cases(problem, devices, usual_count)
         to_surface = site_factor(self.hazard, problem.excitation)
-        options: dict[str, Any] = {
-            "period": period,
-            "earthquakes": self.earthquakes,
-            "workers": self.workers,
-        }
-        if problem.simulated:
-            at_surface = [simulated_curve(problem, devices, cases, **options)]
-        else:
-            at_surface = linear_curves(problem, devices, cases, **options)
-        curves = [Curve(curve.scales / to_surface, curve.log_counts) for curve in at_surface]
+        curves = []
+        for one in problem.facing(devices).alternatives or [problem]:
+            at_surface, case_warnings = self._curves(one, devices)
+            curves += [Curve(curve.scales / to_surface, curve.log_counts) for curve in at_surface]
         fragility = _mean_fragility(curves)
         ida = self._ida(problem, devices, fragility)
         result = Risk(
@@ -221,6 +212,21 @@ class _RiskJob:
             years=self.hazard.years,
             warnings=(*result.warnings, *hazard_warnings),
         )
+
+    def _curves(
+        self, problem: UncertainProblem, devices: tuple[Device, ...]
+    ) -> tuple[list[Curve], list[str]]:
+        """Return equally likely curves against the level at the surface, and doubts about them."""
+        usual_count = 128 if problem.simulated else 256
+        cases, warnings = sampled_cases(problem, devices, usual_count)
+        options: dict[str, Any] = {
+            "period": measure_period(self.measure),
+            "earthquakes": self.earthquakes,
+            "workers": self.workers,
+        }
+        if problem.simulated:
+            return [simulated_curve(problem, devices, cases, **options)], warnings
+        return linear_curves(problem, devices, cases, **options), warnings
 
     def _ida(
         self, problem: UncertainProblem, devices: tuple[Device, ...], fragility: Fragility
@@ -271,10 +277,10 @@ def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
     heights = problem.structure.heights
     assumed = ""
     if heights is None:
-        heights = np.array(_USUAL_HEIGHT)
-        assumed = f" (with storeys of {_USUAL_HEIGHT:g} m)"
+        heights = np.array(USUAL_HEIGHT)
+        assumed = f" (with storeys of {USUAL_HEIGHT:g} m)"
     ratio = (np.reshape(peaks, (-1, np.size(heights))) / heights).max()
-    if ratio <= _LARGE_DRIFT_RATIO:
+    if ratio <= USUAL_YIELD_RATIO:
         return []
     return [
         f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}, but the structure is "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from tmdi.models.device import Device
 from tmdi.reliability.estimator import log_probability
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.mixture import log_mean, mixed_simulation
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
@@ -46,6 +48,9 @@ def simulate_mean(
     problem: UncertainProblem, devices: tuple[Device, ...], sampling: Sampling, workers: Workers
 ) -> Simulation:
     """Return the mean failure probability over what is uncertain."""
+    if alternatives := problem.facing(devices).alternatives:
+        parts = [partial(simulate_mean, one, devices, workers=workers) for one in alternatives]
+        return mixed_simulation(parts, sampling)
     rig = problem.simulate(devices, sampling=sampling).rig()
     variants = Variants.of(_variables(problem, devices), problem.case(devices), rig, sampling)
     return simulate_nonlinear(rig, sampling, workers, inputs=[problem, devices], variants=variants)
@@ -56,19 +61,22 @@ def smooth_mean(
 ) -> Callable[[tuple[Device, ...]], Array]:
     """Return the logarithm of the mean as a function of the devices, on the common motions."""
     assert problem.common is not None
+    if problem.alternatives:
+        parts = [smooth_mean(one, nominal) for one in problem.facing(nominal).alternatives]
+        return lambda devices: np.array([log_mean([part(devices).item() for part in parts])])
     seed = problem.method.seed
     variables = _variables(problem, nominal)
     count = max(problem.common.count // _MOTIONS_A_SAMPLE, 16)
     samples = variables.samples(variables.points(count, seed, Stream.SEARCHING))
 
-    def log_mean(devices: tuple[Device, ...]) -> Array:
+    def of_devices(devices: tuple[Device, ...]) -> Array:
         random = generator(seed, Stream.SEARCHING)
         like = problem.simulate(devices).rig()
         rigs = possible_rigs(samples, problem.case(devices), like).values()
         ratios = [rig.judged(rig.fresh_peaks(random, _MOTIONS_A_SAMPLE)).ratios for rig in rigs]
         return np.array([log_ndtr(-reliability_index(np.concatenate(ratios)))])
 
-    return log_mean
+    return of_devices
 
 
 def with_spread(

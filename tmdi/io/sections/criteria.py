@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any
 
+from pydantic import PlainValidator
+
 from tmdi.assessment.objective import FirstPassage, Objective
 from tmdi.design.objectives import (
     AnnualRate,
@@ -11,7 +13,9 @@ from tmdi.design.objectives import (
     RecordRms,
     Variance,
 )
+from tmdi.io import units
 from tmdi.io.fields import Folder, Forces, Kind, Lengths, Ratio, Ratios, Section, by_kind, several
+from tmdi.jobs.reviewing import checked_target
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -29,6 +33,7 @@ class LimitsSection(Section):
     ductility: Ratios = None
     residual_drift: Lengths = None
     residual_drift_ratio: Ratios = None
+    device_force: Forces = None
 
     def build(self, folder: Folder) -> Limits:
         return Limits(**self.arguments())
@@ -53,22 +58,32 @@ def resolved_method(method: Method) -> dict[str, Any]:
     return {key: getattr(method, key) for key in MethodSection.model_fields}
 
 
-class _FirstPassage(Kind):
+def _target(given: object) -> float:
+    probability = units.quantity(given, "ratio")
+    checked_target(probability)
+    return probability
+
+
+class _Objective(Kind):
+    target: Annotated[float, PlainValidator(_target)] | None = None
+
+
+class _FirstPassage(_Objective):
     def build(self, folder: Folder) -> Objective:
         return FirstPassage()
 
 
-class _AnnualRate(Kind):
+class _AnnualRate(_Objective):
     def build(self, folder: Folder) -> None:
         return None
 
 
-class _OfFloors(Kind):
+class _OfFloors(_Objective):
     response: Any = OfFloors.response
     floor: Any = None
 
     def build(self, folder: Folder) -> Objective:
-        return _OF_FLOORS[self.kind](**self.arguments())
+        return _OF_FLOORS[self.kind](**self.arguments("target"))
 
 
 _OF_FLOORS = {

@@ -229,8 +229,12 @@ class _Psd(_File):
 
 
 class _Records(_Tabulated, RecordFiles):
+    scatter: bool | None = None
+
     def build(self, folder: Folder) -> Excitation:
-        return RecordSet(self.read_all(folder))
+        if self.scatter and self.fit:
+            raise InputError("one filter cannot hold the records' scatter: leave out `fit`")
+        return RecordSet(self.read_all(folder), scatter=bool(self.scatter))
 
 
 _KINDS: dict[str, type[_Shaking]] = {

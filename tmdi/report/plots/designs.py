@@ -11,6 +11,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
+from tmdi._numbers import exponential, scale
 from tmdi._runtime.threads import one_thread
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem
 from tmdi.assessment.simulated import CommonMotions
@@ -58,7 +59,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
     for axis, values in ((ax.xaxis, others), (ax.yaxis, floors)):
         shown = range(0, len(values), len(values) // 15 + 1)
         axis.set_ticks(shown, ["none" if values[i] < 0 else str(values[i]) for i in shown])
-    written = FuncFormatter(lambda value, _: figures.exponential(value, 2))
+    written = FuncFormatter(lambda value, _: exponential(value, 2))
     decades = MaxNLocator(6, integer=True).tick_values(*np.divide(image.get_clim(), math.log(10)))
     ticks, label = np.multiply(decades, math.log(10)), ranking.criterion(result.best)
     ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=upright(label))
@@ -68,7 +69,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
         if rank == 0:
             lines.append("best")
         if max(logs.shape) <= 7:
-            lines.append(figures.exponential(value, 2))
+            lines.append(exponential(value, 2))
         ax.text(
             others.index(other),
             floors.index(floor),
@@ -216,4 +217,4 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
 
 def _unit(design: Design, label: str, value: float) -> tuple[float, str]:
     index, name = labelled_parameter(design, label)
-    return figures.scale(value, figures.parameter_unit(type(design.devices[index]), name))
+    return scale(value, figures.parameter_unit(type(design.devices[index]), name))

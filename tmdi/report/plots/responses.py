@@ -1,6 +1,7 @@
 """Plots of how a building responds: over frequency, up the height, and over time."""
 
 import math
+import textwrap
 from functools import partial
 from typing import Any
 
@@ -10,13 +11,16 @@ from matplotlib.ticker import MaxNLocator
 
 from tmdi._checks import choice
 from tmdi._directions import Direction, unit_vector
+from tmdi._numbers import scale
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
+from tmdi.jobs.histories import Trace
 from tmdi.models.device import Devices, as_devices
 from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.signals import NameParts
 from tmdi.models.structure import Structure, is_spatial, leading_frequencies
 from tmdi.models.system import System
+from tmdi.models.words import response_in_words
 from tmdi.report import figures
 from tmdi.report.plots.style import (
     BARE,
@@ -58,9 +62,8 @@ def plot_frequency_response(
     name = response or roof_response(structure, "acceleration", direction or "x")
     low, high = structure.frequencies[0] / 4, 2 * leading_frequencies(structure).max()
     (signal,) = System(structure, as_devices(devices)).outputs((name,)).signals
-    ax = axes(
-        ax, "frequency (Hz)", f"{name} / {_PER_GROUND.get(signal.unit, 'ground acceleration')}"
-    )
+    of_ground = _PER_GROUND.get(signal.unit, "ground acceleration")
+    ax = axes(ax, "frequency (Hz)", f"{response_in_words(name)} / {of_ground}")
     cases = [((), BARE), (as_devices(devices), WITH)] if as_devices(devices) else [((), BARE)]
     for installed, style in cases:
         gains = partial(transmissibility, structure, installed, responses=name, direction=direction)
@@ -132,7 +135,7 @@ def plot_profile(
     duration = result.duration or duration
     over = duration if duration and all(r.median_peak(duration) for r in responses) else None
 
-    size, unit = figures.scale(math.inf, responses[0].unit)
+    size, unit = scale(math.inf, responses[0].unit)
     what = f"median peak in {over:.3g} s" if over else "standard deviation"
     if family.startswith("residual"):
         what = "median"
@@ -172,7 +175,8 @@ def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
         raise InputError("the result has no failure rate: give limits and an excitation")
     names = sorted(shares, key=shares.__getitem__)[-10:]
     ax = axes(ax, "share of failures (%)")
-    bars = ax.barh([*map(literal, names)], [shares[name] for name in names], color=BLUE)
+    labels = [textwrap.fill(literal(response_in_words(name)), 28) for name in names]
+    bars = ax.barh(labels, [shares[name] for name in names], color=BLUE)
     ax.bar_label(bars, fmt="%.1f", padding=3, fontsize="small")
     ax.set(xmargin=0.12, ylim=(min(-0.6, len(names) - 5.6), len(names) - 0.4))
     return ax
@@ -184,12 +188,28 @@ def plot_history(
     """Plot a response such as "drift_1" over time, and the `bare` frame's behind it."""
     values = result[response]
     si = next(signal.unit for signal in signals_of(result) if signal.name == response)
-    size, unit = figures.scale(result.peaks[response], si)
-    ax = axes(ax, "time (s)", f"{response} ({unit})")
+    size, unit = scale(result.peaks[response], si)
+    ax = axes(ax, "time (s)", f"{response_in_words(response)} ({unit})")
     if bare:
         ax.plot(bare.record.time, bare[response] / size, linewidth=0.7, **BEHIND)
     ax.plot(result.record.time, values / size, linewidth=0.9, **WITH)
     if bare:
         legend(ax)
+    ax.margins(x=0)
+    return ax
+
+
+def plot_trace(trace: Trace, *, ax: Axes | None = None) -> Axes:
+    """Plot the response of a history that comes nearest to its limit."""
+    size, unit = scale(float(np.abs(trace.values).max()), trace.unit)
+    ax = axes(ax, "time (s)", figures.with_unit(response_in_words(trace.response), unit))
+    if trace.bare is not None:
+        ax.plot(trace.time, trace.bare / size, linewidth=0.7, **BEHIND)
+    style = WITH if trace.has_devices else BEHIND
+    ax.plot(trace.time, trace.values / size, linewidth=0.9, **style)
+    if trace.limit:
+        ends = trace.time[0], trace.time[-1]
+        ax.hlines(np.array([-1, 1]) * trace.limit / size, *ends, color=RED, label="limit")
+    legend(ax)
     ax.margins(x=0)
     return ax

@@ -1,14 +1,27 @@
 """Plots of fragility, trade-offs and sensitivity."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from tmdi._checks import GRAVITY
+from tmdi._numbers import scale
 from tmdi.assessment.results import Assessment
 from tmdi.design.tradeoff import TradeOff
 from tmdi.errors import InputError
 from tmdi.report import figures
-from tmdi.report.plots.style import BARE, BLUE, ORANGE, WITH, axes, legend, literal, plain_ticks
+from tmdi.report.plots.style import (
+    BARE,
+    BLUE,
+    COLOURS,
+    ORANGE,
+    WITH,
+    axes,
+    legend,
+    literal,
+    plain_ticks,
+)
 from tmdi.report.risk import size_unit
 from tmdi.seismic_risk.risk import Risk
 
@@ -30,12 +43,19 @@ def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
-    """Plot the lowest failure probability against the device's size."""
-    size, unit = figures.scale(max(result.values), size_unit(result))
-    ax = axes(ax, figures.with_unit(result.over, unit), "failure probability")
-    order = np.argsort(result.values)
-    x, y = np.take(result.values, order) / size, np.take(result.probabilities, order)
-    ax.semilogy(x, y, "o-", color=BLUE)
+    """Plot the lowest failure probability against the device's size: over force, for each kind."""
+    curves = list(result.curves.values()) or [result]
+    size, unit = scale(max(max(curve.values) for curve in curves), size_unit(result))
+    name = "peak force" if result.curves else result.over
+    ax = axes(ax, figures.with_unit(name, unit), "failure probability")
+    for curve, colour, marker in zip(curves, cycle(COLOURS), cycle("os^Dv")):
+        order = np.argsort(curve.values)
+        sizes = np.take(curve.values, order) / size
+        kind = literal(figures.label(type(curve.designs[0].devices[0])))
+        chances = np.take(curve.probabilities, order)
+        ax.semilogy(sizes, chances, color=colour, marker=marker, label=kind)
+    if result.curves:
+        legend(ax, columns=4)
     plain_ticks(ax.yaxis)
     return ax
 

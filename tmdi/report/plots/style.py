@@ -1,15 +1,19 @@
 """What all plots share: their axes, colours, and plain text."""
 
+import io
 import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from tmdi._numbers import number
 from tmdi._text import plain
-from tmdi.report.figures import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, ORANGE = "#0072B2", "#D55E00", "#E69F00"
@@ -61,3 +65,21 @@ def plain_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=steps if high > 10 * low else (1, 1.5, 2, 3, 4, 5, 7)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value).replace(".00e", "e")))
     axis.set_minor_formatter(NullFormatter())
+
+
+def rendered(draw: Callable[..., Axes], kind: str) -> bytes:
+    """Return a drawing as a file of this kind, as "png". The same drawing gives the same bytes."""
+    buffer = io.BytesIO()
+    settings: Any = {
+        "font.size": 9.5,
+        "svg.hashsalt": "tmdi",
+        "svg.fonttype": "path",
+        "text.usetex": False,
+    }
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A name that the font lacks is in the caption.
+        figure = Figure(figsize=(4.8, 3.5), layout="constrained")
+        draw(ax=figure.subplots())
+        figure.savefig(buffer, format=kind, dpi=200, metadata=undated.get(kind))
+    return buffer.getvalue()

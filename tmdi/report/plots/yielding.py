@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tmdi._checks import GRAVITY, choice
+from tmdi._numbers import scale
 from tmdi.errors import InputError
 from tmdi.report import figures
 from tmdi.report.plots.style import BEHIND, BLUE, RED, WITH, axes, legend
@@ -30,8 +31,8 @@ def plot_loop(
         raise InputError("the history has no loop: ask for a storey's shear and its drift")
     force = force or max(loops, key=lambda name: np.trapezoid(loops[name][1], loops[name][0]))
     deformations, forces = loops[choice("loop", force, loops)]
-    length, length_unit = figures.scale(np.abs(deformations).max(), "m")
-    size, unit = figures.scale(np.abs(forces).max(), "N")
+    length, length_unit = scale(np.abs(deformations).max(), "m")
+    size, unit = scale(np.abs(forces).max(), "N")
     what = "drift" if force.startswith("storey") else "elongation"
     ax = axes(ax, figures.with_unit(what, length_unit), figures.with_unit(force, unit))
     if bare and force in bare.loops:
@@ -48,7 +49,7 @@ def plot_ida(result: Risk, *, ax: Axes | None = None) -> Axes:
     if result.ida is None:
         raise InputError("the result has no such curves: they need a nonlinear model and records")
     ida = result.ida
-    size, unit = figures.scale(np.inf, "m" if ida.response == "drift" else "1")
+    size, unit = scale(np.inf, "m" if ida.response == "drift" else "1")
     ax = axes(ax, f"largest {figures.with_unit(ida.response, unit)}", f"{result.measure} (g)")
     levels = np.append(0, ida.levels)
     marks = []

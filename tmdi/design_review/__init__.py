@@ -1,0 +1,1 @@
+"""What a senior engineer would ask of a design: one module a topic."""

@@ -1,0 +1,60 @@
+"""What must the device take, and can the building take that from it?"""
+
+import math
+
+from tmdi._directions import unit_vector
+from tmdi._numbers import percent, roughly
+from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.subject import Subject, spanned_floors
+from tmdi.hardware.duty import Gauge, absorbed_energy, working_element
+from tmdi.models.device import Device, line_of
+from tmdi.models.signals import DEVICE_FORCE
+
+
+def size_finding(subject: Subject) -> Finding | None:
+    devices = subject.devices
+    if not devices or not subject.has_peaks:
+        return None
+    forces = peak_forces(subject)
+    shears = [_least_shear(subject, device) for device in devices]
+    shares = [force / shear for force, (shear, _) in zip(forces, shears, strict=True)]
+    place = max(range(len(devices)), key=lambda i: (shares[i], forces[i]))
+    force = forces[place]
+    shear, storey = shears[place]
+    gauge = Gauge.beside(working_element(devices[place]), subject.quick, devices, place)
+    stroke, speed = gauge.travel()
+    energy = roughly(absorbed_energy(subject.quick, devices), "J")
+
+    which = "the device" if len(devices) == 1 else f"device {place + 1}, the most loaded,"
+    message = f"In a typical earthquake {which} puts {roughly(force, 'N')} on the building"
+    if math.isfinite(shear):
+        message += f": {percent(shares[place])} of the shear in storey {storey} without it"
+    message += f". Its stroke is {roughly(stroke, 'm')}, at up to {roughly(speed, 'm/s')}"
+    message += f", and it absorbs {energy}." if len(devices) == 1 else f". All absorb {energy}."
+    if shares[place] <= 1:
+        return Finding("size", OK, message, force)
+    mend = "Check the floor and columns there; `tmdi size --rated-force` counts the units."
+    return Finding("size", CAUTION, f"{message} {mend}", force)
+
+
+def peak_forces(subject: Subject) -> list[float]:
+    """Return each device's median peak force, in N, on the floor where it is larger."""
+    forces = [0.0] * len(subject.devices)
+    for signal in subject.watched:
+        if signal.family == DEVICE_FORCE:
+            forces[signal.place - 1] = max(forces[signal.place - 1], subject.peaks[signal.name])
+    return forces
+
+
+def _least_shear(subject: Subject, device: Device) -> tuple[float, int]:
+    """Return the least median peak among the bare storeys that a device spans, and its storey."""
+    lower, upper = spanned_floors(device)
+    along_x, along_y = unit_vector(line_of(device).direction)
+    axis = "x" if abs(along_x) >= abs(along_y) else "y"
+    shears = [
+        (subject.bare_peaks[one.name] or math.inf, one.place)
+        for one in subject.watched
+        if one.family == "storey_shear" and lower < one.place <= upper
+        if one.direction in (None, axis)
+    ]
+    return min(shears, default=(math.inf, upper))

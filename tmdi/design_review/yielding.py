@@ -1,0 +1,88 @@
+"""Would the frame have yielded, where the model takes it as elastic?"""
+
+import math
+
+import numpy as np
+
+from tmdi._numbers import percent, roughly
+from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.subject import Subject
+from tmdi.models.isolation import IsolatedFrame
+from tmdi.models.shear_frame import ShearFrame
+from tmdi.models.structure import Structure, yielding_storeys
+from tmdi.models.yielding import USUAL_HEIGHT, USUAL_YIELD_RATIO
+
+_ROUNDING = 1e-6
+
+
+def yield_finding(subject: Subject) -> Finding | None:
+    if not subject.has_peaks:
+        return None
+    structure = subject.problem.structure
+    ratios = _elastic_drift_ratios(subject)
+    if not ratios:
+        return _of_a_frame_that_yields(subject)
+
+    storey = max(ratios, key=ratios.__getitem__)
+    factor = _factor_at_failure(subject)
+    ratio = ratios[storey] * (factor or 1.0)
+    if not math.isfinite(ratio):
+        return None
+    when = "At failure" if factor else "In a typical earthquake"
+    found = f"{when}, storey {storey} drifts about {percent(ratio)} of its height"
+    if structure.heights is None:
+        found += f", if that is {USUAL_HEIGHT:g} m"
+    usual = percent(USUAL_YIELD_RATIO)
+    if ratio <= USUAL_YIELD_RATIO * (1 + _ROUNDING):
+        message = f"{found}. The model stays elastic; frames usually yield by about {usual}."
+        return Finding("yield", OK, message, ratio)
+    message = (
+        f"{found}. Most frames yield by {usual}, but the model stays elastic, so its chance of "
+        f"failure may be far too low. {_mend(structure)}"
+    )
+    return Finding("yield", CAUTION, message, ratio)
+
+
+def _elastic_drift_ratios(subject: Subject) -> dict[int, float]:
+    """Return the median peak of each storey that cannot yield. Bearings have no height."""
+    structure = subject.problem.structure
+    heights = structure.heights
+    if heights is None:
+        heights = np.full(structure.floor_count, USUAL_HEIGHT)
+    yielding = {storey.number for storey in yielding_storeys(structure)}
+    ratios: dict[int, float] = {}
+    for signal in subject.watched:
+        if signal.family == "drift" and signal.place not in yielding:
+            ratio = subject.peaks[signal.name] / float(heights[signal.place - 1])
+            ratios[signal.place] = max(ratio, ratios.get(signal.place, 0.0))
+    return ratios
+
+
+def _factor_at_failure(subject: Subject) -> float | None:
+    """Return how much stronger the shaking must be for a median peak to reach its limit."""
+    peaks = subject.peaks
+    factors = [limit / peaks[name] for name, limit in subject.limits.items() if peaks.get(name)]
+    return min(factors, default=None)
+
+
+def _of_a_frame_that_yields(subject: Subject) -> Finding | None:
+    ductilities = {
+        signal.place: subject.peaks[signal.name]
+        for signal in subject.watched
+        if signal.family == "ductility"
+    }
+    if not ductilities:
+        return None
+    storey = max(ductilities, key=ductilities.__getitem__)
+    message = (
+        f"The storeys yield in the model. In a typical earthquake, storey {storey} reaches "
+        f"{roughly(ductilities[storey], '')} times its yield drift."
+    )
+    return Finding("yield", OK, message)
+
+
+def _mend(structure: Structure) -> str:
+    key = "yield_drifts" if structure.heights is None else "yield_drift_ratios"
+    if isinstance(structure, ShearFrame | IsolatedFrame):
+        return f"Add `{key}` to [structure]."
+    return f"Only a planar shear frame can yield here: check the design on one, with `{key}`."

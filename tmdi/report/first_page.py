@@ -1,0 +1,160 @@
+"""The report's first page, which must make sense to a client by itself."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tmdi._numbers import counted, exponential, measure, number, odds, rounded
+from tmdi.assessment.results import Assessment, expected_probability, simulated_answer
+from tmdi.design.designs import Designs
+from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
+from tmdi.jobs.study import Study
+from tmdi.models.device import Device, all_values
+from tmdi.models.signals import NameParts
+from tmdi.models.words import response_in_words
+from tmdi.report import figures, prose
+from tmdi.report.assessment import outcomes
+from tmdi.report.blocks import Block
+from tmdi.report.ranking import log_gain
+from tmdi.report.results import Result, bare_frame, recommended
+from tmdi.seismic_risk.risk import Risk
+
+_MOST_DEVICES = 3
+_ALWAYS_SHOWN = ("drift", "drift_ratio", "acceleration", "displacement", "base_shear", "ductility")
+
+
+class Verdict(NamedTuple):
+    level: str
+    text: str
+
+
+class Headline(NamedTuple):
+    value: str
+    meaning: str
+    detail: str = ""
+
+
+def verdict(results: Sequence[Result], review: Review) -> Verdict:
+    devices = review.devices
+    places = [prose.placement(device) for device in devices[:_MOST_DEVICES]]
+    if len(devices) > _MOST_DEVICES:
+        places.append(f"and {len(devices) - _MOST_DEVICES} more")
+    what = "; ".join(places) or "the building with no device"
+    first = results[0]
+    if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
+        how = "simulation" if simulated_answer(first.best) else "the formula"
+        return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
+    if review.level == FAIL:
+        return Verdict(FAIL, f"Not safe enough: {what}")
+    return Verdict(
+        review.level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}"
+    )
+
+
+def reservations(review: Review) -> str:
+    """Return what qualifies the verdict, in a sentence."""
+    if review.level == OK:
+        return "The review found nothing against it." if review.findings else ""
+    if review.level == FAIL:
+        return "The review below says why."
+    cautions = sum(finding.level == CAUTION for finding in review)
+    return f"That is subject to {counted(cautions, 'caution')} in the review below."
+
+
+def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterator[Headline]:
+    """Yield the few figures that a reader should leave with."""
+    devices, lead = recommended(results)
+    bare = bare_frame(results)
+    of_lead = "with the device" if devices else "of the building"
+    for which, case in {"without the device": bare, of_lead: lead}.items():
+        if case and (review.probability is None or not case.criterion.is_failure_rate):
+            yield _objective(case, which)
+    if review.probability is not None:
+        chance = "mean chance of failure" if study.uncertainty else "chance of failure"
+        if bare and bare.log_rate is not None and study.duration:
+            of_bare = expected_probability(bare, study.duration)
+            how = "simulation" if simulated_answer(bare) else "the formula"
+            which = chance if bare.uncertainty else "chance of failure"
+            detail = f"{number(of_bare)}, by {how}"
+            yield Headline(odds(of_bare), f"{which} without the device", detail)
+        yield Headline(odds(review.probability), f"{chance} {of_lead}", _how_well_known(review))
+    for result in results:
+        if (
+            isinstance(result, Risk)
+            and result.probability is not None
+            and result.devices == devices
+        ):
+            meaning = f"chance of failure in {result.years:g} years, from all earthquakes"
+            yield Headline(odds(result.probability), meaning, number(result.probability))
+
+
+def _objective(case: Assessment, which: str) -> Headline:
+    name, value = next(iter(outcomes(case, duration=None).items()))
+    if case.uncertainty and not case.uncertainty.of_probability:
+        return Headline(exponential(case.uncertainty.log_mean), f"mean {name}, {which}")
+    return Headline(value, f"{name}, {which}")
+
+
+def _how_well_known(review: Review) -> str:
+    how = f"{number(review.probability)}, by {'simulation' if review.simulated else 'the formula'}"
+    if review.interval is None:
+        return how
+    low, high = map(number, review.interval)
+    return f"{how}; with 95 % confidence, from {low} to {high}"
+
+
+def facts(study: Study, devices: tuple[Device, ...]) -> dict[str, str]:
+    """Return a short paragraph on each thing that the verdict rests on."""
+    found = {
+        "The device": f"{prose.the_device(devices)} {_values(devices)}" if devices else "",
+        "The building": prose.the_building(study),
+        "The earthquake": prose.the_earthquake(study),
+        "Failure": prose.what_failure_means(study),
+    }
+    return {subject: text for subject, text in found.items() if text}
+
+
+def _values(devices: tuple[Device, ...]) -> str:
+    if len(devices) > 1:
+        return "Their values are among the results."
+    (device,) = devices
+    values = [
+        f"{name.replace('_', ' ')} {figures.value_of(device, name)}"
+        for name, value in all_values(device).items()
+        if value
+    ]
+    return f"Its values: {'; '.join(values)}."
+
+
+def peak_table(review: Review) -> Iterator[Block]:
+    """Yield the largest of each family of responses, before and after."""
+    families: dict[str, list[Peak]] = {}
+    for peak in review.peaks:
+        family = NameParts.of(peak.name).family
+        if peak.limit or family in _ALWAYS_SHOWN:
+            families.setdefault(family, []).append(peak)
+    ratios = families.get("drift_ratio", [])  # That of bearings is zero, so their drift is shown.
+    has_every_ratio = bool(ratios) and all(peak.with_devices for peak in ratios)
+    if has_every_ratio and not any(peak.limit for peak in families.get("drift", [])):
+        families.pop("drift", None)
+    rows = [_largest(peaks) for peaks in families.values()]
+    header = ["response, where it is worst", "without the device", "with it", "change", "limit"]
+    if not review.devices:
+        header, *rows = ([row[0], row[1], row[4]] for row in (header, *rows))
+        header[1] = "peak"
+    if rows:
+        note = "A typical peak is passed in half of such earthquakes."
+        if review.devices:
+            note += " Without the device, the worst may be at another floor."
+        yield Block("Typical peaks", header=header, rows=rows, note=note)
+
+
+def _largest(peaks: list[Peak]) -> list[str]:
+    worst = max(
+        peaks, key=lambda one: (one.with_devices / (one.limit or math.inf), one.with_devices)
+    )
+    before = max(one.bare for one in peaks if one.limit == worst.limit)
+    after = worst.with_devices
+    change = f"{100 * (after / before - 1):+.0f} %" if 0 < before < math.inf else "-"
+    sizes = (measure(rounded(value, 3), worst.unit, digits=2) for value in (before, after))
+    return [response_in_words(worst.name), *sizes, change, measure(worst.limit, worst.unit)]

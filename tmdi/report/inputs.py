@@ -1,0 +1,101 @@
+"""A study's inputs, in words and in the units in which they were written."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from tmdi._checks import Written
+from tmdi._numbers import measure
+from tmdi.io.units import SI
+from tmdi.jobs.study import Study
+from tmdi.report.basis import storeys_and_modes
+from tmdi.report.blocks import Block
+
+_SECTIONS = {"excitation": "Earthquake"}
+_WORDS = {
+    "pga": "peak ground acceleration on rock",
+    "sds": "spectral acceleration at short periods",
+    "sd1": "spectral acceleration at 1 s",
+    "tl": "long-period transition",
+    "ground": "ground type",
+    "type": "spectrum type",
+    "rms": "root mean square acceleration",
+    "omega_g": "soil's frequency",
+    "zeta_g": "soil's damping ratio",
+    "omega_f": "high-pass frequency",
+    "zeta_f": "high-pass damping ratio",
+    "across": "second component, over the first",
+    "fit": "replaced by a fitted filter",
+    "scatter": "averaged over the records",
+    "dt": "time step",
+    "p_delta": "P-delta effect",
+    "floor_dofs": "floors' degrees of freedom",
+    "topologies": "floors tried",
+    "cov": "coefficient of variation",
+    "max_samples": "most samples",
+    "temporal": "correction for clumps of crossings",
+    "spatial": "correction for joint crossings",
+    "target": "target probability",
+    "years": "service life",
+}
+_KINDS = {
+    "ec8": "Eurocode 8",
+    "asce7": "ASCE 7",
+    "gb50011": "GB 50011",
+    "psd": "power spectrum",
+    "clough-penzien": "Clough-Penzien",
+    "kanai-tajimi": "Kanai-Tajimi",
+}
+
+
+def inputs(study: Study) -> Iterator[Block]:
+    """Yield each section of the study as it was understood."""
+    for name, section in study.resolved.items():
+        tables = section if isinstance(section, list) else [section]
+        for table in (table for table in tables if isinstance(table, Mapping)):
+            rows = [[_in_words(key), text] for key, text in _entries(table)]
+            yield Block(_SECTIONS.get(name, name.capitalize()), rows=rows, labels=2)
+    yield from storeys_and_modes(study.structure)
+
+
+def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if value is None or (key == "fit" and not value):
+            continue
+        if key == "kind" and isinstance(value, str):
+            value = _KINDS.get(value, value)
+        yield key, as_given(value)
+
+
+def _in_words(key: str) -> str:
+    return _WORDS.get(key, key.replace("_", " "))
+
+
+def as_given(value: Any) -> str:
+    """Return a value as the user wrote it. A bare number gets the unit that suits its size."""
+    if isinstance(value, Mapping):
+        if set(value) == {"min", "max"}:
+            return f"from {as_given(value['min'])} to {as_given(value['max'])}"
+        return ", ".join(f"{_in_words(key)} {text}" for key, text in _entries(value))
+    if isinstance(value, list | tuple):
+        return _listed([_nested(entry) for entry in value])
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Written) and value.text:
+        return value.text
+    if isinstance(value, Written) and value.dimension not in ("", "ratio"):
+        unit, _ = SI[value.dimension]
+        return measure(value, unit, digits=5)
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _nested(entry: Any) -> str:
+    is_several = isinstance(entry, Mapping | list | tuple)
+    return f"({as_given(entry)})" if is_several else as_given(entry)
+
+
+def _listed(texts: list[str]) -> str:
+    """Write a unit that they all share only once."""
+    numbers, _, units = zip(*(text.partition(" ") for text in texts or [""]), strict=True)
+    if len(set(units)) == 1 and units[0] and all(one[:1].isdigit() for one in numbers):
+        return f"{'; '.join(numbers)} {units[0]}"
+    return "; ".join(texts) if any(units) else ", ".join(texts)

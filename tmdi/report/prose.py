@@ -1,0 +1,168 @@
+"""A study in plain sentences, for a reader who is no specialist."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tmdi._directions import in_words
+from tmdi._numbers import counted, listed, measure, number
+from tmdi.excitation.base import alternatives
+from tmdi.excitation.directional import WORST
+from tmdi.jobs.study import Study
+from tmdi.models.device import Device
+from tmdi.models.structure import can_yield, is_spatial, yielding_storeys
+from tmdi.reliability.limits import given_limits
+from tmdi.report import figures
+from tmdi.report.inputs import as_given
+from tmdi.report.understood import LIMIT_UNITS, shaking_values
+
+FULL_NAMES = {
+    "TMDI": "tuned mass-damper-inerter",
+    "TMD": "tuned mass damper",
+    "TID": "tuned inerter damper",
+    "IPD": "inerter in parallel with a damper",
+    "TVMD": "tuned viscous mass damper",
+    "TTID": "tuned inerter damper with a tuning spring",
+    "FSI": "layout around an inerter of fixed size",
+    "HTMD": "hysteretic tuned mass damper",
+    "TIhD": "tuned inerter hysteretic damper",
+    "TMhDI": "tuned mass hysteretic damper inerter",
+    "TVIhD": "tuned viscous inerter hysteretic damper",
+}
+_PARTS = {
+    "mass": ("added weight", "The weight swings against the building's sway."),
+    "inertance": (
+        "inerter",
+        "An inerter is a small flywheel, geared so that it resists like a far larger mass, which "
+        "is called its inertance.",
+    ),
+    "stiffness": ("spring", ""),
+    "damping": ("damper", "A damper turns motion into heat."),
+    "force": ("friction joint", ""),
+}
+_SHAKING = {
+    "white-noise": "Random shaking that is equally strong at every frequency",
+    "kanai-tajimi": "Random shaking of the Kanai-Tajimi kind, with a root mean square of {rms}",
+    "clough-penzien": "Random shaking of the Clough-Penzien kind, with a root mean square of {rms}",
+    "ec8": (
+        "The design earthquake of Eurocode 8 (type {type}) on ground of type {ground}, with a peak "
+        "ground acceleration of {pga} on rock"
+    ),
+    "asce7": (
+        "The design earthquake of the United States standard ASCE 7, with spectral accelerations "
+        "of {sds} at short periods and {sd1} at 1 s"
+    ),
+    "gb50011": (
+        "The {level} earthquake of the Chinese code GB 50011, at intensity {intensity:g}, on a "
+        "site of class {site} in group {group}"
+    ),
+    "spectrum": "Shaking that matches the given response spectrum, whose peak is {peak}",
+    "psd": "Random shaking with the given power spectrum, with a root mean square of {rms}",
+    "records": "Shaking like {count} of ground motion, of which the strongest reaches {peak}",
+}
+_FAILURES = {
+    "drift": "a storey's drift (its top's sway against its bottom) passes {}",
+    "drift_ratio": "a storey's drift (its top's sway against its bottom) passes {} of its height",
+    "acceleration": "a floor's acceleration passes {}",
+    "displacement": "a floor moves more than {} against the ground",
+    "storey_shear": "a storey's shear force passes {}",
+    "base_shear": "the shear force at the base passes {}",
+    "ductility": "a storey drifts {} times as far as it takes to yield",
+    "residual_drift": "a storey is left leaning by more than {}",
+    "residual_drift_ratio": "a storey is left leaning by more than {} of its height",
+    "stroke": "the device's damper travels more than {}",
+    "damper_force": "the force in the device's damper passes {}",
+    "inerter_force": "the force in the device's inerter passes {}",
+    "device_force": "the device's force on the building passes {}",
+}
+
+
+def placement(device: Device) -> str:
+    """Return what stands where, with the acronym spelt out."""
+    short = figures.label(type(device))
+    placed = figures.placement(device)
+    if short not in FULL_NAMES:
+        return placed
+    return placed.replace(short, f"{short} ({FULL_NAMES[short]})", 1)
+
+
+def the_device(devices: tuple[Device, ...]) -> str:
+    parts = []
+    explanations = []
+    for quantity, (noun, explanation) in _PARTS.items():
+        count = sum(
+            part.quantity == quantity and bool(device.parameters[part.parameter])
+            for device in devices
+            for part in device.network
+        )
+        if count:
+            article = "an" if noun[0] in "aeiou" else "a"
+            parts.append(f"{article} {noun}" if count == 1 else counted(count, noun))
+            explanations.append(explanation)
+    subject = "It is" if len(devices) == 1 else f"The {len(devices)} devices are"
+    made_of = f"{subject} made of {listed(parts)}." if parts else ""
+    return " ".join(filter(None, [made_of, *explanations]))
+
+
+def the_building(study: Study) -> str:
+    structure = study.structure
+    model = "Its storeys can yield." if can_yield(structure) else "It is taken to stay elastic."
+    if is_spatial(structure):
+        model = "It is modelled in three dimensions, so that it can twist, and stays elastic."
+    return (
+        f"{counted(structure.floor_count, 'floor')}, with a mass of "
+        f"{measure(structure.total_mass, 'kg')}. One sway to and fro takes "
+        f"{structure.periods[0]:#.3g} s. {model}"
+    )
+
+
+def the_earthquake(study: Study) -> str:
+    table = study.resolved.get("excitation")
+    if study.source is None or not table:
+        return ""
+    sentences = [_SHAKING[table["kind"]].format(**shaking_values(study)) + "."]
+    if study.duration and "envelope" in table:
+        sentences.append(f"It builds up and fades, over {study.duration:.3g} s.")
+    elif study.duration:
+        sentences.append(f"Strong shaking lasts {study.duration:.3g} s.")
+    if "pulse" in table:
+        sentences.append("It holds a pulse, as near a fault.")
+    if is_spatial(study.structure):
+        direction = table.get("direction", "x")
+        along = "from the worst angle" if direction == WORST else f"along {in_words(direction)}"
+        across = (
+            f", and {number(table['across'])} times as hard across" if "across" in table else ""
+        )
+        sentences.append(f"The ground shakes {along}{across}.")
+    if alternatives(study.source):
+        sentences.append("Each record is taken as equally likely.")
+    return " ".join(sentences)
+
+
+def what_failure_means(study: Study) -> str:
+    if study.limits is None:
+        return ""
+    ways = list(_ways_to_fail(study))
+    if any(storey.collapse_drift < np.inf for storey in yielding_storeys(study.structure)):
+        ways.append("a storey collapses")
+        remark = ""
+    else:
+        remark = " That is damage, and need not be collapse."
+    *first, last = ways or ["nothing"]
+    either = f"{'; '.join(first)}; or {last}" if first else last
+    return f"At some moment, {either}.{remark} Chances are for one such earthquake."
+
+
+def _ways_to_fail(study: Study) -> Iterator[str]:
+    assert study.limits is not None
+    table = study.resolved.get("limits", {})
+    for family, values in given_limits(study.limits).items():
+        finite = [value for value in np.atleast_1d(values).tolist() if value < np.inf]
+        if not finite:
+            continue
+        if family in table and np.ndim(values) == 0 and table[family] == values:
+            text = as_given(table[family])
+        else:
+            ends = (measure(end, LIMIT_UNITS[family]) for end in (min(finite), max(finite)))
+            text = " to ".join(dict.fromkeys(ends))
+        yield _FAILURES[family].format(text)
