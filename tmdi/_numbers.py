@@ -4,12 +4,14 @@ import math
 
 from tmdi._checks import GRAVITY
 
-IN_PLAN = "m in plan"
+METRES = "m, never in mm"
 ANGLE = "rad in plan"
 STOREY_STIFFNESS = "N/m of a storey"
 
+LEAST_CHANCE = 1e-9
+"""Below this, one failure probability is as good as another."""
+
 _MOST_TIMES = 1e6
-_LEAST_CHANCE = 1e-9
 _SCALES = {
     "kg": ((1e3, "t"), (1, "kg")),
     "N": ((1e3, "kN"), (1, "N")),
@@ -22,7 +24,7 @@ _SCALES = {
     "kg m^2": ((1e3, "t m^2"), (1, "kg m^2")),
     "N m/rad": ((1e6, "MN m/rad"), (1, "N m/rad")),
     "rad": ((1e-3, "mrad"),),
-    IN_PLAN: ((1, "m"),),
+    METRES: ((1, "m"),),
     ANGLE: ((math.pi / 180, "deg"),),
     "m/s^2": ((GRAVITY, "g"),),
     "1": ((0.01, "%"),),
@@ -38,7 +40,9 @@ def number(value: float | None, digits: int = 3) -> str:
         return "infinite"
     if value != 0 and not 1e-3 <= abs(value) < 1e9:
         return ("-" if value < 0 else "") + from_log(math.log(abs(value)), digits)
-    return f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.{digits}g}"
+    if abs(value) >= min(10**digits, 1000) - 0.5:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
 
 
 def from_log(logarithm: float, digits: int = 3) -> str:
@@ -80,6 +84,8 @@ def rounded(value: float, digits: int = 2) -> float:
 
 def roughly(value: float, unit: str) -> str:
     """As `measure`, to two significant digits however large the value is."""
+    if math.isinf(value):
+        return number(value)
     size, _ = scale(value, unit)
     return measure(size * rounded(value / size), unit)
 
@@ -105,7 +111,7 @@ def odds(probability: float) -> str:
         return "over 99 %"
     if probability >= 0.01:
         return percent(probability)
-    if probability < _LEAST_CHANCE:
+    if probability < LEAST_CHANCE:
         return "under 1 in a billion"
     return f"1 in {rounded(1 / probability):,.0f}"
 

@@ -18,6 +18,13 @@ def parsed(line):
     return re.sub(NUMBER, "#", line).split(), numbers
 
 
+def patched(text, diff):
+    lines = diff.splitlines(keepends=True)
+    old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+    assert text.count(old) == 1
+    return text.replace(old, new)
+
+
 def test_the_tutorial(cli):
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     checked = 0
@@ -31,8 +38,12 @@ def test_the_tutorial(cli):
                 # A flat optimum and a simulation move a little from one machine to another.
                 assert (words, approx(numbers, rel=0.06)) in printed
                 checked += 1
+        elif kind == "diff":
+            path = Path(re.findall("`(.*?)`", lead.replace("`-`", "").replace("`+`", ""))[-1])
+            path.write_text(patched(path.read_text(), body))
         else:
             with Path(re.findall("`(.*?)`", lead)[-1]).open("a") as file:
                 file.write(body)
     assert checked > 10
-    assert "Recommended: TID" in Path("office.html").read_text(encoding="utf-8")
+    assert Path("force.png").read_bytes().startswith(b"\x89PNG")
+    assert "Recommended: Damper" in Path("office.html").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._numbers import roughly, times
+from tmdi._numbers import LEAST_CHANCE, roughly, times
 from tmdi.assessment.peaks import typical_peaks
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.size import peak_forces
@@ -15,7 +15,7 @@ from tmdi.models.catalogue import Damper
 from tmdi.models.device import Device, stated_line
 from tmdi.models.signals import DEVICE_FORCE
 
-_CLEARLY_BETTER = math.log(1.1)
+_CLEARLY_BETTER = 1.2
 _STEP = math.log(3)
 _MOST_STEPS = 12
 _SHARING_ROUNDS = 3
@@ -28,11 +28,10 @@ def rival_finding(subject: Subject) -> Finding | None:
     if not devices or not subject.has_peaks or all(type(one) is Damper for one in devices):
         return None
     forces = np.array(peak_forces(subject))
-    if not (np.isfinite(forces) & (forces > 0)).all():
+    if not (np.isfinite(forces) & (forces > 0)).all() or subject.own_score == math.inf:
         return None
     dampers = best_dampers(subject, forces)
     score = subject.score(dampers)
-    lead = subject.own_score - score
 
     rival = "Plain viscous dampers in the same places, at no more force, give"
     if len(devices) == 1:
@@ -45,15 +44,14 @@ def rival_finding(subject: Subject) -> Finding | None:
         f"{rival} {what} of {subject.in_words(score)}, where the same estimate for this design "
         f"is {subject.in_words(subject.own_score)}."
     )
-    if lead <= _CLEARLY_BETTER:
-        return Finding("rival", OK, message, subject.value_of(score))
-    own, of_rival = subject.value_of(subject.own_score), subject.value_of(score)
-    log_ratio = math.log(own / of_rival) if of_rival else lead
-    message += (
-        f" That is {times(log_ratio)} times better: compare with `tmdi tradeoff --over force`."
-    )
-    level = CAUTION if log_ratio > _CLEARLY_BETTER else OK
-    return Finding("rival", level, message, of_rival)
+    own = subject.value_of(subject.own_score)
+    of_rival = subject.value_of(score)
+    is_moot = subject.scores_are_chances and own < LEAST_CHANCE
+    if is_moot or own <= _CLEARLY_BETTER * of_rival:
+        return Finding("rival", OK, message, of_rival)
+    lead = times(math.log(own / of_rival) if of_rival else math.inf)
+    message += f" That is {lead} times better: compare them with `tmdi tradeoff --over force`."
+    return Finding("rival", CAUTION, message, of_rival)
 
 
 def best_dampers(subject: Subject, forces: Array) -> tuple[Device, ...]:

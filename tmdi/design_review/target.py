@@ -17,7 +17,10 @@ def target_finding(subject: Subject) -> Finding | None:
     if chance is None:
         if target is None:
             return None
-        message = "The target cannot be checked: give the shaking, its duration, and limits."
+        message = (
+            "The target cannot be checked: it needs the shaking, its duration, and limits that "
+            "have a finite failure rate."
+        )
         return Finding("target", CAUTION, message)
 
     which = "mean chance" if subject.problem.uncertainty else "chance"

@@ -12,6 +12,7 @@ from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.structure import Structure, yielding_storeys
 from tmdi.models.yielding import USUAL_HEIGHT, USUAL_YIELD_RATIO
 
+_EARLY_YIELD_RATIO = 0.005
 _ROUNDING = 1e-6
 
 
@@ -33,12 +34,17 @@ def yield_finding(subject: Subject) -> Finding | None:
     if structure.heights is None:
         found += f", if that is {USUAL_HEIGHT:g} m"
     usual = percent(USUAL_YIELD_RATIO)
+    if ratio <= _EARLY_YIELD_RATIO:
+        return Finding("yield", OK, f"{found}, at which most frames are still elastic.", ratio)
     if ratio <= USUAL_YIELD_RATIO * (1 + _ROUNDING):
-        message = f"{found}. The model stays elastic; frames usually yield by about {usual}."
+        message = (
+            f"{found}. The model stays elastic, but frames yield from about "
+            f"{percent(_EARLY_YIELD_RATIO)} to {usual}. If yours yields sooner, {_mend(structure)}"
+        )
         return Finding("yield", OK, message, ratio)
     message = (
         f"{found}. Most frames yield by {usual}, but the model stays elastic, so its chance of "
-        f"failure may be far too low. {_mend(structure)}"
+        f"failure may be far too low. To check that, {_mend(structure)}"
     )
     return Finding("yield", CAUTION, message, ratio)
 
@@ -84,5 +90,5 @@ def _of_a_frame_that_yields(subject: Subject) -> Finding | None:
 def _mend(structure: Structure) -> str:
     key = "yield_drifts" if structure.heights is None else "yield_drift_ratios"
     if isinstance(structure, ShearFrame | IsolatedFrame):
-        return f"Add `{key}` to [structure]."
-    return f"Only a planar shear frame can yield here: check the design on one, with `{key}`."
+        return f"add `{key}` to [structure]."
+    return f"try the design on a planar shear frame with `{key}`: no other model can yield here."

@@ -1,5 +1,6 @@
 """The job that reviews a design."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -128,12 +129,14 @@ def _chance(
         return None
     try:
         result = known if isinstance(known, Assessment) else problem.assess(devices, workers)
+        if result.log_rate == math.inf:
+            return None
         if problem.uncertainty:
             return _mean(problem, result, workers)
         if result.simulation:
             return _simulated(result.simulation)
     except UnboundedError:
-        return Chance(1.0)
+        return None
     truth = None
     with suppress(InputError):  # What cannot be simulated still has the formula's answer.
         truth = problem.evaluate(devices).sampled_by(problem.linear_sampling).truth()

@@ -1,11 +1,12 @@
 """What a report rests on: its inputs and assumptions."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
 from tmdi._directions import AXES
-from tmdi._numbers import measure
+from tmdi._numbers import METRES, STOREY_STIFFNESS, measure
 from tmdi.excitation.base import alternatives, facing
 from tmdi.jobs.study import Study, is_simulated
 from tmdi.models.isolation import IsolatedFrame
@@ -18,6 +19,12 @@ from tmdi.report.blocks import Block
 from tmdi.report.figures import point
 
 _MOST_MODES = 30
+
+
+def readings(study: Study) -> Iterator[Block]:
+    """Yield the columns and units that were taken from each file."""
+    for file, notes in groupby(study.readings, key=lambda note: note[0]):
+        yield Block(f"Read from {file}", [f"{what}: {taken}" for _, what, taken in notes])
 
 
 def storeys_and_modes(frame: Structure) -> Iterator[Block]:
@@ -58,7 +65,7 @@ def _storeys_in_plan(frame: Structure) -> Iterator[Block]:
             str(i + 1),
             measure(frame.masses[i], "kg", 5),
             measure(frame.rotary_inertias[i], "kg m^2", 5),
-            *(measure(frame.stiffnesses[axis][i], "N/m", 5) for axis in AXES),
+            *(measure(frame.stiffnesses[axis][i], STOREY_STIFFNESS, 5) for axis in AXES),
             measure(frame.stiffnesses["rotation"][i], "N m/rad", 5),
             point((frame.eccentricities["x"][i], frame.eccentricities["y"][i])),
         ]
@@ -75,9 +82,12 @@ def _storeys(frame: Structure) -> Iterator[Block]:
     given = vars(frame) if isinstance(frame, Chain) else frame.parameters()
     if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
         return
-    columns = {"mass": (given["masses"], "kg"), "stiffness": (given["stiffnesses"], "N/m")}
+    columns = {
+        "mass": (given["masses"], "kg"),
+        "stiffness": (given["stiffnesses"], STOREY_STIFFNESS),
+    }
     if frame.heights is not None:
-        columns["height"] = [one if one < np.inf else None for one in frame.heights], "m"
+        columns["height"] = [one if one < np.inf else None for one in frame.heights], METRES
     if storeys := {storey.number: storey.backbone for storey in yielding_storeys(frame)}:
         laws = [storeys.get(number) for number in range(1, frame.floor_count + 1)]
         columns["yield shear"] = [law and law.strength for law in laws], "N"

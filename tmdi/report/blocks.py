@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from tmdi.design_review.finding import Finding
 
+_HALF_A_PAGE = 46
+
 
 class ResponseName(str):
     """A name such as "drift_3". The terminal shows it as it is, and the page in words."""
@@ -21,3 +23,10 @@ class Block:
     labels: int = 1
     note: str = ""
     findings: Sequence[Finding] = ()
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether its table needs the whole width of a page."""
+        columns = list(zip(*self.rows, strict=True))
+        letters = sum(max(map(len, column)) for column in columns)
+        return len(columns) > 3 or (len(columns) > self.labels and letters > _HALF_A_PAGE)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tmdi._directions import in_words
-from tmdi._numbers import ANGLE, IN_PLAN, exponential, from_log, measure, number
+from tmdi._numbers import ANGLE, METRES, exponential, from_log, measure, number
 from tmdi.assessment.results import Assessment, Response
 from tmdi.design.positions import LINE_NAMES
 from tmdi.models.device import (
@@ -41,7 +41,7 @@ def parameter_unit(kind: type[Device], name: str) -> str:
     if name == "mass_ratio":
         return "1"
     if name in LINE_NAMES and name not in quantities(kind):
-        return ANGLE if name == "direction" else IN_PLAN
+        return ANGLE if name == "direction" else METRES
     return _UNITS.get(quantity_of(kind, name), "")
 
 

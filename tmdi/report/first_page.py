@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._numbers import counted, exponential, measure, number, odds, rounded
+from tmdi._numbers import counted, exponential, measure, number, odds, roughly
 from tmdi.assessment.results import Assessment, expected_probability, simulated_answer
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
@@ -34,7 +34,7 @@ class Headline(NamedTuple):
     detail: str = ""
 
 
-def verdict(results: Sequence[Result], review: Review) -> Verdict:
+def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
     devices = review.devices
     places = [prose.placement(device) for device in devices[:_MOST_DEVICES]]
     if len(devices) > _MOST_DEVICES:
@@ -45,7 +45,7 @@ def verdict(results: Sequence[Result], review: Review) -> Verdict:
         how = "simulation" if simulated_answer(first.best) else "the formula"
         return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
     if review.level == FAIL:
-        return Verdict(FAIL, f"Not safe enough: {what}")
+        return Verdict(FAIL, f"{'Misses its target' if study.target else 'Likely to fail'}: {what}")
     return Verdict(
         review.level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}"
     )
@@ -145,7 +145,7 @@ def peak_table(review: Review) -> Iterator[Block]:
     if rows:
         note = "A typical peak is passed in half of such earthquakes."
         if review.devices:
-            note += " Without the device, the worst may be at another floor."
+            note += " Without the device, the worst may be elsewhere."
         yield Block("Typical peaks", header=header, rows=rows, note=note)
 
 
@@ -156,5 +156,5 @@ def _largest(peaks: list[Peak]) -> list[str]:
     before = max(one.bare for one in peaks if one.limit == worst.limit)
     after = worst.with_devices
     change = f"{100 * (after / before - 1):+.0f} %" if 0 < before < math.inf else "-"
-    sizes = (measure(rounded(value, 3), worst.unit, digits=2) for value in (before, after))
+    sizes = (roughly(value, worst.unit) for value in (before, after))
     return [response_in_words(worst.name), *sizes, change, measure(worst.limit, worst.unit)]

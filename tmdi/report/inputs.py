@@ -7,9 +7,19 @@ from tmdi._checks import Written
 from tmdi._numbers import measure
 from tmdi.io.units import SI
 from tmdi.jobs.study import Study
-from tmdi.report.basis import storeys_and_modes
+from tmdi.report.basis import readings, storeys_and_modes
 from tmdi.report.blocks import Block
 
+_ORDER = (
+    "structure",
+    "excitation",
+    "limits",
+    "device",
+    "objective",
+    "uncertainty",
+    "hazard",
+    "method",
+)
 _SECTIONS = {"excitation": "Earthquake"}
 _WORDS = {
     "pga": "peak ground acceleration on rock",
@@ -49,11 +59,13 @@ _KINDS = {
 
 def inputs(study: Study) -> Iterator[Block]:
     """Yield each section of the study as it was understood."""
-    for name, section in study.resolved.items():
+    for name in _ORDER:
+        section = study.resolved.get(name)
         tables = section if isinstance(section, list) else [section]
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[_in_words(key), text] for key, text in _entries(table)]
             yield Block(_SECTIONS.get(name, name.capitalize()), rows=rows, labels=2)
+    yield from readings(study)
     yield from storeys_and_modes(study.structure)
 
 
@@ -63,6 +75,8 @@ def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             continue
         if key == "kind" and isinstance(value, str):
             value = _KINDS.get(value, value)
+        if key == "points" and isinstance(value, Mapping):
+            value = ", ".join(f"{name} {_nested(place)}" for name, place in value.items())
         yield key, as_given(value)
 
 

@@ -74,7 +74,7 @@ def to_html(
     return environment.from_string(source).render(
         title=study.title or "Seismic design report",
         credits={role: name for role, name in credits.items() if name},
-        verdict=first_page.verdict(shown, review),
+        verdict=first_page.verdict(study, shown, review),
         reservations=first_page.reservations(review),
         headlines=list(first_page.headlines(study, shown, review)),
         facts=first_page.facts(study, devices),

@@ -1,7 +1,6 @@
 """The study as it was understood: the heading of every command, and what `tmdi check` prints."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -111,8 +110,7 @@ def limits(study: Study) -> str:
 
 def check_report(study: Study) -> Iterator[Block]:
     yield heading(study)
-    for file, notes in groupby(study.readings, key=lambda note: note[0]):
-        yield Block(f"Read from {file}", [f"{what}: {taken}" for _, what, taken in notes])
+    yield from basis.readings(study)
     yield from basis.storeys_and_modes(study.structure)
     if likely := likely_floors_of(study):
         yield Block(
