@@ -4,16 +4,16 @@ import html
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
+from tmdi._brief import Brief
+
 if TYPE_CHECKING:
     import pandas
 
 
-class Tabular(ABC):
+class Tabular(Brief, ABC):
     @abstractmethod
-    def to_pandas(self) -> "pandas.DataFrame": ...
-
-    def _caption(self) -> str:
-        return type(self).__name__
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return the result as a table, in SI units."""
 
     def _repr_html_(self) -> str:
         notes = (f"Warning: {note}" for note in getattr(self, "warnings", ()))

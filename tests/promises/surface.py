@@ -57,6 +57,8 @@ _COMMANDS = [
     "risk records.toml",
     "size helical short.toml --true-law",
     "check reduced.toml",
+    "tradeoff free.toml --over force --values 1e6",
+    "assess scattered.toml",
     "check spatial.toml",
     "design spatial.toml",
     "history spatial.toml record.txt --across other.txt",
@@ -126,6 +128,7 @@ def _write_studies():
         "capped": YIELDING + FIXED_DEVICE + _ATTACHMENTS,
         "short": YIELDING + FIXED_DEVICE,
         "records": YIELDING.split('kind = "clough')[0] + _RECORDS,
+        "scattered": before_shaking + _RECORDS.replace("[limits]", "scatter = true\n[limits]"),
         "spatial": spatial.STUDY.replace('"30 deg"', '"worst"') + spatial.FIXED_DEVICE,
         "free": free,
         "fixed": fixed,
@@ -179,6 +182,10 @@ def json_keys():
     return {command: sorted(paths) for command, paths in found.items()}
 
 
+def _name(argument):
+    return argument.partition("=")[0]
+
+
 def broken(stored, found):
     """Return the stored signatures that a call written against them could no longer use."""
     faults = []
@@ -188,9 +195,10 @@ def broken(stored, found):
             faults.append(f"{name} is gone")
             continue
         positional = [one for one in before if not one.startswith("*")]
-        if [one for one in now if not one.startswith("*")][: len(positional)] != positional:
+        leading = [one for one in now if not one.startswith("*")][: len(positional)]
+        if list(map(_name, leading)) != list(map(_name, positional)):
             faults.append(f"{name} took {positional}, and now takes {now}")
-        kept = {*now, *(one.partition("=")[0] for one in now)}  # It may have gained a default.
+        kept = {*now, *map(_name, now)}  # It may have gained a default.
         faults += [f"{name} lost {one}" for one in before if one not in kept]
         required = [one for one in now if "=" not in one and not one.startswith("**")]
         faults += [f"{name} now needs {one}" for one in required if one not in before]

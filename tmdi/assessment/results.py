@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tmdi._brief import Brief
 from tmdi._checks import Array, non_negative, positive, suggestion
 from tmdi._tabular import Tabular
 from tmdi.assessment.objective import Objective
@@ -114,8 +115,8 @@ def response_record(response: Response) -> dict[str, Any]:
     }
 
 
-@dataclass(frozen=True, eq=False)
-class Course:
+@dataclass(frozen=True, eq=False, repr=False)
+class Course(Brief):
     """How the responses and the failure rate vary under a `Transient` excitation.
 
     Attributes:
@@ -145,8 +146,8 @@ class Reduction:
     change: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Spread:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Spread(Brief):
     """The distribution of the failure probability, or of another objective, over what is uncertain.
 
     Attributes:
@@ -176,8 +177,11 @@ class Spread:
         """The mean failure probability, or the mean objective."""
         return math.exp(self.log_mean)
 
+    def _caption(self) -> str:
+        return f"a mean of {self.mean:.4g}"
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Assessment(Tabular):
     """The responses, failure rate and objective of a structure with given devices.
 
@@ -247,6 +251,11 @@ class Assessment(Tabular):
         if name not in known:
             raise InputError(f"there is no response {name!r}: {suggestion(name, known)}")
         return known[name]
+
+    def _shown(self) -> dict[str, Any]:
+        hidden = ("ratios", "log_objective", "log_rate", "log_formula_rate", "log_rates_by_record")
+        others = {name: one for name, one in super()._shown().items() if name not in hidden}
+        return {"devices": self.devices, "objective": self.objective, "rate": self.rate} | others
 
     def _caption(self) -> str:
         mean = f", and a mean of {self.uncertainty.mean:.4g}" if self.uncertainty else ""

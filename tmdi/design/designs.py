@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from tmdi._brief import Brief
 from tmdi._tabular import Tabular
 from tmdi.assessment.results import Assessment, simulated_answer
 from tmdi.design.hand_check import HandRule
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     import pandas
 
 
-@dataclass(frozen=True)
-class LinearDesign:
+@dataclass(frozen=True, repr=False)
+class LinearDesign(Brief):
     """The optimum of the linear model: with no yield, cap or stop, and with linear dampers.
 
     A power-law damper is given the coefficient that takes the same power as the linear one.
@@ -31,7 +32,7 @@ class LinearDesign:
     log_believed: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Design(Assessment):
     """The assessment of one cell's optimum. With several devices, names end in their number.
 
@@ -82,7 +83,7 @@ def labelled_value(design: Design, label: str) -> float:
     return (position | all_values(device))[name]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Designs(Tabular):
     """The result of `optimise`.
 
@@ -100,6 +101,9 @@ class Designs(Tabular):
     def best(self) -> Design:
         """The design with the lowest objective."""
         return self.designs[0]
+
+    def _shown(self) -> dict[str, Any]:
+        return {"best": self.best, "best.devices": self.best.devices} | super()._shown()
 
     def to_pandas(self, duration: float | None = None) -> "pandas.DataFrame":
         """Return the designs as a table in SI units, a row each, best first.

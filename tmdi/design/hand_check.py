@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from tmdi._brief import Brief
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
@@ -30,8 +31,8 @@ _RULES: dict[type[Device], _Rules] = {
 }
 
 
-@dataclass(frozen=True)
-class HandRule:
+@dataclass(frozen=True, repr=False)
+class HandRule(Brief):
     """A closed-form rule's `device` of the same size in the same place, tuned to the main mode.
 
     Attributes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from tmdi._brief import Brief
 from tmdi._checks import non_negative
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, as_workers, map_tasks
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
     import pandas
 
 
-@dataclass(frozen=True)
-class LayoutChoice:
+@dataclass(frozen=True, repr=False)
+class LayoutChoice(Brief):
     """The layouts for one inertance and brace.
 
     Attributes:
@@ -53,7 +54,7 @@ class LayoutChoice:
         return self.designs[self.kind]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LayoutMap(Tabular):
     """The result of `select_layout`: a `LayoutChoice` for each inertance and brace."""
 

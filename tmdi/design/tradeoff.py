@@ -40,7 +40,7 @@ _ONE_PROCESS = Key("Workers", [1, None, None, False])
 """A constant in the checkpoint's name, which format 1 has."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TradeOff(Tabular):
     """The result of `trade_off`.
 

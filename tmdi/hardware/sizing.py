@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from tmdi._brief import Brief
 from tmdi._checks import positive
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem
@@ -21,8 +22,8 @@ from tmdi.reliability.method import Method
 _MOST_UNITS = 100_000
 
 
-@dataclass(frozen=True)
-class Sizing:
+@dataclass(frozen=True, repr=False)
+class Sizing(Brief):
     """The result of `size_part`.
 
     Attributes:

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tmdi._brief import Brief
 from tmdi._checks import Stated, written
 from tmdi._runtime.codec import decode, encode
 from tmdi.errors import InputError, warn
@@ -24,8 +25,8 @@ _KEYS = {"command": str, "version": str, "warnings": list, "study": dict | None,
 _SAVED_KEYS = {"result": object, "folder": str, "files": dict}
 
 
-@dataclass(frozen=True, eq=False)
-class Saved:
+@dataclass(frozen=True, eq=False, repr=False)
+class Saved(Brief):
     """A saved result.
 
     Attributes:

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
+from tmdi._brief import Brief
 from tmdi._runtime.workers import Workers
 from tmdi._tabular import Tabular
 from tmdi.assessment.objective import FIRST_PASSAGE
@@ -26,15 +27,15 @@ _RESOLVED = 2.0
 """Simulations differ if they are this many standard errors apart."""
 
 
-@dataclass(frozen=True)
-class Check:
+@dataclass(frozen=True, repr=False)
+class Check(Brief):
     """One design by the formula and by simulation."""
 
     assessment: Assessment
     simulation: Simulation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verification(Tabular):
     """The result of `verify`.
 
@@ -61,6 +62,9 @@ class Verification(Tabular):
     def simulation(self) -> Simulation:
         """The simulation of the same."""
         return self.checks[0].simulation
+
+    def _shown(self) -> dict[str, Any]:
+        return {"assessment": self.assessment, "simulation": self.simulation} | super()._shown()
 
     def formula(self, check: Check) -> float:
         """Return the formula's probability that a check's simulation should be compared with.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from tmdi._brief import Brief
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.objective import Objective
 from tmdi.assessment.problem import Problem
@@ -40,8 +41,8 @@ _NEGLIGIBLE_RATE = 1e-290
 """A failure rate too near underflow to simulate."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Study(Brief):
     """A study file as library objects. `load_study` makes one.
 
     Attributes:

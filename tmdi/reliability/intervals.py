@@ -6,14 +6,15 @@ from typing import Any
 
 from scipy.special import betaincinv, stdtrit
 
+from tmdi._brief import Brief
 from tmdi.models.system import Names
 from tmdi.reliability.sums import COUNTING, PLAIN, WEIGHTED, Sums
 
 _NORMAL_95 = 1.96
 
 
-@dataclass(frozen=True, kw_only=True)
-class Simulation:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation(Brief):
     """A failure probability found by simulation.
 
     Attributes:
@@ -46,6 +47,9 @@ class Simulation:
     seed: int
     first_failures: dict[str, float]
     warnings: tuple[str, ...]
+
+    def _caption(self) -> str:
+        return f"probability {self.probability:.4g}, standard error {self.standard_error:.2g}"
 
 
 def simulation_record(simulation: Simulation) -> dict[str, Any]:

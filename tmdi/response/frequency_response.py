@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FrequencyResponse(Tabular):
     """Complex responses to harmonic ground motion. `result["drift_1"]` is one row of `values`.
 

@@ -36,7 +36,7 @@ _LOOPS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History(Tabular):
     """The responses to one record, in SI units. `history["drift_1"]` is one of them over time.
 

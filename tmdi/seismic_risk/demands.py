@@ -47,7 +47,7 @@ _PELICUN_KINDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Demands(Tabular):
     """Each response's `peaks` by name, in SI units, with an entry an earthquake.
 

@@ -36,7 +36,7 @@ _ENOUGH_RECORDS = 7
 _NOTABLE_GAP = 0.3
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class IDA(Tabular):
     """Each record's curve of drift against its own level, with the parameters at nominal values.
 

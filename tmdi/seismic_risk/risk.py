@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtri
 
+from tmdi._brief import Brief
 from tmdi._checks import Array, at_most, instance, whole
 from tmdi._runtime.workers import Jobs, Workers, as_workers
 from tmdi._tabular import Tabular
@@ -46,8 +47,8 @@ _FEWEST_EARTHQUAKES = 200
 _MOST_EARTHQUAKES = 1_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Fragility:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fragility(Brief):
     """The `probability` of failure at rising levels of `intensity` (m/s^2). Call it for any level.
 
     Attributes:
@@ -63,7 +64,7 @@ class Fragility:
         return np.exp(np.interp(np.log(level), np.log(self.intensity), logs, left=-np.inf))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Risk(Tabular):
     """The result of `risk`.
 

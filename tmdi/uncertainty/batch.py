@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Batch(Tabular):
     """The result of `assess_batch`, with an entry a sample. A failed sample has NaN.
 

@@ -1,30 +1,47 @@
 """What the rules share: their doubts, and the range of sizes that each is meant for."""
 
+import inspect
 from collections.abc import Callable
-from functools import update_wrapper
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from functools import wraps
+from typing import Any, ParamSpec, Protocol, TypeVar, cast, get_args
 
 from tmdi.errors import InputError, warn
 from tmdi.hardware.equivalent_storey import EquivalentStorey
 from tmdi.models.structure import Structure, can_yield
 
 P = ParamSpec("P")
-R = TypeVar("R")
+R = TypeVar("R", covariant=True)
 
 
-class Rule(Generic[P, R]):
+class Rule(Protocol[P, R]):
     """A function that gives its doubts as warnings, or through `quiet` as a list."""
 
-    def __init__(self, quiet: Callable[P, tuple[R, list[str]]]) -> None:
-        self.quiet = quiet
-        update_wrapper(self, quiet)
+    __name__: str
 
-    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        result, notes = self.quiet(*args, **kwargs)
-        if can_yield(cast(Structure, args[0] if args else kwargs["structure"])):
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
+
+    def quiet(self, *args: P.args, **kwargs: P.kwargs) -> tuple[R, list[str]]: ...
+
+
+def as_rule(quiet: Callable[P, tuple[R, list[str]]]) -> Rule[P, R]:
+    """Make a `Rule` of a function that returns its doubts beside its device."""
+
+    @wraps(quiet)
+    def with_warnings(*args: P.args, **kwargs: P.kwargs) -> R:
+        result, notes = quiet(*args, **kwargs)
+        building = args[0] if args else kwargs.get("structure", kwargs.get("frame"))
+        if can_yield(cast(Structure, building)):
             notes.append("a hand rule tunes to the frame before it yields: optimise for the rest")
         warn(notes)
         return result
+
+    signature = inspect.signature(quiet)
+    device, _ = get_args(signature.return_annotation)
+    vars(with_warnings).update(
+        quiet=quiet, __signature__=signature.replace(return_annotation=device)
+    )
+    with_warnings.__annotations__ = quiet.__annotations__ | {"return": device}
+    return cast(Rule[P, R], with_warnings)
 
 
 def size_ratio(

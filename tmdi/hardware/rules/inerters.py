@@ -8,13 +8,13 @@ from tmdi._checks import instance, positive
 from tmdi._directions import Direction
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.fixed_points import parallel_tuning, series_tuning
-from tmdi.hardware.rules.base import Rule, checked_ratio, place_of
+from tmdi.hardware.rules.base import as_rule, checked_ratio, place_of
 from tmdi.models.catalogue import TID, TVMD, TIhD
 from tmdi.models.shear_frame import ShearFrame
 from tmdi.models.structure import Structure
 
 
-@Rule
+@as_rule
 def xu_tid(
     structure: Structure,
     inertance: float,
@@ -55,7 +55,7 @@ def _values(
     }
 
 
-@Rule
+@as_rule
 def fixed_point_tid(
     structure: Structure,
     inertance: float,
@@ -77,7 +77,7 @@ def fixed_point_tid(
     return TID(**_values(storey, inertance, stiffness, damping * stiffness)), doubts
 
 
-@Rule
+@as_rule
 def fixed_point_tihd(
     structure: Structure,
     inertance: float,
@@ -105,7 +105,7 @@ def fixed_point_tihd(
     return TIhD(**values, loss_factor=loss_factor), doubts
 
 
-@Rule
+@as_rule
 def fixed_point_tvmd(
     structure: Structure,
     inertance: float,
@@ -130,7 +130,7 @@ def fixed_point_tvmd(
     return TVMD(**_values(storey, inertance, stiffness, damping)), doubts
 
 
-@Rule
+@as_rule
 def storey_tvmds(frame: ShearFrame, mass_ratio: float) -> tuple[tuple[TVMD, ...], list[str]]:
     """A TVMD in every storey, in proportion to its stiffness (Deastra 2021, Eqs. 4.4 to 4.9).
 

@@ -8,7 +8,7 @@ from tmdi._checks import non_negative, positive
 from tmdi._directions import Direction
 from tmdi.errors import InputError
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
-from tmdi.hardware.rules.base import Rule, checked_ratio, place_of, size_ratio
+from tmdi.hardware.rules.base import as_rule, checked_ratio, place_of, size_ratio
 from tmdi.models.catalogue import TMD, TMDI
 from tmdi.models.structure import Structure, check_floors
 
@@ -32,7 +32,7 @@ def _tmd(storey: EquivalentStorey, mass: float, tuning: float, zeta: float) -> T
     )
 
 
-@Rule
+@as_rule
 def den_hartog_tmd(
     structure: Structure,
     mass: float,
@@ -53,7 +53,7 @@ def den_hartog_tmd(
     return _tmd(storey, mass, tuning=1 / (1 + mu), zeta=math.sqrt(3 * mu / (8 * (1 + mu)))), doubts
 
 
-@Rule
+@as_rule
 def warburton_tmd(
     structure: Structure,
     mass: float,
@@ -75,7 +75,7 @@ def warburton_tmd(
     return _tmd(storey, mass, tuning=math.sqrt(1 - mu / 2) / (1 + mu), zeta=zeta), doubts
 
 
-@Rule
+@as_rule
 def marian_tmdi(
     structure: Structure,
     mass: float,
