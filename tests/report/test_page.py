@@ -1,16 +1,19 @@
 """The report, read by a real browser where one is installed."""
 
+import json
 import os
 import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 from pytest import approx
 
 import tmdi
-from tests.cases import BARE_STUDY, FIXED_STUDY, FREE_STUDY, write
+from tests.cases import BARE_STUDY, DATA, FIXED_STUDY, FREE_STUDY, shaking, write
+from tests.review.cases import FREE_TID, OFFICE_STUDY, TID
 from tmdi.design import sweep
 from tmdi.jobs import verification
 
@@ -25,7 +28,8 @@ def page_text(name="study.html"):
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_in_a_browser(cli):
     study = re.sub(r"(?m)^title = .*", f"title = '''{HOSTILE}\nmore'''", FREE_STUDY)
-    assert cli("report", write(study), "--jobs=1").code == 0
+    credits = f"project = '''{HOSTILE}'''\nauthor = '''{HOSTILE}'''\ndate = 2030-01-31\n"
+    assert cli("report", write(credits + study), "--jobs=1").code == 0
     expected = tmdi.load_study("study.toml").design().best
     address, requests, trouble = Path("study.html").resolve().as_uri(), [], []
     with sync_playwright() as playwright:
@@ -37,9 +41,15 @@ def test_in_a_browser(cli):
 
         assert page.inner_text("h1") == page.title() == f"{HOSTILE} more"
         assert page.inner_text(".verdict").endswith("floor 8, with its inerter to floor 6")
-        headline = [float(text.split()[0]) for text in page.locator("b").all_inner_texts()]
-        assert headline[:2] == approx([0.376, expected.failure_probability(15)], rel=0.005)
-        assert headline[2] == approx(headline[1], rel=0.2)
+        assert page.inner_text(".credits").split("\n") == [
+            f"Project: {HOSTILE}",
+            f"Author: {HOSTILE}",
+            "Date: 2030-01-31",
+        ]
+        assert page.locator("b").all_inner_texts()[0] == "38 %"
+        headline = [float(text.split(",")[0]) for text in page.locator("small").all_inner_texts()]
+        assert headline == approx([0.376, expected.simulation.probability], rel=0.005)
+        assert page.locator("#review dt").count() == 7
         assert f"{expected.devices[0].stiffness / 1e3:,.0f} kN/m" in page.inner_text("#summary")
         assert f"tmdi {tmdi.__version__}" in page.inner_text("#reproduce")
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
@@ -48,10 +58,14 @@ def test_in_a_browser(cli):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.pdf().startswith(b"%PDF")
+        # The client's part fits the 186 by 249 mm that letter paper leaves.
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 680, "height": 800})
+        assert page.evaluate("summary.getBoundingClientRect().bottom + scrollY") < 940
     assert (requests, trouble) == ([address], [])
 
 
-def test_a_saved_report_is_the_same_page_and_computes_nothing(cli, monkeypatch):
+def test_a_saved_report_is_the_same_page_and_is_not_designed_again(cli, monkeypatch):
     write(cli("report", write(FREE_STUDY), "--json", "--cov=0.1", "--jobs=1").out, "all.json")
     monkeypatch.delattr(sweep, "best_in_cell")
     monkeypatch.delattr(verification, "simulate")
@@ -64,7 +78,7 @@ def test_saved_results_join_only_if_they_share_a_study(cli):
     cli("verify", "study.toml", "--cov=0.1", "--seed=7", "--jobs=1", "-o", "b.json")
     cli("assess", write(BARE_STUDY), "-o", "other.json")
     assert cli("report", "a.json").code == 0
-    assert "holds no check by simulation" in page_text("a.html")
+    assert "in simulation, 7" not in page_text("a.html")
     assert cli("report", "a.json", "b.json").code == 0
     assert "in simulation, 7" in page_text("a.html")
     refused = cli("report", "a.json", "other.json")
@@ -99,3 +113,65 @@ def test_a_mean_probability_is_never_set_against_the_bare_frames_rate(cli):
     assert result.bare.rate < result.best.uncertainty.mean < result.bare.failure_probability(15)
     assert "Recommended: TMD" in tmdi.to_html(study, result)
     assert "bare frame" not in [line.get_label() for line in tmdi.plot_sweep(result).lines]
+
+
+def words(html):
+    """Return a page's text, without its pictures and its style."""
+    return " ".join(re.sub(r"<style>.*?</style>|<[^>]*>", " ", html, flags=re.DOTALL).split())
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_the_page_speaks_the_users_units_and_no_code(cli, saved):
+    write(OFFICE_STUDY.replace('"15 s"', "15") + FREE_TID)
+    cli("design", "study.toml", "-o", "study.json", "--jobs=1")
+    assert cli("report", "study.json" if saved else "study.toml", "--jobs=1").code == 0
+    first, _, rest = map(words, page_text().partition('<section id="pictures">'))
+    for expected in [
+        "TID (tuned inerter damper) on floor 2",
+        "Eurocode 8 (type 1) on ground of type C, with a peak ground acceleration of 0.2 g",
+        "passes 0.8 % of its height",
+        "drift ratio of storey 2 0.76 % 0.41 % -47 % 0.8 %",
+    ]:
+        assert expected in first
+    for expected in ["on rock 0.2 g", "duration 15 s", "500; 460; 420; 370; 320; 260 kN/mm", "4.2"]:
+        assert expected in rest
+    assert not re.search(r"1\.96133|False|True|drift_ratio_\d|acceleration_\d", first + rest)
+    assert not re.search(r"\+/- [\d.]+ %", first + rest)
+    assert set(re.findall(r"\b[A-Z]{2,}\d*\b", first)) <= {"TID", "MJ"}
+
+
+@pytest.mark.parametrize(
+    ("rms", "gain"), [("0.09", "140"), ("0.06", r"\d\d0?,000"), ("0.005", "over")]
+)
+def test_a_gain_has_two_digits_and_an_end(cli, rms, gain):
+    printed = cli("design", write(FREE_STUDY.replace("0.09 g", f"{rms} g")), "--jobs=1").out
+    found = re.search(r"Gain over the bare frame: (\S+)", printed)[1]
+    assert re.fullmatch(gain, found)
+
+
+def test_histories_show_their_limits_and_can_be_reported(cli):
+    write(OFFICE_STUDY + FREE_TID)
+    record = shaking()
+    np.savetxt("<b>`x.txt", 4 * record.acceleration)
+    run = cli("history", "study.toml", "<b>`x.txt", "--units=m/s^2", "--dt=0.01", "-o", "h.json")
+    (found,) = json.loads(Path("h.json").read_text())["records"]
+    ratios = [one for one in found["responses"] if one["name"].startswith("drift_ratio")]
+    worst = max(one["peak"] for one in ratios)
+    assert {one["limit"] for one in ratios} == {0.008} and worst > 0.008
+    assert re.search(rf"drift ratio .* 0.8 % +{100 * worst / 0.008:.0f} %", run.out)
+    assert "passes its limit" in run.out
+
+    Path("<b>`x.txt").unlink()  # The saved result holds all that the page shows.
+    assert cli("report", "h.json").code == 0
+    page = page_text("h.html")
+    assert "Under &lt;b&gt;`x.txt" in page and "passes its limit" in page and "<b>`" not in page
+
+    study = tmdi.load_study("study.toml")
+    histories = [tmdi.history(study.structure, record, one) for one in (TID, None)]
+    page = tmdi.to_html(study, *histories)
+    assert "Assessed: TID" in page and "peak, bare" in page and "No limit is passed" in page
+
+
+def test_a_history_that_release_1_saved_can_be_reported(cli):
+    assert cli("report", DATA / "format_1" / "history.json", "-o", "old.html").code == 0
+    assert "record 1" in page_text("old.html")

@@ -113,7 +113,7 @@ def test_spectra_and_histories(ax):
     assert np.median(curve(ax, "mean of 2 records")[1] / curve(ax, "target")[1]) == approx(1, 0.1)
     run = tmdi.history(FRAME, records[0], DEVICE)
     ax = tmdi.plot_history(run, "acceleration_10", ax=Figure().subplots())
-    assert ax.get_ylabel() == "acceleration_10 (g)"
+    assert ax.get_ylabel() == "acceleration of floor 10 (g)"
     assert curve(ax, "with device")[1] == approx(run["acceleration_10"] / G)
 
 

@@ -480,7 +480,7 @@ def test_the_example_is_designed_and_reported_with_its_plan(cli):
     path = ROOT / "examples" / "torsion.toml"
     assert cli("report", path, "-o", "page.html", "--cov=0.2", "--jobs=1").code == 0
     page = Path("page.html").read_text(encoding="utf-8")
-    assert "Recommended: TMD on floor 6, along y at (-15, 0) m" in page
+    assert "Recommended: TMD (tuned mass damper) on floor 6, along y at (-15, 0) m" in page
     assert "In plan" in page
     assert "two uncorrelated horizontal components" in page
 

@@ -33,14 +33,17 @@ class Analysis:
 
     @property
     def structure(self) -> Structure:
+        """The building."""
         return self._evaluation.system.structure
 
     @property
     def devices(self) -> tuple[Device, ...]:
+        """Those that are installed."""
         return self._evaluation.system.devices
 
     @property
     def excitation(self) -> Excitation | None:
+        """The ground motion, at this analysis's strength, or None."""
         excitation = self._evaluation.excitation
         if excitation is None or self._evaluation.strength == 1:
             return excitation
@@ -72,6 +75,12 @@ class Analysis:
     def std(self, names: str | Sequence[str]) -> Array:
         """Return each response's standard deviation, at its largest over time.
 
+        Args:
+            names: One response, as "drift_3", or several.
+
+        Returns:
+            An array with an entry a name, in SI units.
+
         Raises:
             UnboundedError: One is infinite.
         """
@@ -82,7 +91,14 @@ class Analysis:
         return solution.std[rows]
 
     def largest_mean(self, names: str | Sequence[str]) -> Array:
-        """Return the largest size over time of each response's mean, which only a pulse gives."""
+        """Return the largest size over time of each response's mean, which only a pulse gives.
+
+        Args:
+            names: One response, as "drift_3", or several.
+
+        Returns:
+            An array with an entry a name, in SI units.
+        """
         solution, rows = self._solved(names)
         return solution.largest_mean[rows]
 
@@ -90,6 +106,12 @@ class Analysis:
         """Return each response's largest `transmissibility` (down) around each mode (across).
 
         In three dimensions, the ground moves along the excitation's main direction, or else x.
+
+        Args:
+            names: One response, as "drift_3", or several.
+
+        Returns:
+            An array with a row a name.
         """
         system = self._evaluation.system
         if isinstance(self._evaluation, SimulatedEvaluation):
@@ -104,14 +126,27 @@ class Analysis:
     def history(self, record: Record, names: str | Sequence[str], *, keep: bool = True) -> History:
         """Return the responses to a record that has the excitation's direction.
 
-        Without `keep`, only their peaks and RMS are held.
+        Args:
+            record: The ground motion.
+            names: One response, as "drift_3", or several.
+            keep: Whether to keep the histories, or only their peaks and root mean squares.
+
+        Returns:
+            The `History`.
         """
         system = self._evaluation.system
         wanted = system.names_or_listed(names)
         return system_history(system, wanted, record, keep=keep, direction=self._direction)
 
     def scaled(self, factor: float) -> "Analysis":
-        """Return the analysis under the same shaking made `factor` times as strong."""
+        """Return the analysis under the same shaking, made stronger or weaker.
+
+        Args:
+            factor: How many times as strong.
+
+        Returns:
+            The new `Analysis`.
+        """
         return Analysis(self._evaluation.scaled(positive("the factor", factor)))
 
     @property

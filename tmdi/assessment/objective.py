@@ -40,13 +40,27 @@ class Objective(ABC):  # noqa: B024  Either of two methods defines one.
         return type(self).__name__
 
     def value(self, analysis: Analysis) -> float:
-        """Return the number to minimise."""
+        """Return the number to minimise.
+
+        Args:
+            analysis: The building with the devices to judge.
+
+        Returns:
+            Zero or more, in any unit.
+        """
         if type(self).log_value is Objective.log_value:
             raise InputError(f"the objective {type(self).__name__} must define `value`")
         return math.exp(self.log_value(analysis))
 
     def log_value(self, analysis: Analysis) -> float:
-        """Return the natural logarithm of `value`."""
+        """Return the natural logarithm of `value`.
+
+        Args:
+            analysis: The building with the devices to judge.
+
+        Returns:
+            A number.
+        """
         value = np.asarray(self.value(analysis))
         if value.size != 1:
             raise InputError(f"the value of {self} must be one number, not {value.size}")
@@ -56,19 +70,46 @@ class Objective(ABC):  # noqa: B024  Either of two methods defines one.
         """Return smooth functions whose largest is `log_value`.
 
         Where the value is the worst of several, a search converges only if it is given them all.
+
+        Args:
+            analysis: The building with the devices to judge.
+
+        Returns:
+            An array of their values.
         """
         return np.array([self.log_value(analysis)])
 
     def responses(self, names: Sequence[str]) -> tuple[str, ...]:
-        """Return which of the system's responses an assessment lists, beside the limited ones."""
+        """Return which of the system's responses an assessment lists, beside the limited ones.
+
+        Args:
+            names: Those of every response.
+
+        Returns:
+            Some of the names.
+        """
         return ()
 
     def by_response(self, analysis: Analysis) -> dict[str, float]:
-        """Return its value for each of those responses alone, if it has one."""
+        """Return its value for each of those responses alone, if it has one.
+
+        Args:
+            analysis: The building with the devices to judge.
+
+        Returns:
+            The values by name.
+        """
         return {}
 
     def warnings(self, analysis: Analysis) -> list[str]:
-        """Return why the value may not be trusted."""
+        """Return why the value may not be trusted.
+
+        Args:
+            analysis: The building with the devices to judge.
+
+        Returns:
+            The messages.
+        """
         return []
 
 

@@ -27,14 +27,16 @@ class Response:
     """One response's stationary statistics, in `unit`. What does not apply is None.
 
     Attributes:
+        name: As "drift_3" or "stroke".
+        unit: The SI unit, as "m" or "m/s^2", or "1" for a ratio.
         std: The standard deviation.
         frequency: The root mean square frequency, in rad/s.
         bandwidth: Taflanidis and Beck's q: for a light oscillator, its damping ratio.
         limit: The limit on its size.
         rice_rate: How often it crosses that limit, in 1/s.
         temporal_factor: The share of those crossings that begin a clump.
-        spatial_factor: The share of those at which no other limit is passed already. None, with
-            a `rate` of zero, where the response's own rate is under a millionth of the largest.
+        spatial_factor: The share of those at which no other limit is passed already. None, with a
+            `rate` of zero, where the response's own rate is under a millionth of the largest.
         rate: The product of the three: its part of the failure rate, in 1/s. Where that rate is
             simulated, it is the part that this response begins.
         share: That part over the whole, which is right even where the rates underflow.
@@ -42,8 +44,8 @@ class Response:
         mean: Under a transient excitation, the largest size of its mean. `std` is then the largest
             over time, and the rates are means over time.
         exposure: Under a transient excitation, the equivalent time at that `std`, in s.
-        peak: For a nonlinear model, the median of its largest size in the simulated earthquakes.
-            It then has no other statistic but its `share`, which is of the failures that it begins.
+        peak: For a nonlinear model, the median of its largest size in the simulated earthquakes. It
+            then has no other statistic but its `share`, which is of the failures that it begins.
     """
 
     name: str
@@ -67,6 +69,12 @@ class Response:
 
         None if the response is too rough for the crossing formula (its frequency is infinite),
         or has a mean. For a nonlinear model it is `peak`, which is for the simulated duration.
+
+        Args:
+            duration: In s.
+
+        Returns:
+            The peak in the response's `unit`, or None.
         """
         positive("duration", duration)
         if self.peak is not None:
@@ -131,7 +139,14 @@ class Course(Brief):
     rate: Array | None
 
     def share_until(self, time: float) -> float:
-        """Return the share of the rate's integral that has passed by a time."""
+        """Return the share of the rate's integral that has passed by a time.
+
+        Args:
+            time: In s.
+
+        Returns:
+            A number from 0 to 1.
+        """
         if self.rate is None or not self.rate.any():
             return 1.0
         passed = np.append(0, np.cumsum(self.rate[1:] + self.rate[:-1]))
@@ -242,11 +257,24 @@ class Assessment(Tabular):
 
         A transient excitation ends: a longer `duration` than its own adds nothing. A
         simulated answer holds only for the duration that was simulated.
+
+        Args:
+            duration: In s.
+
+        Returns:
+            A number from 0 to 1.
         """
         return math.exp(log_failure_probability(self, duration))
 
     def response(self, name: str) -> Response:
-        """Return the response or demand of this name, such as "drift_3" or "stroke"."""
+        """Return one of the `responses` or `demands`.
+
+        Args:
+            name: As "drift_3" or "stroke".
+
+        Returns:
+            The `Response`.
+        """
         known = {response.name: response for response in self.demands + self.responses}
         if name not in known:
             raise InputError(f"there is no response {name!r}: {suggestion(name, known)}")

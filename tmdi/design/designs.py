@@ -106,9 +106,13 @@ class Designs(Tabular):
         return {"best": self.best, "best.devices": self.best.devices} | super()._shown()
 
     def to_pandas(self, duration: float | None = None) -> "pandas.DataFrame":
-        """Return the designs as a table in SI units, a row each, best first.
+        """Return the designs as a table in SI units.
 
-        With a `duration` in s, the table has each design's failure probability too.
+        Args:
+            duration: In s. With it, the table has each design's failure probability too.
+
+        Returns:
+            A row a design, best first.
         """
         import pandas
 

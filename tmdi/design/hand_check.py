@@ -37,6 +37,7 @@ class HandRule(Brief):
 
     Attributes:
         name: The function that gives it.
+        device: What the rule gives.
         log_objective: The logarithm of its nominal objective.
         loss: By how much that exceeds the optimum's, as a share.
         warnings: Where the rule is outside its range.

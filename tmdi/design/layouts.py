@@ -56,7 +56,13 @@ class LayoutChoice(Brief):
 
 @dataclass(frozen=True, repr=False)
 class LayoutMap(Tabular):
-    """The result of `select_layout`: a `LayoutChoice` for each inertance and brace."""
+    """The result of `select_layout`.
+
+    Attributes:
+        choices: A `LayoutChoice` for each inertance and brace.
+        allowed_loss: The share by which a simpler layout may exceed the best objective.
+        warnings: Why the result may not be trusted.
+    """
 
     choices: tuple[LayoutChoice, ...]
     allowed_loss: float
@@ -92,10 +98,19 @@ def select_layout(
     two for the TID, three for the TTID. Of equally simple layouts, the better wins.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
         space: An FSI at one topology, with one or several values of the inertance and the brace.
         loss: The share by which the objective may exceed the best.
-        structure, excitation, limits, objective, method: As for `optimise`.
-        duration, jobs, progress: Likewise.
+        objective: What is minimised. By default, the failure rate.
+        method: The route, the corrections, the estimator and the seed.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        A `LayoutMap`, with a `LayoutChoice` for each inertance and brace.
     """
     non_negative("loss", loss)
     tasks = cells(space, structure)

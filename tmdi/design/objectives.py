@@ -159,7 +159,9 @@ class PeakGain(OfFloors):
     ground acceleration. It needs no excitation.
 
     Attributes:
-        response, floor: As for `Variance`.
+        response: "displacement", "drift", "drift_ratio", "acceleration", "storey_shear" or
+            "base_shear".
+        floor: The floor that is judged; None is the worst.
     """
 
     kind = "peak-gain"
@@ -203,7 +205,13 @@ class _OfRecords(OfFloors):
 
 @dataclass(frozen=True)
 class RecordRms(_OfRecords):
-    """A response's root mean square, averaged over a `RecordSet`. See `Variance` for the rest."""
+    """A response's root mean square, averaged over a `RecordSet`.
+
+    Attributes:
+        response: "displacement", "drift", "drift_ratio", "acceleration", "storey_shear" or
+            "base_shear".
+        floor: The floor that is judged; None is the worst.
+    """
 
     kind = "record-rms"
 
@@ -213,7 +221,13 @@ class RecordRms(_OfRecords):
 
 @dataclass(frozen=True)
 class RecordPeak(_OfRecords):
-    """A response's largest size, averaged over a `RecordSet`. See `Variance` for the rest."""
+    """A response's largest size, averaged over a `RecordSet`.
+
+    Attributes:
+        response: "displacement", "drift", "drift_ratio", "acceleration", "storey_shear" or
+            "base_shear".
+        floor: The floor that is judged; None is the worst.
+    """
 
     kind = "record-peak"
 

@@ -32,16 +32,24 @@ class DeviceSpace:
     attached mass has no default.
 
     Args:
-        kinds: A kind such as `TMDI` or "tmdi", or a list of kinds to compare. Each takes those
-            of the parameters that it has.
-        topologies: A list of [floor, inerter_floor] pairs (single floors for a TMD),
-            "adjacent", "all", or {"max_span": n}. "every-storey" installs one in each storey,
-            and optimises them together.
-        **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`.
-            A `brace` or a `force_cap` is rigid if left out, and where it is `math.inf`. There is
-            no `damping_exponent` or `stop` unless it is given; the stop's two entries are settings.
-            In three dimensions, `direction` is one or a list. `position` is two coordinates in m,
-            each of which is a setting; or the name of a point; or a list of either.
+        kinds: A kind such as `TMDI` or "tmdi", or a list of kinds to compare. Each takes those of
+            the parameters that it has.
+        topologies: A list of [floor, inerter_floor] pairs (single floors for a TMD), "adjacent",
+            "all", or {"max_span": n}. "every-storey" installs one in each storey, and optimises
+            them together.
+        **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`. A
+            `brace` or a `force_cap` is rigid if left out, and where it is `math.inf`. There is no
+            `damping_exponent` or `stop` unless it is given; the stop's two entries are settings. In
+            three dimensions, `direction` is one or a list. `position` is two coordinates in m, each
+            of which is a setting; or the name of a point; or a list of either.
+
+    Example:
+        >>> import tmdi
+        >>> space = tmdi.DeviceSpace(
+        ...     "tmdi", [(6, 4), (6, 5)], mass_ratio=[0.001, 0.01], inertance_ratio=tmdi.Range(0, 2)
+        ... )
+        >>> space.parameters["mass_ratio"]
+        (0.001, 0.01)
     """
 
     kinds: tuple[type[Device], ...]

@@ -61,17 +61,36 @@ def optimise(
     beside the `linear` model's, and the ranking is by that.
 
     Args:
-        structure, excitation, limits, objective, method: As for `assess`.
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
         space: The choices for a device, or a list of them for devices installed together.
-        uncertainty, duration: As for `assess`. The mean is then minimised, on common samples.
+        objective: What is minimised. By default, the failure rate.
+        method: The route, the corrections, the estimator and the seed.
+        uncertainty: What is not known exactly, if anything. The mean is then minimised, on common
+            samples.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
         jobs: The number of processes, or a `Workers`; None is one process for each core. It does
             not change the result.
         progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        The `Designs`, best first. `best.devices` holds what to build.
 
     Raises:
         InputError: The input cannot be used.
         UnboundedError: The objective is infinite in every cell. Where it is in some, those are
             left out with a warning.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> space = tmdi.DeviceSpace("tmd", topologies=[4, 6], mass_ratio=0.02)
+        >>> (device,) = tmdi.optimise(frame, quake, limits, space, jobs=1).best.devices
+        >>> device.floor, round(device.ratios(frame)["frequency_ratio"], 2)
+        (6, 0.96)
     """
     problem = UncertainProblem(
         structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty

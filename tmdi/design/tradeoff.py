@@ -96,16 +96,36 @@ def trade_off(
     """Return the lowest failure probability at each size, with all else in `space` optimised.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        space: The kinds, places and parameters to choose among.
         over: "inertance", "mass", either's ratio, "force_cap", "inerter_force", or "force": that
             which the device puts on the building. The last two are limits like any other, so a
             design that passes them fails. Over "force", each kind gets a curve of its own.
         values: The sizes, in SI units. Forces are by default a tenth to the whole of the bare
             building's median base shear.
-        target: If given, return only the smallest device whose probability is at most this,
-            to 0.5 % in size, 2 % by the estimator "simulation", or 5 % on a nonlinear model. It is
-            sought within `values`.
-        structure, excitation, limits, duration, uncertainty, method: As for `assess`.
-        space, jobs, progress: As for `optimise`.
+        target: If given, return only the smallest device whose probability is at most this, to 0.5
+            % in size, 2 % by the estimator "simulation", or 5 % on a nonlinear model. It is sought
+            within `values`.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        uncertainty: What is not known exactly, if anything. The result is then for the mean.
+        method: The route, the corrections, the estimator and the seed.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        A `TradeOff`, with the best design and its failure probability at each size.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> space = tmdi.DeviceSpace(["tid", "damper"], [(2, 0)], inertance_ratio=0.2)
+        >>> result = tmdi.trade_off(frame, quake, limits, space, "force", [2e6, 6e6], jobs=1)
+        >>> {kind: round(curve.probabilities[0], 2) for kind, curve in result.curves.items()}
+        {'tid': 0.02, 'damper': 0.01}
     """
     problem = UncertainProblem(
         structure, excitation, limits, method=method, duration=duration, uncertainty=uncertainty

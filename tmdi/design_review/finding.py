@@ -1,11 +1,13 @@
 """The result of a review."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import choice
 from tmdi._tabular import Tabular
+from tmdi._text import plain
 from tmdi.models.device import Device
 
 if TYPE_CHECKING:
@@ -95,8 +97,7 @@ class Review(Tabular):
         return by_topic[choice("topic", topic, by_topic)]
 
     def __repr__(self) -> str:
-        lines = [f"  {one.level:7} {one.topic}: {one.message}" for one in self]
-        return "\n".join(["Review", *lines])
+        return "\n".join(["Review", *(line for one in self for line in finding_lines(one))])
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Tabulate the findings.
@@ -107,6 +108,18 @@ class Review(Tabular):
         import pandas
 
         return pandas.DataFrame([finding_record(finding) for finding in self])
+
+
+def finding_lines(finding: Finding, width: int = 100) -> list[str]:
+    """Return a finding as indented text."""
+    label = f"  {finding.level:8}{finding.topic:8}"
+    return textwrap.wrap(
+        plain(finding.message),
+        width,
+        initial_indent=label,
+        subsequent_indent=" " * len(label),
+        break_on_hyphens=False,
+    )
 
 
 def finding_record(finding: Finding) -> dict[str, Any]:

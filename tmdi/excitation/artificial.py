@@ -33,6 +33,9 @@ def artificial_records(
         seed: Of the random phases.
         dt: The time step in s.
         envelope: By default 2 s of growth, the spectrum's duration, and 6 s of decay.
+
+    Returns:
+        A list of `Record`s, in m/s^2.
     """
     instance("the spectrum", spectrum, DesignSpectrum, "a design spectrum such as Eurocode8")
     envelope = envelope or Jennings(2.0, 2.0 + spectrum.duration, 0.5)

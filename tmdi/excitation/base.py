@@ -48,9 +48,15 @@ class Excitation(Frozen, ABC):
 
     @abstractmethod
     def psd(self, omega: ArrayLike) -> Array:
-        """Return the power spectrum at `omega` (rad/s), in (m/s^2)^2 per rad/s.
+        """Return the power spectrum.
 
         It is two-sided: its integral over negative and positive frequencies is the variance.
+
+        Args:
+            omega: Frequencies in rad/s.
+
+        Returns:
+            The spectrum at each, in (m/s^2)^2 per rad/s.
         """
 
     def channels(self) -> "Mapping[Any, Excitation]":
@@ -77,7 +83,14 @@ class Excitation(Frozen, ABC):
         return self._found_breakpoints
 
     def scaled(self, factor: float) -> "Excitation":
-        """Return the same motion, `factor` times as strong."""
+        """Return the same motion, made stronger or weaker.
+
+        Args:
+            factor: How many times as strong.
+
+        Returns:
+            The new excitation.
+        """
         return _Scaled(self, positive("the factor", factor))
 
     def own_duration(self) -> float | None:
@@ -85,25 +98,47 @@ class Excitation(Frozen, ABC):
         return getattr(self, "duration", None)
 
     def lasting(self, duration: float) -> "Excitation":
-        """Return the motion when failure is watched for over so many seconds."""
+        """Return the motion when failure is watched for over so many seconds.
+
+        Args:
+            duration: In s.
+
+        Returns:
+            The excitation, which only a transient one changes.
+        """
         return self
 
     def stated_level(self, period: float) -> float | None:
-        """Return its 5 % spectral acceleration in m/s^2 at a period in s, or its PGA at zero.
+        """Return its 5 % spectral acceleration.
 
-        None leaves that to be computed as a median peak.
+        Args:
+            period: In s. Zero stands for the peak ground acceleration.
+
+        Returns:
+            The level in m/s^2. None leaves it to be computed as a median peak.
         """
         return None
 
     def amplification(self, period: float) -> float | None:
-        """Return its spectral acceleration at a period in s over that on rock, or None if unknown.
+        """Return its spectral acceleration over that on rock, which a hazard curve for rock needs.
 
-        A period of zero stands for the PGA. A hazard curve for rock needs this.
+        Args:
+            period: In s. Zero stands for the peak ground acceleration.
+
+        Returns:
+            The ratio, or None if it is unknown.
         """
         return None
 
     def warnings(self, periods: Array) -> list[str]:
-        """Return why it may not suit a building with these periods, in s."""
+        """Return why it may not suit a building.
+
+        Args:
+            periods: The building's, in s.
+
+        Returns:
+            The messages.
+        """
         return []
 
     def parameters(self) -> dict[str, float]:
@@ -115,7 +150,14 @@ class Excitation(Frozen, ABC):
         return {name: value for name, value in values.items() if isinstance(value, float)}
 
     def varied(self, changes: Mapping[str, float]) -> "Excitation":
-        """Return the motion with other values of some of its `parameters`."""
+        """Return the motion with other values of some of its `parameters`.
+
+        Args:
+            changes: The new values by name, in SI units.
+
+        Returns:
+            The new excitation.
+        """
         if not dataclasses.is_dataclass(self):
             raise InputError(f"{type(self).__name__} has parameters, so it must define `varied`")
         return dataclasses.replace(self, **changes)

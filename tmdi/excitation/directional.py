@@ -59,7 +59,14 @@ class Directional(Excitation):
         assign(self, motion=motion, direction=direction, across=across, records=motion.records)
 
     def psd(self, omega: ArrayLike) -> Array:
-        """Return the main component's."""
+        """Return the main component's power spectrum.
+
+        Args:
+            omega: Frequencies in rad/s.
+
+        Returns:
+            The spectrum at each, in (m/s^2)^2 per rad/s.
+        """
         return self.motion.psd(omega)
 
     def channels(self) -> Mapping[Any, Excitation]:

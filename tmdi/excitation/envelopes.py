@@ -18,7 +18,14 @@ class Envelope(ABC):
 
     @abstractmethod
     def __call__(self, time: ArrayLike) -> Array:
-        """Return the factor at each time, in s."""
+        """Return the envelope.
+
+        Args:
+            time: Times in s.
+
+        Returns:
+            The factor at each.
+        """
 
     @property
     @abstractmethod
@@ -28,7 +35,13 @@ class Envelope(ABC):
 
 @dataclass(frozen=True)
 class Jennings(Envelope):
-    """(t / t1)^2 until `t1`, then 1 until `t2`, then exp(-decay (t - t2)). Times are in s."""
+    """(t / t1)^2 until `t1`, then 1 until `t2`, then exp(-decay (t - t2)). Times are in s.
+
+    Attributes:
+        t1: When it reaches full strength, in s.
+        t2: When it begins to fade, in s.
+        decay: How fast it fades, in 1/s.
+    """
 
     t1: float
     t2: float
@@ -51,7 +64,12 @@ class Jennings(Envelope):
 
 @dataclass(frozen=True)
 class SaragoniHart(Envelope):
-    """(x exp(1 - x))^shape with x = t / peak_time: it reaches 1 at `peak_time`, in s."""
+    """(x exp(1 - x))^shape with x = t / peak_time: it reaches 1 at `peak_time`, in s.
+
+    Attributes:
+        peak_time: In s.
+        shape: The larger, the shorter its strong phase.
+    """
 
     peak_time: float
     shape: float = 2.0

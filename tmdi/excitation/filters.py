@@ -99,6 +99,11 @@ class KanaiTajimi(_ThroughSoil):
         S(w) = S_0 (w_g^4 + 4 z_g^2 w_g^2 w^2) / ((w_g^2 - w^2)^2 + 4 z_g^2 w_g^2 w^2)
 
     S_0 is such that the ground acceleration has the root mean square `rms`, in m/s^2.
+
+    Attributes:
+        omega_g: The soil's frequency, in rad/s.
+        zeta_g: The soil's damping ratio.
+        rms: The root mean square of the ground acceleration, in m/s^2.
     """
 
     omega_g: float
@@ -117,6 +122,13 @@ class CloughPenzien(_ThroughSoil):
         S(w) = S_KT(w) w^4 / ((w_f^2 - w^2)^2 + 4 z_f^2 w_f^2 w^2)
 
     `rms`, in m/s^2, is that of the ground acceleration after both stages.
+
+    Attributes:
+        omega_g: The soil's frequency, in rad/s.
+        zeta_g: The soil's damping ratio.
+        omega_f: The high-pass filter's frequency, in rad/s.
+        zeta_f: Its damping ratio.
+        rms: The root mean square of the ground acceleration, in m/s^2.
     """
 
     omega_g: float

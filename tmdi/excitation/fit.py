@@ -24,7 +24,15 @@ class FilterFit:
 
 
 def fit_filter(excitation: Excitation, periods: tuple[float, float] = (0.1, 4.0)) -> FilterFit:
-    """Fit a Clough-Penzien filter to the responses of oscillators between two periods (s)."""
+    """Fit a Clough-Penzien filter to the responses of oscillators.
+
+    Args:
+        excitation: The motion to imitate, such as a design spectrum.
+        periods: The shortest and the longest period of the oscillators, in s.
+
+    Returns:
+        A `FilterFit`, with the filter and its largest error.
+    """
     from scipy.optimize import least_squares
 
     instance("the excitation", excitation, Excitation, "one such as Eurocode8")

@@ -42,7 +42,14 @@ class VelocityPulse:
             )
 
     def acceleration(self, time: ArrayLike) -> Array:
-        """Return the ground acceleration in m/s^2 at each time, in s."""
+        """Return the ground's acceleration.
+
+        Args:
+            time: Times in s.
+
+        Returns:
+            The acceleration at each, in m/s^2.
+        """
         x = 2 * np.pi * (np.asarray(time, float) - self.time) / self.period
         slow = x / self.oscillations
         fast = x + self.phase

@@ -26,6 +26,12 @@ class Record:
 
     `across` is None, or for a pair the acceleration at right angles, at the same times. The peak,
     the intensity, the duration and the spectrum are those of the main component.
+
+    Attributes:
+        acceleration: In m/s^2, at the times 0, dt, 2 dt and so on.
+        dt: The time step, in s.
+        name: For tables and plots.
+        across: The second component of a pair, in m/s^2, or None.
     """
 
     acceleration: Array
@@ -59,6 +65,12 @@ class Record:
         """Return the pair of this record and one at right angles, anticlockwise from above.
 
         Both start at zero. The shorter is continued at rest, and the coarser is interpolated.
+
+        Args:
+            across: The second record.
+
+        Returns:
+            A `Record` that has both.
         """
         instance("the second component", across, Record, "a Record, from read_record")
         if self.across is not None or across.across is not None:

@@ -15,6 +15,14 @@ def response_spectrum(record: Record, periods: ArrayLike, damping: float = 0.05)
 
     Peaks between the samples count, so short periods are right on a coarse record; and so does
     the free vibration after its end. The period zero gives the peak ground acceleration.
+
+    Args:
+        record: The ground motion.
+        periods: One period in s, or several.
+        damping: The oscillators' damping ratio.
+
+    Returns:
+        The pseudo-acceleration at each period, in m/s^2.
     """
     instance("the record", record, Record, "a Record, from read_record")
     if non_negative("damping", damping) >= 1:

@@ -45,10 +45,24 @@ class DesignSpectrum(Tabulated):
 
     @abstractmethod
     def psa(self, periods: ArrayLike) -> Array:
-        """Return the target pseudo-acceleration in m/s^2 at these periods, in s."""
+        """Return the target spectrum.
+
+        Args:
+            periods: In s.
+
+        Returns:
+            The pseudo-acceleration at each, in m/s^2.
+        """
 
     def median_psa(self, periods: ArrayLike) -> Array:
-        """Return the median pseudo-acceleration that the power spectrum gives."""
+        """Return the median spectrum of the motion that stands for the target.
+
+        Args:
+            periods: In s.
+
+        Returns:
+            The pseudo-acceleration at each, in m/s^2.
+        """
         oscillators = Oscillators(2 * np.pi / np.array(periods, float, ndmin=1), self.damping_ratio)
         return oscillators.median_peaks(self.psd(oscillators.omega), self.duration)
 
@@ -118,6 +132,11 @@ class Eurocode8(DesignSpectrum):
         ground: The ground type, "A" to "E".
         type: The spectrum type, 1 or 2.
         duration: The length of strong shaking in s.
+
+    Example:
+        >>> import tmdi
+        >>> float(tmdi.Eurocode8(pga=2.0, ground="B").psa(0.3))  # 2.5 times 1.2 times the pga.
+        6.0
     """
 
     pga: float

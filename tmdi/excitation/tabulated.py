@@ -117,7 +117,14 @@ class RecordSet(Tabulated):
         return [slip for record in self.records for slip in record_slips(record)]
 
     def stated_level(self, period: float) -> float:
-        """Return the geometric mean of the records' own levels, in m/s^2."""
+        """Return the geometric mean of the records' own 5 % spectral accelerations.
+
+        Args:
+            period: In s. Zero stands for the peak ground acceleration.
+
+        Returns:
+            The level in m/s^2.
+        """
         levels = [response_spectrum(record, period) for record in self.records]
         return float(np.exp(np.log(levels).mean()))
 

@@ -19,6 +19,8 @@ class EquivalentStorey:
     """One mode as a single storey, as a device between two floors feels it (Xu et al. 2021).
 
     Attributes:
+        floor: The floor of the device.
+        inerter_floor: Its second floor, if it has one; 0 is the ground.
         mass: The modal mass over the square of the mode's motion between the floors, in kg.
         frequency: In rad/s.
         damping_ratio: The structure's own, in that mode.
@@ -34,7 +36,14 @@ class EquivalentStorey:
     position: Point | None = None
 
     def added_damping(self, inertance: float) -> float:
-        """Return the damping ratio that Xu's TID of this inertance adds: at most 0.5."""
+        """Return the damping that Xu's TID adds.
+
+        Args:
+            inertance: Of the TID, in kg.
+
+        Returns:
+            The damping ratio, which is at most 0.5.
+        """
         mu = positive("inertance", inertance) / self.mass
         index = math.sqrt((mu**2 - mu + 1) * (4 - mu) / (4 * mu)) if mu < 2 else 0
         return (index - math.sqrt(index**2 - 1)) / 2 if index > 1 else 0.5
@@ -56,7 +65,13 @@ def equivalent_storey(
         floor, inerter_floor: What the device spans. By default, the storey that drifts most.
         mode: Counted from 1. By default the main one along the direction, which is the one that a
             uniform load strains most: in a planar frame, the first.
-        direction, position: The device's, in three dimensions.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `EquivalentStorey`, with its mass in kg and its frequency in rad/s.
     """
     if direction is not None:
         direction = checked_direction("direction", direction)

@@ -91,7 +91,14 @@ class HelicalInerter(Part):
         )
 
     def damping_force(self, velocity: ArrayLike) -> Array:
-        """Return the force in N at piston velocities in m/s."""
+        """Return the force of the channel's losses.
+
+        Args:
+            velocity: Of the piston, in m/s.
+
+        Returns:
+            The force at each, in N.
+        """
         linear, quadratic = self._coefficients
         v = np.asarray(velocity, float)
         return (linear + quadratic * np.abs(v)) * v
@@ -165,9 +172,17 @@ class HelicalInerter(Part):
         channel_radius: Range = _CHANNELS,
         **fixed: Any,
     ) -> "HelicalInerter":
-        """Return the part with this inertance (kg) and damping (N s/m), or else the least damping.
+        """Find the two radii that give an inertance and a damping.
 
-        The two radii are found within their ranges; `fixed` has any of the other fields.
+        Args:
+            inertance: In kg.
+            damping: In N s/m. By default, the least that is possible.
+            piston_radius: The `Range` to find it in, in m.
+            channel_radius: The same for the channel.
+            **fixed: Any of the other fields.
+
+        Returns:
+            The part.
         """
         base = cls(piston_radius=piston_radius.max, channel_radius=channel_radius.max, **fixed)
         least_piston = max(piston_radius.min, 1.001 * base.rod_radius, 1e-4)

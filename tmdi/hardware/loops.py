@@ -35,7 +35,16 @@ class Loop:
 
     @classmethod
     def measured(cls, time: ArrayLike, displacement: ArrayLike, force: ArrayLike) -> "Loop":
-        """Fit one or more cycles of a sinusoidal test, in s, m and N. Offsets do no harm."""
+        """Fit one or more cycles of a sinusoidal test. Offsets do no harm.
+
+        Args:
+            time: In s.
+            displacement: At those times, in m.
+            force: At those times, in N.
+
+        Returns:
+            The `Loop`.
+        """
         from scipy.optimize import minimize_scalar
 
         t, x, f = map(finite_array, ("time", "displacement", "force"), (time, displacement, force))
@@ -78,7 +87,17 @@ class Loop:
     def of_area(
         cls, frequency: float, amplitude: float, area: float, storage: float = 0.0
     ) -> "Loop":
-        """Return the loop that encloses this energy, in J: pi loss amplitude^2."""
+        """Return the loop that encloses an energy of pi loss amplitude^2.
+
+        Args:
+            frequency: In rad/s.
+            amplitude: Of the displacement, in m.
+            area: That energy, in J.
+            storage: In N/m.
+
+        Returns:
+            The `Loop`.
+        """
         loss = area / (math.pi * positive("amplitude", amplitude) ** 2)
         return cls(frequency=frequency, amplitude=amplitude, storage=storage, loss=loss)
 
@@ -89,6 +108,15 @@ class Loop:
         """Return the loop of the complex damping c (1 + i w b / c).
 
         Force against velocity is an ellipse of area pi w^3 b amplitude^2, tilted by c.
+
+        Args:
+            frequency: In rad/s.
+            amplitude: Of the displacement, in m.
+            inertance: b, in kg.
+            damping: c, in N s/m.
+
+        Returns:
+            The `Loop`.
         """
         storage, loss = -inertance * frequency**2, damping * frequency
         return cls(frequency=frequency, amplitude=amplitude, storage=storage, loss=loss)
@@ -114,7 +142,14 @@ class Loop:
         return self.loss / self.storage if self.storage > 0 else None
 
     def curves(self, points: int = 200) -> tuple[Array, Array, Array]:
-        """Return the displacement, the velocity and the force around the loop."""
+        """Return the displacement, the velocity and the force around the loop.
+
+        Args:
+            points: How many.
+
+        Returns:
+            Three arrays, in m, m/s and N.
+        """
         motion = self.amplitude * np.exp(2j * np.pi * np.linspace(0, 1, points))
         return (
             motion.real,
@@ -129,7 +164,10 @@ class Identified:
 
     Attributes:
         model: "viscous" or "hysteretic", whichever fits the losses better.
-        damping, loss_factor: The best value in each model. A loss factor needs a spring.
+        stiffness: In N/m.
+        inertance: In kg.
+        damping: The best value in the viscous model, in N s/m.
+        loss_factor: The best value in the hysteretic model, which needs a spring.
         errors: Each model's root mean square error, over that of the losses themselves.
     """
 
@@ -142,7 +180,14 @@ class Identified:
 
 
 def identify(loops: Iterable[Loop]) -> Identified:
-    """Fit storage = k - b w^2, and the loss both as c w and as a constant."""
+    """Fit storage = k - b w^2, and the loss both as c w and as a constant.
+
+    Args:
+        loops: The `Loop`s of one part, at two frequencies or more.
+
+    Returns:
+        What is `Identified`: the stiffness, the inertance, and the model of the losses.
+    """
     from scipy.optimize import nnls
 
     listed = [instance("a loop", loop, Loop, "a Loop") for loop in loops]

@@ -32,7 +32,17 @@ def inerter_motion(
     device: Device,
     duration: float | None = None,
 ) -> Motion:
-    """Return what a device's inerter goes through in so many seconds of shaking."""
+    """Return what a device's inerter goes through in so many seconds of shaking.
+
+    Args:
+        structure: The building.
+        excitation: The ground motion.
+        device: One that has an inerter.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+
+    Returns:
+        The `Motion`: the median peak stroke in m, and the velocity's standard deviation in m/s.
+    """
     draft = Draft(device)
     inerter = draft.first("inertance")
     # The stroke of a device is that of its first dashpot, so one of zero size serves as a gauge.

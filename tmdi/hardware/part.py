@@ -49,6 +49,14 @@ def as_built(device: Device, *parts: Part, true_law: bool = False) -> Device:
     damper replaces the spring and any dashpot beside that. The result is of a catalogue kind if
     one has that network: a TID with a flywheel is a TMDI. With `true_law`, a helical inerter has
     its own `damping_force` and no equivalent dashpot, which makes the device nonlinear.
+
+    Args:
+        device: The ideal device.
+        *parts: Such as a `BallScrew` or a `GelDamper`.
+        true_law: Whether a helical inerter keeps its nonlinear force.
+
+    Returns:
+        The new device.
     """
     draft = Draft(device)
     provided = [part._provides for part in parts]

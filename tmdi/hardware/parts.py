@@ -55,7 +55,16 @@ class Flywheel(_Part):
 
     @classmethod
     def sized(cls, inertance: float, *, stroke: float | None = None, **fixed: Any) -> Self:
-        """Return the part whose mass gives this inertance (kg), if it allows the `stroke` (m)."""
+        """Find the disc's mass that gives an inertance.
+
+        Args:
+            inertance: In kg.
+            stroke: The travel each way that it must allow, in m.
+            **fixed: The other fields, such as `radius`.
+
+        Returns:
+            The part.
+        """
         part = cls(mass=1.0, **fixed)
         for message in part._travel_warnings(stroke or 0):
             raise InputError(message)
@@ -64,7 +73,13 @@ class Flywheel(_Part):
 
 @dataclass(frozen=True, kw_only=True)
 class PivotedFlywheel(Flywheel):
-    """A disc pinned to its terminals at two points `arm` (m) apart. It is linear below 10.4 deg."""
+    """A disc pinned to its terminals at two points `arm` (m) apart. It is linear below 10.4 deg.
+
+    Attributes:
+        mass: Of the solid disc, in kg.
+        radius: Of the disc, in m.
+        arm: The distance between its pins, in m.
+    """
 
     arm: float
 
@@ -85,7 +100,14 @@ class PivotedFlywheel(Flywheel):
 
 @dataclass(frozen=True, kw_only=True)
 class RackAndPinion(Flywheel):
-    """A rack turns a pinion of `pinion_radius` (m), and the disc `gear_ratio` times as fast."""
+    """A rack turns a pinion of `pinion_radius` (m), and the disc `gear_ratio` times as fast.
+
+    Attributes:
+        mass: Of the solid disc, in kg.
+        radius: Of the disc, in m.
+        pinion_radius: In m.
+        gear_ratio: The disc's turns for one of the pinion.
+    """
 
     pinion_radius: float
     gear_ratio: float = 1.0
@@ -97,7 +119,13 @@ class RackAndPinion(Flywheel):
 
 @dataclass(frozen=True, kw_only=True)
 class BallScrew(Flywheel):
-    """A screw turns the disc once for each `lead` (m) of travel."""
+    """A screw turns the disc once for each `lead` (m) of travel.
+
+    Attributes:
+        mass: Of the solid disc, in kg.
+        radius: Of the disc, in m.
+        lead: The travel for one turn, in m.
+    """
 
     lead: float
 
@@ -138,7 +166,15 @@ class GelDamper(_Part):
 
     @classmethod
     def sized(cls, stiffness: float, **fixed: Any) -> Self:
-        """Return the part whose area gives this stiffness, in N/m."""
+        """Find the area that gives a stiffness.
+
+        Args:
+            stiffness: In N/m.
+            **fixed: The other fields, such as `thickness`.
+
+        Returns:
+            The part.
+        """
         part = cls(area=1.0, **fixed)
         return replace(part, area=positive("stiffness", stiffness) / part.stiffness)
 
@@ -162,7 +198,15 @@ class EddyCurrentDamper(_Part):
 
     @classmethod
     def sized(cls, damping: float, **fixed: Any) -> Self:
-        """Return the count that comes nearest to this damping, in N s/m."""
+        """Find the count of units that comes nearest to a damping.
+
+        Args:
+            damping: In N s/m.
+            **fixed: `unit_damping`, in N s/m.
+
+        Returns:
+            The part.
+        """
         part = cls(count=1, **fixed)
         count = round(positive("damping", damping) / part.damping)
         if not count:

@@ -68,8 +68,15 @@ def size_part(
     damping that it can. Unless a velocity is given, it is linearised at its own, as built.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        device: The ideal device.
         kind: `HelicalInerter`, `PivotedFlywheel`, `RackAndPinion`, `BallScrew`, `GelDamper` or
             `EddyCurrentDamper`.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        objective: What the assessments report. By default, the failure rate.
+        method: The route, the corrections, the estimator and the seed.
         true_law: Whether to check a helical inerter with its nonlinear force too. So that they
             compare, all three assessments are then simulated from rest.
         rated_force: What one unit can carry, in N. The device is then shared among as many units as
@@ -77,7 +84,22 @@ def size_part(
         rated_speed: What one unit can take, in m/s. Units side by side all move alike, so a speed
             beyond this is a warning.
         **fixed: Further arguments of its `sized`.
-        structure, excitation, limits, duration, objective, method: As for `assess`.
+
+    Returns:
+        The `Sizing`: one unit's dimensions, the number of units, and the device assessed before and
+        as built.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> tid = tmdi.xu_tid(frame, inertance=1e6)
+        >>> sizing = tmdi.size_part(
+        ...     frame, quake, limits, tid, tmdi.BallScrew, rated_force=1e6, radius=0.3, lead=0.02
+        ... )
+        >>> sizing.units, round(sizing.part.mass)
+        (5, 45)
     """
     problem = Problem(structure, excitation, limits, objective, method, duration=duration)
     problem = replace(problem, simulated=true_law).suited_to((device,))

@@ -67,12 +67,17 @@ def read_spectrum(
     """Read a response spectrum: pseudo-accelerations against periods or frequencies.
 
     Args:
+        path: The file.
         units: The unit of acceleration, if the file does not state it.
-        duration: As for `TabulatedSpectrum`.
+        duration: The length of strong shaking, in s.
         damping: The spectrum's damping ratio. It chooses among several in one file.
-        sheet, where: As for `read_storeys`.
+        sheet: Which sheet of a workbook that has several.
         columns: Which column is the "period" (or the "frequency") and which the "acceleration".
+        where: Which rows to use, as {"Output Case": "EX"}.
         frequency_units: "Hz" or "rad/s", for frequencies whose unit the file does not state.
+
+    Returns:
+        The `TabulatedSpectrum`, in SI units.
     """
     with reading(path):
         table = _sheet(path, sheet, columns, where, (_PERIOD, _FREQUENCY, _ACCELERATION))
@@ -112,13 +117,18 @@ def read_psd(
     """Read a power spectrum of ground acceleration: columns of frequency and density.
 
     Args:
-        sides: "one" if the integral over positive frequencies is the variance; "two" if half.
-            It may be left out if the file says which.
+        path: The file.
+        sides: "one" if the integral over positive frequencies is the variance; "two" if half. It
+            may be left out if the file says which.
         units: The density's unit, if the file does not state it: "g^2/Hz", or "m^2/s^3" for
             (m/s^2)^2 per rad/s.
         frequency_units: "Hz" or "rad/s", if the file does not state it.
-        sheet, where: As for `read_storeys`.
+        sheet: Which sheet of a workbook that has several.
         columns: Which column is the "frequency" and which the "density".
+        where: Which rows to use, as {"Output Case": "EX"}.
+
+    Returns:
+        The two-sided `PowerSpectrum`, in SI units.
     """
     with reading(path):
         table = _sheet(path, sheet, columns, where, (_FREQUENCY, _DENSITY))

@@ -81,10 +81,15 @@ def read_matrix(
     A multiplier that the file states is applied.
 
     Args:
+        path: The file.
         variable: Which variable of a mat or npz file that holds several.
-        sheet, where: As for `read_storeys`.
+        sheet: Which sheet of a workbook that has several.
         columns: For a list of entries, which columns are the "row" and the "column" (from 1) and
             the "value". For a vector, only the "value".
+        where: Which rows to use, as {"Output Case": "EX"}.
+
+    Returns:
+        A NumPy array, or a SciPy sparse array.
     """
     with reading(path):
         selection = Selection.of(sheet, columns, where, known=COLUMN_KEYS)

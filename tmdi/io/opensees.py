@@ -38,6 +38,9 @@ def to_opensees(
         record: The ground motion.
         devices: One device, several, or None.
         title: For the script's heading.
+
+    Returns:
+        The text of the script.
     """
     import jinja2
 

@@ -47,7 +47,9 @@ def from_opensees(
         along: "x", "y" or "z", for a planar building that is shaken along that axis of the model.
             By default it is in three dimensions if the floors have rotary inertia, and else x.
         heights: Storey heights in m. By default, from the nodes and the lowest support.
-        points, modes: As for `MatrixStructure`, in SI units.
+        points: In three dimensions, named points in plan, as {"corner": (15, 9)}, in m.
+        modes: How many modes to keep, if the model is large. By default 25, or 75 in three
+            dimensions.
         opensees: The module that holds the model. By default, `openseespy.opensees`.
 
     Returns:

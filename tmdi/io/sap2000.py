@@ -43,13 +43,17 @@ def read_sap2000(
 
     Args:
         path: The TXK file. The TXM and TXE files, and any TXC file, must be beside it.
-        floor_joints: The label of a joint on each floor, lowest first. In three dimensions they
-            are the reference points, and so must be on one vertical.
+        floor_joints: The label of a joint on each floor, lowest first. In three dimensions they are
+            the reference points, and so must be on one vertical.
         damping: The damping ratio in every mode, or a model such as `RayleighDamping`.
         units: The model's own units of force and length, as "kN, m". The files do not state them.
         along: "x", "y" or "z", for a planar building that is shaken along that axis. By default it
             is in three dimensions if the joints belong to rigid diaphragms, and else along x.
-        heights, points, modes, loss_factor: As for `MatrixStructure`, in SI units.
+        heights: Storey heights in m.
+        points: In three dimensions, named points in plan, as {"corner": (15, 9)}, in m.
+        modes: How many modes to keep, if the model is large. By default 25, or 75 in three
+            dimensions.
+        loss_factor: Hysteretic damping of the whole stiffness.
 
     Returns:
         The building, in SI units.

@@ -33,6 +33,7 @@ class Saved(Brief):
         command: The command that made it.
         version: The version of tmdi that made it.
         result: What the library call behind the command returned, such as `Designs`.
+        warnings: Those that the command gave.
     """
 
     command: str
@@ -158,7 +159,14 @@ def is_saved(path: Path) -> bool:
 
 
 def load_result(path: str | os.PathLike[str]) -> Saved:
-    """Read the JSON that `--json` or `--output` gave, from this or any earlier version."""
+    """Read the JSON that `--json` or `--output` gave, from this or any earlier version.
+
+    Args:
+        path: The file.
+
+    Returns:
+        What was `Saved`: the `result` as the library's objects, and its `study`.
+    """
     with text.located(path):
         document = parse_json(text.decode(text.read_bytes(Path(path))))
         _check_keys(document, {"format": object})

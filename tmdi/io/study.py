@@ -34,7 +34,20 @@ _SECTIONS: dict[str, Callable[[object], Section]] = {
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
-    """Read a study from the path of a TOML file, or from the same contents as a dictionary."""
+    """Read a study.
+
+    Args:
+        source: The path of a TOML file, or the same contents as a dictionary.
+
+    Returns:
+        The `Study`, with a method for each command.
+
+    Example:
+        >>> import tmdi
+        >>> structure = {"masses": ["500 t"] * 6, "stiffnesses": "400 kN/mm", "damping": "3 %"}
+        >>> round(float(tmdi.load_study({"structure": structure}).structure.periods[0]), 2)
+        0.92
+    """
     if isinstance(source, Mapping):
         check_document(source)
         return build_study(source, Folder(Path()))

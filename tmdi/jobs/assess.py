@@ -43,14 +43,30 @@ def assess(
         objective: The criterion whose value becomes `Assessment.objective`.
         method: The route to the statistics, which corrections apply, and the seed.
         uncertainty: What is not known exactly. The result's `uncertainty` then has the mean.
-        duration: Of the shaking, in s, for a mean failure probability or an annual rate. By
-            default the excitation's own, if it has one.
+        duration: Of the shaking, in s, for a mean failure probability or an annual rate. By default
+            the excitation's own, if it has one.
         sensitivity: Whether to find Sobol indices of the uncertain parameters too.
         jobs, progress: For samples and simulations, as for `optimise`.
+
+    Returns:
+        An `Assessment`, with the failure `rate` in 1/s, `failure_probability(duration)`, and the
+        statistics of each response.
 
     Raises:
         InputError: The input cannot be used.
         UnboundedError: The objective is infinite.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> tmd = tmdi.warburton_tmd(frame, mass=6e4)
+        >>> bare = tmdi.assess(frame, quake, limits)
+        >>> round(bare.failure_probability(15), 2)
+        0.38
+        >>> round(tmdi.assess(frame, quake, limits, tmd).failure_probability(15), 3)
+        0.011
     """
     problem = UncertainProblem(
         structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty

@@ -29,7 +29,12 @@ _RESOLVED = 2.0
 
 @dataclass(frozen=True, repr=False)
 class Check(Brief):
-    """One design by the formula and by simulation."""
+    """One design by the formula and by simulation.
+
+    Attributes:
+        assessment: The design, with the formula's result.
+        simulation: Its true failure probability.
+    """
 
     assessment: Assessment
     simulation: Simulation
@@ -45,6 +50,7 @@ class Verification(Tabular):
         order: With several designs, "holds" if simulation confirms their order, "reversed" if it
             contradicts it, or "unresolved" if some differ by less than two standard errors.
         refined: The best design after refinement on the simulated probability, if asked for.
+        warnings: Why the result may not be trusted.
     """
 
     checks: tuple[Check, ...]
@@ -70,6 +76,12 @@ class Verification(Tabular):
         """Return the formula's probability that a check's simulation should be compared with.
 
         A nonlinear model has no formula, and this is then the simulated probability itself.
+
+        Args:
+            check: One of the `checks`, or the `refined` one.
+
+        Returns:
+            A number from 0 to 1.
         """
         return expected_probability(check.assessment, self.duration)
 

@@ -46,13 +46,25 @@ class Study(Brief):
     """A study file as library objects. `load_study` makes one.
 
     Attributes:
+        title: For the headings.
+        structure: The building.
+        excitation: The ground motion that the jobs use, or None.
         duration: The duration of strong shaking in s, if the file gives one.
+        limits: What counts as failure, or None.
         spaces: The choices for each `[device]`.
+        objective: What a design minimises.
+        method: The route, the corrections, the estimator and the seed.
         resolved: The file's contents in SI units, with its defaults.
         source, fit: The excitation as it is described, and the filter that replaces it, if any.
+        hazard: The site's hazard curve, or None.
+        uncertainty: What is not known exactly, or None.
         files, folder: The files that it reads, and where their names start from.
         readings: What was taken from those files: each a file's name, a subject, and a statement.
         chosen: The devices of a saved result. They stand in for a design of the `spaces`.
+        target: The failure probability to stay under, or None.
+        project: For the report's first page. It may be empty, like the next two.
+        author: Who made the study.
+        date: When.
     """
 
     title: str
@@ -91,7 +103,15 @@ class Study(Brief):
         return found[0].devices(self.structure)
 
     def best_devices(self, *, jobs: Jobs = None, progress: bool = False) -> tuple[Device, ...]:
-        """Return the study's fixed devices, or else design it and return the best."""
+        """Return the study's fixed devices, or else design it and return the best.
+
+        Args:
+            jobs: The number of processes, or a `Workers`. None is one process for each core.
+            progress: Whether to show a progress bar on standard error.
+
+        Returns:
+            The devices.
+        """
         if self._fixed:
             return self.devices()
         return self.design(jobs=jobs, progress=progress).best.devices
@@ -102,10 +122,16 @@ class Study(Brief):
         return bool(self.chosen) or (len(found) == 1 and not found[0].bounds)
 
     def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
-        """Return what `tmdi report` shows: the design or assessment, then the checks that apply.
+        """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
 
-        These are its simulation, to a coefficient of variation `cov`, its risk, and beside
-        fixed devices the bare frame.
+        These are its simulation, its risk, and beside fixed devices the bare frame.
+
+        Args:
+            cov: The coefficient of variation that simulation reaches.
+            jobs: The number of processes, or a `Workers`. None is one process for each core.
+
+        Returns:
+            The results, for `to_html`.
         """
         results: list[Any] = []
         if self._is_simulated:
@@ -160,22 +186,52 @@ class Study(Brief):
         return can_yield(self.structure) or not all(slot.is_linear for slot in slots)
 
     def assess(self, **options: Any) -> Assessment:
-        """Do what `tmdi assess` does. The options, here and below, are the function's."""
+        """Do what `tmdi assess` does.
+
+        Args:
+            **options: Any keywords of `assess`, such as `sensitivity`.
+
+        Returns:
+            The `Assessment`.
+        """
         return assess(devices=self.devices(), **(self._arguments() | options))
 
     def design(self, **options: Any) -> Designs:
-        """Do what `tmdi design` does, by `optimise`."""
+        """Do what `tmdi design` does.
+
+        Args:
+            **options: Any keywords of `optimise`, such as `jobs`.
+
+        Returns:
+            The `Designs`.
+        """
         return optimise(space=self.spaces, **(self._arguments() | options))
 
     def verify(self, **options: Any) -> Verification:
-        """Do what `tmdi verify` does."""
+        """Do what `tmdi verify` does.
+
+        Args:
+            **options: Any keywords of `verify`, such as `cov`.
+
+        Returns:
+            The `Verification`.
+        """
         arguments = self._arguments()
         arguments["seed"] = self.method.seed
         devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
         return verify(devices=devices, **(arguments | options))
 
     def review(self, design: Reviewable = None, **options: Any) -> Review:
-        """Review some devices or a result, or else the study's fixed or best devices."""
+        """Review a design against the study's target.
+
+        Args:
+            design: Some devices, or a result of `assess`, `design` or `verify`. By default, the
+                study's fixed or best devices.
+            **options: Any keywords of `review`, such as `jobs`.
+
+        Returns:
+            The `Review`.
+        """
         if design is None:
             design = self.devices() if self._fixed else self.design(jobs=options.get("jobs"))
         arguments = self._arguments()
@@ -185,7 +241,14 @@ class Study(Brief):
         return review(devices=design, **(arguments | options))
 
     def select_layout(self, **options: Any) -> LayoutMap:
-        """Do what `tmdi layout` does."""
+        """Do what `tmdi layout` does.
+
+        Args:
+            **options: Any keywords of `select_layout`, such as `loss`.
+
+        Returns:
+            The `LayoutMap`.
+        """
         if self.uncertainty:
             warn(["layout selection ignores [uncertainty]"])
         arguments = self._arguments(without="uncertainty")
@@ -194,12 +257,28 @@ class Study(Brief):
     def trade_off(
         self, over: str, values: Sequence[float] | None = None, **options: Any
     ) -> TradeOff:
-        """Do what `tmdi tradeoff` does."""
+        """Do what `tmdi tradeoff` does.
+
+        Args:
+            over: The size to vary, as "force" or "inertance".
+            values: Its values, in SI units. Forces have a default.
+            **options: Any keywords of `trade_off`, such as `target`.
+
+        Returns:
+            The `TradeOff`.
+        """
         arguments = self._arguments(without="objective")
         return trade_off(space=self._one_space(), over=over, values=values, **(arguments | options))
 
     def risk(self, **options: Any) -> Risk:
-        """Do what `tmdi risk` does, for the study's fixed or best devices."""
+        """Do what `tmdi risk` does, for the study's fixed or best devices.
+
+        Args:
+            **options: Any keywords of `risk`, such as `earthquakes`.
+
+        Returns:
+            The `Risk`.
+        """
         devices = self.best_devices(jobs=options.get("jobs"))
         arguments = self._arguments(without="objective")
         if self.source:  # An envelope or a fitted filter stands between the records and the job.
@@ -210,6 +289,13 @@ class Study(Brief):
         """Do what `tmdi risk --demands` does, for these devices.
 
         A `level` of the hazard's `measure` is on rock if the hazard is.
+
+        Args:
+            devices: One device, several, or None.
+            **options: Any keywords of `peak_demands`, such as `count`.
+
+        Returns:
+            The `Demands`.
         """
         arguments = self._arguments(without="objective")
         arguments["seed"] = arguments.pop("method").seed
@@ -218,7 +304,16 @@ class Study(Brief):
         return peak_demands(devices=devices, **(arguments | options))
 
     def size_part(self, device: Device, kind: type[Part], **fixed: Any) -> Sizing:
-        """Do what `tmdi size` does, for this device."""
+        """Do what `tmdi size` does, for this device.
+
+        Args:
+            device: The ideal device.
+            kind: A class of part, such as `BallScrew`.
+            **fixed: Any keywords of `size_part`, such as `rated_force`.
+
+        Returns:
+            The `Sizing`.
+        """
         arguments = self._arguments(without="uncertainty")
         return size_part(device=device, kind=kind, **(arguments | fixed))
 

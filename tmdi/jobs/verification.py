@@ -54,6 +54,9 @@ def verify(
     model always starts from rest, and has no formula.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
         devices: Fixed devices, or a `DeviceSpace`, which is then optimised first.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         cov: The coefficient of variation to reach.
@@ -61,13 +64,30 @@ def verify(
         sampler: "auto" chooses by the model and the probability. "crossing-count" is the fastest
             for a linear model, and "importance-sampling" is an independent check on it.
             "subset-simulation" is for nonlinear models, and "monte-carlo" for any.
-        max_samples, max_seconds: The budget of each simulation. One that runs out says so.
-        time_step: In s. By default, one whose bias is at most a third of `cov`. Counting
-            crossings never takes a longer one than that.
+        max_samples: The most earthquakes that each simulation may take. One that runs out says so.
+        max_seconds: The most time that each may take, in s.
+        time_step: In s. By default, one whose bias is at most a third of `cov`. Counting crossings
+            never takes a longer one than that.
         best: How many of the best designs to simulate.
         refine: Whether to refine the best design on the simulated probability.
+        objective: What a `DeviceSpace` is optimised for. By default, the failure rate.
+        method: The route, the corrections, the estimator and the seed.
         uncertainty: If given, the parameters are sampled too.
-        structure, excitation, limits, objective, method, jobs, progress: As for `optimise`.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        A `Verification`. Its `simulation` has the `probability` and its 95 % `interval`.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> tmd = tmdi.warburton_tmd(frame, mass=6e4)
+        >>> simulation = tmdi.verify(frame, quake, limits, tmd, jobs=1).simulation
+        >>> round(simulation.probability, 2)
+        0.01
     """
     sampling = Sampling(
         cov=cov,

@@ -14,6 +14,25 @@ class TMDI(Device):
 
     A `mass` (kg) hangs on `floor` by a `stiffness` (N/m) and a `damping` (N s/m), and an
     `inertance` (kg) ties it to `inerter_floor`.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        mass: The attached mass, in kg.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> ratios = dict(inertance_ratio=0.5, frequency_ratio=0.9, damping_ratio=0.3)
+        >>> device = tmdi.TMDI.from_ratios(frame, floor=6, inerter_floor=4, mass=3e3, **ratios)
+        >>> device.inertance
+        1500000.0
     """
 
     mass: float
@@ -32,7 +51,18 @@ class TMDI(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class TMD(Device):
-    """Tuned mass damper: a `mass` (kg) on a `stiffness` (N/m) and a `damping` (N s/m)."""
+    """Tuned mass damper: a `mass` (kg) on a `stiffness` (N/m) and a `damping` (N s/m).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: Where it stands, from 1.
+        inerter_floor: Not used.
+        mass: The attached mass, in kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+    """
 
     mass: float
     stiffness: float
@@ -48,7 +78,18 @@ class TMD(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class TID(Device):
-    """Tuned inerter damper (Lazar, Neild and Wagg 2014): a TMDI without the mass."""
+    """Tuned inerter damper (Lazar, Neild and Wagg 2014): a TMDI without the mass.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+    """
 
     inertance: float
     stiffness: float
@@ -64,7 +105,16 @@ class TID(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class Damper(Device):
-    """A viscous damper: one `damping` (N s/m) between two floors."""
+    """A viscous damper: one `damping` (N s/m) between two floors.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: One of the floors that it joins; 0 is the ground.
+        inerter_floor: The other.
+        damping: Of the dashpot, in N s/m.
+    """
 
     damping: float
 
@@ -74,7 +124,17 @@ class Damper(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class IPD(Device):
-    """An `inertance` (kg) in parallel with a `damping` (N s/m) (Zhang, Jiang and Neild)."""
+    """An `inertance` (kg) in parallel with a `damping` (N s/m) (Zhang, Jiang and Neild).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: One of the floors that it joins; 0 is the ground.
+        inerter_floor: The other.
+        inertance: In kg.
+        damping: Of the dashpot, in N s/m.
+    """
 
     inertance: float
     damping: float
@@ -91,6 +151,16 @@ class TVMD(Device):
     """Tuned viscous mass damper (Ikago, Saito and Inoue 2012), also called PVID.
 
     An IPD in series with a `stiffness` (N/m).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
     """
 
     inertance: float
@@ -108,7 +178,19 @@ class TVMD(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class TTID(Device):
-    """A TID with a `tuning_stiffness` (N/m) beside its inerter (Zhang, Jiang and Neild)."""
+    """A TID with a `tuning_stiffness` (N/m) beside its inerter (Zhang, Jiang and Neild).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+        tuning_stiffness: Of the spring beside the inerter, in N/m.
+    """
 
     inertance: float
     stiffness: float
@@ -130,6 +212,20 @@ class FSI(Device):
 
     A TTID with a `series_damping` before its spring and dashpot. Its tuning spring has a
     `tuning_damping` beside it, and a `tuning_series_damping` after both (all in N s/m).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+        series_damping: In series with the spring and the dashpot, in N s/m.
+        tuning_stiffness: Of the spring beside the inerter, in N/m.
+        tuning_damping: Beside the tuning spring, in N s/m.
+        tuning_series_damping: In series with those two, in N s/m.
     """
 
     inertance: float
@@ -163,7 +259,18 @@ _HYSTERETIC = Spring("stiffness", "node", "floor", loss_factor="loss_factor")
 
 @dataclass(frozen=True, kw_only=True)
 class HTMD(Device):
-    """Hysteretic TMD: a `mass` (kg) on a `stiffness` (N/m) that has a `loss_factor`."""
+    """Hysteretic TMD: a `mass` (kg) on a `stiffness` (N/m) that has a `loss_factor`.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: Where it stands, from 1.
+        inerter_floor: Not used.
+        mass: The attached mass, in kg.
+        stiffness: Of the spring, in N/m.
+        loss_factor: Of the spring, whose stiffness is then k (1 + i loss_factor).
+    """
 
     mass: float
     stiffness: float
@@ -175,7 +282,18 @@ class HTMD(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class TIhD(Device):
-    """Tuned inerter hysteretic damper (Deastra 2021): a TID with a `loss_factor` as its damping."""
+    """Tuned inerter hysteretic damper (Deastra 2021): a TID with a `loss_factor` as its damping.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        loss_factor: Of the spring, whose stiffness is then k (1 + i loss_factor).
+    """
 
     inertance: float
     stiffness: float
@@ -190,6 +308,17 @@ class TMhDI(Device):
     """Tuned mass hysteretic damper inerter (Deastra 2021): a TIhD with a `mass` (kg).
 
     With `inerter_floor=0` the inerter is grounded; with `floor=0` the spring is.
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        mass: The attached mass, in kg.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        loss_factor: Of the spring, whose stiffness is then k (1 + i loss_factor).
     """
 
     mass: float
@@ -203,7 +332,19 @@ class TMhDI(Device):
 
 @dataclass(frozen=True, kw_only=True)
 class TVIhD(Device):
-    """A TVMD whose spring has a `loss_factor` (Deastra 2021)."""
+    """A TVMD whose spring has a `loss_factor` (Deastra 2021).
+
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction` and `position` (m) are
+    optional: see `Device`.
+
+    Args:
+        floor: The floor of the spring; 0 is the ground.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        inertance: In kg.
+        stiffness: Of the spring, in N/m.
+        damping: Of the dashpot, in N s/m.
+        loss_factor: Of the spring, whose stiffness is then k (1 + i loss_factor).
+    """
 
     inertance: float
     stiffness: float

@@ -150,7 +150,7 @@ class StiffnessDamping(ClassicalDamping):
 
 @dataclass(frozen=True)
 class StoreyDamping(Damping):
-    """A dashpot in each storey of a shear frame, in N s/m: one value, or one a storey."""
+    """A dashpot in each storey of a shear frame, of `coefficients` in N s/m: one, or a list."""
 
     coefficients: float | Sequence[float]
 

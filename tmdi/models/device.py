@@ -94,6 +94,15 @@ class Device:
         where w_d = sqrt(k / (m + b)), or w_1 in a device without a spring (Giaralis and
         Taflanidis 2015, Eq. 4). Any parameter may be given in physical form instead. In three
         dimensions, w_1 is the frequency of the main mode along the device's direction.
+
+        Args:
+            structure: The building.
+            floor: The floor of the first terminal; 0 is the ground.
+            inerter_floor: That of the second, for the kinds that have one.
+            **values: Each parameter, as a ratio or in SI units, and any of `brace` and the like.
+
+        Returns:
+            The device.
         """
         instance("the structure", structure, Structure, "a structure such as ShearFrame")
         check_names(cls, values, known=settings(cls))
@@ -114,7 +123,14 @@ class Device:
         return {name: getattr(self, name) for name in quantities(type(self))}
 
     def ratios(self, structure: Structure) -> dict[str, float]:
-        """Return the ratios of `from_ratios` that this device has on `structure`."""
+        """Return the ratios of `from_ratios` that this device has.
+
+        Args:
+            structure: The building.
+
+        Returns:
+            The ratios by name.
+        """
         basis = ratios.basis(structure, line_of(self).direction)
         return ratios.from_physical(basis, self.parameters)
 

@@ -54,7 +54,15 @@ class Element:
 
 @dataclass(frozen=True)
 class Spring(Element):
-    """A stiffness k in N/m. With the parameter `loss_factor` it is k (1 + i eta sign(w))."""
+    """A stiffness k in N/m. With the parameter `loss_factor` it is k (1 + i eta sign(w)).
+
+    Attributes:
+        parameter: The name of its stiffness, in N/m.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
+        loss_factor: The name of its loss factor, if it has one.
+    """
 
     _: KW_ONLY
     loss_factor: str | None = None
@@ -71,7 +79,14 @@ class Spring(Element):
 
 @dataclass(frozen=True)
 class Dashpot(Element):
-    """A viscous coefficient in N s/m."""
+    """A viscous coefficient in N s/m.
+
+    Attributes:
+        parameter: The name of its damping, in N s/m.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
+    """
 
     quantity = "damping"
     order = Order.VISCOUS
@@ -80,7 +95,14 @@ class Dashpot(Element):
 
 @dataclass(frozen=True)
 class Inerter(Element):
-    """An inertance in kg. It resists relative acceleration and attracts no earthquake load."""
+    """An inertance in kg. It resists relative acceleration and attracts no earthquake load.
+
+    Attributes:
+        parameter: The name of its inertance, in kg.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
+    """
 
     quantity = "inertance"
     order = Order.INERTIAL
@@ -89,7 +111,13 @@ class Inerter(Element):
 
 @dataclass(frozen=True)
 class Mass(Element):
-    """A mass in kg at the node `start`."""
+    """A mass in kg at the node `start`.
+
+    Attributes:
+        parameter: The name of the mass, in kg.
+        start: The name of its node.
+        end: Always "ground", against which its acceleration counts.
+    """
 
     end: str = GROUND
 

@@ -137,7 +137,16 @@ class MatrixStructure(ModalBuilding):
         return {"mass": 1.0, "stiffness": 1.0, "damping": damping, "loss_factor": self.loss_factor}
 
     def varied(self, changes: Mapping[str, Any]) -> "MatrixStructure":
-        """Factors leave the mode shapes as they are, so the model is not reduced again."""
+        """Return the structure with other values of some of its `parameters`.
+
+        Factors leave the mode shapes as they are, so the model is not reduced again.
+
+        Args:
+            changes: The new values by name, in SI units.
+
+        Returns:
+            The new structure.
+        """
         values = self._parameters_with(changes)
         on_mass = within("the factor on the mass", values["mass"], *LEVELS)
         on_stiffness = within("the factor on the stiffness", values["stiffness"], *LEVELS)

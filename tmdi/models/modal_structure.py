@@ -89,6 +89,7 @@ class ModalStructure(ModalBuilding):
         warn([*self._overlap_doubts(), *self._mass_doubts(), *self._order_doubts()])
 
     def stored_key(self) -> Key:
+        """Return the inputs that a checkpoint is filed under."""
         floors = [self._floors.diagonal, self._floors.centres, self.heights, self.points]
         modes = [self._periods, self._shapes, self.damping, self.loss_factor]
         return Key("ModalStructure", [*floors, *modes])

@@ -25,9 +25,18 @@ def network(elements: Iterable[Element], name: str = "network") -> type[Device]:
     "ground" are terminals; any other name is a node inside the device, and needs no inertia.
     Parameters named `mass`, `inertance`, `stiffness` and `damping` get the usual ratios.
 
+    Args:
+        elements: Such as `Spring`s, `Dashpot`s, `Inerter`s and `Mass`es.
+        name: What the kind is called in tables.
+
+    Returns:
+        A subclass of `Device`, which takes its parameters by name, in SI units.
+
     Example:
+        >>> from tmdi import Dashpot, Spring, network
         >>> maxwell = network([Spring("k", "floor", "a"), Dashpot("c", "a", "inerter_floor")])
-        >>> device = maxwell(floor=1, inerter_floor=0, k=1e8, c=1e7)
+        >>> maxwell(floor=1, inerter_floor=0, k=1e8, c=1e7).parameters
+        {'k': 100000000.0, 'c': 10000000.0}
     """
     example = "a Spring, Dashpot, Inerter or Mass, or a nonlinear one such as Friction"
     listed = elements if is_list(elements) else [elements]

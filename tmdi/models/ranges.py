@@ -8,7 +8,12 @@ from tmdi.errors import InputError
 
 @dataclass(frozen=True)
 class Range:
-    """The bounds within which a parameter is optimised. Only a position's may be negative."""
+    """The bounds within which a parameter is optimised. Only a position's may be negative.
+
+    Attributes:
+        min: The lower bound, in SI units or as a ratio, like its parameter.
+        max: The upper bound.
+    """
 
     min: float
     max: float

@@ -137,8 +137,14 @@ class ShearFrame(Chain):
         yield_drift_ratios, yield_shears: The same over the heights, or in N. Give one of the three.
         hardening: The stiffness after yield over that before. By default zero.
         hysteresis: "bilinear" (kinematic, the default), "bouc-wen" or "peak-oriented".
-        p_delta: Whether the weight above each storey softens it, by P / h. The damping, the
-            periods and a device's ratios stay those of the frame without it.
+        p_delta: Whether the weight above each storey softens it, by P / h. The damping, the periods
+            and a device's ratios stay those of the frame without it.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> frame.periods[:2].round(3).tolist()
+        [0.921, 0.313]
     """
 
     masses: Array

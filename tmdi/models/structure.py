@@ -47,10 +47,20 @@ class Structure(Frozen, ABC):
 
         Args:
             attached: The floors that devices touch. Only a reduced model needs to know.
+
+        Returns:
+            The `Matrices`.
         """
 
     def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
-        """Return the named responses, as weights on the coordinates of `matrices(attached)`."""
+        """Return the named responses, as weights on the coordinates of `matrices(attached)`.
+
+        Args:
+            attached: The floors that devices touch.
+
+        Returns:
+            An `Output` for each family of responses.
+        """
         matrices = self.matrices(attached)
         rows = np.concatenate(matrices.motions)
         flexibility = rows @ np.linalg.solve(matrices.stiffness, rows.T)
@@ -71,7 +81,14 @@ class Structure(Frozen, ABC):
         return {}
 
     def varied(self, changes: Mapping[str, Any]) -> "Structure":
-        """Return the structure with other values of some of its `parameters`."""
+        """Return the structure with other values of some of its `parameters`.
+
+        Args:
+            changes: The new values by name, in SI units.
+
+        Returns:
+            The new structure.
+        """
         raise InputError(f"{type(self).__name__} has parameters, so it must define `varied` too")
 
     @cached_property
@@ -122,6 +139,9 @@ class Structure(Frozen, ABC):
         Args:
             direction: "x", "y" or an angle from x in rad. "rotation" gives the shares of the
                 floors' rotary inertia about the reference point.
+
+        Returns:
+            An array with an entry a mode.
         """
         if direction != "rotation" and checked_direction("direction", direction) == "x":
             return self.effective_mass_ratios

@@ -30,8 +30,10 @@ class Simulation(Brief):
             would change the probability, either way.
         method: "crossing-count", "monte-carlo", "importance-sampling" or "subset-simulation".
         converged: Whether the requested accuracy was reached within the budget.
-        first_failures: For each limited response, the share of failures in which it is first.
-            Where P-delta can topple the building, "collapse" is among them.
+        seed: Of its random numbers.
+        first_failures: For each limited response, the share of failures in which it is first. Where
+            P-delta can topple the building, "collapse" is among them.
+        warnings: Why the result may not be trusted.
     """
 
     probability: float

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from tmdi._text import plain
+from tmdi.design_review.finding import finding_lines
 from tmdi.report.blocks import Block
 
 WIDTH = 100
@@ -28,10 +29,7 @@ def _lines(block: Block) -> Iterator[tuple[str, str]]:
     for text in block.lines:
         yield from ((line, "") for line in _wrap(text, _INDENT))
     for finding in block.findings:
-        label = f"{_INDENT}{finding.level:8}{finding.topic:8}"
-        lines = textwrap.wrap(plain(finding.message), WIDTH - len(label), break_on_hyphens=False)
-        for number, line in enumerate(lines):
-            yield (" " * len(label) if number else label) + line, _COLOURS[finding.level]
+        yield from ((line, _COLOURS[finding.level]) for line in finding_lines(finding, WIDTH))
     if block.rows:
         yield from _table(block)
     yield from ((line, "dim") for line in _wrap(block.note, _INDENT))

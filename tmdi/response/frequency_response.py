@@ -43,6 +43,12 @@ class FrequencyResponse(Tabular):
         """Return the frequency (rad/s) and true height of each of a response's resonances.
 
         They do not depend on `omega`. An undamped resonance raises `UnboundedError`.
+
+        Args:
+            name: The response, as "drift_3".
+
+        Returns:
+            The frequency in rad/s and the height of each, lowest frequency first.
         """
         gains = Gains.of(replace(self._transfer, names=(choice("response", name, self.names),)))
         _, omega, heights = gains.summits(above=1e-9 * gains.values.max())
@@ -75,6 +81,17 @@ def frequency_response(
         omega: Frequencies in rad/s. By default, a grid that resolves every peak.
         responses: Names such as "drift_3" or "base_shear". By default, all but the shears.
         direction: In three dimensions, that of the ground: "x" (the default), "y" or an angle.
+
+    Returns:
+        A `FrequencyResponse`, with complex values by name, in SI units per m/s^2.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> result = tmdi.frequency_response(frame, responses="acceleration_6")
+        >>> omega, height = result.peaks("acceleration_6")[0]
+        >>> round(omega, 1), round(height)
+        (6.8, 21)
     """
     system = System(structure, as_devices(devices))
     names = system.names_or_listed(responses)
@@ -93,6 +110,17 @@ def transmissibility(
 
     These are the gains of `PeakGain`. A floor's absolute motion over the ground's is its
     "acceleration" response.
+
+    Args:
+        structure: The building.
+        devices: One device, several, or None.
+        omega: Frequencies in rad/s. By default, a grid that resolves every peak.
+        responses: Names such as "drift_3" or "base_shear". By default, all but the shears.
+        direction: In three dimensions, that of the ground: "x" (the default), "y" or an angle in
+            rad.
+
+    Returns:
+        A `FrequencyResponse`, with complex values by name.
     """
     system = System(structure, as_devices(devices))
     names = system.names_or_listed(responses)

@@ -122,6 +122,17 @@ def history(
         keep: Whether to keep the histories, or only their peaks and root mean squares.
         direction: In three dimensions, that of the record: "x", "y" or an angle from x in rad.
         across: A second record, which acts at right angles to the first, anticlockwise.
+
+    Returns:
+        The `History`, with each response's `peaks`, and its values over time by name.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> step = tmdi.Record([0.0] + [1.0] * 2000, dt=0.01)
+        >>> run = tmdi.history(frame, step)
+        >>> round(float(run["drift_1"][-1]), 4)  # The whole mass times 1 m/s^2, on one storey.
+        -0.0075
     """
     system = System(structure, as_devices(devices))
     instance("the record", record, Record, "a Record, from read_record")

@@ -30,10 +30,13 @@ def to_control(
     Args:
         structure: The building.
         excitation: If given, its filter's states are added, and the input `noise` is white noise
-            with the autocorrelation delta(t). Otherwise the input is `ground_acceleration`.
-            Several inputs have their load patterns' names added, as in `noise_x`.
+            with the autocorrelation delta(t). Otherwise the input is `ground_acceleration`. Several
+            inputs have their load patterns' names added, as in `noise_x`.
         devices: One device, several, or None.
         responses: The outputs, such as "drift_3" or "base_shear". By default, all but the shears.
+
+    Returns:
+        The system, with its inputs and outputs named.
     """
     import control
 

@@ -72,6 +72,9 @@ class Demands(Tabular):
         Args:
             point: The named point whose responses are given. By default, each is the largest over
                 the reference point and all named ones.
+
+        Returns:
+            The text of a CSV file.
         """
         parts = {name: NameParts.of(name) for name in self.peaks}
         if not any(part.family == "drift_ratio" for part in parts.values()):
@@ -112,11 +115,21 @@ def peak_demands(
     """Return the floors' peak responses in simulated earthquakes.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        devices: One device, several, or None.
         count: How many earthquakes.
-        level, measure: The strength, in m/s^2, to scale the motion to. By default, as it is.
+        level: The strength, in m/s^2, to scale the motion to. By default, as it is.
+        measure: What that level is: "PGA", or like "SA(1.0)".
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
         uncertainty: If given, the earthquakes are shared among 64 of its samples.
         limits: Needed only if `uncertainty` names one.
-        structure, excitation, devices, duration, jobs, progress: As for `assess`.
+        seed: Of the random numbers.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        The `Demands`, with each response's peak in each earthquake, in SI units.
     """
     problem = UncertainProblem(
         structure,

@@ -17,7 +17,12 @@ _NEGLECTED = 0.02
 
 @dataclass(frozen=True)
 class LognormalFragility:
-    """Phi(ln(level / median) / dispersion), with the level and the `median` in m/s^2."""
+    """Phi(ln(level / median) / dispersion), with the level and the `median` in m/s^2.
+
+    Attributes:
+        median: The level at which half of the earthquakes cause failure, in m/s^2.
+        dispersion: The standard deviation of the logarithm of the level at failure.
+    """
 
     median: float
     dispersion: float
@@ -26,6 +31,14 @@ class LognormalFragility:
         assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
 
     def __call__(self, level: Array) -> Array:
+        """Return the failure probability.
+
+        Args:
+            level: One level in m/s^2, or several.
+
+        Returns:
+            The probability at each.
+        """
         return ndtr(np.log(np.asarray(level) / self.median) / self.dispersion)
 
 
@@ -61,7 +74,15 @@ class Hazard:
             choice("site_condition", self.site_condition, ["surface", "rock"])
 
     def annual_rate(self, fragility: Callable[[Array], Array]) -> float:
-        """Return Int fragility |d rate|. It warns if the curve ends before that has converged."""
+        """Return Int fragility |d rate|. It warns if the curve ends before that has converged.
+
+        Args:
+            fragility: A function from levels in m/s^2 to failure probabilities, such as a
+                `Fragility`.
+
+        Returns:
+            The rate of failure, in 1/year.
+        """
         convolution = convolved(self, fragility)
         warn(convolution.warnings)
         return convolution.annual_rate

@@ -50,6 +50,7 @@ class IDA(Tabular):
         fragility: The lognormal curve of the capacities. None unless two or more differ, and all
             are finite.
         annual_rate: Of failure by that curve, if there is a hazard curve.
+        warnings: Why the result may not be trusted.
     """
 
     names: tuple[str, ...]

@@ -60,6 +60,14 @@ class Fragility(Brief):
     lognormal: LognormalFragility
 
     def __call__(self, level: Array) -> Array:
+        """Return the failure probability.
+
+        Args:
+            level: One level in m/s^2, or several.
+
+        Returns:
+            The probability at each.
+        """
         logs = np.log(np.maximum(self.probability, 1e-300))
         return np.exp(np.interp(np.log(level), np.log(self.intensity), logs, left=-np.inf))
 
@@ -69,11 +77,15 @@ class Risk(Tabular):
     """The result of `risk`.
 
     Attributes:
+        devices: Those that are installed.
         measure: What the fragility's levels are. They are on rock if the hazard's are.
         own_level: The level, in m/s^2, of the excitation as it was given.
+        fragility: The failure probability against the level of shaking.
         annual_rate: Of failure, or None without a hazard curve.
         probability: Of failure in the hazard's `years`.
+        years: The hazard's service life, or None.
         bare: The same without the devices; None if there are none, or its rate is infinite.
+        warnings: Why the result may not be trusted.
         simulated: Whether the model is nonlinear, so that each level was simulated.
         ida: For such a model under records, their incremental dynamic analysis.
     """
@@ -127,14 +139,36 @@ def risk(
     linear model stays linear at every level. A nonlinear one is simulated at ten or more levels.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        devices: One device, several, or None.
+        hazard: How often each level is exceeded at the site. Without it, there is only the
+            fragility.
         measure: "PGA" or like "SA(1.0)". By default the hazard's, or else "PGA".
         earthquakes: How many to simulate. The formula's curve is corrected to pass through their
             quantiles up to 95 %, and through counted crossings where failure is rarer than 6 %.
             Zero leaves it as it is, unless the estimator is "simulation". A nonlinear model takes
             so many at each level.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
         uncertainty: If given, the fragility is the mean over its samples.
+        method: The route, the corrections, the estimator and the seed.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
         records: For a nonlinear model's incremental dynamic analysis. By default the excitation's.
-        structure, excitation, limits, devices, duration, method, jobs, progress: As for `assess`.
+
+    Returns:
+        A `Risk`, with the `fragility`, and with a hazard its `annual_rate` in 1/year.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> hazard = tmdi.Hazard([0.1, 1, 30], [0.3, 1e-2, 1e-7], site_condition="surface")
+        >>> result = tmdi.risk(frame, quake, tmdi.Limits(drift_ratio=0.008), None, hazard, jobs=1)
+        >>> round(result.annual_rate, 3)
+        0.001
     """
     if hazard is not None:
         instance("the hazard", hazard, Hazard, "a Hazard, from read_hazard")

@@ -63,7 +63,14 @@ class Batch(Tabular):
         return ~np.isnan(self.log_objective)
 
     def failure_probability(self, duration: float) -> Array:
-        """Return the chance of failure in so many seconds: for transient shaking, its duration."""
+        """Return the chance of failure in so many seconds: for transient shaking, its duration.
+
+        Args:
+            duration: In s.
+
+        Returns:
+            An array with an entry a sample.
+        """
         check_simulated_duration(self.duration, duration)
         if self.duration is None and np.isnan(self.barrier[self.ok]).any():
             raise InputError("a failure probability needs the first-passage objective")
@@ -95,13 +102,30 @@ def assess_batch(
     """Assess many variations of a model. A sample that is impossible is marked, and the rest kept.
 
     Args:
+        structure: The building. It and the next three give whatever does not vary.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        devices: One device, several, or None.
         parameters: SI values by name, with a row a sample; for a list such as "stiffnesses", a
             column a storey. The names are those of `Uncertainty`. A pandas table works too.
-        structure, excitation, limits, devices, objective, method: As for `assess`. They give
-            whatever does not vary.
+        objective: What is computed for each sample. By default, the failure rate.
+        method: The route, the corrections, the estimator and the seed.
         duration: Of the shaking, in s. A nonlinear model needs it, and so does the estimator
             "simulation". Each sample is then simulated as `assess` would, on the same seed.
-        jobs, progress: As for `optimise`.
+        jobs: The number of processes, or a `Workers`. None is one process for each core.
+        progress: Whether to show a progress bar on standard error.
+
+    Returns:
+        A `Batch`, whose arrays have an entry a sample.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> batch = tmdi.assess_batch(frame, quake, limits, None, {"damping": [0.02, 0.05]}, jobs=1)
+        >>> batch.failure_probability(15).round(2).tolist()
+        [0.67, 0.07]
     """
     installed = as_devices(devices)
     problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)

@@ -29,6 +29,27 @@ def xu_tid(
 
     Xu et al. (2021), Eqs. 28 and 43, for mu up to 0.5 and structural damping up to 0.1. By default
     it spans the storey that drifts most in the mode.
+
+    Args:
+        structure: The building.
+        inertance: In kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: The floor of the spring. By default, the top of the storey that drifts most.
+        inerter_floor: The floor of the inerter; 0 is the ground. By default, the one below.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TID`. It warns outside the rule's range.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> tid = tmdi.xu_tid(frame, inertance=5e5)
+        >>> tid.floor, tid.inerter_floor, round(tid.ratios(frame)["frequency_ratio"], 2)
+        (1, 0, 1.01)
     """
     storey = equivalent_storey(
         structure, floor, inerter_floor, mode, direction=direction, position=position
@@ -66,7 +87,22 @@ def fixed_point_tid(
     direction: Direction | None = None,
     position: Sequence[float] | None = None,
 ) -> tuple[TID, list[str]]:
-    """The TID for the least peak gain of acceleration, for mu up to 1 (Deastra 2021)."""
+    """The TID for the least peak gain of acceleration, for mu up to 1 (Deastra 2021).
+
+    Args:
+        structure: The building.
+        inertance: In kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: The floor of the spring. By default, the top of the storey that drifts most.
+        inerter_floor: The floor of the inerter; 0 is the ground. By default, the one below.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TID`. It warns outside the rule's range.
+    """
     storey = equivalent_storey(
         structure, floor, inerter_floor, mode, direction=direction, position=position
     )
@@ -92,6 +128,20 @@ def fixed_point_tihd(
 
     Its loss factor matches the fixed-point TID's dashpot at the storey's frequency. That gives the
     thesis's Table 5.1; its Eq. 5.8 does not, and is further from the optimum.
+
+    Args:
+        structure: The building.
+        inertance: In kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: The floor of the spring. By default, the top of the storey that drifts most.
+        inerter_floor: The floor of the inerter; 0 is the ground. By default, the one below.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TIhD`. It warns outside the rule's range.
     """
     storey = equivalent_storey(
         structure, floor, inerter_floor, mode, direction=direction, position=position
@@ -119,6 +169,20 @@ def fixed_point_tvmd(
     """The tuned TVMD for the least peak gain of acceleration, for mu up to 0.3 (Deastra 2021).
 
     Its spring is 1 / sqrt(1 - 2 mu) - 1 times the storey's.
+
+    Args:
+        structure: The building.
+        inertance: In kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: The floor of the spring. By default, the top of the storey that drifts most.
+        inerter_floor: The floor of the inerter; 0 is the ground. By default, the one below.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TVMD`. It warns outside the rule's range.
     """
     storey = equivalent_storey(
         structure, floor, inerter_floor, mode, direction=direction, position=position
@@ -135,7 +199,13 @@ def storey_tvmds(frame: ShearFrame, mass_ratio: float) -> tuple[tuple[TVMD, ...]
     """A TVMD in every storey, in proportion to its stiffness (Deastra 2021, Eqs. 4.4 to 4.9).
 
     They give the first mode its least peak gain of displacement.
-    `mass_ratio` is their modal inertance over the modal mass: up to 0.2, and below 0.25.
+
+    Args:
+        frame: A `ShearFrame`.
+        mass_ratio: Their modal inertance over the modal mass: up to 0.2, and below 0.25.
+
+    Returns:
+        The `TVMD`s, from the lowest storey up. It warns outside the rule's range.
     """
     springs = instance("the structure", frame, ShearFrame, "a shear frame").stiffnesses
     storey = equivalent_storey(frame, mode=1)

@@ -45,6 +45,26 @@ def den_hartog_tmd(
     """The TMD of a mass (kg) for the least peak gain of acceleration, by default on the roof.
 
     With mu the ratio to the modal mass, up to 0.25: f = 1 / (1 + mu), z^2 = 3 mu / (8 (1 + mu)).
+
+    Args:
+        structure: The building.
+        mass: The attached mass in kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: Where it stands. By default, on the roof.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TMD`. It warns outside the rule's range.
+
+    Example:
+        >>> import tmdi
+        >>> storey = tmdi.ShearFrame(masses=1000, stiffnesses=1e5, damping=0)
+        >>> tmd = tmdi.den_hartog_tmd(storey, mass=50)
+        >>> round(tmd.ratios(storey)["frequency_ratio"], 3)  # 1 / (1 + 0.05)
+        0.952
     """
     storey = _on_top(structure, floor, mode, direction, position)
     mu, doubts = checked_ratio(
@@ -66,6 +86,19 @@ def warburton_tmd(
     """The TMD for the least variance of displacement under white noise, for mu up to 1.
 
     f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)).
+
+    Args:
+        structure: The building.
+        mass: The attached mass in kg. Over the mass of the `equivalent_storey`, it is mu.
+        floor: Where it stands. By default, on the roof.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TMD`. It warns outside the rule's range.
     """
     storey = _on_top(structure, floor, mode, direction, position)
     mu, doubts = checked_ratio(
@@ -91,6 +124,21 @@ def marian_tmdi(
 
     Marian and Giaralis (2014), Eqs. 15 and 16, with beta (1 - mu) where Eq. 15 is misprinted.
     It is for a grounded inerter, and a mass and an inertance each up to the modal mass.
+
+    Args:
+        structure: The building.
+        mass: The attached mass in kg. Over the mass of the `equivalent_storey`, it is mu.
+        inertance: In kg.
+        floor: Where it stands. By default, on the roof.
+        inerter_floor: The floor of the inerter; 0 is the ground.
+        mode: The mode to tune to, from 1. By default the main one along the direction.
+        direction: In three dimensions, the line that the device acts along: "x", "y" or an angle in
+            rad.
+        position: In three dimensions, where the device stands in plan, in m from the reference
+            point.
+
+    Returns:
+        The `TMDI`. It warns outside the rule's range.
     """
     storey = _on_top(structure, floor, mode, direction, position)
     rule = "Marian and Giaralis's"

@@ -36,14 +36,20 @@ def read_hazard(
     """Read a hazard curve. Give what the file does not state: nothing is guessed.
 
     Args:
+        path: The file.
         site: A site's name, or its row from 1, in a file that has a row a site.
         measure: "PGA", or like "SA(1.0)". It chooses among several in one file.
         values: "rate" (a year), "probability" (of exceedance) or "return_period" (in years).
         units: The unit of the levels.
         investigation_time: The years to which probabilities refer; by default 1.
-        years, site_condition: As for `Hazard`.
-        sheet, where: As for `read_storeys`.
+        years: The service life.
+        site_condition: What the levels refer to: "surface" (the default) or "rock".
+        sheet: Which sheet of a workbook that has several.
         columns: Which column is the "level", and which holds one of the kinds of `values`.
+        where: Which rows to use, as {"Output Case": "EX"}.
+
+    Returns:
+        The `Hazard`, with levels in m/s^2 and rates in 1/year.
     """
     with reading(path):
         selection = Selection.of(sheet, columns, where, known=[LEVEL.name, *KINDS])

@@ -61,8 +61,12 @@ def read_record(
         units: The unit of acceleration, such as "g" or "cm/s^2", if the file does not state it.
         dt: The time step in s, if the file does not state it.
         channel: Which channel or column of acceleration, from 1.
-        sheet, where: As for `read_storeys`.
+        sheet: Which sheet of a workbook that has several.
         columns: Which column is the "time" and which the "acceleration".
+        where: Which rows to use, as {"Output Case": "EX"}.
+
+    Returns:
+        The `Record`, in m/s^2.
 
     Raises:
         InputError: The file is not a whole acceleration record, lacks its unit or time step,

@@ -47,12 +47,16 @@ def read_storeys(
     Args:
         path: The file, or a list of files that are joined by their storeys. An entry may be a
             dictionary of `file` and its own `units`, `sheet`, `columns` and `where`.
-        damping: As for `ShearFrame`. Leave it out to use the table's storey dashpots.
+        damping: The damping ratio in every mode, or a model such as `RayleighDamping`. Leave it out
+            to use the table's storey dashpots.
         units: Units that the file lacks, by column, as {"mass": "t"}.
         sheet: Which sheet of a workbook that has several.
         columns: Which column is which, by heading or by number from 1, as {"mass": "Mass X"}.
         where: Which rows to use, as {"Output Case": "EX"}.
         yields: Whether to use the yield values that the table has.
+
+    Returns:
+        A `ShearFrame` or a `TorsionalFrame`, in SI units.
     """
     common = {"units": units, "sheet": sheet, "columns": columns, "where": where}
     return frame_from_tables(path, common, yields=yields, given={"damping": damping})

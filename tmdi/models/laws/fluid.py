@@ -27,6 +27,9 @@ class FluidDamper(NonlinearElement):
 
     Attributes:
         parameter: The name of d, in N s^2/m^2.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
         damping: The name of c, in N s/m.
     """
 

@@ -19,7 +19,14 @@ def _force_in_step(
 
 @dataclass(frozen=True)
 class Friction(NonlinearElement):
-    """A joint that is rigid until its force, in N, reaches `parameter`, and then slips."""
+    """A joint that is rigid until its force, in N, reaches `parameter`, and then slips.
+
+    Attributes:
+        parameter: The name of the force at which it slips, in N.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
+    """
 
     _word = "friction"
     quantity = "force"

@@ -42,6 +42,9 @@ class PowerDamper(NonlinearElement):
 
     Attributes:
         parameter: The name of c.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
         exponent: The name of a.
     """
 

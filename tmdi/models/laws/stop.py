@@ -49,6 +49,9 @@ class Stop(NonlinearElement):
 
     Attributes:
         parameter: The name of their stiffness, in N/m.
+        start: A terminal ("floor", "inerter_floor" or "ground"), or the name of a node inside the
+            device.
+        end: The same, for its other end.
         stroke: The name of the free travel each way, in m.
     """
 

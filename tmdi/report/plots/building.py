@@ -40,6 +40,14 @@ def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | N
 
     The parts are marked m (mass), b (inerter), c (damper), k (spring) with its loss factor,
     F (friction) and s (stop).
+
+    Args:
+        structure: The building.
+        devices: One device, several, or None.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     ax, top = axes(ax, y="floor"), structure.floor_count
     ax.vlines([0, 1], 0, top, color=GREY, linewidth=1)

@@ -43,7 +43,15 @@ _REACH = 2.0
 
 
 def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
-    """Map the best objective, such as the failure rate, of each pair of floors."""
+    """Map the best objective, such as the failure rate, of each pair of floors.
+
+    Args:
+        result: From `optimise`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     if len(result.best.devices) != 1:
         raise InputError("a map of topologies is for one device, and this study has several")
     best: dict[tuple[int, int], float] = {}
@@ -88,7 +96,12 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
     An open marker is a design without an inerter: there the plain mass damper has taken over.
 
     Args:
+        result: From `optimise`.
         over: The parameter; by default the mass ratio, or else the first that is swept.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     if not (swept := ranking.swept(result)):
         raise InputError("no parameter is swept: give one a list of values")
@@ -145,11 +158,21 @@ def plot_contour(
     duration: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Map the nominal objective around a design, as a multiple of its own, by `points` squared.
+    """Map the nominal objective around a design, as a multiple of its own.
 
     Args:
+        structure: The building.
+        excitation: The ground motion.
+        limits: What counts as failure.
+        design: One of those that `optimise` gave for these inputs.
         over: Two optimised parameters; by default, the frequency and damping ratios.
-        method, duration: As for `assess`.
+        points: How many along each axis.
+        method: The route, the corrections, the estimator and the seed.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     if len(free := tuned(design)) < 2:
         raise InputError("a contour needs two optimised parameters: leave two open")

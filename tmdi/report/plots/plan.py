@@ -33,6 +33,10 @@ def plot_plan(
         structure: A building in three dimensions.
         devices: One device, several, or None.
         direction: Of the shaking. The roof is shown moved as in the main mode along it.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     if not is_spatial(structure):
         raise InputError(f"a plan needs {NEEDS_THREE_DIMENSIONS}")

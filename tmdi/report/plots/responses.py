@@ -56,8 +56,14 @@ def plot_frequency_response(
     """Plot the `transmissibility` of a floor's response with and without the devices.
 
     Args:
+        structure: The building.
+        devices: One device, several, or None.
         response: A name such as "drift_3"; by default, the roof's acceleration.
         direction: In three dimensions, that of the ground. By default x.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     name = response or roof_response(structure, "acceleration", direction or "x")
     low, high = structure.frequencies[0] / 4, 2 * leading_frequencies(structure).max()
@@ -120,11 +126,16 @@ def plot_profile(
     In three dimensions each direction has a line, which takes each floor's worst point.
 
     Args:
+        result: An assessment with limits on this family.
         family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear"; for a
             frame that yields also "ductility", "residual_drift" or "residual_drift_ratio".
         duration: For the median peak in so many seconds. Without it, or where the formula has no
             peak, the standard deviation is shown.
         bare: The bare frame's assessment, to set beside it.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     if not (lines := by_floor(result, choice("family", family, FLOOR_UNITS | YIELDING_UNITS))):
         raise InputError(f"the result has no {family}: give it a limit")
@@ -169,7 +180,15 @@ def _styled(
 
 
 def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
-    """Plot the share of failures of the ten responses that govern most."""
+    """Plot the share of failures of the ten responses that govern most.
+
+    Args:
+        result: An assessment with a failure rate.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     shares = {r.name: 100 * r.share for r in result.responses if r.share and r.share >= 0.001}
     if not shares:
         raise InputError("the result has no failure rate: give limits and an excitation")
@@ -185,7 +204,17 @@ def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
 def plot_history(
     result: History, response: str, bare: History | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Plot a response such as "drift_1" over time, and the `bare` frame's behind it."""
+    """Plot a response over time.
+
+    Args:
+        result: A history that has kept its values.
+        response: A name such as "drift_1".
+        bare: The history without the devices, to draw behind it.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     values = result[response]
     si = next(signal.unit for signal in signals_of(result) if signal.name == response)
     size, unit = scale(result.peaks[response], si)

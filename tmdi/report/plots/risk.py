@@ -27,7 +27,15 @@ from tmdi.seismic_risk.risk import Risk
 
 
 def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:
-    """Plot the probability of failure against the intensity, with and without the devices."""
+    """Plot the probability of failure against the intensity, with and without the devices.
+
+    Args:
+        result: From `risk`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     cases = [(result.bare, BARE)] if result.bare else []
     cases.append((result, WITH if result.devices else BARE))
     last = max(np.interp(0.995, r.fragility.probability, r.fragility.intensity) for r, _ in cases)
@@ -43,7 +51,15 @@ def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
-    """Plot the lowest failure probability against the device's size: over force, for each kind."""
+    """Plot the lowest failure probability against the device's size: over force, for each kind.
+
+    Args:
+        result: From `trade_off`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     curves = list(result.curves.values()) or [result]
     size, unit = scale(max(max(curve.values) for curve in curves), size_unit(result))
     name = "peak force" if result.curves else result.over
@@ -61,7 +77,15 @@ def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_sensitivity(result: Assessment, *, ax: Axes | None = None) -> Axes:
-    """Plot the ten largest Sobol indices of an assessment made with `sensitivity=True`."""
+    """Plot the ten largest Sobol indices.
+
+    Args:
+        result: From `assess`, with `sensitivity=True`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     if not (indices := result.uncertainty and result.uncertainty.sensitivity):
         raise InputError("the result has no Sobol indices: assess with sensitivity=True")
     names = sorted(indices, key=lambda name: indices[name][1])[-10:]

@@ -19,6 +19,14 @@ def plot_spectra(
     """Plot the records' response spectra and their mean against a design spectrum, 0.05 to 5 s.
 
     Without records, the target is set beside the median spectrum of the motion that stands for it.
+
+    Args:
+        records: Any `Record`s.
+        target: A design spectrum, such as `Eurocode8`.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     records, periods = list(records), np.geomspace(0.05, 5, 80)
     if not (records or target):

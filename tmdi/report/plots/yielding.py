@@ -19,12 +19,17 @@ def plot_loop(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Plot a force against its deformation, and the `bare` frame's loop behind it.
+    """Plot a force against its deformation.
 
     Args:
         result: A history that has kept its values.
         force: One of its `loops`, as "storey_shear_3" or "damper_force". By default the one that
             takes the most energy.
+        bare: The history without the devices, to draw behind it.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
     """
     loops = result.loops
     if not loops:
@@ -45,7 +50,15 @@ def plot_loop(
 
 
 def plot_ida(result: Risk, *, ax: Axes | None = None) -> Axes:
-    """Plot each record's level against its largest drift, with a dot where it first fails."""
+    """Plot each record's level against its largest drift, with a dot where it first fails.
+
+    Args:
+        result: From `risk`, for a nonlinear model under records.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
     if result.ida is None:
         raise InputError("the result has no such curves: they need a nonlinear model and records")
     ida = result.ida
