@@ -14,6 +14,7 @@ from benchmarks.core import SCHUR, unit
 from benchmarks.inputs import peak_memory
 from benchmarks.measure import Call, Row, process, ratio, seconds
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, STIFFNESSES, reference_case
+from tests.review import cases as tutorial
 
 CODE = tmdi.Eurocode8(3.5, "B")
 JENNINGS = tmdi.Jennings(2, 10, 0.3)
@@ -135,6 +136,19 @@ def searches() -> Iterator[Row]:
     yield Row(work, f"{times:.1f} x", "<= 10", times <= 10, f"{time:.2f} s")
 
 
+def review() -> Row:
+    space = tmdi.DeviceSpace(
+        ["tmd", "tid"], [[6, 5], [1, 0], [2, 0]], mass_ratio=0.02, inertance_ratio=[0.25, 0.5]
+    )
+    office = tutorial.OFFICE, tutorial.CODE, tutorial.OFFICE_LIMITS
+    designs = tmdi.optimise(*office, space, jobs=1)
+    share, time = ratio(
+        lambda: tmdi.review(*office, designs), lambda: tmdi.optimise(*office, space, jobs=1)
+    )
+    work = "The review of the tutorial's design, over that design"
+    return Row(work, f"{share:.2f} x", "< 1 s", time < 1, f"{time:.2f} s")
+
+
 def first_run() -> Row:
     usual = seconds(lambda: process("-c", FIRST_DESIGN))
     with tempfile.TemporaryDirectory() as folder:
@@ -159,4 +173,5 @@ def run() -> Iterator[Row]:
     yield assessment("The same under Eurocode 8", under(tmdi.Transient(CODE, JENNINGS)), 60)
     yield from ten_times_the_duration()
     yield from searches()
+    yield review()
     yield first_run()

@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -59,6 +61,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def with_opensees():
+    """OpenSeesPy is installed with the tests, but does not load everywhere."""
+    code = "import openseespy.opensees"
+    if subprocess.run([sys.executable, "-c", code], capture_output=True).returncode:
+        pytest.skip("OpenSeesPy does not load here: on Linux it needs libblas3 and liblapack3")
 
 
 @pytest.fixture

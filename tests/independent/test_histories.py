@@ -1,4 +1,3 @@
-import importlib.util
 import json
 import subprocess
 import sys
@@ -87,7 +86,7 @@ def test_measures_of_a_sine():
     assert record.arias_intensity == approx(np.pi / (2 * 9.80665) * 2 * 20)
 
 
-@pytest.mark.skipif(not importlib.util.find_spec("openseespy"), reason="needs openseespy")
+@pytest.mark.usefixtures("with_opensees")
 @pytest.mark.parametrize(
     ("frame", "devices"),
     [

@@ -12,7 +12,7 @@ import tmdi
 from tests.cases import DEVICE, FRAME, G
 from tests.nonlinear.cases import ELASTIC, TID, strong
 
-pytest.importorskip("openseespy")
+pytestmark = pytest.mark.usefixtures("with_opensees")
 
 
 def models(frame, device):
@@ -46,15 +46,15 @@ def models(frame, device):
 SMALL = models(ELASTIC, TID)
 
 
-def compare(folder, frame, device, record):
+def compare(folder, frame, device, record, of_drifts=0.01, of_energy=0.005):
     (folder / "model.py").write_text(tmdi.to_opensees(frame, record, device))
     run = subprocess.run([sys.executable, folder / "model.py"], capture_output=True, check=True)
     assert len(run.stderr.splitlines()) <= 1  # OpenSeesPy says that it ends.
     drifts = json.loads(run.stdout)
     ours = tmdi.history(frame, record, device)
     assert len(drifts) == frame.floor_count
-    assert drifts == approx({name: ours.peaks[name] for name in drifts}, rel=0.01)
-    assert abs(ours.energy.error) < 0.005
+    assert drifts == approx({name: ours.peaks[name] for name in drifts}, rel=of_drifts)
+    assert abs(ours.energy.error) < of_energy
     return ours
 
 
@@ -76,7 +76,7 @@ def test_real_records_on_ten_storeys(law, name, tmp_path, samples):
     record = tmdi.read_record(samples / "at2" / name)
     first_20_s = record.acceleration[: round(20 / record.dt)]
     scaled = tmdi.Record(first_20_s * 0.3 * G / tmdi.response_spectrum(record, 1.5), record.dt)
-    compare(tmp_path, *models(FRAME, DEVICE)[law], scaled)
+    compare(tmp_path, *models(FRAME, DEVICE)[law], scaled, of_drifts=0.006, of_energy=1e-4)
 
 
 def test_the_script_stops_at_a_collapse(tmp_path):

@@ -23,6 +23,7 @@ from tests.nonlinear.cases import (
     from_rest,
     reference,
 )
+from tests.published import page
 from tmdi.excitation.motions import RandomMotions
 from tmdi.reliability.nonlinear.tails import reliability_index
 
@@ -40,6 +41,7 @@ def check_reference(name, cov):
     frame, limits, device = reference(name)
     found = simulated(frame, cases.QUAKE, limits, device, duration=15, cov=cov)
     assert errors_apart(found, SimpleNamespace(**REFERENCE[name])) < 3
+    return found
 
 
 @pytest.mark.parametrize("name", ["bare", "tmdi", "tuned as if linear"])
@@ -50,7 +52,13 @@ def test_the_reference_roughly(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE)
 def test_the_reference(name):
-    check_reference(name, cov=0.015 if name in COMMON else {"rare": 0.12}.get(name, 0.05))
+    found = check_reference(name, cov=0.015 if name in COMMON else {"rare": 0.12}.get(name, 0.05))
+    (ours,) = [
+        row[3]
+        for row in page.rows("Device", "Yield drift, limit (cm)")
+        if REFERENCE[name]["probability"] == page.printed(row[2].partition(",")[0])
+    ]
+    assert found.probability == approx(float(ours), abs=4 * found.standard_error)
 
 
 @pytest.mark.filterwarnings("ignore:the limit on .* standard deviations")

@@ -66,7 +66,8 @@ def test_peers_spectra(samples):
     spectra = next(entry for entry in event["spectra"] if entry["damping"] == 0.05)
     for name, key in zip(event["fnames"], ["h1", "h2"], strict=True):
         psa = tmdi.response_spectrum(tmdi.read_record(samples / "at2" / name), event["period"])
-        assert psa / G == approx(np.array(spectra[key]), rel=0.02)
+        ratios = psa / G / np.array(spectra[key])
+        assert 0.9995 < ratios.min() <= ratios.max() < 1.0125
 
 
 def test_a_tabulated_asce7_spectrum(samples):

@@ -96,6 +96,11 @@ def test_deastra_table_5_1(mu, zeta, eta):
     assert tmdi.fixed_point_tihd(UNIT, mu).loss_factor == approx(eta, rel=0.02)
 
 
+def test_the_loss_factors_that_the_validation_page_prints():
+    found = [tmdi.fixed_point_tihd(UNIT, mu).loss_factor for mu in (0.3, 0.5, 0.9)]
+    assert found == approx([0.707, 0.932, 1.278], abs=5e-4)
+
+
 def test_deastra_table_4_3():
     """The thesis does not print its frame, but the inertances give the stiffnesses' proportions."""
     rows = table("deastra_table_4_3.csv")
@@ -125,4 +130,4 @@ def test_design_shows_the_rule(cli):
     loaded, tmd = tmdi.load_study(study), tmdi.warburton_tmd(FRAME, 1.8e5, 8)
     expected = tmdi.assess(FRAME, loaded.excitation, loaded.limits, tmd).rate / design["rate"] - 1
     assert (design["rule"]["name"], design["rule"]["loss"]) == ("warburton_tmd", approx(expected))
-    assert f"{1 + expected:.3g} times" in cli("design", study).out
+    assert f"{1 + expected:.2g} times" in cli("design", study).out

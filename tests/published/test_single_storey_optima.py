@@ -44,3 +44,9 @@ def test_deastras_minimax_tvmd():
         frame, "pvid", tmdi.PeakGain("acceleration"), inertance=500, frequency_ratio=tuned
     )
     assert (tvmd.stiffness, tvmd.damping) == approx((17.79e3, 836), rel=0.003)
+    assert (tvmd.stiffness, tvmd.damping) == approx((17.79e3, 830), rel=0.01)  # As printed.
+
+    gain = tmdi.PeakGain("acceleration")
+    stiff = optimum(frame, "pvid", gain, inertance=500)
+    assert stiff.stiffness == approx(8 * tvmd.stiffness, rel=0.06)
+    assert tmdi.assess(frame, devices=stiff, objective=gain).objective == approx(4.63, abs=0.005)

@@ -7,6 +7,7 @@ from pytest import approx
 
 import tmdi
 from tests.cases import FRAME, LIMITS, QUAKE, REFERENCE, ROOT, reference_case, table
+from tests.published import page
 
 OPTIMA = table("ten_storey_optima.csv")
 STUDY = tmdi.load_study(ROOT / "examples" / "ten_storey.toml")
@@ -36,10 +37,16 @@ def test_reference_case(name, route):
             assert response.spatial_factor == approx(expected, abs=0.005)
 
 
-@pytest.mark.parametrize(("family", "rate"), [("drift", 0.0270), ("acceleration", 0.0133)])
-def test_one_family_of_limits(family, rate):
-    limits = tmdi.Limits(**{family: getattr(LIMITS, family)})
-    assert tmdi.assess(FRAME, QUAKE, limits).rate == approx(rate, rel=4e-3)
+def test_the_bare_frame():
+    *rates, (_, masses, _) = page.rows("Bare frame")
+    limits = LIMITS, tmdi.Limits(drift=LIMITS.drift), tmdi.Limits(acceleration=LIMITS.acceleration)
+    found = [tmdi.assess(FRAME, QUAKE, one).rate for one in limits]
+    assert found == [page.printed(ours, slack=1e-3) for _, ours, _ in rates]
+    published = [float(row[2]) for row in rates]
+    assert published == [0.0316, 0.0282, 0.0119]
+    assert found[0] == approx(published[0], rel=0.006)
+    shares = 100 * FRAME.effective_mass_ratios[:3]
+    assert list(shares) == [page.printed(one) for one in masses.split(", ")]
 
 
 @pytest.mark.parametrize("topology", STUDY.spaces[0].topologies, ids=str)
@@ -48,8 +55,17 @@ def test_row_of_table_1(topology):
     designs = sorted(row.design(jobs=1).designs, key=lambda design: design.devices[0].mass)
     cells = [cell for cell in OPTIMA if [cell["floor"], cell["inerter_floor"]] == topology]
     assert len(cells) == 10
-    for design, cell in zip(designs, cells, strict=True):
+    (shown,) = [row[1:] for row in page.rows("Floors") if row[0] == "{}-{}".format(*topology)]
+    for design, cell, text in zip(designs, cells, shown, strict=True):
+        ours, published, *mark = text.split()
+        is_tmd = design.devices[0].inertance == 0
         assert design.ratios[0]["mass_ratio"] == approx(cell["mass_ratio"])
-        assert 0.99 < design.rate / cell["rate"] < 1.01
-        assert (design.devices[0].inertance == 0) == (cell["published_inertance_ratio"] == 0)
         assert design.converged
+        assert design.rate == approx(cell["rate"], rel=0.003)
+        assert 100 * design.rate == page.printed(ours, slack=1e-3)
+        assert 100 * cell["published_rate"] == approx(float(published.strip("()")))
+        assert is_tmd == (cell["published_inertance_ratio"] == 0) == (mark == ["t"])
+        lowest, highest = (1.00, 1.16) if is_tmd else (0.88, 0.95)
+        assert lowest <= round(design.rate / cell["published_rate"], 2) <= highest
+    assert page.says("0.88 to 0.95 of the published ones in the TMDI cells, and 1.00 to 1.16")
+    assert page.says("gives our rates within 0.3 % in every cell")

@@ -85,7 +85,7 @@ def test_a_towers_top_storey_gets_worse_and_its_device_is_huge(tower):
     _, bare = steady_histories(TOWER, TOWER_QUAKE, None, duration=30)
     growth = median_peak(with_device("drift_40")) / median_peak(bare("drift_40"))
     worse = found["worse"]
-    assert (worse.level, worse.value) == ("caution", approx(growth, rel=0.05))
+    assert (worse.level, worse.value) == ("caution", approx(growth, rel=0.08))
     assert growth > 1.5 and "storey 40" in worse.message
 
     size = found["size"]

@@ -79,6 +79,7 @@ def test_uncertain_parameters_are_averaged_as_well():
     assert found == approx(np.mean(means), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:.*rests on drifts:tmdi.TmdiWarning")
 def test_a_fragility_scales_each_record_to_the_level():
     hazard = tmdi.Hazard([0.1, 1, 60], [0.3, 1e-2, 1e-8], site_condition="surface")
     options = {"earthquakes": 0, "jobs": 1}

@@ -44,7 +44,7 @@ def _sentence(subject: Subject, family: str, ratios: dict[Signal, float]) -> str
     worst = max(ratios, key=ratios.__getitem__)
     growth = f"by {percent(ratios[worst] - 1)}"
     if ratios[worst] >= 1.95:
-        growth = f"{roughly(ratios[worst], '')} times"
+        growth = f"by a factor of {roughly(ratios[worst], '')}"
     before = roughly(subject.bare_peaks[worst.name], worst.unit)
     after = roughly(subject.peaks[worst.name], worst.unit)
     change = f"{growth}, from {before} to {after}"
@@ -57,4 +57,5 @@ def _sentence(subject: Subject, family: str, ratios: dict[Signal, float]) -> str
     if len(set(places)) == 1:
         return f"The {what} of {places_in_words(family, places)} grows {change}."
     most = places_in_words(family, [worst.place])
-    return f"The {what} of {places_in_words(family, places)} grows; that of {most} {change}."
+    every = places_in_words(family, places)
+    return f"The {what} of {every} grows, and that of {most} the most: {change}."

@@ -6,6 +6,7 @@ import numpy as np
 
 from tmdi._numbers import exponential, measure, number
 from tmdi.assessment.results import Assessment
+from tmdi.design.designs import Design
 from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures
 from tmdi.report.blocks import Block
@@ -107,7 +108,7 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
         return
     columns = {
         figures.label(type(curve.designs[0].devices[0])): {
-            force: f"{number(chance)} at {figures.floors(design.devices[0])}"
+            force: _at_floors(chance, design)
             for force, chance, design in zip(
                 curve.values, curve.probabilities, curve.designs, strict=True
             )
@@ -119,9 +120,17 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
         [measure(force, "N", 4), *(column.get(force, "-") for column in columns.values())]
         for force in forces
     ]
+    note = "A design also fails if it puts more than that force on the building."
+    if any(design.held_back_by for curve in result.curves.values() for design in curve.designs):
+        note += " * ended on a bound: a wider range may do better."
     yield Block(
         "Failure probability of each kind, and its best floors",
         header=["peak force", *columns],
         rows=rows,
-        note="A design also fails if it puts more than that force on the building.",
+        note=note,
     )
+
+
+def _at_floors(chance: float, design: Design) -> str:
+    mark = "* " if design.held_back_by else ""
+    return f"{mark}{number(chance)} at {figures.floors(design.devices[0])}"
