@@ -53,18 +53,18 @@ def _study_page(path: Path, folder: Path) -> str:
         output = [_fenced("text", printed)]
         devices = designs.best.devices
     tmdi.plot_building(study.structure, devices, ax=figure.subplots())
-    figure.savefig(folder / f"{path.stem}.png", dpi=120)
+    figure.savefig(folder / f"{path.stem}_building.png", dpi=120)
     parts = [
         f"# {study.title}",
         source.partition("\n")[0].removeprefix("# "),
-        f"![The building]({path.stem}.png)",
+        f"![The building]({path.stem}_building.png)",
         _fenced("toml", source),
         _fenced("sh", f"tmdi {command} examples/{path.name}"),
         *output,
         *_own_picture(path),
     ]
     _write(folder / f"{path.stem}.md", parts)
-    picture = f'<img src="../_images/{path.stem}.png" alt="">'
+    picture = f'<img src="../_images/{path.stem}_building.png" alt="">'
     return f'<a href="{path.stem}.html">{picture}{html.escape(study.title)}</a>'
 
 

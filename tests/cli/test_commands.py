@@ -140,6 +140,7 @@ def test_peak_gain_needs_no_excitation_and_reports_an_infinite_bare_value(cli):
     )
 
 
+@pytest.mark.slow
 def test_layout(cli):
     text = (ROOT / "examples" / "layout_map.toml").read_text().split("inertance =")[0]
     run = cli("layout", write(text + 'inertance = 350\nbrace = "300 kN/m"'), "-o", "map.json")

@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 from tests.cases import ROOT
@@ -25,6 +26,7 @@ def patched(text, diff):
     return text.replace(old, new)
 
 
+@pytest.mark.slow
 def test_the_tutorial(cli):
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     checked = 0

@@ -311,6 +311,7 @@ def record_file():
 
 
 @pytest.mark.parametrize("text", [STUDY + FIXED_DEVICE, LINEAR + FIXED_DEVICE + "force_cap = 3e5"])
+@pytest.mark.slow
 def test_assess_verify_and_size_are_simulated(text, cli):
     study = write(text)
     found = cli("assess", study, "--json", "--jobs=1").json

@@ -71,6 +71,7 @@ def test_the_reference(name):
         (QUAKE, None, tmdi.Limits(drift=0.055)),
     ],
 )
+@pytest.mark.slow
 def test_with_yield_out_of_reach_it_is_the_linear_probability_from_rest(quake, pulse, limits):
     linear = simulated(ELASTIC, from_rest(quake, pulse=pulse), limits, cov=0.02)
     rare = linear.probability < 1e-3

@@ -171,6 +171,7 @@ def test_pelicun_loads_the_residual_drifts(tmp_path):
 
 
 @pytest.mark.parametrize("pairs", [1, 1000])
+@pytest.mark.slow
 def test_a_rare_mean_counts_only_the_possible_samples(pairs):
     """A normal stiffness is sometimes negative, and the more often where samples are moved to."""
     scatter = tmdi.Uncertainty({"stiffnesses": tmdi.Scatter("normal", 0.4)}, correlation=1)

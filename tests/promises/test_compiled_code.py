@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import tmdi
 from tmdi._runtime.compilation import kernel_files
 
@@ -15,6 +17,7 @@ CALLER = IMPORT + "from tmdi.callee import answer\n@compiled\ndef ask():\n    re
 CALLEE = IMPORT + "@compiled\ndef answer():\n    return {}\n"
 
 
+@pytest.mark.slow
 def test_a_change_to_a_callee_in_another_file_compiles_its_caller_again(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "tmdi", ignore=shutil.ignore_patterns("__pycache__"))
     (copy / "caller.py").write_text(CALLER)

@@ -72,6 +72,7 @@ def test_in_the_page():
 
 
 @pytest.mark.parametrize("command", ["assess", "report"])
+@pytest.mark.slow
 def test_on_a_windows_code_page(command, tmp_path):
     study = re.sub(r"(?m)^title = .*", 'title = "Büro 東京"', FIXED_STUDY)
     (tmp_path / "study.toml").write_text(study, encoding="utf-8")

@@ -157,6 +157,7 @@ def test_one_of_five_records_passes_a_limit_that_their_mean_hardly_reaches():
     check_scatter(five_records(), just_under_the_worst(five_records()))
 
 
+@pytest.mark.slow
 def test_the_same_under_real_records(samples):
     records = [tmdi.read_record(path) for path in sorted((samples / "at2").glob("*.AT2"))]
     check_scatter(records, just_under_the_worst(records))

@@ -49,6 +49,7 @@ def test_reference_probabilities(name, sampler):
         (tmdi.WhiteNoise(0.1), None),
     ],
 )
+@pytest.mark.slow
 def test_the_samplers_agree(quake, device):
     case = small_case(3.0, quake, device)
     plain, weighted = (

@@ -84,6 +84,7 @@ def test_the_mean_is_the_response_to_the_pulse():
     ],
     ids=["Jennings", "pulse", "stationary with a pulse", "spectrum"],
 )
+@pytest.mark.slow
 def test_both_samplers_and_the_formula(shaking):
     weighted, plain = (
         tmdi.verify(FRAME, shaking, LIMITS, DEVICE, sampler=sampler, cov=cov, jobs=1)
@@ -109,6 +110,7 @@ def test_design_for_transient_shaking():
     assert best.rate < tmdi.assess(FRAME, short, LIMITS, steady.devices).rate
 
 
+@pytest.mark.slow
 def test_verify_command(cli):
     keys = 'envelope = {kind = "jennings", t1 = "3 s", t2 = 10, decay = 0.3}\n'
     keys += 'pulse = {amplitude = "25 cm/s", period = 1.6, time = 6, phase = "40 deg"}'

@@ -258,6 +258,7 @@ def test_the_mean_under_uncertainty_against_quadrature(quake):
 
 
 @pytest.mark.filterwarnings("ignore:the answer rests on drifts")
+@pytest.mark.slow
 def test_risk_and_pelicuns_two_directions(cli):
     write(STUDY.replace('"30 deg"', '"y"').replace("0.85", "0.5") + FIXED_DEVICE)
     options = "--json", "--jobs=1", "--count=300"

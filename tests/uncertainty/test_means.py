@@ -34,6 +34,7 @@ def spread(uncertainty, quake=QUAKE, seed=0, **more):
 @pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
 @pytest.mark.parametrize("quake", [QUAKE, replace(QUAKE, rms=0.3)], ids=["likely", "rare"])
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.slow
 def test_one_variable_against_quadrature(name, quake):
     factor = DISTRIBUTIONS[name]
     edges = np.linspace(max(factor.ppf(1e-9), 0.05), min(factor.isf(1e-14), 3.5), 500)
@@ -86,6 +87,7 @@ def test_impossible_samples_are_counted():
     assert found.impossible == approx(stats.norm.cdf(-1 / 0.6), abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_robust_design_is_no_worse_on_fresh_samples():
     space = tmdi.DeviceSpace(["tmd", "tmdi"], [[10, 8]], mass_ratio=0.01)
     result = tmdi.optimise(FRAME, QUAKE, LIMITS, space, uncertainty=SOFT, duration=15, jobs=1)

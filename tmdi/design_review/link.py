@@ -15,6 +15,7 @@ from tmdi.models.words import places_in_words
 
 _LOST = 0.1
 """The share of the benefit that a link may cost. The benefit is the fall of the score."""
+_NO_BENEFIT = 1e-4
 _STEP = math.log(4)
 _PRACTICALLY_RIGID = 1000.0
 _PRACTICALLY_ABSENT = 1e-6
@@ -26,7 +27,7 @@ def link_finding(subject: Subject) -> Finding | None:
     if not devices or any("brace" not in possible_attachments(type(one)) for one in devices):
         return None
     benefit = subject.bare_score - subject.own_score
-    if not benefit > 0:
+    if not benefit > _NO_BENEFIT:
         return None
     allowed = _LOST * benefit if benefit < math.inf else math.log1p(_LOST)
 

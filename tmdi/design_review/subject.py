@@ -13,6 +13,7 @@ from tmdi.assessment.simulated import CommonMotions
 from tmdi.errors import UnboundedError
 from tmdi.excitation.record import Record
 from tmdi.models.device import Device
+from tmdi.models.elements import GROUND
 from tmdi.models.signals import GROUND_ACCELERATION, Signal
 from tmdi.models.system import System
 from tmdi.reliability.estimator import probability
@@ -116,7 +117,9 @@ class Subject:
 
 
 def spanned_floors(device: Device) -> tuple[int, int]:
-    """Return a device's lower and upper floor. One on a single floor has the storey below it."""
+    """Return a device's lower and upper floor. A mass on a single floor has the storey below."""
     if device.inerter_floor is None:
-        return device.floor - 1, device.floor
+        ties = (part for part in device.network if not part.loaded_by_ground)
+        is_grounded = any(GROUND in (part.start, part.end) for part in ties)
+        return 0 if is_grounded else device.floor - 1, device.floor
     return min(device.floor, device.inerter_floor), max(device.floor, device.inerter_floor)
