@@ -130,9 +130,10 @@ def test_the_page_speaks_the_users_units_and_no_code(cli, saved):
         "TID (tuned inerter damper) on floor 2",
         "Eurocode 8 (type 1) on ground of type C, with a peak ground acceleration of 0.2 g",
         "passes 0.8 % of its height",
-        "drift ratio of storey 2 0.76 % 0.41 % -47 % 0.8 %",
+        "drift ratio 0.76 % 0.41 % -47 % 0.8 %",
     ]:
         assert expected in first
+    assert "drift ratio of storey 2" in rest
     for expected in ["on rock 0.2 g", "duration 15 s", "500; 460; 420; 370; 320; 260 kN/mm", "4.2"]:
         assert expected in rest
     assert not re.search(r"1\.96133|False|True|drift_ratio_\d|acceleration_\d", first + rest)
@@ -165,6 +166,7 @@ def test_histories_show_their_limits_and_can_be_reported(cli):
     assert cli("report", "h.json").code == 0
     page = page_text("h.html")
     assert "Under &lt;b&gt;`x.txt" in page and "passes its limit" in page and "<b>`" not in page
+    assert "passed a limit under &lt;b&gt;`x.txt" in page.partition('id="pictures"')[0]
 
     study = tmdi.load_study("study.toml")
     histories = [tmdi.history(study.structure, record, one) for one in (TID, None)]

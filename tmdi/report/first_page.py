@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._numbers import counted, exponential, measure, number, odds, roughly
+from tmdi._numbers import counted, exponential, listed, measure, number, odds, roughly
 from tmdi.assessment.results import Assessment, expected_probability, simulated_answer
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
+from tmdi.jobs.histories import Runs, limits_by_name
 from tmdi.jobs.study import Study
 from tmdi.models.device import Device, all_values
 from tmdi.models.signals import NameParts
-from tmdi.models.words import response_in_words
+from tmdi.models.words import family_in_words
 from tmdi.report import figures, prose
 from tmdi.report.assessment import outcomes
 from tmdi.report.blocks import Block
@@ -46,13 +47,37 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
         return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
     if review.level == FAIL:
         return Verdict(FAIL, f"{'Misses its target' if study.target else 'Likely to fail'}: {what}")
-    return Verdict(
-        review.level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}"
-    )
+    level = CAUTION if any(_failing_records(study, results).values()) else review.level
+    return Verdict(level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}")
 
 
-def reservations(review: Review) -> str:
+def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
+    """Return whether each record among the results takes the leading design past a limit."""
+    devices, _ = recommended(results)
+    limits = limits_by_name(study, devices)
+    return {
+        run.name: run.collapse_time is not None
+        or any(run.peaks.get(name, 0) >= limit for name, limit in limits.items())
+        for result in results
+        if isinstance(result, Runs) and result.devices == devices and limits
+        for run in result.runs
+    }
+
+
+def _histories(failing: dict[str, bool]) -> str:
+    if not failing:
+        return ""
+    names = [name for name, fails in failing.items() if fails]
+    tried = f"The model was shaken by {counted(len(failing), 'record')}"
+    if not names:
+        return f"{tried}, and passed no limit."
+    return f"{tried}, and passed a limit under {listed(names)}."
+
+
+def reservations(study: Study, results: Sequence[Result], review: Review) -> str:
     """Return what qualifies the verdict, in a sentence."""
+    if review.level == OK and any(_failing_records(study, results).values()):
+        return "It passes a limit in a time history: see below."
     if review.level == OK:
         return "The review found nothing against it." if review.findings else ""
     if review.level == FAIL:
@@ -103,13 +128,15 @@ def _how_well_known(review: Review) -> str:
     return f"{how}; with 95 % confidence, from {low} to {high}"
 
 
-def facts(study: Study, devices: tuple[Device, ...]) -> dict[str, str]:
+def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
     """Return a short paragraph on each thing that the verdict rests on."""
+    devices, _ = recommended(results)
     found = {
         "The device": f"{prose.the_device(devices)} {_values(devices)}" if devices else "",
         "The building": prose.the_building(study),
         "The earthquake": prose.the_earthquake(study),
         "Failure": prose.what_failure_means(study),
+        "Time histories": _histories(_failing_records(study, results)),
     }
     return {subject: text for subject, text in found.items() if text}
 
@@ -138,14 +165,12 @@ def peak_table(review: Review) -> Iterator[Block]:
     if has_every_ratio and not any(peak.limit for peak in families.get("drift", [])):
         families.pop("drift", None)
     rows = [_largest(peaks) for peaks in families.values()]
-    header = ["response, where it is worst", "without the device", "with it", "change", "limit"]
+    header = ["largest in the building", "without the device", "with it", "change", "limit"]
     if not review.devices:
         header, *rows = ([row[0], row[1], row[4]] for row in (header, *rows))
         header[1] = "peak"
     if rows:
         note = "A typical peak is passed in half of such earthquakes."
-        if review.devices:
-            note += " Without the device, the worst may be elsewhere."
         yield Block("Typical peaks", header=header, rows=rows, note=note)
 
 
@@ -157,4 +182,9 @@ def _largest(peaks: list[Peak]) -> list[str]:
     after = worst.with_devices
     change = f"{100 * (after / before - 1):+.0f} %" if 0 < before < math.inf else "-"
     sizes = (roughly(value, worst.unit) for value in (before, after))
-    return [response_in_words(worst.name), *sizes, change, measure(worst.limit, worst.unit)]
+    return [
+        family_in_words(NameParts.of(worst.name).family),
+        *sizes,
+        change,
+        measure(worst.limit, worst.unit),
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 from tmdi._checks import Written
 from tmdi._numbers import measure
 from tmdi.io.units import SI
-from tmdi.jobs.study import Study
+from tmdi.jobs.study import Study, is_simulated
 from tmdi.report.basis import readings, storeys_and_modes
 from tmdi.report.blocks import Block
 
@@ -20,6 +20,7 @@ _ORDER = (
     "hazard",
     "method",
 )
+_OF_THE_FORMULA = ("route", "temporal", "spatial", "estimator")
 _SECTIONS = {"excitation": "Earthquake"}
 _WORDS = {
     "pga": "peak ground acceleration on rock",
@@ -61,6 +62,8 @@ def inputs(study: Study) -> Iterator[Block]:
     """Yield each section of the study as it was understood."""
     for name in _ORDER:
         section = study.resolved.get(name)
+        if name == "method" and isinstance(section, Mapping) and is_simulated(study):
+            section = {key: one for key, one in section.items() if key not in _OF_THE_FORMULA}
         tables = section if isinstance(section, list) else [section]
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[_in_words(key), text] for key, text in _entries(table)]

@@ -99,8 +99,8 @@ def the_device(devices: tuple[Device, ...]) -> str:
             article = "an" if noun[0] in "aeiou" else "a"
             parts.append(f"{article} {noun}" if count == 1 else counted(count, noun))
             explanations.append(explanation)
-    subject = "It is" if len(devices) == 1 else f"The {len(devices)} devices are"
-    made_of = f"{subject} made of {listed(parts)}." if parts else ""
+    subject = "It has" if len(devices) == 1 else f"Together, the {len(devices)} devices have"
+    made_of = f"{subject} {listed(parts)}." if parts else ""
     return " ".join(filter(None, [made_of, *explanations]))
 
 
