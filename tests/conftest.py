@@ -14,6 +14,7 @@ import tmdi
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, shaking
 from tmdi._runtime import pool
 from tmdi.cli import main
+from tmdi.reliability import simulation
 
 os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -93,5 +94,6 @@ def ready_helpers(monkeypatch):
         pool._Pool, "collect", lambda *given: (collect(*given), collected.append(1))
     )
     monkeypatch.setattr(pool._Pool, "next_result", after_a_helper)
+    monkeypatch.setattr(simulation, "_WORTH_SHARING", 0)
     yield
     assert collected

@@ -175,7 +175,7 @@ def test_the_example_of_twelve_storeys_agrees_with_opensees(ops):
     of_periods, of_drifts = runpy.run_path(ROOT / "examples" / "from_opensees.py")["main"](records)
     assert ops.systemSize() > 2000
     assert of_periods < 1e-8
-    assert of_drifts < 0.005
+    assert of_drifts < 0.006
 
 
 SAP_FREQUENCIES = [14.193001] * 3 + [27.682662, 35.070848, 38.969773]

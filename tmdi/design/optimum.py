@@ -27,6 +27,8 @@ from tmdi.uncertainty.spread import formula_error, with_spread
 _COARSE_TOLERANCE_FACTOR = 10
 _FEW_MODES_BIAS = 0.2
 _MANY_MODES_TOLERANCE = 1e-4
+_DEEPEST_TOLERANCE = 1e-5
+"""On many modes an evaluation is dear, so only the best valley is followed as far as this."""
 _FEW_SAMPLES = 8
 _FEW_SAMPLES_TOLERANCE = 1e-3
 _ALL_SAMPLES_TOLERANCE = 1e-4
@@ -124,8 +126,11 @@ def _nominal_optimum(problem: UncertainProblem, cell: Cell, simpler: Sequence[De
 
     def find_floors(whole: UncertainProblem) -> Optimum:
         exact = _of_values(whole.pieces, problem, cell)
-        enough = max(tolerance, _MANY_MODES_TOLERANCE) if is_reduced else tolerance
-        return improve(exact, variables, starts=rough.valleys, tolerance=enough)
+        if not is_reduced:
+            return improve(exact, variables, starts=rough.valleys, tolerance=tolerance)
+        first = improve(exact, variables, rough.valleys, max(tolerance, _MANY_MODES_TOLERANCE))
+        best = improve(exact, variables, [first.values], max(tolerance, _DEEPEST_TOLERANCE))
+        return replace(best, evaluations=first.evaluations + best.evaluations)
 
     coarse = replace(problem, structure=fewer_modes, lattice=COARSE)
     rough = screened(find_valleys, coarse, cell, guesses, FOR_VALLEYS)
