@@ -42,6 +42,11 @@ def turned(direction: Direction, by: Direction) -> Direction:
     return named(angle_of(direction) + angle_of(by))
 
 
+def nearest_axis(direction: Direction) -> str:
+    cosine, sine = unit_vector(direction)
+    return "x" if abs(cosine) >= abs(sine) else "y"
+
+
 def unit_vector(direction: Direction) -> tuple[float, float]:
     """Return the cosine and the sine, which are exact along an axis."""
     angle = angle_of(direction)

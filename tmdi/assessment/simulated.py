@@ -144,10 +144,10 @@ class SimulatedEvaluation:
 
     @cached_property
     def _estimate(self) -> SteadyEstimate:
+        if self.common is None:
+            return SteadyEstimate.of(self._simulation(self.sampling), known_duration(self.duration))
         rig = self.rig()
         duration = rig.motions.duration
-        if self.common is None:
-            return SteadyEstimate.of(self._simulation(self.sampling), duration)
         if self.alternatives:
             log_rates = [
                 log_rate_over(duration, one.answer().log_rate, one.duration)

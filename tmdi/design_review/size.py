@@ -2,13 +2,13 @@
 
 import math
 
-from tmdi._directions import unit_vector
+from tmdi._directions import nearest_axis
 from tmdi._numbers import percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.hardware.duty import Gauge, absorbed_energy, working_element
+from tmdi.hardware.duty import Gauge, absorbed_energy
 from tmdi.models.device import Device, line_of
-from tmdi.models.signals import DEVICE_FORCE
+from tmdi.models.signals import DEVICE_FORCE, stroke_element
 
 
 def size_finding(subject: Subject) -> Finding | None:
@@ -21,7 +21,7 @@ def size_finding(subject: Subject) -> Finding | None:
     place = max(range(len(devices)), key=lambda i: (shares[i], forces[i]))
     force = forces[place]
     shear, storey = shears[place]
-    gauge = Gauge.beside(working_element(devices[place]), subject.quick, devices, place)
+    gauge = Gauge.beside(stroke_element(devices[place].network), subject.quick, devices, place)
     stroke, speed = gauge.travel()
     energy = roughly(absorbed_energy(subject.quick, devices), "J")
 
@@ -49,8 +49,7 @@ def peak_forces(subject: Subject) -> list[float]:
 def _least_shear(subject: Subject, device: Device) -> tuple[float, int]:
     """Return the least median peak among the bare storeys that a device spans, and its storey."""
     lower, upper = spanned_floors(device)
-    along_x, along_y = unit_vector(line_of(device).direction)
-    axis = "x" if abs(along_x) >= abs(along_y) else "y"
+    axis = nearest_axis(line_of(device).direction)
     shears = [
         (subject.bare_peaks[one.name] or math.inf, one.place)
         for one in subject.watched

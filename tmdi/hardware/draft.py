@@ -29,6 +29,11 @@ class Draft:
             f"the {self.original.kind} has no {_ELEMENT_NAMES[quantity]}: choose another part"
         )
 
+    def add_gauge(self, element: Element, damping: float) -> None:
+        """Put a dashpot beside an element. As the first, its elongation is the device's stroke."""
+        self.elements.insert(0, Dashpot("gauge", element.start, element.end))
+        self.values["gauge"] = damping
+
     def set_inerter(self, *, inertance: float, mass: float, damping: float) -> None:
         """A real inerter brings its own mass, to its inner node, and its own damping, beside it."""
         inerter = self.first("inertance")

@@ -11,7 +11,7 @@ from tmdi.assessment.problem import Problem
 from tmdi.excitation.record import Record
 from tmdi.hardware.draft import Draft, dashpots_beside
 from tmdi.models.device import Device
-from tmdi.models.elements import Dashpot, Element, loss_parameter
+from tmdi.models.elements import Element, loss_parameter
 from tmdi.models.system import System
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.nonlinear.simulation import Stream, generator
@@ -59,8 +59,7 @@ class Gauge:
         structure = problem.structure
         damping = _GAUGE * structure.total_mass * float(structure.frequencies[0])
         draft = Draft(devices[place])
-        draft.elements.insert(0, Dashpot("gauge", element.start, element.end))
-        draft.values["gauge"] = damping
+        draft.add_gauge(element, damping)
         gauged = (*devices[:place], draft.device(), *devices[place + 1 :])
         suffix = f"_{place + 1}" if len(devices) > 1 else ""
         return cls(problem, gauged, suffix, damping)
@@ -100,15 +99,6 @@ def part_duty(problem: Problem, device: Device, quantity: str) -> Duty:
         beside = dashpots_beside(element, device.network)
         force = math.hypot(force, speed * sum(values[one.parameter] for one in beside))
     return Duty(force=force, stroke=stroke, speed=speed)
-
-
-def working_element(device: Device) -> Element:
-    """Return the element whose elongation is the device's stroke."""
-    dampers = [part for part in device.network if part._gauge == "damper_force"]
-    frictions = [part for part in device.network if part._gauge == "friction_force"]
-    lossy = list(filter(loss_parameter, device.network))
-    springs = [part for part in device.network if part.quantity == "stiffness"]
-    return (dampers or lossy or frictions or springs or list(device.network))[0]
 
 
 def absorbed_energy(problem: Problem, devices: tuple[Device, ...]) -> float:

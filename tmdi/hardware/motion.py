@@ -10,7 +10,6 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.hardware.draft import Draft
 from tmdi.models.device import Device
-from tmdi.models.elements import Dashpot
 from tmdi.models.structure import Structure
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
@@ -44,10 +43,7 @@ def inerter_motion(
         The `Motion`: the median peak stroke in m, and the velocity's standard deviation in m/s.
     """
     draft = Draft(device)
-    inerter = draft.first("inertance")
-    # The stroke of a device is that of its first dashpot, so one of zero size serves as a gauge.
-    draft.elements.insert(0, Dashpot("gauge", inerter.start, inerter.end))
-    draft.values["gauge"] = 0.0
+    draft.add_gauge(draft.first("inertance"), damping=0.0)
     # The limit only makes the worst direction, if that is sought, the one of the largest stroke.
     problem = Problem(structure, excitation, Limits(stroke=1.0), duration=duration)
     seconds = known_duration(problem.duration)

@@ -46,6 +46,10 @@ class Run:
     collapse_time: float | None = None
     trace: Trace | None = None
 
+    def passed(self, limits: Mapping[str, float]) -> list[str]:
+        """Return the responses whose peaks reach their limits."""
+        return [name for name, limit in limits.items() if self.peaks.get(name, 0) >= limit]
+
 
 @dataclass(frozen=True, eq=False)
 class Runs:

@@ -265,6 +265,12 @@ def _repeated(family: str, repeat: int) -> str:
     return f"{part or 'friction'}_{repeat}_{quantity}"
 
 
+def stroke_element(network: tuple[Element, ...]) -> Element:
+    """Return the element whose elongation is a device's stroke."""
+    (place,) = _measured_elements(network)["stroke"]
+    return network[place]
+
+
 def _measured_elements(network: tuple[Element, ...]) -> dict[str, list[int]]:
     def gauged(family: str) -> list[int]:
         return [i for i, part in enumerate(network) if part._gauge == family]

@@ -40,7 +40,7 @@ def mixed_log_rate(log_rates: Sequence[float], duration: float) -> float:
 
 
 def own_seed(seed: int, number: int) -> int:
-    """Return a seed for one of the earthquakes, so that their errors are independent."""
+    """Return a seed for one of several simulations, so that their errors are independent."""
     return int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
 
 

@@ -10,7 +10,7 @@ from tmdi.models import ratios
 from tmdi.models.device import Device, all_values
 from tmdi.reliability.estimator import log_probability
 from tmdi.report import figures, simulated
-from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 from tmdi.report.risk import spreads
 from tmdi.report.simulated import with_error
 
@@ -148,8 +148,7 @@ def _responses(result: Assessment) -> Block:
         ]
         for r in shown
     ]
-    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
-    header, *rows = ([row[i] for i in used] for row in (header, *rows))
+    header, rows = without_empty_columns(header, rows)
     return Block(_heading("Responses", result), header=header, rows=rows, note=note)
 
 

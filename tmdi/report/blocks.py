@@ -30,3 +30,11 @@ class Block:
         columns = list(zip(*self.rows, strict=True))
         letters = sum(max(map(len, column)) for column in columns)
         return len(columns) > 3 or (len(columns) > self.labels and letters > _HALF_A_PAGE)
+
+
+def without_empty_columns(
+    header: Sequence[str], rows: Sequence[Sequence[str]]
+) -> tuple[list[str], list[list[str]]]:
+    """Leave out each column that holds nothing but dashes."""
+    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
+    return [header[i] for i in used], [[row[i] for i in used] for row in rows]

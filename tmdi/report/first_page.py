@@ -56,8 +56,7 @@ def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]
     devices, _ = recommended(results)
     limits = limits_by_name(study, devices)
     return {
-        run.name: run.collapse_time is not None
-        or any(run.peaks.get(name, 0) >= limit for name, limit in limits.items())
+        run.name: run.collapse_time is not None or bool(run.passed(limits))
         for result in results
         if isinstance(result, Runs) and result.devices == devices and limits
         for run in result.runs

@@ -14,7 +14,7 @@ from tmdi.models.device import Device
 from tmdi.models.signals import NameParts, Signal
 from tmdi.models.system import System
 from tmdi.models.words import response_in_words
-from tmdi.report.blocks import Block
+from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.simulated import energy_shares
 from tmdi.response.history import History
 
@@ -52,10 +52,9 @@ def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
         families.setdefault(group, []).append(signal)
     rows = [_worst_of(family, signals, run, limits) for family, signals in families.items()]
     header = ["worst", "floor", "peak, bare", "peak", "limit", "of limit", "RMS, bare", "RMS"]
-    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
-    header, *rows = ([row[i] for i in used] for row in (header, *rows))
+    header, rows = without_empty_columns(header, rows)
 
-    passed = [name for name, limit in limits.items() if run.peaks.get(name, 0) >= limit]
+    passed = run.passed(limits)
     lines = []
     if run.collapse_time is not None:
         lines = [f"The building collapses after {measure(run.collapse_time, 's')}."]

@@ -8,7 +8,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.nonlinear.rig import COLLAPSE
 from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS
-from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 from tmdi.report.figures import worst_floors
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
@@ -69,9 +69,8 @@ def responses(result: Assessment, heading: str, *, governing_only: bool = False)
     if result.simulation and (collapses := result.simulation.first_failures.get(COLLAPSE)):
         rows.append([COLLAPSE, "-", "-", _share(collapses), "-"])
     header = ["response", "median peak", "limit", "first to fail", result.criterion.kind]
-    used = [i for i in range(len(header)) if any(row[i] != "-" for row in rows)]
     if rows:
-        header, *rows = ([row[i] for i in used] for row in (header, *rows))
+        header, rows = without_empty_columns(header, rows)
         yield Block(heading, header=header, rows=rows, note=note)
 
 

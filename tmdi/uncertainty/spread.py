@@ -17,6 +17,7 @@ from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.results import Assessment, Spread
+from tmdi.reliability.mixture import own_seed
 from tmdi.reliability.simulation import Sampling
 from tmdi.uncertainty.means import LEVELS, Draw, Sampler
 from tmdi.uncertainty.problem import UncertainProblem
@@ -100,5 +101,5 @@ def _corrected(found: _Summary, sampler: Sampler, draw: Draw) -> _Summary:
 def _numbered_error(problem: UncertainProblem, numbered: tuple[int, Case]) -> float:
     """Each has a seed of its own, so that their errors average out."""
     number, case = numbered
-    (seed,) = np.random.SeedSequence([problem.method.seed, number]).generate_state(1).tolist()
+    seed = own_seed(problem.method.seed, number)
     return formula_error(problem, case, replace(problem.sampling, cov=_ROUGH_COV, seed=seed))

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tmdi._checks import choice
-from tmdi._directions import Direction, unit_vector
+from tmdi._directions import Direction, nearest_axis
 from tmdi._numbers import scale
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
@@ -91,8 +91,7 @@ def roof_response(structure: Structure, family: str, direction: Direction) -> st
     name = f"{family}_{structure.floor_count}"
     if not is_spatial(structure):
         return name
-    cosine, sine = unit_vector(direction)
-    return f"{name}_{'x' if abs(cosine) >= abs(sine) else 'y'}"
+    return f"{name}_{nearest_axis(direction)}"
 
 
 def by_floor(result: Assessment, family: str) -> dict[str | None, dict[int, Response]]:
