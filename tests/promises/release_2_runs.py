@@ -1,0 +1,43 @@
+"""The runs whose checkpoints release 2 wrote into `data/release_2/checkpoints`, a folder each."""
+
+from dataclasses import replace
+
+import tmdi
+from tests.promises.earlier_runs import FRAME, LIMITS, QUAKE, SPACE, TMD
+
+YIELDING = replace(FRAME, yield_drifts=0.006, hardening=0.05)
+TOPPLING = replace(YIELDING, hardening=0.0, p_delta=True)
+CAPPED = tmdi.Damper(floor=1, inerter_floor=0, damping=3e6, brace=3e8, force_cap=3e5)
+TIGHT = tmdi.Limits(drift=0.012)
+ROUGH = tmdi.Method(cov=0.2)
+UNCERTAIN = tmdi.Uncertainty({"rms": tmdi.Scatter("lognormal", 0.2)}, samples=16)
+TUNED = tmdi.DeviceSpace("tmd", [2], mass_ratio=0.02, damping_ratio=0.1)
+
+
+def job(function, *given, **options):
+    return lambda jobs: function(*given, duration=3.0, jobs=jobs, **options)
+
+
+STILL_RIGHT = {
+    "design": job(tmdi.optimise, FRAME, QUAKE, LIMITS, SPACE),
+    "robust": job(tmdi.optimise, FRAME, QUAKE, LIMITS, TUNED, uncertainty=UNCERTAIN),
+    "simulated_mean": job(
+        tmdi.assess,
+        FRAME,
+        QUAKE,
+        TIGHT,
+        TMD,
+        uncertainty=UNCERTAIN,
+        method=tmdi.Method(estimator="simulation"),
+    ),
+    "forces": job(tmdi.trade_off, FRAME, QUAKE, LIMITS, TUNED, "force", [2e5]),
+    "risk": job(tmdi.risk, FRAME, QUAKE, LIMITS, earthquakes=200),
+    "yielding_design": job(tmdi.optimise, YIELDING, QUAKE, TIGHT, TUNED, method=ROUGH),
+    "yielding_risk": job(tmdi.risk, YIELDING, QUAKE, TIGHT, earthquakes=200),
+    "yielding_demands": job(tmdi.peak_demands, YIELDING, QUAKE, TMD, count=3),
+}
+
+CORRECTED = {
+    "collapse": job(tmdi.peak_demands, TOPPLING, QUAKE, count=3),
+    "capped": job(tmdi.risk, FRAME, QUAKE, TIGHT, CAPPED, earthquakes=200),
+}
