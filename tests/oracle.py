@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 
 import tmdi
-from tmdi.models.elements import Dashpot, Inerter, Mass, Spring
+from tmdi.models.devices.elements import Dashpot, Inerter, Mass, Spring
 
 
 def chain(values):

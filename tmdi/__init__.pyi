@@ -1,8 +1,10 @@
 from ._runtime.workers import Workers
 from ._version import __version__
 from .assessment.analysis import Analysis
+from .assessment.cases import LoadCase
 from .assessment.objective import FirstPassage, Objective
-from .assessment.results import Assessment, Course, Reduction, Response, Spread
+from .assessment.results import Assessment, CaseResult, Course, Reduction, Response, Spread
+from .assessment.scatter import Scatter, Uncertainty
 from .design.designs import Design, Designs, LinearDesign
 from .design.hand_check import HandRule
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
@@ -12,17 +14,18 @@ from .design.sweep import optimise
 from .design.tradeoff import TradeOff, trade_off
 from .design_review.finding import Finding, Peak, Review
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
-from .excitation.artificial import artificial_records
 from .excitation.base import Excitation
 from .excitation.directional import Directional
+from .excitation.earthquake.artificial import artificial_records
+from .excitation.earthquake.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
+from .excitation.earthquake.fit import FilterFit, fit_filter
+from .excitation.earthquake.gb50011 import GB50011
+from .excitation.earthquake.hazard import Hazard, LognormalFragility
+from .excitation.earthquake.pulse import VelocityPulse
+from .excitation.earthquake.record import Record
+from .excitation.earthquake.response_spectrum import response_spectrum
+from .excitation.earthquake.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
-from .excitation.filters import CloughPenzien, KanaiTajimi, ShapingFilter, WhiteNoise
-from .excitation.fit import FilterFit, fit_filter
-from .excitation.gb50011 import GB50011
-from .excitation.pulse import VelocityPulse
-from .excitation.record import Record
-from .excitation.response_spectrum import response_spectrum
-from .excitation.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.tabulated import PowerSpectrum, RecordSet
 from .excitation.transient import Transient
 from .hardware.duty import Duty
@@ -63,45 +66,62 @@ from .jobs.checks import Check, Verification
 from .jobs.reviewing import review
 from .jobs.study import Study
 from .jobs.verification import verify
-from .models.catalogue import FSI, HTMD, IPD, TID, TMD, TMDI, TTID, TVMD, Damper, TIhD, TMhDI, TVIhD
-from .models.damping import ModalDamping, RayleighDamping, StiffnessDamping, StoreyDamping
-from .models.device import Device
-from .models.elements import Dashpot, Inerter, Mass, Spring
-from .models.isolation import FrictionPendulum, IsolatedFrame, LeadRubber
+from .models.devices.catalogue import (
+    FSI,
+    HTMD,
+    IPD,
+    TID,
+    TMD,
+    TMDI,
+    TTID,
+    TVMD,
+    Damper,
+    TIhD,
+    TMhDI,
+    TVIhD,
+)
+from .models.devices.device import Device
+from .models.devices.elements import Dashpot, Inerter, Mass, Spring
+from .models.devices.network import network
 from .models.laws.fluid import FluidDamper
 from .models.laws.friction import Friction
 from .models.laws.power import PowerDamper
 from .models.laws.stop import Stop
-from .models.matrices import Matrices
-from .models.matrix_structure import MatrixStructure
-from .models.modal_structure import ModalStructure
-from .models.network import network
-from .models.outputs import Output
 from .models.ranges import Range
-from .models.shear_frame import ShearFrame
-from .models.structure import Structure
-from .models.torsional_frame import TorsionalFrame
+from .models.structures.damping import (
+    ModalDamping,
+    RayleighDamping,
+    StiffnessDamping,
+    StoreyDamping,
+)
+from .models.structures.isolation import FrictionPendulum, IsolatedFrame, LeadRubber
+from .models.structures.matrices import Matrices
+from .models.structures.matrix_structure import MatrixStructure
+from .models.structures.modal_structure import ModalStructure
+from .models.structures.outputs import Output
+from .models.structures.shear_frame import ShearFrame
+from .models.structures.springs import YieldingSpring
+from .models.structures.structure import Structure
+from .models.structures.torsional_frame import TorsionalFrame
 from .reliability.intervals import Simulation
 from .reliability.limits import Limits
 from .reliability.method import Method
 from .report.page import to_html
 from .report.plots.building import plot_building
+from .report.plots.curves import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
+from .report.plots.loops import plot_ida, plot_loop
 from .report.plots.plan import plot_plan
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
-from .report.plots.risk import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.spectra import plot_spectra
-from .report.plots.yielding import plot_ida, plot_loop
 from .response.frequency_response import FrequencyResponse, frequency_response, transmissibility
 from .response.history import History, history
 from .response.labelled import to_control
 from .response.nonlinear.energy import Energy
 from .seismic_risk.demands import Demands, peak_demands
-from .seismic_risk.hazard import Hazard, LognormalFragility
 from .seismic_risk.ida import IDA
 from .seismic_risk.risk import Fragility, Risk, risk
 from .uncertainty.batch import Batch, assess_batch
-from .uncertainty.scatter import Scatter, Uncertainty
 
 __all__ = [
     "ASCE7",
@@ -120,6 +140,7 @@ __all__ = [
     "Assessment",
     "BallScrew",
     "Batch",
+    "CaseResult",
     "Check",
     "CloughPenzien",
     "Course",
@@ -161,6 +182,7 @@ __all__ = [
     "LeadRubber",
     "Limits",
     "LinearDesign",
+    "LoadCase",
     "LognormalFragility",
     "Loop",
     "Mass",
@@ -219,6 +241,7 @@ __all__ = [
     "Verification",
     "WhiteNoise",
     "Workers",
+    "YieldingSpring",
     "__version__",
     "artificial_records",
     "as_built",

@@ -1,4 +1,4 @@
-"""Input checks, shared so that the library and the command line give the same messages."""
+"""Checks of numbers and directions, shared so that the library and the command line agree."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tmdi._limits import LEVELS
 from tmdi.errors import InputError
 
 GRAVITY = 9.80665
@@ -84,12 +83,12 @@ def ordinary(name: str, value: object) -> float:
     return number
 
 
-def at_most(what: str, count: float, limit: int, mend: str) -> None:
+def at_most(what: str, count: float, limit: int, remedy: str) -> None:
     """Refuse work that is too large, before any of it is allocated."""
     if count <= limit:
         return
     size = f"{math.ceil(count):,}" if count < 1e15 else "over 1e15"
-    raise InputError(f"{what} would be {size}, and the limit is {limit:,}: {mend}")
+    raise InputError(f"{what} would be {size}, and the limit is {limit:,}: {remedy}")
 
 
 def whole(name: str, value: object, minimum: int = 0) -> int:
@@ -186,3 +185,99 @@ def choice(name: str, value: object, known: Collection[str]) -> str:
 def assign(frozen: object, **fields: object) -> None:
     """Store validated values on a frozen dataclass while it is being built."""
     frozen.__dict__.update(fields)
+
+
+# Outside these ranges an input is refused, as rounding or overflow would decide the answer. They
+# are far wider than any real case. `docs/files.md` lists them, and the limits on sizes.
+LEVELS = (1e-30, 1e30)
+"""For a strength of shaking, a mass, a stiffness, a length or a ratio, in SI."""
+TIMES = (1e-6, 1e9)
+FREQUENCIES = (1e-6, 1e6)
+DAMPING_RATIOS = (1e-6, 1e3)
+
+LONGEST_TRANSIENT = 3600
+MOST_STEPS = 2_000_000
+MOST_VALUES = 30_000_000
+"""How many numbers one array of responses over time may hold."""
+
+
+_MOST_G = 10
+"""No ground motion or design spectrum reaches so many g."""
+
+
+def acceleration_slips(name: str, value: float, *, weakest: float) -> list[str]:
+    """Return the likely slip in a level of shaking, in m/s^2.
+
+    Args:
+        weakest: At or below this, a number with no stated unit was probably meant in g.
+    """
+    if value > _MOST_G * GRAVITY:
+        return [
+            f"{name} is {value:g} m/s^2, or {value / GRAVITY:.3g} g, which no earthquake has: "
+            "check its unit, which may be cm/s^2"
+        ]
+    if value <= weakest and not isinstance(value, Stated):
+        return [
+            f"{name} = {value:g} is taken in m/s^2, and so is only {value / GRAVITY:.2g} g. If "
+            f'{value:g} g is meant, write "{value:g} g" in a study, '
+            f"or {value * GRAVITY:.4g} in Python"
+        ]
+    return []
+
+
+Direction = str | float
+"""In plan: "x", "y", or an angle in rad, anticlockwise from x as seen from above."""
+
+AXES = {"x": 0.0, "y": math.pi / 2}
+_ROUNDING = 1e-12
+
+
+def checked_direction(name: str, given: object) -> Direction:
+    """Return a direction that a user gave, by its name if it has one."""
+    if isinstance(given, str):
+        if given.lower() not in AXES:
+            raise InputError(f'{name} must be "x", "y" or an angle from x in rad, not {given!r}')
+        return given.lower()
+    angle = finite(name, given)
+    if abs(angle) > 2 * math.pi + _ROUNDING:
+        raise InputError(
+            f"{name} is {angle:g} rad, which is over a full turn: for degrees write "
+            f'"{angle:g} deg" in a study, or math.radians({angle:g}) in Python'
+        )
+    return named(angle)
+
+
+def named(angle: float) -> Direction:
+    """Return the axis at this angle, or else the angle."""
+    for axis, own in AXES.items():
+        if abs(angle - own) < _ROUNDING:
+            return axis
+    return float(angle)
+
+
+def angle_of(direction: Direction) -> float:
+    return AXES[direction] if isinstance(direction, str) else direction
+
+
+def turned(direction: Direction, by: Direction) -> Direction:
+    return named(angle_of(direction) + angle_of(by))
+
+
+def nearest_axis(direction: Direction) -> str:
+    cosine, sine = unit_vector(direction)
+    return "x" if abs(cosine) >= abs(sine) else "y"
+
+
+def unit_vector(direction: Direction) -> tuple[float, float]:
+    """Return the cosine and the sine, which are exact along an axis."""
+    angle = angle_of(direction)
+    cosine = math.cos(angle)
+    sine = math.sin(angle)
+    if min(abs(cosine), abs(sine)) < _ROUNDING:
+        return float(round(cosine)), float(round(sine))
+    return cosine, sine
+
+
+def in_words(direction: Direction) -> str:
+    """Return "x", or "30 deg"."""
+    return direction if isinstance(direction, str) else f"{math.degrees(direction):.4g} deg"

@@ -11,7 +11,7 @@ from pytest import approx
 
 import tmdi
 from tests.cases import BARE_STUDY, FIXED_STUDY, FREE_STUDY, REFERENCE, ROOT, write
-from tmdi.models.catalogue import KINDS
+from tmdi.models.devices.catalogue import KINDS
 
 CASE = REFERENCE["tmdi_8_6"]
 

@@ -11,7 +11,7 @@ import scipy.sparse
 import tmdi
 from tests.cases import BARE_STUDY, write
 from tests.files.test_tables import CLEAN, assert_right
-from tmdi.excitation import record
+from tmdi.excitation.earthquake import record
 from tmdi.io import records
 
 LASTING = 'duration = "15 s"'

@@ -1,4 +1,4 @@
-"""What format 1 stored opens whole. The files in `data/format_1` are never rewritten."""
+"""What format 1 stored opens whole. The stored files in `data` are never rewritten."""
 
 import json
 import shutil
@@ -36,6 +36,20 @@ def test_a_result_opens_whole_and_is_reported(path):
     saved = tmdi.load_result(path)
     assert within(json.loads(path.read_text())["saved"]["result"], encode(saved.result))
     assert "Stored frame" in tmdi.to_html(saved.study, saved.result)
+
+
+@pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
+@pytest.mark.parametrize("path", sorted(DATA.glob("release_2/*.json")), ids=lambda path: path.name)
+def test_a_result_of_release_2_opens_whole_and_is_reported(path):
+    saved = tmdi.load_result(path)
+    assert encode(saved.result) == json.loads(path.read_text())["saved"]["result"]
+    assert "left out" not in tmdi.to_html(saved.study, saved.result)
+
+
+def test_the_simulation_that_release_2_stored_is_the_one_that_is_reported(cli):
+    stored = DATA / "release_2" / "verify.json"
+    target, *_ = cli("report", stored, "-o", "page.html", "--json").json["review"]
+    assert target["value"] == json.loads(stored.read_text())["simulation"]["probability"]
 
 
 def test_the_checkpoint_resumes(tmp_path, monkeypatch):

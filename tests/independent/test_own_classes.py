@@ -278,3 +278,55 @@ def test_own_classes_are_not_checkpointed(tmp_path):
     space = tmdi.DeviceSpace("tmd", [10], mass_ratio=0.02)
     with pytest.warns(tmdi.TmdiWarning, match="not saved in the checkpoint, because a LowPass"):
         tmdi.optimise(FRAME, LowPass(), LIMITS, space, jobs=tmdi.Workers(checkpoint=tmp_path))
+
+
+class Braced(tmdi.Structure):
+    """Two storeys, each with a brace that yields beside columns that do not."""
+
+    heights = np.full(2, 3.5)
+    drifts = np.array([[1.0, 0.0], [-1.0, 1.0]])
+
+    def matrices(self, attached=()):
+        stiffness = 1.5e8 * self.drifts.T @ self.drifts
+        return tmdi.Matrices(4e5 * np.eye(2), 1e6 * self.drifts.T @ self.drifts, stiffness)
+
+    def yielding_springs(self, attached=()):
+        return tuple(
+            tmdi.YieldingSpring(storey=storey, weights=weights, stiffness=1.2e8, strength=1.2e6)
+            for storey, weights in enumerate(self.drifts, start=1)
+        )
+
+
+def test_a_structure_of_ones_own_yields_as_the_same_shear_frame_does():
+    damping = tmdi.StoreyDamping([1e6, 1e6])
+    frame = tmdi.ShearFrame([4e5] * 2, 1.5e8, damping, 3.5, yield_drifts=0.01, hardening=0.2)
+    tid = tmdi.TID(floor=1, inerter_floor=0, inertance=2e5, stiffness=2.5e7, damping=9e5)
+    names = ["drift_1", "acceleration_2", "ductility_1", "storey_shear_1", "residual_drift_1"]
+    own, expected = (
+        tmdi.history(one, shaking(), tid, responses=names).peaks for one in (Braced(), frame)
+    )
+    assert expected["ductility_1"] > 2
+    assert own == approx(expected, rel=0.01)
+
+    given = QUAKE, tmdi.Limits(ductility=2.5), tid
+    options = {"duration": 5, "cov": 0.05, "jobs": 1}
+    own, expected = (tmdi.verify(one, *given, **options).simulation for one in (Braced(), frame))
+    assert own.probability == approx(expected.probability, rel=0.15)
+
+
+def test_a_limit_applies_to_an_output_of_ones_own():
+    """Without its corrections, the rate of one response is Rice's."""
+    method = tmdi.Method(temporal="none")
+    result = tmdi.assess(Frame(), QUAKE, tmdi.Limits(overturning=2.5e9), method=method)
+    moment = result.response("overturning")
+    assert result.rate == approx(
+        moment.frequency / np.pi * np.exp(-((2.5e9 / moment.std) ** 2) / 2), rel=0.02
+    )
+
+
+def test_a_limit_on_one_response_replaces_that_of_its_family():
+    named, listed = tmdi.Limits(drift=0.05, drift_3=0.03), [0.05, 0.05, 0.03] + [0.05] * 7
+    expected = tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=listed), DEVICE).rate
+    assert tmdi.assess(FRAME, QUAKE, named, DEVICE).rate == approx(expected)
+    with pytest.raises(tmdi.InputError, match="no output 'drfit': did you mean 'drift'"):
+        tmdi.assess(FRAME, QUAKE, tmdi.Limits(drfit=0.05))

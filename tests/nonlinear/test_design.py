@@ -26,7 +26,7 @@ from tests.nonlinear.cases import (
 )
 from tmdi._runtime import checkpoint
 from tmdi._runtime.codec import encode
-from tmdi.design import simulated
+from tmdi.design import nonlinear as simulated
 
 STRONG = QUAKE.scaled(1.7)
 LIMITS = tmdi.Limits(drift=0.05)

@@ -206,3 +206,25 @@ def test_the_smooth_estimate_of_a_known_tail(index):
     # A fit over the last hundred motions gives the slope to a tenth.
     allowed = 0.05 + 0.2 * max(index - 3, 0)
     assert reliability_index(np.c_[ratios, capped]) == approx(index, abs=allowed)
+
+
+@pytest.mark.parametrize("limits", [tmdi.Limits(drift=3.0), tmdi.Limits(residual_drift=3.0)])
+@pytest.mark.filterwarnings("ignore:the .*drift limit is 3 m")
+def test_a_collapse_just_after_the_shaking_counts_whatever_the_limits_are(limits):
+    """Neither limit can be reached. A separate program with free vibration gives 0.438."""
+    frame = tmdi.ShearFrame([5e5] * 2, [1e8, 8e7], 0.03, 3.5, yield_drifts=0.012, p_delta=True)
+    quake = tmdi.CloughPenzien(9.42, 0.4, 1.57, 0.8, rms=1.3)
+    found = tmdi.verify(frame, quake, limits, duration=6, cov=0.03, jobs=1).simulation
+    assert found.probability == approx(0.438, abs=0.04)
+
+
+@pytest.mark.parametrize("sampler", ["monte-carlo", "auto"])
+def test_a_force_above_the_cap_is_never_reached_and_its_probability_is_a_small_bound(sampler):
+    frame = tmdi.ShearFrame([5e5] * 2, 2e8, 0.03)
+    quake = tmdi.CloughPenzien(9.42, 0.4, 1.57, 0.8, rms=1.0)
+    damper = tmdi.Damper(floor=1, inerter_floor=0, damping=6e6, brace=3e8, force_cap=8e5)
+    limits = tmdi.Limits(device_force=8.001e5, damper_force=8.001e5)
+    options = {"duration": 3, "cov": 0.3, "max_samples": 3000, "sampler": sampler, "jobs": 1}
+    with pytest.warns(tmdi.TmdiWarning):
+        found = tmdi.verify(frame, quake, limits, damper, **options).simulation
+    assert found.upper_bound and found.probability < 0.01

@@ -23,11 +23,12 @@ from tests.nonlinear.cases import (
     strong,
 )
 from tests.uncertainty.test_risk import PELICUN
-from tmdi.assessment.problem import Problem
+from tmdi.assessment.cases import Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.problem import single_case
 from tmdi.uncertainty.importance import ImportanceDensity
-from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.models import SampledModels
 from tmdi.uncertainty.variables import NormalVariables
-from tmdi.uncertainty.variants import Variants
 
 STRONG = QUAKE.scaled(1.7)
 LIMITS = tmdi.Limits(drift=0.05)
@@ -175,15 +176,15 @@ def test_pelicun_loads_the_residual_drifts(tmp_path):
 def test_a_rare_mean_counts_only_the_possible_samples(pairs):
     """A normal stiffness is sometimes negative, and the more often where samples are moved to."""
     scatter = tmdi.Uncertainty({"stiffnesses": tmdi.Scatter("normal", 0.4)}, correlation=1)
-    case = UncertainProblem(YIELDING, QUAKE, LIMITS, duration=DURATION).case(())
+    case = single_case(YIELDING, QUAKE, LIMITS, duration=DURATION, uncertainty=scatter)
     soft = ImportanceDensity(centres=np.array([[-2.5]]), shares=np.ones(1))
-    variants = Variants(NormalVariables(scatter, case), case, soft)
-    like = Problem(YIELDING, QUAKE, LIMITS, duration=DURATION).simulate(()).rig()
+    variants = SampledModels(NormalVariables(case, ()), Variant(case, ()), soft)
+    like = evaluate(case, ()).from_rest()
     random = np.random.default_rng(0)
     draws = [variants.draw(like, random, pairs) for _ in range(2000 // pairs)]
-    rigs = [rig for drawn in draws for rig in drawn.rigs]
-    is_soft = [rig.system.structure.stiffnesses[0] < 0.2 * 1.6e8 for rig in rigs]
+    models = [model for drawn in draws for model in drawn.models]
+    is_soft = [model.system.structure.stiffnesses[0] < 0.2 * 1.6e8 for model in models]
     weights = np.concatenate([drawn.weights for drawn in draws])
     share = weights @ is_soft / sum(drawn.stand_for for drawn in draws)
-    assert len(rigs) < 3200
+    assert len(models) < 3200
     assert share == approx((ndtr(-2) - ndtr(-2.5)) / ndtr(2.5), rel=0.15)

@@ -10,8 +10,8 @@ from pytest import approx
 import tmdi
 from tests.beams import cantilever
 from tests.nonlinear.cases import ELASTIC, NEVER_YIELDS, TID, YIELDING, strong
-from tmdi.models.catalogue import KINDS
-from tmdi.models.device import has_two_terminals, quantities
+from tmdi.models.devices.catalogue import KINDS
+from tmdi.models.devices.device import has_two_terminals, quantities
 from tmdi.models.system import System
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.stepper import Stepper
@@ -98,7 +98,7 @@ def test_no_device_feeds_energy_in_at_the_longest_step(seed):
         frame = replace(YIELDING, hysteresis=law, yield_drifts=decades(-3, -1), damping=0.005)
         plant = Plant(System(frame, (device,)))
         stepper = Stepper.of(
-            plant, ("drift_1", "drift_2"), dt=decades(-0.5, 0) / plant.storey_frequency
+            plant, ("drift_1", "drift_2"), dt=decades(-0.5, 0) / plant.spring_frequency
         )
         early, whole = (stepper.peaks(ground[:, :, :end]).values.max() for end in (1000, None))
         assert whole < 1.5 * early, (device, frame)
@@ -110,7 +110,7 @@ def test_a_stop_that_ties_a_great_mass_to_a_yielding_floor(share):
         floor=2, mass=1e7, stiffness=2e7, damping=2e3, stop={"stroke": 0.002, "stiffness": 3e9}
     )
     plant = Plant(System(replace(YIELDING, yield_drifts=0.005, damping=0.005), (device,)))
-    stepper = Stepper.of(plant, ("drift_1", "drift_2"), dt=share / plant.storey_frequency)
+    stepper = Stepper.of(plant, ("drift_1", "drift_2"), dt=share / plant.spring_frequency)
     assert (
         stepper.peaks(np.append(RECORD.acceleration, np.zeros(6000))[None, None]).values.max() < 2
     )

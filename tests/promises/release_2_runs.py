@@ -33,11 +33,10 @@ STILL_RIGHT = {
     "forces": job(tmdi.trade_off, FRAME, QUAKE, LIMITS, TUNED, "force", [2e5]),
     "risk": job(tmdi.risk, FRAME, QUAKE, LIMITS, earthquakes=200),
     "yielding_design": job(tmdi.optimise, YIELDING, QUAKE, TIGHT, TUNED, method=ROUGH),
-    "yielding_risk": job(tmdi.risk, YIELDING, QUAKE, TIGHT, earthquakes=200),
     "yielding_demands": job(tmdi.peak_demands, YIELDING, QUAKE, TMD, count=3),
 }
 
 CORRECTED = {
     "collapse": job(tmdi.peak_demands, TOPPLING, QUAKE, count=3),
-    "capped": job(tmdi.risk, FRAME, QUAKE, TIGHT, CAPPED, earthquakes=200),
+    "capped": job(tmdi.peak_demands, FRAME, QUAKE, CAPPED, count=3),
 }

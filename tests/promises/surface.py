@@ -29,6 +29,12 @@ _UNCERTAIN = '[uncertainty]\nsamples = 16\nrms = { distribution = "lognormal", c
 _ENVELOPE = 'envelope = { kind = "jennings", t1 = 2, t2 = 6, decay = 0.5 }'
 _SPECTRUM = 'kind = "ec8"\npga = 2\nground = "B"\nfit = true\n'
 _ATTACHMENTS = "damping_exponent = 0.5\nforce_cap = 1e6\nstop = { stroke = 0.1, stiffness = 1e8 }\n"
+_CASES = """property_factors = { min = 0.85, max = 1.2 }
+[[case]]
+name = "rare"
+scale = 1.2
+target = 0.1
+"""
 _RECORDS = """kind = "records"
 files = ["record.txt", "other.txt"]
 [limits]
@@ -62,6 +68,14 @@ _COMMANDS = [
     "check spatial.toml",
     "design spatial.toml",
     "history spatial.toml record.txt --across other.txt",
+    "check cases.toml",
+    "design cases.toml",
+    "verify cases.toml --cov 0.2 --best 1",
+    "tradeoff cases.toml --over mass_ratio --values 0.01",
+    "risk cases.toml --case rare",
+    "history cases.toml record.txt --case rare",
+    "size ball-screw cases.toml -s radius=0.3 -s lead=0.02 --case rare",
+    "report cases.toml --cov 0.2",
 ]
 
 
@@ -132,6 +146,7 @@ def _write_studies():
         "spatial": spatial.STUDY.replace('"30 deg"', '"worst"') + spatial.FIXED_DEVICE,
         "free": free,
         "fixed": fixed,
+        "cases": fixed + _CASES,
         "uncertain": fixed + _UNCERTAIN,
         "robust": free + _UNCERTAIN,
         "transient": fixed.replace('duration = "15 s"', _ENVELOPE),

@@ -11,7 +11,7 @@ from pytest import approx
 
 import tmdi
 from tests.cases import DATA, FRAME, LIMITS, QUAKE
-from tests.promises import earlier_runs
+from tests.promises import earlier_runs, release_2_runs
 from tmdi._runtime import checkpoint, stored_fields, workers
 from tmdi._runtime.codec import decode, encode
 from tmdi._runtime.fingerprint import fingerprint
@@ -62,6 +62,20 @@ def test_work_that_a_correction_touches_is_done_again_once_and_the_run_says_so(
     assert not computed and DONE_AGAIN not in said
     afresh, _ = with_warnings(run, None)
     assert encode(result) == encode(afresh)
+
+
+@pytest.mark.parametrize("name", release_2_runs.STILL_RIGHT)
+def test_work_of_release_2_resumes(name, tmp_path, computed):
+    shutil.copytree(DATA / "release_2" / "checkpoints" / name, tmp_path, dirs_exist_ok=True)
+    _, said = with_warnings(release_2_runs.STILL_RIGHT[name], tmp_path)
+    assert (len(computed), DONE_AGAIN in said) == (0, False)
+
+
+@pytest.mark.parametrize("name", release_2_runs.CORRECTED)
+def test_work_of_release_2_with_collapse_or_a_cap_is_done_again(name, tmp_path, computed):
+    shutil.copytree(DATA / "release_2" / "checkpoints" / name, tmp_path, dirs_exist_ok=True)
+    _, said = with_warnings(release_2_runs.CORRECTED[name], tmp_path)
+    assert computed and DONE_AGAIN in said
 
 
 def test_samples_that_release_1_saved_are_not_mixed_with_counted_ones(tmp_path):

@@ -16,7 +16,8 @@ from tests.strategies import (
     random_tmdi,
 )
 from tmdi.models.system import System
-from tmdi.response.solvers.routes import SECULAR, stationary_statistics
+from tmdi.response.solvers.routes import stationary_statistics
+from tmdi.response.solvers.secular.solver import SECULAR
 from tmdi.response.transfer import DeclinedError
 
 SCHUR = tmdi.Method(route="schur")

@@ -12,8 +12,8 @@ import tmdi
 from tests import oracle
 from tests.cases import FRAME, LIMITS, QUAKE
 from tests.strategies import generators, random_frame, random_network, random_problem, random_quake
-from tmdi.models.catalogue import KINDS
-from tmdi.models.device import has_two_terminals, quantities
+from tmdi.models.devices.catalogue import KINDS
+from tmdi.models.devices.device import has_two_terminals, quantities
 
 
 def assert_same_responses(frame, device):

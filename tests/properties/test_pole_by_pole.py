@@ -13,8 +13,8 @@ import tmdi
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, shaking
 from tests.spatial import cases as spatial
 from tests.strategies import generators, log_uniform, random_problem
-from tmdi.assessment.problem import Problem
-from tmdi.excitation.base import autocorrelation, filter_form
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.problem import single_case
 from tmdi.models.system import System
 from tmdi.response.modal_evolution import ModalCovariances
 from tmdi.response.solvers.frequency import FrequencySolver
@@ -80,7 +80,7 @@ def test_the_soil_filters_closed_forms_are_those_of_their_matrices(rng):
             [(c @ np.linalg.solve(1j * w * np.eye(len(a)) - a, b)).item() for w in omega]
         )
         assert quake.psd(omega) == approx(np.abs(gains) ** 2 / (2 * np.pi), rel=1e-6, abs=0)
-        form = filter_form(quake)
+        form = quake.filter_form
         summed = form.at(omega)[0, 0] + form.at(-omega)[0, 0].conj()
         assert summed == approx(gains, abs=1e-8 * np.abs(gains).max())
 
@@ -93,7 +93,7 @@ def test_the_autocorrelation_is_the_spectrums_transform(quake):
     expected = 2 * scipy.integrate.trapezoid(
         quake.psd(omega) * np.cos(omega * lags[..., None]), omega
     )
-    found = autocorrelation(quake, 0.4, 3, offsets)
+    found = quake.autocorrelation(0.4, 3, offsets)
     assert found == approx(expected, abs=3e-3 * expected[0, 0])
 
 
@@ -124,9 +124,9 @@ def test_it_is_taken_under_a_table_with_a_direct_term_and_with_two_channels(
 ):
     shaken = tmdi.Transient(quake, JENNINGS)
     found, expected = (
-        Problem(building, shaken, limits, method=tmdi.Method(route=route))
-        .evaluate((device,))
-        .estimate()
+        evaluate(
+            single_case(building, shaken, limits, method=tmdi.Method(route=route)), (device,)
+        ).rates
         for route in ("auto", "schur")
     )
     own, other = found.solution.evolution, expected.solution.evolution

@@ -15,8 +15,8 @@ import pytest
 import tmdi
 from tests import exact
 from tests.strategies import log_uniform, random_quake
-from tmdi.models.catalogue import KINDS
-from tmdi.models.device import has_two_terminals, quantities
+from tmdi.models.devices.catalogue import KINDS
+from tmdi.models.devices.device import has_two_terminals, quantities
 from tmdi.models.system import System
 from tmdi.response.solvers.routes import ROUTES
 from tmdi.response.transfer import DeclinedError

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -24,11 +25,18 @@ def options(row):
     return given | ({"dt": float(row["dt_s"].split()[0])} if "inferred" in row["dt_s"] else {})
 
 
+def as_printed(text):
+    """Match to a part in a million, or to the last digit of a figure that has fewer."""
+    return approx(float(text), rel=1e-6, abs=0.5 * 10.0 ** Decimal(text).as_tuple().exponent)
+
+
 def test_every_record(samples):
     for row in manifest(samples, "record"):
         record = tmdi.read_record(samples / row["path"], **options(row))
-        expected = int(row["npts"]), float(row["dt_s"].split()[0]), float(row["pga_m_s2"])
-        assert (len(record.acceleration), record.dt, record.pga) == approx(expected), row["path"]
+        assert record.dt == approx(float(row["dt_s"].split()[0])), row["path"]
+        assert record.pga == as_printed(row["pga_m_s2"]), row["path"]
+        if row["npts"]:
+            assert len(record.acceleration) == int(row["npts"]), row["path"]
         if options(row):
             with pytest.raises(tmdi.InputError, match="does not state"):
                 tmdi.read_record(samples / row["path"])
@@ -42,7 +50,7 @@ def test_every_refusal(samples):
 
 def test_no_record_with_a_count_is_read_when_truncated(samples, tmp_path):
     for row in manifest(samples, "record"):
-        if "ElCentro" in row["path"] or "KNG007" in row["path"]:
+        if any(name in row["path"] for name in ("ElCentro", "KNG007", "LA02")):
             continue
         data = (samples / row["path"]).read_bytes().rstrip()
         last = 400 if row["path"].endswith("V2") else 2

@@ -68,7 +68,7 @@ def test_in_a_browser(cli):
 def test_a_saved_report_is_the_same_page_and_is_not_designed_again(cli, monkeypatch):
     write(cli("report", write(FREE_STUDY), "--json", "--cov=0.1", "--jobs=1").out, "all.json")
     monkeypatch.delattr(sweep, "best_in_cell")
-    monkeypatch.delattr(verification, "simulate")
+    monkeypatch.delattr(verification, "checked")
     assert cli("report", "all.json").code == 0
     assert page_text("all.html") == page_text()
 

@@ -13,7 +13,7 @@ import tmdi
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, ROOT, G
 from tests.properties.test_networks import example
 from tests.strategies import generators, random_network
-from tmdi.models.catalogue import KINDS
+from tmdi.models.devices.catalogue import KINDS
 
 PROBLEM = FRAME, QUAKE, LIMITS
 

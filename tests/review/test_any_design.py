@@ -11,8 +11,8 @@ import tmdi
 from tests import oracle
 from tests.cases import shaking
 from tests.strategies import log_uniform, random_problem
-from tmdi.models.catalogue import KINDS
-from tmdi.models.device import has_two_terminals, quantities
+from tmdi.models.devices.catalogue import KINDS
+from tmdi.models.devices.device import has_two_terminals, quantities
 
 MAXWELL = tmdi.network([tmdi.Spring("k", "floor", "a"), tmdi.Dashpot("c", "a", "ground")])
 EVERY_KIND = [*dict.fromkeys(KINDS.values()), MAXWELL]

@@ -83,8 +83,11 @@ def test_uncertain_parameters_are_averaged_as_well():
 def test_a_fragility_scales_each_record_to_the_level():
     hazard = tmdi.Hazard([0.1, 1, 60], [0.3, 1e-2, 1e-8], site_condition="surface")
     options = {"earthquakes": 0, "jobs": 1}
-    rates = [tmdi.risk(OFFICE, one, LIMITS, TID, hazard, **options).annual_rate for one in ALONE]
-    found = tmdi.risk(OFFICE, SCATTERED, LIMITS, TID, hazard, **options).annual_rate
+    with pytest.warns(tmdi.TmdiWarning, match="little of their own scatter"):
+        rates = [
+            tmdi.risk(OFFICE, one, LIMITS, TID, hazard, **options).annual_rate for one in ALONE
+        ]
+        found = tmdi.risk(OFFICE, SCATTERED, LIMITS, TID, hazard, **options).annual_rate
     objective = tmdi.assess(OFFICE, SCATTERED, LIMITS, TID, objective=tmdi.AnnualRate(hazard))
     assert [found, objective.objective] == approx([np.mean(rates)] * 2, rel=0.02)
 

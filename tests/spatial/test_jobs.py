@@ -22,15 +22,19 @@ from tests.spatial.cases import (
     FIXED_DEVICE,
     LIMITS,
     POINTS,
+    SHAKING,
+    STRUCTURE,
     STUDY,
     TMD,
     Hand,
     hand_matrices,
 )
+from tmdi.assessment.evaluations.base import FULL
+from tmdi.assessment.governing import pieces
+from tmdi.assessment.problem import pose
 from tmdi.design import optimum, screening
 from tmdi.design.search import Optimum
 from tmdi.design.space import cells
-from tmdi.uncertainty.problem import UncertainProblem
 
 WORST = tmdi.Directional(QUAKE, "worst", across=0.3)
 STIFF_IN_X = tmdi.TorsionalFrame(
@@ -564,11 +568,47 @@ def test_a_kind_whose_special_cases_have_rigid_parts_is_designed_on_many_limits(
     starts = cell.slots[0].values_near(tid, BUILDING)
     assert np.isinf(starts).any()
 
-    def search(problem):
+    def search(fidelities):
         values = np.clip(starts[0], *np.array(cell.variables(BUILDING)).T[:2]).tolist()
-        score = problem.log_objective(cell.devices(BUILDING, values))
-        return Optimum(values, score, converged=True, evaluations=1, valleys=[values])
+        score = pieces(problem, cell.devices(BUILDING, values), fidelities).max()
+        return Optimum(values, score, converged=True, evaluations=1, local_minima=[values])
 
-    problem = UncertainProblem(BUILDING, BOTH, LIMITS)
-    found = screening.screened(search, problem, cell, starts, screening.FOR_FLOORS)
+    problem = pose(BUILDING, BOTH, LIMITS)
+    found = screening.screened(search, problem, FULL, cell, starts, screening.FOR_REFINING)
     assert found.score == approx(math.log(rate(device=tid)), abs=0.05)
+
+
+def test_a_floors_rotation_can_be_limited_in_a_study_file(cli):
+    text = STRUCTURE + SHAKING.split("[limits]")[0] + '[limits]\nrotation = "0.25 deg"\n'
+    found = cli("verify", write(text), "--json", "--cov=0.05", "--jobs=1").json
+    assert [one["limit"] for one in found["responses"]] == approx([math.radians(0.25)] * 4)
+    assert found["failure_probability"] == approx(found["simulation"]["probability"], rel=0.3)
+    assert cli("report", "study.toml", "--jobs=1").code == 0
+
+
+TOWER = tmdi.TorsionalFrame(
+    masses=[6.2e5] * 60,
+    rotary_inertias=6.3e7,
+    stiffnesses={"x": 9e9, "y": 7e9, "rotation": 8.5e11},
+    eccentricities={"x": 4, "y": 1},
+    damping=0.03,
+    heights=3.5,
+)
+
+
+@pytest.mark.slow
+def test_a_damper_that_locks_a_storey_of_a_tower_changes_no_more_as_it_grows():
+    def rate_with(damping):
+        damper = tmdi.Damper(floor=60, inerter_floor=59, direction="y", damping=damping)
+        return tmdi.assess(TOWER, BOTH, tmdi.Limits(drift=0.02), damper).rate
+
+    assert [rate_with(1e12), rate_with(1e13)] == approx([rate_with(1e11)] * 2, rel=1e-3)
+    with pytest.raises(tmdi.InputError, match="largest dashpot smaller"):
+        rate_with(1e17)
+
+
+@pytest.mark.slow
+def test_the_rival_of_a_towers_mass_damper_is_found_though_no_damper_reaches_its_force():
+    tmd = tmdi.warburton_tmd(TOWER, mass=7e5, direction="y")
+    review = tmdi.review(TOWER, BOTH, tmdi.Limits(drift=0.025), tmd, duration=15, jobs=1)
+    assert review["rival"].value > review.probability

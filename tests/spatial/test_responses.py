@@ -29,7 +29,7 @@ from tests.spatial.cases import (
     published_example,
 )
 from tmdi.models.system import System
-from tmdi.response.solvers.routes import SECULAR
+from tmdi.response.solvers.secular.solver import SECULAR
 
 EC8 = tmdi.Eurocode8(pga=2.0, ground="B")
 EXAMPLE = """

@@ -8,6 +8,8 @@ from scipy import stats
 import tmdi
 from tests.cases import DEVICE, FIXED_STUDY, FRAME, FREE_STUDY, LIMITS, QUAKE, write
 from tmdi import Scatter, Uncertainty
+from tmdi.assessment.problem import single_case
+from tmdi.uncertainty.variables import NormalVariables
 
 SOFT = Uncertainty({"stiffnesses": Scatter("lognormal", 0.1)})
 WEAK = replace(QUAKE, rms=0.5)
@@ -71,12 +73,8 @@ def test_the_error_is_honest_where_a_few_samples_would_dominate():
 
 
 def test_correlation_between_storeys():
-    from tmdi.uncertainty.samples import Case
-    from tmdi.uncertainty.variables import NormalVariables
-
-    space = NormalVariables(
-        Uncertainty({"masses": Scatter("normal", 0.1)}, 0.6), Case(FRAME, None, None, ())
-    )
+    uncertainty = Uncertainty({"masses": Scatter("normal", 0.1)}, 0.6)
+    space = NormalVariables(single_case(FRAME, None, None, uncertainty=uncertainty), ())
     masses = space.samples(space.points(4096, 0)).values["structure.masses"]
     assert np.cov(masses.T / 9e4) == approx(0.6 + 0.4 * np.eye(10), abs=0.02)
 

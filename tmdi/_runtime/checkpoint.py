@@ -19,15 +19,18 @@ from tmdi._runtime.fingerprint import fingerprint
 from tmdi._runtime.work import Work
 from tmdi.errors import warn
 
-EDITION = 2
-"""Raise this when a release corrects a result, and rewrite each `Work.still_right` to match."""
+EDITION = 3
+"""Raise this when a release corrects a result, and say in `Checkpoint._holds` what it touches."""
+
+_CORRECTED_IN_EDITION_3 = ('"p_delta"', '"force_cap"', '"Friction"')
+"""Edition 3 counts a collapse after the shaking, and holds a capped force to its cap."""
 
 _FORMAT = 1
 _SECONDS_BETWEEN_WRITES = 1.0
 """A run that is shorter than this writes nothing."""
 
 
-class Line(NamedTuple):
+class Entry(NamedTuple):
     """One saved task. Its result is still encoded."""
 
     task: str
@@ -43,6 +46,7 @@ class Checkpoint:
         self.path = folder / f"{name.digest}.jsonl"
         self._work = work
         self._tasks = tasks
+        self._name = name
         self._keys = [fingerprint(task).digest for task in tasks]
         self._in_release_1 = name.in_release_1 and work.in_release_1
         self._waiting: list[tuple[str, Any]] = []
@@ -73,7 +77,10 @@ class Checkpoint:
     def _holds(self, task: Any, result: Any, edition: int) -> bool:
         if edition == EDITION:
             return True
-        if edition != EDITION - 1 or self._work.still_right is None:
+        if edition == 2:
+            inputs = self._name.text + fingerprint(task).text
+            return not any(word in inputs for word in _CORRECTED_IN_EDITION_3)
+        if edition != 1 or self._work.still_right is None:
             return False
         return self._work.still_right(task, result)
 
@@ -106,14 +113,14 @@ class Checkpoint:
             warn([f"progress cannot be saved in {self.path.parent}: {error.strerror}"])
 
 
-def read(path: Path) -> Iterator[Line]:
+def read(path: Path) -> Iterator[Entry]:
     """Yield a file's lines, without those that are damaged."""
     with suppress(OSError), path.open("rb") as file:
         for line in file:
             checksum, _, text = line.strip().partition(b" ")
             if text and checksum == b"%08x" % zlib.crc32(text):
                 _, task, result, *later = json.loads(text)
-                yield Line(task, result, edition=later[0] if later else 1)
+                yield Entry(task, result, edition=later[0] if later else 1)
 
 
 def _files(folder: Path) -> list[Path]:

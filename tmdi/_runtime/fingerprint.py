@@ -26,10 +26,11 @@ class Key:
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """A digest. It is `in_release_1` if that release gave the same inputs the same digest."""
+    """The digest of a `text`. It is `in_release_1` if that release gave these inputs the same."""
 
     digest: str
     in_release_1: bool
+    text: str
 
 
 def fingerprint(value: Any) -> Fingerprint:
@@ -44,7 +45,9 @@ def fingerprint(value: Any) -> Fingerprint:
         return description
 
     text = json.dumps(value, default=describe)
-    return Fingerprint(hashlib.sha256(text.encode()).hexdigest()[:32], in_release_1=not foreign)
+    return Fingerprint(
+        hashlib.sha256(text.encode()).hexdigest()[:32], in_release_1=not foreign, text=text
+    )
 
 
 def _own(value: Any) -> Any:

@@ -83,6 +83,7 @@ FIELDS = {
         "name unit std frequency bandwidth limit rice_rate temporal_factor spatial_factor rate "
         "share objective mean exposure"
     ),
+    "CaseResult": "name target duration log_probability assessment properties by_properties check",
     "Reduction": "modes change",
     "Course": "times std mean rate",
     "Spread": (
@@ -124,6 +125,7 @@ ADDED: dict[str, dict[str, object]] = {
         "residual_drift": None,
         "residual_drift_ratio": None,
         "device_force": None,
+        "others": (),
     },
     "Hazard": {"site_condition": None},
     "Record": {"across": None},
@@ -143,6 +145,7 @@ ADDED: dict[str, dict[str, object]] = {
         "stop": None,
         "direction": None,
         "position": None,
+        "property_factors": None,
     },
     "Method": {"cov": 0.05, "max_samples": 200_000, "estimator": "formula"},
     "Assessment": {
@@ -151,6 +154,9 @@ ADDED: dict[str, dict[str, object]] = {
         "direction": None,
         "log_formula_rate": None,
         "log_rates_by_record": (),
+        "cases": (),
+        "governing": None,
+        "_inputs": None,
     },
     "Design": {
         "simulation": None,
@@ -159,11 +165,14 @@ ADDED: dict[str, dict[str, object]] = {
         "direction": None,
         "log_formula_rate": None,
         "log_rates_by_record": (),
+        "cases": (),
+        "governing": None,
+        "_inputs": None,
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
-    "Risk": {"simulated": False, "ida": None},
-    "Sizing": {"with_true_law": None, "units": 1, "duty": None},
+    "Risk": {"simulated": False, "ida": None, "case": None},
+    "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
     "TradeOff": {"curves": {}},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""

@@ -17,8 +17,8 @@ class Work(Generic[Task, Result]):
         label: For the progress bar.
         stored_as: A fixed word in the checkpoint's name. It is never changed.
         inputs: Everything but the task on which a result depends.
-        still_right: Given a task and its result from before the latest correction, says whether
-            that cannot have touched it. Without it, all such results are computed again.
+        still_right: Given a task and its result from release 1, says whether no later correction
+            can have touched it. Without it, all such results are computed again.
         in_release_1: Whether release 1 filed this work under the same name.
     """
 

@@ -1,1 +1,1 @@
-"""One structure with its devices under one excitation, judged by an objective."""
+"""Load cases, the evaluation of a building with its devices under each, and the results."""

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tmdi._checks import Array, positive
-from tmdi._directions import Direction
-from tmdi.assessment.evaluation import Evaluation
-from tmdi.assessment.simulated import SimulatedEvaluation
+from tmdi._checks import Array, Direction, positive
+from tmdi.assessment.evaluations.base import Evaluation, direction_of_records
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.base import Excitation, main_direction
-from tmdi.excitation.record import Record
-from tmdi.models.device import Device
-from tmdi.models.structure import Structure, is_spatial
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.earthquake.record import Record
+from tmdi.models.devices.device import Device
+from tmdi.models.structures.structure import Structure
 from tmdi.response.history import History, system_history
 from tmdi.response.peaks import peak_gains
 from tmdi.response.solution import Solution
@@ -28,7 +26,7 @@ class Analysis:
     A nonlinear model has no `std`, `largest_mean` or `peak_gains`.
     """
 
-    def __init__(self, _evaluation: Evaluation | SimulatedEvaluation) -> None:
+    def __init__(self, _evaluation: Evaluation) -> None:
         self._evaluation = _evaluation
 
     @property
@@ -44,15 +42,15 @@ class Analysis:
     @property
     def excitation(self) -> Excitation | None:
         """The ground motion, at this analysis's strength, or None."""
-        excitation = self._evaluation.excitation
-        if excitation is None or self._evaluation.strength == 1:
+        excitation = self._evaluation.case.excitation
+        if excitation is None or self._evaluation.case.scale == 1:
             return excitation
-        return excitation.scaled(self._evaluation.strength)
+        return excitation.scaled(self._evaluation.case.scale)
 
     @property
     def duration(self) -> float | None:
         """Of the shaking, in s, if it is known."""
-        return self._evaluation.duration
+        return self._evaluation.case.duration
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -66,11 +64,11 @@ class Analysis:
 
     def log_rate(self) -> float:
         """Return the natural logarithm of the failure rate in 1/s."""
-        return self._evaluation.answer().log_rate
+        return self._evaluation.estimate().log_rate
 
     def failure_probability(self) -> float:
         """Return the probability of failure within the duration."""
-        return math.exp(self._evaluation.answer().log_probability)
+        return math.exp(self._evaluation.estimate().log_probability)
 
     def std(self, names: str | Sequence[str]) -> Array:
         """Return each response's standard deviation, at its largest over time.
@@ -114,12 +112,12 @@ class Analysis:
             An array with a row a name.
         """
         system = self._evaluation.system
-        if isinstance(self._evaluation, SimulatedEvaluation):
+        if self._evaluation.case.nonlinear:
             raise InputError(
                 "a nonlinear model has no peak gain, as its response is not in proportion to the "
                 "shaking: judge it by the failure probability, or leave out the nonlinear keys"
             )
-        patterns = (self._direction,) if is_spatial(system.structure) else None
+        patterns = (self._direction,) if system.structure.is_spatial else None
         wanted = system.names_or_listed(names)
         return peak_gains(Transfer(system, wanted, patterns, per_displacement=True))
 
@@ -151,7 +149,7 @@ class Analysis:
 
     @property
     def _direction(self) -> Direction:
-        return direction_of_records(self.structure, self._evaluation.excitation)
+        return direction_of_records(self.structure, self._evaluation.case.excitation)
 
     def _solved(self, names: str | Sequence[str]) -> tuple[Solution, Array]:
         wanted = self._evaluation.system.names_or_listed(names)
@@ -160,31 +158,6 @@ class Analysis:
         return solution, np.array([row_of[name] for name in wanted], int)
 
 
-def direction_of_records(structure: Structure, excitation: Excitation | None) -> Direction:
-    """Return the excitation's main direction, which a planar building takes no notice of."""
-    if excitation is None or not is_spatial(structure):
-        return "x"
-    return main_direction(excitation)
-
-
-def governing_limits(analysis: Analysis) -> dict[str, float]:
-    """Return the limits of the responses that can be the first to pass them."""
-    limited = analysis._evaluation.limited
-    return dict(zip(limited.names, limited.values.tolist(), strict=True))
-
-
-def simulated_fragility(analysis: Analysis) -> tuple[Array, Array] | None:
-    """Return factors on the motion and the reliability index at each, if the model is simulated."""
-    evaluation = analysis._evaluation
-    return evaluation.fragility if isinstance(evaluation, SimulatedEvaluation) else None
-
-
-def linear_evaluation(analysis: Analysis) -> Evaluation:
-    evaluation = analysis._evaluation
-    assert isinstance(evaluation, Evaluation)
-    return evaluation
-
-
-def by_record(analysis: Analysis) -> list[Analysis]:
-    """Return the analyses over which failure is averaged: one for each record, or else itself."""
-    return [Analysis(one) for one in analysis._evaluation.alternatives] or [analysis]
+def evaluation_of(analysis: Analysis) -> Evaluation:
+    """Return what stands behind an analysis, for the objectives that tmdi has itself."""
+    return analysis._evaluation

@@ -6,30 +6,15 @@ one response alone, and to searches that did not converge.
 
 import math
 
-import numpy as np
-
+from tmdi.assessment.governing import assess_problem, problem_warnings
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.models.system import System
-from tmdi.response.transfer import Transfer
+from tmdi.response.transfer import was_solved_well
 
-_WIDEST_SPREAD = 300.0
-"""Release 1 kept its digits where no pole was more than this many times the first frequency."""
 _ROUNDING = 1e-7
 _TRANSIENT_ACCURACY = 3e-3
 """Two ways to step through time differ by so much, in the logarithm of a rate."""
-
-
-def was_solved_well(problem: Problem, devices: tuple[Device, ...]) -> bool:
-    """Whether the model is whole, and far from stiff."""
-    if problem.structure.refined() is not None:
-        return False
-    system = System(problem.structure, devices)
-    poles = np.linalg.eigvals(Transfer(system, names=()).state_space.a)
-    fastest = np.abs(poles).max() / problem.structure.frequencies[0]
-    return bool(fastest < _WIDEST_SPREAD) and not system.wiring.stiff
 
 
 def is_unchanged(problem: Problem, saved: Assessment) -> bool:
@@ -37,14 +22,14 @@ def is_unchanged(problem: Problem, saved: Assessment) -> bool:
     if saved.reduction or saved.uncertainty:
         return False
     # The modal route checked its own digits already.
-    if saved.route != "modal" and not was_solved_well(problem, saved.devices):
+    if saved.route != "modal" and not was_solved_well(problem.structure, saved.devices):
         return False
     try:
-        today = problem.assess(saved.devices)
+        today = assess_problem(problem, saved.devices)
     except InputError:
         return False
     tolerance = _ROUNDING if saved.course is None else _TRANSIENT_ACCURACY
     same_objective = math.isclose(today.log_objective, saved.log_objective, abs_tol=tolerance)
     same_rate = math.isclose(today.log_rate or 0, saved.log_rate or 0, abs_tol=tolerance)
-    new_warnings = set(today.warnings) - {*saved.warnings, *problem.warnings}
+    new_warnings = set(today.warnings) - {*saved.warnings, *problem_warnings(problem)}
     return same_objective and same_rate and not new_warnings

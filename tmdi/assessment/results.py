@@ -1,20 +1,19 @@
 """What is known of a structure with given devices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tmdi._brief import Brief
-from tmdi._checks import Array, non_negative, positive, suggestion
-from tmdi._tabular import Tabular
+from tmdi._checks import Array, choice, non_negative, positive, suggestion
+from tmdi._display import Brief, Tabular, number
 from tmdi.assessment.objective import Objective
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.reliability.estimator import log_probability
-from tmdi.reliability.formula import median_peak
+from tmdi.models.devices.device import Device
+from tmdi.models.signals import Signal
+from tmdi.reliability.formula import known_duration, log_probability, peak_factor
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.mixture import mixed_log_probability
 
@@ -86,20 +85,25 @@ class Response:
         if self.mean or math.isinf(self.frequency):
             return None
         exposure = min(self.exposure or duration, duration)
-        return median_peak(self.std, self.frequency, self.bandwidth, duration=exposure)
+        return self.std * float(peak_factor(self.frequency, self.bandwidth, exposure))
 
 
-def responses_from_columns(**columns: Sequence[Any]) -> list[Response]:
-    """Return responses from a list for each field.
+def responses_from_columns(
+    signals: Sequence[Signal], columns: Mapping[str, list[Any]]
+) -> dict[str, Response]:
+    """Return responses by name, from a list for each field. A list that ends early leaves None.
 
     Building them one by one would take a fifth of an assessment's time, so each field is set in all
     of them at once.
     """
-    responses = [object.__new__(Response) for _ in columns["name"]]
+    names = [signal.name for signal in signals]
+    columns = {"name": names, "unit": [signal.unit for signal in signals], **columns}
+    nothing = [None] * len(names)
+    responses = [object.__new__(Response) for _ in names]
     for name in Response.__slots__:
         set_field = getattr(Response, name).__set__
-        list(map(set_field, responses, columns[name]))
-    return responses
+        list(map(set_field, responses, columns.get(name, []) + nothing))
+    return dict(zip(names, responses, strict=True))
 
 
 def response_record(response: Response) -> dict[str, Any]:
@@ -222,6 +226,9 @@ class Assessment(Tabular):
         log_rates_by_record: If the formula's probability is averaged over the scatter of records,
             the `log_rate` under each, for its failures spread over the common duration. `rate` is
             then the steady one that gives the mean probability in that duration.
+        cases: With load cases or property factors, the result of each case. Every other field but
+            `devices`, `ratios` and `warnings` is then that of the governing one.
+        governing: The name of the case whose probability is largest beside its target.
     """
 
     devices: tuple[Device, ...]
@@ -241,6 +248,14 @@ class Assessment(Tabular):
     direction: float | None = None
     log_formula_rate: float | None = None
     log_rates_by_record: tuple[float, ...] = ()
+    cases: "tuple[CaseResult, ...]" = ()
+    governing: str | None = None
+    _inputs: str | None = field(default=None, compare=False)
+
+    @property
+    def estimator(self) -> str:
+        """It is "simulation" if the `rate` is that of the `simulation`, and "formula" if not."""
+        return "simulation" if self.duration and self.simulation else "formula"
 
     @property
     def objective(self) -> float:
@@ -280,6 +295,20 @@ class Assessment(Tabular):
             raise InputError(f"there is no response {name!r}: {suggestion(name, known)}")
         return known[name]
 
+    def case(self, name: str) -> "CaseResult":
+        """Return the result of one load case.
+
+        Args:
+            name: The case's.
+
+        Returns:
+            The `CaseResult`.
+        """
+        if not self.cases:
+            raise InputError("this result has no load cases: give the job `cases`")
+        by_name = {case.name: case for case in self.cases}
+        return by_name[choice("load case", name, by_name)]
+
     def _shown(self) -> dict[str, Any]:
         hidden = ("ratios", "log_objective", "log_rate", "log_formula_rate", "log_rates_by_record")
         others = {name: one for name, one in super()._shown().items() if name not in hidden}
@@ -290,28 +319,110 @@ class Assessment(Tabular):
         return f"{self.criterion}: {self.objective:.4g}{mean}"
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Return the responses as a table in SI units, a row each."""
+        """Return the responses as a table in SI units: a row each, in each load case."""
         import pandas
 
+        if self.cases:
+            tables = [
+                part.to_pandas().assign(case=case.name, properties=properties)
+                for case in self.cases
+                for properties, part in parts_of_case(case).items()
+            ]
+            return pandas.concat(tables, ignore_index=True)
         return pandas.DataFrame([response_record(response) for response in self.responses])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CaseResult(Brief):
+    """How a design does in one load case.
+
+    Attributes:
+        name: The case's.
+        target: The failure probability to stay under, or None.
+        duration: Of the case's shaking, in s.
+        log_probability: The natural logarithm of `probability`.
+        assessment: The building under this case alone: with property factors, at the worse bound.
+        properties: Which bound that is, "lower" or "upper"; or None.
+        by_properties: The assessment at each of the two bounds.
+        check: The simulation by which `verify` or `review` judged the case, if one did.
+    """
+
+    name: str
+    target: float | None
+    duration: float | None
+    log_probability: float | None
+    assessment: Assessment
+    properties: str | None = None
+    by_properties: dict[str, Assessment] = field(default_factory=dict)
+    check: Simulation | None = None
+
+    @property
+    def probability(self) -> float | None:
+        """What is set against the target: the `check`, or else the mean, or else the nominal."""
+        return None if self.log_probability is None else math.exp(self.log_probability)
+
+    @property
+    def failure_probability(self) -> float | None:
+        """That of the `assessment` in the case's duration, at nominal values."""
+        if self.duration is None or self.assessment.log_rate is None:
+            return None
+        return self.assessment.failure_probability(self.duration)
+
+    @property
+    def met(self) -> bool | None:
+        """Whether the `probability` is at most the target, or None without one."""
+        if self.target is None or self.probability is None:
+            return None
+        return self.probability <= self.target
+
+    def _shown(self) -> dict[str, Any]:
+        others = {name: one for name, one in super()._shown().items() if name != "log_probability"}
+        return {"name": self.name, "probability": self.probability, "met": self.met} | others
+
+    def _caption(self) -> str:
+        return f"{self.name}: {number(self.probability)}"
+
+
+def parts_of_case(case: CaseResult) -> dict[str | None, Assessment]:
+    """Return its assessment at each bound of the properties, or else the only one."""
+    return dict(case.by_properties.items()) or {None: case.assessment}
+
+
+def governing_case(result: Assessment) -> CaseResult | None:
+    return None if result.governing is None else result.case(result.governing)
+
+
+def duration_of(result: Assessment, without_cases: float | None) -> float | None:
+    """Return the duration that a result's own figures are for."""
+    case = governing_case(result)
+    return without_cases if case is None else case.duration
+
+
+def in_governing_case_of(result: Assessment, other: Assessment) -> Assessment:
+    """Return another assessment in the load case that governs this one, so that the two compare."""
+    if result.governing is None or not other.cases:
+        return other
+    return other.case(result.governing).assessment
+
+
+def log_ratio(case: CaseResult) -> float | None:
+    """Return the logarithm of its probability over its target, which is 1 if it has none."""
+    if case.log_probability is None:
+        return None
+    return case.log_probability - math.log(case.target or 1)
 
 
 def assessed_fields(result: Assessment) -> dict[str, Any]:
     return {one.name: getattr(result, one.name) for one in fields(Assessment)}
 
 
-def simulated_answer(result: Assessment) -> Simulation | None:
-    """Return the simulation that the result rests on, and not one that only checks it."""
-    return None if result.duration is None else result.simulation
-
-
 def log_failure_probability(result: Assessment, duration: float) -> float:
     if result.log_rate is None:
         raise InputError("a failure probability needs an excitation and limits: give both")
     duration = non_negative("duration", duration)
-    if simulation := simulated_answer(result):
+    if result.simulation and result.estimator == "simulation":
         check_simulated_duration(result.duration, duration)
-        return simulation.log_probability
+        return result.simulation.log_probability
     if result.course:
         duration = result.course.times[-1] * result.course.share_until(duration)
     if result.log_rates_by_record:
@@ -327,8 +438,13 @@ def check_simulated_duration(simulated: float | None, asked: float) -> None:
         )
 
 
-def expected_probability(result: Assessment, duration: float) -> float:
-    """Return the mean failure probability if the result has one, or else the nominal."""
+def log_expected_probability(result: Assessment, duration: float) -> float:
+    """Return the logarithm of the mean failure probability, or without one of the nominal."""
     if result.uncertainty and result.uncertainty.of_probability:
-        return result.uncertainty.mean
-    return result.failure_probability(duration)
+        return result.uncertainty.log_mean
+    return log_failure_probability(result, duration)
+
+
+def expected_probability(result: Assessment, duration: float | None) -> float:
+    """Return that probability. With load cases, it is the governing one's in its own duration."""
+    return math.exp(log_expected_probability(result, known_duration(duration_of(result, duration))))

@@ -24,7 +24,7 @@ def design(
         warm_up(jobs, load=_load_search)
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.results import blocks, review_blocks
+    from tmdi.report.results import blocks, review_blocks, review_or_warning
 
     with shared.job("design", as_json, output) as job:
         study = job.open(
@@ -38,7 +38,7 @@ def design(
         )
         with located(path):
             result = study.design(jobs=job.workers(path, jobs, scheduler))
-            review = study.review(result)
+        review = review_or_warning(study, result)
         job.deliver(
             study,
             result,

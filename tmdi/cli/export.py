@@ -19,6 +19,8 @@ def export(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Write the frame and its devices as an OpenSeesPy script."""
+    from tmdi.assessment.problem import nominal_warnings
+    from tmdi.errors import warn
     from tmdi.io.opensees import to_opensees
     from tmdi.io.output import write_atomically
     from tmdi.io.text import located
@@ -31,6 +33,7 @@ def export(
         with located(path):
             frame: Any = study.structure
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
+            warn(nominal_warnings(devices))
             script = to_opensees(frame, record, devices, title=study.title)
         write_atomically(output, script.encode())
         job.deliver(

@@ -9,7 +9,7 @@ from tmdi.cli import shared
 from tmdi.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from tmdi.excitation.record import Record
+    from tmdi.excitation.earthquake.record import Record
 
 
 def history(
@@ -29,13 +29,16 @@ def history(
     output: shared.Output = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
+    case: shared.CaseName = None,
 ) -> None:
     """Time histories, with and without the device."""
+    from tmdi.assessment.problem import nominal_warnings
     from tmdi.design.designs import device_records
     from tmdi.excitation.directional import unpaired_warnings
-    from tmdi.io import input_documents
+    from tmdi.io import documents, input_documents
     from tmdi.io.text import located
     from tmdi.jobs.histories import limits_by_name, run_of, stored_runs, study_history, traced
+    from tmdi.jobs.study import case_name, records_of, scale_of, with_one_case
     from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
     from tmdi.report.understood import heading
@@ -47,11 +50,17 @@ def history(
         return pandas.concat(tables, ignore_index=True)
 
     with shared.job("history", as_json, output) as job:
-        study = job.open(path)
+        whole_study = job.open(path)
+        with located(path):
+            study = with_one_case(whole_study, case)
         if files:
             records = job.records(files, units, dt, channel)
-        elif study.source and study.source.records:
-            records = list(study.source.records)
+            if scale_of(study) != 1:
+                warn(["records that are named here are run as they are, without the case's scale"])
+        elif records := list(records_of(study)):
+            given = {"units": bool(units), "dt": bool(dt), "channel": channel != 1}
+            if not across:
+                shared.warn_unused("on the study's own records", **given)
         else:
             raise InputError("no record is given: name one or more after the study")
         if across:
@@ -60,21 +69,26 @@ def history(
         frame = study.structure
         keep = output is not None and output.suffix.lower() != ".json"
         with located(path):
-            devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
+            devices = whole_study.best_devices(jobs=job.workers(path, jobs, scheduler))
             runs = [study_history(study, devices, record, keep=keep) for record in records]
             bare = runs
             if devices:
                 bare = [study_history(study, (), record, keep=False) for record in records]
             warn(message for run in (*runs, *bare) for message in run.warnings)
+        warn(nominal_warnings(devices))
         pairs = list(zip(runs, bare, strict=True))
         described = device_records(devices, [device.ratios(frame) for device in devices])
         is_saved = as_json or (output is not None and not keep)
         kept = [traced(study, *pair) if is_saved else run_of(*pair) for pair in pairs]
         limits = limits_by_name(study, devices)
         job.deliver(
-            study,
-            stored_runs(devices, kept),
-            document=lambda: {"devices": described} | input_documents.histories(pairs, limits),
+            whole_study,
+            stored_runs(devices, kept, case_name(study)),
+            document=lambda: (
+                {"devices": described}
+                | input_documents.histories(pairs, limits)
+                | documents.of_case(case_name(study))
+            ),
             table=table,
             report=[heading(study), *hardware(study, devices), *history_report(study, pairs)],
         )

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from tmdi._text import plain
-from tmdi.errors import InputError
+from tmdi.errors import InputError, plain
 
 
 def init(name: Annotated[str, typer.Argument(help="The new file's name.")] = "study.toml") -> None:

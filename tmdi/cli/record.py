@@ -22,7 +22,7 @@ def record(
     """What a record holds, and its response spectrum."""
     import numpy as np
 
-    from tmdi.excitation.response_spectrum import response_spectrum
+    from tmdi.excitation.earthquake.response_spectrum import response_spectrum
     from tmdi.io import input_documents
     from tmdi.io.text import located
     from tmdi.io.units import quantity

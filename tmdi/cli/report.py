@@ -12,6 +12,8 @@ from tmdi.errors import InputError
 if TYPE_CHECKING:
     from tmdi.jobs.study import Study
 
+_COV = 0.02
+
 
 def report(
     paths: Annotated[
@@ -21,7 +23,7 @@ def report(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The page; by default STUDY.html.")
     ] = None,
-    cov: shared.Cov = 0.02,
+    cov: shared.Cov = _COV,
     seed: shared.Seed = None,
     as_json: shared.Json = False,
     jobs: shared.Jobs = None,
@@ -34,6 +36,7 @@ def report(
     from tmdi.io.saved import is_saved
     from tmdi.io.text import located
     from tmdi.report.blocks import Block
+    from tmdi.report.cases import cases_table
     from tmdi.report.page import to_html
     from tmdi.report.results import reportable, review_blocks, review_of
     from tmdi.report.understood import heading
@@ -43,6 +46,7 @@ def report(
     page = output or path.with_suffix(".html")
     with shared.job("report", as_json, page, ".html", ".htm") as job:
         if saved or paths[1:]:
+            shared.warn_unused("on saved results", cov=cov != _COV, seed=seed is not None)
             study, results, version = _loaded(job, paths)
         else:
             study, version = job.open(path, seed=seed), __version__
@@ -57,9 +61,14 @@ def report(
         job.deliver(
             study,
             results,
-            document=lambda: {"page": name} | documents.review(review),
+            document=lambda: {"page": name} | documents.review(review) | documents.cases(review),
             table=None,
-            report=[heading(study), *review_blocks(review), Block(f"Wrote {page}")],
+            report=[
+                heading(study),
+                *cases_table(review),
+                *review_blocks(review),
+                Block(f"Wrote {page}"),
+            ],
         )
 
 

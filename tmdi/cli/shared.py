@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tmdi._text import plain
-from tmdi.errors import InputError, LostWorkError, TmdiWarning
+from tmdi.errors import InputError, LostWorkError, TmdiWarning, plain, warn
 
 if TYPE_CHECKING:
     import pandas
 
     from tmdi._runtime.workers import Workers
-    from tmdi.excitation.record import Record
+    from tmdi.excitation.earthquake.record import Record
     from tmdi.io.saved import Saved
     from tmdi.jobs.study import Study
     from tmdi.report.blocks import Block
@@ -42,6 +41,7 @@ Estimator = Annotated[
 ]
 Seed = Annotated[int | None, typer.Option(min=0, help="The seed of whatever is random.")]
 Cov = Annotated[float, typer.Option(help="The coefficient of variation that simulation reaches.")]
+CaseName = Annotated[str | None, typer.Option(help="Which load case, if the study has several.")]
 Units = Annotated[str | None, typer.Option(help="The unit of records that do not state one.")]
 Step = Annotated[float | None, typer.Option(help="The time step (s) of records that lack one.")]
 Channel = Annotated[int, typer.Option(min=1, help="Which channel or column of each record.")]
@@ -49,6 +49,11 @@ Channel = Annotated[int, typer.Option(min=1, help="Which channel or column of ea
 
 def tell(level: str, message: str) -> None:
     print(f"{level}: {plain(message)}", file=sys.stderr)
+
+
+def warn_unused(reason: str, **is_given: bool) -> None:
+    """Warn of each option that is given where it can have no effect."""
+    warn(f"--{name} has no effect {reason}" for name, given in is_given.items() if given)
 
 
 @dataclass

@@ -31,6 +31,7 @@ def size(
     rated_speed: Annotated[
         str | None, typer.Option(help="The speed that one unit can take, as '0.5 m/s'.")
     ] = None,
+    case: shared.CaseName = None,
 ) -> None:
     """Hardware dimensions for a designed device, or for targets."""
     import pandas
@@ -59,7 +60,9 @@ def size(
                     raise InputError(
                         f"there are {len(devices)} devices: size each from its targets, with --set"
                     )
-                result = study.size_part(devices[0], kind, true_law=true_law, **given)
+                result = study.size_part(devices[0], kind, case, true_law=true_law, **given)
+        elif case:
+            raise InputError("--case is a study's load case: name a study or a saved design")
         elif true_law:
             raise InputError("--true-law simulates the building: name a study or a saved design")
         elif (rated_force, rated_speed) != (None, None):

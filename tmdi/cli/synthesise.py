@@ -15,14 +15,15 @@ def synthesise(
     count: Annotated[int, typer.Option(min=1, help="How many records.")] = 7,
     seed: Annotated[int, typer.Option(min=0, help="The seed of their phases.")] = 0,
     dt: Annotated[float, typer.Option(help="Their time step in s.")] = 0.01,
+    case: shared.CaseName = None,
 ) -> None:
     """Write artificial records that match the study's spectrum."""
     from tmdi._checks import at_most
-    from tmdi.excitation.artificial import MOST_RECORDS, artificial_records
+    from tmdi.excitation.earthquake.artificial import MOST_RECORDS, artificial_records
     from tmdi.io.output import write_atomically
     from tmdi.io.records.writer import as_text
     from tmdi.io.text import located
-    from tmdi.jobs.study import input_warnings
+    from tmdi.jobs.study import input_warnings, scale_of, with_one_case
     from tmdi.report.blocks import Block
     from tmdi.report.understood import heading
 
@@ -30,11 +31,15 @@ def synthesise(
         study = job.open(path)
         at_most("the count of records", count, MOST_RECORDS, "ask for fewer")
         warn(input_warnings(study))
+        with located(path):
+            study = with_one_case(study, case)
         targets = [folder / f"artificial_{number:03}.txt" for number in range(1, count + 1)]
         if taken := [target for target in targets if target.exists()]:
             raise InputError(f"{taken[0]} exists already, and is left as it is: use another folder")
         with located(path):
             spectrum: Any = study.source
+            if spectrum and study.cases:
+                spectrum = spectrum.lasting(study.duration).scaled(scale_of(study))
             records = artificial_records(spectrum, count, seed=seed, dt=dt)
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -33,6 +33,9 @@ def tradeoff(
     plot: Annotated[
         Path | None, typer.Option(help="Draw the curves in a .png, .svg or .pdf file.")
     ] = None,
+    smallest: Annotated[
+        bool, typer.Option("--smallest", help="Find the least size that meets the study's targets.")
+    ] = False,
 ) -> None:
     """Failure probability against the device's size."""
     from tmdi.io import documents
@@ -53,7 +56,7 @@ def tradeoff(
             with located("--values"):
                 sizes = [quantity(value, dimension) for value in values.split(",")]
         with located(path):
-            result = study.trade_off(over, sizes, target=target, jobs=workers)
+            result = study.trade_off(over, sizes, target=target, smallest=smallest, jobs=workers)
         job.deliver(
             study,
             result,
@@ -67,7 +70,7 @@ def tradeoff(
 
 def _draw(result: "TradeOff", path: Path) -> None:
     from tmdi.io.output import write_atomically
-    from tmdi.report.plots.risk import plot_trade_off
+    from tmdi.report.plots.curves import plot_trade_off
     from tmdi.report.plots.style import rendered
 
     kind = path.suffix.lower().removeprefix(".")

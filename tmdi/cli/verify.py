@@ -30,7 +30,7 @@ def verify(
     """The failure probability by simulation, beside the formula's."""
     from tmdi.io import documents
     from tmdi.io.text import located
-    from tmdi.report.results import blocks, review_blocks
+    from tmdi.report.results import blocks, review_blocks, review_or_warning
 
     with shared.job("verify", as_json, output) as job:
         study = job.open(path, seed=seed)
@@ -44,7 +44,7 @@ def verify(
                 refine=refine,
                 jobs=job.workers(path, jobs, scheduler),
             )
-            review = study.review(result)
+        review = review_or_warning(study, result)
         job.deliver(
             study,
             result,

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import GRAVITY
-from tmdi._directions import Direction, named
+from tmdi._checks import GRAVITY, Direction, named
 from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.problem import Candidates
 from tmdi.design.positions import LINE_NAMES
 from tmdi.design.search import Variable
 from tmdi.design.topologies import Topology
 from tmdi.errors import InputError
-from tmdi.models import ratios
-from tmdi.models.attachments import NONLINEAR_NAMES
-from tmdi.models.device import (
+from tmdi.models.devices import ratios
+from tmdi.models.devices.attachments import NONLINEAR_NAMES
+from tmdi.models.devices.device import (
     Device,
     as_arguments,
     is_one_oscillator,
@@ -25,10 +25,11 @@ from tmdi.models.device import (
     quantities,
     quantity_of,
 )
-from tmdi.models.main_modes import main_frequency, main_modes
+from tmdi.models.devices.properties import PropertyFactors
 from tmdi.models.plan import POSITION_NAMES, Line
 from tmdi.models.ranges import Range
-from tmdi.models.structure import Structure, lowest_modes
+from tmdi.models.structures.main_modes import main_frequency, main_modes
+from tmdi.models.structures.structure import Structure
 
 
 class _Scale(NamedTuple):
@@ -86,6 +87,7 @@ class Slot:
     topology: Topology
     fixed: dict[str, float]
     free: dict[str, Range]
+    property_factors: PropertyFactors = ()
 
     @classmethod
     def with_defaults(
@@ -121,7 +123,8 @@ class Slot:
         return cls(kind, topology, fixed=fixed, free=free)
 
     def stored_key(self) -> Key:
-        return Key("Slot", [self.kind, self.topology, self.fixed, self.free])
+        later = [self.property_factors] if self.property_factors else []
+        return Key("Slot", [self.kind, self.topology, self.fixed, self.free, *later])
 
     @property
     def direction(self) -> Direction:
@@ -155,9 +158,17 @@ class Slot:
         values.update(zip(self.free, free_values, strict=True))
         floor, inerter_floor = self.topology
         arguments = as_arguments(self.kind, values)
+        if factors := [
+            (name, ends) for name, ends in self.property_factors if self._has(name, values)
+        ]:
+            arguments["property_factors"] = tuple(factors)
         return self.kind.from_ratios(
             structure, floor=floor, inerter_floor=inerter_floor, **arguments
         )
+
+    def _has(self, name: str, values: Mapping[str, float]) -> bool:
+        """In a comparison, a factor may be on a parameter or a brace that only others have."""
+        return name in quantities(self.kind) or name in values
 
     def special_cases(self, structure: Structure) -> list["Slot"]:
         """Return the simpler kinds in the same place, with the same inertia, brace and line."""
@@ -219,7 +230,7 @@ class Slot:
 
     def _liveliest_end(self, name: str, structure: Structure) -> float:
         """Return the end of a coordinate's range at which the main mode moves the most."""
-        shape = lowest_modes(structure).motions[..., main_modes(structure, self.direction)[0]]
+        shape = structure.lowest_modes.motions[..., main_modes(structure, self.direction)[0]]
 
         def motion(end: float) -> float:
             position = (end, 0.0) if name == POSITION_NAMES[0] else (0.0, end)
@@ -299,3 +310,11 @@ class Cell:
             f"{slot.kind.kind} at {[floor for floor in slot.topology if floor is not None]}"
             for slot in self.slots
         )
+
+
+def candidates_of(cells: Sequence[Cell]) -> Candidates:
+    slots = [slot for cell in cells for slot in cell.slots]
+    return Candidates(
+        nonlinear=not all(slot.is_linear for slot in slots),
+        property_factors=any(slot.property_factors for slot in slots),
+    )

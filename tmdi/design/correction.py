@@ -28,7 +28,7 @@ _DISTRUST = 0.004
 _CURVATURE_STEP = 0.02
 _LEAST_GAIN = 0.006
 _MOST_ROUNDS = 5
-_MOST_VALLEYS = 4
+_MOST_MINIMA = 4
 _CLOSE_SECOND = 0.03
 _TOLERANCE = 1e-4
 
@@ -43,15 +43,15 @@ class Measured(NamedTuple):
 
 @dataclass(frozen=True)
 class Corrected:
-    """A function of the free values, as the formula's pieces and the logarithm of its error."""
+    """A function of the free values, as the formula's pieces and the logarithm of each's error."""
 
     formula: Callable[[list[float]], Array]
-    error: Callable[[list[float]], float]
+    error: Callable[[list[float]], Array]
     variables: Sequence[Variable]
 
-    def best_of(self, optimum: Optimum, other_valleys: Sequence[list[float]]) -> Optimum:
+    def best_of(self, optimum: Optimum, other_minima: Sequence[list[float]]) -> Optimum:
         """Return the true optimum, given the formula's and its other minima."""
-        starts = [self.at(values) for values in [optimum.values, *other_valleys][:_MOST_VALLEYS]]
+        starts = [self.at(values) for values in [optimum.values, *other_minima][:_MOST_MINIMA]]
         lowest = min(start.score for start in starts)
         found = [self.descended(one) for one in starts if one.score < lowest + _CLOSE_SECOND]
         best = min(found, key=lambda one: one.score)
@@ -59,7 +59,7 @@ class Corrected:
         return replace(optimum, values=best.values, score=best.score, evaluations=evaluations)
 
     def at(self, values: list[float]) -> Measured:
-        return Measured(values, score=float(self.formula(values).max()) + self.error(values))
+        return Measured(values, score=float((self.formula(values) + self.error(values)).max()))
 
     def descended(self, start: Measured) -> Measured:
         """Minimise the formula times the trend in its error, and again while that gains enough."""
@@ -101,13 +101,15 @@ class _Around:
         probes = np.clip(np.concatenate([axes, -axes]), *self._room)
         errors = [self._error(probe) for probe in probes]
         design = np.column_stack([probes, np.ones(len(probes))])
-        slopes = np.linalg.lstsq(design, errors)[0][:-1]
+        trend = np.linalg.lstsq(design, errors)[0]
+        # Only the differences between the errors of several load cases move the optimum.
+        slopes, levels = trend[:-1], trend[-1] - trend[-1].max()
         per_probe = np.linalg.inv(axes)
 
         def corrected(values: list[float]) -> Array:
             offset = self._offset(np.array(values))
             distrust = _DISTRUST * np.sum((offset @ per_probe) ** 4)
-            return self.function.formula(self._whole(values)) + slopes @ offset + distrust
+            return self.function.formula(self._whole(values)) + levels + offset @ slopes + distrust
 
         lower, upper = (self._values(np.full(len(axes), end)) for end in (-_REACH, _REACH))
         box = list(map(Variable, lower, upper, self._limits[2]))
@@ -145,7 +147,7 @@ class _Around:
     def _score(self, offset: Array) -> float:
         return float(self.function.formula(self._whole(self._values(offset))).max())
 
-    def _error(self, offset: Array) -> float:
+    def _error(self, offset: Array) -> Array:
         return self.function.error(self._whole(self._values(offset)))
 
     @cached_property

@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from tmdi._brief import Brief
-from tmdi._tabular import Tabular
-from tmdi.assessment.results import Assessment, simulated_answer
+from tmdi._display import Brief, Tabular
+from tmdi.assessment.results import Assessment, duration_of
 from tmdi.design.hand_check import HandRule
-from tmdi.models import ratios
-from tmdi.models.device import Device, all_values, attached_values, line_of, stated_line
+from tmdi.models.devices import ratios
+from tmdi.models.devices.device import (
+    Device,
+    all_values,
+    attached_values,
+    line_of,
+    property_factors,
+    stated_line,
+)
 from tmdi.models.plan import POSITION_NAMES
 from tmdi.models.ranges import Range
 
@@ -132,13 +138,26 @@ def device_records(
         | {"brace": device.brace}
         | attached_values(device)
         | stated_line(device)
+        | _factors_record(device)
         for device, own_ratios in zip(devices, own, strict=True)
     ]
 
 
+def _factors_record(device: Device) -> dict[str, Any]:
+    factors = property_factors(device)
+    pairs = {name: {"min": ends.min, "max": ends.max} for name, ends in factors.items()}
+    return {"property_factors": pairs} if pairs else {}
+
+
+def case_columns(result: Assessment) -> dict[str, Any]:
+    """Return which load case governs, and each one's probability, for a row of a table."""
+    by_case = {f"probability_{case.name}": case.probability for case in result.cases}
+    return {"governing": result.governing, **by_case} if by_case else {}
+
+
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """Return a device's record with a key for each coordinate of its position."""
-    flat = dict(record)
+    flat = {key: value for key, value in record.items() if key != "property_factors"}
     if isinstance(flat.get("position"), tuple):
         flat.update(zip(POSITION_NAMES, flat.pop("position"), strict=True))
     return flat
@@ -151,12 +170,14 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
         for name, value in _flat(record).items()
     }
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
+    duration = duration_of(design, duration)
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
     if design.direction is not None:
         row["worst_direction"] = design.direction
-    if simulation := simulated_answer(design):
-        row["simulation_error"] = simulation.standard_error
+    if design.simulation and design.estimator == "simulation":
+        row["simulation_error"] = design.simulation.standard_error
+    row |= case_columns(design)
     if design.uncertainty:
         row["mean"] = design.uncertainty.mean
         row["standard_error"] = design.uncertainty.standard_error

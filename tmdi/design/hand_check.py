@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from tmdi._brief import Brief
+from tmdi._display import Brief
+from tmdi.assessment.governing import nominal_score
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
 from tmdi.hardware.rules import inerters, masses
-from tmdi.models.catalogue import TID, TMD, TMDI, TVMD, TIhD
-from tmdi.models.device import Device, stated_line
+from tmdi.models.devices.catalogue import TID, TMD, TMDI, TVMD, TIhD
+from tmdi.models.devices.device import Device, all_values, property_factors, stated_line
 
 
 class _Rules(NamedTuple):
@@ -38,7 +39,8 @@ class HandRule(Brief):
     Attributes:
         name: The function that gives it.
         device: What the rule gives.
-        log_objective: The logarithm of its nominal objective.
+        log_objective: The logarithm of its nominal objective: with load cases, of what a design
+            minimises over them.
         loss: By how much that exceeds the optimum's, as a share.
         warnings: Where the rule is outside its range.
     """
@@ -59,18 +61,25 @@ def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     if others or kind not in _RULES:
         return None
     own = _RULES[kind]
-    rule = own.harmonic if problem.objective.is_harmonic else own.random
+    rule = own.harmonic if problem.first.objective.is_harmonic else own.random
     try:
         arguments = {name: getattr(device, name) for name in own.arguments}
         tuned, warnings = rule.quiet(problem.structure, **arguments, **stated_line(device))
         tuned = replace(tuned, brace=device.brace)
-        log_objective = problem.log_objective((tuned,))
+        factors = {
+            n: ends for n, ends in property_factors(device).items() if n in all_values(tuned)
+        }
+        tuned = replace(tuned, property_factors=factors or None)
+        by_rule = nominal_score(problem, (tuned,))
+        of_optimum = (
+            nominal_score(problem, optimum.devices) if optimum.cases else optimum.log_objective
+        )
     except InputError:
         return None
     return HandRule(
         name=rule.__name__,
         device=tuned,
-        log_objective=log_objective,
-        loss=math.expm1(min(log_objective - optimum.log_objective, 700)),
+        log_objective=by_rule,
+        loss=math.expm1(min(by_rule - of_optimum, 700)),
         warnings=tuple(warnings),
     )

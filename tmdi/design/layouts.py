@@ -1,17 +1,19 @@
 """Layout selection after Zhang, Jiang and Neild: the simplest device that is nearly the best."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tmdi._brief import Brief
 from tmdi._checks import non_negative
+from tmdi._display import Brief, Tabular
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, as_workers, map_tasks
-from tmdi._tabular import Tabular
+from tmdi.assessment.cases import LoadCase
+from tmdi.assessment.governing import log_score, problem_warnings
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.optimum import best_in_cell, is_still_optimal, special_cases
@@ -19,12 +21,11 @@ from tmdi.design.positions import LINE_KEYS
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.catalogue import FSI
-from tmdi.models.elements import Order
-from tmdi.models.structure import Structure
+from tmdi.models.devices.catalogue import FSI
+from tmdi.models.devices.elements import Order
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.problem import UncertainProblem
 
 if TYPE_CHECKING:
     import pandas
@@ -89,6 +90,7 @@ def select_layout(
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
     duration: float | None = None,
+    cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
     progress: bool = False,
 ) -> LayoutMap:
@@ -106,6 +108,7 @@ def select_layout(
         objective: What is minimised. By default, the failure rate.
         method: The route, the corrections, the estimator and the seed.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        cases: Load cases, each with its own shaking, limits and target.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -119,8 +122,16 @@ def select_layout(
             'layout selection needs one device of the kind "fsi" in one place, with '
             "values or lists for the inertance and the brace, and no other parameter"
         )
-    problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
-    if problem.simulated:
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        objective=objective,
+        method=method,
+        duration=duration,
+        cases=cases,
+    )
+    if problem.first.nonlinear:
         raise InputError(
             "layout selection needs a linear model: leave out the yield values, and then compare "
             "the layouts that it selects on the yielding frame, with `tmdi design`"
@@ -134,13 +145,16 @@ def select_layout(
     )
     choices = map_tasks(work, tasks, as_workers(jobs, progress=progress))
     selected = [choice.design for choice in choices]
-    doubts = [*(message for design in selected for message in design.warnings), *problem.warnings]
-    doubts = list(dict.fromkeys(doubts))
+    warnings = [
+        *(message for design in selected for message in design.warnings),
+        *problem_warnings(problem),
+    ]
+    warnings = list(dict.fromkeys(warnings))
     stuck = [design for design in selected if not design.converged]
     if stuck:
-        doubts.append(f"the search did not converge for {len(stuck)} of the selected layouts")
-    warn(doubts)
-    return LayoutMap(choices=tuple(choices), allowed_loss=loss, warnings=tuple(doubts))
+        warnings.append(f"the search did not converge for {len(stuck)} of the selected layouts")
+    warn(warnings)
+    return LayoutMap(choices=tuple(choices), allowed_loss=loss, warnings=tuple(warnings))
 
 
 def _is_one_sized_fsi(space: DeviceSpace, tasks: list[Cell]) -> bool:
@@ -158,14 +172,14 @@ def _is_one_sized_fsi(space: DeviceSpace, tasks: list[Cell]) -> bool:
     )
 
 
-def _choose(problem: UncertainProblem, allowed_loss: float, cell: Cell) -> LayoutChoice:
+def _choose(problem: Problem, allowed_loss: float, cell: Cell) -> LayoutChoice:
     simpler = special_cases(problem, cell)
     whole = best_in_cell(problem, cell, simpler).design
     designs = {design.devices[0].kind: design for design in (*simpler, whole)}
 
-    lowest = min(design.log_objective for design in designs.values())
+    lowest = min(map(log_score, designs.values()))
     losses = {
-        kind: math.expm1(min(design.log_objective - lowest, 99)) for kind, design in designs.items()
+        kind: math.expm1(min(log_score(design) - lowest, 99)) for kind, design in designs.items()
     }
 
     def complexity(kind: str) -> tuple[int, float]:
@@ -183,5 +197,5 @@ def _choose(problem: UncertainProblem, allowed_loss: float, cell: Cell) -> Layou
     )
 
 
-def _still_right(problem: UncertainProblem, cell: Cell, saved: LayoutChoice) -> bool:
+def _still_right(problem: Problem, cell: Cell, saved: LayoutChoice) -> bool:
     return all(is_still_optimal(problem, design) for design in saved.designs.values())

@@ -9,23 +9,21 @@ from functools import lru_cache
 import numpy as np
 
 from tmdi._checks import Array, assign, choice, instance, whole
-from tmdi.assessment.analysis import Analysis, by_record
+from tmdi.assessment.analysis import Analysis, evaluation_of
+from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.objective import SMALLEST_VALUE, Objective
 from tmdi.errors import InputError
 from tmdi.excitation.directional import unpaired_warnings
-from tmdi.models.outputs import FLOOR_UNITS
-from tmdi.models.signals import NameParts
-from tmdi.reliability.formula import known_duration
-from tmdi.response.history import History
-from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.seismic_risk.hazard import (
+from tmdi.excitation.earthquake.hazard import (
     Convolution,
     Hazard,
     convolved,
-    measure_period,
     site_factor,
     site_warnings,
 )
+from tmdi.models.signals import NameParts
+from tmdi.models.structures.outputs import FLOOR_UNITS
+from tmdi.response.history import History
 
 _UNITS = FLOOR_UNITS | {"base_shear": "N"}
 _SQUARED_UNITS = {"m": "m^2", "m/s^2": "m^2/s^4", "N": "N^2"}
@@ -57,16 +55,13 @@ class AnnualRate(Objective):
         ]
 
     def _convolution(self, analysis: Analysis) -> Convolution:
-        curves = [self._curve(one) for one in by_record(analysis)]
-        return convolved(self.hazard, lambda levels: np.mean([f(levels) for f in curves], axis=0))
-
-    def _curve(self, analysis: Analysis) -> Curve:
-        """Return the fragility against the hazard's levels."""
-        curve = Curve.of(analysis)
-        period = measure_period(self.hazard.measure)
-        level = own_level(analysis.excitation, period, known_duration(analysis.duration))
-        level /= site_factor(self.hazard, analysis.excitation)
-        return Curve(curve.scales * level, curve.log_counts)
+        evaluation = evaluation_of(analysis)
+        to_surface = site_factor(self.hazard, evaluation.case.excitation)
+        curves = evaluation.fragility(Intensity.of(self.hazard.measure))
+        return convolved(
+            self.hazard,
+            lambda levels: np.mean([curve(levels * to_surface) for curve in curves], axis=0),
+        )
 
 
 @dataclass(frozen=True)
@@ -200,7 +195,12 @@ class _OfRecords(OfFloors):
 
     def warnings(self, analysis: Analysis) -> list[str]:
         excitation = analysis.excitation
-        return unpaired_warnings(excitation, excitation.records if excitation else ())
+        if excitation is None:
+            return []
+        warnings = unpaired_warnings(excitation, excitation.records)
+        if excitation.envelope or excitation.pulse:
+            warnings.append(f"{self.kind} takes the records as they are, with no envelope or pulse")
+        return warnings
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from tmdi._checks import choice, is_list
-from tmdi._directions import Direction, angle_of, checked_direction
+from tmdi._checks import Direction, angle_of, checked_direction, choice, is_list
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, POSITION_NAMES, Line, checked_coordinate
 from tmdi.models.ranges import Range
-from tmdi.models.structure import Structure, is_spatial, points_of
+from tmdi.models.structures.structure import Structure, points_of
 
 LINE_KEYS = ("direction", "position")
 LINE_NAMES = ("direction", *POSITION_NAMES)
@@ -63,7 +62,7 @@ def line_settings(chosen: Mapping[str, Any], structure: Structure) -> dict[str, 
     settings: dict[str, Coordinate] = {}
     direction = chosen.get("direction", "x")
     position = chosen.get("position")
-    if not is_spatial(structure) and (direction != "x" or position not in (None, (0, 0))):
+    if not structure.is_spatial and (direction != "x" or position not in (None, (0, 0))):
         raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
     if "direction" in chosen:
         settings["direction"] = angle_of(direction)

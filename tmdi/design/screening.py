@@ -11,14 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Fidelity
+from tmdi.assessment.governing import Fidelities, pieces
+from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
 from tmdi.design.search import Optimum
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.models.structure import is_spatial
+from tmdi.models.devices.device import Device
 from tmdi.models.system import System
 from tmdi.reliability.limits import limited
-from tmdi.uncertainty.problem import UncertainProblem
 
 _MANY_LIMITS = 64
 _MOST_ROUNDS = 4
@@ -38,54 +41,67 @@ class Screen(NamedTuple):
     gap: float
 
 
-FOR_VALLEYS = Screen(share=0.9, most=16, gap=0.25)
-FOR_FLOORS = Screen(share=0.995, most=80, gap=0.03)
+FOR_SCANNING = Screen(share=0.9, most=16, gap=0.25)
+FOR_REFINING = Screen(share=0.995, most=80, gap=0.03)
 
 
 def screened(
-    search: Callable[[UncertainProblem], Optimum],
-    problem: UncertainProblem,
+    search: Callable[[Fidelities], Optimum],
+    problem: Problem,
+    fidelity: Fidelity,
     cell: Cell,
     starts: Sequence[Sequence[float]],
     screen: Screen,
 ) -> Optimum:
-    """Return what the search finds on the problem, given some values of the cell to go by."""
-    if not problem.objective.uses_limits or not is_spatial(problem.structure):
-        return search(problem)
-    low, high, _ = np.array(cell.variables(problem.structure)).T
+    """Return what the search finds at this fidelity, given some values of the cell to go by."""
+    structure = problem.structure
+    on_all = {case.name: fidelity for case in problem.cases}
+    if not problem.first.objective.uses_limits or not structure.is_spatial:
+        return search(on_all)
+    low, high, _ = np.array(cell.variables(structure)).T
     inside = np.clip(starts, low, high).tolist()  # A guess may make a part rigid.
-    designs = [cell.devices(problem.structure, values) for values in inside]
-    if not _has_many_limits(problem, designs[0]):
-        return search(problem)
-    watched = frozenset().union(*(_governing(problem, devices, screen) for devices in designs))
-    if not watched:
-        return search(problem)
+    designs = [cell.devices(structure, values) for values in inside]
+    if not any(has_many_limits(case, designs[0]) for case in problem.cases):
+        return search(on_all)
+
+    watched: dict[str, frozenset[str]] = {case.name: frozenset() for case in problem.cases}
+
+    def watch(devices: tuple[Device, ...]) -> None:
+        for one in problem.variants(devices):
+            watched[one.case.name] |= leading_responses(one, fidelity, screen)
+
+    for devices in designs:
+        watch(devices)
+    if not all(watched.values()):
+        return search(on_all)
     evaluations = 0
     for _ in range(_MOST_ROUNDS):
-        optimum = search(replace(problem, watched=watched))
+        optimum = search({name: replace(fidelity, watched=own) for name, own in watched.items()})
         evaluations += optimum.evaluations
-        devices = cell.devices(problem.structure, optimum.values)
+        devices = cell.devices(structure, optimum.values)
         try:
-            score = float(problem.pieces(devices).max())
+            score = float(pieces(problem, devices, on_all).max())
         except InputError:  # A limit that was left out has no finite rate there.
             break
         if score <= optimum.score + screen.gap:
             return replace(optimum, score=score, evaluations=evaluations)
         screen = screen._replace(most=2 * screen.most)
-        watched |= _governing(problem, devices, screen)
-    return search(problem)
+        watch(devices)
+    return search(on_all)
 
 
-def _has_many_limits(problem: UncertainProblem, devices: tuple[Device, ...]) -> bool:
-    table = System(problem.structure, devices).table
-    return len(limited(problem.limits, table).names) > _MANY_LIMITS
+def has_many_limits(case: Case, devices: tuple[Device, ...]) -> bool:
+    table = System(case.structure, devices).table
+    return len(limited(case.limits, table).names) > _MANY_LIMITS
 
 
-def _governing(problem: UncertainProblem, devices: tuple[Device, ...], screen: Screen) -> set[str]:
+def leading_responses(variant: Variant, fidelity: Fidelity, screen: Screen) -> set[str]:
     """Return the limited responses that fail first, and the devices' own, which a search moves."""
     with suppress(InputError):
-        evaluation = problem.evaluate(devices)
-        (shares,) = evaluation.estimate().crossings.shares
+        evaluation = evaluate(variant.case, variant.devices, fidelity)
+        if (crossings := evaluation.crossings()) is None:
+            return set()
+        (shares,) = crossings.shares
         order = np.argsort(-shares, kind="stable")
         count = min(int(np.cumsum(shares[order]).searchsorted(screen.share)) + 1, screen.most)
         names = {evaluation.limited.names[row] for row in order[:count]}

@@ -1,4 +1,4 @@
-"""The one global search: scan the box, then descend from the scan's best valleys.
+"""The one global search: scan the box, then descend from the scan's lowest local minima.
 
 It knows nothing of devices. The same function always gives the same optimum.
 """
@@ -13,10 +13,9 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.design.descent import STEP, WALL, minimax, neighbours
-from tmdi.design.scan import spread_points, valleys_of
 from tmdi.errors import InputError
 
-_SAME_VALLEY = 0.2
+_SAME_MINIMUM = 0.2
 """Points whose logarithms differ by less than this lead to the same minimum."""
 _CLOSE_SECOND = 0.03
 """A descent within this of the best score so far is followed to its end, however slow."""
@@ -38,7 +37,7 @@ class Optimum:
     score: float
     converged: bool
     evaluations: int
-    valleys: list[list[float]]
+    local_minima: list[list[float]]
     """The optimum, and the other minima that come close to it."""
 
 
@@ -77,7 +76,7 @@ def minimise(
     runs first, and its result joins the guesses. A function with `noise` is rough in the small,
     and may misjudge distant points by so much. One with a `bias` is smooth, but may do so too.
 
-    Setting a variable to zero removes a part, and the simpler device has valleys of its own that
+    Setting a variable to zero removes a part, and the simpler device has minima of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
     """
     search = _Search(function, variables, tolerance, noise, bias)
@@ -114,10 +113,10 @@ def improve(
 def apart_from(
     values: list[float], others: Sequence[list[float]], variables: Sequence[Variable]
 ) -> list[list[float]]:
-    """Return those of the other points that lie in other valleys."""
+    """Return those of the other points that lead to other minima."""
     _, _, knee = np.array(variables).T
     distances = np.abs(np.log((others + knee) / (values + knee))).max(axis=1)
-    return [other for other, apart in zip(others, distances, strict=True) if apart >= _SAME_VALLEY]
+    return [other for other, apart in zip(others, distances, strict=True) if apart >= _SAME_MINIMUM]
 
 
 class _Search:
@@ -174,13 +173,13 @@ class _Search:
         close = [best, *(one for one in self.minima if one.score < best.score + margin)]
         if self.doubt:
             close = _distinct(sorted(close, key=lambda minimum: minimum.score))
-        valleys = [self.values(one.point) for one in close]
+        local_minima = [self.values(one.point) for one in close]
         return Optimum(
-            values=valleys[0],
+            values=local_minima[0],
             score=best.score,
             converged=best.converged,
             evaluations=len(self.known),
-            valleys=valleys,
+            local_minima=local_minima,
         )
 
     def evolve(self, guess: Array, seed: int) -> Array:
@@ -220,7 +219,9 @@ class _Search:
             self.minima.append(_Minimum(scores.min(), scan[scores.argmin()], converged=True))
             return
         scale = float(np.median(scores[feasible]) - scores.min()) or 1.0
-        for start in valleys_of(scan[feasible] / self.span, scores[feasible])[: effort.descents]:
+        for start in local_minima_of(scan[feasible] / self.span, scores[feasible])[
+            : effort.descents
+        ]:
             point = scan[feasible[start]]
             try:
                 if pinned and dimensions:
@@ -230,15 +231,15 @@ class _Search:
                 continue
 
     def futile(self, reached: _Minimum, history: list[float]) -> bool:
-        """Whether a descent has entered a known valley, or slowed far above a known minimum."""
+        """Whether a descent has come near a known minimum, or slowed far above one."""
         memory = 2 + len(self.span)
         pace = history[-memory] - history[-1] if len(history) >= memory else math.inf
         for known in self.minima:
             if not known.converged or known.score > reached.score:
                 continue
-            in_its_valley = np.abs(known.point - reached.point).max() < _SAME_VALLEY
+            is_near_it = np.abs(known.point - reached.point).max() < _SAME_MINIMUM
             far_above = reached.score - known.score > _CLOSE_SECOND + self.doubt + 10 * pace
-            if in_its_valley or far_above:
+            if is_near_it or far_above:
                 return True
         return False
 
@@ -286,10 +287,10 @@ class _Search:
 
 
 def _distinct(minima: list[_Minimum]) -> list[_Minimum]:
-    """Return the first of each valley."""
+    """Return the first of each group that lie close together."""
     kept: list[_Minimum] = []
     for one in minima:
-        if all(np.abs(one.point - other.point).max() >= _SAME_VALLEY for other in kept):
+        if all(np.abs(one.point - other.point).max() >= _SAME_MINIMUM for other in kept):
             kept.append(one)
     return kept
 
@@ -297,7 +298,7 @@ def _distinct(minima: list[_Minimum]) -> list[_Minimum]:
 def _effort(dimensions: int) -> _Effort:
     """Return how hard to search the whole box.
 
-    Valleys multiply with the variables, until no scan can find them and the guesses must do.
+    Local minima multiply with the variables, until no scan can find them and the guesses must do.
     """
     return _THOROUGH if 5 <= dimensions <= 12 else _USUAL
 
@@ -309,3 +310,19 @@ def _resized(pieces: Array, count: int) -> Array:
     if len(pieces) > count:
         return np.append(pieces[: count - 1], pieces[count - 1 :].max())
     return np.append(pieces, np.full(count - len(pieces), pieces.min() - 1))
+
+
+def spread_points(count: int, dimensions: int) -> Array:
+    """Return evenly spread points in the unit cube: Roberts's additive sequence."""
+    root = 2.0
+    for _ in range(40):
+        root = (1 + root) ** (1 / (dimensions + 1))
+    return (0.5 + np.arange(count)[:, None] / root ** np.arange(1, dimensions + 1)) % 1
+
+
+def local_minima_of(points: Array, scores: Array) -> list[int]:
+    """Return the points that are lower than their nearest neighbours, lowest first."""
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    nearest = distances.argsort(axis=1, kind="stable")[:, : 2 + points.shape[1] // 2]
+    lowest = scores <= scores[nearest].min(axis=1)
+    return [i for i in scores.argsort(kind="stable").tolist() if lowest[i]]

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from tmdi._runtime.workers import ALONE, Workers
+from tmdi.assessment.cases import Case
+from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
 from tmdi.design.designs import Design
 from tmdi.design.optimum import is_still_optimal
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import rank
-from tmdi.errors import InputError
-from tmdi.models import ratios
+from tmdi.models.devices import ratios
 from tmdi.models.ranges import Range
-from tmdi.reliability.limits import Limits
-from tmdi.uncertainty.problem import UncertainProblem
 
 FORCE = "force"
 SIZES = ("inertance", "inertance_ratio", "mass", "mass_ratio", FORCE, "inerter_force", "force_cap")
@@ -27,8 +27,7 @@ _LIMITED = {FORCE: "device_force", "inerter_force": "inerter_force"}
 class Sized:
     """A design problem in which the size `over` is to be set."""
 
-    problem: UncertainProblem
-    limits: Limits
+    problem: Problem
     space: DeviceSpace
     over: str
 
@@ -48,10 +47,16 @@ class Sized:
     def still_right(self, size: float, saved: Design) -> bool:
         return is_still_optimal(self._problem_at(size), saved)
 
-    def _problem_at(self, size: float) -> UncertainProblem:
+    def _problem_at(self, size: float) -> Problem:
         if self.over not in _LIMITED:
             return self.problem
-        return replace(self.problem, limits=replace(self.limits, **{_LIMITED[self.over]: size}))
+
+        def with_limit(case: Case) -> Case:
+            assert case.limits is not None
+            limit: dict[str, Any] = {_LIMITED[self.over]: size}
+            return replace(case, limits=replace(case.limits, **limit))
+
+        return self.problem.with_each(with_limit)
 
     def _space_at(self, size: float) -> DeviceSpace:
         if self.over in _LIMITED:
@@ -67,25 +72,17 @@ class Sized:
 
 
 def smallest_enough(
-    probability_at: Callable[[float], float],
-    sizes: list[float],
-    target: float,
-    over: str,
-    tolerance: float,
-) -> float:
-    """Bisect between the first of the sizes that meets the target and the one before."""
-    chances = [probability_at(size) for size in sizes]
-    if min(chances) > target:
-        raise InputError(
-            f"no {over} among those given reaches a failure probability of {target:g}; the lowest "
-            f"is {min(chances):.3g}: give more or larger values, or other topologies"
-        )
-    enough = next(i for i, chance in enumerate(chances) if chance <= target)
+    is_enough: Callable[[float], bool], sizes: list[float], tolerance: float
+) -> float | None:
+    """Bisect between the first of the sizes that is enough and the one before, if any is."""
+    enough = next((i for i, size in enumerate(sizes) if is_enough(size)), None)
+    if enough is None:
+        return None
     low = sizes[max(enough - 1, 0)]
     high = sizes[enough]
     while high - low > tolerance * high and high > 1e-9 * sizes[enough]:
         middle = math.sqrt(low * high) if low else high / 2
-        if probability_at(middle) <= target:
+        if is_enough(middle):
             high = middle
         else:
             low = middle

@@ -1,8 +1,8 @@
 """The devices among which a design chooses."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import Any
 
@@ -11,11 +11,19 @@ from tmdi.design.cells import Cell, Slot
 from tmdi.design.positions import LINE_KEYS, checked_directions, checked_positions, line_settings
 from tmdi.design.topologies import Topologies, resolve
 from tmdi.errors import InputError
-from tmdi.models import attachments, ratios
-from tmdi.models.catalogue import KINDS
-from tmdi.models.device import Device, check_can_have, check_names, possible_attachments, settings
+from tmdi.models.devices import attachments, ratios
+from tmdi.models.devices.catalogue import KINDS
+from tmdi.models.devices.device import (
+    Device,
+    check_can_have,
+    check_names,
+    possible_attachments,
+    quantities,
+    settings,
+)
+from tmdi.models.devices.properties import PropertyFactors, factors_by_parameter
 from tmdi.models.ranges import Range
-from tmdi.models.structure import Structure
+from tmdi.models.structures.structure import Structure
 
 MAX_CELLS = 200_000
 
@@ -42,6 +50,7 @@ class DeviceSpace:
             `damping_exponent` or `stop` unless it is given; the stop's two entries are settings. In
             three dimensions, `direction` is one or a list. `position` is two coordinates in m, each
             of which is a setting; or the name of a point; or a list of either.
+            `property_factors` are as for a `Device`, and every design is judged at both.
 
     Example:
         >>> import tmdi
@@ -63,12 +72,16 @@ class DeviceSpace:
         # `dataclasses.replace` passes the settings back under the field's name.
         given = parameters.pop("parameters", {}) | parameters
         given = with_flat_stop(classes, given)
+        factors = given.pop("property_factors", None)
         check_parameters(classes, list(given))
         of_line = {"direction": checked_directions, "position": checked_positions}
         checked = {
             name: of_line[name](value) if name in line_keys(classes) else _setting(name, value)
             for name, value in given.items()
         }
+        if factors is not None:
+            _check_property_factors(classes, factors, given)
+            checked["property_factors"] = factors
         assign(self, kinds=classes, topologies=topologies, parameters=checked)
 
 
@@ -107,6 +120,20 @@ def check_parameters(kinds: Sequence[type[Device]], given: list[str]) -> None:
     if len(of_stop) == 1:
         raise InputError("a stop needs its stroke and its stiffness: give both, in `stop`")
     ratios.check_one_form(given)
+
+
+def _check_property_factors(
+    kinds: Sequence[type[Device]], given: Any, settings: Collection[str]
+) -> None:
+    known = [name for kind in kinds for name in quantities(kind)]
+    known += [name for name in attachments.QUANTITIES if name in settings]
+    for kind in kinds:
+        for name, _ in _property_factors(kind, given):
+            choice("parameter in property_factors", name, dict.fromkeys(known))
+
+
+def _property_factors(kind: type[Device], given: Any) -> PropertyFactors:
+    return () if given is None else factors_by_parameter(given, quantities(kind), kind.kind)
 
 
 def with_flat_stop(kinds: Sequence[type[Device]], given: dict[str, Any]) -> dict[str, Any]:
@@ -174,12 +201,14 @@ def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...
     """Yield the device, or the devices, of each choice."""
     for kind in space.kinds:
         choices = _choices(space, kind)
+        factors = _property_factors(kind, space.parameters.get("property_factors"))
         for places in resolve(space.topologies, kind, structure):
             for chosen in product(*choices.values()):
                 given = dict(zip(choices, chosen, strict=True))
                 of_line = {key: given.pop(key) for key in line_keys([kind]) if key in given}
                 given |= line_settings(of_line, structure)
-                yield tuple(Slot.with_defaults(kind, place, given, structure) for place in places)
+                slots = (Slot.with_defaults(kind, place, given, structure) for place in places)
+                yield tuple(replace(slot, property_factors=factors) for slot in slots)
 
 
 def cells(spaces: Spaces, structure: Structure) -> list[Cell]:

@@ -2,30 +2,39 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from tmdi._checks import Array
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
+from tmdi.assessment.cases import LoadCase, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.governing import (
+    assess_bare,
+    problem_warnings,
+    revised,
+    stamped,
+    warnings_of_bare,
+)
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.design.cells import Cell
+from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
+from tmdi.assessment.results import Assessment
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.design.cells import Cell, candidates_of
 from tmdi.design.designs import Design, Designs
+from tmdi.design.nonlinear import best_in_cells
 from tmdi.design.optimum import best_in_cell, is_still_optimal
-from tmdi.design.simulated import best_in_cells
 from tmdi.design.space import Spaces, cells
-from tmdi.errors import InputError, UnboundedError, warn
+from tmdi.errors import InputError, UnboundedError, later_stage, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.structure import Structure
+from tmdi.models.devices.device import Device
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
-from tmdi.uncertainty.nonlinear import with_spread
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import full_name
-from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.reliability.method import Method, linear_sampling_of
+from tmdi.uncertainty.samples import check_uncertain_names
+from tmdi.uncertainty.spread import with_spreads
 
 _Stored = tuple[float, Design] | UnboundedError
 """A cell's score and optimum, or why its objective is infinite."""
@@ -49,6 +58,7 @@ def optimise(
     method: Method = DEFAULT_METHOD,
     uncertainty: Uncertainty | None = None,
     duration: float | None = None,
+    cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Designs:
@@ -70,6 +80,8 @@ def optimise(
         uncertainty: What is not known exactly, if anything. The mean is then minimised, on common
             samples.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        cases: Load cases, each with its own shaking, limits and target. The largest failure
+            probability over its target is then minimised.
         jobs: The number of processes, or a `Workers`; None is one process for each core. It does
             not change the result.
         progress: Whether to show a progress bar on standard error.
@@ -92,48 +104,47 @@ def optimise(
         >>> device.floor, round(device.ratios(frame)["frequency_ratio"], 2)
         (6, 0.96)
     """
-    problem = UncertainProblem(
-        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
-    )
     tasks = cells(space, structure)
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        candidates_of(tasks),
+        objective=objective,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        cases=cases,
+    )
     workers = as_workers(jobs, progress=progress)
-    problem = suited_to_cells(problem, tasks)
-    bare = problem.assess_bare(workers)
+    bare = assess_bare(problem, workers)
     ranking = rank(problem, tasks, workers)
-    without_devices = problem.narrowed(())
-    if without_devices.uncertainty and bare.log_objective < math.inf:
-        bare = with_spread(without_devices, bare, workers)
-    doubts = ranking.warnings + _doubts(ranking.designs, common=problem.warnings)
-    warn(doubts)
-    warnings = (*doubts, *problem.warnings_of_bare(bare), *_bound_notes(ranking.designs))
+
+    warnings = ranking.warnings + _design_warnings(ranking.designs, problem_warnings(problem))
+    with later_stage("the bare building's mean is left out", warnings):
+        bare = with_spreads(problem, bare, workers)
+    warn(warnings)
+    warnings += [*warnings_of_bare(problem, bare), *_bound_notes(ranking.designs)]
     best, *others = ranking.designs
-    try:
-        best = _with_true_probability(problem, best)
-    except InputError as error:
-        warnings += (f"the best design could not be simulated, because {error}",)
-    return Designs(bare=bare, designs=(best, *others), warnings=warnings)
+    with later_stage("the best design could not be simulated", warnings):
+        best = revised(problem, best, _with_true_probability)
+    return Designs(bare=bare, designs=(stamped(best, problem), *others), warnings=tuple(warnings))
 
 
-def _with_true_probability(problem: UncertainProblem, design: Design) -> Design:
-    """Check a design of the formula's, at its nominal values."""
-    if design.simulation or problem.duration is None or design.log_rate in (None, math.inf):
-        return design
-    truth = problem.evaluate(design.devices).sampled_by(problem.linear_sampling).truth()
-    return replace(design, simulation=truth.simulation) if truth else design
+def _with_true_probability(variant: Variant, result: Assessment) -> Assessment:
+    """Check an answer of the formula's, at its nominal values."""
+    case = variant.case
+    if result.simulation or case.duration is None or result.log_rate in (None, math.inf):
+        return result
+    simulation = evaluate(case, variant.devices).simulate(linear_sampling_of(case.method))
+    return replace(result, simulation=simulation)
 
 
-def suited_to_cells(problem: UncertainProblem, tasks: list[Cell]) -> UncertainProblem:
-    """Return the problem, which is simulated if any cell is nonlinear, so that all compare."""
-    if all(slot.is_linear for cell in tasks for slot in cell.slots):
-        return problem
-    return replace(problem, simulated=True)
-
-
-def rank(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Ranking:
-    _check_uncertain_names(problem, tasks)
-    problem = suited_to_cells(problem, tasks)
+def rank(problem: Problem, tasks: list[Cell], workers: Workers) -> Ranking:
+    if problem.first.uncertainty:
+        check_uncertain_names(problem, _examples(tasks, problem.structure))
     scores = []
     designs = []
     solved_cells = []
@@ -157,8 +168,8 @@ def rank(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Rank
     )
 
 
-def _optima(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:
-    if problem.simulated:
+def _optima(problem: Problem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:
+    if problem.first.nonlinear:
         return best_in_cells(problem, tasks, workers)
     work = Work(
         function=partial(_solve, problem),
@@ -170,49 +181,42 @@ def _optima(problem: UncertainProblem, tasks: list[Cell], workers: Workers) -> S
     return map_tasks(work, tasks, workers)
 
 
-def _solve(problem: UncertainProblem, cell: Cell) -> _Stored:
+def _solve(problem: Problem, cell: Cell) -> _Stored:
     try:
         return best_in_cell(problem, cell)
     except UnboundedError as error:
         return error
 
 
-def _still_right(problem: UncertainProblem, cell: Cell, saved: _Stored) -> bool:
+def _still_right(problem: Problem, cell: Cell, saved: _Stored) -> bool:
     if isinstance(saved, UnboundedError):
         return False
     _, design = saved
     return is_still_optimal(problem, design)
 
 
-def _check_uncertain_names(problem: UncertainProblem, tasks: list[Cell]) -> None:
-    """Refuse a name that no kind of device in the comparison has."""
-    if problem.uncertainty is None:
-        return
-    known: dict[str, Array] = {}
-    by_kinds = {tuple(slot.kind for slot in cell.slots): cell for cell in tasks}
-    for cell in by_kinds.values():
-        largest = [max(bounds.max, 1e-9) for bounds in cell.bounds.values()]
-        known |= problem.nominal_values(cell.devices(problem.structure, largest))
-    for name in problem.uncertainty.parameters:
-        full_name(name, known)
+def _examples(tasks: list[Cell], structure: Structure) -> Iterator[tuple[Device, ...]]:
+    """Yield devices of each combination of kinds, with every part present."""
+    for cell in {tuple(slot.kind for slot in cell.slots): cell for cell in tasks}.values():
+        yield cell.devices(structure, [max(bounds.max, 1e-9) for bounds in cell.bounds.values()])
 
 
-def _doubts(designs: list[Design], common: list[str]) -> list[str]:
+def _design_warnings(designs: list[Design], common: list[str]) -> list[str]:
     def own_warnings(design: Design) -> list[str]:
         return [message for message in design.warnings if message not in common]
 
     best, *others = designs
-    doubts = common + [f"in the best design, {message}" for message in own_warnings(best)]
+    warnings = common + [f"in the best design, {message}" for message in own_warnings(best)]
     doubtful = [design for design in others if own_warnings(design)]
     if doubtful:
-        doubts.append(f"{len(doubtful)} of the other designs carry warnings of their own")
+        warnings.append(f"{len(doubtful)} of the other designs carry warnings of their own")
     stuck = [design for design in designs if not design.converged]
     if stuck:
-        doubts.append(
+        warnings.append(
             f"the search did not converge in {len(stuck)} of {len(designs)} designs, so better "
             "values may exist there: narrow the ranges around the values found, and run again"
         )
-    return doubts
+    return warnings
 
 
 def _bound_notes(designs: list[Design]) -> list[str]:

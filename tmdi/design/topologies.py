@@ -5,9 +5,9 @@ from typing import Any
 
 from tmdi._checks import choice, is_list, whole
 from tmdi.errors import InputError
-from tmdi.models.device import Device, checked_floors, has_two_terminals
-from tmdi.models.elements import GROUND
-from tmdi.models.structure import Structure, check_floors
+from tmdi.models.devices.device import Device, checked_floors, has_two_terminals
+from tmdi.models.devices.elements import GROUND
+from tmdi.models.structures.structure import Structure, check_floors
 
 Topologies = str | int | Mapping[str, int] | Sequence[int | Sequence[int]]
 Topology = tuple[int, int | None]

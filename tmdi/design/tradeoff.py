@@ -2,32 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tmdi._checks import choice, instance, positive, vector
-from tmdi._numbers import rounded
+from tmdi._checks import choice, instance, vector
+from tmdi._display import Tabular, rounded
 from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Jobs, Workers, as_workers, map_tasks
-from tmdi._tabular import Tabular
-from tmdi.assessment.peaks import typical_peaks
-from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.assessment.results import expected_probability
-from tmdi.design.designs import Design
+from tmdi.assessment.cases import Case, LoadCase
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.governing import log_score, problem_warnings, unused_target
+from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
+from tmdi.assessment.results import expected_probability, governing_case
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.design.cells import candidates_of
+from tmdi.design.designs import Design, case_columns
 from tmdi.design.sizes import FORCE, SIZES, Sized, smallest_enough
 from tmdi.design.space import DeviceSpace
-from tmdi.design.sweep import suited_to_cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.structure import Structure
-from tmdi.models.system import System
-from tmdi.reliability.formula import known_duration
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.scatter import Uncertainty
 
 if TYPE_CHECKING:
     import pandas
@@ -47,7 +45,7 @@ class TradeOff(Tabular):
     Attributes:
         over: The size that is varied.
         values: Its values, in SI units. With a target, only the smallest that meets it.
-        probabilities: The lowest failure probability at each.
+        probabilities: The lowest failure probability at each: with load cases, the governing one's.
         designs: The design that gives it.
         warnings: Why the result may not be trusted.
         target: The failure probability that was asked for, if any.
@@ -75,7 +73,10 @@ class TradeOff(Tabular):
             tables = [curve.to_pandas().assign(kind=kind) for kind, curve in self.curves.items()]
             return pandas.concat(tables, ignore_index=True)
         devices = pandas.DataFrame(design.devices[0].parameters for design in self.designs)
-        return devices.assign(**{self.over: self.values, "failure_probability": self.probabilities})
+        table = devices.assign(
+            **{self.over: self.values, "failure_probability": self.probabilities}
+        )
+        return table.join(pandas.DataFrame(map(case_columns, self.designs)))
 
 
 def trade_off(
@@ -90,6 +91,8 @@ def trade_off(
     duration: float | None = None,
     uncertainty: Uncertainty | None = None,
     method: Method = DEFAULT_METHOD,
+    cases: Sequence[LoadCase] = (),
+    smallest: bool = False,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> TradeOff:
@@ -111,6 +114,9 @@ def trade_off(
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         uncertainty: What is not known exactly, if anything. The result is then for the mean.
         method: The route, the corrections, the estimator and the seed.
+        cases: Load cases, each with its own shaking, limits and target. Each probability is
+            then the governing case's, and `target` is for those that have none.
+        smallest: Whether to return only the smallest device that meets every case's target.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -127,25 +133,36 @@ def trade_off(
         >>> {kind: round(curve.probabilities[0], 2) for kind, curve in result.curves.items()}
         {'tid': 0.02, 'damper': 0.01}
     """
-    problem = UncertainProblem(
-        structure, excitation, limits, method=method, duration=duration, uncertainty=uncertainty
-    )
     instance("the device", space, DeviceSpace, "one DeviceSpace")
-    if problem.duration is None or limits is None:
+    choice("size", over, SIZES)
+    posed = partial(
+        pose,
+        structure,
+        excitation,
+        limits,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        cases=cases,
+    )
+    bare = posed()
+    if bare.first.duration is None or bare.first.limits is None:
         raise InputError("a trade-off needs limits and the duration of shaking: give both")
-    duration = problem.duration
-    sized = Sized(problem, limits, space, over=choice("size", over, SIZES))
     if values is None:
-        values = _usual_forces(problem, over)
+        values = _usual_forces(bare, over)
     sizes = sorted(set(vector("values", values, allow_zero=over != FORCE).tolist()))
-    problem = suited_to_cells(problem, sized.cells_at(sizes[-1]))
-    sized = replace(sized, problem=problem)
+    problem = posed(candidates_of(Sized(bare, space, over).cells_at(sizes[-1])), target=target)
+    sized = Sized(problem, space, over)
+    duration = problem.first.duration
+    is_sought = smallest or target is not None
+    if is_sought and any(case.target is None for case in problem.cases):
+        raise InputError("the smallest device is the one that just meets a target: give one")
     workers = as_workers(jobs, progress=progress)
     curves: dict[str, TradeOff] = {}
     messages: list[str] = []
     if over == FORCE:
         curves, messages = _curves(sized, sizes, workers)
-        found = _lowest(curves)
+        found = _lowest(curves, problem)
     else:
         work = Work(
             function=partial(sized.best, workers=ALONE),
@@ -156,26 +173,29 @@ def trade_off(
         )
         found = dict(zip(sizes, map_tasks(work, sizes, workers), strict=True))
 
-    def probability_at(size: float) -> float:
+    def is_enough(size: float) -> bool:
         if size not in found:
             found[size] = sized.best(size, workers)
-        return expected_probability(found[size], duration)
+        return _over_target(found[size], problem) <= 1
 
-    if target is not None:
-        tolerance = _COUNTED_SIZE_TOLERANCE if problem.counts_crossings else _SIZE_TOLERANCE
-        if problem.simulated:
-            tolerance = _SIMULATED_SIZE_TOLERANCE
-        sizes = [
-            smallest_enough(probability_at, sizes, positive("target", target), over, tolerance)
-        ]
+    if is_sought:
+        least = smallest_enough(is_enough, sizes, _size_tolerance(problem.first))
+        if least is None:
+            raise InputError(_out_of_reach(problem, over, list(found.values())))
+        sizes = [least]
+    messages += unused_target(problem, target)
     designs = tuple(found[size] for size in sizes)
-    messages += [*(message for design in designs for message in design.warnings), *problem.warnings]
+    messages += [message for design in designs for message in design.warnings]
+    messages += problem_warnings(problem)
+    if is_sought:
+        governing = governing_case(designs[0])
+        target = governing.target if governing else target
     warnings = tuple(dict.fromkeys(messages))
     warn(warnings)
     return TradeOff(
         over=over,
         values=tuple(sizes),
-        probabilities=tuple(map(probability_at, sizes)),
+        probabilities=tuple(expected_probability(design, duration) for design in designs),
         designs=designs,
         warnings=warnings,
         target=target,
@@ -183,15 +203,39 @@ def trade_off(
     )
 
 
-def _usual_forces(problem: UncertainProblem, over: str) -> list[float]:
+def _over_target(design: Design, problem: Problem) -> float:
+    if design.cases:
+        return math.exp(log_score(design))
+    return expected_probability(design, problem.first.duration) / (problem.first.target or 1)
+
+
+def _size_tolerance(case: Case) -> float:
+    """A size is known no better than the probabilities that it rests on."""
+    if case.nonlinear:
+        return _SIMULATED_SIZE_TOLERANCE
+    return _COUNTED_SIZE_TOLERANCE if case.corrects_formula else _SIZE_TOLERANCE
+
+
+def _out_of_reach(problem: Problem, over: str, designs: list[Design]) -> str:
+    nearest = min(designs, key=lambda design: _over_target(design, problem))
+    case = governing_case(nearest) or problem.first
+    lowest = expected_probability(nearest, case.duration)
+    where = f" in the case {case.name!r}" if case.name else ""
+    return (
+        f"no {over} among those given reaches a failure probability of {case.target:g}{where}; the "
+        f"lowest is {lowest:.3g}: give more or larger values, or other topologies"
+    )
+
+
+def _usual_forces(problem: Problem, over: str) -> list[float]:
     if over != FORCE:
         raise InputError(f"no values of the {over} are given: list some")
-    names = tuple(
-        signal.name
-        for signal in System(problem.structure, ()).signals
-        if signal.family == "base_shear"
-    )
-    base_shear = max(typical_peaks(problem.by_formula, (), names).values(), default=math.inf)
+    shears: list[float] = []
+    for case in problem.cases:
+        bare = evaluate(case, ())
+        names = tuple(one.name for one in bare.system.signals if one.family == "base_shear")
+        shears += bare.peaks(names).values()
+    base_shear = max(shears, default=math.inf)
     if not 0 < base_shear < math.inf:
         raise InputError("the bare building has no finite base shear to go by: list some forces")
     return [rounded(share * base_shear) for share in _SHARES_OF_BASE_SHEAR]
@@ -214,7 +258,7 @@ def _curves(
         messages += left_out
         for design in designs:
             points[design.devices[0].kind][size] = design
-    duration = known_duration(sized.problem.duration)
+    duration = sized.problem.first.duration
     curves = {
         kind: TradeOff(
             over=sized.over,
@@ -229,16 +273,11 @@ def _curves(
     return curves, messages
 
 
-def _lowest(curves: dict[str, TradeOff]) -> dict[float, Design]:
+def _lowest(curves: dict[str, TradeOff], problem: Problem) -> dict[float, Design]:
     """Return the best design of any kind at each size."""
-    points = [
-        (chance, design.log_objective, size, design)
-        for curve in curves.values()
-        for size, chance, design in zip(
-            curve.values, curve.probabilities, curve.designs, strict=True
-        )
-    ]
+    points = [pair for one in curves.values() for pair in zip(one.values, one.designs, strict=True)]
+    points.sort(key=lambda point: (_over_target(point[1], problem), point[1].log_objective))
     found: dict[float, Design] = {}
-    for *_, size, design in sorted(points, key=lambda point: point[:2]):
+    for size, design in points:
         found.setdefault(size, design)
     return found

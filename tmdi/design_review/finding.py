@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import choice
-from tmdi._tabular import Tabular
-from tmdi._text import plain
-from tmdi.models.device import Device
+from tmdi._display import Tabular
+from tmdi.assessment.results import CaseResult
+from tmdi.errors import plain
+from tmdi.models.devices.device import Device
 
 if TYPE_CHECKING:
     import pandas
@@ -69,6 +70,8 @@ class Review(Tabular):
         probability: Of failure, by which the target is judged, or None if there is none.
         interval: Its 95 % interval, if it was sampled.
         simulated: Whether it is the true probability, and not the formula's.
+        cases: With load cases or property factors, each case against its target.
+        governing: The name of the case that the peaks and the probability are then for.
     """
 
     devices: tuple[Device, ...]
@@ -77,6 +80,8 @@ class Review(Tabular):
     probability: float | None = None
     interval: tuple[float, float] | None = None
     simulated: bool = False
+    cases: tuple[CaseResult, ...] = ()
+    governing: str | None = None
 
     @property
     def level(self) -> str:

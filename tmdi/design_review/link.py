@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tmdi._numbers import STOREY_STIFFNESS, roughly
+from tmdi._display import STOREY_STIFFNESS, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.models.device import Device, line_of, possible_attachments
-from tmdi.models.structure import Structure, before_yield, is_spatial
+from tmdi.models.devices.device import Device, line_of, possible_attachments
+from tmdi.models.structures.structure import Structure
 from tmdi.models.words import places_in_words
 
 _LOST = 0.1
@@ -26,7 +26,8 @@ def link_finding(subject: Subject) -> Finding | None:
     devices = subject.devices
     if not devices or any("brace" not in possible_attachments(type(one)) for one in devices):
         return None
-    benefit = subject.bare_score - subject.own_score
+    score = subject.for_searching
+    benefit = score(()) - score(devices)
     if not benefit > _NO_BENEFIT:
         return None
     allowed = _LOST * benefit if benefit < math.inf else math.log1p(_LOST)
@@ -34,9 +35,9 @@ def link_finding(subject: Subject) -> Finding | None:
     def excess(log_stiffness: float) -> float:
         stiffness = math.exp(log_stiffness)
         linked = [replace(one, brace=min(stiffness, one.brace or math.inf)) for one in devices]
-        return min(subject.score(tuple(linked)) - subject.own_score - allowed, 1e6)
+        return min(score(tuple(linked)) - score(devices) - allowed, 1e6)
 
-    structure = subject.problem.structure
+    structure = subject.case.structure
     softest = min(devices, key=lambda device: span_stiffness(structure, device))
     of_storeys = span_stiffness(structure, softest)
     stiffest = max(one.brace or _PRACTICALLY_RIGID * of_storeys for one in devices)
@@ -56,8 +57,8 @@ def link_finding(subject: Subject) -> Finding | None:
         return Finding("link", OK, f"{message} The model gives it {modelled}.", needed)
     if needed <= of_storeys:
         return Finding("link", OK, f"{message} The model takes it as rigid.", needed)
-    mend = "The model takes it as rigid: give its real stiffness as `brace`, and design again."
-    return Finding("link", CAUTION, f"{message} {mend}", needed)
+    remedy = "The model takes it as rigid: give its real stiffness as `brace`, and design again."
+    return Finding("link", CAUTION, f"{message} {remedy}", needed)
 
 
 def _last_enough(excess: Callable[[float], float], start: float, end: float) -> float:
@@ -79,8 +80,8 @@ def span_stiffness(structure: Structure, device: Device) -> float:
     """Return the building's stiffness, in N/m, against a pair of forces at a device's floors."""
     lower, upper = spanned_floors(device)
     attached = tuple(floor for floor in (lower, upper) if floor)
-    matrices = before_yield(structure).matrices(attached)
-    weights = line_of(device).weights if is_spatial(structure) else [1.0]
+    matrices = structure.before_yield().matrices(attached)
+    weights = line_of(device).weights if structure.is_spatial else [1.0]
     along = np.tensordot(weights, matrices.motions, axes=1)
     stretch = along[upper - 1] - (along[lower - 1] if lower else 0)
     return 1 / float(stretch @ np.linalg.solve(matrices.stiffness.real, stretch))

@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._numbers import LEAST_CHANCE, roughly, times
-from tmdi.assessment.peaks import typical_peaks
+from tmdi._display import LEAST_CHANCE, roughly, times
+from tmdi.assessment.evaluate import evaluate
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.size import peak_forces
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.models.catalogue import Damper
-from tmdi.models.device import Device, stated_line
+from tmdi.models.devices.catalogue import Damper
+from tmdi.models.devices.device import Device, stated_line
 from tmdi.models.signals import DEVICE_FORCE
 
 _CLEARLY_BETTER = 1.2
@@ -28,10 +28,11 @@ def rival_finding(subject: Subject) -> Finding | None:
     if not devices or not subject.has_peaks or all(type(one) is Damper for one in devices):
         return None
     forces = np.array(peak_forces(subject))
-    if not (np.isfinite(forces) & (forces > 0)).all() or subject.own_score == math.inf:
+    own_score = subject.exact(devices)
+    if not (np.isfinite(forces) & (forces > 0)).all() or own_score == math.inf:
         return None
     dampers = best_dampers(subject, forces)
-    score = subject.score(dampers)
+    score = subject.exact(dampers)
 
     rival = "Plain viscous dampers in the same places, at no more force, give"
     if len(devices) == 1:
@@ -39,12 +40,12 @@ def rival_finding(subject: Subject) -> Finding | None:
         place = f"from {f'floor {lower}' if lower else 'the ground'} to floor {upper}"
         damping = roughly(dampers[0].parameters["damping"], "N s/m")
         rival = f"A plain viscous damper of {damping} {place}, at no more force, gives"
-    what = "a chance of failure" if subject.scores_are_chances else f"a {subject.quick.objective}"
+    what = "a chance of failure" if subject.scores_are_chances else f"a {subject.case.objective}"
     message = (
         f"{rival} {what} of {subject.in_words(score)}, where the same estimate for this design "
-        f"is {subject.in_words(subject.own_score)}."
+        f"is {subject.in_words(own_score)}."
     )
-    own = subject.value_of(subject.own_score)
+    own = subject.value_of(own_score)
     of_rival = subject.value_of(score)
     is_moot = subject.scores_are_chances and own < LEAST_CHANCE
     if is_moot or own <= _CLEARLY_BETTER * of_rival:
@@ -58,15 +59,17 @@ def best_dampers(subject: Subject, forces: Array) -> tuple[Device, ...]:
     """Return the best dampers whose median peak forces, in N, are at most these."""
     from scipy.optimize import brentq, minimize_scalar
 
+    scorer = subject.for_searching
+
     def overloads(dampings: Array) -> Array:
         dampers = _dampers(subject.devices, dampings)
         names = [DEVICE_FORCE]
         if len(dampers) > 1:
             names = [f"{DEVICE_FORCE}_{number + 1}" for number in range(len(dampers))]
-        peaks = typical_peaks(subject.quick, dampers, tuple(names))
+        peaks = evaluate(scorer.case, dampers, scorer.fidelity).peaks(tuple(names))
         return np.maximum(np.array(list(peaks.values())) / forces, 1e-12)
 
-    structure = subject.problem.structure
+    structure = subject.case.structure
     shares = np.full(len(forces), 0.1 * structure.total_mass * structure.frequencies[0])
     for _ in range(_SHARING_ROUNDS if len(forces) > 1 else 1):
         shares = shares / overloads(shares).clip(0.01, 100)
@@ -76,17 +79,21 @@ def best_dampers(subject: Subject, forces: Array) -> tuple[Device, ...]:
         return math.log(overloads(shares * math.exp(log_size)).max())
 
     def score(log_size: float) -> float:
-        return min(subject.score(_dampers(subject.devices, shares * math.exp(log_size))), 1e6)
+        return min(scorer(_dampers(subject.devices, shares * math.exp(log_size))), 1e6)
 
     # A damper's force grows with its size until it locks the storeys, and may never reach so much.
     step = -_STEP if log_overload(0.0) > 0 else _STEP
     largest = 0.0
+    is_locked = False
     for _ in range(_MOST_STEPS):
         largest += step
-        if log_overload(largest) * log_overload(largest - step) <= 0:
+        last, before = log_overload(largest), log_overload(largest - step)
+        if last * before <= 0:
             largest = brentq(log_overload, largest - step, largest, xtol=_TOLERANCE)
             break
-    if largest > _STEP * (_MOST_STEPS - 1) or score(largest - _PROBE) < score(largest):
+        if is_locked := step > 0 and last - before < _TOLERANCE:
+            break
+    if is_locked or score(largest - _PROBE) < score(largest):
         within = (min(largest, 0.0) - 3 * _STEP, largest)
         largest = minimize_scalar(score, bounds=within, options={"xatol": 3 * _TOLERANCE}).x
     return _dampers(subject.devices, shares * math.exp(largest))

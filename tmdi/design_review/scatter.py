@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
-from tmdi._numbers import counted, odds, percent
+from tmdi._display import counted, odds, percent
+from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.records import record_history
+from tmdi.assessment.scatter import Scatter, scatter_factors
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
 from tmdi.design_review.subject import Subject
 from tmdi.design_review.target import LARGE
-from tmdi.excitation.base import alternatives, strength_powers, with_scatter
-from tmdi.excitation.record import Record
+from tmdi.excitation.earthquake.record import Record
 from tmdi.models.words import response_in_words
-from tmdi.uncertainty.scatter import Scatter, scatter_factors
 
 _EXAMPLE = Scatter("lognormal", cov=0.3)
 _NORMAL_SCORES = np.linspace(-4, 7, 34)
@@ -27,7 +27,7 @@ _HOW_TO_ADD = (
 def scatter_finding(subject: Subject) -> Finding | None:
     if subject.chance is None:
         return None
-    if subject.records:
+    if subject.case.records:
         return _of_records(subject)
     if _strength_is_uncertain(subject):
         message = (
@@ -35,7 +35,7 @@ def scatter_finding(subject: Subject) -> Finding | None:
         )
         return Finding("scatter", OK, message, subject.chance.probability)
     message = "Real earthquakes scatter more than these motions, which share one spectrum"
-    if subject.problem.simulated:
+    if subject.nominal.by_formula() is None:  # Each strength would need a simulation.
         return Finding("scatter", OK, f"{message}. To allow for that, {_HOW_TO_ADD}.")
     chance = _with_uncertain_strength(subject)
     message += (
@@ -46,24 +46,24 @@ def scatter_finding(subject: Subject) -> Finding | None:
 
 
 def _strength_is_uncertain(subject: Subject) -> bool:
-    problem = subject.problem
-    if problem.uncertainty is None or problem.excitation is None:
+    case = subject.case
+    if case.uncertainty is None:
         return False
-    of_strength = {"scale", *strength_powers(problem.excitation)}
-    names = (name.removeprefix("excitation.") for name in problem.uncertainty.parameters)
+    of_strength = {"scale", *case.shaking().strength_powers()}
+    names = (name.removeprefix("excitation.") for name in case.uncertainty.parameters)
     return not of_strength.isdisjoint(names)
 
 
 def _with_uncertain_strength(subject: Subject) -> float:
-    analysis = subject.quick.analyse(subject.devices)
-    analysis.log_rate()  # The scaled analyses share its solution.
+    scorer = subject.for_searching
+    evaluation = evaluate(scorer.case, subject.devices, scorer.fidelity)
     factors = scatter_factors(_EXAMPLE, _NORMAL_SCORES).tolist()
-    chances = [analysis.scaled(factor).failure_probability() for factor in factors]
-    return float(softmax(-(_NORMAL_SCORES**2) / 2) @ chances)
+    logs = [evaluation.scaled(factor).estimate().log_probability for factor in factors]
+    return float(softmax(-(_NORMAL_SCORES**2) / 2) @ np.exp(logs))
 
 
 def _of_records(subject: Subject) -> Finding:
-    nearest = [_nearest_limit(subject, record) for record in subject.records]
+    nearest = [_nearest_limit(subject, record) for record in subject.case.records]
     failures = sum(ratio >= 1 for ratio, _ in nearest)
     worst = max(range(len(nearest)), key=nearest.__getitem__)
     ratio, response = nearest[worst]
@@ -73,20 +73,22 @@ def _of_records(subject: Subject) -> Finding:
     message = (
         f"In time histories, {failures or 'none'} of {counted(len(nearest), 'record')} "
         f"{'pass' if failures > 1 else 'passes'} a limit. The worst, "
-        f"{subject.records[worst].name}, {what}."
+        f"{subject.case.records[worst].name}, {what}."
     )
     chance, sentence = _with_their_scatter(subject)
     level = OK
     if failures or (chance or 0) > LARGE:
         level = CAUTION
-    if subject.target is not None and (chance or 0) > subject.target:
+    if subject.case.target is not None and (chance or 0) > subject.case.target:
         level = FAIL
     return Finding("scatter", level, f"{message} {sentence}".strip(), chance)
 
 
 def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
     """Return the largest peak over its limit, and which response that is, in words."""
-    run = record_history(subject.problem, subject.devices, record, keep=False)
+    run = record_history(
+        subject.case, subject.devices, record.scaled(subject.case.scale), keep=False
+    )
     if run.collapse_time is not None:
         return math.inf, ""
     ratios = {name: run.peaks[name] / limit for name, limit in subject.limits.items()}
@@ -96,16 +98,19 @@ def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
 
 def _with_their_scatter(subject: Subject) -> tuple[float | None, str]:
     """Return the mean of the probabilities under each record's own spectrum, and a sentence."""
-    problem = subject.quick
-    assert problem.excitation is not None and subject.chance is not None
-    if alternatives(problem.excitation):
+    case = subject.nominal.case
+    assert subject.chance is not None
+    if case.shaking().alternatives:
         return subject.chance.probability, "The chance of failure includes their scatter."
-    if len(subject.records) == 1:
+    if len(subject.case.records) == 1:
         return None, "One record says nothing of the scatter between earthquakes: use several."
-    scattered = with_scatter(problem.excitation)
-    if not alternatives(scattered):
+    scattered = case.shaking().with_scatter()
+    if not scattered.alternatives:
         return None, "For the chance with their scatter, leave out `fit` and set `scatter = true`."
-    chance = replace(problem, excitation=scattered).analyse(subject.devices).failure_probability()
+    evaluation = evaluate(
+        replace(case, excitation=scattered), subject.devices, subject.nominal.fidelity
+    )
+    chance = math.exp(evaluation.estimate().log_probability)
     return chance, (
         f"With their scatter, the chance of failure is about {odds(chance)}: set "
         "`scatter = true` in [excitation] to design for that."

@@ -2,12 +2,12 @@
 
 import math
 
-from tmdi._directions import nearest_axis
-from tmdi._numbers import percent, roughly
+from tmdi._checks import nearest_axis
+from tmdi._display import percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.hardware.duty import Gauge, absorbed_energy
-from tmdi.models.device import Device, line_of
+from tmdi.hardware.duty import travel
+from tmdi.models.devices.device import Device, line_of
 from tmdi.models.signals import DEVICE_FORCE, stroke_element
 
 
@@ -21,9 +21,8 @@ def size_finding(subject: Subject) -> Finding | None:
     place = max(range(len(devices)), key=lambda i: (shares[i], forces[i]))
     force = forces[place]
     shear, storey = shears[place]
-    gauge = Gauge.beside(stroke_element(devices[place].network), subject.quick, devices, place)
-    stroke, speed = gauge.travel()
-    energy = roughly(absorbed_energy(subject.quick, devices), "J")
+    stroke, speed = travel(subject.nominal, stroke_element(devices[place].network), place)
+    energy = roughly(subject.nominal.absorbed_energy(), "J")
 
     which = "the device" if len(devices) == 1 else f"device {place + 1}, the most loaded,"
     message = f"In a typical earthquake {which} puts {roughly(force, 'N')} on the building"
@@ -33,8 +32,8 @@ def size_finding(subject: Subject) -> Finding | None:
     message += f", and it absorbs {energy}." if len(devices) == 1 else f". All absorb {energy}."
     if shares[place] <= 1:
         return Finding("size", OK, message, force)
-    mend = "Check the floor and columns there; `tmdi size --rated-force` counts the units."
-    return Finding("size", CAUTION, f"{message} {mend}", force)
+    remedy = "Check the floor and columns there; `tmdi size --rated-force` counts the units."
+    return Finding("size", CAUTION, f"{message} {remedy}", force)
 
 
 def peak_forces(subject: Subject) -> list[float]:

@@ -1,24 +1,26 @@
-"""The design under review, and the quick means by which its variants are compared."""
+"""The design under review, with what several topics need to know of it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from tmdi._numbers import number, odds
+from tmdi._display import number, odds
+from tmdi.assessment.cases import BASE_CASE, Case, Variant
+from tmdi.assessment.evaluate import evaluate, log_objective
+from tmdi.assessment.evaluations.base import Evaluation, Fidelity
 from tmdi.assessment.objective import FIRST_PASSAGE
-from tmdi.assessment.peaks import typical_peaks
-from tmdi.assessment.problem import Problem
-from tmdi.assessment.simulated import CommonMotions
+from tmdi.assessment.results import Assessment
+from tmdi.design.screening import FOR_SCANNING, has_many_limits, leading_responses
 from tmdi.errors import UnboundedError
-from tmdi.excitation.record import Record
-from tmdi.models.device import Device
-from tmdi.models.elements import GROUND
+from tmdi.models.devices.device import Device
+from tmdi.models.devices.elements import GROUND
 from tmdi.models.signals import GROUND_ACCELERATION, Signal
 from tmdi.models.system import System
-from tmdi.reliability.estimator import probability
+from tmdi.reliability.formula import known_duration, probability
+from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import limited
-from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.reliability.spatial import COARSE
 
 _COMMON_MOTIONS = 768
 
@@ -31,70 +33,86 @@ class Chance(NamedTuple):
     simulated: bool = False
     is_bound: bool = False
 
+    @classmethod
+    def of(cls, result: Assessment, simulation: Simulation | None, duration: float) -> "Chance":
+        if simulation:
+            return cls(
+                simulation.probability,
+                simulation.interval,
+                simulated=True,
+                is_bound=simulation.upper_bound,
+            )
+        if spread := result.uncertainty:
+            margin = 2 * spread.standard_error
+            interval = (max(spread.mean - margin, 0.0), min(spread.mean + margin, 1.0))
+            return cls(spread.mean, interval, simulated=result.estimator == "simulation")
+        return cls(result.failure_probability(duration))
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Subject:
-    """Some devices in their problem.
+    """Some devices in one load case.
 
     Attributes:
-        chance: None without an excitation, its duration and limits.
-        records: The real motions that the excitation stands for.
+        properties: The bound that the devices are at, if they have property factors.
+        chance: None without an excitation, its duration and limits, and at the better bound.
     """
 
-    problem: UncertainProblem
+    case: Case
     devices: tuple[Device, ...]
-    target: float | None
+    properties: str | None
     chance: Chance | None
-    records: tuple[Record, ...]
 
     @property
     def has_peaks(self) -> bool:
-        return self.problem.excitation is not None and self.problem.duration is not None
+        return self.case.excitation is not None and self.case.duration is not None
 
     @cached_property
-    def signals(self) -> tuple[Signal, ...]:
-        return System(self.problem.structure, self.devices).signals
+    def system(self) -> System:
+        return System(self.case.structure, self.devices)
 
     @cached_property
     def limits(self) -> dict[str, float]:
-        table = System(self.problem.structure, self.devices).table
-        return limited(self.problem.limits, table).every
+        return limited(self.case.limits, self.system.table).every
 
     @cached_property
-    def quick(self) -> Problem:
-        """The nominal problem in the design's direction: by the formula, or on common motions."""
-        problem = replace(self.problem.by_formula.facing(self.devices), uncertainty=None)
-        if problem.excitation is None or not self.limits:
-            return problem
-        problem = replace(problem, objective=FIRST_PASSAGE)
-        if not problem.simulated:
-            return problem
-        rig = problem.simulate(self.devices).rig()
-        return replace(problem, common=CommonMotions.of(rig, _COMMON_MOTIONS))
+    def nominal(self) -> Evaluation:
+        """The design at nominal values: by the formula, or on common motions."""
+        evaluation = evaluate(replace(self.case.by_formula(), uncertainty=None), self.devices)
+        if self.case.excitation is None or not self.limits:
+            return evaluation
+        case = replace(evaluation.case, objective=FIRST_PASSAGE)
+        return evaluate(case, self.devices, evaluation.fidelity_to_compare(_COMMON_MOTIONS))
 
-    def score(self, devices: tuple[Device, ...]) -> float:
-        """Return the logarithm of the failure rate, or without limits of the objective."""
-        try:
-            return self.quick.log_objective(devices)
-        except UnboundedError:
-            return math.inf
+    def with_devices(self, devices: tuple[Device, ...]) -> Evaluation:
+        """Return other devices in the design's own direction of shaking, and on its motions."""
+        return evaluate(self.nominal.case, devices, self.nominal.fidelity)
 
     @cached_property
-    def own_score(self) -> float:
-        return self.score(self.devices)
+    def exact(self) -> "Scorer":
+        return Scorer(self.nominal.case, self.nominal.fidelity)
 
     @cached_property
-    def bare_score(self) -> float:
-        return self.score(())
+    def for_searching(self) -> "Scorer":
+        """Among hundreds of limits, it counts those that matter with the devices or without."""
+        case = self.nominal.case
+        if not (case.structure.is_spatial and has_many_limits(case, self.devices)):
+            return self.exact
+        case = replace(case, structure=case.structure.with_fewer_modes())
+        coarse = replace(self.nominal.fidelity, lattice=COARSE)
+        watched: set[str] = set()
+        for devices in (self.devices, ()):
+            watched |= leading_responses(Variant(case, devices), coarse, FOR_SCANNING)
+        return Scorer(case, replace(coarse, watched=frozenset(watched) or None))
 
     @property
     def scores_are_chances(self) -> bool:
-        return self.quick.objective.is_failure_rate and self.problem.duration is not None
+        return self.nominal.case.objective.is_failure_rate and self.case.duration is not None
 
     def value_of(self, score: float) -> float:
         """Return the failure probability that a score stands for, or else the objective."""
-        if self.quick.objective.is_failure_rate and self.problem.duration:
-            return float(probability(score, self.problem.duration))
+        if self.scores_are_chances:
+            return float(probability(score, known_duration(self.case.duration)))
         return math.exp(score)
 
     def in_words(self, score: float) -> str:
@@ -104,16 +122,46 @@ class Subject:
     @cached_property
     def peaks(self) -> dict[str, float]:
         """The median peaks of the devices' responses, and of the building's outermost."""
-        return typical_peaks(self.quick, self.devices, tuple(one.name for one in self.watched))
+        return self.nominal.peaks(tuple(one.name for one in self.watched))
 
     @cached_property
     def bare_peaks(self) -> dict[str, float]:
         names = tuple(one.name for one in self.watched if not one.of_device)
-        return typical_peaks(self.quick, (), names) if self.devices else self.peaks
+        return self.with_devices(()).peaks(names) if self.devices else self.peaks
 
     @cached_property
     def watched(self) -> list[Signal]:
-        return [one for one in self.signals if one.outermost and one.family != GROUND_ACCELERATION]
+        signals = self.system.signals
+        return [one for one in signals if one.outermost and one.family != GROUND_ACCELERATION]
+
+    def introduced(self, message: str) -> str:
+        """Return a finding's message, led by the load case and the properties that it is for."""
+        words = []
+        if self.case.name not in ("", BASE_CASE):
+            words.append(f"in the case {self.case.name!r}")
+        if self.properties:
+            words.append(f"at the {self.properties} properties")
+        lead = ", ".join(words)
+        return (
+            f"{lead[0].upper()}{lead[1:]}: {message[0].lower()}{message[1:]}" if lead else message
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    """Gives devices the logarithm of their failure rate, or without limits of their objective."""
+
+    case: Case
+    fidelity: Fidelity
+    known: dict[tuple[Device, ...], float] = field(default_factory=dict)
+
+    def __call__(self, devices: tuple[Device, ...]) -> float:
+        if devices not in self.known:
+            try:
+                self.known[devices] = log_objective(self.case, devices, self.fidelity)
+            except UnboundedError:
+                self.known[devices] = math.inf
+        return self.known[devices]
 
 
 def spanned_floors(device: Device) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """Is the design good enough?"""
 
-from tmdi._numbers import odds
+from tmdi._display import odds
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
 from tmdi.design_review.subject import Subject
 
@@ -13,7 +13,7 @@ _SET_ONE = "No target is set: give `target` in [objective]."
 
 def target_finding(subject: Subject) -> Finding | None:
     chance = subject.chance
-    target = subject.target
+    target = subject.case.target
     if chance is None:
         if target is None:
             return None
@@ -23,7 +23,7 @@ def target_finding(subject: Subject) -> Finding | None:
         )
         return Finding("target", CAUTION, message)
 
-    which = "mean chance" if subject.problem.uncertainty else "chance"
+    which = "mean chance" if subject.case.uncertainty else "chance"
     at_most = "at most " if chance.is_bound else ""
     how = "simulation" if chance.simulated else "the formula"
     found = f"By {how}, the {which} of failure is {at_most}{odds(chance.probability)}"

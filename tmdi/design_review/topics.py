@@ -1,52 +1,130 @@
-"""Every topic, in the order in which a reader meets them."""
+"""Every topic, in the order in which a reader meets them, and the load case it is judged in."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-from tmdi.design_review.finding import CAUTION, Finding, Peak, Review
+from tmdi.assessment.cases import Variant
+from tmdi.assessment.problem import Problem
+from tmdi.assessment.results import Assessment
+from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review
 from tmdi.design_review.link import link_finding
 from tmdi.design_review.rival import rival_finding
 from tmdi.design_review.scatter import scatter_finding
 from tmdi.design_review.size import size_finding
-from tmdi.design_review.subject import Subject
+from tmdi.design_review.subject import Chance, Subject
 from tmdi.design_review.target import target_finding
 from tmdi.design_review.worse import worse_finding
 from tmdi.design_review.yielding import yield_finding
-from tmdi.errors import InputError
-from tmdi.models.device import Device
+from tmdi.errors import later_stage
+from tmdi.models.devices.catalogue import without_absent_inerter
+from tmdi.models.devices.device import Device
+from tmdi.reliability.formula import known_duration
+from tmdi.reliability.intervals import Simulation
 
-_TOPICS: dict[str, Callable[[Subject], Finding | None]] = {
-    "target": target_finding,
-    "yield": yield_finding,
-    "link": link_finding,
-    "rival": rival_finding,
-    "worse": worse_finding,
-    "scatter": scatter_finding,
-    "size": size_finding,
-}
+Topic = Callable[[Subject], Finding | None]
 
 
-def reviewed(subject: Subject, devices: tuple[Device, ...]) -> Review:
+class Judged(NamedTuple):
+    """The assessment by which the targets are judged, and its governing case's simulation."""
+
+    assessment: Assessment
+    simulation: Simulation | None
+
+
+def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | None) -> Review:
     """Return the review of `devices`. A topic that cannot be checked says so, and stops none."""
+    subjects = _subjects(problem, devices, judged)
+    governing = subjects[0]
+    with_chance = [one for one in subjects if one.chance] or [governing]
+    topics: dict[str, Callable[[], Finding | None]] = {
+        "target": partial(_in_each, target_finding, with_chance),
+        "yield": partial(_in_worst, yield_finding, subjects),
+        "link": partial(_in_worst, link_finding, [governing]),
+        "rival": partial(_in_worst, rival_finding, [governing]),
+        "worse": partial(_in_worst, worse_finding, subjects),
+        "scatter": partial(_in_worst, scatter_finding, with_chance),
+        "size": partial(_in_worst, size_finding, subjects),
+    }
     findings = []
-    for topic, check in _TOPICS.items():
-        try:
-            finding = check(subject)
-        except InputError as error:
-            finding = Finding(topic, CAUTION, f"This could not be checked, because {error}.")
-        if finding:
-            findings.append(finding)
-    result = Review(devices=devices, findings=tuple(findings), peaks=_peaks(subject))
-    if (chance := subject.chance) is None:
+    for topic, check in topics.items():
+        failures: list[str] = []
+        with later_stage("This could not be checked", failures):
+            if finding := check():
+                findings.append(finding)
+        findings += [Finding(topic, CAUTION, f"{failure}.") for failure in failures]
+
+    result = Review(devices=devices, findings=tuple(findings), peaks=_peaks(governing))
+    if judged is None or (chance := governing.chance) is None:
         return result
     return replace(
-        result, probability=chance.probability, interval=chance.interval, simulated=chance.simulated
+        result,
+        probability=chance.probability,
+        interval=chance.interval,
+        simulated=chance.simulated,
+        cases=judged.assessment.cases,
+        governing=judged.assessment.governing,
     )
 
 
+def _subjects(
+    problem: Problem, devices: tuple[Device, ...], judged: Judged | None
+) -> list[Subject]:
+    """Return each load case at each bound of the properties, the governing one first."""
+    subjects = [
+        Subject(
+            case=variant.case,
+            devices=tuple(map(without_absent_inerter, variant.devices)),
+            properties=variant.properties,
+            chance=_chance(variant, judged) if judged else None,
+        )
+        for variant in problem.variants(devices)
+    ]
+    governing = judged.assessment.governing if judged else None
+    return sorted(subjects, key=lambda one: not (one.chance and one.case.name == governing))
+
+
+def _chance(variant: Variant, judged: Judged) -> Chance | None:
+    duration = known_duration(variant.case.duration)
+    if not judged.assessment.cases:
+        return Chance.of(judged.assessment, judged.simulation, duration)
+    case = judged.assessment.case(variant.case.name)
+    if case.properties != variant.properties:
+        return None
+    return Chance.of(case.assessment, case.check, duration)
+
+
+def _findings(topic: Topic, subjects: list[Subject]) -> list[tuple[Subject, Finding]]:
+    found = [(subject, topic(subject)) for subject in subjects]
+    return [(one, replace(own, message=one.introduced(own.message))) for one, own in found if own]
+
+
+def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
+    """Return one finding that speaks of every case. Its value is the governing one's."""
+    findings = [finding for _, finding in _findings(topic, subjects)]
+    if len(findings) < 2:
+        return next(iter(findings), None)
+    level = max((finding.level for finding in findings), key=LEVELS.index)
+    sentences = [f"The case {subjects[0].case.name!r} governs.", *(one.message for one in findings)]
+    return replace(findings[0], level=level, message=" ".join(sentences))
+
+
+def _in_worst(topic: Topic, subjects: list[Subject]) -> Finding | None:
+    def severity(found: tuple[Subject, Finding]) -> tuple[int, float, float]:
+        subject, finding = found
+        drifts = [subject.peaks[one.name] for one in subject.watched if one.family == "drift"]
+        return LEVELS.index(finding.level), finding.value or 0.0, max(drifts, default=0.0)
+
+    found = _findings(topic, subjects)
+    if not found:
+        return None
+    _, finding = max(found, key=severity) if found[1:] else found[0]
+    return finding
+
+
 def _peaks(subject: Subject) -> tuple[Peak, ...]:
-    with suppress(InputError):  # The findings have said why.
+    with later_stage("there are no peaks", messages=[]):  # The findings have said why.
         return tuple(
             Peak(
                 name=signal.name,

@@ -1,6 +1,6 @@
 """Which responses does the device make worse?"""
 
-from tmdi._numbers import percent, roughly
+from tmdi._display import percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject
 from tmdi.models.signals import Signal

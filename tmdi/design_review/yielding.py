@@ -2,15 +2,14 @@
 
 import math
 
-import numpy as np
-
-from tmdi._numbers import percent, roughly
+from tmdi._display import percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject
-from tmdi.models.isolation import IsolatedFrame
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure, yielding_storeys
-from tmdi.models.yielding import USUAL_HEIGHT, USUAL_YIELD_RATIO
+from tmdi.models.structures.isolation import IsolatedFrame
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
+from tmdi.models.structures.structure import Structure
+from tmdi.models.system import elastic_drift_ratios
 
 _EARLY_YIELD_RATIO = 0.005
 _ROUNDING = 1e-6
@@ -19,8 +18,8 @@ _ROUNDING = 1e-6
 def yield_finding(subject: Subject) -> Finding | None:
     if not subject.has_peaks:
         return None
-    structure = subject.problem.structure
-    ratios = _elastic_drift_ratios(subject)
+    structure = subject.case.structure
+    ratios = elastic_drift_ratios(subject.system, drifts_of=lambda names: subject.peaks)
     if not ratios:
         return _of_a_frame_that_yields(subject)
 
@@ -39,29 +38,15 @@ def yield_finding(subject: Subject) -> Finding | None:
     if ratio <= USUAL_YIELD_RATIO * (1 + _ROUNDING):
         message = (
             f"{found}. The model stays elastic, but frames yield from about "
-            f"{percent(_EARLY_YIELD_RATIO)} to {usual}. If yours yields sooner, {_mend(structure)}"
+            f"{percent(_EARLY_YIELD_RATIO)} to {usual}. If yours yields sooner, "
+            f"{_remedy(structure)}"
         )
         return Finding("yield", OK, message, ratio)
     message = (
         f"{found}. Most frames yield by {usual}, but the model stays elastic, so its chance of "
-        f"failure may be far too low. To check that, {_mend(structure)}"
+        f"failure may be far too low. To check that, {_remedy(structure)}"
     )
     return Finding("yield", CAUTION, message, ratio)
-
-
-def _elastic_drift_ratios(subject: Subject) -> dict[int, float]:
-    """Return the median peak of each storey that cannot yield. Bearings have no height."""
-    structure = subject.problem.structure
-    heights = structure.heights
-    if heights is None:
-        heights = np.full(structure.floor_count, USUAL_HEIGHT)
-    yielding = {storey.number for storey in yielding_storeys(structure)}
-    ratios: dict[int, float] = {}
-    for signal in subject.watched:
-        if signal.family == "drift" and signal.place not in yielding:
-            ratio = subject.peaks[signal.name] / float(heights[signal.place - 1])
-            ratios[signal.place] = max(ratio, ratios.get(signal.place, 0.0))
-    return ratios
 
 
 def _factor_at_failure(subject: Subject) -> float | None:
@@ -87,8 +72,8 @@ def _of_a_frame_that_yields(subject: Subject) -> Finding | None:
     return Finding("yield", OK, message)
 
 
-def _mend(structure: Structure) -> str:
+def _remedy(structure: Structure) -> str:
     key = "yield_drifts" if structure.heights is None else "yield_drift_ratios"
     if isinstance(structure, ShearFrame | IsolatedFrame):
         return f"add `{key}` to [structure]."
-    return f"try the design on a planar shear frame with `{key}`: no other model can yield here."
+    return f"try the design on a planar shear frame with `{key}`: this model cannot yield."

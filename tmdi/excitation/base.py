@@ -4,25 +4,24 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, positive
-from tmdi._directions import Direction
+from tmdi._checks import Array, Direction, positive
 from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
 from tmdi.excitation.autocorrelation import of_filter
 from tmdi.excitation.breakpoints import found_breakpoints
+from tmdi.excitation.earthquake.record import Record
 from tmdi.excitation.shaping import checked_filter, filter_psd, modal_filter
 from tmdi.linear.forms import ModalForm
 from tmdi.linear.state_space import StateSpace
 
 if TYPE_CHECKING:
+    from tmdi.excitation.earthquake.pulse import VelocityPulse
     from tmdi.excitation.envelopes import Envelope
-    from tmdi.excitation.pulse import VelocityPulse
-    from tmdi.excitation.record import Record
 
 FilterMatrices = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]
 
@@ -41,7 +40,7 @@ class Excitation(Frozen, ABC):
         records: The recorded motions that it stands for, if any.
     """
 
-    transient: ClassVar[bool] = False
+    transient: bool = False
     envelope: "Envelope | None" = None
     pulse: "VelocityPulse | None" = None
     records: "tuple[Record, ...]" = ()
@@ -104,7 +103,7 @@ class Excitation(Frozen, ABC):
             duration: In s.
 
         Returns:
-            The excitation, which only a transient one changes.
+            The excitation, with that duration wherever its strength or its course rests on one.
         """
         return self
 
@@ -162,34 +161,57 @@ class Excitation(Frozen, ABC):
             raise InputError(f"{type(self).__name__} has parameters, so it must define `varied`")
         return dataclasses.replace(self, **changes)
 
-    def _strength_powers(self) -> dict[str, float]:
+    def strength_powers(self) -> dict[str, float]:
+        """Return the `parameters` that only scale the motion, and the power that each enters by."""
         return {}
 
-    @property
-    def _alternatives(self) -> "tuple[Excitation, ...]":
+    @cached_property
+    def alternatives(self) -> "tuple[Excitation, ...]":
+        """The equally likely motions over which failure is averaged, if there are several."""
         return ()
 
-    def _with_scatter(self) -> "Excitation":
+    def with_scatter(self) -> "Excitation":
+        """Return the motion with each of its `records`, if it has any, as an alternative."""
         return self
 
-    @property
-    def _seeks_worst_direction(self) -> bool:
+    @cached_property
+    def seeks_worst_direction(self) -> bool:
+        """Whether its direction is left open. It has no `channels` until it is given one."""
         return False
 
-    def _facing(self, direction: Direction) -> "Excitation":
+    def from_direction(self, direction: Direction) -> "Excitation":
+        """Return the motion from a direction, if its own is left open, or else as it is.
+
+        Args:
+            direction: "x", "y" or an angle from x in rad.
+
+        Returns:
+            The excitation.
+        """
         return self
 
-    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
-        if self._filter is None or self._filter.d.any():
+    def autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        """Return the stationary part's autocorrelation, if it is known in closed form.
+
+        Args:
+            step: Between the lags, in s.
+            count: How many lags.
+            offsets: What is added to each lag, in s.
+
+        Returns:
+            The values in (m/s^2)^2, a row an offset and a column a lag; or None.
+        """
+        if self.filter_system is None or self.filter_system.d.any():
             return None
-        return of_filter(self._filter, step, count, offsets)
+        return of_filter(self.filter_system, step, count, offsets)
 
     @cached_property
     def _found_breakpoints(self) -> Array:
         return found_breakpoints(self.psd)
 
     @cached_property
-    def _filter(self) -> StateSpace | None:
+    def filter_system(self) -> StateSpace | None:
+        """The `shaping_filter`, checked against `psd`; or None."""
         matrices = self.shaping_filter()
         if matrices is None:
             return None
@@ -204,48 +226,9 @@ class Excitation(Frozen, ABC):
         return system
 
     @cached_property
-    def _filter_form(self) -> ModalForm | None:
-        return None if self._filter is None else modal_filter(self._filter)
-
-
-def filter_of(channel: Excitation) -> StateSpace | None:
-    """Return the checked shaping filter, if there is one."""
-    return channel._filter
-
-
-def filter_form(channel: Excitation) -> ModalForm | None:
-    """Return the filter's `ModalForm.upper_half`, if it has distinct poles and no direct term."""
-    return channel._filter_form
-
-
-def autocorrelation(channel: Excitation, step: float, count: int, offsets: Array) -> Array | None:
-    """Return it at these offsets (down) from so many steps of the lag (across), if it is known."""
-    return channel._autocorrelation(step, count, offsets)
-
-
-def strength_powers(excitation: Excitation) -> dict[str, float]:
-    """Return the parameters that only scale the motion, each with the power that it enters by."""
-    return excitation._strength_powers()
-
-
-def alternatives(excitation: Excitation) -> tuple[Excitation, ...]:
-    """Return the equally likely motions over which failure is averaged, if there are several."""
-    return excitation._alternatives
-
-
-def with_scatter(excitation: Excitation) -> Excitation:
-    """Return the excitation with each of its records, if it has any, as an alternative."""
-    return excitation._with_scatter()
-
-
-def seeks_worst_direction(excitation: Excitation) -> bool:
-    """Whether its direction is left open. It has no channels until it is `facing` one."""
-    return excitation._seeks_worst_direction
-
-
-def facing(excitation: Excitation, direction: Direction) -> Excitation:
-    """Return the excitation from this direction if its own is left open, or else as it is."""
-    return excitation._facing(direction)
+    def filter_form(self) -> ModalForm | None:
+        """The filter's poles and residues, if those are distinct and it has no direct term."""
+        return None if self.filter_system is None else modal_filter(self.filter_system)
 
 
 def main_direction(excitation: Excitation) -> Direction:
@@ -253,12 +236,116 @@ def main_direction(excitation: Excitation) -> Direction:
     return next(iter(excitation.channels()))
 
 
-class _Scaled(Excitation):
-    """Any stationary motion times a factor."""
+class Wrapper(Excitation):
+    """An excitation made from an `_inner` one, to which it forwards all that it leaves alone."""
+
+    @property
+    @abstractmethod
+    def _inner(self) -> Excitation: ...
+
+    @abstractmethod
+    def _around(self, inner: Excitation) -> Self:
+        """Return the same wrapper around another motion."""
+
+    def _unless_same(self, inner: Excitation) -> Self:
+        """Solutions are kept for each excitation, so an unchanged one stays the same object."""
+        return self if inner is self._inner else self._around(inner)
+
+    @cached_property
+    def transient(self) -> bool:  # type: ignore[override]
+        return self._inner.transient
+
+    @cached_property
+    def envelope(self) -> "Envelope | None":  # type: ignore[override]
+        return self._inner.envelope
+
+    @cached_property
+    def pulse(self) -> "VelocityPulse | None":  # type: ignore[override]
+        return self._inner.pulse
+
+    @cached_property
+    def records(self) -> "tuple[Record, ...]":  # type: ignore[override]
+        return self._inner.records
+
+    @cached_property
+    def alternatives(self) -> tuple[Excitation, ...]:
+        return tuple(map(self._around, self._inner.alternatives))
+
+    @cached_property
+    def seeks_worst_direction(self) -> bool:
+        return self._inner.seeks_worst_direction
+
+    def psd(self, omega: ArrayLike) -> Array:
+        return self._inner.psd(omega)
+
+    def channels(self) -> Mapping[Any, Excitation]:
+        return self._inner.channels()
+
+    def shaping_filter(self) -> FilterMatrices | None:
+        return self._inner.shaping_filter()
+
+    def autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        return self._inner.autocorrelation(step, count, offsets)
+
+    def breakpoints(self) -> Array:
+        return self._inner.breakpoints()
+
+    def own_duration(self) -> float | None:
+        return self._inner.own_duration()
+
+    def stated_level(self, period: float) -> float | None:
+        return self._inner.stated_level(period)
+
+    def amplification(self, period: float) -> float | None:
+        return self._inner.amplification(period)
+
+    def warnings(self, periods: Array) -> list[str]:
+        return self._inner.warnings(periods)
+
+    def parameters(self) -> dict[str, float]:
+        return self._inner.parameters()
+
+    def strength_powers(self) -> dict[str, float]:
+        return self._inner.strength_powers()
+
+    def varied(self, changes: Mapping[str, float]) -> Self:
+        return self._around(self._inner.varied(changes))
+
+    def scaled(self, factor: float) -> Self:
+        return self._around(self._inner.scaled(factor))
+
+    def lasting(self, duration: float) -> Self:
+        return self._unless_same(self._inner.lasting(duration))
+
+    def with_scatter(self) -> Self:
+        return self._unless_same(self._inner.with_scatter())
+
+    def from_direction(self, direction: Direction) -> Self:
+        return self._unless_same(self._inner.from_direction(direction))
+
+
+class _Scaled(Wrapper):
+    """Any motion times a factor."""
 
     def __init__(self, motion: Excitation, factor: float) -> None:
         self.motion = motion
         self.factor = factor
+
+    @property
+    def _inner(self) -> Excitation:
+        return self.motion
+
+    def _around(self, inner: Excitation) -> "_Scaled":
+        return _Scaled(inner, self.factor)
+
+    @cached_property
+    def pulse(self) -> "VelocityPulse | None":  # type: ignore[override]
+        pulse = self.motion.pulse
+        return pulse and dataclasses.replace(pulse, amplitude=self.factor * pulse.amplitude)
+
+    @cached_property
+    def records(self) -> "tuple[Record, ...]":  # type: ignore[override]
+        return tuple(record.scaled(self.factor) for record in self.motion.records)
 
     def psd(self, omega: ArrayLike) -> Array:
         return self.factor**2 * self.motion.psd(omega)
@@ -269,28 +356,16 @@ class _Scaled(Excitation):
             for pattern, channel in self.motion.channels().items()
         }
 
-    def shaping_filter(self) -> Any:
-        system = filter_of(self.motion)
+    def shaping_filter(self) -> FilterMatrices | None:
+        system = self.motion.filter_system
         if system is None:
             return None
         return system.a, self.factor * system.b, system.c, self.factor * system.d
 
-    def breakpoints(self) -> Array:
-        return self.motion.breakpoints()
-
-    def own_duration(self) -> float | None:
-        return self.motion.own_duration()
+    def autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+        own = self.motion.autocorrelation(step, count, offsets)
+        return None if own is None else self.factor**2 * own
 
     def stated_level(self, period: float) -> float | None:
         level = self.motion.stated_level(period)
         return None if level is None else self.factor * level
-
-    def amplification(self, period: float) -> float | None:
-        return self.motion.amplification(period)
-
-    def warnings(self, periods: Array) -> list[str]:
-        return self.motion.warnings(periods)
-
-    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
-        own = autocorrelation(self.motion, step, count, offsets)
-        return None if own is None else self.factor**2 * own

@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdi._checks import Array, read_only
 from tmdi.errors import InputError
-from tmdi.linear.gauss import gauss_rule
+from tmdi.linear.quadrature import gauss_rule
 
 _FIRST_EDGES = np.append(0, np.geomspace(1e-4, 1e6, 81))
 _PROBES = 64

@@ -5,21 +5,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from numpy.typing import ArrayLike
-
-from tmdi._checks import Array, assign, instance, ordinary
-from tmdi._directions import AXES, Direction, angle_of, checked_direction, turned
+from tmdi._checks import (
+    AXES,
+    Direction,
+    angle_of,
+    assign,
+    checked_direction,
+    instance,
+    ordinary,
+    turned,
+)
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, alternatives, facing, strength_powers, with_scatter
-from tmdi.excitation.record import Record
+from tmdi.excitation.base import Excitation, Wrapper
+from tmdi.excitation.earthquake.record import Record
 
 WORST = "worst"
 _MOST_ACROSS = 3.0
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Directional(Excitation):
+class Directional(Wrapper):
     """A stationary motion along a direction in plan, with perhaps a second at right angles to it.
 
     Levels, such as a hazard curve's, are those of the main component. For an envelope or a pulse,
@@ -56,18 +62,14 @@ class Directional(Excitation):
             )
         if across and len(motion.channels()) > 1:
             raise InputError("the motion has two components already: leave out `across`")
-        assign(self, motion=motion, direction=direction, across=across, records=motion.records)
+        assign(self, motion=motion, direction=direction, across=across)
 
-    def psd(self, omega: ArrayLike) -> Array:
-        """Return the main component's power spectrum.
+    @property
+    def _inner(self) -> Excitation:
+        return self.motion
 
-        Args:
-            omega: Frequencies in rad/s.
-
-        Returns:
-            The spectrum at each, in (m/s^2)^2 per rad/s.
-        """
-        return self.motion.psd(omega)
+    def _around(self, inner: Excitation) -> "Directional":
+        return replace(self, motion=inner)
 
     def channels(self) -> Mapping[Any, Excitation]:
         if self.direction == WORST:
@@ -76,24 +78,6 @@ class Directional(Excitation):
                 "here, such as the `direction` that `assess` finds"
             )
         return self._channels
-
-    def breakpoints(self) -> Array:
-        return self.motion.breakpoints()
-
-    def scaled(self, factor: float) -> "Directional":
-        return replace(self, motion=self.motion.scaled(factor))
-
-    def own_duration(self) -> float | None:
-        return self.motion.own_duration()
-
-    def stated_level(self, period: float) -> float | None:
-        return self.motion.stated_level(period)
-
-    def amplification(self, period: float) -> float | None:
-        return self.motion.amplification(period)
-
-    def warnings(self, periods: Array) -> list[str]:
-        return self.motion.warnings(periods)
 
     def parameters(self) -> dict[str, float]:
         """Return the motion's, `across`, and the `direction` in rad unless the worst is sought."""
@@ -110,21 +94,11 @@ class Directional(Excitation):
             motion=self.motion.varied(of_motion) if of_motion else self.motion,
         )
 
-    def _strength_powers(self) -> dict[str, float]:
-        return strength_powers(self.motion)
-
     @cached_property
-    def _alternatives(self) -> tuple[Excitation, ...]:
-        return tuple(replace(self, motion=one) for one in alternatives(self.motion))
-
-    def _with_scatter(self) -> "Directional":
-        return replace(self, motion=with_scatter(self.motion))
-
-    @property
-    def _seeks_worst_direction(self) -> bool:
+    def seeks_worst_direction(self) -> bool:
         return self.direction == WORST
 
-    def _facing(self, direction: Direction) -> "Directional":
+    def from_direction(self, direction: Direction) -> "Directional":
         return replace(self, direction=direction) if self.direction == WORST else self
 
     @cached_property
@@ -143,7 +117,7 @@ def _weaker(motion: Excitation, factor: float) -> Excitation:
 
 def unpaired_warnings(excitation: Excitation | None, records: Sequence[Record]) -> list[str]:
     """Return a warning if the shaking has two components, and some of these records only one."""
-    if excitation is None or len(facing(excitation, "x").channels()) == 1:
+    if excitation is None or len(excitation.from_direction("x").channels()) == 1:
         return []
     if all(record.across is not None for record in records):
         return []

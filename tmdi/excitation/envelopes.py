@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, curve, ordinary, within
-from tmdi._limits import TIMES
+from tmdi._checks import TIMES, Array, assign, curve, ordinary, within
 from tmdi.errors import InputError
 
 _FADED = 0.05

@@ -11,15 +11,24 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import irfft, next_fast_len
 
-from tmdi._checks import Array
-from tmdi._directions import Direction
+from tmdi._checks import Array, Direction
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.breakpoints import checked_psd
 
 _FORGOTTEN = 0.002
 """A correlation below this is as good as none."""
 _LEAST_MARGIN = 0.25
 _MOST_MARGIN = 4
 """The margin lies between these multiples of the duration."""
+
+
+def harmonic_variances(excitation: Excitation, period: int, dt: float) -> tuple[Array, Array]:
+    """Return the harmonics of so many steps in rad/s, and S(w) dw at each, a row a channel."""
+    spacing = 2 * np.pi / (period * dt)
+    omega = spacing * np.arange(period // 2 + 1)
+    omega[0] = 1e-3 * spacing  # A node that drifts freely has a pole at zero.
+    spectra = [checked_psd(channel.psd, omega) for channel in excitation.channels().values()]
+    return omega, spacing * np.array(spectra)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +92,8 @@ class RandomMotions:
     @property
     def _variances(self) -> Array:
         """S(w) dw at each harmonic, a row a channel."""
-        spacing = 2 * np.pi / (self.period * self.dt)
-        omega = spacing * np.arange(self.period // 2)
-        omega[0] = 1e-3 * spacing
-        return spacing * np.array([one.psd(omega) for one in self.excitation.channels().values()])
+        _, variances = harmonic_variances(self.excitation, self.period, self.dt)
+        return variances[:, : self.period // 2]
 
     @cached_property
     def _amplitudes(self) -> tuple[Array, float]:

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, curve, instance, is_list, positive
-from tmdi._limits import MOST_VALUES
+from tmdi._checks import MOST_VALUES, Array, assign, curve, instance, is_list, positive
 from tmdi.errors import InputError
 from tmdi.excitation.autocorrelation import of_table
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.record import Record, components, record_slips, scaled_record
-from tmdi.excitation.response_spectrum import response_spectrum
+from tmdi.excitation.earthquake.record import Record, components, record_slips
+from tmdi.excitation.earthquake.response_spectrum import response_spectrum
 
 
 class Tabulated(Excitation):
@@ -39,7 +38,7 @@ class Tabulated(Excitation):
         omega, _ = self._table
         return omega
 
-    def _autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
+    def autocorrelation(self, step: float, count: int, offsets: Array) -> Array | None:
         omega, density = self._table
         if len(omega) * count > MOST_VALUES // 10:
             return None
@@ -111,7 +110,7 @@ class RecordSet(Tabulated):
 
     def scaled(self, factor: float) -> "RecordSet":
         positive("the factor", factor)
-        return replace(self, records=tuple(scaled_record(one, factor) for one in self.records))
+        return replace(self, records=tuple(one.scaled(factor) for one in self.records))
 
     def warnings(self, periods: Array) -> list[str]:
         return [slip for record in self.records for slip in record_slips(record)]
@@ -129,12 +128,12 @@ class RecordSet(Tabulated):
         return float(np.exp(np.log(levels).mean()))
 
     @cached_property
-    def _alternatives(self) -> tuple[Excitation, ...]:
+    def alternatives(self) -> tuple[Excitation, ...]:
         if not self.scatter or len(self.records) == 1:
             return ()
         return tuple(map(RecordSet, self.records))
 
-    def _with_scatter(self) -> "RecordSet":
+    def with_scatter(self) -> "RecordSet":
         return replace(self, scatter=True)
 
     @cached_property

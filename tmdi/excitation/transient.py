@@ -1,31 +1,19 @@
 """Shaking that starts and stops."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, at_most, instance, positive
-from tmdi._directions import Direction
-from tmdi._limits import LONGEST_TRANSIENT
+from tmdi._checks import LONGEST_TRANSIENT, Array, assign, at_most, instance, positive
 from tmdi.errors import InputError
-from tmdi.excitation.base import (
-    Excitation,
-    alternatives,
-    facing,
-    seeks_worst_direction,
-    strength_powers,
-    with_scatter,
-)
+from tmdi.excitation.base import Excitation, Wrapper
+from tmdi.excitation.earthquake.pulse import VelocityPulse
 from tmdi.excitation.envelopes import Envelope
-from tmdi.excitation.pulse import VelocityPulse
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Transient(Excitation):
+class Transient(Wrapper):
     """The ground acceleration envelope(t) a(t) + pulse(t), where a is stationary.
 
     Args:
@@ -60,19 +48,23 @@ class Transient(Excitation):
         if duration is None and envelope is None:
             raise InputError("shaking without an envelope never ends: give a duration")
         assign(self, duration=self._end if duration is None else positive("duration", duration))
-        mend = "shorten the duration, or let the envelope fade faster"
-        at_most("the seconds of transient shaking", self.duration, LONGEST_TRANSIENT, mend)
+        remedy = "shorten the duration, or let the envelope fade faster"
+        at_most("the seconds of transient shaking", self.duration, LONGEST_TRANSIENT, remedy)
         if envelope and not envelope(np.linspace(0, self.duration, 1000)).any():
             raise InputError("the envelope is zero throughout the duration: lengthen the duration")
 
-    def psd(self, omega: ArrayLike) -> Array:
-        return self.stationary.psd(omega)
+    @property
+    def _inner(self) -> Excitation:
+        return self.stationary
 
-    def channels(self) -> Mapping[Any, Excitation]:
-        return self.stationary.channels()
+    def _around(self, inner: Excitation) -> "Transient":
+        return replace(self, stationary=inner)
 
-    def breakpoints(self) -> Array:
-        return self.stationary.breakpoints()
+    def own_duration(self) -> float:
+        return self.duration
+
+    def stated_level(self, period: float) -> None:
+        return None  # An envelope or a pulse changes the peaks that the stationary part states.
 
     def scaled(self, factor: float) -> "Transient":
         stationary = self.stationary.scaled(factor)
@@ -80,16 +72,9 @@ class Transient(Excitation):
         return replace(self, stationary=stationary, pulse=pulse)
 
     def lasting(self, duration: float) -> "Transient":
-        return replace(self, duration=duration)
-
-    def amplification(self, period: float) -> float | None:
-        return self.stationary.amplification(period)
-
-    def parameters(self) -> dict[str, float]:
-        return self.stationary.parameters()
-
-    def varied(self, changes: Mapping[str, float]) -> "Transient":
-        return replace(self, stationary=self.stationary.varied(changes))
+        if duration == self.duration:
+            return self
+        return replace(self, stationary=self.stationary.lasting(duration), duration=duration)
 
     def warnings(self, periods: Array) -> list[str]:
         warnings = list(self.stationary.warnings(periods))
@@ -100,23 +85,9 @@ class Transient(Excitation):
             )
         return warnings
 
-    def _strength_powers(self) -> dict[str, float]:
+    def strength_powers(self) -> dict[str, float]:
         # They scale the stationary part, and would leave a pulse as it is.
-        return {} if self.pulse else strength_powers(self.stationary)
-
-    @cached_property
-    def _alternatives(self) -> tuple[Excitation, ...]:
-        return tuple(replace(self, stationary=one) for one in alternatives(self.stationary))
-
-    def _with_scatter(self) -> "Transient":
-        return replace(self, stationary=with_scatter(self.stationary))
-
-    @property
-    def _seeks_worst_direction(self) -> bool:
-        return seeks_worst_direction(self.stationary)
-
-    def _facing(self, direction: Direction) -> "Transient":
-        return replace(self, stationary=facing(self.stationary, direction))
+        return {} if self.pulse else self.stationary.strength_powers()
 
     @property
     def _end(self) -> float:

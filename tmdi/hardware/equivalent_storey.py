@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tmdi._checks import positive, whole
-from tmdi._directions import Direction, checked_direction
+from tmdi._checks import Direction, checked_direction, positive, whole
 from tmdi.errors import InputError
-from tmdi.models.main_modes import main_modes, modes_alike
 from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line, Point, checked_position
-from tmdi.models.structure import Structure, check_floors, is_spatial, lowest_modes
+from tmdi.models.structures.main_modes import main_modes, modes_alike
+from tmdi.models.structures.structure import Structure, check_floors
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def equivalent_storey(
         direction = checked_direction("direction", direction)
     point = None if position is None else checked_position("position", position)
     line = Line(direction or "x", point or CENTRAL.position)
-    if line != CENTRAL and not is_spatial(structure):
+    if line != CENTRAL and not structure.is_spatial:
         raise InputError(f"a direction or a position needs {NEEDS_THREE_DIMENSIONS}")
     if mode is None:
         mode = main_modes(structure, line.direction)[0] + 1
@@ -85,7 +84,7 @@ def equivalent_storey(
         raise InputError(
             f"mode {mode} does not exist: choose from 1 to {len(structure.frequencies)}"
         )
-    modes = lowest_modes(structure)
+    modes = structure.lowest_modes
     # Of modes with one frequency, a device feels the mixture that moves it most.
     motions = modes.motions[..., modes_alike(structure, mode - 1)]
     along = np.tensordot(line.weights[: len(motions)], motions, axes=1)

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative, positive
 from tmdi.errors import InputError
-from tmdi.hardware.draft import Draft, dashpots_beside
 from tmdi.hardware.motion import Motion
 from tmdi.hardware.part import Part
-from tmdi.models.device import Device
+from tmdi.models.devices.device import Device
+from tmdi.models.devices.draft import Draft, dashpots_beside
 from tmdi.models.ranges import Range
 
 _PISTONS = Range(0.02, 1.0)

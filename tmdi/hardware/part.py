@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection
 from typing import Any, ClassVar, NamedTuple, Self
 
 from tmdi.errors import InputError
-from tmdi.hardware.draft import Draft
 from tmdi.hardware.motion import Motion
-from tmdi.models.device import Device
+from tmdi.models.devices.device import Device
+from tmdi.models.devices.draft import Draft
 
 _MOST_ITERATIONS = 20
 

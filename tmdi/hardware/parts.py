@@ -8,11 +8,11 @@ from typing import Any, Self
 
 from tmdi._checks import positive, whole
 from tmdi.errors import InputError
-from tmdi.hardware.draft import Draft, dashpots_beside
 from tmdi.hardware.motion import Motion
 from tmdi.hardware.part import Part
-from tmdi.models.device import Device
-from tmdi.models.elements import Spring
+from tmdi.models.devices.device import Device
+from tmdi.models.devices.draft import Draft, dashpots_beside
+from tmdi.models.devices.elements import Spring
 
 _SMALL_ANGLE = math.radians(10.4)
 

@@ -1,21 +1,22 @@
 """One part for a designed device, and the design assessed again with it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from tmdi._brief import Brief
 from tmdi._checks import positive
+from tmdi._display import Brief
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD, Problem
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, nominal_warnings, pose
 from tmdi.assessment.results import Assessment
+from tmdi.assessment.summary import assess_case
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.hardware.duty import Duty, part_duty
 from tmdi.hardware.motion import Motion, inerter_motion
 from tmdi.hardware.part import Part, as_built, fitted
-from tmdi.models.device import Device, side_by_side
-from tmdi.models.structure import Structure
+from tmdi.models.devices.device import Device, is_linear, side_by_side
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -35,6 +36,7 @@ class Sizing(Brief):
         with_true_law: The assessment with the part's own force law, if that was asked for.
         units: How many such parts work side by side.
         duty: The peaks that one earthquake in twenty passes, if the shaking is known.
+        case: The load case that it is sized for, if the study has any.
     """
 
     part: Part
@@ -45,6 +47,7 @@ class Sizing(Brief):
     with_true_law: Assessment | None = None
     units: int = 1
     duty: Duty | None = None
+    case: str | None = None
 
 
 def size_part(
@@ -101,11 +104,19 @@ def size_part(
         >>> sizing.units, round(sizing.part.mass)
         (5, 45)
     """
-    problem = Problem(structure, excitation, limits, objective, method, duration=duration)
-    problem = replace(problem, simulated=true_law).suited_to((device,))
+    candidates = Candidates(nonlinear=true_law or not is_linear(device))
+    (case,) = pose(
+        structure,
+        excitation,
+        limits,
+        candidates,
+        objective=objective,
+        method=method,
+        duration=duration,
+    ).cases
     duty = None
-    if excitation is not None and problem.duration is not None:
-        duty = part_duty(problem, device, kind._provides)
+    if excitation is not None and case.duration is not None:
+        duty = part_duty(case, device, kind._provides)
     units = _unit_count(duty, rated_force, rated_speed)
     one_share = side_by_side(device, 1 / units)
 
@@ -113,13 +124,20 @@ def size_part(
         return inerter_motion(structure, excitation, side_by_side(unit, units), duration)
 
     def assessed(part: Part, *, true_law: bool) -> Assessment:
-        return problem.assess((side_by_side(as_built(one_share, part, true_law=true_law), units),))
+        return assess_case(
+            case, (side_by_side(as_built(one_share, part, true_law=true_law), units),)
+        )
 
     part, motion, travel_warnings = fitted(
         kind, one_share, motion_of if excitation else None, fixed
     )
     built = assessed(part, true_law=False)
-    warnings = (*_speed_warnings(duty, rated_speed), *travel_warnings, *built.warnings)
+    warnings = (
+        *_speed_warnings(duty, rated_speed),
+        *travel_warnings,
+        *built.warnings,
+        *nominal_warnings([device]),
+    )
     with_true_law = None
     if true_law:
         with_true_law = assessed(part, true_law=True)
@@ -128,7 +146,7 @@ def size_part(
     return Sizing(
         part=part,
         motion=motion,
-        designed=problem.assess((device,)),
+        designed=assess_case(case, (device,)),
         built=built,
         warnings=warnings,
         with_true_law=with_true_law,

@@ -5,7 +5,7 @@ from typing import Any
 
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS
-from tmdi.models.yielding import YIELD_FORMS
+from tmdi.models.structures.springs import YIELD_FORMS
 
 _OF_SHEAR_FRAMES = (*YIELD_FORMS, "hardening", "hysteresis", "p_delta", "isolator")
 _IN_PLAN = ("points", "rotary_inertias", "eccentricities", "mass_centres")

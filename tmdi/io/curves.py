@@ -13,7 +13,7 @@ import numpy as np
 
 from tmdi._checks import choice, positive
 from tmdi.errors import InputError
-from tmdi.excitation.spectra import TabulatedSpectrum
+from tmdi.excitation.earthquake.spectra import TabulatedSpectrum
 from tmdi.excitation.tabulated import PowerSpectrum
 from tmdi.io import numbers
 from tmdi.io import units as known_units

@@ -8,18 +8,26 @@ from typing import Any
 import numpy as np
 
 from tmdi._version import __version__
-from tmdi.assessment.results import Assessment, Course, Reduction, Spread, response_record
+from tmdi.assessment.results import (
+    Assessment,
+    CaseResult,
+    Course,
+    Reduction,
+    Spread,
+    duration_of,
+    response_record,
+)
 from tmdi.design.designs import Design, Designs, LinearDesign, device_records
 from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
 from tmdi.design_review.finding import Review, finding_record
-from tmdi.excitation.fit import FilterFit
+from tmdi.excitation.earthquake.fit import FilterFit
 from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT
 from tmdi.jobs.checks import Check, Verification
-from tmdi.jobs.study import Study
-from tmdi.reliability.estimator import probability
+from tmdi.jobs.study import Study, as_in_case
+from tmdi.reliability.formula import probability
 from tmdi.reliability.intervals import simulation_record
 from tmdi.seismic_risk.ida import IDA
 from tmdi.seismic_risk.risk import Risk
@@ -65,6 +73,7 @@ def _fit(fit: FilterFit) -> Document:
 
 
 def assessment(result: Assessment, duration: float | None) -> Document:
+    duration = duration_of(result, duration)
     chance = None
     if duration and result.rate is not None:
         chance = result.failure_probability(duration)
@@ -95,8 +104,36 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         "uncertainty": result.uncertainty and _spread(result.uncertainty),
         **optional,
         **({} if result.direction is None else {"direction": result.direction}),
+        **cases(result),
         "warnings": result.warnings,
     }
+
+
+def cases(result: Assessment | Review) -> Document:
+    if not result.cases:
+        return {}
+    return {"cases": list(map(_case, result.cases)), "governing": result.governing}
+
+
+def _case(case: CaseResult) -> Document:
+    verdict = {
+        "name": case.name,
+        "target": case.target,
+        "probability": case.probability,
+        "met": case.met,
+        "duration": case.duration,
+        "properties": case.properties,
+    }
+    by_properties = {
+        bound: assessment(one, case.duration) for bound, one in case.by_properties.items()
+    }
+    checked = {"simulation": simulation_record(case.check)} if case.check else {}
+    return (
+        verdict
+        | assessment(case.assessment, case.duration)
+        | checked
+        | {"by_properties": by_properties}
+    )
 
 
 def _reduction(reduction: Reduction) -> Document:
@@ -142,7 +179,12 @@ def risk(result: Risk, study: Study) -> Document:
         "warnings": result.warnings,
         "assumption": "simulated at each level" if result.simulated else "linear structure",
         "ida": result.ida and _ida(result.ida),
+        **of_case(result.case),
     }
+
+
+def of_case(name: str | None) -> Document:
+    return {"case": name} if name else {}
 
 
 def _ida(ida: IDA) -> Document:
@@ -161,15 +203,17 @@ def _ida(ida: IDA) -> Document:
 def sizing(result: Sizing | None, study: Study | None) -> Document:
     if result is None or study is None:
         return {}
+    duration = as_in_case(study, result.case).duration
     motion = result.motion
     duty = result.duty
     return {
         "units": result.units,
         "duty": duty and {"force": duty.force, "stroke": duty.stroke, "speed": duty.speed},
         "motion": motion and {"stroke": motion.stroke, "velocity_std": motion.velocity_std},
-        "designed": assessment(result.designed, study.duration),
-        "built": assessment(result.built, study.duration),
-        "with_true_law": result.with_true_law and assessment(result.with_true_law, study.duration),
+        "designed": assessment(result.designed, duration),
+        "built": assessment(result.built, duration),
+        "with_true_law": result.with_true_law and assessment(result.with_true_law, duration),
+        **of_case(result.case),
     }
 
 
@@ -206,6 +250,7 @@ def _design(design: Design, duration: float | None) -> Document:
 
 
 def _linear(linear: LinearDesign, duration: float | None) -> Document:
+    duration = duration_of(linear.assessment, duration)
     believed: Document = {"objective": math.exp(linear.log_believed), "failure_probability": None}
     if duration and linear.assessment.criterion.is_failure_rate:
         believed["failure_probability"] = float(probability(linear.log_believed, duration))

@@ -9,8 +9,8 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.io import units
-from tmdi.models.matrix_structure import MatrixStructure
 from tmdi.models.plan import MOTIONS
+from tmdi.models.structures.matrix_structure import MatrixStructure
 
 
 class UnitSystem(NamedTuple):

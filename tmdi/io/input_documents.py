@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from tmdi._checks import Array
-from tmdi._directions import angle_of
-from tmdi.excitation.record import Record
+from tmdi._checks import Array, angle_of
+from tmdi.excitation.earthquake.record import Record
 from tmdi.io.documents import Document
-from tmdi.jobs.study import Study, likely_floors_of
-from tmdi.models.structure import is_spatial, points_of
+from tmdi.jobs.study import Study, likely_floors_of, problem_of
+from tmdi.models.structures.structure import points_of
 from tmdi.response.history import History, signals_of
 
 
@@ -36,12 +35,22 @@ def understood(study: Study) -> Document:
         "effective_mass_ratios": structure.effective_mass_ratios,
         "duration": study.duration,
     }
-    if is_spatial(structure):
+    if structure.is_spatial:
         document["effective_mass_ratios_y"] = structure.effective_mass_ratios_along("y")
         document["effective_mass_ratios_rotation"] = structure.effective_mass_ratios_along(
             "rotation"
         )
         document["points"] = points_of(structure)
+    if study.cases:
+        document["cases"] = [
+            {
+                "name": case.name,
+                "scale": case.scale,
+                "duration": case.duration,
+                "target": case.target,
+            }
+            for case in problem_of(study).cases
+        ]
     if likely := likely_floors_of(study):
         document["likely_floor_dofs"] = likely.floor_dofs
     return document

@@ -10,7 +10,7 @@ from tmdi.io import numbers
 from tmdi.io.tables.delimited import from_text
 from tmdi.io.tables.layout import numeric_layout
 from tmdi.io.tables.rows import Rows
-from tmdi.models.reduction import check_size
+from tmdi.models.structures.reduction import check_size
 
 
 def from_matrix_market(text: str) -> Any:

@@ -21,7 +21,7 @@ from tmdi.io.tables.titles import General, Quantity, Titles
 from tmdi.io.tables.workbook import is_workbook
 from tmdi.io.text import decode, read_bytes
 from tmdi.io.understood import note, reading
-from tmdi.models.reduction import check_size
+from tmdi.models.structures.reduction import check_size
 
 _ROW = Quantity("row", r"^(row|i)\b", "ratio")
 _COLUMN = Quantity("column", r"^(col|column|j)\b", "ratio")

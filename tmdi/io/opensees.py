@@ -9,14 +9,14 @@ import numpy as np
 from tmdi._checks import instance
 from tmdi._version import __version__
 from tmdi.errors import InputError
-from tmdi.excitation.record import Record
-from tmdi.models.device import Device, Devices, all_values, as_devices, whole_network
-from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, inner_nodes
+from tmdi.excitation.earthquake.record import Record
+from tmdi.models.devices.device import Device, Devices, all_values, as_devices, whole_network
+from tmdi.models.devices.elements import FLOOR, GROUND, INERTER_FLOOR, inner_nodes
 from tmdi.models.laws.base import Material, NonlinearElement
-from tmdi.models.shear_frame import Chain
-from tmdi.models.structure import Structure, yielding_storeys
+from tmdi.models.structures.shear_frame import Chain
+from tmdi.models.structures.springs import backbone_of, hysteresis_named
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
-from tmdi.models.yielding import hysteresis_named
 from tmdi.response.nonlinear.plant import Plant
 
 _RIGID = 100.0
@@ -54,16 +54,19 @@ def to_opensees(
     floors, others = np.nonzero(np.abs(links) > 1e-12 * np.abs(links).max())
     rigid = _RIGID * float(frame.stiffnesses.max())
     nodes, linear, nonlinear = _devices(system.devices, frame.floor_count + 1, rigid)
-    storeys = yielding_storeys(frame)
+    storeys = frame.yielding_springs()
     data = {
         "title": title,
         "masses": frame.masses.tolist(),
         "stiffnesses": frame.stiffnesses.tolist(),
         "materials": [
-            (one.number, hysteresis_named(one.hysteresis).material(one.backbone)) for one in storeys
+            (one.storey, hysteresis_named(one.hysteresis).material(backbone_of(one)))
+            for one in storeys
         ],
         "softening": frame.softening.tolist() if frame.softening.any() else [],
-        "collapse": [(s.number, s.collapse_drift) for s in storeys if s.collapse_drift < math.inf],
+        "collapse": [
+            (s.storey, s.collapse_deformation) for s in storeys if s.collapse_deformation < math.inf
+        ],
         "dashpots": list(
             zip(others.tolist(), (floors + 1).tolist(), links[floors, others].tolist(), strict=True)
         ),

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, at_most, choice, is_list, whole
 from tmdi.errors import InputError, warn
 from tmdi.io.finite_elements import FiniteElementModel, UnitSystem, unit_rows
-from tmdi.models.damping import Damping
-from tmdi.models.matrix_structure import MatrixStructure
+from tmdi.models.structures.damping import Damping
+from tmdi.models.structures.matrix_structure import MatrixStructure
 
 _MOST_EQUATIONS = 8000
 """OpenSeesPy gives a matrix only as a full list, which then takes over 3 GB."""
@@ -140,8 +140,8 @@ def _assembled(ops: Any, *, with_damping: bool) -> tuple[Any, Any, Any, dict[int
     free -= sum(
         len(_as_list(ops.getFixedDOFs(node))) for node in set(_as_list(ops.getFixedNodes()))
     )
-    mend = "write its matrices to files with printA, or give its modes"
-    at_most("the model's equations", free, _MOST_EQUATIONS, mend)
+    remedy = "write its matrices to files with printA, or give its modes"
+    at_most("the model's equations", free, _MOST_EQUATIONS, remedy)
     ops.wipeAnalysis()
     try:
         ops.constraints("Transformation")

@@ -6,8 +6,7 @@ import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tmdi._text import plain
-from tmdi.errors import InputError
+from tmdi.errors import InputError, plain
 
 if TYPE_CHECKING:
     import pandas

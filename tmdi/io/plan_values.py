@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from tmdi._directions import AXES
+from tmdi._checks import AXES
 from tmdi.errors import InputError
 from tmdi.excitation.directional import WORST
 from tmdi.io import units

@@ -19,8 +19,8 @@ from tmdi.io.finite_elements import FiniteElementModel, UnitSystem
 from tmdi.io.tables.sheet import Selection, Sheet, text_rows
 from tmdi.io.text import decode, located, read_bytes
 from tmdi.io.understood import note, reading
-from tmdi.models.damping import Damping
-from tmdi.models.matrix_structure import MatrixStructure
+from tmdi.models.structures.damping import Damping
+from tmdi.models.structures.matrix_structure import MatrixStructure
 
 _DOFS = ("U1", "U2", "U3", "R1", "R2", "R3")
 _TRANSLATIONS = {"x": 0, "y": 1, "z": 2}

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tmdi._brief import Brief
 from tmdi._checks import Stated, written
+from tmdi._display import Brief
 from tmdi._runtime.codec import decode, encode
 from tmdi.errors import InputError, warn
 from tmdi.io import text

@@ -10,15 +10,17 @@ from typing import Any
 from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
 from tmdi.errors import InputError, warn
+from tmdi.excitation.earthquake.hazard import site_warnings
 from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.nesting import Place, check_document, parse_toml, with_leaves
-from tmdi.io.sections import criteria, device, excitation, structure
-from tmdi.io.sections.risk import HazardSection, read_uncertainty
+from tmdi.io.sections import criteria, device, structure
+from tmdi.io.sections.cases import with_cases
+from tmdi.io.sections.excitation import read_shaking
+from tmdi.io.sections.uncertainty import HazardSection, read_uncertainty
 from tmdi.io.text import decode, encoding, located, read_bytes
 from tmdi.io.understood import gathered_notes
-from tmdi.jobs.study import Study
-from tmdi.models.structure import Structure
-from tmdi.seismic_risk.hazard import site_warnings
+from tmdi.jobs.study import Study, StudyShaking
+from tmdi.models.structures.structure import Structure
 
 FORMAT = 1
 MAX_STUDY_BYTES = 2 * 10**6
@@ -26,11 +28,11 @@ MAX_STUDY_BYTES = 2 * 10**6
 _CREDITS = ("project", "author", "date")
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
-    "limits": criteria.LimitsSection.read,
     "hazard": HazardSection.read,
     "objective": criteria.read_objective,
     "method": criteria.MethodSection.read,
 }
+_OTHER_TABLES = ("excitation", "limits", "case", "device", "uncertainty")
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
@@ -62,19 +64,22 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
 def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
     with gathered_notes() as notes:
         study = _from_sections(given, folder)
+        if "case" in given:
+            study = with_cases(study, given, folder)
     if study.fit:  # The fitted filter knows nothing of the site.
         warn(site_warnings(study.hazard, study.source))
 
     def portable(place: Place, value: Any) -> Any:
         return folder.portable.get(value, value) if isinstance(value, str) else value
 
-    return replace(study, resolved=with_leaves(study.resolved, portable), readings=tuple(notes))
+    resolved = with_leaves(study.resolved, portable)
+    return replace(study, resolved=resolved, readings=tuple(notes), files=tuple(folder.used))
 
 
 def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
     check_keys(
         given,
-        ["format", "title", *_CREDITS, *_SECTIONS, "excitation", "device", "uncertainty"],
+        ["format", "title", *_CREDITS, *_SECTIONS, *_OTHER_TABLES],
         required=["structure"],
     )
     if given.get("format", FORMAT) != FORMAT:
@@ -95,16 +100,20 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         if built["hazard"] is None:
             raise InputError("[objective]: the annual rate needs a hazard curve: add [hazard]")
         built["objective"] = AnnualRate(built["hazard"])
+    limits = None
+    if "limits" in given:
+        with located("[limits]"):
+            limits, resolved["limits"] = criteria.read_limits(given["limits"])
     uncertainty = None
     if "uncertainty" in given:
         with located("[uncertainty]"):
             uncertainty, resolved["uncertainty"] = read_uncertainty(given["uncertainty"])
-    shaking = excitation.Shaking()
+    shaking = StudyShaking()
     if "excitation" in given:
         with located("[excitation]"):
-            described = excitation.read(given["excitation"])
-            shaking = described.shaking(folder, built["structure"])
-            resolved["excitation"] = described.resolved_for(shaking.source)
+            shaking, resolved["excitation"] = read_shaking(
+                given["excitation"], folder, built["structure"]
+            )
     spaces, device_tables = _devices(given.get("device", []), built["structure"])
     if device_tables:
         resolved["device"] = device_tables
@@ -113,7 +122,7 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         structure=built["structure"],
         excitation=shaking.excitation,
         duration=shaking.duration,
-        limits=built["limits"],
+        limits=limits,
         spaces=tuple(spaces),
         objective=built["objective"],
         method=built["method"],
@@ -122,7 +131,6 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         hazard=built["hazard"],
         uncertainty=uncertainty,
         fit=shaking.fit,
-        files=tuple(folder.used),
         folder=folder.root.absolute(),
         target=resolved["objective"].get("target"),
         project=credits.get("project", ""),

@@ -1,18 +1,22 @@
 """The assessment of given devices."""
 
+from collections.abc import Sequence
+
 from tmdi._runtime.workers import Jobs, as_workers
+from tmdi.assessment.cases import LoadCase
+from tmdi.assessment.governing import assess_problem, stamped
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, pose
 from tmdi.assessment.results import Assessment
+from tmdi.assessment.scatter import Uncertainty
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.device import Devices, as_devices
-from tmdi.models.structure import Structure
+from tmdi.models.devices.device import Devices, as_devices
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.uncertainty.nonlinear import with_spread
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.uncertainty.samples import check_uncertain_names
+from tmdi.uncertainty.spread import with_spreads
 
 
 def assess(
@@ -25,6 +29,7 @@ def assess(
     method: Method = DEFAULT_METHOD,
     uncertainty: Uncertainty | None = None,
     duration: float | None = None,
+    cases: Sequence[LoadCase] = (),
     sensitivity: bool = False,
     jobs: Jobs = None,
     progress: bool = False,
@@ -45,12 +50,15 @@ def assess(
         uncertainty: What is not known exactly. The result's `uncertainty` then has the mean.
         duration: Of the shaking, in s, for a mean failure probability or an annual rate. By default
             the excitation's own, if it has one.
+        cases: Load cases, each with its own shaking, limits and target. What one leaves out is
+            taken from the arguments above.
         sensitivity: Whether to find Sobol indices of the uncertain parameters too.
         jobs, progress: For samples and simulations, as for `optimise`.
 
     Returns:
         An `Assessment`, with the failure `rate` in 1/s, `failure_probability(duration)`, and the
-        statistics of each response.
+        statistics of each response. With load cases these are the `governing` one's, and `cases`
+        has each.
 
     Raises:
         InputError: The input cannot be used.
@@ -68,16 +76,23 @@ def assess(
         >>> round(tmdi.assess(frame, quake, limits, tmd).failure_probability(15), 3)
         0.011
     """
-    problem = UncertainProblem(
-        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
-    )
     installed = as_devices(devices)
-    workers = as_workers(jobs, progress=progress)
-    result = problem.assess(installed, workers)
-    if uncertainty:
-        problem = problem.suited_to(installed)
-        result = with_spread(problem, result, workers, sensitivity=sensitivity)
-    elif sensitivity:
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        Candidates.of(installed),
+        objective=objective,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        cases=cases,
+    )
+    if sensitivity and uncertainty is None:
         raise InputError("sensitivity needs uncertain parameters: give the uncertainty")
+    check_uncertain_names(problem, [installed])
+    workers = as_workers(jobs, progress=progress)
+    nominal = assess_problem(problem, installed, workers)
+    result = with_spreads(problem, nominal, workers, sensitivity=sensitivity)
     warn(result.warnings)
-    return result
+    return stamped(result, problem)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.assessment.problem import Problem
+from tmdi.assessment.problem import single_case
 from tmdi.assessment.records import record_history
-from tmdi.excitation.record import Record
+from tmdi.excitation.earthquake.record import Record
 from tmdi.jobs.study import Study
-from tmdi.models.device import Device, as_devices
+from tmdi.models.devices.device import Device, as_devices
 from tmdi.models.signals import Signal
 from tmdi.models.system import System
 from tmdi.reliability.limits import limited
@@ -58,14 +58,15 @@ class Runs:
     devices: tuple[Device, ...]
     runs: tuple[Run, ...]
     warnings: tuple[str, ...] = ()
+    case: str | None = None
 
 
 def study_history(
     study: Study, devices: tuple[Device, ...], record: Record, *, keep: bool
 ) -> History:
     """Return the usual responses, and any others that the study limits."""
-    problem = Problem(study.structure, study.excitation, study.limits, duration=study.duration)
-    return record_history(problem, devices, record, keep=keep)
+    case = single_case(study.structure, study.excitation, study.limits, duration=study.duration)
+    return record_history(case, devices, record, keep=keep)
 
 
 def limits_by_name(study: Study, devices: tuple[Device, ...]) -> dict[str, float]:
@@ -139,7 +140,9 @@ def runs_of_histories(study: Study, histories: Sequence[History]) -> list[Runs]:
     return [Runs(devices, tuple(runs), warnings) for devices, runs in groups.items()]
 
 
-def stored_runs(devices: tuple[Device, ...], runs: Sequence[Run]) -> dict[str, Any]:
+def stored_runs(
+    devices: tuple[Device, ...], runs: Sequence[Run], case: str | None
+) -> dict[str, Any]:
     """Return what `tmdi history` saves. Release 1 saved only the first three keys."""
     return {
         "devices": devices,
@@ -150,6 +153,7 @@ def stored_runs(devices: tuple[Device, ...], runs: Sequence[Run]) -> dict[str, A
         "bare_rms": [run.bare_rms for run in runs],
         "collapse_times": [run.collapse_time for run in runs],
         "traces": [run.trace and _stored_trace(run.trace) for run in runs],
+        **({"case": case} if case else {}),
     }
 
 
@@ -182,4 +186,4 @@ def loaded_runs(stored: Mapping[str, Any]) -> Runs:
             trace=trace and Trace(**trace),
         )
         runs.append(run)
-    return Runs(as_devices(stored["devices"]), tuple(runs))
+    return Runs(as_devices(stored["devices"]), tuple(runs), case=stored.get("case"))

@@ -5,31 +5,37 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from tmdi._checks import positive
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.workers import Jobs, Workers, as_workers
+from tmdi.assessment.cases import LoadCase, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.governing import (
+    assess_problem,
+    combined,
+    is_result_of,
+    parts_of,
+    unused_target,
+)
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.assessment.results import Assessment, simulated_answer
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
+from tmdi.assessment.results import Assessment, governing_case
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.assessment.summary import assess_case
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import Review
-from tmdi.design_review.subject import Chance, Subject
-from tmdi.design_review.topics import reviewed
-from tmdi.errors import InputError, UnboundedError
+from tmdi.design_review.topics import Judged, reviewed
+from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.record import Record
-from tmdi.excitation.tabulated import as_records
+from tmdi.excitation.earthquake.record import Record
 from tmdi.jobs.checks import Verification
-from tmdi.models.catalogue import without_absent_inerter
-from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure
+from tmdi.models.devices.device import Device, Devices, as_devices
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limits, limited
-from tmdi.reliability.method import Method
-from tmdi.uncertainty.nonlinear import with_spread
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.reliability.method import Method, linear_sampling_of
+from tmdi.uncertainty.samples import check_uncertain_names
+from tmdi.uncertainty.spread import with_spread
 
 Reviewable = Devices | Assessment | Designs | Verification
 
@@ -46,6 +52,7 @@ def review(
     method: Method = DEFAULT_METHOD,
     uncertainty: Uncertainty | None = None,
     records: Sequence[Record] = (),
+    cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
 ) -> Review:
     """Ask of a design what a senior engineer would, and compute the answers.
@@ -57,14 +64,17 @@ def review(
         structure: The building.
         excitation: The ground motion.
         limits: What counts as failure.
-        devices: One device or several. Or what `assess`, `optimise` or `verify` returned for these
-            inputs: its devices, or its best, are then reviewed, and its probability is used.
-        target: The failure probability to stay under.
+        devices: One device or several. Or what `assess`, `optimise` or `verify` returned: its
+            devices, or its best, are then reviewed. Its probability is used only if it was
+            computed for these very inputs.
+        target: The failure probability to stay under, in any load case that has none of its own.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         objective: What links and dampers are judged by if there are no limits.
         method: The route, the corrections and the seed.
         uncertainty: If given, the target is for the mean. The other topics are at nominal values.
         records: For the time histories. By default the excitation's.
+        cases: Load cases, each with its own shaking, limits and target. The link and the damper
+            are judged in the governing one, and each other topic in the case that is worst for it.
         jobs: The number of processes, or a `Workers`, if the probability must be simulated.
 
     Returns:
@@ -79,83 +89,75 @@ def review(
         >>> found["target"].level, found["yield"].level
         ('ok', 'caution')
     """
-    problem = UncertainProblem(
-        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
-    )
-    if target is not None:
-        target = checked_target(target)
     known = devices.best if isinstance(devices, Designs) else devices
-    if isinstance(known, Verification):
-        installed = known.assessment.devices
-    elif isinstance(known, Assessment):
-        installed = known.devices
-    else:
-        installed = as_devices(known)
-    problem = problem.suited_to(installed).narrowed(installed)
-    if not records and excitation is not None:
-        records = excitation.records
-    subject = Subject(
-        problem=problem,
-        devices=tuple(map(without_absent_inerter, installed)),
+    earlier = known.assessment if isinstance(known, Verification) else known
+    installed = earlier.devices if isinstance(earlier, Assessment) else as_devices(earlier)
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        Candidates.of(installed),
+        objective=objective,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        cases=cases,
         target=target,
-        chance=_chance(problem, installed, known, as_workers(jobs)),
-        records=as_records(records) if records else (),
+        records=records,
     )
+    check_uncertain_names(problem, [installed])
+    warn(unused_target(problem, target))
+    if not (isinstance(earlier, Assessment) and is_result_of(earlier, problem)):
+        known = None
+    judged = _judged(problem, installed, known, as_workers(jobs))
     with one_thread():
-        return reviewed(subject, installed)
+        return reviewed(problem, installed, judged)
 
 
-def checked_target(target: object) -> float:
-    probability = positive("the target", target)
-    if probability >= 1:
-        raise InputError(
-            f"the target is a probability, and must be below 1: for {probability:g} % write "
-            f"{probability / 100:g}"
-        )
-    return probability
-
-
-def _chance(
-    problem: UncertainProblem, devices: tuple[Device, ...], known: object, workers: Workers
-) -> Chance | None:
-    """Return the best estimate that there is, or that costs little."""
-    duration = problem.duration
-    if problem.excitation is None or problem.limits is None or duration is None:
-        return None
-    if isinstance(known, Verification):
-        return _simulated(known.simulation)
-    problem = replace(problem, objective=FIRST_PASSAGE)
-    if not limited(problem.limits, System(problem.structure, devices).table).names:
-        return None
-    try:
-        result = known if isinstance(known, Assessment) else problem.assess(devices, workers)
-        if result.log_rate == math.inf:
+def _judged(
+    problem: Problem, devices: tuple[Device, ...], known: object, workers: Workers
+) -> Judged | None:
+    """Return the best estimate of failure that there is, or that costs little."""
+    problem = problem.with_each(lambda case: replace(case, objective=FIRST_PASSAGE))
+    table = System(problem.structure, devices).table
+    for case in problem.cases:
+        if not (case.excitation and case.duration and limited(case.limits, table).names):
             return None
-        if problem.uncertainty:
-            return _mean(problem, result, workers)
-        if result.simulation:
-            return _simulated(result.simulation)
+    if isinstance(known, Verification):
+        return Judged(known.assessment, known.simulation)
+    variants = problem.variants(devices)
+    try:
+        result = (
+            known if isinstance(known, Assessment) else assess_problem(problem, devices, workers)
+        )
+        pairs = zip(variants, parts_of(result), strict=True)
+        parts = [_with_mean(variant, part, workers) for variant, part in pairs]
     except UnboundedError:
         return None
-    truth = None
+    if any(part.log_rate == math.inf for part in parts):
+        return None
+    checks = list(map(_simulation, variants, parts))
+    result = combined(problem, devices, parts, checks)
+    governing = governing_case(result)
+    return Judged(result, governing.check if governing else checks[0])
+
+
+def _with_mean(variant: Variant, part: Assessment, workers: Workers) -> Assessment:
+    """Return the assessment with its mean failure probability, if anything is uncertain."""
+    if variant.case.uncertainty is None or (part.uncertainty and part.uncertainty.of_probability):
+        return part
+    if part.criterion != FIRST_PASSAGE:
+        part = assess_case(variant.case, variant.devices, workers)
+    return with_spread(variant, part, workers)
+
+
+def _simulation(variant: Variant, part: Assessment) -> Simulation | None:
+    """Return the true probability, unless it is a mean that is judged."""
+    if part.uncertainty:
+        return None
+    if part.simulation:
+        return part.simulation
     with suppress(InputError):  # What cannot be simulated still has the formula's answer.
-        truth = problem.evaluate(devices).sampled_by(problem.linear_sampling).truth()
-    if truth and truth.simulation:
-        return _simulated(truth.simulation)
-    return Chance(result.failure_probability(duration))
-
-
-def _mean(problem: UncertainProblem, result: Assessment, workers: Workers) -> Chance:
-    spread = result.uncertainty
-    if spread is None or not spread.of_probability:
-        spread = with_spread(problem, problem.assess(result.devices, workers), workers).uncertainty
-    assert spread is not None
-    reach = 2 * spread.standard_error
-    interval = (max(spread.mean - reach, 0.0), min(spread.mean + reach, 1.0))
-    return Chance(spread.mean, interval, simulated=simulated_answer(result) is not None)
-
-
-def _simulated(simulation: Simulation) -> Chance:
-    return Chance(
-        simulation.probability, simulation.interval, simulated=True, is_bound=simulation.upper_bound
-    )
+        evaluation = evaluate(variant.case, variant.devices)
+        return evaluation.simulate(linear_sampling_of(variant.case.method))
+    return None

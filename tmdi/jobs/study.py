@@ -1,44 +1,59 @@
 """A study: a set of inputs, with a method for each job."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tmdi._brief import Brief
+from tmdi._checks import choice
+from tmdi._display import Brief, listed
 from tmdi._runtime.workers import Jobs, as_workers
-from tmdi.assessment.objective import Objective
-from tmdi.assessment.problem import Problem
-from tmdi.assessment.results import Assessment, assessed_fields
+from tmdi.assessment.cases import BASE_CASE, LoadCase
+from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.problem import Candidates, Problem, in_case, pose
+from tmdi.assessment.results import Assessment, assessed_fields, duration_of
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.design.cells import candidates_of
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import optimise
 from tmdi.design.tradeoff import TradeOff, trade_off
 from tmdi.design_review.finding import Review
-from tmdi.errors import InputError, warn
+from tmdi.errors import InputError, later_stage, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.fit import FilterFit
+from tmdi.excitation.earthquake.fit import FilterFit
+from tmdi.excitation.earthquake.hazard import Hazard, site_factor, site_warnings
+from tmdi.excitation.earthquake.record import Record
 from tmdi.hardware.part import Part
 from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.reviewing import Reviewable, review
 from tmdi.jobs.verification import verify
-from tmdi.models.device import Device, Devices, is_linear
-from tmdi.models.likely_floors import LikelyFloors, likely_floors
-from tmdi.models.matrix_structure import MatrixStructure
-from tmdi.models.structure import Structure, can_yield
+from tmdi.models.devices.device import Device, Devices
+from tmdi.models.structures.likely_floors import LikelyFloors, likely_floors
+from tmdi.models.structures.matrix_structure import MatrixStructure
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method
 from tmdi.seismic_risk.demands import Demands, peak_demands
-from tmdi.seismic_risk.hazard import Hazard, site_factor, site_warnings
 from tmdi.seismic_risk.risk import Risk, risk
-from tmdi.uncertainty.scatter import Uncertainty
 
 _NEGLIGIBLE_RATE = 1e-290
 """A failure rate too near underflow to simulate."""
+
+
+@dataclass(frozen=True)
+class StudyShaking:
+    """The excitation that a study or a load case uses, and what it was made from."""
+
+    excitation: Excitation | None = None
+    source: Excitation | None = None
+    fit: FilterFit | None = None
+    duration: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -65,6 +80,7 @@ class Study(Brief):
         project: For the report's first page. It may be empty, like the next two.
         author: Who made the study.
         date: When.
+        cases: The load cases. What one leaves out is the study's own.
     """
 
     title: str
@@ -88,6 +104,40 @@ class Study(Brief):
     project: str = ""
     author: str = ""
     date: str = ""
+    cases: tuple[LoadCase, ...] = ()
+    _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
+
+    def case(self, name: str) -> "Study":
+        """Return the study with one of its load cases alone.
+
+        Args:
+            name: The case's.
+
+        Returns:
+            A `Study` whose own excitation, limits, duration and target are that case's. Its only
+            load case holds the name and the scale.
+        """
+        if not self.cases:
+            raise InputError(f"there is no load case {name!r}: the study has no [[case]]")
+        by_name = {one.name: one for one in self.cases}
+        case = by_name[choice("load case", name, by_name)]
+        shaking = StudyShaking(self.excitation, self.source, self.fit, self.duration)
+        if case.excitation:
+            shaking = self._shakings.get(name) or StudyShaking(case.excitation, case.excitation)
+        (table,) = [one for one in self.resolved.get("case", []) if one["name"] == name] or [{}]
+        own_tables = {key: table[key] for key in ("excitation", "limits") if key in table}
+        rest = {key: value for key, value in table.items() if key not in own_tables}
+        return replace(
+            self,
+            excitation=shaking.excitation,
+            source=shaking.source,
+            fit=shaking.fit,
+            duration=case.duration or self.duration,
+            limits=case.limits or self.limits,
+            target=case.target or self.target,
+            cases=(replace(case, excitation=None, limits=None),),
+            resolved=self.resolved | own_tables | {"case": [rest] if rest else []},
+        )
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -124,7 +174,8 @@ class Study(Brief):
     def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
         """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
 
-        These are its simulation, its risk, and beside fixed devices the bare frame.
+        These are its simulation, its risk, and beside fixed devices the bare frame. One that
+        fails is left out, with a warning.
 
         Args:
             cov: The coefficient of variation that simulation reaches.
@@ -133,57 +184,37 @@ class Study(Brief):
         Returns:
             The results, for `to_html`.
         """
-        results: list[Any] = []
-        if self._is_simulated:
-            return self._simulated_findings(cov, jobs)
+        # A nonlinear model's assessment is its simulation, and so must reach the `cov` itself.
+        is_nonlinear = problem_of(self).first.nonlinear
+        precise = replace(self.method, cov=cov) if is_nonlinear else self.method
+        first: Assessment | Designs
         if self._fixed:
-            lead = self.assess(jobs=jobs)
-            results.append(lead)
+            first = lead = self.assess(method=precise, jobs=jobs)
         else:
-            designs = self.design(jobs=jobs)
-            lead = designs.best
-            results.append(designs)
-        if lead.rate is not None and self.duration:
-            common = self._arguments()
-            common.update(devices=lead.devices, jobs=jobs)
-            if lead.rate > _NEGLIGIBLE_RATE:
-                results.append(verify(**common, cov=cov, seed=self.method.seed))
-            if self.hazard:
-                del common["objective"]
-                results.append(risk(**common, hazard=self.hazard))
+            first = self.design(jobs=jobs)
+            lead = first.best
+        chosen = replace(self, chosen=lead.devices)
+        checks: list[Any] = []
+        failures: list[str] = []
+
+        can_fail = lead.rate is not None and duration_of(lead, self.duration)
+        with later_stage("the check by simulation is left out", failures):
+            if is_nonlinear and isinstance(first, Designs):
+                again = chosen.assess(method=precise, jobs=jobs)
+                best = replace(first.best, **assessed_fields(again))
+                first = replace(first, designs=(best, *first.designs[1:]))
+            elif not is_nonlinear and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
+                checks.append(verify(devices=lead.devices, cov=cov, jobs=jobs, **self._arguments()))
+        for name in _cases_of_own_risk(self) if self.hazard and can_fail else ():
+            with later_stage("the annual rate is left out", failures):
+                checks.append(chosen.risk(case=name, jobs=jobs))
         if self._fixed and lead.devices:
-            results.append(self._bare(jobs))
-        return tuple(results)
-
-    def _simulated_findings(self, cov: float, jobs: Jobs) -> tuple[Any, ...]:
-        """A nonlinear model's assessment is its simulation, so the lead is simulated to `cov`."""
-        precise = replace(self.method, cov=cov)
-        results: list[Any] = []
-        if self._fixed:
-            lead = self.assess(method=precise, jobs=jobs)
-            results.append(lead)
-        else:
-            designs = self.design(jobs=jobs)
-            again = replace(self, chosen=designs.best.devices).assess(method=precise, jobs=jobs)
-            lead = replace(designs.best, **assessed_fields(again))
-            results.append(replace(designs, designs=(lead, *designs.designs[1:])))
-        if self.hazard and lead.simulation:
-            results.append(replace(self, chosen=lead.devices).risk(jobs=jobs))
-        if self._fixed and lead.devices:
-            results.append(self._bare(jobs))
-        return tuple(results)
-
-    def _bare(self, jobs: Jobs) -> Assessment:
-        problem = Problem(**self._arguments(without="uncertainty"), simulated=self._is_simulated)
-        bare = problem.assess_bare(as_workers(jobs))
-        return replace(bare, warnings=problem.warnings_of_bare(bare))
-
-    @property
-    def _is_simulated(self) -> bool:
-        if self.chosen:
-            return can_yield(self.structure) or not all(map(is_linear, self.chosen))
-        slots = (slot for cell in cells(self.spaces, self.structure) for slot in cell.slots)
-        return can_yield(self.structure) or not all(slot.is_linear for slot in slots)
+            with later_stage("the bare building is left out", failures):
+                problem = problem_of(replace(self, uncertainty=None))
+                bare = assess_bare(problem, as_workers(jobs))
+                checks.append(replace(bare, warnings=warnings_of_bare(problem, bare)))
+        warn(failures)
+        return (replace(first, warnings=(*first.warnings, *failures)), *checks)
 
     def assess(self, **options: Any) -> Assessment:
         """Do what `tmdi assess` does.
@@ -216,13 +247,11 @@ class Study(Brief):
         Returns:
             The `Verification`.
         """
-        arguments = self._arguments()
-        arguments["seed"] = self.method.seed
         devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
-        return verify(devices=devices, **(arguments | options))
+        return verify(devices=devices, **(self._arguments() | options))
 
     def review(self, design: Reviewable = None, **options: Any) -> Review:
-        """Review a design against the study's target.
+        """Review a design against the study's targets.
 
         Args:
             design: Some devices, or a result of `assess`, `design` or `verify`. By default, the
@@ -235,7 +264,8 @@ class Study(Brief):
         if design is None:
             design = self.devices() if self._fixed else self.design(jobs=options.get("jobs"))
         arguments = self._arguments()
-        arguments["target"] = self.target
+        if not arguments["cases"]:
+            arguments["target"] = self.target
         if self.source:
             arguments["records"] = self.source.records
         return review(devices=design, **(arguments | options))
@@ -249,8 +279,7 @@ class Study(Brief):
         Returns:
             The `LayoutMap`.
         """
-        if self.uncertainty:
-            warn(["layout selection ignores [uncertainty]"])
+        warn(self._ignored("layout selection", "uncertainty"))
         arguments = self._arguments(without="uncertainty")
         return select_layout(space=self._one_space(), **(arguments | options))
 
@@ -267,55 +296,69 @@ class Study(Brief):
         Returns:
             The `TradeOff`.
         """
+        warn(self._ignored("a trade-off, which is of the failure probability,", "objective"))
         arguments = self._arguments(without="objective")
+        if options.get("smallest") and not arguments["cases"]:
+            options["target"] = options.get("target") or self.target
         return trade_off(space=self._one_space(), over=over, values=values, **(arguments | options))
 
-    def risk(self, **options: Any) -> Risk:
+    def risk(self, case: str | None = None, **options: Any) -> Risk:
         """Do what `tmdi risk` does, for the study's fixed or best devices.
 
         Args:
+            case: Among several load cases, the one whose shaking and limits it is for. The devices
+                are those for all of them.
             **options: Any keywords of `risk`, such as `earthquakes`.
 
         Returns:
             The `Risk`.
         """
+        alone = with_one_case(self, case)
         devices = self.best_devices(jobs=options.get("jobs"))
-        arguments = self._arguments(without="objective")
-        if self.source:  # An envelope or a fitted filter stands between the records and the job.
-            arguments["records"] = self.source.records
-        return risk(devices=devices, hazard=self.hazard, **(arguments | options))
+        arguments = alone._arguments_of_one_case(without="objective")
+        arguments["records"] = records_of(alone)  # A fitted filter knows nothing of them.
+        result = risk(devices=devices, hazard=self.hazard, **(arguments | options))
+        return replace(result, case=case_name(alone))
 
-    def peak_demands(self, devices: Devices, **options: Any) -> Demands:
+    def peak_demands(self, devices: Devices, case: str | None = None, **options: Any) -> Demands:
         """Do what `tmdi risk --demands` does, for these devices.
 
         A `level` of the hazard's `measure` is on rock if the hazard is.
 
         Args:
             devices: One device, several, or None.
+            case: Among several load cases, the one whose shaking it is for.
             **options: Any keywords of `peak_demands`, such as `count`.
 
         Returns:
             The `Demands`.
         """
-        arguments = self._arguments(without="objective")
+        alone = with_one_case(self, case)
+        arguments = alone._arguments_of_one_case(without="objective")
         arguments["seed"] = arguments.pop("method").seed
         if self.hazard and options.get("level") and options.get("measure") == self.hazard.measure:
-            options["level"] *= site_factor(self.hazard, self.excitation)
+            options["level"] *= site_factor(self.hazard, alone.excitation)
         return peak_demands(devices=devices, **(arguments | options))
 
-    def size_part(self, device: Device, kind: type[Part], **fixed: Any) -> Sizing:
+    def size_part(
+        self, device: Device, kind: type[Part], case: str | None = None, **fixed: Any
+    ) -> Sizing:
         """Do what `tmdi size` does, for this device.
 
         Args:
             device: The ideal device.
             kind: A class of part, such as `BallScrew`.
+            case: Among several load cases, the one whose shaking it is sized for.
             **fixed: Any keywords of `size_part`, such as `rated_force`.
 
         Returns:
             The `Sizing`.
         """
-        arguments = self._arguments(without="uncertainty")
-        return size_part(device=device, kind=kind, **(arguments | fixed))
+        warn(self._ignored("the sizing of a part", "uncertainty"))
+        alone = with_one_case(self, case)
+        arguments = alone._arguments_of_one_case(without="uncertainty")
+        result = size_part(device=device, kind=kind, **(arguments | fixed))
+        return replace(result, case=case_name(alone))
 
     def _one_space(self) -> DeviceSpace:
         if len(self.spaces) != 1:
@@ -332,27 +375,94 @@ class Study(Brief):
             "method": self.method,
             "uncertainty": self.uncertainty,
             "duration": self.duration,
+            "cases": self._load_cases(),
         }
         return {name: value for name, value in arguments.items() if name != without}
 
+    def _arguments_of_one_case(self, without: str) -> dict[str, Any]:
+        """Return them for a job that has no load cases, from a study that has one at most."""
+        arguments = self._arguments(without)
+        del arguments["cases"]
+        if self.excitation and (scale := scale_of(self)) != 1:
+            arguments["excitation"] = self.excitation.scaled(scale)
+        return arguments
 
-def is_simulated(study: Study) -> bool:
-    """Whether the building yields, or any of the devices that may be chosen is nonlinear."""
-    return study._is_simulated
+    def _load_cases(self) -> tuple[LoadCase, ...]:
+        """Return them with their targets. Property factors make a load case of the study itself."""
+        cases = self.cases
+        can_fail = self.excitation and self.limits and self.duration
+        if not cases and self.target and can_fail and self._candidates().property_factors:
+            cases = (LoadCase(BASE_CASE),)
+        return tuple(replace(one, target=one.target or self.target) for one in cases)
+
+    def _candidates(self) -> Candidates:
+        if self.chosen:
+            return Candidates.of(self.chosen)
+        return candidates_of(cells(self.spaces, self.structure))
+
+    def _ignored(self, job: str, section: str) -> list[str]:
+        is_given = self.uncertainty if section == "uncertainty" else self.objective != FIRST_PASSAGE
+        return [f"{job} ignores [{section}]"] if is_given else []
+
+
+def problem_of(study: Study) -> Problem:
+    return pose(candidates=study._candidates(), **study._arguments())
+
+
+def with_one_case(study: Study, name: str | None) -> Study:
+    """Return the study for a job that takes one earthquake: the named case's, or the only one."""
+    if name is None and len(study.cases) > 1:
+        names = listed([repr(one.name) for one in study.cases])
+        remedy = f"choose among {names} with --case, or case= in Python"
+        if study.excitation is None or study.limits is None:
+            raise InputError(f"this job is for one load case at a time: {remedy}")
+        warn([f"this is for the study's own [excitation] and [limits], and no load case: {remedy}"])
+    elif name is None and study.cases:
+        name = study.cases[0].name
+    return study.case(name) if name else replace(study, cases=())
+
+
+def as_in_case(study: Study, name: str | None) -> Study:
+    """Return the study as a result for that load case saw it, or one for no load case."""
+    return study.case(name) if name and study.cases else replace(study, cases=())
+
+
+def each_case(study: Study) -> list[Study]:
+    return [study.case(one.name) for one in study.cases] or [study]
+
+
+def case_name(study: Study) -> str | None:
+    """Return that of the only load case, if there is one."""
+    return study.cases[0].name if study.cases else None
+
+
+def scale_of(study: Study) -> float:
+    """Return the factor on the excitation in the only load case, which is 1 without one."""
+    return problem_of(study).first.scale if study.cases else 1.0
+
+
+def records_of(study: Study) -> tuple[Record, ...]:
+    """Return the excitation's records, as strong as the only load case makes them."""
+    records = study.source.records if study.source else ()
+    return tuple(record.scaled(scale_of(study)) for record in records)
+
+
+def _cases_of_own_risk(study: Study) -> list[str | None]:
+    """A fragility covers every scale, so cases that differ in nothing else share theirs."""
+    names = {(id(one.excitation), one.limits, one.duration): one.name for one in study.cases}
+    return [*names.values()] or [None]
 
 
 def input_warnings(study: Study) -> list[str]:
     """Return the doubts about a study that need no job to be run. Unusable limits are refused."""
-    problem = Problem(
-        study.structure,
-        study.excitation,
-        study.limits,
-        duration=study.duration,
-        simulated=is_simulated(study),
-    )
-    limited(study.limits, System(study.structure, ()).table)
-    site_factor(study.hazard, study.excitation)
-    return [*problem.warnings, *site_warnings(study.hazard, study.excitation)]
+    problem = problem_of(study)
+    messages = problem_warnings(problem)
+    for case in problem.cases:
+        with in_case(case.name):
+            limited(case.limits, System(case.structure, ()).table)
+            site_factor(study.hazard, case.excitation)
+        messages += site_warnings(study.hazard, case.excitation)
+    return list(dict.fromkeys(messages))
 
 
 def likely_floors_of(study: Study) -> LikelyFloors | None:

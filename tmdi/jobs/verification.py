@@ -5,26 +5,35 @@ from dataclasses import replace
 from typing import Any, cast
 
 from tmdi._checks import whole
-from tmdi._runtime.workers import Jobs, Workers, as_workers
+from tmdi._runtime.workers import Jobs, as_workers
+from tmdi.assessment.cases import Case, LoadCase
+from tmdi.assessment.governing import merged_warnings
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.assessment.results import Assessment, assessed_fields
-from tmdi.design.cells import Cell
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, pose
+from tmdi.assessment.results import assessed_fields, duration_of
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.design.cells import Cell, candidates_of
+from tmdi.design.designs import Design
+from tmdi.design.optimum import as_design
 from tmdi.design.space import DeviceSpace, Spaces, cells
-from tmdi.design.sweep import rank, suited_to_cells
-from tmdi.errors import InputError, warn
+from tmdi.design.sweep import rank
+from tmdi.errors import InputError, later_stage, warn
 from tmdi.excitation.base import Excitation
-from tmdi.jobs.checks import Check, Verification, all_checks, nonlinear_check, order_of, simulate
-from tmdi.jobs.refinement import refined_check
-from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure
-from tmdi.reliability.formula import SHORT_SHAKING, known_duration
+from tmdi.jobs.checks import Check, Verification, all_checks, checked, order_of, refined_check
+from tmdi.models.devices.device import Devices, as_devices
+from tmdi.models.structures.structure import Structure
+from tmdi.reliability.formula import asks_for_verification, known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.simulation import Sampling
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.scatter import Uncertainty
-from tmdi.uncertainty.spread import with_spread
+from tmdi.uncertainty.samples import check_uncertain_names
+
+
+class _MethodsSeed(int):
+    """The default of `seed`. Unlike a zero that is given, it gives way to the method's."""
+
+
+_METHODS_SEED = _MethodsSeed(Sampling.seed)
 
 
 def verify(
@@ -35,7 +44,7 @@ def verify(
     *,
     duration: float | None = None,
     cov: float = Sampling.cov,
-    seed: int = Sampling.seed,
+    seed: int = _METHODS_SEED,
     sampler: str = Sampling.sampler,
     max_samples: int = Sampling.max_samples,
     max_seconds: float | None = None,
@@ -45,6 +54,7 @@ def verify(
     objective: Objective = FIRST_PASSAGE,
     method: Method = DEFAULT_METHOD,
     uncertainty: Uncertainty | None = None,
+    cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Verification:
@@ -60,7 +70,8 @@ def verify(
         devices: Fixed devices, or a `DeviceSpace`, which is then optimised first.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         cov: The coefficient of variation to reach.
-        seed: The same seed gives the same result for any `jobs`, unless time runs out.
+        seed: By default the method's. The same seed gives the same result for any `jobs`, unless
+            time runs out.
         sampler: "auto" chooses by the model and the probability. "crossing-count" is the fastest
             for a linear model, and "importance-sampling" is an independent check on it.
             "subset-simulation" is for nonlinear models, and "monte-carlo" for any.
@@ -73,6 +84,7 @@ def verify(
         objective: What a `DeviceSpace` is optimised for. By default, the failure rate.
         method: The route, the corrections, the estimator and the seed.
         uncertainty: If given, the parameters are sampled too.
+        cases: Load cases, each with its own shaking, limits and target. Every one is simulated.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -89,65 +101,71 @@ def verify(
         >>> round(simulation.probability, 2)
         0.01
     """
+    tasks = _cells(devices, structure)
+    installed = () if tasks else as_devices(cast(Devices, devices))
+    candidates = candidates_of(tasks) if tasks else Candidates.of(installed)
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        candidates,
+        objective=objective,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        cases=cases,
+    )
     sampling = Sampling(
         cov=cov,
-        seed=seed,
+        seed=method.seed if seed is _METHODS_SEED else seed,
         sampler=sampler,
         max_samples=max_samples,
         max_seconds=max_seconds,
         time_step=time_step,
     )
-    problem = UncertainProblem(
-        structure, excitation, limits, objective, method, duration=duration, uncertainty=uncertainty
-    )
-    if excitation is None or limits is None or problem.duration is None:
+    first = problem.first
+    if first.excitation is None or first.limits is None or first.duration is None:
         raise InputError(
             "a simulation needs an excitation, its duration, and limits: give all three"
         )
-    if refine and uncertainty:
-        raise InputError(
-            "refinement is of the nominal probability: leave out it or the uncertainty"
-        )
+    if refine:
+        _check_refinable(first, tasks)
     whole("best", best, minimum=1)
     workers = as_workers(jobs, progress=progress)
-    tasks = _cells(devices, structure)
-    installed = () if tasks else as_devices(cast(Devices, devices))
-    problem = suited_to_cells(problem, tasks).suited_to(installed)
-    if refine and problem.simulated:
-        raise InputError("a nonlinear model is designed by simulation already: leave out refine")
-    ranking = None
-    if tasks and (tasks[1:] or tasks[0].bounds or not problem.simulated):
-        ranking = rank(problem, tasks, workers)
-    elif tasks:  # With nothing to choose, ranking would only simulate it twice.
-        installed = tasks[0].devices(structure)
-    if refine and not (ranking and ranking.cells[0].bounds):
-        raise InputError("there is nothing to refine: leave a device's parameter free")
-    ranked_by = "search's" if problem.simulated or problem.counts_crossings else "formula's"
-    problem = problem.by_formula
-    if ranking:
-        designs = _distinct(ranking.designs)[:best]
-        checks = [_check(problem, one.devices, sampling, workers, one) for one in designs]
-    else:
-        checks = [_check(problem, installed, sampling, workers)]
-    refined = None
-    if ranking and refine:
-        same_step = replace(sampling, time_step=checks[0].simulation.time_step)
-        best_design = replace(ranking.designs[0], **assessed_fields(checks[0].assessment))
-        refined = refined_check(problem, best_design, ranking.cells[0], same_step, workers)
-    order = order_of([check.simulation for check in checks])
 
-    messages = list(ranking.warnings) if ranking else []
-    if order == "reversed" and objective.is_failure_rate:
-        messages.append(f"simulation reverses the {ranked_by} order of the best designs")
+    by_formula = problem.with_each(Case.by_formula)
+    messages: list[str] = []
+    refined = None
+    if tasks and (tasks[1:] or tasks[0].bounds):
+        ranking = rank(problem, tasks, workers)
+        messages += ranking.warnings
+        designs = _distinct(ranking.designs)[:best]
+        checks = [checked(by_formula, one.devices, sampling, workers, one) for one in designs]
+        ranked_by = "formula's" if designs[0].estimator == "formula" else "search's"
+        if order_of(checks) == "reversed" and objective.is_failure_rate:
+            messages.append(f"simulation reverses the {ranked_by} order of the best designs")
+        if refine:
+            same_step = replace(sampling, time_step=checks[0].simulation.time_step)
+            design = replace(ranking.designs[0], **assessed_fields(checks[0].assessment))
+            with later_stage("the best design could not be refined", messages):
+                refined = refined_check(by_formula, design, ranking.cells[0], same_step, workers)
+    else:
+        installed = tasks[0].devices(structure) if tasks else installed
+        check_uncertain_names(problem, [installed])
+        check = checked(by_formula, installed, sampling, workers)
+        if tasks:
+            design = as_design(check.assessment, tasks[0], [], converged=True, evaluations=1)
+            check = replace(check, assessment=design)
+        checks = [check]
+
     for check in all_checks(checks, refined):
-        messages += [*check.assessment.warnings, *check.simulation.warnings]
-    # The warning of short shaking only asks for this very check.
-    warnings = tuple(message for message in dict.fromkeys(messages) if message != SHORT_SHAKING)
+        messages += [*check.assessment.warnings, *_simulation_warnings(check)]
+    warnings = tuple(one for one in dict.fromkeys(messages) if not asks_for_verification(one))
     warn(warnings)
     return Verification(
         checks=tuple(checks),
-        duration=known_duration(problem.duration),
-        order=order,
+        duration=known_duration(duration_of(checks[0].assessment, first.duration)),
+        order=order_of(checks),
         refined=refined,
         warnings=warnings,
     )
@@ -161,33 +179,23 @@ def _cells(given: Any, structure: Structure) -> list[Cell]:
     return cells(given, structure)
 
 
-def _check(
-    problem: UncertainProblem,
-    devices: tuple[Device, ...],
-    sampling: Sampling,
-    workers: Workers,
-    design: Assessment | None = None,
-) -> Check:
-    if problem.simulated:
-        return nonlinear_check(problem, devices, sampling, workers, design)
-    if design is None:
-        result = _by_formula(problem, devices, workers)
-    elif design.simulation:
-        by_formula = _by_formula(problem.narrowed(devices), devices, workers)
-        result = replace(design, **assessed_fields(by_formula))
-    else:
-        result = design
-    return Check(result, simulate(problem, devices, sampling, workers))
+def _check_refinable(case: Case, tasks: list[Cell]) -> None:
+    if case.uncertainty:
+        raise InputError(
+            "refinement is of the nominal probability: leave out it or the uncertainty"
+        )
+    if case.nonlinear:
+        raise InputError("a nonlinear model is designed by simulation already: leave out refine")
+    if not any(cell.bounds for cell in tasks):
+        raise InputError("there is nothing to refine: leave a device's parameter free")
 
 
-def _by_formula(
-    problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
-) -> Assessment:
-    result = problem.assess(devices)
-    return with_spread(problem, result, workers) if problem.uncertainty else result
+def _simulation_warnings(check: Check) -> Sequence[str]:
+    named = [(one.name, one.check.warnings) for one in check.assessment.cases if one.check]
+    return merged_warnings(named) if named else check.simulation.warnings
 
 
-def _distinct(ranked: Sequence[Assessment]) -> list[Assessment]:
+def _distinct(ranked: Sequence[Design]) -> list[Design]:
     """Topologies that differ only in an inerter that is left out are one design."""
     distinct = [ranked[0]]
     for design in ranked[1:]:

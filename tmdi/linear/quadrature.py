@@ -1,11 +1,11 @@
 """Integration over frequency, on panels that shrink towards each sharp peak."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.linear.gauss import gauss_rule
 from tmdi.linear.panels import panels
 
 _NEEDLE = 1e-9
@@ -28,6 +28,16 @@ class Rule(NamedTuple):
         if self.origins is None:
             return self.offsets
         return self.origins + self.offsets
+
+
+_gauss_legendre = cache(np.polynomial.legendre.leggauss)
+
+
+def gauss_rule(low: Array, high: Array, order: int = 8) -> tuple[Array, Array]:
+    """Return Gauss-Legendre nodes and weights, a row for each panel from `low` to `high`."""
+    nodes, weights = _gauss_legendre(order)
+    half_width = (high - low)[:, None] / 2
+    return low[:, None] + half_width * (1 + nodes), half_width * weights
 
 
 def band_rule(poles: Array, edges: Array, order: int = 8) -> Rule:

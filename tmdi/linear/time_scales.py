@@ -45,6 +45,9 @@ def separated(system: StateSpace, lowest_frequency: float) -> StateSpace:
             slow, fast = _decoupled(system, fast_states)
         except np.linalg.LinAlgError:
             continue
+        # Among many modes a locked damper's motion is no state's own, and the iterations run away.
+        if not _has_largest_pole(fast, sizes[0]):
+            continue
         slow = separated(slow, lowest_frequency)
         return StateSpace(
             a=scipy.linalg.block_diag(slow.a, fast.a),
@@ -79,6 +82,12 @@ def _gaps(sizes: Array, threshold: float) -> list[int]:
     """Return, for falling sizes of poles, how many lie above each gap beyond the threshold."""
     is_gap = (sizes[:-1] >= threshold) & (sizes[:-1] >= _LEAST_GAP * sizes[1:])
     return (np.flatnonzero(is_gap) + 1).tolist()
+
+
+def _has_largest_pole(system: StateSpace, size: float) -> bool:
+    if not np.isfinite(system.a).all():
+        return False
+    return math.isclose(np.abs(np.linalg.eigvals(system.a)).max(), size, rel_tol=0.01)
 
 
 def _states_of(left: Array, right: Array) -> Array:

@@ -1,1 +1,1 @@
-"""Structures, device networks, and the linear system that they make together."""
+"""Structures and devices, and their assembly into one system with named responses."""

@@ -11,7 +11,7 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.linear.state_space import StateSpace
-from tmdi.models.elements import Order
+from tmdi.models.devices.elements import Order
 from tmdi.models.equations import Equations
 from tmdi.models.signals import SignalTable
 from tmdi.models.system import System

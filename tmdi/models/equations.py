@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.models.elements import Order
+from tmdi.models.devices.elements import Order
 from tmdi.models.signals import SignalTable
 from tmdi.models.system import Patterns, System, terminal_rows
 

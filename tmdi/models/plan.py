@@ -8,8 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from tmdi._checks import choice, finite, is_list
-from tmdi._directions import Direction, unit_vector
+from tmdi._checks import Direction, choice, finite, is_list, unit_vector
 from tmdi.errors import InputError
 
 MOTIONS = ("x", "y", "rotation")

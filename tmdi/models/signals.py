@@ -9,12 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array, suggestion
-from tmdi._directions import AXES
+from tmdi._checks import AXES, Array, suggestion
 from tmdi.errors import InputError
-from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, Order, loss_parameter
-from tmdi.models.outputs import Output
+from tmdi.models.devices.elements import (
+    FLOOR,
+    GROUND,
+    INERTER_FLOOR,
+    Element,
+    Order,
+    loss_parameter,
+)
 from tmdi.models.plan import POINT_NAME
+from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS, Output
 from tmdi.models.wiring import Placement, Wiring
 
 DEVICE_UNITS = {
@@ -29,7 +35,12 @@ DEVICE_UNITS = {
 DEVICE_FORCE = "device_force"
 """What a whole device puts on a floor. It is given only if it is limited, or asked for by name."""
 GROUND_ACCELERATION = "ground_acceleration"
+REPEATED = re.compile(r"(damper|inerter|friction|stop|device)_(\d+)_(force|slip)")
+"""The family of a device's second damper force, say."""
+
+_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N", "rotation": "rad"}
 _NAME = re.compile(rf"(.+?)(?:_(\d+))?(?:_([xy])(?:_({POINT_NAME}))?)?")
+_OF_A_NAMED_SPRING = re.compile(rf"ductility_(\d+)_({POINT_NAME})")
 
 
 class Signal(NamedTuple):
@@ -67,11 +78,26 @@ class NameParts(NamedTuple):
 
     @classmethod
     def of(cls, name: str) -> "NameParts":
+        if of_spring := _OF_A_NAMED_SPRING.fullmatch(name):
+            return cls("ductility", int(of_spring[1]), direction=None, point=of_spring[2])
         match = _NAME.fullmatch(name)
         if match is None:
             return cls(name, None, None, None)
         family, floor, direction, point = match.groups()
         return cls(family, int(floor) if floor else None, direction, point)
+
+
+def is_of_device(family: str) -> bool:
+    """Whether it is a family of a device's responses, or a repeat of one, as "damper_2_force"."""
+    return family in DEVICE_UNITS or REPEATED.fullmatch(family) is not None
+
+
+def usual_unit(name: str) -> str | None:
+    """Return the SI unit of one of tmdi's own responses or families, or None for any other."""
+    family = NameParts.of(name).family
+    if REPEATED.fullmatch(family):
+        return "m" if family.endswith("slip") else "N"
+    return _UNITS.get(family)
 
 
 class Family(NamedTuple):
@@ -133,6 +159,10 @@ class SignalTable:
         """The devices' responses that every assessment has."""
         own = (one for one in self.signals if one.of_device and one.family != DEVICE_FORCE)
         return tuple(signal.name for signal in own)
+
+    @cached_property
+    def ductilities(self) -> tuple[str, ...]:
+        return tuple(one.name for one in self.signals if one.family == "ductility")
 
     @cached_property
     def ground_names(self) -> tuple[str, ...]:

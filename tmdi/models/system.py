@@ -1,24 +1,24 @@
 """A structure with its devices: all that any solver is told of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, TypeGuard
 
 import numpy as np
 
-from tmdi._checks import Array, instance, suggestion
-from tmdi._directions import Direction, in_words, unit_vector
+from tmdi._checks import Array, Direction, in_words, instance, suggestion, unit_vector
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.models.damping import NO_LOSS_FACTOR
-from tmdi.models.device import Device, all_values, line_of, whole_network
-from tmdi.models.elements import Element, loss_parameter
+from tmdi.models.devices.device import Device, all_values, line_of, whole_network
+from tmdi.models.devices.elements import Element, loss_parameter
 from tmdi.models.laws.base import NonlinearElement
-from tmdi.models.matrices import Matrices, Modes
 from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line
 from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
-from tmdi.models.structure import Structure, can_yield, check_floors, doubts_about, is_spatial
+from tmdi.models.structures.damping import NO_LOSS_FACTOR
+from tmdi.models.structures.matrices import Matrices, Modes
+from tmdi.models.structures.springs import USUAL_HEIGHT, YieldingSpring, checked_springs
+from tmdi.models.structures.structure import Structure, check_floors
 from tmdi.models.wiring import Placement, Wiring, wire
 
 _STIFF = 1000.0
@@ -44,6 +44,8 @@ class Building:
     matrices: Matrices
     families: tuple[Family, ...]
     output_weights: tuple[Array, ...]
+    springs: tuple[YieldingSpring, ...]
+    spring_weights: tuple[Array | None, ...]
 
     @classmethod
     def of(cls, structure: Structure, attached: tuple[int, ...]) -> "Building":
@@ -51,14 +53,23 @@ class Building:
         size, patterns = matrices.influence.shape
         if patterns != len(structure.load_patterns):
             raise InputError("influence needs a column for each of the structure's load_patterns")
+        springs = checked_springs(structure.yielding_springs(attached), matrices)
         outputs = structure.outputs(attached)
         for output in outputs:
             if np.ndim(output.weights) < 2 or output.weights.shape[-1] != size:
                 raise InputError(f"the weights of {output.family} must be rows of {size} numbers")
+            shape = output.weights.shape[-2], len(springs)
+            on_springs = output.spring_weights
+            if springs and on_springs is not None and np.shape(on_springs) != shape:
+                raise InputError(
+                    f"the spring_weights of {output.family} must have the shape {shape}"
+                )
         return cls(
             matrices=matrices,
             families=tuple([Family.of(output) for output in outputs]),
             output_weights=tuple([output.weights for output in outputs]),
+            springs=springs,
+            spring_weights=tuple([output.spring_weights for output in outputs]),
         )
 
     @cached_property
@@ -73,6 +84,14 @@ class Building:
         weights = np.zeros((*samples, len(table.signals), size), dtype)
         for family, (wanted, rows) in used.items():
             weights[..., wanted, :] = self.output_weights[family][..., rows, :]
+        return weights
+
+    def weights_on_springs(self, table: SignalTable) -> Array:
+        """Return how much of each yielding spring's force is in each response."""
+        weights = np.zeros((len(table.signals), len(self.springs)))
+        for family, (wanted, rows) in _rows(self.families, table).items():
+            if self.springs and (own := self.spring_weights[family]) is not None:
+                weights[wanted] = np.asarray(own)[rows]
         return weights
 
 
@@ -122,7 +141,7 @@ class System:
         placements = []
         values = []
         lines: dict[Line, int] = {}
-        self.nonlinear = can_yield(structure)
+        self.nonlinear = structure.is_nonlinear
         for device in devices:
             check_floors(structure, device.floor, device.inerter_floor)
             own = element_values(device)
@@ -132,7 +151,7 @@ class System:
                 own = _with_stand_ins(structure, device, own)
             present = tuple([value != 0 for value in own])
             line = line_of(device)
-            if line != CENTRAL and not is_spatial(structure):
+            if line != CENTRAL and not structure.is_spatial:
                 raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
             number = lines.setdefault(line, len(lines))
             floors = device.floor, device.inerter_floor
@@ -146,9 +165,9 @@ class System:
         if self.nonlinear and self.hysteretic:
             raise InputError(f"the model has a nonlinear part, and {NO_LOSS_FACTOR}")
 
-    def check_linear(self, what: str, mend: str) -> None:
+    def check_linear(self, what: str, remedy: str) -> None:
         if self.nonlinear:
-            raise InputError(f"{what} is not defined for a nonlinear model: {mend}")
+            raise InputError(f"{what} is not defined for a nonlinear model: {remedy}")
 
     @property
     def signals(self) -> tuple[Signal, ...]:
@@ -175,16 +194,17 @@ class System:
     def pattern_shares(self, patterns: Patterns | None) -> PatternShares:
         """None stands for the structure's first load pattern."""
         structure = self.structure
-        return _pattern_shares(tuple(structure.load_patterns), is_spatial(structure), patterns)
+        return _pattern_shares(tuple(structure.load_patterns), structure.is_spatial, patterns)
 
     @property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Why the structure's model may misjudge these devices."""
-        doubts = []
+        warnings = []
         for device in self.devices:
             floors = device.floor, device.inerter_floor or 0
-            doubts += doubts_about(self.structure, floors, line_of(device))
-        return doubts
+            line = line_of(device)
+            warnings += self.structure.device_warnings(floors, line.direction, line.position)
+        return warnings
 
 
 @lru_cache(maxsize=256)
@@ -278,3 +298,24 @@ def _stiff_elements(
         if resistance > threshold and not part.loaded_by_ground:
             stiff[row] = resistance
     return tuple(sorted(stiff, key=stiff.__getitem__, reverse=True))
+
+
+def elastic_drift_ratios(
+    system: System, drifts_of: Callable[[Names], Mapping[str, float]]
+) -> dict[int, float]:
+    """Return the largest drift ratio of each storey that cannot yield. Bearings have no height."""
+    heights = system.structure.heights
+    if heights is None:
+        heights = np.full(system.structure.floor_count, USUAL_HEIGHT)
+    yielding = {spring.storey for spring in system.building.springs}
+    elastic = [
+        signal
+        for signal in system.signals
+        if signal.family == "drift" and signal.outermost and signal.place not in yielding
+    ]
+    drifts = drifts_of(tuple(signal.name for signal in elastic)) if elastic else {}
+    ratios: dict[int, float] = {}
+    for signal in elastic:
+        ratio = drifts[signal.name] / float(heights[signal.place - 1])
+        ratios[signal.place] = max(ratio, ratios.get(signal.place, 0.0))
+    return ratios

@@ -15,9 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array
-from tmdi._directions import Direction, unit_vector
-from tmdi.models.elements import (
+from tmdi._checks import Array, Direction, unit_vector
+from tmdi.models.devices.elements import (
     FLOOR,
     INERTER_FLOOR,
     TERMINALS,

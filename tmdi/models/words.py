@@ -1,9 +1,7 @@
 """The names of responses, in words."""
 
-import re
-
-from tmdi._numbers import listed
-from tmdi.models.signals import DEVICE_UNITS, NameParts
+from tmdi._display import listed
+from tmdi.models.signals import REPEATED, NameParts, is_of_device
 
 _OF_FLOORS = ("acceleration", "displacement", "rotation")
 _FAMILIES = {
@@ -11,12 +9,11 @@ _FAMILIES = {
     "device_force": "force on the building",
     "slip": "slip of the friction joint",
 }
-_REPEATED = re.compile(r"([a-z]+)_(\d+)_([a-z]+)")
 
 
 def family_in_words(family: str) -> str:
     """Return what is measured, as "drift ratio"."""
-    if repeated := _REPEATED.fullmatch(family):
+    if repeated := REPEATED.fullmatch(family):
         part, number, quantity = repeated.groups()
         if part == "device":
             return "force on the building, at the second end"
@@ -27,7 +24,7 @@ def family_in_words(family: str) -> str:
 def places_in_words(family: str, numbers: list[int]) -> str:
     """Return where it is measured, as "storeys 3 and 7 to 9"."""
     noun = "floor" if family in _OF_FLOORS else "storey"
-    if family in DEVICE_UNITS or _REPEATED.fullmatch(family):
+    if is_of_device(family):
         noun = "device"
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):

@@ -1,14 +1,15 @@
-"""The estimator that takes the failure rate from a formula. `rates` states it."""
+"""The failure rate by the formula of `rates`, and the probability and peaks that follow."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tmdi._checks import Array
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.oscillators import median_barrier
-from tmdi.reliability.estimator import Estimator, log_probability
+from tmdi.excitation.earthquake.oscillators import barrier_passed
 from tmdi.reliability.rates import (
     CLUMPING_SCALE,
     LOWEST_TRUSTED_BARRIER,
@@ -22,11 +23,22 @@ from tmdi.reliability.transient import transient_crossings
 from tmdi.response.solution import Solution
 from tmdi.response.statistics import Statistics
 
+MEDIAN = 0.5
+
 SHORT_SHAKING = (
     "the shaking lasts under four of the building's periods, where the formula's probability can "
     "be 40 % low: check it with `tmdi verify`"
 )
+LIGHT_DAMPING = (
+    "the damping is so light that the vibration hardly changes within the duration, where the "
+    "formula's probability can be several times too low: check it with `tmdi verify`"
+)
 _FEWEST_PERIODS = 4
+_FEWEST_RENEWALS = 1.8
+"""Below this, the formula gave 0.1 to 0.8 of the simulated probability on lightly damped frames."""
+_HIGHEST_FREQUENCY = 2 * math.pi * 25
+"""A response that follows the ground's own acceleration is taken below 25 Hz, as records are."""
+_UNCLUMPED = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +68,9 @@ class RateEstimate:
         barriers = self.crossings.barriers[0]
         nearest = int(barriers.argmin())
         if barriers[nearest] >= LOWEST_TRUSTED_BARRIER:
+            is_stationary = self.solution.evolution is None
+            if is_stationary and _starts_beyond(self.log_rate, barriers[nearest], self.duration):
+                return (LIGHT_DAMPING,)
             return ()
         message = (
             f"the limit on {self.solution.outputs[nearest]} is only {barriers[nearest]:.2g} "
@@ -67,7 +82,7 @@ class RateEstimate:
 
 
 @dataclass(frozen=True)
-class Formula(Estimator):
+class Formula:
     """Rice's rate, with the corrections that a `Method` names."""
 
     temporal: str
@@ -142,16 +157,67 @@ def duration_warnings(duration: float | None, first_period: float) -> list[str]:
     return []
 
 
-def batch_warnings(barriers: Array) -> list[str]:
-    """Return the doubts about many rates, given the nearest limit of each."""
-    count = np.count_nonzero(barriers < LOWEST_TRUSTED_BARRIER)
-    if not count:
-        return []
-    return [
-        f"in {count} samples a limit is under two standard deviations, where the rate is unreliable"
-    ]
+def _starts_beyond(log_rate: Any, barrier: Any, duration: float | None) -> Any:
+    """Whether many failures are of motions that start beyond the limit, which no rate counts.
+
+    A vibration's amplitude is beyond the barrier r at the start with the chance exp(-r^2 / 2). That
+    is negligible only if the amplitude is renewed several times within the duration.
+    """
+    if duration is None:
+        return False
+    return log_rate + math.log(duration / _FEWEST_RENEWALS) < -(barrier**2) / 2
 
 
-def median_peak(std: float, frequency: float, bandwidth: float, duration: float) -> float:
-    """Return the level that the size of a response passes with probability one half."""
-    return std * float(median_barrier(frequency, CLUMPING_SCALE * bandwidth**0.6, duration))
+def asks_for_verification(message: str) -> bool:
+    """Whether a warning only doubts the formula, and so is answered by a simulation."""
+    return message.endswith((SHORT_SHAKING, LIGHT_DAMPING))
+
+
+def batch_warnings(log_rates: Array, barriers: Array, duration: float | None) -> list[str]:
+    """Return the warnings about many rates, given the nearest limit of each.
+
+    Args:
+        duration: Of stationary shaking, or None.
+    """
+    warnings = []
+    is_low = barriers < LOWEST_TRUSTED_BARRIER
+    if count := np.count_nonzero(is_low):
+        warnings.append(
+            f"in {count} samples a limit is under two standard deviations, where the rate is "
+            "unreliable"
+        )
+    if count := np.count_nonzero(~is_low & _starts_beyond(log_rates, barriers, duration)):
+        warnings.append(f"in {count} samples {LIGHT_DAMPING}")
+    return warnings
+
+
+def peak_factor(frequency: Any, bandwidth: Any, duration: Any, chance: float = MEDIAN) -> Any:
+    """Return the size, in standard deviations, that a response passes with this chance.
+
+    Args:
+        frequency: Its root mean square frequency in rad/s, which may be infinite.
+        duration: The time that it spends at full strength, in s.
+    """
+    is_smooth = np.isfinite(frequency)
+    with np.errstate(invalid="ignore"):
+        clumping = np.where(is_smooth, CLUMPING_SCALE * bandwidth**0.6, _UNCLUMPED)
+    frequency = np.where(is_smooth, frequency, _HIGHEST_FREQUENCY)
+    return barrier_passed(chance, frequency, clumping, duration)
+
+
+_SMALL_LOG_COUNT = -30.0
+"""Below this, 1 - exp(-count) is the count itself to rounding."""
+
+
+def log_probability(log_rate: ArrayLike, duration: float) -> Any:
+    """Return the logarithm of 1 - exp(-rate duration), also where that underflows."""
+    if not duration:
+        return np.where(np.isnan(log_rate), np.nan, -np.inf)
+    log_count = np.add(log_rate, np.log(duration))
+    count = np.exp(np.clip(log_count, _SMALL_LOG_COUNT, -_SMALL_LOG_COUNT))
+    return np.where(log_count < _SMALL_LOG_COUNT, log_count, np.log(-np.expm1(-count)))
+
+
+def probability(log_rate: ArrayLike, duration: float) -> Any:
+    """Return 1 - exp(-rate duration): the chance that an event with this rate occurs at all."""
+    return np.exp(log_probability(log_rate, duration))

@@ -6,11 +6,12 @@ from typing import Any
 
 from scipy.special import betaincinv, stdtrit
 
-from tmdi._brief import Brief
+from tmdi._display import Brief
 from tmdi.models.system import Names
 from tmdi.reliability.sums import COUNTING, PLAIN, WEIGHTED, Sums
 
 _NORMAL_95 = 1.96
+_MOST_UNSEEN = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -116,7 +117,9 @@ def summary(outcome: Outcome, names: Names, log_unit: float | None) -> Simulatio
         high = _with_unseen_failures(high, outcome.time_step_bias)
     else:
         low = 0.0
-        high = _with_unseen_failures(1 - 0.05 ** (1 / sums.count), outcome.time_step_bias)
+        # The bias is a share of failures of which none was seen, so it is only roughly known.
+        bias = min(outcome.time_step_bias, _MOST_UNSEEN)
+        high = _with_unseen_failures(1 - 0.05 ** (1 / sums.count), bias)
         high = outcome.bound or high
         log_probability = math.log(high)
         error = high / 3

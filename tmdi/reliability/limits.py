@@ -2,27 +2,40 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array, assign, is_list, positive, spread
+from tmdi._checks import Array, assign, is_list, positive, spread, suggestion
 from tmdi.errors import InputError
-from tmdi.models.outputs import YIELDING_UNITS
-from tmdi.models.signals import DEVICE_UNITS, Signal, SignalTable
+from tmdi.models.plan import NEEDS_THREE_DIMENSIONS
+from tmdi.models.signals import (
+    DEVICE_UNITS,
+    GROUND_ACCELERATION,
+    NameParts,
+    Signal,
+    SignalTable,
+    is_of_device,
+)
+from tmdi.models.structures.outputs import YIELDING_UNITS
 from tmdi.models.system import Names
 
 Limit = float | Sequence[float] | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, init=False)
 class Limits:
     """The building fails when the size of any response first passes its limit.
 
     Each limit is optional: one value, or a list with one a floor (one a device, for a
     device's stroke and forces). `math.inf` in a list leaves that floor without a limit.
+
+    Any other keyword names a further family of responses, such as `rotation` or one of your own
+    structure's, or a single response, such as `drift_3_y_corner`. A single response's limit
+    replaces that of its family.
 
     Attributes:
         drift: Storey drift in m.
@@ -38,6 +51,7 @@ class Limits:
         residual_drift: The storey drift that remains once the building is at rest, in m.
         residual_drift_ratio: The same over the storey height.
         device_force: The force that a whole device puts on either of its floors, in N.
+        others: The further limits, as pairs of a name and a value in SI units.
     """
 
     drift: Limit = None
@@ -53,18 +67,57 @@ class Limits:
     residual_drift: Limit = None
     residual_drift_ratio: Limit = None
     device_force: Limit = None
+    others: tuple[tuple[str, Limit], ...] = ()
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        *,
+        drift: Limit = None,
+        drift_ratio: Limit = None,
+        acceleration: Limit = None,
+        displacement: Limit = None,
+        stroke: Limit = None,
+        damper_force: Limit = None,
+        inerter_force: Limit = None,
+        storey_shear: Limit = None,
+        base_shear: Limit = None,
+        ductility: Limit = None,
+        residual_drift: Limit = None,
+        residual_drift_ratio: Limit = None,
+        device_force: Limit = None,
+        **others: Any,
+    ) -> None:
+        usual = {
+            "drift": drift,
+            "drift_ratio": drift_ratio,
+            "acceleration": acceleration,
+            "displacement": displacement,
+            "stroke": stroke,
+            "damper_force": damper_force,
+            "inerter_force": inerter_force,
+            "storey_shear": storey_shear,
+            "base_shear": base_shear,
+            "ductility": ductility,
+            "residual_drift": residual_drift,
+            "residual_drift_ratio": residual_drift_ratio,
+            "device_force": device_force,
+        }
+        # `dataclasses.replace` passes the further limits back under the field's name.
+        others = dict(others.pop("others", ())) | others
+        further = [(name, _checked(name, one)) for name, one in others.items() if one is not None]
+        assign(self, **{name: _checked(name, one) for name, one in usual.items()})
+        assign(self, others=tuple(further))
         if not given_limits(self):
-            families = ", ".join(field.name for field in fields(self))
-            raise InputError(f"no limit is given: set at least one of {families}")
-        for family, value in given_limits(self).items():
-            name = f"the {family} limit"
-            if is_list(value):
-                values = [math.inf if one == math.inf else positive(name, one) for one in value]
-                assign(self, **{family: tuple(values)})
-            else:
-                assign(self, **{family: positive(name, value)})
+            raise InputError(f"no limit is given: set at least one of {', '.join(usual)}")
+
+
+def _checked(name: str, given: Any) -> Limit:
+    label = f"the {name} limit"
+    if given is None:
+        return None
+    if is_list(given):
+        return tuple(math.inf if one == math.inf else positive(label, one) for one in given)
+    return positive(label, given)
 
 
 class Limited(NamedTuple):
@@ -81,9 +134,10 @@ class Limited(NamedTuple):
 
 
 def given_limits(limits: Limits) -> dict[str, Any]:
-    """Return the limits that are set, by family."""
-    values = {field.name: getattr(limits, field.name) for field in fields(limits)}
-    return {family: value for family, value in values.items() if value is not None}
+    """Return the limits that are set, by the name of their family or their response."""
+    values = dict(vars(limits))
+    values.update(values.pop("others"))
+    return {name: value for name, value in values.items() if value is not None}
 
 
 @lru_cache(maxsize=64)
@@ -92,25 +146,31 @@ def limited(
 ) -> Limited:
     """Return which of a system's responses the limits apply to, of all or of `only` some."""
     given = given_limits(limits) if limits else {}
-    floors = {signal.family: signal.place for signal in table.signals if not signal.of_device}
-    devices = max((signal.place for signal in table.signals if signal.of_device), default=0)
-    for family in given:
-        if family not in floors and family not in DEVICE_UNITS:
-            raise _no_such_output(family, floors)
+    signals = [signal for signal in table.signals if signal.family != GROUND_ACCELERATION]
+    _check_names(given, signals)
 
+    floors = {signal.family: signal.place for signal in signals if not signal.of_device}
+    devices = max((signal.place for signal in signals if signal.of_device), default=0)
     by_place = {}
-    for signal in table.signals:
-        if signal.family in given and signal.family not in by_place:
-            count = floors.get(signal.family, devices)
-            what = "device" if signal.of_device else "floor"
-            values = np.atleast_1d(given[signal.family])
-            by_place[signal.family] = spread(f"the {signal.family} limit", values, count, what)
-    signals = [signal for signal in table.signals if signal.family in by_place]
-    found = {signal: by_place[signal.family][signal.place - 1] for signal in signals}
-    finite = {signal: float(value) for signal, value in found.items() if value < math.inf}
+    for family in dict.fromkeys(signal.family for signal in signals if signal.family in given):
+        what = "floor" if family in floors else "device"
+        values = np.atleast_1d(given[family])
+        by_place[family] = spread(f"the {family} limit", values, floors.get(family, devices), what)
+
+    found = {}
+    uneven = set()
+    for signal in signals:
+        if signal.name != signal.family and signal.name in given:
+            found[signal] = positive(f"the {signal.name} limit", given[signal.name])
+            uneven.add(signal.family)
+        elif signal.family in by_place:
+            found[signal] = float(by_place[signal.family][signal.place - 1])
+    finite = {signal: value for signal, value in found.items() if value < math.inf}
     if only is not None:
         finite = {signal: value for signal, value in finite.items() if signal.name in only}
-    outermost = [signal for signal in finite if signal.outermost]
+
+    # A response between two others cannot fail first, unless their limits differ.
+    outermost = [signal for signal in finite if signal.outermost or signal.family in uneven]
     return Limited(
         signals=tuple(outermost),
         names=tuple(signal.name for signal in outermost),
@@ -127,22 +187,37 @@ def check_any(found: Limited) -> None:
         )
 
 
-def _no_such_output(family: str, families: Collection[str]) -> InputError:
-    if family in YIELDING_UNITS and "ductility" not in families:
-        return InputError(
-            f"a {family} limit needs storeys that yield: give a shear frame yield_drifts, "
-            "or remove that limit"
-        )
-    if family in ("drift_ratio", "residual_drift_ratio"):
-        return InputError(f"a {family} limit needs storey heights: give the structure heights")
-    return InputError(f"the structure has no output {family!r}: remove that limit")
+def _check_names(given: Collection[str], signals: Sequence[Signal]) -> None:
+    """Refuse a limit on what the structure lacks. One on a device's response may go unused."""
+    known = dict.fromkeys([*(one.family for one in signals), *(one.name for one in signals)])
+    has_devices = any(signal.of_device for signal in signals)
+    for name in given:
+        family = NameParts.of(name).family
+        if name in known or name in DEVICE_UNITS or (is_of_device(family) and not has_devices):
+            continue
+        if family in YIELDING_UNITS and "ductility" not in known:
+            raise InputError(
+                f"a {name} limit needs storeys that yield: give a shear frame yield_drifts, "
+                "or remove that limit"
+            )
+        if family in ("drift_ratio", "residual_drift_ratio") and family not in known:
+            raise InputError(f"a {name} limit needs storey heights: give the structure heights")
+        if family == "rotation" and family not in known:
+            raise InputError(f"a {name} limit needs {NEEDS_THREE_DIMENSIONS}")
+        if get_close_matches(name, known):
+            raise InputError(f"the structure has no output {name!r}: {suggestion(name, known)}")
+        raise InputError(f"the structure has no output {name!r}: remove that limit")
 
 
-def sampled_limits(nominal: Limited, samples: Mapping[str, Array], count: int) -> Array:
-    """Return the limits, a row a sample. `samples` has, by family, a value or a list for each."""
+def sampled_limits(
+    limits: Limits, nominal: Limited, samples: Mapping[str, Array], count: int
+) -> Array:
+    """Return the limits, a row a sample. `samples` has, by name, a value or a list for each."""
+    given = given_limits(limits)
     values = np.tile(nominal.values, (count, 1))
     for column, signal in enumerate(nominal.signals):
-        if signal.family in samples:
-            by_place = samples[signal.family].reshape(count, -1)
+        name = signal.name if signal.name in given else signal.family
+        if name in samples:
+            by_place = samples[name].reshape(count, -1)
             values[:, column] = by_place[:, (signal.place - 1) % by_place.shape[1]]
     return values

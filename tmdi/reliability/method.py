@@ -1,6 +1,6 @@
 """The choices of how a failure rate is computed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tmdi._checks import assign, choice, instance
 from tmdi.reliability.rates import TEMPORAL
@@ -19,7 +19,7 @@ class Method:
         temporal: The correction for crossings that come in clumps: "taflanidis-beck",
             "vanmarcke" or "none". True and False stand for the first and the last.
         spatial: Whether to correct for responses that reach their limits together.
-        search: "scan" descends from the valleys of an even scan. "differential-evolution" is
+        search: "scan" descends from the lowest points of an even scan. "differential-evolution" is
             SciPy's, which costs about ten times more and suits the rough criteria of records.
         seed: Of whatever is random.
         cov, max_samples: The coefficient of variation to which each failure probability is
@@ -48,3 +48,12 @@ class Method:
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
         Sampling(cov=self.cov, seed=self.seed, max_samples=self.max_samples)  # It checks them.
+
+
+def sampling_of(method: Method) -> Sampling:
+    return Sampling(cov=method.cov, seed=method.seed, max_samples=method.max_samples)
+
+
+def linear_sampling_of(method: Method) -> Sampling:
+    """A linear model is so quick to simulate that it is never taken less far than by `verify`."""
+    return replace(sampling_of(method), cov=min(method.cov, Sampling.cov))

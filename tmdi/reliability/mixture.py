@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import logsumexp
 
-from tmdi.errors import InputError
-from tmdi.reliability.estimator import log_probability
+from tmdi.reliability.formula import log_probability
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.simulation import NEGLIGIBLE, Sampling
+from tmdi.reliability.simulation import Sampling
 
 _ROUGH_COV = 0.3
 _ROUGH_SAMPLES = 6000
@@ -44,7 +43,7 @@ def own_seed(seed: int, number: int) -> int:
     return int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
 
 
-def mixed_simulation(parts: Sequence[SimulatePart], sampling: Sampling) -> Simulation:
+def mixed_simulation(parts: Sequence[SimulatePart], sampling: Sampling) -> Simulation | None:
     """Simulate each earthquake roughly, and then again as well as its share of the mean needs."""
     count = len(parts)
     budget = max(sampling.max_samples // count, 2)
@@ -57,7 +56,7 @@ def mixed_simulation(parts: Sequence[SimulatePart], sampling: Sampling) -> Simul
         if first := simulate(replace(rough, seed=own_seed(sampling.seed, number))):
             found[number] = first
     if not found:
-        raise InputError(NEGLIGIBLE)
+        return None
 
     seen = sum(one.probability for one in found.values() if not one.upper_bound)
     allowed_error = 0.8 * sampling.cov * seen / math.sqrt(count)

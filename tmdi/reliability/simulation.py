@@ -1,4 +1,4 @@
-"""The estimator that finds the true failure probability, by simulating until it is known."""
+"""The true failure probability, simulated until it is known well enough."""
 
 import math
 import time
@@ -16,13 +16,11 @@ from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Workers, map_tasks
 from tmdi.errors import InputError
-from tmdi.reliability.counting.choice import counting
-from tmdi.reliability.estimator import Estimator
-from tmdi.reliability.formula import Formula, RateEstimate, known_duration
+from tmdi.reliability.counting import counting
+from tmdi.reliability.formula import RateEstimate, known_duration
 from tmdi.reliability.intervals import Outcome, Simulation, summary
 from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS, WEIGHTED, LinearSampler, Sums
 from tmdi.reliability.trials import Trials
-from tmdi.response.solution import Solution
 from tmdi.response.transfer import DeclinedError
 
 NEGLIGIBLE = "failure is less likely than 1e-300, so there is nothing to simulate"
@@ -124,40 +122,30 @@ def is_negligible(estimate: RateEstimate) -> bool:
     return bool(estimate.crossings.log_rice.max() < _LEAST_LOG_RATE)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Simulator(Estimator):
-    """Simulation, with the formula as its guide to the sampler and the time step.
+def simulate_linear(
+    estimate: RateEstimate, limits: Array, sampling: Sampling, workers: Workers, inputs: list[Any]
+) -> Simulation:
+    """Return the true probability, with the formula's estimate as a guide to sampler and time step.
 
-    Attributes:
+    Args:
         inputs: What defines the solution and the limits, for the checkpoint.
     """
-
-    formula: Formula
-    sampling: Sampling
-    workers: Workers
-    inputs: list[Any]
-
-    def estimate(self, solution: Solution, limits: Array, duration: float | None) -> Simulation:
-        return self.guided_by(self.formula.estimate(solution, limits, duration), limits)
-
-    def guided_by(self, estimate: RateEstimate, limits: Array) -> Simulation:
-        """Return the same, where the formula's estimate is known already."""
-        with one_thread():
-            trials = self.sampling.trials(estimate, limits)
-        sampling = replace(self.sampling, fewest=trials.fewest)
-        is_counting = trials.method == COUNTING
-        sums = accumulate(
-            run=partial(trials.run, sampling.seed),
-            batch=trials.batch,
-            sampling=sampling,
-            workers=self.workers,
-            inputs=[*self.inputs, COUNTING] if is_counting else self.inputs,
-        )
-        outcome = sampling.outcome(sums, trials)
-        if is_counting:  # Even if every crossing came alone, the next might not.
-            outcome = replace(outcome, other_cov=1 / sums.samples)
-        log_unit = None if trials.method == PLAIN else trials.log_unit
-        return summary(outcome, estimate.solution.outputs[: len(limits)], log_unit)
+    with one_thread():
+        trials = sampling.trials(estimate, limits)
+    sampling = replace(sampling, fewest=trials.fewest)
+    is_counting = trials.method == COUNTING
+    sums = accumulate(
+        run=partial(trials.run, sampling.seed),
+        batch=trials.batch,
+        sampling=sampling,
+        workers=workers,
+        inputs=[*inputs, COUNTING] if is_counting else inputs,
+    )
+    outcome = sampling.outcome(sums, trials)
+    if is_counting:  # Even if every crossing came alone, the next might not.
+        outcome = replace(outcome, other_cov=1 / sums.samples)
+    log_unit = None if trials.method == PLAIN else trials.log_unit
+    return summary(outcome, estimate.solution.outputs[: len(limits)], log_unit)
 
 
 def accumulate(

@@ -71,8 +71,8 @@ class Trials:
         speeds = np.maximum(barriers[rows], 2.5) * solution.statistics.frequency[rows]
         speed = math.sqrt(np.average(speeds**2, weights=weights[rows]))
         longest_step = time_step or math.sqrt(24 * allowed_bias) / speed
-        mend = "shorten the duration, or allow a longer time step or a larger cov"
-        steps = step_count(duration, longest_step, len(rows), mend)
+        remedy = "shorten the duration, or allow a longer time step or a larger cov"
+        steps = step_count(duration, longest_step, len(rows), remedy)
 
         names = tuple(solution.outputs[row] for row in rows)
         process, mean = solution.sampled(names, duration, steps)

@@ -1,32 +1,45 @@
 """The blocks that describe one assessment."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from tmdi._numbers import ANGLE, from_log, measure, number
-from tmdi.assessment.results import Assessment, Response, log_failure_probability, simulated_answer
+from tmdi._display import ANGLE, exponential, from_log, measure, number
+from tmdi.assessment.results import (
+    Assessment,
+    CaseResult,
+    Response,
+    duration_of,
+    log_failure_probability,
+    parts_of_case,
+)
 from tmdi.jobs.study import Study
-from tmdi.models import ratios
-from tmdi.models.device import Device, all_values
-from tmdi.reliability.estimator import log_probability
-from tmdi.report import figures, simulated
+from tmdi.models.devices import ratios
+from tmdi.models.devices.device import Device, all_values, property_factors
+from tmdi.reliability.formula import log_probability
+from tmdi.reliability.nonlinear.model import COLLAPSE
+from tmdi.report import figures
 from tmdi.report.blocks import Block, ResponseName, without_empty_columns
-from tmdi.report.risk import spreads
-from tmdi.report.simulated import with_error
+from tmdi.report.cases import cases_table
+from tmdi.report.figures import STANDARD_ERROR, from_log_probability, how_simulated, with_error
+
+_MOST_GOVERNING = 8
+_NOTABLE_SHARE = 0.01
+_BRIEF_COLUMNS = ("response", "std", "median peak", "limit", "limit/std", "share")
 
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
+    duration = duration_of(result, study.duration)
     yield from hardware(study, result.devices)
-    found = outcomes(result, study.duration) | second_opinion(result)
+    yield from cases_table(result)
+    found = outcomes(result, duration) | second_opinion(result)
     rows = [[name, value] for name, value in found.items()]
     heading = "Nominal result" if result.uncertainty else "Result"
     yield Block(_heading(heading, result), rows=rows, note=basis_note(result))
     yield from spreads({"": result})
-    if result.route == "simulation":
-        yield from simulated.responses(result, _heading("Responses", result))
-    else:
-        yield _responses(result)
-    yield from demands(result, study.duration)
+    # An isolator has no ductility, and nor has a storey that stays elastic.
+    moving = [one for one in result.responses if one.peak != 0 or one.name.startswith("residual")]
+    shown, note = figures.worst_floors(moving)
+    yield from _responses(_heading("Responses", result), result, shown, note=note)
+    yield from demands(result, duration)
 
 
 def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Iterator[Block]:
@@ -42,16 +55,21 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
             [name.replace("_", " "), figures.value_of(device, name), beside.get(name, "")]
             for name in all_values(device)
         ]
-        yield Block(prefix + figures.placement(device), rows=rows, labels=3)
+        factors = [
+            f"{name.replace('_', ' ')} times {number(ends.min)} and {number(ends.max)}"
+            for name, ends in property_factors(device).items()
+        ]
+        note = f"Lower and upper properties: {'; '.join(factors)}." if factors else ""
+        yield Block(prefix + figures.placement(device), rows=rows, labels=3, note=note)
 
 
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
     found = {str(result.criterion): figures.objective(result)}
-    if simulation := simulated_answer(result):
+    if result.simulation and result.estimator == "simulation":
         if result.criterion.is_failure_rate:
             found.clear()  # A simulated probability has no steady rate.
-        found[f"failure probability in {result.duration:.3g} s"] = with_error(simulation)
+        found[f"failure probability in {result.duration:.3g} s"] = with_error(result.simulation)
     elif result.log_rate is not None:
         found["failure rate (1/s)"] = from_log(result.log_rate)
         if duration:
@@ -63,8 +81,8 @@ def second_opinion(result: Assessment) -> dict[str, str]:
     """Return the true probability beside the formula's answer, or the formula's beside the true."""
     if result.log_formula_rate is not None and result.duration:
         by_formula = log_probability(result.log_formula_rate, result.duration)
-        return {"the same by the formula": _from_log_probability(float(by_formula))}
-    if result.simulation and not simulated_answer(result):
+        return {"the same by the formula": from_log_probability(float(by_formula))}
+    if result.simulation and result.estimator == "formula":
         return {"the same by simulation": with_error(result.simulation)}
     return {}
 
@@ -74,11 +92,11 @@ def basis_note(result: Assessment) -> str:
     how = ""
     if result.simulation:
         start = "From rest" if result.route == "simulation" else "Simulated"
-        how = f"{start}: {simulated.how_simulated(result.simulation)} {simulated.STANDARD_ERROR}"
-    return " ".join(filter(None, [how, worst_direction(result), reduced(result)]))
+        how = f"{start}: {how_simulated(result.simulation)} {STANDARD_ERROR}"
+    return " ".join(filter(None, [how, direction_note(result), reduced(result)]))
 
 
-def worst_direction(result: Assessment) -> str:
+def direction_note(result: Assessment) -> str:
     if result.direction is None:
         return ""
     return f"The worst direction of shaking is {measure(result.direction, ANGLE)} from x."
@@ -95,26 +113,54 @@ def reduced(result: Assessment) -> str:
 
 
 def probability(result: Assessment, duration: float) -> str:
-    return _from_log_probability(log_failure_probability(result, duration))
+    return from_log_probability(log_failure_probability(result, duration))
 
 
-def _from_log_probability(logarithm: float) -> str:
-    value = math.exp(logarithm)
-    return number(value) if value > 1e-300 else from_log(logarithm)
+def governing_limits(result: Assessment) -> Iterator[Block]:
+    notable = [one for one in result.responses if (one.share or 0) >= _NOTABLE_SHARE]
+    notable.sort(key=lambda one: -(one.share or 0))
+    yield from _responses("Limits that govern", result, notable[:_MOST_GOVERNING], brief=True)
 
 
-def governing(result: Assessment) -> Iterator[Block]:
-    if result.route == "simulation":
-        yield from simulated.responses(result, "Limits that govern", governing_only=True)
+def _responses(
+    heading: str, result: Assessment, shown: list[Response], *, brief: bool = False, note: str = ""
+) -> Iterator[Block]:
+    """Tabulate some responses, in whichever columns they have values for."""
+    if result.simulation and (collapses := result.simulation.first_failures.get(COLLAPSE)):
+        shown = [*shown, Response(COLLAPSE, unit="1", share=collapses)]
+    if not shown:
         return
-    ranked = sorted(result.responses, key=lambda response: -(response.share or 0))
-    rows = [[*_against_limit(r), _share(r)] for r in ranked[:8] if (r.share or 0) >= 0.01]
-    if rows:
-        header = ["response", "std", "limit", "limit/std", "share of failures"]
-        yield Block("Limits that govern", header=header, rows=rows)
+    tables = [_columns(one, result.criterion.kind) for one in shown]
+    if brief:
+        tables = [{name: table[name] for name in _BRIEF_COLUMNS} for table in tables]
+    header, rows = without_empty_columns(list(tables[0]), [list(one.values()) for one in tables])
+    if "share" in header and "rate (1/s)" not in header:
+        header[header.index("share")] = "share of failures" if "std" in header else "first to fail"
+    yield Block(heading, header=header, rows=rows, note=note)
+
+
+def _columns(response: Response, criterion: str) -> dict[str, str]:
+    std = response.std
+    limit = response.limit
+    factors = {"temporal": response.temporal_factor, "spatial": response.spatial_factor}
+    return {
+        "response": ResponseName(response.name),
+        "std": measure(std, response.unit),
+        "median peak": measure(response.peak, response.unit),
+        "limit": measure(limit, response.unit),
+        "limit/std": number(limit / std) if limit and std else "-",
+        "Rice (1/s)": number(response.rice_rate),
+        **{name: "-" if factor is None else f"{factor:.3f}" for name, factor in factors.items()},
+        "rate (1/s)": number(response.rate),
+        "share": figures.share(response.share),
+        criterion: number(response.objective, 4),
+    }
 
 
 def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
+    if result.cases:
+        yield from _demands_by_case(result)
+        return
     header = ["", "std", f"median peak in {duration:.3g} s" if duration else "median peak", "limit"]
     rows = [
         [
@@ -126,43 +172,52 @@ def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
         for demand in result.demands
         if demand.std or demand.peak
     ]
-    if result.route == "simulation":
+    if not any(demand.std for demand in result.demands):
         header, *rows = ([name, *rest] for name, _, *rest in (header, *rows))
     if rows:
         yield Block("Stroke and forces to expect", header=header, rows=rows)
 
 
-def _responses(result: Assessment) -> Block:
-    """Tabulate the responses, with the columns that apply."""
-    header = ["response", "std", "limit", "limit/std", "Rice (1/s)", "temporal", "spatial"]
-    header += ["rate (1/s)", "share", result.criterion.kind]
-    shown, note = figures.worst_floors(result.responses)
+def _demands_by_case(result: Assessment) -> Iterator[Block]:
+    """The case that governs failure need not be the one that loads the devices most."""
+
+    def largest(case: CaseResult, demand: Response) -> str:
+        at_bounds = [part.response(demand.name) for part in parts_of_case(case).values()]
+        peaks = [one.median_peak(case.duration) for one in at_bounds if case.duration]
+        return measure(max(filter(None, peaks), default=None), demand.unit)
+
     rows = [
-        [
-            *_against_limit(r),
-            number(r.rice_rate),
-            *("-" if f is None else f"{f:.3f}" for f in (r.temporal_factor, r.spatial_factor)),
-            number(r.rate),
-            _share(r),
-            number(r.objective, 4),
-        ]
-        for r in shown
+        [demand.name.replace("_", " "), *(largest(case, demand) for case in result.cases)]
+        for demand in result.demands
+        if demand.std or demand.peak
     ]
-    header, rows = without_empty_columns(header, rows)
-    return Block(_heading("Responses", result), header=header, rows=rows, note=note)
+    note = "These are median peaks"
+    if result.cases[0].properties:
+        note += ", each at the properties that make it larger"
+    if rows:
+        header = ["", *(case.name for case in result.cases)]
+        yield Block("Stroke and forces to expect", header=header, rows=rows, note=f"{note}.")
 
 
 def _heading(subject: str, result: Assessment) -> str:
     return subject if result.devices else f"{subject}, with no device"
 
 
-def _against_limit(response: Response) -> list[str]:
-    std = response.std
-    limit = response.limit
-    unit = response.unit
-    barrier = number(limit / std) if limit and std else "-"
-    return [ResponseName(response.name), measure(std, unit), measure(limit, unit), barrier]
-
-
-def _share(response: Response) -> str:
-    return "-" if response.share is None else f"{100 * response.share:.1f} %"
+def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
+    """Yield the distributions side by side, and the first one's sensitivities."""
+    found = {name: result.uncertainty for name, result in columns.items() if result.uncertainty}
+    if not found:
+        return
+    rows = [["mean", *(exponential(one.log_mean) for one in found.values())]]
+    rows.append(["standard error", *(number(one.standard_error, 2) for one in found.values())])
+    for name, level in (("5 %", 0.05), ("median", 0.5), ("95 %", 0.95)):
+        rows.append([name, *(number(one.quantiles[level]) for one in found.values())])
+    rows.append(["nominal over mean", *(number(one.loss_index) for one in found.values())])
+    rows.append(["samples", *(f"{one.samples:,}" for one in found.values())])
+    first = next(iter(found.values()))
+    what = "Failure probability" if first.of_probability else "The objective"
+    yield Block(f"{what} over the uncertain parameters", header=["", *found], rows=rows)
+    if first.sensitivity:
+        ranked = sorted(first.sensitivity.items(), key=lambda item: -item[1][1])[:15]
+        rows = [[name, f"{alone:.2f}", f"{total:.2f}"] for name, (alone, total) in ranked]
+        yield Block("Sobol indices of its logarithm", header=["", "alone", "total"], rows=rows)

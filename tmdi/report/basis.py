@@ -5,16 +5,17 @@ from itertools import groupby
 
 import numpy as np
 
-from tmdi._directions import AXES
-from tmdi._numbers import METRES, STOREY_STIFFNESS, measure
-from tmdi.excitation.base import alternatives, facing
-from tmdi.jobs.study import Study, is_simulated
-from tmdi.models.isolation import IsolatedFrame
-from tmdi.models.modal_structure import ModalStructure
+from tmdi._checks import AXES
+from tmdi._display import METRES, STOREY_STIFFNESS, measure
+from tmdi.assessment.governing import merged_warnings
+from tmdi.jobs.study import Study, case_name, each_case, problem_of
 from tmdi.models.plan import MOTIONS
-from tmdi.models.shear_frame import Chain
-from tmdi.models.structure import Structure, can_yield, is_spatial, points_of, yielding_storeys
-from tmdi.models.torsional_frame import TorsionalFrame
+from tmdi.models.structures.isolation import IsolatedFrame
+from tmdi.models.structures.modal_structure import ModalStructure
+from tmdi.models.structures.shear_frame import Chain
+from tmdi.models.structures.springs import can_collapse
+from tmdi.models.structures.structure import Structure, points_of
+from tmdi.models.structures.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
 from tmdi.report.figures import point
 
@@ -39,10 +40,10 @@ def storeys_and_modes(frame: Structure) -> Iterator[Block]:
 def _modes(frame: Structure) -> Block:
     """List the first modes, and as many more as it takes to reach the main ones."""
     shares = {"effective mass": frame.effective_mass_ratios}
-    if is_spatial(frame):
+    if frame.is_spatial:
         shares = {f"mass in {one}": frame.effective_mass_ratios_along(one) for one in MOTIONS}
     last_main = max(int(own.argmax()) for own in shares.values())
-    count = min(max(9 if is_spatial(frame) else 5, last_main + 1), _MOST_MODES, len(frame.periods))
+    count = min(max(9 if frame.is_spatial else 5, last_main + 1), _MOST_MODES, len(frame.periods))
     rows = [
         [str(i + 1), f"{frame.periods[i]:#.3g} s", *(_percent(own[i]) for own in shares.values())]
         for i in range(count)
@@ -77,7 +78,7 @@ def _storeys_in_plan(frame: Structure) -> Iterator[Block]:
 
 def _storeys(frame: Structure) -> Iterator[Block]:
     """Yield the table of storeys, if the structure is given by them."""
-    if is_spatial(frame):
+    if frame.is_spatial:
         return
     given = vars(frame) if isinstance(frame, Chain) else frame.parameters()
     if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
@@ -88,7 +89,7 @@ def _storeys(frame: Structure) -> Iterator[Block]:
     }
     if frame.heights is not None:
         columns["height"] = [one if one < np.inf else None for one in frame.heights], METRES
-    if storeys := {storey.number: storey.backbone for storey in yielding_storeys(frame)}:
+    if storeys := {spring.storey: spring for spring in frame.yielding_springs()}:
         laws = [storeys.get(number) for number in range(1, frame.floor_count + 1)]
         columns["yield shear"] = [law and law.strength for law in laws], "N"
         columns["yield drift"] = [law and law.strength / law.stiffness for law in laws], "m"
@@ -106,8 +107,8 @@ def nonlinear_parts(structure: Structure) -> str:
         of_frame = nonlinear_parts(structure.frame) or "elastic"
         return f"storey 1 is the isolators; the frame on them: {of_frame}"
     parts = []
-    if storeys := yielding_storeys(structure):
-        drifts = [storey.backbone.strength / storey.backbone.stiffness for storey in storeys]
+    if storeys := structure.yielding_springs():
+        drifts = [storey.strength / storey.stiffness for storey in storeys]
         ends = dict.fromkeys(measure(drift, "m") for drift in (min(drifts), max(drifts)))
         parts.append(f"{storeys[0].hysteresis}, yields at {' to '.join(ends)}")
     if getattr(structure, "p_delta", False):
@@ -115,19 +116,25 @@ def nonlinear_parts(structure: Structure) -> str:
     return ", ".join(parts)
 
 
-def assumptions(study: Study) -> Iterator[str]:
-    simulated = is_simulated(study)
-    if can_yield(study.structure):
+def assumptions(study: Study) -> list[str]:
+    """Return them in sentences, each with its load case's name unless it holds in all."""
+    named = [(case_name(one) or "", list(_assumptions(one))) for one in each_case(study)]
+    return [line[0].upper() + line[1:] for line in merged_warnings(named)]
+
+
+def _assumptions(study: Study) -> Iterator[str]:
+    nonlinear = problem_of(study).first.nonlinear
+    if study.structure.is_nonlinear:
         yield "The storeys yield as the inputs describe, and lose no strength in doing so."
     how = "in one horizontal direction"
-    if study.excitation and len(facing(study.excitation, "x").channels()) > 1:
+    if study.excitation and len(study.excitation.from_direction("x").channels()) > 1:
         how = "by two uncorrelated horizontal components"
-    if simulated:
-        elastic = "" if can_yield(study.structure) else " stays elastic,"
+    if nonlinear:
+        elastic = "" if study.structure.is_nonlinear else " stays elastic,"
         yield f"The building{elastic} starts at rest, and is shaken {how}."
     else:
         yield f"The building and its devices stay linear. They are shaken {how}."
-    if is_spatial(study.structure):
+    if study.structure.is_spatial:
         yield (
             "The floors are rigid in their planes. Limits hold along x and y, at the reference "
             "point and the named points alone. A device acts only along its own direction."
@@ -138,10 +145,10 @@ def assumptions(study: Study) -> Iterator[str]:
         course = "starts, builds up and fades as the inputs describe"
         if not study.excitation.envelope:
             course = "keeps one strength throughout"
-            if not simulated:
+            if not nonlinear:
                 course += ", with the building already in motion"
         yield f"The random ground motion is Gaussian. It {course}."
-    if study.excitation and alternatives(study.excitation):
+    if study.excitation and study.excitation.alternatives:
         yield (
             "Each record's spectrum and duration are equally likely. Standard deviations and "
             "typical peaks are those under the records' mean spectrum."
@@ -152,13 +159,16 @@ def assumptions(study: Study) -> Iterator[str]:
             f"{100 * study.fit.error:.1f} % in an oscillator's standard deviation."
         )
     if study.limits:
-        can_collapse = any(one.collapse_drift < np.inf for one in yielding_storeys(study.structure))
-        collapse = "or that a storey collapses" if can_collapse else "not collapse"
+        collapse = (
+            "or that a storey collapses"
+            if can_collapse(study.structure.yielding_springs())
+            else "not collapse"
+        )
         yield (
             f"Failure is the first time that any response passes its limit, {collapse}. "
             "Its probability is for one such earthquake, unless years are stated."
         )
-        if not simulated:
+        if not nonlinear:
             yield "The formula's rate is an approximation; simulation checks it on the same model."
     yield (
         "The parameters scatter as the inputs describe, and the device is the same in every sample."

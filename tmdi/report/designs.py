@@ -4,23 +4,25 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi._numbers import exponential, number, times
+from tmdi._display import exponential, number, times
+from tmdi.assessment.results import duration_of, in_governing_case_of
 from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.jobs.study import Study
-from tmdi.models import ratios
-from tmdi.models.device import line_of
-from tmdi.reliability.estimator import probability
+from tmdi.models.devices import ratios
+from tmdi.models.devices.device import line_of
+from tmdi.reliability.formula import probability
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import (
     basis_note,
     demands,
-    governing,
+    governing_limits,
     hardware,
     outcomes,
     second_opinion,
+    spreads,
 )
 from tmdi.report.blocks import Block
-from tmdi.report.risk import spreads
+from tmdi.report.cases import cases_table
 
 _RANKED = 12
 _MARKS = {
@@ -33,13 +35,15 @@ _MARKS = {
 def design_report(study: Study, result: Designs) -> Iterator[Block]:
     best = result.best
     yield from hardware(study, best.devices, "Best design: ")
-    bare = outcomes(result.bare, study.duration)
-    bare |= second_opinion(result.bare)
-    found = outcomes(best, study.duration) | second_opinion(best)
+    yield from cases_table(best, result.bare)
+    duration = duration_of(best, study.duration)
+    bare_frame = in_governing_case_of(best, result.bare)
+    bare = outcomes(bare_frame, duration) | second_opinion(bare_frame)
+    found = outcomes(best, duration) | second_opinion(best)
     rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
-    which = "Gain in the mean" if result.bare.uncertainty else "Gain"
+    which = "Gain in the mean" if bare_frame.uncertainty else "Gain"
     note = f"{which} over the bare frame: {_gain(result, best)} times."
-    if result.bare.log_objective == math.inf:
+    if bare_frame.log_objective == math.inf:
         note = "The bare frame's value is infinite."
     yield Block(
         "Gain",
@@ -49,12 +53,13 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     )
     if best.nominal:
         yield from hardware(study, best.nominal.devices, "Nominal design, for comparison: ")
+        nominal = in_governing_case_of(best, best.nominal)
         yield from spreads(
-            {"robust design": best, "nominal design": best.nominal, "bare frame": result.bare}
+            {"robust design": best, "nominal design": nominal, "bare frame": bare_frame}
         )
     yield from _linear(study, best)
-    yield from governing(best)
-    yield from demands(best, study.duration)
+    yield from governing_limits(best)
+    yield from demands(best, duration)
     yield from _rule(best)
     if len(result.designs) > 1:
         yield _ranking(result)
@@ -67,15 +72,18 @@ def _linear(study: Study, best: Design) -> Iterator[Block]:
         return
     linear = best.linear.assessment
     yield from hardware(study, linear.devices, "Linear design, for comparison: ")
-    own = outcomes(best, study.duration)
-    rows = [[name, value, own[name]] for name, value in outcomes(linear, study.duration).items()]
-    if linear.uncertainty and best.uncertainty:
-        rows.append(["mean", *(number(one.mean) for one in (linear.uncertainty, best.uncertainty))])
+    duration = duration_of(linear, study.duration)
+    same_case = in_governing_case_of(linear, best)
+    own = outcomes(same_case, duration)
+    rows = [[name, value, own[name]] for name, value in outcomes(linear, duration).items()]
+    if linear.uncertainty and same_case.uncertainty:
+        rows.append(["mean", number(linear.uncertainty.mean), number(same_case.uncertainty.mean)])
     believed = exponential(best.linear.log_believed)
-    if best.criterion.is_failure_rate and study.duration:
-        believed = number(float(probability(best.linear.log_believed, study.duration)))
+    if best.criterion.is_failure_rate and duration:
+        believed = number(float(probability(best.linear.log_believed, duration)))
     yield Block(
-        "Both on the nonlinear model",
+        "Both on the nonlinear model"
+        + (f", in the case {linear.governing!r}" if linear.cases[1:] else ""),
         header=["", "linear design", "best design"],
         rows=rows,
         note=f"The linear model itself gives its design {believed}.",

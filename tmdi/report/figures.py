@@ -1,12 +1,13 @@
 """Numbers and devices in an engineer's words and units."""
 
+import math
 from collections.abc import Sequence
 
-from tmdi._directions import in_words
-from tmdi._numbers import ANGLE, METRES, exponential, from_log, measure, number
+from tmdi._checks import in_words
+from tmdi._display import ANGLE, METRES, exponential, from_log, measure, number
 from tmdi.assessment.results import Assessment, Response
 from tmdi.design.positions import LINE_NAMES
-from tmdi.models.device import (
+from tmdi.models.devices.device import (
     Device,
     all_values,
     line_of,
@@ -15,11 +16,20 @@ from tmdi.models.device import (
     stated_line,
     whole_network,
 )
-from tmdi.models.elements import INERTER_FLOOR
+from tmdi.models.devices.elements import INERTER_FLOOR
 from tmdi.models.laws.power import PowerDamper
 from tmdi.models.plan import Point
 from tmdi.models.signals import NameParts
+from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS
 
+STANDARD_ERROR = "+/- is the standard error, itself a probability."
+
+_SAMPLERS = {
+    COUNTING: "counting crossings",
+    PLAIN: "plain Monte Carlo",
+    SUBSETS: "subset simulation",
+}
 _MOST_LISTED = 40
 _UNITS = {
     "mass": "kg",
@@ -135,3 +145,30 @@ def worst_floors(responses: Sequence[Response]) -> tuple[list[Response], str]:
 
     note = "Only the worst floor of each direction and point is shown: --output writes them all."
     return [max(own, key=severity) for own in lines.values()], note
+
+
+def with_error(simulation: Simulation) -> str:
+    """Return the probability, and its standard error as a probability too."""
+    if simulation.upper_bound:
+        return f"below {number(simulation.probability)}"
+    if not simulation.probability:
+        return from_log(simulation.log_probability)
+    return f"{number(simulation.probability)} +/- {number(simulation.standard_error, 2)}"
+
+
+def how_simulated(simulation: Simulation) -> str:
+    sampler = _SAMPLERS.get(simulation.method, "importance sampling")
+    step = f"{1e3 * simulation.time_step:.3g} ms"
+    return (
+        f"{simulation.samples:,} samples by {sampler}, in steps of {step}, "
+        f"from seed {simulation.seed}."
+    )
+
+
+def from_log_probability(logarithm: float) -> str:
+    value = math.exp(logarithm)
+    return number(value) if value > 1e-300 else from_log(logarithm)
+
+
+def share(part: float | None) -> str:
+    return "-" if part is None else f"{100 * part:.1f} %"

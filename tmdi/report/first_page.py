@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._numbers import counted, exponential, listed, measure, number, odds, roughly
-from tmdi.assessment.results import Assessment, expected_probability, simulated_answer
+from tmdi._display import counted, exponential, listed, measure, number, odds, roughly
+from tmdi.assessment.results import Assessment, expected_probability
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
 from tmdi.jobs.histories import Runs, limits_by_name
-from tmdi.jobs.study import Study
-from tmdi.models.device import Device, all_values
+from tmdi.jobs.study import Study, as_in_case, case_name, each_case
+from tmdi.models.devices.device import Device, all_values
 from tmdi.models.signals import NameParts
 from tmdi.models.words import family_in_words
 from tmdi.report import figures, prose
@@ -43,24 +43,33 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
     what = "; ".join(places) or "the building with no device"
     first = results[0]
     if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
-        how = "simulation" if simulated_answer(first.best) else "the formula"
+        how = _how(first.best)
         return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
     if review.level == FAIL:
-        return Verdict(FAIL, f"{'Misses its target' if study.target else 'Likely to fail'}: {what}")
+        missed = [repr(case.name) for case in review.cases if case.met is False]
+        if missed and study.cases:
+            return Verdict(FAIL, f"Misses its target in {listed(missed)}: {what}")
+        has_target = any(one.target for one in each_case(study))
+        return Verdict(FAIL, f"{'Misses its target' if has_target else 'Likely to fail'}: {what}")
     level = CAUTION if any(_failing_records(study, results).values()) else review.level
     return Verdict(level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}")
+
+
+def _how(result: Assessment) -> str:
+    return "simulation" if result.estimator == "simulation" else "the formula"
 
 
 def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
     """Return whether each record among the results takes the leading design past a limit."""
     devices, _ = recommended(results)
-    limits = limits_by_name(study, devices)
-    return {
-        run.name: run.collapse_time is not None or bool(run.passed(limits))
-        for result in results
-        if isinstance(result, Runs) and result.devices == devices and limits
-        for run in result.runs
-    }
+    failing: dict[str, bool] = {}
+    for result in results:
+        if isinstance(result, Runs) and result.devices == devices:
+            limits = limits_by_name(as_in_case(study, result.case), devices)
+            for run in result.runs if limits else ():
+                fails = run.collapse_time is not None or bool(run.passed(limits))
+                failing[run.name] = fails or failing.get(run.name, False)
+    return failing
 
 
 def _histories(failing: dict[str, bool]) -> str:
@@ -95,13 +104,18 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             yield _objective(case, which)
     if review.probability is not None:
         chance = "mean chance of failure" if study.uncertainty else "chance of failure"
-        if bare and bare.log_rate is not None and study.duration:
-            of_bare = expected_probability(bare, study.duration)
-            how = "simulation" if simulated_answer(bare) else "the formula"
+        where = f", in the case {review.governing!r}" if review.cases[1:] else ""
+        duration = as_in_case(study, review.governing).duration
+        if bare and bare.cases and review.governing:
+            bare = bare.case(review.governing).assessment
+        if bare and bare.log_rate is not None and duration:
+            of_bare = expected_probability(bare, duration)
             which = chance if bare.uncertainty else "chance of failure"
-            detail = f"{number(of_bare)}, by {how}"
-            yield Headline(odds(of_bare), f"{which} without the device", detail)
-        yield Headline(odds(review.probability), f"{chance} {of_lead}", _how_well_known(review))
+            detail = f"{number(of_bare)}, by {_how(bare)}"
+            yield Headline(odds(of_bare), f"{which} without the device{where}", detail)
+        yield Headline(
+            odds(review.probability), f"{chance} {of_lead}{where}", _how_well_known(review)
+        )
     for result in results:
         if (
             isinstance(result, Risk)
@@ -109,6 +123,8 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             and result.devices == devices
         ):
             meaning = f"chance of failure in {result.years:g} years, from all earthquakes"
+            if result.case and study.cases[1:]:
+                meaning += f", at the limits of the case {result.case!r}"
             yield Headline(odds(result.probability), meaning, number(result.probability))
 
 
@@ -133,10 +149,17 @@ def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
     found = {
         "The device": f"{prose.the_device(devices)} {_values(devices)}" if devices else "",
         "The building": prose.the_building(study),
-        "The earthquake": prose.the_earthquake(study),
-        "Failure": prose.what_failure_means(study),
-        "Time histories": _histories(_failing_records(study, results)),
     }
+    for alone in each_case(study):
+        earthquake = prose.the_earthquake(alone)
+        failure = prose.what_failure_means(alone)
+        if alone.cases:
+            found[f"The case {case_name(alone)!r}"] = (
+                f"{earthquake} Failure: {failure[0].lower()}{failure[1:]}"
+            )
+        else:
+            found |= {"The earthquake": earthquake, "Failure": failure}
+    found["Time histories"] = _histories(_failing_records(study, results))
     return {subject: text for subject, text in found.items() if text}
 
 
@@ -170,7 +193,8 @@ def peak_table(review: Review) -> Iterator[Block]:
         header[1] = "peak"
     if rows:
         note = "A typical peak is passed in half of such earthquakes."
-        yield Block("Typical peaks", header=header, rows=rows, note=note)
+        where = f", in the case {review.governing!r}" if review.cases[1:] else ""
+        yield Block(f"Typical peaks{where}", header=header, rows=rows, note=note)
 
 
 def _largest(peaks: list[Peak]) -> list[str]:

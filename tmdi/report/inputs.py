@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tmdi._checks import Written
-from tmdi._numbers import measure
+from tmdi._display import measure
 from tmdi.io.units import SI
-from tmdi.jobs.study import Study, is_simulated
+from tmdi.jobs.study import Study, problem_of
 from tmdi.report.basis import readings, storeys_and_modes
 from tmdi.report.blocks import Block
 
@@ -14,6 +14,7 @@ _ORDER = (
     "structure",
     "excitation",
     "limits",
+    "case",
     "device",
     "objective",
     "uncertainty",
@@ -21,7 +22,7 @@ _ORDER = (
     "method",
 )
 _OF_THE_FORMULA = ("route", "temporal", "spatial", "estimator")
-_SECTIONS = {"excitation": "Earthquake"}
+_SECTIONS = {"excitation": "Earthquake", "case": "Load case"}
 _WORDS = {
     "pga": "peak ground acceleration on rock",
     "sds": "spectral acceleration at short periods",
@@ -62,7 +63,7 @@ def inputs(study: Study) -> Iterator[Block]:
     """Yield each section of the study as it was understood."""
     for name in _ORDER:
         section = study.resolved.get(name)
-        if name == "method" and isinstance(section, Mapping) and is_simulated(study):
+        if name == "method" and isinstance(section, Mapping) and problem_of(study).first.nonlinear:
             section = {key: one for key, one in section.items() if key not in _OF_THE_FORMULA}
         tables = section if isinstance(section, list) else [section]
         for table in (table for table in tables if isinstance(table, Mapping)):

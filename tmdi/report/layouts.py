@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 
-from tmdi._numbers import measure
+from tmdi._display import measure
 from tmdi.design.designs import Design
 from tmdi.design.layouts import LayoutChoice, LayoutMap
 from tmdi.jobs.study import Study
-from tmdi.report import figures
+from tmdi.report import ranking
 from tmdi.report.assessment import hardware
 from tmdi.report.blocks import Block
+from tmdi.report.cases import cases_table
 
 
 def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
     best = best_selected(result)
     yield from hardware(study, best.devices, "Best selected layout: ")
+    yield from cases_table(best)
 
     braces = list(dict.fromkeys(map(_brace, result.choices)))
     selected: dict[str, dict[str, str]] = {}
@@ -28,15 +30,15 @@ def layout_report(study: Study, result: LayoutMap) -> Iterator[Block]:
     kinds = list(dict.fromkeys(kind for choice in result.choices for kind in choice.designs))
     rows = [
         [measure(c.inertance, "kg", 4), _brace(c), c.kind, f"{100 * c.loss:.1f} %"]
-        + [figures.objective(c.designs[kind]) if kind in c.designs else "-" for kind in kinds]
+        + [ranking.score(c.designs[kind]) if kind in c.designs else "-" for kind in kinds]
         for c in result.choices
     ]
     header = ["inertance", "brace", "selected", "loss", *kinds]
-    yield Block(f"Each layout's {best.criterion}", header=header, rows=rows, labels=3)
+    yield Block(f"Each layout's {ranking.criterion(best)}", header=header, rows=rows, labels=3)
 
 
 def best_selected(result: LayoutMap) -> Design:
-    return min((choice.design for choice in result.choices), key=lambda d: d.log_objective)
+    return min((choice.design for choice in result.choices), key=ranking.log_shown)
 
 
 def _brace(choice: LayoutChoice) -> str:

@@ -4,19 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tmdi._checks import Array
-from tmdi._directions import in_words
-from tmdi._numbers import measure, number
-from tmdi.excitation.record import Record
+from tmdi._checks import Array, in_words
+from tmdi._display import measure, number
+from tmdi.excitation.earthquake.record import Record
 from tmdi.jobs.histories import Run, limits_by_name, run_of
 from tmdi.jobs.study import Study
-from tmdi.models.device import Device
+from tmdi.models.devices.device import Device
 from tmdi.models.signals import NameParts, Signal
 from tmdi.models.system import System
 from tmdi.models.words import response_in_words
 from tmdi.report.blocks import Block, without_empty_columns
-from tmdi.report.simulated import energy_shares
+from tmdi.report.figures import share
 from tmdi.response.history import History
+
+_ENERGIES = {
+    "hysteresis": "yielding of the storeys",
+    "damping": "the building's damping",
+    "devices": "the devices",
+    "vibration": "left in vibration",
+}
 
 
 def record_report(record: Record, periods: Array, psa: Array) -> Iterator[Block]:
@@ -90,3 +96,22 @@ def _worst_of(family: str, signals: list[Signal], run: Run, limits: dict[str, fl
         "-" if worst.is_residual else largest(run.bare_rms),
         "-" if worst.is_residual else largest(run.rms),
     ]
+
+
+def energy_shares(run: History, bare: History) -> Iterator[Block]:
+    columns = {"bare frame": bare, "with device": run} if run is not bare else {"": run}
+    found = {name: one.energy for name, one in columns.items() if one.energy}
+    if not found or run.time_step is None:
+        return
+    rows = [["put in", *(measure(one.input + one.gravity, "J") for one in found.values())]]
+    for key, words in _ENERGIES.items():
+        shares = [one.shares[key] for one in found.values()]
+        if max(map(abs, shares)) >= 5e-4:
+            rows.append([words, *(share(max(one, 0)) for one in shares)])
+    if any(one.collapse_time for one in columns.values()):
+        times = (measure(columns[name].collapse_time, "s") for name in found)
+        rows.append(["collapse after", *times])
+    error = max(abs(one.error) for one in found.values())
+    closure = number(max(100 * error, 0.001), 1)
+    note = f"The balance closes within {closure} %, in steps of {1e3 * run.time_step:.3g} ms."
+    yield Block("Energy", header=["", *found], rows=rows, note=note)

@@ -6,15 +6,15 @@ from importlib.resources import files
 import jinja2
 
 from tmdi._checks import instance
-from tmdi._text import plain
 from tmdi._version import __version__
 from tmdi.design_review.finding import Review
-from tmdi.errors import InputError
+from tmdi.errors import InputError, plain, warn
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.study import Study
 from tmdi.models.words import response_in_words
 from tmdi.report import basis, first_page
 from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.cases import cases_table
 from tmdi.report.glossary import glossary
 from tmdi.report.inputs import inputs
 from tmdi.report.pictures import pictures
@@ -64,6 +64,9 @@ def to_html(
     details = _details(study, shown)
     given = list(inputs(study))
     notes = [*warnings, *(note for result in shown for note in result.warnings)]
+    failures: list[str] = []
+    drawn = pictures(study, shown, failures)
+    warn(failures)
     checks = [r for r in shown if isinstance(r, Verification) and r.assessment.devices == devices]
     seeds = [study.method.seed, *(check.simulation.seed for check in checks)]
     credits = {"Project": study.project, "Author": study.author, "Date": study.date}
@@ -80,13 +83,14 @@ def to_html(
         facts=first_page.facts(study, shown),
         findings=review.findings,
         topics=_TOPICS,
+        cases=list(cases_table(review)),
         peaks=list(first_page.peak_table(review)),
         checked=review.simulated or any(isinstance(r, Risk) and r.simulated for r in shown),
-        pictures=pictures(study, shown),
+        pictures=drawn,
         details=details,
         inputs=given,
-        assumptions=list(basis.assumptions(study)),
-        warnings=list(dict.fromkeys(notes)),
+        assumptions=basis.assumptions(study),
+        warnings=list(dict.fromkeys([*notes, *failures])),
         terms=glossary([*details, *given]),
         version=version,
         seeds=list(dict.fromkeys(seeds)),

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi._numbers import measure
+from tmdi._display import measure
 from tmdi._runtime.stored_fields import first_fields
 from tmdi.hardware.duty import Duty
 from tmdi.hardware.sizing import Sizing
-from tmdi.jobs.study import Study
+from tmdi.jobs.study import Study, as_in_case
 from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.blocks import Block
 
@@ -55,9 +55,10 @@ def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
     cases = {"as designed": result.designed, "as built": result.built}
     if result.with_true_law:
         cases["with its true force law"] = result.with_true_law
-    columns = [outcomes(one, study.duration) for one in cases.values()]
+    columns = [outcomes(one, as_in_case(study, result.case).duration) for one in cases.values()]
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    yield Block("Result", header=["", *cases], rows=rows)
+    heading = f"Result in the case {result.case!r}" if result.case else "Result"
+    yield Block(heading, header=["", *cases], rows=rows)
 
 
 def _duty(duty: Duty, units: int) -> Block:

@@ -3,27 +3,28 @@
 import base64
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from tmdi._directions import Direction, named
-from tmdi.assessment.analysis import direction_of_records
-from tmdi.assessment.problem import Problem
-from tmdi.assessment.results import Assessment
+from tmdi._checks import Direction, named
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import direction_of_records
+from tmdi.assessment.problem import single_case
+from tmdi.assessment.results import Assessment, in_governing_case_of
 from tmdi.design.designs import Design, Designs
 from tmdi.design.tradeoff import TradeOff
-from tmdi.excitation.base import facing
-from tmdi.excitation.record import Record
+from tmdi.errors import later_stage
+from tmdi.excitation.earthquake.record import Record
 from tmdi.jobs.histories import Runs
-from tmdi.jobs.study import Study
-from tmdi.models.device import Device
-from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
-from tmdi.models.structure import is_spatial
+from tmdi.jobs.study import Study, as_in_case, case_name, each_case, records_of, scale_of
+from tmdi.models.devices.device import Device
+from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.system import System
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
-from tmdi.report.plots import designs, responses, risk, yielding
+from tmdi.report.plots import curves, designs, loops, responses
 from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.plan import plot_plan
 from tmdi.report.plots.spectra import plot_spectra
@@ -42,55 +43,76 @@ class Picture(NamedTuple):
     source: str
 
 
-def pictures(study: Study, results: Sequence[Result]) -> list[Picture]:
+def pictures(study: Study, results: Sequence[Result], failures: list[str]) -> list[Picture]:
+    """Return those that can be drawn. Why any other cannot is added to the `failures`."""
+    drawn = []
+    with later_stage("some pictures are left out", failures):
+        for caption, draw in _drawings(study, results):
+            with later_stage(f"the picture {caption!r} is left out", failures):
+                drawn.append(Picture(caption, _image(draw)))
+    return drawn
+
+
+def _drawings(study: Study, results: Sequence[Result]) -> Iterator[_Drawing]:
+    """With load cases, a picture of the shaking or the responses is of the governing one."""
     devices, lead = recommended(results)
     title = "The building and its device" if devices else "The building"
-    drawings: list[_Drawing] = [(title, partial(plot_building, study.structure, devices))]
-    direction = _direction(study, devices, lead)
-    if is_spatial(study.structure):
-        drawings.append(("In plan", partial(plot_plan, study.structure, devices, direction)))
+    yield title, partial(plot_building, study.structure, devices)
+    alone = as_in_case(study, lead.governing) if lead else each_case(study)[-1]
+    direction = _direction(alone, devices, lead)
+    if study.structure.is_spatial:
+        yield "In plan", partial(plot_plan, study.structure, devices, direction)
     for result in results:
-        drawings += _of_result(study, result)
+        yield from _of_result(result)
     if lead:
-        drawings += _of_assessment(study, lead, bare_frame(results))
-    drawings += _of_loops(study, devices, direction)
-    drawings += _of_motion(study, devices, direction)
-    return [Picture(caption, _image(draw)) for caption, draw in drawings]
+        yield from _of_design(study, lead)
+
+    where = f", in the case {case_name(alone)!r}" if study.cases[1:] else ""
+    for caption, draw in chain(
+        _of_assessment(alone, lead, bare_frame(results)) if lead else (),
+        _of_loops(alone, devices, direction),
+    ):
+        yield caption + where, draw
+    yield from _of_motion(alone, devices, direction)
 
 
 def _direction(study: Study, devices: tuple[Device, ...], lead: Assessment | None) -> Direction:
     """Return that of the shaking, which may be the worst for these devices."""
     if lead and lead.direction is not None:
         return named(lead.direction)
-    problem = Problem(study.structure, study.excitation, study.limits, duration=study.duration)
-    return direction_of_records(study.structure, problem.facing(devices).excitation)
+    case = single_case(study.structure, study.excitation, study.limits, duration=study.duration)
+    return direction_of_records(study.structure, evaluate(case, devices).case.excitation)
 
 
-def _of_result(study: Study, result: Result) -> Iterator[_Drawing]:
+def _of_result(result: Result) -> Iterator[_Drawing]:
     match result:
         case Designs(best=best):
             places = {(d.devices[0].floor, d.devices[0].inerter_floor) for d in result.designs}
             if len(places) > 1 and len(best.devices) == 1:
                 yield "The best design in each place", partial(designs.plot_topologies, result)
-            if ranking.swept(result) and ranking.log_score(best) > _UNDERFLOW:
+            if ranking.swept(result) and ranking.log_shown(best) > _UNDERFLOW:
                 yield "The best designs along the sweep", partial(designs.plot_sweep, result)
         case Risk():
-            yield "Fragility", partial(risk.plot_fragility, result)
+            where = f", for the case {result.case!r}" if result.case else ""
+            yield f"Fragility{where}", partial(curves.plot_fragility, result)
             if result.ida:
-                yield "Each record, scaled up until it fails", partial(yielding.plot_ida, result)
+                yield "Each record, scaled up until it fails", partial(loops.plot_ida, result)
         case TradeOff() if any(any(curve.probabilities[1:]) for curve in result.curves.values()):
-            yield "Each kind of device at the same peak force", partial(risk.plot_trade_off, result)
+            yield (
+                "Each kind of device at the same peak force",
+                partial(curves.plot_trade_off, result),
+            )
         case Runs():
             for run in result.runs[:_MOST_TRACES]:
                 if run.trace:
                     yield f"Under {run.name}", partial(responses.plot_trace, run.trace)
         case TradeOff() if len(result.values) > 1 and any(result.probabilities):
-            yield "What a larger device buys", partial(risk.plot_trade_off, result)
+            yield "What a larger device buys", partial(curves.plot_trade_off, result)
         case Assessment() if result.uncertainty and result.uncertainty.sensitivity:
-            yield "Which uncertainty matters", partial(risk.plot_sensitivity, result)
+            yield "Which uncertainty matters", partial(curves.plot_sensitivity, result)
 
 
-def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> Iterator[_Drawing]:
+def _of_design(study: Study, lead: Assessment) -> Iterator[_Drawing]:
     if isinstance(lead, Design) and designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
         draw = partial(
             designs.plot_contour,
@@ -101,8 +123,13 @@ def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> I
             points=7 if lead.route == "simulation" else 15,
             method=study.method,
             duration=study.duration,
+            cases=study.cases,
         )
         yield "The cost of mistuning; the cross is the design", draw
+
+
+def _of_assessment(study: Study, lead: Assessment, bare: Assessment | None) -> Iterator[_Drawing]:
+    bare = bare and in_governing_case_of(lead, bare)
     for family in FLOOR_UNITS | YIELDING_UNITS:
         if responses.by_floor(lead, family):
             caption = f"{family.replace('_', ' ').capitalize()} up the height"
@@ -127,30 +154,29 @@ def _of_loops(
             bare = system_history(System(study.structure, ()), names, record, keep=True)
         yield (
             f"Storey {storey} under {record.name}",
-            partial(yielding.plot_loop, run, names[1], bare),
+            partial(loops.plot_loop, run, names[1], bare),
         )
     of_devices = [name for name in run.loops if not name.startswith("storey") and run.peaks[name]]
     for name in of_devices[:2]:
         caption = f"The {name.replace('_', ' ')} under {record.name}"
-        yield caption, partial(yielding.plot_loop, run, name)
+        yield caption, partial(loops.plot_loop, run, name)
 
 
 def _strong_motion(study: Study, system: System, direction: Direction) -> Record | None:
     """Return the strongest record, or else one of the simulated motions that drift most."""
-    if study.source and study.source.records:
-        return max(study.source.records, key=lambda record: record.arias_intensity)
+    if records := records_of(study):
+        return max(records, key=lambda record: record.arias_intensity)
     if study.excitation is None or study.duration is None:
         return None
-    problem = Problem(
-        study.structure, facing(study.excitation, direction), limits=None, duration=study.duration
-    )
+    excitation = study.excitation.from_direction(direction)
+    case = single_case(study.structure, excitation, limits=None, duration=study.duration)
     drifts = tuple(signal.name for signal in system.signals if signal.family == "drift")
-    rig = problem.simulate(system.devices).rig(drifts).finer()
-    noise = rig.motions.noise(generator(study.method.seed, Stream.DESCRIBING), 20)
-    strongest = rig.peaks(noise).values.max(axis=1).argmax()
-    ground, *others = rig.motions.accelerations(noise)[strongest]
-    across = others[0] if others and is_spatial(study.structure) else None
-    return Record(ground, rig.motions.dt, "the worst of 20 simulated motions", across=across)
+    model = evaluate(case, system.devices).scaled(scale_of(study)).from_rest(drifts).finer()
+    noise = model.motions.noise(generator(study.method.seed, Stream.DESCRIBING), 20)
+    strongest = model.peaks(noise).values.max(axis=1).argmax()
+    ground, *others = model.motions.accelerations(noise, model.strength)[strongest]
+    across = others[0] if others and study.structure.is_spatial else None
+    return Record(ground, model.motions.dt, "the worst of 20 simulated motions", across=across)
 
 
 def _of_motion(
@@ -158,6 +184,8 @@ def _of_motion(
 ) -> Iterator[_Drawing]:
     frame = study.structure
     source: Any = getattr(study.source, "stationary", study.source)
+    if source and study.cases:
+        source = source.scaled(scale_of(study))
     if not System(frame, devices).nonlinear:
         yield (
             "The roof's motion under harmonic shaking",

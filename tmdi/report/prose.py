@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tmdi._directions import in_words
-from tmdi._numbers import counted, listed, measure, number
-from tmdi.excitation.base import alternatives
+from tmdi._checks import in_words
+from tmdi._display import counted, listed, measure, number
 from tmdi.excitation.directional import WORST
-from tmdi.jobs.study import Study
-from tmdi.models.device import Device
-from tmdi.models.structure import can_yield, is_spatial, yielding_storeys
+from tmdi.jobs.study import Study, scale_of
+from tmdi.models.devices.device import Device
+from tmdi.models.structures.springs import can_collapse
+from tmdi.models.words import response_in_words
 from tmdi.reliability.limits import given_limits
 from tmdi.report import figures
 from tmdi.report.inputs import as_given
-from tmdi.report.understood import LIMIT_UNITS, shaking_values
+from tmdi.report.understood import limit_unit, shaking_values
 
 FULL_NAMES = {
     "TMDI": "tuned mass-damper-inerter",
@@ -106,8 +106,8 @@ def the_device(devices: tuple[Device, ...]) -> str:
 
 def the_building(study: Study) -> str:
     structure = study.structure
-    model = "Its storeys can yield." if can_yield(structure) else "It is taken to stay elastic."
-    if is_spatial(structure):
+    model = "Its storeys can yield." if structure.is_nonlinear else "It is taken to stay elastic."
+    if structure.is_spatial:
         model = "It is modelled in three dimensions, so that it can twist, and stays elastic."
     return (
         f"{counted(structure.floor_count, 'floor')}, with a mass of "
@@ -121,20 +121,26 @@ def the_earthquake(study: Study) -> str:
     if study.source is None or not table:
         return ""
     sentences = [_SHAKING[table["kind"]].format(**shaking_values(study)) + "."]
+    for case in study.cases:
+        if case.return_period:
+            level = f"the level that is passed once in {case.return_period:g} years"
+            sentences.append(f"It is scaled to {level}, by a factor of {number(scale_of(study))}.")
+        elif case.scale:
+            sentences.append(f"It is taken {number(case.scale)} times as strong.")
     if study.duration and "envelope" in table:
         sentences.append(f"It builds up and fades, over {study.duration:.3g} s.")
     elif study.duration:
         sentences.append(f"Strong shaking lasts {study.duration:.3g} s.")
     if "pulse" in table:
         sentences.append("It holds a pulse, as near a fault.")
-    if is_spatial(study.structure):
+    if study.structure.is_spatial:
         direction = table.get("direction", "x")
         along = "from the worst angle" if direction == WORST else f"along {in_words(direction)}"
         across = (
             f", and {number(table['across'])} times as hard across" if "across" in table else ""
         )
         sentences.append(f"The ground shakes {along}{across}.")
-    if alternatives(study.source):
+    if study.source.alternatives:
         sentences.append("Each record is taken as equally likely.")
     return " ".join(sentences)
 
@@ -143,7 +149,7 @@ def what_failure_means(study: Study) -> str:
     if study.limits is None:
         return ""
     ways = list(_ways_to_fail(study))
-    if any(storey.collapse_drift < np.inf for storey in yielding_storeys(study.structure)):
+    if can_collapse(study.structure.yielding_springs()):
         ways.append("a storey collapses")
         remark = ""
     else:
@@ -163,6 +169,9 @@ def _ways_to_fail(study: Study) -> Iterator[str]:
         if family in table and np.ndim(values) == 0 and table[family] == values:
             text = as_given(table[family])
         else:
-            ends = (measure(end, LIMIT_UNITS[family]) for end in (min(finite), max(finite)))
+            ends = (measure(end, limit_unit(study, family)) for end in (min(finite), max(finite)))
             text = " to ".join(dict.fromkeys(ends))
-        yield _FAILURES[family].format(text)
+        if family in _FAILURES:
+            yield _FAILURES[family].format(text)
+        else:
+            yield f"the {response_in_words(family)} passes {text}"

@@ -1,40 +1,50 @@
 """How designs are named and scored, in tables and plots alike."""
 
-from tmdi._numbers import from_log
-from tmdi.assessment.results import Assessment, simulated_answer
+from tmdi._display import exponential, from_log
+from tmdi.assessment.governing import log_score
+from tmdi.assessment.results import Assessment, governing_case, in_governing_case_of
 from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
 
 
-def log_score(result: Assessment) -> float:
-    """Return the logarithm of what designs are ranked by."""
-    return result.uncertainty.log_mean if result.uncertainty else _log_nominal(result)
+def log_shown(result: Assessment) -> float:
+    """Return the logarithm of what designs are ranked by, as it is shown."""
+    if result.cases or result.uncertainty:
+        return log_score(result)
+    return _log_nominal(result)
 
 
 def _log_nominal(result: Assessment) -> float:
-    simulation = simulated_answer(result)
-    if simulation and result.criterion.is_failure_rate:
-        return simulation.log_probability
+    if result.simulation and _is_probability(result):
+        return result.simulation.log_probability
     return result.log_objective
+
+
+def _is_probability(result: Assessment) -> bool:
+    return result.estimator == "simulation" and result.criterion.is_failure_rate
 
 
 def log_gain(result: Designs, design: Design) -> float:
     """Compare with the bare frame: in the mean if both have one, or else at nominal values."""
-    if result.bare.uncertainty and design.uncertainty:
-        return result.bare.uncertainty.log_mean - design.uncertainty.log_mean
-    return _log_nominal(result.bare) - _log_nominal(design)
+    bare = in_governing_case_of(design, result.bare)
+    if bare.uncertainty and design.uncertainty:
+        return bare.uncertainty.log_mean - design.uncertainty.log_mean
+    return _log_nominal(bare) - _log_nominal(design)
 
 
 def score(design: Design) -> str:
-    if design.uncertainty or (simulated_answer(design) and design.criterion.is_failure_rate):
-        return from_log(log_score(design))
+    if design.cases:
+        return exponential(log_shown(design))
+    if design.uncertainty or _is_probability(design):
+        return from_log(log_shown(design))
     return figures.objective(design)
 
 
 def criterion(design: Design) -> str:
+    if (case := governing_case(design)) and design.criterion.is_failure_rate and case.duration:
+        return "probability / target" if case.target else "failure probability"
     if design.uncertainty is None:
-        is_probability = simulated_answer(design) and design.criterion.is_failure_rate
-        return "failure probability" if is_probability else str(design.criterion)
+        return "failure probability" if _is_probability(design) else str(design.criterion)
     return "mean probability" if design.uncertainty.of_probability else f"mean {design.criterion}"
 
 

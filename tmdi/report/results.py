@@ -1,27 +1,32 @@
 """The blocks of any result that belongs to a study."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tmdi._runtime.workers import Jobs
+from tmdi.assessment.governing import inputs_digest, stamped
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
 from tmdi.design_review.finding import Review
-from tmdi.errors import InputError
+from tmdi.errors import InputError, later_stage, warn
 from tmdi.hardware.sizing import Sizing
-from tmdi.jobs.checks import Verification
+from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.histories import Runs, loaded_runs, runs_of_histories
-from tmdi.jobs.study import Study
-from tmdi.models.device import Device, as_devices
+from tmdi.jobs.study import Study, as_in_case, problem_of
+from tmdi.models.devices.device import Device, as_devices
+from tmdi.report import ranking
 from tmdi.report.assessment import assessment_report, hardware
 from tmdi.report.blocks import Block
+from tmdi.report.cases import cases_table
 from tmdi.report.designs import design_report
 from tmdi.report.layouts import best_selected, layout_report
 from tmdi.report.motions import run_block
 from tmdi.report.parts import part_block, sizing_blocks
-from tmdi.report.risk import curves_by_kind, risk_blocks, trade_off_block
+from tmdi.report.risk import risk_blocks
+from tmdi.report.tradeoff import curves_by_kind, trade_off_block
 from tmdi.report.understood import heading
 from tmdi.report.verification import verification_report
 from tmdi.response.history import History
@@ -45,11 +50,13 @@ def blocks(study: Study, result: Result) -> Iterator[Block]:
         case TradeOff():
             if result.target:
                 yield from hardware(study, result.designs[0].devices, "Smallest: ")
+                yield from cases_table(result.designs[0])
             yield trade_off_block(result)
             yield from curves_by_kind(result)
         case Runs():
             yield from hardware(study, result.devices)
-            yield from (run_block(study, result.devices, run) for run in result.runs)
+            alone = as_in_case(study, result.case)
+            yield from (run_block(alone, result.devices, run) for run in result.runs)
         case LayoutMap():
             yield from layout_report(study, result)
         case Sizing():
@@ -85,9 +92,35 @@ def review_of(study: Study, results: Sequence[Result], jobs: Jobs = None) -> Rev
     """Review the devices that the first result stands for, by the best that is known of them."""
     devices, lead = recommended(results)
     checks = (r for r in results if isinstance(r, Verification) and r.assessment.devices == devices)
-    if isinstance(results[0], TradeOff) and study.limits:  # Its designs have a limit more.
+    if isinstance(results[0], TradeOff):  # Its designs may have a limit more.
         lead = None
-    return study.review(next(checks, lead or devices), jobs=jobs)
+    known = next(checks, lead)
+    return review_or_warning(study, _vouched_for(known, study) if known else devices, jobs)
+
+
+def review_or_warning(
+    study: Study,
+    design: Designs | Verification | Assessment | tuple[Device, ...],
+    jobs: Jobs = None,
+) -> Review:
+    """Return the review of a finished result. If it fails, it is empty, and a warning says why."""
+    failures: list[str] = []
+    with later_stage("the review is left out", failures):
+        return study.review(design, jobs=jobs)
+    warn(failures)
+    return Review(
+        devices=design if isinstance(design, tuple) else _lead(design).devices, findings=()
+    )
+
+
+def _vouched_for(result: Assessment | Verification, study: Study) -> Assessment | Verification:
+    """A result of an earlier release does not say what its inputs were, but its study does."""
+    if isinstance(result, Assessment):
+        return result if result._inputs else stamped(result, problem_of(study))
+    assessment = result.assessment
+    if assessment._inputs is None:
+        assessment = replace(assessment, _inputs=inputs_digest(problem_of(study)))
+    return replace(result, checks=(Check(assessment, result.simulation),))
 
 
 def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessment | None]:
@@ -121,6 +154,8 @@ def _lead(result: Result) -> Assessment | Risk | Runs:
         case Verification():
             return result.assessment
         case TradeOff():
+            if result.designs[0].cases:
+                return min(result.designs, key=ranking.log_shown)
             return result.designs[result.probabilities.index(min(result.probabilities))]
         case LayoutMap():
             return best_selected(result)

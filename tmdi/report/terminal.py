@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from rich.console import Console
 from rich.text import Text
 
-from tmdi._text import plain
 from tmdi.design_review.finding import finding_lines
+from tmdi.errors import plain
 from tmdi.report.blocks import Block
 
 WIDTH = 100

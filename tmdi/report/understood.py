@@ -5,21 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._directions import in_words
-from tmdi._numbers import counted, measure, number
+from tmdi._checks import in_words
+from tmdi._display import counted, measure, number
 from tmdi.design.space import cells
 from tmdi.excitation.directional import WORST
-from tmdi.excitation.gb50011 import GB50011
-from tmdi.jobs.study import Study, is_simulated, likely_floors_of
-from tmdi.models.modal_structure import ModalStructure
-from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
-from tmdi.models.signals import DEVICE_UNITS
-from tmdi.models.structure import is_spatial
+from tmdi.excitation.earthquake.gb50011 import GB50011
+from tmdi.jobs.study import Study, case_name, each_case, likely_floors_of, problem_of, scale_of
+from tmdi.models.signals import usual_unit
+from tmdi.models.structures.modal_structure import ModalStructure
+from tmdi.models.system import System
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
 
-LIMIT_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N"}
 _SHAKING = {
     "white-noise": "white noise of {intensity:.3g} m^2/s^3",
     "kanai-tajimi": "Kanai-Tajimi, rms {rms}",
@@ -38,7 +36,7 @@ def heading(study: Study) -> Block:
     periods = ", ".join(f"{period:#.3g}" for period in structure.periods[:3])
     mass = measure(structure.total_mass, "kg")
     floors = counted(structure.floor_count, "floor")
-    if is_spatial(structure):
+    if structure.is_spatial:
         floors += " in three dimensions"
     building = f"{floors}, {mass}, longest periods {periods} s"
     if isinstance(structure, ModalStructure):
@@ -48,7 +46,24 @@ def heading(study: Study) -> Block:
         building += f"; {100 * held:.1f} % of the mass is in its {modes}"
     if nonlinear := basis.nonlinear_parts(structure):
         building += f"; {nonlinear}"
-    return Block(study.title or "Building", [building, f"{shaking(study)}; {limits(study)}"])
+    return Block(study.title or "Building", [building, *map(_loading, each_case(study))])
+
+
+def _loading(study: Study) -> str:
+    """Return the shaking and the limits of a study that has one load case at most."""
+    line = f"{shaking(study)}; {limits(study)}"
+    if not study.cases:
+        return line
+    target = f"; target {number(study.target)}" if study.target else ""
+    return f"{case_name(study)}: {scaling(study)}{line}{target}"
+
+
+def scaling(study: Study) -> str:
+    """Return how the only load case scales the shaking, as words to put before it."""
+    (case,) = study.cases
+    if case.return_period:
+        return f"for {case.return_period:g} years, {number(scale_of(study))} times "
+    return f"{number(case.scale)} times " if case.scale else ""
 
 
 def shaking(study: Study) -> str:
@@ -57,7 +72,7 @@ def shaking(study: Study) -> str:
     if study.source is None or not table:
         return "no shaking"
     parts = [_SHAKING[table["kind"]].format(**shaking_values(study))]
-    if is_spatial(study.structure):
+    if study.structure.is_spatial:
         direction = table.get("direction", "x")
         parts.append(
             "from the worst angle" if direction == WORST else f"along {in_words(direction)}"
@@ -100,12 +115,19 @@ def limits(study: Study) -> str:
     for family, given in given_limits(study.limits).items():
         finite = [value for value in np.atleast_1d(given).tolist() if value < np.inf]
         ends = (
-            [measure(end, LIMIT_UNITS[family]) for end in (min(finite), max(finite))]
+            [measure(end, limit_unit(study, family)) for end in (min(finite), max(finite))]
             if finite
             else ["none"]
         )
         parts.append(f"{family.replace('_', ' ')} {' to '.join(dict.fromkeys(ends))}")
     return f"limits: {', '.join(parts)}"
+
+
+def limit_unit(study: Study, name: str) -> str:
+    """Return the unit of a limit on a family of responses or on a single one."""
+    signals = System(study.structure, ()).signals
+    own = (signal.unit for signal in signals if name in (signal.name, signal.family))
+    return usual_unit(name) or next(own, "")
 
 
 def check_report(study: Study) -> Iterator[Block]:
@@ -116,7 +138,8 @@ def check_report(study: Study) -> Iterator[Block]:
         yield Block(
             "Degrees of freedom", ["floor_dofs is not given, so each is a floor", likely.advice]
         )
-    yield from _levels(study)
+    for alone in each_case(study):
+        yield from _levels(alone)
     if hazard := study.hazard:
         where = "on rock" if hazard.site_condition == "rock" else "at the surface"
         ends = [
@@ -131,9 +154,9 @@ def check_report(study: Study) -> Iterator[Block]:
         free = ", ".join(dict.fromkeys(name for case in cases for name in case.bounds))
         lines = [f"{counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
     lines.append(f"objective: {study.objective}")
-    if study.target:
+    if study.target and not study.cases:
         lines.append(f"target: a failure probability under {number(study.target)}")
-    if is_simulated(study):
+    if problem_of(study).first.nonlinear:
         lines.append("the model is nonlinear, and so is simulated from rest")
     yield Block("To compute", lines)
 
@@ -145,6 +168,12 @@ def _levels(study: Study) -> Iterator[Block]:
         return
     shortest, longest = getattr(study.source, "matched_periods")  # noqa: B009
     periods = [period for period in study.structure.periods[:3] if shortest <= period <= longest]
-    rows = [[f"{period:#.3g} s", measure(float(psa(period)), "m/s^2")] for period in periods]
+    rows = [
+        [f"{period:#.3g} s", measure(scale_of(study) * float(psa(period)), "m/s^2")]
+        for period in periods
+    ]
     if rows:
-        yield Block("Spectrum at the building's periods", header=["period", "PSA"], rows=rows)
+        where = f", in the case {case_name(study)!r}" if study.cases else ""
+        yield Block(
+            f"Spectrum at the building's periods{where}", header=["period", "PSA"], rows=rows
+        )

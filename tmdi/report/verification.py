@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from tmdi._numbers import measure, number
+from tmdi._display import measure, number
 from tmdi.assessment.results import Assessment
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
 from tmdi.report import figures, ranking
-from tmdi.report.assessment import hardware, worst_direction
+from tmdi.report.assessment import direction_note, hardware
 from tmdi.report.blocks import Block, ResponseName
-from tmdi.report.simulated import STANDARD_ERROR, how_simulated, with_error
+from tmdi.report.cases import cases_table
+from tmdi.report.figures import STANDARD_ERROR, how_simulated, with_error
 
 _ORDER = {
     "holds": "The formula's order holds.",
@@ -21,6 +22,7 @@ _ORDER = {
 
 def verification_report(study: Study, result: Verification) -> Iterator[Block]:
     yield from hardware(study, result.assessment.devices)
+    yield from cases_table(result.assessment)
     yield comparison(result)
     yield first_failures(result.checks[0])
     if result.order:
@@ -45,7 +47,7 @@ def comparison(result: Verification) -> Block:
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
-    note = f"{how_simulated(found)} {STANDARD_ERROR} {worst_direction(result.assessment)}".strip()
+    note = f"{how_simulated(found)} {STANDARD_ERROR} {direction_note(result.assessment)}".strip()
     heading = f"Failure probability in {result.duration:.3g} s"
     return Block(heading, rows=rows, labels=2, note=note)
 
@@ -58,7 +60,7 @@ def first_failures(check: Check) -> Block:
     shares = {name: [one[name] for one in columns.values()] for name in columns["simulation"]}
     names = sorted(shares, key=lambda name: -max(shares[name]))[:8]
     rows = [
-        [ResponseName(name), *(f"{100 * share:.1f} %" for share in shares[name])]
+        [ResponseName(name), *(figures.share(one) for one in shares[name])]
         for name in names
         if max(shares[name]) >= 0.01
     ]
@@ -83,6 +85,10 @@ def order(result: Verification, *, by_formula: bool) -> Block:
     note = _ORDER[result.order or "holds"]
     if result.assessment.simulation:
         header, *rows = ([*rest, last] for *rest, _, last in (header, *rows))
+    if result.assessment.cases[1:]:
+        header.append("governing case")
+        for row, check in zip(rows, result.checks, strict=True):
+            row.append(str(check.assessment.governing))
     if result.assessment.simulation or not by_formula:
         note = note.replace("formula", "search")
     return Block("The best designs", header=header, rows=rows, note=note)

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, choice, vector
-from tmdi._directions import Direction, checked_direction
-from tmdi._tabular import Tabular
+from tmdi._checks import Array, Direction, checked_direction, choice, vector
+from tmdi._display import Tabular
 from tmdi.linear.quadrature import band_rule
-from tmdi.models.device import Devices, as_devices
-from tmdi.models.structure import Structure
+from tmdi.models.devices.device import Devices, as_devices
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import Patterns, System
-from tmdi.response.peaks import Gains
+from tmdi.response.peaks import GainCurves
 from tmdi.response.transfer import Transfer
 
 if TYPE_CHECKING:
@@ -50,7 +49,9 @@ class FrequencyResponse(Tabular):
         Returns:
             The frequency in rad/s and the height of each, lowest frequency first.
         """
-        gains = Gains.of(replace(self._transfer, names=(choice("response", name, self.names),)))
+        gains = GainCurves.of(
+            replace(self._transfer, names=(choice("response", name, self.names),))
+        )
         _, omega, heights = gains.summits(above=1e-9 * gains.values.max())
         # Far outside the poles a response is flat, and rounding makes ripples.
         sizes = np.abs(gains.form.poles)

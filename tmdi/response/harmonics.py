@@ -13,7 +13,7 @@ from scipy.fft import irfft, rfft
 
 from tmdi._checks import Array
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.breakpoints import checked_psd
+from tmdi.excitation.motions import harmonic_variances
 from tmdi.response.gains import Gains
 
 _VALUES_IN_CACHE = 30_000
@@ -44,11 +44,7 @@ class Harmonics:
         cls, gains: Gains, excitation: Excitation, duration: float, steps: int, period: int
     ) -> "Harmonics":
         dt = duration / steps
-        omega = 2 * np.pi * np.fft.rfftfreq(period, dt)
-        spacing = omega[1]
-        omega[0] = 1e-3 * spacing  # A node that drifts freely has a pole at zero.
-        spectra = [checked_psd(channel.psd, omega) for channel in excitation.channels().values()]
-        powers = spacing * np.array(spectra)
+        omega, powers = harmonic_variances(excitation, period, dt)
         powers[:, -1] = 0  # At that frequency, the steps cannot show both a value and a slope.
         values = gains.at(omega)
         values[..., 0] = values[..., 0].real

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tmdi._checks import Array, at_most, choice, instance
-from tmdi._directions import Direction, checked_direction, turned
-from tmdi._tabular import Tabular
+from tmdi._checks import Array, Direction, at_most, checked_direction, choice, instance, turned
+from tmdi._display import Tabular
 from tmdi.errors import InputError, warn
-from tmdi.excitation.record import Record, components
+from tmdi.excitation.earthquake.record import Record, components
 from tmdi.linear.stepping import substeps_for
-from tmdi.models.device import Device, Devices, as_devices
+from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.signals import Signal
-from tmdi.models.structure import Structure, is_spatial
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import Names, Patterns, System
 from tmdi.response.nonlinear.energy import Energy
 from tmdi.response.nonlinear.plant import Plant
@@ -149,7 +148,7 @@ def record_patterns(system: System, record: Record, direction: Direction) -> Pat
     """Return the patterns that a record's components drive."""
     if record.across is not None:
         return direction, turned(direction, by="y")
-    if direction == "x" and not is_spatial(system.structure):
+    if direction == "x" and not system.structure.is_spatial:
         return None  # A user's structure may call its first pattern otherwise.
     return (direction,)
 
@@ -160,14 +159,14 @@ def system_history(
     instance("the record", record, Record, "a Record, from read_record")
     count = len(record.acceleration)
     if keep or system.hysteretic:
-        mend = "ask for fewer responses, or only for their peaks, or trim the record"
-        at_most("the values of the histories", count * len(names), _MOST_VALUES, mend)
+        remedy = "ask for fewer responses, or only for their peaks, or trim the record"
+        at_most("the values of the histories", count * len(names), _MOST_VALUES, remedy)
     patterns = record_patterns(system, record, direction)
     if system.nonlinear:
         result = _nonlinear_history(Plant(system, patterns), names, record, keep=keep)
     else:
         result = _linear_history(Transfer(system, names, patterns), record, keep=keep)
-    warnings = (*result.warnings, *system.doubts)
+    warnings = (*result.warnings, *system.warnings)
     return replace(result, direction=direction, devices=system.devices, warnings=warnings)
 
 

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from tmdi._checks import instance
-from tmdi._directions import Direction, in_words
+from tmdi._checks import Direction, in_words, instance
 from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, filter_of
+from tmdi.excitation.base import Excitation
 from tmdi.linear.state_space import StateSpace, side_by_side
 from tmdi.models.assembly import assemble, state_names
-from tmdi.models.device import Devices, as_devices
+from tmdi.models.devices.device import Devices, as_devices
 from tmdi.models.equations import Equations
-from tmdi.models.structure import Structure
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ def _source(excitation: Excitation) -> StateSpace:
         )
     filters = []
     for channel in excitation.channels().values():
-        own = filter_of(channel)
+        own = channel.filter_system
         if own is None:
             raise InputError(
                 "a spectrum that is tabulated, or known only by its values, has no state-space "

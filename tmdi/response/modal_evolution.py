@@ -17,10 +17,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation, autocorrelation
+from tmdi.excitation.base import Excitation
 from tmdi.linear.driven import integrate_driven
 from tmdi.linear.forms import PairForm
-from tmdi.linear.gauss import gauss_rule
+from tmdi.linear.quadrature import gauss_rule
 from tmdi.response.transfer import DeclinedError
 
 _GAUSS_POINTS = 32
@@ -34,7 +34,7 @@ _MOST_POLES = 160
 _VALUES_AT_ONCE = 500_000
 
 
-class _Ground(NamedTuple):
+class _GroundCorrelation(NamedTuple):
     """What depends on the shaking alone.
 
     Attributes:
@@ -53,7 +53,7 @@ class _Ground(NamedTuple):
 
 
 @kept_for_object(size=8)
-def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | None:
+def _ground(excitation: Excitation, duration: float, steps: int) -> _GroundCorrelation | None:
     assert excitation.envelope is not None
     dt = duration / steps
     envelope = excitation.envelope(dt * np.arange(steps + 1))
@@ -63,7 +63,7 @@ def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | No
     correlations = []
     variances = []
     for channel in excitation.channels().values():
-        own = autocorrelation(channel, dt, _DURATIONS_OF_LAG * steps, np.append(0, offsets))
+        own = channel.autocorrelation(dt, _DURATIONS_OF_LAG * steps, np.append(0, offsets))
         if own is None:
             return None
         variances.append(own[0, 0])
@@ -75,7 +75,9 @@ def _ground(excitation: Excitation, duration: float, steps: int) -> _Ground | No
     lags = max(int(np.flatnonzero(sizes >= _FORGOTTEN * sizes.max())[-1]) + 1, 2)
     delayed = sliding_window_view(np.append(np.zeros(steps), envelope), steps + 1)[::-1]
     kept = np.array(correlations)[:, :, :lags].copy()
-    return _Ground(dt, offsets, kept, np.array(variances), envelope, delayed[:lags].copy())
+    return _GroundCorrelation(
+        dt, offsets, kept, np.array(variances), envelope, delayed[:lags].copy()
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +152,7 @@ class ModalCovariances:
         return 2 * (half + half.mT) + (of_ground.T[:, None] * direct.T) @ direct
 
 
-def _lag_weights(poles: Array, correlations: Array, ground: _Ground) -> Array:
+def _lag_weights(poles: Array, correlations: Array, ground: _GroundCorrelation) -> Array:
     """Return how much e(t - lag) adds to u(t), with a row a pole."""
     within = np.exp(poles[:, None] * ground.offsets)
     turn = np.exp(poles * ground.dt)[:, None]

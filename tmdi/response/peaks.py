@@ -28,7 +28,7 @@ class Summits(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Gains:
+class GainCurves:
     """The size of a system's responses: `values`, a row each, at the frequencies `omega`."""
 
     form: Form
@@ -37,7 +37,7 @@ class Gains:
     values: Array
 
     @classmethod
-    def of(cls, transfer: Transfer) -> "Gains":
+    def of(cls, transfer: Transfer) -> "GainCurves":
         form, infinite = transfer.quick_form()
         if infinite:
             raise UnboundedError(next(iter(infinite.values())))
@@ -86,7 +86,7 @@ def peak_gains(transfer: Transfer) -> Array:
 
     Each response's own peak is exact, and so is any other that comes near the largest of all.
     """
-    gains = Gains.of(transfer)
+    gains = GainCurves.of(transfer)
     modes = np.sort(np.abs(gains.form.poles))[::2]
     edges = np.sqrt(modes[:-1] * modes[1:])
     starts = np.append(0, gains.omega.searchsorted(edges))

@@ -5,9 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from tmdi._checks import Array, at_most
-from tmdi._limits import MOST_STEPS, MOST_VALUES
-from tmdi.excitation.base import Excitation, filter_of
+from tmdi._checks import MOST_STEPS, MOST_VALUES, Array, at_most
+from tmdi.excitation.base import Excitation
 from tmdi.linear.state_space import side_by_side
 from tmdi.models.system import Names, System
 from tmdi.response.markov import MarkovProcess
@@ -40,17 +39,21 @@ class Process(Protocol):
         ...
 
 
-def step_count(duration: float, longest_step: float, responses: int, mend: str) -> int:
+def step_count(duration: float, longest_step: float, responses: int, remedy: str) -> int:
     """Return how many steps fill a duration. It refuses more than memory should hold."""
     steps = duration / max(longest_step, 1e-200)
-    at_most("the time steps", steps, min(MOST_STEPS, MOST_VALUES // max(responses, 1)), mend)
+    at_most("the time steps", steps, min(MOST_STEPS, MOST_VALUES // max(responses, 1)), remedy)
     return max(math.ceil(steps - 1e-9), 1)
 
 
 def is_markov(system: System, excitation: Excitation, outputs: Names, route: str) -> bool:
     """Whether the responses can be stepped exactly in time, and need no Fourier transform."""
     channels = excitation.channels()
-    if system.hysteretic or route == "frequency" or not all(map(filter_of, channels.values())):
+    if (
+        system.hysteretic
+        or route == "frequency"
+        or not all(one.filter_system for one in channels.values())
+    ):
         return False
     if excitation.envelope:
         return True
@@ -75,7 +78,7 @@ def sampled(
     dt = duration / steps
     if not is_markov(system, excitation, outputs, route):
         return SpectralProcess(transfer, factors, excitation, dt, steps)
-    source = side_by_side([one for one in map(filter_of, channels.values()) if one])
+    source = side_by_side([one.filter_system for one in channels.values() if one.filter_system])
     plant = transfer.state_space.times(factors[:, None])
     return MarkovProcess(plant, source, excitation.envelope, dt, steps)
 

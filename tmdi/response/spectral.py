@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from tmdi._checks import Array
-from tmdi._limits import MOST_VALUES
+from tmdi._checks import MOST_VALUES, Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.motions import harmonic_variances
 from tmdi.response.transfer import Transfer
 
 
@@ -28,7 +28,6 @@ class SpectralProcess:
                 if factors[row]:
                     raise UnboundedError(cause)
         form = transfer.whole_form()
-        channels = excitation.channels().values()
         self._period = 2 * next_fast_len(steps + 1, real=True)
         while True:
             if self._period * len(factors) > MOST_VALUES:
@@ -36,15 +35,14 @@ class SpectralProcess:
                     "the system rings too long, or too fast, to be followed in time: give it more "
                     "damping, and leave out a brace that is as good as rigid"
                 )
-            omega = 2 * np.pi * np.fft.rfftfreq(self._period, dt)
-            omega[0] = 1e-3 * omega[1]
-            self._ground = np.sqrt(2 * np.pi * np.array([one.psd(omega) for one in channels]) / dt)
+            omega, variances = harmonic_variances(excitation, self._period, dt)
+            self._ground = np.sqrt(self._period * variances)
             self._gains = (form.at(omega) + transfer.direct) * factors[:, None]
             self._gains[..., [0, -1]] = self._gains[..., [0, -1]].real
             if self._forgets_itself():
                 break
             self._period *= 2
-        self.size = len(channels) * self._period
+        self.size = len(self._ground) * self._period
         self._envelope = None
         if excitation.envelope:
             self._envelope = np.zeros(self._period)

@@ -18,7 +18,9 @@ from tmdi.linear.forms import Form, ModalForm, SchurForm
 from tmdi.linear.state_space import StateSpace
 from tmdi.linear.time_scales import separated
 from tmdi.models.assembly import assemble
+from tmdi.models.devices.device import Device
 from tmdi.models.equations import Equations
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import Names, Patterns, System
 from tmdi.response.poles import EVERYWHERE, POSITIVE, Band, Poles, infinite_responses
 
@@ -251,3 +253,14 @@ class DirectForm:
 
     def output(self, row: int) -> "DirectForm":
         return replace(self, row=row)
+
+
+def was_solved_well(structure: Structure, devices: tuple[Device, ...]) -> bool:
+    """Whether the model is whole and far from stiff, so that release 1 solved it rightly."""
+    widest_spread = 300.0  # Of the fastest pole over the first frequency.
+    if structure.refined() is not None:
+        return False
+    system = System(structure, devices)
+    poles = np.linalg.eigvals(Transfer(system, names=()).state_space.a)
+    fastest = np.abs(poles).max() / structure.frequencies[0]
+    return bool(fastest < widest_spread) and not system.wiring.stiff

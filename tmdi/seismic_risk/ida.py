@@ -8,22 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._display import Tabular
 from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Workers, map_tasks
-from tmdi._tabular import Tabular
-from tmdi.assessment.analysis import direction_of_records
+from tmdi._runtime.workers import map_tasks
+from tmdi.assessment.cases import Case
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Evaluation
 from tmdi.excitation.directional import unpaired_warnings
-from tmdi.excitation.record import Record, components
-from tmdi.excitation.response_spectrum import response_spectrum
-from tmdi.models.device import Device
-from tmdi.models.system import System
-from tmdi.reliability.limits import limited
-from tmdi.response.history import record_patterns
-from tmdi.response.nonlinear.plant import Plant
-from tmdi.response.nonlinear.records import checked_run
-from tmdi.response.nonlinear.stepper import Stepper, subdivided
-from tmdi.seismic_risk.hazard import Hazard, LognormalFragility, convolved
-from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.excitation.earthquake.hazard import Hazard, LognormalFragility, convolved, site_factor
+from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.response_spectrum import response_spectrum
+from tmdi.models.devices.device import Device
 
 if TYPE_CHECKING:
     import pandas
@@ -31,7 +26,6 @@ if TYPE_CHECKING:
 _LEVELS = 32
 _TOP_OVER_MEDIAN = 3.0
 _MOST_RAISES = 3
-_VALUES_AT_A_TIME = 8e6
 _ENOUGH_RECORDS = 7
 _NOTABLE_GAP = 0.3
 
@@ -72,28 +66,29 @@ class IDA(Tabular):
 
 
 def incremental_analysis(
-    problem: UncertainProblem,
-    devices: tuple[Device, ...],
-    records: tuple[Record, ...],
-    *,
-    period: float,
-    median: float,
-    hazard: Hazard | None,
-    workers: Workers,
+    evaluation: Evaluation, *, period: float, median: float, hazard: Hazard | None
 ) -> IDA:
-    """Return the curves, up to a few times the `median` level of failure under random motions."""
+    """Return the curves, up to a few times the `median` level of failure under random motions.
+
+    That level, and those of the result, are on rock if the hazard is.
+    """
+    case = evaluation.case
+    devices = evaluation.devices
+    records = case.records
+    to_surface = site_factor(hazard, case.excitation)
     levels = _TOP_OVER_MEDIAN * median * np.arange(1, _LEVELS + 1) / _LEVELS
-    response = "drift" if problem.structure.heights is None else "drift_ratio"
+    response = "drift" if case.structure.heights is None else "drift_ratio"
     work = Work(
-        function=partial(_curve, problem, devices, response, period, levels),
+        function=partial(_curve, case, devices, response, period, to_surface * levels),
         label="Scaling records",
         stored_as="ida",
-        inputs=[problem, devices, period, levels],
+        inputs=[case, devices, period, to_surface * levels],
         in_release_1=False,
     )
-    peaks, capacities, doubts = zip(*map_tasks(work, records, workers), strict=True)
-    warnings = [doubt for own in doubts for doubt in own]
-    warnings += unpaired_warnings(problem.excitation, records)
+    peaks, at_surface, of_steps = zip(*map_tasks(work, records, evaluation.workers), strict=True)
+    capacities = np.array(at_surface) / to_surface
+    warnings = [message for own in of_steps for message in own]
+    warnings += unpaired_warnings(case.excitation, records)
     fragility = annual_rate = None
     logs = np.log(capacities)
     if not np.isfinite(logs).all():
@@ -108,11 +103,14 @@ def incremental_analysis(
                 "more for the fragility of the incremental dynamic analysis"
             )
     if fragility and abs(math.log(fragility.median / median)) > _NOTABLE_GAP:
-        warnings.append(
-            f"the records fail at {fragility.median / median:.2g} times the level at which random "
-            "motions of their mean spectrum do. The strongest records rule that mean: scale the "
-            "records to one level, or go by the incremental dynamic analysis"
-        )
+        gap = f"the records fail at {fragility.median / median:.2g} times the level at which random"
+        if case.shaking().records:
+            warnings.append(
+                f"{gap} motions of their mean spectrum do. The strongest records rule that mean: "
+                "scale the records to one level, or go by the incremental dynamic analysis"
+            )
+        else:
+            warnings.append(f"{gap} motions do: check that they suit the excitation's spectrum")
     if fragility and hazard:
         annual_rate, of_hazard = convolved(hazard, fragility)
         warnings += [f"by the records, {one}" for one in of_hazard]
@@ -121,7 +119,7 @@ def incremental_analysis(
         levels=levels,
         response=response,
         peaks=np.array(peaks),
-        capacities=np.array(capacities),
+        capacities=capacities,
         fragility=fragility,
         annual_rate=annual_rate,
         warnings=tuple(warnings),
@@ -129,32 +127,24 @@ def incremental_analysis(
 
 
 def _curve(
-    problem: UncertainProblem,
+    case: Case,
     devices: tuple[Device, ...],
     response: str,
     period: float,
     levels: Array,
     record: Record,
 ) -> tuple[Any, ...]:
-    """Return one record's peaks at the levels, its capacity, and doubts about the time step."""
-    system = System(problem.structure, devices)
-    direction = direction_of_records(problem.structure, problem.excitation)
-    plant = Plant(system, record_patterns(system, record, direction))
-    judged = limited(problem.limits, system.table)
-    drifts = tuple(signal.name for signal in system.signals if signal.family == response)
+    """Return one record's peaks at the levels, its capacity, and warnings about the time step."""
+    evaluation = evaluate(case, devices)
+    judged = evaluation.limited
+    drifts = tuple(signal.name for signal in evaluation.system.signals if signal.family == response)
     own = response_spectrum(record, period).item()
     to_median = levels[-1] / _TOP_OVER_MEDIAN / own
-    check = checked_run(plant, judged.names, record, keep=False, factor=to_median)
-    stepper = Stepper.of(plant, (*judged.names, *drifts), record.dt / check.substeps)
-    unit_motion = subdivided(components(record), check.substeps) / own
+    scaling = evaluation.under_record(record, (*judged.names, *drifts), usual_factor=to_median)
 
     def shaken(levels: Array) -> tuple[Array, Array]:
         """Return the largest drift at each level, and whether the building fails."""
-        at_a_time = max(int(_VALUES_AT_A_TIME // unit_motion.size), 1)
-        parts = np.split(levels, range(at_a_time, len(levels), at_a_time))
-        found = [stepper.peaks(part[:, None, None] * unit_motion) for part in parts]
-        values = np.concatenate([one.values for one in found])
-        collapsed = np.concatenate([one.nearness for one in found]) >= 1
+        values, collapsed = scaling.peaks_at(levels / own)
         limited_peaks, drift_peaks = np.split(values, [len(judged.names)], axis=1)
         failed = collapsed | (limited_peaks >= judged.values).any(axis=1)
         return np.where(collapsed, np.inf, drift_peaks.max(axis=1)), failed
@@ -166,10 +156,10 @@ def _curve(
             tried = np.linspace(tried[-1], _TOP_OVER_MEDIAN * tried[-1], _LEVELS + 1)
             _, failed = shaken(tried[1:])
     if not failed.any():
-        return peaks, math.inf, list(check.warnings)
+        return peaks, math.inf, list(scaling.warnings)
     for _ in range(2):
         first = int(failed.argmax())
         tried = np.linspace(tried[first], tried[first + 1], _LEVELS + 1)
         _, failed = shaken(tried[1:])
         failed[-1] = True  # It is the level that is known to fail, but for rounding.
-    return peaks, float(tried[failed.argmax() + 1]), list(check.warnings)
+    return peaks, float(tried[failed.argmax() + 1]), list(scaling.warnings)

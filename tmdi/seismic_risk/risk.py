@@ -3,30 +3,26 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtri
 
-from tmdi._brief import Brief
 from tmdi._checks import Array, at_most, instance, whole
-from tmdi._runtime.workers import Jobs, Workers, as_workers
-from tmdi._tabular import Tabular
-from tmdi.assessment.problem import DEFAULT_METHOD
-from tmdi.errors import InputError, UnboundedError, warn
+from tmdi._display import Brief, Tabular
+from tmdi._runtime.workers import Jobs, as_workers
+from tmdi.assessment.cases import Case
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Evaluation
+from tmdi.assessment.fragility import Curve
+from tmdi.assessment.intensity import Intensity
+from tmdi.assessment.problem import DEFAULT_METHOD, nominal_warnings, single_case
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.assessment.summary import case_warnings
+from tmdi.errors import InputError, UnboundedError, later_stage, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.record import Record
-from tmdi.excitation.tabulated import as_records
-from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure, can_yield
-from tmdi.models.yielding import USUAL_HEIGHT, USUAL_YIELD_RATIO
-from tmdi.reliability.estimator import probability
-from tmdi.reliability.formula import known_duration
-from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
-from tmdi.seismic_risk.cases import sampled_cases
-from tmdi.seismic_risk.fragility import Curve, own_level
-from tmdi.seismic_risk.hazard import (
+from tmdi.excitation.earthquake.hazard import (
     Hazard,
     LognormalFragility,
     convolved,
@@ -34,11 +30,17 @@ from tmdi.seismic_risk.hazard import (
     site_factor,
     site_warnings,
 )
+from tmdi.excitation.earthquake.record import Record
+from tmdi.models.devices.device import Device, Devices, as_devices
+from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
+from tmdi.models.structures.structure import Structure
+from tmdi.models.system import elastic_drift_ratios
+from tmdi.reliability.formula import probability
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
 from tmdi.seismic_risk.ida import IDA, incremental_analysis
-from tmdi.seismic_risk.linear import linear_curves
-from tmdi.seismic_risk.stripes import simulated_curve
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.scatter import Uncertainty
+from tmdi.uncertainty.samples import with_own_uncertainty
+from tmdi.uncertainty.variables import possible_samples
 
 if TYPE_CHECKING:
     import pandas
@@ -87,7 +89,8 @@ class Risk(Tabular):
         bare: The same without the devices; None if there are none, or its rate is infinite.
         warnings: Why the result may not be trusted.
         simulated: Whether the model is nonlinear, so that each level was simulated.
-        ida: For such a model under records, their incremental dynamic analysis.
+        ida: Under records, their incremental dynamic analysis.
+        case: The load case whose shaking and limits it is for, if the study has any.
     """
 
     devices: tuple[Device, ...]
@@ -101,6 +104,7 @@ class Risk(Tabular):
     warnings: tuple[str, ...] = ()
     simulated: bool = False
     ida: IDA | None = None
+    case: str | None = None
 
     def _caption(self) -> str:
         rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
@@ -155,7 +159,7 @@ def risk(
         method: The route, the corrections, the estimator and the seed.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
-        records: For a nonlinear model's incremental dynamic analysis. By default the excitation's.
+        records: For the incremental dynamic analysis. By default the excitation's.
 
     Returns:
         A `Risk`, with the `fragility`, and with a hazard its `annual_rate` in 1/year.
@@ -172,8 +176,16 @@ def risk(
     """
     if hazard is not None:
         instance("the hazard", hazard, Hazard, "a Hazard, from read_hazard")
-    problem = UncertainProblem(
-        structure, excitation, limits, method=method, duration=duration, uncertainty=uncertainty
+    installed = as_devices(devices)
+    case = single_case(
+        structure,
+        excitation,
+        limits,
+        installed,
+        method=method,
+        duration=duration,
+        uncertainty=uncertainty,
+        records=records,
     )
     measure = measure or (hazard.measure if hazard else "PGA")
     if hazard and measure_period(measure) != measure_period(hazard.measure):
@@ -187,97 +199,66 @@ def risk(
         )
     at_most("the earthquakes", earthquakes, _MOST_EARTHQUAKES, "a few thousand are enough")
     workers = as_workers(jobs, progress=progress)
-    job = _RiskJob(hazard, measure, earthquakes, workers, as_records(records) if records else ())
-    installed = as_devices(devices)
-    problem = problem.suited_to(installed)
-    result = job.risk(problem, installed)
-    warnings = [*result.warnings, *site_warnings(hazard, excitation)]
-    if not can_yield(structure):
-        warnings += _large_drifts(problem, result)
+
+    def risk_with(case: Case, devices: tuple[Device, ...]) -> Risk:
+        evaluation = evaluate(case, devices, workers=workers)
+        return _risk(evaluation, hazard, measure, earthquakes)
+
+    result = risk_with(case, installed)
+    warnings = [*result.warnings, *site_warnings(hazard, excitation), *nominal_warnings(installed)]
+    with later_stage("the drifts could not be checked for yield", warnings):
+        warnings += _yield_warnings(evaluate(case, installed), result)
     if installed:
-        try:
-            bare = job.risk(problem.narrowed(()), ())
-        except UnboundedError as error:
-            warnings.append(f"without a device, {error}")
-        else:
-            result = replace(result, bare=bare)
-            warnings += [f"without a device, {one}" for one in bare.warnings if one not in warnings]
+        with later_stage("the bare building's risk is left out", warnings):
+            try:
+                result = replace(result, bare=risk_with(with_own_uncertainty(case, ()), ()))
+            except UnboundedError as error:
+                warnings.append(f"without a device, {error}")
+    if result.bare:
+        warnings += [
+            f"without a device, {one}" for one in result.bare.warnings if one not in warnings
+        ]
     warn(warnings)
     return replace(result, warnings=tuple(warnings))
 
 
-@dataclass(frozen=True)
-class _RiskJob:
-    hazard: Hazard | None
-    measure: str
-    earthquakes: int
-    workers: Workers
-    records: tuple[Record, ...]
+def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquakes: int) -> Risk:
+    case = evaluation.case
+    intensity = Intensity.of(measure)
+    to_surface = site_factor(hazard, case.excitation)
+    own_level = intensity.level(case) / to_surface
+    warnings = list(case_warnings(case))
+    samples_of = partial(possible_samples, evaluation.devices, warnings)
+    curves = evaluation.mean_fragility(intensity, samples_of, earthquakes)
+    fragility = _mean_fragility([curve.times(1 / to_surface) for curve in curves])
 
-    def risk(self, problem: UncertainProblem, devices: tuple[Device, ...]) -> Risk:
-        period = measure_period(self.measure)
-        duration = known_duration(problem.duration)
-        to_surface = site_factor(self.hazard, problem.excitation)
-        curves = []
-        for one in problem.facing(devices).alternatives or [problem]:
-            at_surface, case_warnings = self._curves(one, devices)
-            curves += [Curve(curve.scales / to_surface, curve.log_counts) for curve in at_surface]
-        fragility = _mean_fragility(curves)
-        ida = self._ida(problem, devices, fragility)
-        result = Risk(
-            devices=devices,
-            measure=self.measure,
-            own_level=own_level(problem.excitation, period, duration) / to_surface,
-            fragility=fragility,
-            annual_rate=None,
-            probability=None,
-            years=None,
-            warnings=(*problem.warnings, *case_warnings, *(ida.warnings if ida else ())),
-            simulated=problem.simulated,
-            ida=ida,
-        )
-        if self.hazard is None:
-            return result
-        annual_rate, hazard_warnings = convolved(self.hazard, result.fragility)
+    ida = None
+    if case.records:
+        median = fragility.lognormal.median
+        with later_stage("the records could not be scaled to failure", warnings):
+            ida = incremental_analysis(
+                evaluation, period=intensity.period, median=median, hazard=hazard
+            )
+            warnings += ida.warnings
+
+    annual_rate = in_service_life = None
+    if hazard:
+        annual_rate, of_hazard = convolved(hazard, fragility)
+        warnings += of_hazard
         log_rate = math.log(annual_rate) if annual_rate else -math.inf
-        return replace(
-            result,
-            annual_rate=annual_rate,
-            probability=float(probability(log_rate, duration=self.hazard.years)),
-            years=self.hazard.years,
-            warnings=(*result.warnings, *hazard_warnings),
-        )
-
-    def _curves(
-        self, problem: UncertainProblem, devices: tuple[Device, ...]
-    ) -> tuple[list[Curve], list[str]]:
-        """Return equally likely curves against the level at the surface, and doubts about them."""
-        usual_count = 128 if problem.simulated else 256
-        cases, warnings = sampled_cases(problem, devices, usual_count)
-        options: dict[str, Any] = {
-            "period": measure_period(self.measure),
-            "earthquakes": self.earthquakes,
-            "workers": self.workers,
-        }
-        if problem.simulated:
-            return [simulated_curve(problem, devices, cases, **options)], warnings
-        return linear_curves(problem, devices, cases, **options), warnings
-
-    def _ida(
-        self, problem: UncertainProblem, devices: tuple[Device, ...], fragility: Fragility
-    ) -> IDA | None:
-        records = self.records or (problem.excitation.records if problem.excitation else ())
-        if not problem.simulated or not records:
-            return None
-        return incremental_analysis(
-            problem.facing(devices),
-            devices,
-            records,
-            period=measure_period(self.measure),
-            median=fragility.lognormal.median,
-            hazard=self.hazard,
-            workers=self.workers,
-        )
+        in_service_life = float(probability(log_rate, duration=hazard.years))
+    return Risk(
+        devices=evaluation.devices,
+        measure=measure,
+        own_level=own_level,
+        fragility=fragility,
+        annual_rate=annual_rate,
+        probability=in_service_life,
+        years=hazard.years if hazard else None,
+        warnings=tuple(dict.fromkeys(warnings)),
+        simulated=case.nonlinear,
+        ida=ida,
+    )
 
 
 def _mean_fragility(curves: list[Curve]) -> Fragility:
@@ -296,27 +277,17 @@ def _mean_fragility(curves: list[Curve]) -> Fragility:
     return Fragility(intensity=levels, probability=chances, lognormal=lognormal)
 
 
-def _large_drifts(problem: UncertainProblem, result: Risk) -> list[str]:
-    """Warn if the storeys drift further, at the median level of failure, than most stay linear."""
-    duration = known_duration(problem.duration)
-    to_median = result.fragility.lognormal.median / result.own_level
-    of_drifts = replace(problem.by_formula, limits=Limits(drift=1.0))
-    if problem.simulated:
-        evaluation = of_drifts.simulate(result.devices).scaled(to_median)
-        peaks = list(evaluation.typical_peaks(evaluation.limited.names).medians.values())
-    else:
-        peaks = [
-            to_median * (drift.median_peak(duration) or (drift.mean or 0) + (drift.std or 0))
-            for drift in of_drifts.assess(result.devices).responses
-        ]
-    heights = problem.structure.heights
-    assumed = ""
-    if heights is None:
-        heights = np.array(USUAL_HEIGHT)
-        assumed = f" (with storeys of {USUAL_HEIGHT:g} m)"
-    ratio = (np.reshape(peaks, (-1, np.size(heights))) / heights).max()
+def _yield_warnings(evaluation: Evaluation, result: Risk) -> list[str]:
+    """Warn if elastic storeys drift further, at the median level of failure, than most stay so."""
+    at_median = evaluation.scaled(result.fragility.lognormal.median / result.own_level)
+    ratio = max(elastic_drift_ratios(evaluation.system, at_median.peaks).values(), default=0.0)
     if ratio <= USUAL_YIELD_RATIO:
         return []
+    assumed = (
+        f" (with storeys of {USUAL_HEIGHT:g} m)"
+        if evaluation.case.structure.heights is None
+        else ""
+    )
     return [
         f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}, but the structure is "
         "taken as linear, and most yield sooner: check with a nonlinear model (yield_drifts)"

@@ -9,25 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative
+from tmdi._display import Tabular
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
-from tmdi._tabular import Tabular
-from tmdi.assessment.corrections import was_solved_well
+from tmdi.assessment.cases import Case
+from tmdi.assessment.evaluations.base import FULL, Fidelity
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD
+from tmdi.assessment.problem import DEFAULT_METHOD, nominal_warnings, single_case
 from tmdi.assessment.results import check_simulated_duration
+from tmdi.assessment.summary import case_warnings
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.models.device import Device, Devices, as_devices
-from tmdi.models.structure import Structure, response_lines
-from tmdi.reliability.estimator import probability
-from tmdi.reliability.formula import batch_warnings
+from tmdi.models.devices.device import Device, Devices, as_devices
+from tmdi.models.structures.structure import Structure, response_lines
+from tmdi.reliability.formula import batch_warnings, probability
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER
+from tmdi.response.transfer import was_solved_well
 from tmdi.uncertainty.ensemble import Ensemble, Values
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Samples, full_name
+from tmdi.uncertainty.samples import Samples, full_name, nominal_values
 
 if TYPE_CHECKING:
     import pandas
@@ -128,18 +129,31 @@ def assess_batch(
         [0.67, 0.07]
     """
     installed = as_devices(devices)
-    problem = UncertainProblem(structure, excitation, limits, objective, method, duration=duration)
-    problem = problem.suited_to(installed)
-    samples = _given_samples(parameters, problem.nominal_values(installed), structure)
-    batch = evaluate(problem, installed, samples, as_workers(jobs, progress=progress))
+    case = single_case(
+        structure,
+        excitation,
+        limits,
+        installed,
+        objective=objective,
+        method=method,
+        duration=duration,
+    )
+    samples = _given_samples(parameters, nominal_values(case, installed), structure)
+    batch = batch_of(case, installed, samples, as_workers(jobs, progress=progress))
     if batch.errors:
         first = next(iter(batch.errors.values()))
         warn([f"{len(batch.errors)} samples failed; the first because {first}"])
-    if not problem.counts_crossings:
-        warn(batch_warnings(batch.barrier))
-    warn(problem.warnings)
-    if (problem.simulated or problem.counts_crossings) and objective.is_failure_rate:
-        return replace(batch, duration=problem.duration)
+    is_simulated = case.nonlinear or case.corrects_formula
+    if not is_simulated:
+        is_stationary = case.excitation is not None and not case.excitation.transient
+        warn(
+            batch_warnings(
+                batch.log_objective, batch.barrier, case.duration if is_stationary else None
+            )
+        )
+    warn([*case_warnings(case), *nominal_warnings(installed)])
+    if is_simulated and objective.is_failure_rate:
+        return replace(batch, duration=case.duration)
     return batch
 
 
@@ -161,10 +175,10 @@ def _given_samples(
         if width is None and column.shape[1:] == (1,):
             column = column[:, 0]
         if column.ndim != 1 and column.shape[1:] != (width,):
-            mend = "give a row a sample"
+            remedy = "give a row a sample"
             if width is not None:
-                mend += f", of 1 or {width} values"
-            raise InputError(f"the samples of {name} have the shape {column.shape}: {mend}")
+                remedy += f", of 1 or {width} values"
+            raise InputError(f"the samples of {name} have the shape {column.shape}: {remedy}")
         values[key] = column
     counts = {len(column) for column in values.values()}
     if len(counts) != 1 or counts == {0}:
@@ -172,14 +186,14 @@ def _given_samples(
     return Samples(values, relative=False)
 
 
-def in_parts(samples: Samples, problem: UncertainProblem) -> list[Samples]:
+def in_parts(samples: Samples, case: Case, fidelity: Fidelity) -> list[Samples]:
     """Return the samples in parts that each take a bounded amount of memory, and of time."""
-    structure = problem.structure
+    structure = case.structure
     size = int(np.clip(2e6 // (response_lines(structure) * structure.floor_count) ** 2, 1, 256))
-    if problem.simulated:
-        size = 16 if problem.common else 1
-    if problem.counts_crossings:
+    if fidelity.common or case.corrects_formula:
         size = min(size, 16)
+    elif case.nonlinear:
+        size = 1
     return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
 
 
@@ -197,38 +211,40 @@ def joined(parts: Sequence[Batch | Values]) -> Batch:
     )
 
 
-def evaluate(
-    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples, workers: Workers
+def batch_of(
+    case: Case,
+    devices: tuple[Device, ...],
+    samples: Samples,
+    workers: Workers,
+    fidelity: Fidelity = FULL,
 ) -> Batch:
     work = Work(
-        function=partial(_evaluate_part, problem, devices),
+        function=partial(_evaluate_part, case, devices, fidelity),
         label="Sampling",
         stored_as="_part",
-        inputs=[problem, devices],
-        still_right=partial(_still_right, problem, devices),
+        inputs=[case.stored_key(fidelity.common), devices],
+        still_right=partial(_still_right, case, devices),
     )
-    return joined(map_tasks(work, in_parts(samples, problem), workers))
+    return joined(map_tasks(work, in_parts(samples, case, fidelity), workers))
 
 
 def _evaluate_part(
-    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples
+    case: Case, devices: tuple[Device, ...], fidelity: Fidelity, samples: Samples
 ) -> Batch:
-    return joined([Ensemble(problem, samples).values(devices)])
+    return joined([Ensemble(case, samples, fidelity).values(devices)])
 
 
-def _still_right(
-    problem: UncertainProblem, devices: tuple[Device, ...], samples: Samples, saved: Batch
-) -> bool:
+def _still_right(case: Case, devices: tuple[Device, ...], samples: Samples, saved: Batch) -> bool:
     if (saved.barrier < LOWEST_TRUSTED_BARRIER).any() or (
         saved.log_objective < saved.log_alone
     ).any():
         return False
     # The annual rate takes in every strength of shaking, and so every barrier.
-    if problem.objective.uses_limits and not problem.objective.is_failure_rate:
+    if case.objective.uses_limits and not case.objective.is_failure_rate:
         return False
-    nominal = problem.nominal_values(devices)
+    nominal = nominal_values(case, devices)
     for key, column in samples.values.items():
         usual = 1.0 if samples.relative and key.startswith("device") else nominal[key].mean()
         if not ((column >= usual / 10) & (column <= usual * 10)).all():
             return False  # Such a sample may be stiff, though the nominal system is not.
-    return was_solved_well(problem, devices)
+    return was_solved_well(case.structure, devices)

@@ -9,12 +9,15 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.assessment.analysis import Analysis
-from tmdi.assessment.evaluation import Evaluation
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import FULL, Fidelity
+from tmdi.assessment.evaluations.linear import LinearEvaluation
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
-from tmdi.models.device import Device
-from tmdi.models.structure import stacked
+from tmdi.models.devices.device import Device
 from tmdi.models.system import Building, System, element_values
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import check_any, sampled_limits
 from tmdi.response.solvers.routes import ROUTES
 from tmdi.response.solvers.secular.residues import Filters
@@ -27,7 +30,6 @@ from tmdi.response.solvers.secular.solver import (
     filter_modes,
     stacked_filters,
 )
-from tmdi.uncertainty.problem import UncertainProblem
 from tmdi.uncertainty.samples import Samples, row_of
 
 _MOST_VIEWS = 8
@@ -51,15 +53,17 @@ class _Frames(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Samples of a problem. What does not depend on the devices' values is worked out once."""
+    """Samples of a case. What does not depend on the devices' values is worked out once."""
 
-    problem: UncertainProblem
+    case: Case
     samples: Samples
+    fidelity: Fidelity = FULL
     _frames: dict[View, _Frames | None] = field(default_factory=dict)
 
     def values(self, devices: tuple[Device, ...]) -> Values:
-        if self.problem.seeks_worst_direction:
-            return Ensemble(self.problem.facing(devices), self.samples).values(devices)
+        nominal = evaluate(self.case, devices, self.fidelity)
+        if nominal.case is not self.case:  # The nominal building's worst direction holds for all.
+            return Ensemble(nominal.case, self.samples, self.fidelity).values(devices)
         count = len(self.samples)
         found = Values(
             log_objective=np.full(count, np.nan),
@@ -67,31 +71,24 @@ class Ensemble:
             barrier=np.full(count, np.nan),
             errors={},
         )
-        if self.problem.simulated:
-            if self.problem.objective.is_failure_rate:
-                self.problem.simulate(devices).rig()  # What no sample can mend is refused now.
-        else:
-            nominal = self.problem.evaluate(devices)
-            if self.problem.objective.is_failure_rate:
-                check_any(nominal.limited)
-                if not self.problem.counts_crossings:
-                    self._fill_at_once(nominal, found)
+        if self.case.objective.is_failure_rate:
+            check_any(nominal.limited)  # What no sample can put right is refused now.
+            if nominal.sampling():
+                self.case.shaking()
+                known_duration(self.case.duration)
+            elif isinstance(nominal, LinearEvaluation):
+                self._fill_at_once(nominal, found)
         for row in np.flatnonzero(np.isnan(found.log_objective)).tolist():
             self._fill_one(devices, row, found)
         return found
 
     def _fill_one(self, devices: tuple[Device, ...], row: int, found: Values) -> None:
-        objective = self.problem.objective
+        objective = self.case.objective
         try:
-            case = self.samples.case(self.problem.case(devices), row)
-            if self.problem.simulated:
-                analysis = self.problem.of_case(case).analyse(case.devices).scaled(case.scale)
-                found.log_objective[row] = objective.log_value(analysis)
-                return
-            evaluation = self.problem.evaluate_case(case)
+            sample = self.samples.variant(Variant(self.case, devices), row)
+            evaluation = evaluate(sample.case, sample.devices, self.fidelity)
             found.log_objective[row] = objective.log_value(Analysis(evaluation))
-            if objective.is_failure_rate:
-                crossings = evaluation.estimate().crossings
+            if objective.is_failure_rate and (crossings := evaluation.crossings()):
                 found.log_alone[row] = crossings.log_alone[0]
                 found.barrier[row] = crossings.barriers.min()
         except UnboundedError:
@@ -101,11 +98,15 @@ class Ensemble:
         except InputError as error:
             found.errors[row] = str(error)
 
-    def _fill_at_once(self, nominal: Evaluation, found: Values) -> None:
+    def _fill_at_once(self, nominal: LinearEvaluation, found: Values) -> None:
         """Fill in the samples that the fastest solver can vouch for."""
         system = nominal.system
-        excitation = nominal.excitation
-        if excitation is None or excitation.transient or SECULAR not in ROUTES[nominal.route]:
+        excitation = self.case.excitation
+        if (
+            excitation is None
+            or excitation.transient
+            or SECULAR not in ROUTES[self.case.method.route]
+        ):
             return
         values = self._element_values(system)
         if not SECULAR.suits(system) or values.dtype.kind == "c":
@@ -119,7 +120,10 @@ class Ensemble:
         if frames is None or np.isnan(self._filters.levels).all():
             return
 
-        limits = sampled_limits(nominal.limited, self.samples.of("limits"), len(values))
+        assert self.case.limits is not None
+        limits = sampled_limits(
+            self.case.limits, nominal.limited, self.samples.of("limits"), len(values)
+        )
         statistics, solved = SECULAR.solve_samples(frames.arrays, values, self._filters)
         # A part that is zero in one and not in the other changes the wiring.
         same_wiring = (np.sign(values) == np.sign(system.values)).all(axis=1)
@@ -149,7 +153,7 @@ class Ensemble:
         building = system.building
         possible: Array | bool = True
         if changes := self.samples.of("structure"):
-            stack = stacked(system.structure, changes)
+            stack = system.structure.stacked(changes)
             if stack is None:
                 return None
             structures, possible = stack
@@ -159,13 +163,12 @@ class Ensemble:
 
     @cached_property
     def _filters(self) -> Filters:
-        excitation = self.problem.excitation
-        assert excitation is not None
+        excitation = self.case.shaking()
         scale, shape = self.samples.shaking(excitation)
         distinct = len(scale) if shape else 1
         each = [_shaking(excitation, row_of(shape, row)) for row in range(distinct)]
         filters = stacked_filters(each, patterns=tuple(excitation.channels()))
-        return filters._replace(levels=filters.levels * scale)
+        return filters._replace(levels=filters.levels * scale * self.case.scale)
 
 
 def _shaking(excitation: Excitation, changes: dict[str, float]) -> Shaking | None:

@@ -11,15 +11,16 @@ from scipy.special import logsumexp, ndtri, softmax
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import Workers
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluations.base import FULL, Fidelity
+from tmdi.assessment.scatter import REPLICATES
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.reliability.estimator import log_probability
-from tmdi.uncertainty.batch import Batch, evaluate, in_parts, joined
+from tmdi.models.devices.device import Device
+from tmdi.reliability.formula import log_probability
+from tmdi.uncertainty.batch import Batch, batch_of, in_parts, joined
 from tmdi.uncertainty.ensemble import Ensemble
 from tmdi.uncertainty.importance import ImportanceDensity, effective_count, probes
-from tmdi.uncertainty.problem import UncertainProblem
-from tmdi.uncertainty.samples import Case
-from tmdi.uncertainty.scatter import REPLICATES
+from tmdi.uncertainty.samples import nominal_variant
 from tmdi.uncertainty.variables import NormalVariables
 
 LEVELS = np.array([0.01, *np.arange(5, 100, 5) / 100, 0.99])
@@ -120,25 +121,24 @@ def impossible_warnings(batch: Batch, share: float) -> list[str]:
 
 
 class Sampler:
-    """Draws samples of a problem with given devices. A linear one is judged by the formula."""
+    """Draws samples of a case with given devices. A linear one is judged by the formula."""
 
     def __init__(
-        self, problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
+        self, case: Case, devices: tuple[Device, ...], workers: Workers, fidelity: Fidelity = FULL
     ) -> None:
-        if problem.uncertainty is None:
-            raise InputError("this job needs uncertain parameters: give the uncertainty")
-        self.problem = problem.suited_to(devices).by_formula
+        self.variables = NormalVariables(case, devices)
+        self.case = case.by_formula()
         self.devices = devices
         self.workers = workers
-        self.wanted_count = problem.uncertainty.samples
-        self.variables = NormalVariables(problem.uncertainty, problem.case(devices))
-        if problem.objective.is_failure_rate and problem.duration is None:
+        self.fidelity = fidelity
+        self.wanted_count = case.uncertainty.samples if case.uncertainty else None
+        if case.objective.is_failure_rate and case.duration is None:
             raise InputError("a mean failure probability needs the duration of shaking: give it")
 
     def averaged(self, log_objective: Array) -> Array:
         """Return the logarithm of what is averaged: a failure probability, or another objective."""
-        if self.problem.objective.is_failure_rate and self.problem.duration:
-            return log_probability(log_objective, self.problem.duration)
+        if self.case.objective.is_failure_rate and self.case.duration:
+            return log_probability(log_objective, self.case.duration)
         return log_objective
 
     def checked(self, error: float = _WANTED_ERROR) -> Draw:
@@ -150,21 +150,18 @@ class Sampler:
                 return draw
             count *= 4
 
-    def cases(self, draw: Draw, rows: Array) -> Callable[[tuple[Device, ...]], list[Case]]:
-        """Return some of the samples, as a function of the devices."""
-        samples = self.variables.samples(draw.z[rows])
-
-        def with_devices(devices: tuple[Device, ...]) -> list[Case]:
-            return [samples.case(self.problem.case(devices), row) for row in range(len(rows))]
-
-        return with_devices
+    def variants(self, z: Array, devices: tuple[Device, ...]) -> list[Variant]:
+        """Return the samples at these values of the variables, with any devices of those kinds."""
+        samples = self.variables.samples(z)
+        nominal = nominal_variant(self.case, devices)
+        return [samples.variant(nominal, row) for row in range(len(z))]
 
     def mean_objective(self, count: int | None = None) -> Callable[[tuple[Device, ...]], Array]:
         """Return the logarithm of the mean as a function of the devices, on common samples."""
         count = count or self.wanted_count or _SEARCH_SAMPLES
         z, log_weights = self._density.applied(self._points(count, _Stream.SEARCHING))
-        parts = in_parts(self.variables.samples(z), self.problem)
-        ensembles = [Ensemble(self.problem, part) for part in parts]
+        parts = in_parts(self.variables.samples(z), self.case, self.fidelity)
+        ensembles = [Ensemble(self.case, part, self.fidelity) for part in parts]
 
         def log_mean(devices: tuple[Device, ...]) -> Array:
             batch = joined([ensemble.values(devices) for ensemble in ensembles])
@@ -190,17 +187,19 @@ class Sampler:
             func=outputs,
             n=2 ** math.ceil(math.log2(self.wanted_count or usual_count)),
             dists=[stats.uniform()] * len(labels),
-            rng=np.random.default_rng([self.problem.method.seed, _Stream.SENSING]),
+            rng=np.random.default_rng([self.case.method.seed, _Stream.SENSING]),
         )
         first_order = np.reshape(found.first_order, (2, -1))[0].tolist()
         total = np.reshape(found.total_order, (2, -1))[0].tolist()
         return dict(zip(labels, zip(first_order, total, strict=True), strict=True))
 
     def _at(self, z: Array) -> Batch:
-        return evaluate(self.problem, self.devices, self.variables.samples(z), self.workers)
+        return batch_of(
+            self.case, self.devices, self.variables.samples(z), self.workers, self.fidelity
+        )
 
     def _points(self, count: int, *stream: int) -> Array:
-        return self.variables.points(count, self.problem.method.seed, *stream, spare=1)
+        return self.variables.points(count, self.case.method.seed, *stream, spare=1)
 
     def _draw(self, density: ImportanceDensity, count: int, *stream: int) -> Draw:
         z, log_weights = density.applied(self._points(count, *stream))

@@ -3,33 +3,31 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from tmdi._checks import Array
 from tmdi._runtime.workers import Workers
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Evaluation, Fidelity
+from tmdi.assessment.governing import OfDevices
 from tmdi.assessment.results import Assessment, Spread
-from tmdi.assessment.simulated import CommonMotions
 from tmdi.errors import InputError
-from tmdi.models.device import Device
-from tmdi.reliability.estimator import log_probability
-from tmdi.reliability.formula import known_duration
+from tmdi.models.devices.device import Device
+from tmdi.reliability.formula import known_duration, log_probability
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.mixture import log_mean, mixed_simulation
+from tmdi.reliability.method import sampling_of
+from tmdi.reliability.mixture import log_mean
 from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
 from tmdi.reliability.nonlinear.tails import reliability_index
 from tmdi.reliability.simulation import Sampling
-from tmdi.uncertainty import means, spread
-from tmdi.uncertainty.batch import evaluate
-from tmdi.uncertainty.problem import UncertainProblem
+from tmdi.uncertainty.batch import batch_of
+from tmdi.uncertainty.means import LEVELS, Sampler, impossible_warnings
+from tmdi.uncertainty.models import SampledModels, possible_models
 from tmdi.uncertainty.samples import Samples
 from tmdi.uncertainty.variables import NormalVariables
-from tmdi.uncertainty.variants import Variants, possible_rigs
-
-Result = TypeVar("Result", bound=Assessment)
 
 _RANKED_SAMPLES = 128
 _RANKING_MOTIONS = 128
@@ -39,92 +37,94 @@ _ANCHOR_MOTIONS = 20_000
 _MOTIONS_A_SAMPLE = 32
 
 
-def _variables(problem: UncertainProblem, devices: tuple[Device, ...]) -> NormalVariables:
-    assert problem.uncertainty is not None
-    return NormalVariables(problem.uncertainty, problem.case(devices))
+@dataclass(frozen=True, eq=False)
+class SimulatedMean:
+    """The mean failure probability, from motions that are spread over the samples."""
+
+    case: Case
+    devices: tuple[Device, ...]
+    workers: Workers
+
+    def __post_init__(self) -> None:
+        check_mean(self.case)
+
+    def spread(
+        self, nominal: Assessment, *, sensitivity: bool, simulated: Simulation | None
+    ) -> tuple[Spread, list[str]]:
+        mean = simulated or self.simulate(sampling_of(self.case.method))
+        assert mean is not None and nominal.simulation is not None
+        smooth = evaluate(self.case, self.devices).fidelity_to_compare(_RANKING_MOTIONS)
+        ranking = _Ranking.of(self.case, self.devices, self.workers, smooth)
+        indices = None
+        if sensitivity:
+            sampler = Sampler(self.case, self.devices, self.workers, smooth)
+            indices = sampler.sensitivity(usual_count=_RANKED_SAMPLES)
+        spread = Spread(
+            log_mean=mean.log_probability,
+            standard_error=mean.standard_error,
+            of_probability=True,
+            quantiles=ranking.quantiles(self.case, self.devices, self.workers),
+            loss_index=math.exp(nominal.simulation.log_probability - mean.log_probability),
+            samples=mean.samples,
+            effective_samples=(mean.probability / mean.standard_error) ** 2,
+            impossible=ranking.impossible,
+            sensitivity=indices,
+        )
+        return spread, [*ranking.warnings, *(f"in the mean, {one}" for one in mean.warnings)]
+
+    def simulate(self, sampling: Sampling) -> Simulation | None:
+        return evaluate(self.case, self.devices, workers=self.workers).mean_of(_simulated, sampling)
+
+    def search_objective(self, fidelity: Fidelity, usual_count: int) -> OfDevices:
+        parts = evaluate(self.case, self.devices, fidelity).equally_likely()
+        if len(parts) == 1:
+            functions = [_smooth_mean(self.case, self.devices, fidelity)]
+        else:
+            functions = [_smooth_mean(part.case, self.devices, part.fidelity) for part in parts]
+        return lambda devices: np.array([log_mean([one(devices) for one in functions])])
 
 
-def simulate_mean(
-    problem: UncertainProblem, devices: tuple[Device, ...], sampling: Sampling, workers: Workers
-) -> Simulation:
-    """Return the mean failure probability over what is uncertain."""
-    if alternatives := problem.facing(devices).alternatives:
-        parts = [partial(simulate_mean, one, devices, workers=workers) for one in alternatives]
-        return mixed_simulation(parts, sampling)
-    rig = problem.simulate(devices, sampling=sampling).rig()
-    variants = Variants.of(_variables(problem, devices), problem.case(devices), rig, sampling)
-    return simulate_nonlinear(rig, sampling, workers, inputs=[problem, devices], variants=variants)
-
-
-def smooth_mean(
-    problem: UncertainProblem, nominal: tuple[Device, ...]
-) -> Callable[[tuple[Device, ...]], Array]:
-    """Return the logarithm of the mean as a function of the devices, on the common motions."""
-    assert problem.common is not None
-    if problem.alternatives:
-        parts = [smooth_mean(one, nominal) for one in problem.facing(nominal).alternatives]
-        return lambda devices: np.array([log_mean([part(devices).item() for part in parts])])
-    seed = problem.method.seed
-    variables = _variables(problem, nominal)
-    count = max(problem.common.count // _MOTIONS_A_SAMPLE, 16)
-    samples = variables.samples(variables.points(count, seed, Stream.SEARCHING))
-
-    def of_devices(devices: tuple[Device, ...]) -> Array:
-        random = generator(seed, Stream.SEARCHING)
-        like = problem.simulate(devices).rig()
-        rigs = possible_rigs(samples, problem.case(devices), like).values()
-        ratios = [rig.judged(rig.fresh_peaks(random, _MOTIONS_A_SAMPLE)).ratios for rig in rigs]
-        return np.array([log_ndtr(-reliability_index(np.concatenate(ratios)))])
-
-    return of_devices
-
-
-def with_spread(
-    problem: UncertainProblem,
-    result: Result,
-    workers: Workers,
-    *,
-    sensitivity: bool = False,
-    mean: Simulation | None = None,
-) -> Result:
-    """Return any assessment with the distribution of its objective.
-
-    Args:
-        mean: The mean failure probability, if it has been simulated already.
-    """
-    if not problem.simulated or result.simulation is None or not problem.objective.uses_limits:
-        return spread.with_spread(problem, result, workers, sensitivity=sensitivity)
-    check_averaging(problem)
-    devices = result.devices
-    mean = mean or simulate_mean(problem, devices, problem.sampling, workers)
-    rig = problem.simulate(devices).rig()
-    smooth = replace(problem, common=CommonMotions.of(rig, _RANKING_MOTIONS))
-    ranking = _Ranking.of(smooth, devices, workers)
-    indices = None
-    if sensitivity:
-        indices = means.Sampler(smooth, devices, workers).sensitivity(usual_count=_RANKED_SAMPLES)
-    distribution = Spread(
-        log_mean=mean.log_probability,
-        standard_error=mean.standard_error,
-        of_probability=True,
-        quantiles=ranking.quantiles(problem, devices, workers),
-        loss_index=math.exp(result.simulation.log_probability - mean.log_probability),
-        samples=mean.samples,
-        effective_samples=(mean.probability / mean.standard_error) ** 2,
-        impossible=ranking.impossible,
-        sensitivity=indices,
-    )
-    warnings = (*result.warnings, *ranking.warnings, *(f"in the mean, {w}" for w in mean.warnings))
-    return replace(result, uncertainty=distribution, warnings=warnings)
-
-
-def check_averaging(problem: UncertainProblem) -> None:
-    objective = problem.objective
-    if problem.uncertainty and objective.uses_limits and not objective.is_failure_rate:
+def check_mean(case: Case) -> None:
+    objective = case.objective
+    if case.uncertainty and objective.uses_limits and not objective.is_failure_rate:
         raise InputError(
             f"the mean of the {objective} would take hours to simulate on a nonlinear model: leave "
             "out the objective or the uncertainty. `tmdi risk` gives the mean annual rate"
         )
+
+
+def _simulated(evaluation: Evaluation, sampling: Sampling) -> Simulation:
+    case = evaluation.case
+    devices = evaluation.devices
+    model = evaluation.from_rest(time_step=sampling.time_step)
+    samples = SampledModels.of(
+        NormalVariables(case, devices), Variant(case, devices), model, sampling
+    )
+    return simulate_nonlinear(
+        model, sampling, evaluation.workers, inputs=[case, devices], variants=samples
+    )
+
+
+def _smooth_mean(
+    case: Case, nominal: tuple[Device, ...], fidelity: Fidelity
+) -> Callable[[tuple[Device, ...]], float]:
+    """Return the logarithm of the mean as a function of the devices, on the common motions."""
+    assert fidelity.common is not None
+    seed = case.method.seed
+    variables = NormalVariables(case, nominal)
+    count = max(fidelity.common.count // _MOTIONS_A_SAMPLE, 16)
+    samples = variables.samples(variables.points(count, seed, Stream.SEARCHING))
+
+    def of_devices(devices: tuple[Device, ...]) -> float:
+        random = generator(seed, Stream.SEARCHING)
+        evaluation = evaluate(case, devices, fidelity)
+        models = possible_models(samples, Variant(evaluation.case, devices), evaluation.from_rest())
+        ratios = [
+            one.judged(one.fresh_peaks(random, _MOTIONS_A_SAMPLE)).ratios for one in models.values()
+        ]
+        return float(log_ndtr(-reliability_index(np.concatenate(ratios))))
+
+    return of_devices
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,36 +138,34 @@ class _Ranking:
 
     @classmethod
     def of(
-        cls, smooth: UncertainProblem, devices: tuple[Device, ...], workers: Workers
+        cls, case: Case, devices: tuple[Device, ...], workers: Workers, smooth: Fidelity
     ) -> "_Ranking":
-        assert smooth.uncertainty is not None
-        variables = _variables(smooth, devices)
-        count = smooth.uncertainty.samples or _RANKED_SAMPLES
-        samples = variables.samples(variables.points(count, smooth.method.seed, Stream.DESCRIBING))
-        batch = evaluate(smooth, devices, samples, workers)
+        assert case.uncertainty is not None
+        variables = NormalVariables(case, devices)
+        count = case.uncertainty.samples or _RANKED_SAMPLES
+        samples = variables.samples(variables.points(count, case.method.seed, Stream.DESCRIBING))
+        batch = batch_of(case, devices, samples, workers, smooth)
         rows = np.flatnonzero(batch.ok)
         rows = rows[batch.log_objective[rows].argsort()]
         impossible = 1 - len(rows) / len(samples)
-        warnings = [*variables.warnings, *means.impossible_warnings(batch, impossible)]
-        scores = _scores(batch.log_objective[rows], smooth.duration)
+        warnings = [*variables.warnings, *impossible_warnings(batch, impossible)]
+        scores = _scores(batch.log_objective[rows], case.duration)
         return cls(samples.part(rows), scores, impossible, warnings)
 
     def quantiles(
-        self, problem: UncertainProblem, devices: tuple[Device, ...], workers: Workers
+        self, case: Case, devices: tuple[Device, ...], workers: Workers
     ) -> dict[float, float]:
         """Simulate three of the samples in full, and correct the estimates between them."""
         anchors = (np.array(_ANCHORS) * len(self.scores)).astype(int)
-        method = replace(problem.method, cov=_ANCHOR_COV, max_samples=_ANCHOR_MOTIONS)
-        batch = evaluate(
-            replace(problem, method=method), devices, self.samples.part(anchors), workers
-        )
+        method = replace(case.method, cov=_ANCHOR_COV, max_samples=_ANCHOR_MOTIONS)
+        batch = batch_of(replace(case, method=method), devices, self.samples.part(anchors), workers)
         estimated = self.scores[anchors]
-        errors = _scores(batch.log_objective, problem.duration) - estimated
+        errors = _scores(batch.log_objective, case.duration) - estimated
         # A sample that never failed gives only a bound, and so no correction.
         errors[np.abs(errors) > 1] = 0
-        scores = np.quantile(self.scores, means.LEVELS)
+        scores = np.quantile(self.scores, LEVELS)
         corrected = np.maximum.accumulate(scores + np.interp(scores, estimated, errors))
-        return dict(zip(means.LEVELS.round(2).tolist(), ndtr(corrected).tolist(), strict=True))
+        return dict(zip(LEVELS.round(2).tolist(), ndtr(corrected).tolist(), strict=True))
 
 
 def _scores(log_rates: Array, duration: float | None) -> Array:

@@ -1,35 +1,24 @@
 """The parameters that may vary from sample to sample, and each sample as library objects."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from tmdi._checks import Array, positive, suggestion
 from tmdi._runtime.fingerprint import Key
-from tmdi.errors import InputError
-from tmdi.excitation.base import Excitation, strength_powers
-from tmdi.models.device import Device, all_values, with_values
-from tmdi.models.structure import Structure
-from tmdi.reliability.limits import Limits, given_limits
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.problem import Problem, about_case
+from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
+from tmdi.models.devices.device import Device, all_values, with_values
+from tmdi.reliability.limits import given_limits
 
 
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One sample. `scale` multiplies the whole ground motion."""
-
-    structure: Structure
-    excitation: Excitation | None
-    limits: Limits | None
-    devices: tuple[Device, ...]
-    scale: float = 1.0
-
-    def stored_key(self) -> list[Any]:
-        return [self.structure, self.excitation, self.limits, self.devices, self.scale]
-
-
-def nominal_values(case: Case) -> dict[str, Array]:
+def nominal_values(case: Case, devices: tuple[Device, ...]) -> dict[str, Array]:
     """Return each parameter by its dotted name; one that has a value a storey is a list."""
     groups: dict[str, Mapping[str, Any]] = {"structure": case.structure.parameters()}
     if case.excitation is not None:
@@ -37,11 +26,11 @@ def nominal_values(case: Case) -> dict[str, Array]:
     if case.limits is not None:
         groups["limits"] = given_limits(case.limits)
     of_any_device: dict[str, float] = {}
-    for device in reversed(case.devices):
+    for device in reversed(devices):
         of_any_device |= all_values(device)
     groups["device"] = of_any_device
-    if len(case.devices) > 1:
-        for number, device in enumerate(case.devices, start=1):
+    if len(devices) > 1:
+        for number, device in enumerate(devices, start=1):
             groups[f"device_{number}"] = all_values(device)
     return {
         f"{owner}.{name}": np.array(value, float)
@@ -62,6 +51,39 @@ def full_name(name: str, known: Mapping[str, Array]) -> str:
     if name not in forms:
         raise InputError(f"there is no parameter {name!r} to vary: {suggestion(name, forms)}")
     return forms[name]
+
+
+def with_own_uncertainty(case: Case, devices: tuple[Device, ...]) -> Case:
+    """Return the case without the uncertain parameters that only other cases or devices have."""
+    if case.uncertainty is None:
+        return case
+    known = spellings(nominal_values(case, devices))
+    kept = {name: one for name, one in case.uncertainty.parameters.items() if name in known}
+    if len(kept) == len(case.uncertainty.parameters):
+        return case
+    return replace(case, uncertainty=replace(case.uncertainty, parameters=kept) if kept else None)
+
+
+def check_uncertain_names(problem: Problem, candidates: Iterable[tuple[Device, ...]]) -> None:
+    """Refuse a parameter that no case has with any of these devices, and warn if only some have."""
+    if problem.first.uncertainty is None:
+        return
+    by_case: dict[str, dict[str, Array]] = {case.name: {} for case in problem.cases}
+    for devices, case in product(candidates, problem.cases):
+        by_case[case.name] |= nominal_values(case, devices)
+    of_any = {key: value for known in by_case.values() for key, value in known.items()}
+    for name in problem.first.uncertainty.parameters:
+        full_name(name, of_any)
+        lacking = [case for case, known in by_case.items() if name not in spellings(known)]
+        warn(
+            about_case(case, f"there is no {name}, so its scatter does not apply")
+            for case in lacking
+        )
+
+
+def nominal_variant(case: Case, devices: tuple[Device, ...]) -> Variant:
+    """Return the nominal sample. Its worst direction, if that is sought, holds for all samples."""
+    return Variant(evaluate(case, devices).case, devices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +126,15 @@ class Samples:
         shape = self.of("excitation")
         scale = shape.pop("scale", np.ones(len(self)))
         if excitation is not None:
-            for name, power in strength_powers(excitation).items():
+            for name, power in excitation.strength_powers().items():
                 if name in shape:
                     ratio = shape.pop(name) / excitation.parameters()[name]
                     scale = scale * np.sign(ratio) * np.abs(ratio) ** power
         return scale, shape
 
-    def case(self, base: Case, row: int) -> Case:
+    def variant(self, nominal: Variant, row: int) -> Variant:
         """Return one sample, or raise InputError if it is impossible."""
+        base = nominal.case
         one = self.part(slice(row, row + 1))
         scale, shape = one.shaking(base.excitation)
         structure = base.structure
@@ -122,15 +145,16 @@ class Samples:
             excitation = excitation.varied(row_of(shape, 0))
         devices = [
             with_values(device, row_of(one.of_device(device, number), 0))
-            for number, device in enumerate(base.devices, start=1)
+            for number, device in enumerate(nominal.devices, start=1)
         ]
-        return Case(
+        case = replace(
+            base,
             structure=structure,
             excitation=excitation,
             limits=base.limits and replace(base.limits, **row_of(one.of("limits"), 0)),
-            devices=tuple(devices),
-            scale=positive("the strength of the shaking", scale[0]),
+            scale=base.scale * positive("the strength of the shaking", scale[0]),
         )
+        return Variant(case, tuple(devices))
 
 
 def row_of(columns: Mapping[str, Array], row: int) -> dict[str, Any]:

@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.scatter import REPLICATES, Scatter, Uncertainty, scatter_factors
 from tmdi.errors import InputError
-from tmdi.uncertainty.samples import Case, Samples, full_name, nominal_values
-from tmdi.uncertainty.scatter import REPLICATES, Scatter, Uncertainty, scatter_factors
+from tmdi.models.devices.device import Device
+from tmdi.uncertainty.samples import Samples, full_name, nominal_values
 
 
 class _Parameter(NamedTuple):
@@ -24,11 +26,14 @@ class _Parameter(NamedTuple):
 class NormalVariables:
     """The variables of a case, with their `labels`, and `warnings` about the distributions."""
 
-    def __init__(self, uncertainty: Uncertainty, case: Case) -> None:
+    def __init__(self, case: Case, devices: tuple[Device, ...]) -> None:
+        uncertainty = case.uncertainty
+        if uncertainty is None:
+            raise InputError("this job needs uncertain parameters: give the uncertainty")
         self.labels: list[str] = []
         self.warnings: list[str] = []
         self._parameters: dict[str, _Parameter] = {}
-        known = nominal_values(case)
+        known = nominal_values(case, devices)
         for name, scatter in uncertainty.parameters.items():
             key = full_name(name, known)
             if key in self._parameters:
@@ -94,3 +99,29 @@ def _rescaling_warnings(name: str, scatter: Scatter, nominal: Array) -> list[str
     return [
         f"the distribution of {name} has the mean {mean:g}, and is scaled to the model's own value"
     ]
+
+
+def possible_samples(
+    devices: tuple[Device, ...], warnings: list[str], case: Case, usual_count: int
+) -> list[Variant]:
+    """Return the possible samples, or else the case alone. Any doubt joins the `warnings`."""
+    nominal = Variant(case, devices)
+    if case.uncertainty is None:
+        return [nominal]
+    variables = NormalVariables(case, devices)
+    count = case.uncertainty.samples or usual_count
+    samples = variables.samples(variables.points(count, case.method.seed))
+    variants = []
+    causes = []
+    for row in range(len(samples)):
+        try:
+            variants.append(samples.variant(nominal, row))
+        except InputError as error:
+            causes.append(str(error))
+    warnings += variables.warnings
+    if causes:
+        left_out = f"samples are impossible and left out; the first because {causes[0]}"
+        if not variants:
+            raise InputError(f"all {left_out}")
+        warnings.append(f"{len(causes)} {left_out}")
+    return variants

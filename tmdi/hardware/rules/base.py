@@ -7,13 +7,13 @@ from typing import Any, ParamSpec, Protocol, TypeVar, cast, get_args
 
 from tmdi.errors import InputError, warn
 from tmdi.hardware.equivalent_storey import EquivalentStorey
-from tmdi.models.structure import Structure, can_yield
+from tmdi.models.structures.structure import Structure
 
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
 
 
-class Rule(Protocol[P, R]):
+class TuningRule(Protocol[P, R]):
     """A function that gives its doubts as warnings, or through `quiet` as a list."""
 
     __name__: str
@@ -23,14 +23,14 @@ class Rule(Protocol[P, R]):
     def quiet(self, *args: P.args, **kwargs: P.kwargs) -> tuple[R, list[str]]: ...
 
 
-def as_rule(quiet: Callable[P, tuple[R, list[str]]]) -> Rule[P, R]:
-    """Make a `Rule` of a function that returns its doubts beside its device."""
+def as_rule(quiet: Callable[P, tuple[R, list[str]]]) -> TuningRule[P, R]:
+    """Make a `TuningRule` of a function that returns its doubts beside its device."""
 
     @wraps(quiet)
     def with_warnings(*args: P.args, **kwargs: P.kwargs) -> R:
         result, notes = quiet(*args, **kwargs)
         building = args[0] if args else kwargs.get("structure", kwargs.get("frame"))
-        if can_yield(cast(Structure, building)):
+        if cast(Structure, building).is_nonlinear:
             notes.append("a hand rule tunes to the frame before it yields: optimise for the rest")
         warn(notes)
         return result
@@ -41,7 +41,7 @@ def as_rule(quiet: Callable[P, tuple[R, list[str]]]) -> Rule[P, R]:
         quiet=quiet, __signature__=signature.replace(return_annotation=device)
     )
     with_warnings.__annotations__ = quiet.__annotations__ | {"return": device}
-    return cast(Rule[P, R], with_warnings)
+    return cast(TuningRule[P, R], with_warnings)
 
 
 def size_ratio(

@@ -4,14 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from tmdi._checks import instance, positive
-from tmdi._directions import Direction
+from tmdi._checks import Direction, instance, positive
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.fixed_points import parallel_tuning, series_tuning
 from tmdi.hardware.rules.base import as_rule, checked_ratio, place_of
-from tmdi.models.catalogue import TID, TVMD, TIhD
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure
+from tmdi.models.devices.catalogue import TID, TVMD, TIhD
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.structure import Structure
 
 
 @as_rule

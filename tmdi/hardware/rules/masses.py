@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from tmdi._checks import non_negative, positive
-from tmdi._directions import Direction
+from tmdi._checks import Direction, non_negative, positive
 from tmdi.errors import InputError
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.rules.base import as_rule, checked_ratio, place_of, size_ratio
-from tmdi.models.catalogue import TMD, TMDI
-from tmdi.models.structure import Structure, check_floors
+from tmdi.models.devices.catalogue import TMD, TMDI
+from tmdi.models.structures.structure import Structure, check_floors
 
 
 def _on_top(

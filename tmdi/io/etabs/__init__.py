@@ -11,17 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._checks import Array, choice, whole
-from tmdi._directions import AXES
+from tmdi._checks import AXES, Array, choice, whole
 from tmdi.errors import InputError
 from tmdi.io.building_keys import refuse_spatial_keys, without_yield
 from tmdi.io.etabs.tables import DEFINITIONS, MASSES, PERIODS, SHAPES, STIFFNESSES, Book, Table
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import caution, note, reading
-from tmdi.models.damping import Damping
-from tmdi.models.modal_structure import ModalStructure
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure
+from tmdi.models.structures.damping import Damping
+from tmdi.models.structures.modal_structure import ModalStructure
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.structure import Structure
 
 _CASE = ("Output Case", "Load Case/Combo", "Load Case")
 _SAME_SHARE = 0.03

@@ -72,8 +72,10 @@ class Table:
         cells = self.cells("Story", "Name")
         for storey in storeys:
             if (count := cells.count(storey)) != 1:
-                mend = "choose a diaphragm, or a case, with `where`" if count else "export it again"
-                raise InputError(f"{self} has {count} rows for {storey!r}, not one: {mend}")
+                remedy = (
+                    "choose a diaphragm, or a case, with `where`" if count else "export it again"
+                )
+                raise InputError(f"{self} has {count} rows for {storey!r}, not one: {remedy}")
         if not storeys:
             raise InputError(f"{self} has no storey above the base: export it again")
         return self._kept([cells.index(storey) for storey in storeys])

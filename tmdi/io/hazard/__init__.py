@@ -9,14 +9,14 @@ import numpy as np
 
 from tmdi._checks import Array, choice, positive
 from tmdi.errors import InputError
+from tmdi.excitation.earthquake.hazard import Hazard, measure_name
 from tmdi.io.hazard.columns import from_columns
-from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RETURN_PERIOD, Content
+from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RETURN_PERIOD, HazardTable
 from tmdi.io.hazard.sites import from_sites, site_heading_score
 from tmdi.io.tables.layout import headed_layout
 from tmdi.io.tables.sheet import Selection, Sheet, read_rows
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
-from tmdi.seismic_risk.hazard import Hazard, measure_name
 
 
 def read_hazard(
@@ -74,7 +74,7 @@ def read_hazard(
         return Hazard(levels[order], rates[order], measure, years, site_condition)
 
 
-def _measure(content: Content, given: str | None) -> str:
+def _measure(content: HazardTable, given: str | None) -> str:
     stated = content.measures
     usable = {one for one in stated if one == "PGA" or one.startswith("SA")}
     listed = " and ".join(sorted(stated))
@@ -96,7 +96,7 @@ def _measure(content: Content, given: str | None) -> str:
     return measure
 
 
-def _annual_rates(content: Content, given_span: float | None) -> tuple[Array, Array]:
+def _annual_rates(content: HazardTable, given_span: float | None) -> tuple[Array, Array]:
     """Return the levels that have a rate, and those rates."""
     levels = content.levels
     values = content.values
@@ -114,7 +114,7 @@ def _annual_rates(content: Content, given_span: float | None) -> tuple[Array, Ar
     return levels[informative], -np.log1p(-values[informative]) / _span(content, given_span)
 
 
-def _span(content: Content, given: float | None) -> float:
+def _span(content: HazardTable, given: float | None) -> float:
     listed = " and ".join(f"{span:g}" for span in sorted(content.spans))
     if given is not None:
         given = positive("investigation_time", given)

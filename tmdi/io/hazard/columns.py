@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from tmdi.errors import InputError
-from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RATE, RETURN_PERIOD, Content
+from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RATE, RETURN_PERIOD, HazardTable
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.sheet import Sheet
@@ -19,7 +19,7 @@ _NOT_EXCEEDANCE = r"non.?exceed|not (being )?exceed|\bcdf\b|\bpdf\b|density"
 
 def from_columns(
     sheet: Sheet, *, kind: Quantity | None, measure: str | None, units: str | None
-) -> Content:
+) -> HazardTable:
     """Read the curve. The `kind` and the `measure`, if given, choose among several."""
     sheet, row_measures = _rows_of_measure(sheet, measure)
     described = rf"{_PLACE}|{_PERIOD_COLUMN}|{_SPAN_COLUMN}"
@@ -38,7 +38,7 @@ def from_columns(
         quantity = replace(kind, dimension="annual rate")
     levels, values = sheet.numbers([across, up])
     own_measures = qualifiers.measures(across.name) or qualifiers.measures(up.name)
-    return Content(
+    return HazardTable(
         levels=levels * sheet.size(across, LEVEL, units),
         values=values * sheet.size(up, quantity),
         kind=kind,

@@ -27,7 +27,7 @@ KINDS = {kind.name: kind for kind in (RETURN_PERIOD, PROBABILITY, RATE)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Content:
+class HazardTable:
     """A curve's `levels` in m/s^2, and its `values` as fractions, a year, or in years.
 
     Attributes:

@@ -8,7 +8,7 @@ import numpy as np
 from tmdi._checks import suggestion, whole
 from tmdi.errors import InputError
 from tmdi.io import numbers
-from tmdi.io.hazard.content import LEVEL, PROBABILITY, Content
+from tmdi.io.hazard.content import LEVEL, PROBABILITY, HazardTable
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.rows import Row
@@ -29,7 +29,7 @@ def site_heading_score(row: Row) -> int:
 
 def from_sites(
     sheet: Sheet, headings: Row, *, site: str | int | None, kind: Quantity | None, units: str | None
-) -> Content:
+) -> HazardTable:
     levels = {i: match[1] for i, cell in enumerate(headings) if (match := _LEVEL.fullmatch(cell))}
     sites = [i for i, row in enumerate(sheet.body.cells) if any(map(numbers.looks_numeric, row))]
     if not sites:
@@ -60,7 +60,7 @@ def from_sites(
     if not in_g.scale.unit:
         in_g = replace(in_g, scale=Scale("g"))
     size = own.size(Column(row, heading="its row"), kind)
-    return Content(
+    return HazardTable(
         levels=np.array([numbers.header_number(one) for one in levels.values()])
         * sheet.size(in_g, LEVEL, units),
         values=values * size,

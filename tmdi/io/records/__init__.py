@@ -11,7 +11,7 @@ import numpy as np
 
 from tmdi._checks import positive, whole
 from tmdi.errors import InputError
-from tmdi.excitation.record import MAX_SAMPLES, Record, check_length
+from tmdi.excitation.earthquake.record import MAX_SAMPLES, Record, check_length
 from tmdi.io import arrays, numbers
 from tmdi.io import units as known_units
 from tmdi.io.records import plain

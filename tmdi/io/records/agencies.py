@@ -7,7 +7,7 @@ from functools import cached_property
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.excitation.record import MAX_SAMPLES, check_length
+from tmdi.excitation.earthquake.record import MAX_SAMPLES, check_length
 from tmdi.io.numbers import looks_numeric
 from tmdi.io.records import header
 from tmdi.io.records.content import (

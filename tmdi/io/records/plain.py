@@ -19,7 +19,7 @@ from tmdi.io.records.content import (
     refuse_other_quantities,
 )
 from tmdi.io.records.shapes import (
-    Samples,
+    RecordSamples,
     counts_rows,
     is_time,
     samples_in,
@@ -143,7 +143,7 @@ def _has_headings(sheet: Sheet) -> bool:
     )
 
 
-def _from_headed(sheet: Sheet, channel: int) -> tuple[Samples, Column, Column]:
+def _from_headed(sheet: Sheet, channel: int) -> tuple[RecordSamples, Column, Column]:
     """Return a channel, with the columns of its time and of its values."""
     columns = [one for one in sheet.numeric if not sheet.is_index(one) or _is_clock(one)]
     clock = sheet.chosen(TIME) or next(filter(_is_clock, columns), None)
@@ -168,13 +168,13 @@ def _from_headed(sheet: Sheet, channel: int) -> tuple[Samples, Column, Column]:
 
     note("samples", str(column))
     if clock is None:
-        return Samples(sheet.numbers([column])[0], channels=len(channels)), Column(0), column
+        return RecordSamples(sheet.numbers([column])[0], channels=len(channels)), Column(0), column
     refuse_other_quantities(clock.name if clock.mentions("^(period|freq)") else "")
     time, values = sheet.numbers([clock, column])
-    return Samples(values, time, len(channels)), clock, column
+    return RecordSamples(values, time, len(channels)), clock, column
 
 
-def _from_block(sheet: Sheet, channel: int, count: int | None) -> Samples:
+def _from_block(sheet: Sheet, channel: int, count: int | None) -> RecordSamples:
     body = sheet.body
     rest = np.zeros(0)
     if len(body.cells) > 1 and len(body.cells[-1]) < len(sheet.numeric):
@@ -247,7 +247,7 @@ def from_variables(variables: dict[str, Any], channel: int) -> Content:
 
 def _from_series(
     series: dict[Column, Array], clock: Column | None, channels: list[Column], channel: int
-) -> tuple[Samples, Column]:
+) -> tuple[RecordSamples, Column]:
     columns = [(one, values) for one in channels for values in _as_columns(series[one])]
     time = None if clock is None else series[clock].ravel()
     if time is None and len(columns) > 1 and is_time(columns[0][1]):
@@ -260,7 +260,7 @@ def _from_series(
     if not np.isfinite(values).all() or (time is not None and not np.isfinite(time).all()):
         raise InputError(f"{column} or its times hold NaN or infinity: correct them")
     note("samples", f"the variable {column}")
-    return Samples(values, time, len(columns)), column
+    return RecordSamples(values, time, len(columns)), column
 
 
 def _as_columns(array: Array) -> Array:

@@ -14,7 +14,7 @@ _MARKERS = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 99999, 9
 _MOST_PADDING = 16
 
 
-class Samples(NamedTuple):
+class RecordSamples(NamedTuple):
     """One channel's values, with their printed times if the block has any."""
 
     values: Array
@@ -22,7 +22,7 @@ class Samples(NamedTuple):
     channels: int = 1
 
 
-def samples_in(rows: Array, rest: Array, *, channel: int, count: int | None) -> Samples:
+def samples_in(rows: Array, rest: Array, *, channel: int, count: int | None) -> RecordSamples:
     """Return a channel of a block of equal `rows`, which a shorter row of the `rest` may follow."""
     rows, rest = _without_counters(rows, rest)
     width = rows.shape[1]
@@ -31,12 +31,14 @@ def samples_in(rows: Array, rest: Array, *, channel: int, count: int | None) -> 
     along = np.append(rows.ravel(), rest) if len(rest) else rows.ravel()
 
     if width == 1 or (count == len(along) and not _is_timed(rows)):
-        return _only_channel(Samples(along), channel, "one after another")
+        return _only_channel(RecordSamples(along), channel, "one after another")
     if width > 2 and width % 2 == 0 and len(rest) % 2 == 0 and is_time(along[::2]):
-        return _only_channel(Samples(along[1::2], along[::2]), channel, "time and value pairs")
+        return _only_channel(
+            RecordSamples(along[1::2], along[::2]), channel, "time and value pairs"
+        )
     is_timed = is_time(rows[:, 0])
     if not is_timed and count != len(rows) and (count or _runs_along_rows(rows, bool(len(rest)))):
-        return _only_channel(Samples(along), channel, "several to a line")
+        return _only_channel(RecordSamples(along), channel, "several to a line")
     if len(rest):
         raise InputError(
             f"the last line has {len(rest)} values where the others have {width}: "
@@ -46,7 +48,7 @@ def samples_in(rows: Array, rest: Array, *, channel: int, count: int | None) -> 
         return _timed(rows, channel)
     check_channel(channel, width)
     note("samples", f"column {channel} of {width}")
-    return Samples(rows[:, channel - 1], channels=width)
+    return RecordSamples(rows[:, channel - 1], channels=width)
 
 
 def is_time(column: Array) -> bool:
@@ -65,7 +67,7 @@ def _is_timed(rows: Array) -> bool:
     return len(rows) >= 8 and is_time(rows[:, 0])
 
 
-def _only_channel(samples: Samples, channel: int, how: str) -> Samples:
+def _only_channel(samples: RecordSamples, channel: int, how: str) -> RecordSamples:
     check_channel(channel, 1)
     note("samples", how)
     return samples
@@ -83,7 +85,7 @@ def _without_counters(rows: Array, rest: Array) -> tuple[Array, Array]:
     return rows, rest
 
 
-def _timed(rows: Array, channel: int) -> Samples:
+def _timed(rows: Array, channel: int) -> RecordSamples:
     """Return a channel of a block whose first column is the time."""
     time = rows[:, 0]
     pairs = rows.shape[1] // 2
@@ -91,10 +93,10 @@ def _timed(rows: Array, channel: int) -> Samples:
         if (rows[0, 2::2] > rows[-1, :-2:2]).all():
             note("samples", "blocks of time and value, side by side")
             check_channel(channel, 1)
-            return Samples(rows.T[1::2].ravel(), rows.T[::2].ravel())
+            return RecordSamples(rows.T[1::2].ravel(), rows.T[::2].ravel())
         check_channel(channel, pairs)
         note("samples", f"columns {2 * channel - 1} and {2 * channel}")
-        return Samples(rows[:, 2 * channel - 1], rows[:, 2 * channel - 2], pairs)
+        return RecordSamples(rows[:, 2 * channel - 1], rows[:, 2 * channel - 2], pairs)
     channels = rows.shape[1] - 1
     check_channel(channel, channels)
     if channels > 3 and _roughness(rows[:, 1:], axis=1) < 0.5 * _roughness(rows[:, 1:], axis=0):
@@ -103,7 +105,7 @@ def _timed(rows: Array, channel: int) -> Samples:
             "give the columns headings, or put one time and value on each line"
         )
     note("samples", f"column {channel + 1}, against the time in column 1")
-    return Samples(rows[:, channel], time, channels)
+    return RecordSamples(rows[:, channel], time, channels)
 
 
 def _roughness(rows: Array, axis: int) -> float:
@@ -138,7 +140,7 @@ def without_padding(values: Array, count: int) -> Array:
     return values
 
 
-def without_markers(samples: Samples) -> Samples:
+def without_markers(samples: RecordSamples) -> RecordSamples:
     """Leave out an end marker such as -999. Refuse one within the record, where it is a gap."""
     values = samples.values
     largest = values[np.abs(values).argmax()] if len(values) else 0.0

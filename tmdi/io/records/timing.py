@@ -4,7 +4,7 @@ import numpy as np
 
 from tmdi._checks import Array, at_most
 from tmdi.errors import InputError
-from tmdi.excitation.record import MAX_SAMPLES, check_length
+from tmdi.excitation.earthquake.record import MAX_SAMPLES, check_length
 from tmdi.io.understood import caution, note
 
 _FAR = 20

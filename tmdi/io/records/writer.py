@@ -1,6 +1,6 @@
 """A record as text that states its own units and length."""
 
-from tmdi.excitation.record import Record
+from tmdi.excitation.earthquake.record import Record
 
 
 def as_text(record: Record) -> str:

@@ -1,9 +1,11 @@
 """`[limits]`, `[objective]` and `[method]`: what is judged, and how."""
 
+from dataclasses import fields
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from tmdi.assessment.cases import checked_target
 from tmdi.assessment.objective import FirstPassage, Objective
 from tmdi.design.objectives import (
     AnnualRate,
@@ -14,29 +16,34 @@ from tmdi.design.objectives import (
     Variance,
 )
 from tmdi.io import units
-from tmdi.io.fields import Folder, Forces, Kind, Lengths, Ratio, Ratios, Section, by_kind, several
-from tmdi.jobs.reviewing import checked_target
+from tmdi.io.fields import (
+    Folder,
+    Kind,
+    Ratio,
+    Section,
+    as_table,
+    by_kind,
+    check_keys,
+    values,
+)
+from tmdi.io.text import located
+from tmdi.models.signals import usual_unit
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
+_DIMENSIONS = {"m": "length", "m/s^2": "acceleration", "N": "force"}
 
-class LimitsSection(Section):
-    drift: Lengths = None
-    drift_ratio: Ratios = None
-    acceleration: Annotated[Any, several("acceleration")] = None
-    displacement: Lengths = None
-    stroke: Lengths = None
-    damper_force: Forces = None
-    inerter_force: Forces = None
-    storey_shear: Forces = None
-    base_shear: Forces = None
-    ductility: Ratios = None
-    residual_drift: Lengths = None
-    residual_drift_ratio: Ratios = None
-    device_force: Forces = None
 
-    def build(self, folder: Folder) -> Limits:
-        return Limits(**self.arguments())
+def read_limits(given: object) -> tuple[Limits, dict[str, Any]]:
+    """Return the limits that a table describes, and the table in SI units."""
+    table = as_table(given)
+    usual = [field.name for field in fields(Limits) if field.name != "others"]
+    check_keys(table, [*usual, "rotation", *filter(usual_unit, table)], required=[])
+    resolved = {}
+    for name in dict.fromkeys(name for name in (*usual, *table) if name in table):
+        with located(name):
+            resolved[name] = values(table[name], _DIMENSIONS.get(usual_unit(name) or "", "ratio"))
+    return Limits(**resolved), resolved
 
 
 class MethodSection(Section):
@@ -64,8 +71,11 @@ def _target(given: object) -> float:
     return probability
 
 
+Target = Annotated[float, PlainValidator(_target)]
+
+
 class _Objective(Kind):
-    target: Annotated[float, PlainValidator(_target)] | None = None
+    target: Target | None = None
 
 
 class _FirstPassage(_Objective):

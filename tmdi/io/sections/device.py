@@ -18,12 +18,12 @@ from tmdi.errors import InputError
 from tmdi.io import plan_values, power_units, units
 from tmdi.io.fields import as_table, check_keys, values
 from tmdi.io.text import located
-from tmdi.models import attachments, ratios
-from tmdi.models.device import Device, quantities
-from tmdi.models.elements import Dashpot, Element, Inerter, Mass, Spring
+from tmdi.models.devices import attachments, ratios
+from tmdi.models.devices.device import Device, quantities
+from tmdi.models.devices.elements import Dashpot, Element, Inerter, Mass, Spring
+from tmdi.models.devices.network import network
 from tmdi.models.laws.known import ELEMENTS
 from tmdi.models.laws.power import PowerDamper
-from tmdi.models.network import network
 from tmdi.models.ranges import Range
 
 _DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio", "exponent": "ratio"}
@@ -46,12 +46,16 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     measures = {name: what for kind in kinds for name, what in quantities(kind).items()}
     measures = attachments.QUANTITIES | measures | dict.fromkeys(ratios.names(measures), "ratio")
 
-    of_line = {}
+    ready = {}
     for key in line_keys(kinds):
         own_keys.append(key)
         if key in table:
             with located(key):
-                of_line[key] = _LINE_READERS[key](table[key])
+                ready[key] = _LINE_READERS[key](table[key])
+    own_keys.append("property_factors")
+    if "property_factors" in table:
+        with located("property_factors"):
+            ready["property_factors"] = _factors(table["property_factors"])
     settings = with_flat_stop(kinds, {k: v for k, v in table.items() if k not in own_keys})
     # Parameters of other kinds get the library's message, not a guess at a misspelling.
     if any(key not in measures and key not in known_parameters() for key in settings):
@@ -72,8 +76,16 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     }
     if "stop" in table and "stop" not in resolved:
         resolved["stop"] = {key: resolved.pop(f"stop_{key}") for key in table["stop"]}
-    space = DeviceSpace(kinds, topologies, **settings, **of_line)
-    return space, table | {"topologies": topologies} | resolved | of_line
+    space = DeviceSpace(kinds, topologies, **settings, **ready)
+    return space, table | {"topologies": topologies} | resolved | ready
+
+
+def _factors(given: object) -> dict[str, Any]:
+    """Return a pair of factors, or a table of pairs, as plain numbers."""
+    return {
+        key: _factors(entry) if isinstance(entry, Mapping) else units.quantity(entry, "ratio")
+        for key, entry in as_table(given).items()
+    }
 
 
 def _exponents(kinds: tuple[type[Device], ...], settings: dict[str, Any]) -> dict[str, str]:

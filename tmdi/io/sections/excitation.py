@@ -1,7 +1,6 @@
 """`[excitation]`."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
@@ -9,14 +8,14 @@ from pydantic import PlainValidator
 
 from tmdi._checks import positive
 from tmdi.errors import InputError, warn
-from tmdi.excitation.base import Excitation, facing
+from tmdi.excitation.base import Excitation
 from tmdi.excitation.directional import Directional
+from tmdi.excitation.earthquake.filters import CloughPenzien, KanaiTajimi, WhiteNoise
+from tmdi.excitation.earthquake.fit import FilterFit, fit_filter
+from tmdi.excitation.earthquake.gb50011 import GB50011
+from tmdi.excitation.earthquake.pulse import VelocityPulse
+from tmdi.excitation.earthquake.spectra import ASCE7, Eurocode8
 from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
-from tmdi.excitation.filters import CloughPenzien, KanaiTajimi, WhiteNoise
-from tmdi.excitation.fit import FilterFit, fit_filter
-from tmdi.excitation.gb50011 import GB50011
-from tmdi.excitation.pulse import VelocityPulse
-from tmdi.excitation.spectra import ASCE7, Eurocode8
 from tmdi.excitation.tabulated import RecordSet
 from tmdi.excitation.transient import Transient
 from tmdi.io import plan_values
@@ -36,7 +35,8 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.io.sections.record_files import RecordFiles
-from tmdi.models.structure import Structure, leading_frequencies
+from tmdi.jobs.study import StudyShaking
+from tmdi.models.structures.structure import Structure, leading_frequencies
 from tmdi.models.system import System
 
 
@@ -83,16 +83,6 @@ class _Pulse(Section):
         return VelocityPulse(**self.arguments())
 
 
-@dataclass(frozen=True)
-class Shaking:
-    """The excitation that a study uses, and what it was made from."""
-
-    excitation: Excitation | None = None
-    source: Excitation | None = None
-    fit: FilterFit | None = None
-    duration: float | None = None
-
-
 class _Shaking(Kind):
     duration: Time | None = None
     envelope: Annotated[Any, PlainValidator(partial(by_kind, kinds=_ENVELOPES))] = None
@@ -107,7 +97,7 @@ class _Shaking(Kind):
         """Return the table as it was understood, once its file has given this excitation."""
         return self.resolved()
 
-    def shaking(self, folder: Folder, structure: Structure) -> Shaking:
+    def shaking(self, folder: Folder, structure: Structure) -> StudyShaking:
         excitation = source = self.build(folder)
         fit = None
         if getattr(self, "fit", False):
@@ -118,7 +108,7 @@ class _Shaking(Kind):
         if self.direction not in (None, "x") or self.across:
             excitation = Directional(excitation, self.direction or "x", self.across or 0.0)
         # This refuses a direction that the building cannot move in.
-        System(structure, ()).pattern_shares(tuple(facing(excitation, "y").channels()))
+        System(structure, ()).pattern_shares(tuple(excitation.from_direction("y").channels()))
         duration = source.own_duration() if self.duration is None else self.duration
         if self.envelope or self.pulse:
             excitation = Transient(
@@ -131,7 +121,7 @@ class _Shaking(Kind):
             duration = excitation.duration
         if duration is not None:
             duration = positive("duration", duration)
-        return Shaking(excitation=excitation, source=source, fit=fit, duration=duration)
+        return StudyShaking(excitation=excitation, source=source, fit=fit, duration=duration)
 
 
 def _fitted(source: Excitation, structure: Structure) -> FilterFit:
@@ -252,3 +242,12 @@ _KINDS: dict[str, type[_Shaking]] = {
 
 def read(given: object) -> _Shaking:
     return by_kind(given, _KINDS)
+
+
+def read_shaking(
+    given: object, folder: Folder, structure: Structure
+) -> tuple[StudyShaking, dict[str, Any]]:
+    """Return the shaking that a table describes, and the table as it was understood."""
+    described = read(given)
+    shaking = described.shaking(folder, structure)
+    return shaking, described.resolved_for(shaking.source)

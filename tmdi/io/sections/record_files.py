@@ -6,7 +6,7 @@ from typing import Any
 
 from tmdi._checks import at_most, ordinary
 from tmdi.errors import InputError, warn
-from tmdi.excitation.record import Record, scaled_record
+from tmdi.excitation.earthquake.record import Record
 from tmdi.io import records
 from tmdi.io.fields import Folder, FromTable, Ratio, Time
 from tmdi.io.tables.sheet import Selection
@@ -60,7 +60,7 @@ class RecordFiles(FromTable):
             record = records.with_any_direction(reading)
             if entry.scale != 1:
                 ordinary("scale", abs(entry.scale))
-                record = scaled_record(record, entry.scale)
+                record = record.scaled(entry.scale)
             kept.append(record)
             _check_size(kept)
         if vertical and not kept:

@@ -26,13 +26,13 @@ from tmdi.io.sections import structure_files
 from tmdi.io.sections.structure_parts import read_damping, read_isolator
 from tmdi.io.storeys import frame_from_tables
 from tmdi.io.text import located
-from tmdi.models.isolation import IsolatedFrame
-from tmdi.models.matrix_structure import MatrixStructure
-from tmdi.models.modal_structure import ModalStructure
 from tmdi.models.plan import MOTIONS
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.structure import Structure
-from tmdi.models.torsional_frame import TorsionalFrame
+from tmdi.models.structures.isolation import IsolatedFrame
+from tmdi.models.structures.matrix_structure import MatrixStructure
+from tmdi.models.structures.modal_structure import ModalStructure
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.structure import Structure
+from tmdi.models.structures.torsional_frame import TorsionalFrame
 
 _Damping = Annotated[Any, PlainValidator(read_damping)]
 _Masses = Annotated[Any, several("mass")]
@@ -137,7 +137,7 @@ class _Table(_Building, FromTable):
         return self._on_its_base(frame, folder)
 
 
-class _Matrices(_Building):
+class _MatrixBuilding(_Building):
     mass_matrix: Any
     stiffness_matrix: Any
     damping_matrix: Any = None
@@ -188,7 +188,7 @@ class _Sap2000(_Building):
         return sap2000.read_sap2000(path, **self._of_linear(folder, "sap2000"))
 
 
-_FORMS = (_Frame, _Table, _Matrices, _Modes, _Sap2000)
+_FORMS = (_Frame, _Table, _MatrixBuilding, _Modes, _Sap2000)
 
 
 def read(given: object) -> Section:

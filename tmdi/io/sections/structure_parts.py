@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from tmdi.io import units
 from tmdi.io.fields import Folder, Kind, Ratio, Section, by_kind, one, several
-from tmdi.models import damping
-from tmdi.models.isolation import FrictionPendulum, Isolator, LeadRubber
+from tmdi.models.structures import damping
+from tmdi.models.structures.isolation import FrictionPendulum, Isolator, LeadRubber
 
 
 class _Modal(Kind):

@@ -11,19 +11,19 @@ import numpy as np
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError
 from tmdi.io.building_keys import refuse_spatial_keys, without_yield
-from tmdi.io.storeys import names, spatial, yielding
+from tmdi.io.storeys import names, spatial, strengths
 from tmdi.io.storeys.columns import QUANTITIES, STOREY
 from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.tables.sheet import Selection, read_rows
 from tmdi.io.text import located, read_bytes
 from tmdi.io.understood import reading
-from tmdi.models.damping import Damping, StoreyDamping
-from tmdi.models.shear_frame import ShearFrame
-from tmdi.models.torsional_frame import TorsionalFrame
+from tmdi.models.structures.damping import Damping, StoreyDamping
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.torsional_frame import TorsionalFrame
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-_VALUE_NAMES = [kind.name for kind in (*QUANTITIES, *yielding.QUANTITIES, *spatial.QUANTITIES)]
+_VALUE_NAMES = [kind.name for kind in (*QUANTITIES, *strengths.QUANTITIES, *spatial.QUANTITIES)]
 _SOURCE_KEYS = ("file", "units", "sheet", "columns", "where")
 
 
@@ -89,7 +89,7 @@ def frame_from_tables(
         if is_spatial:
             return _torsional_frame(values, given)
         refuse_spatial_keys(given)
-        keys = {"heights": values.get("height"), **yielding.frame_keys(values, given)}
+        keys = {"heights": values.get("height"), **strengths.frame_keys(values, given)}
         if "damping" in values:
             keys["damping"] = StoreyDamping(values["damping"].tolist())
         return ShearFrame(values["mass"], values["stiffness"], **(keys | given))
@@ -104,7 +104,7 @@ def _with_spatial_values(table: StoreyTable, source: dict[str, Any]) -> StoreyTa
 def _torsional_frame(values: dict[str, Array], given: dict[str, Any]) -> TorsionalFrame:
     if "damping" in values:
         raise InputError("storey dashpots need a planar frame: give `damping` in their place")
-    keys = spatial.frame_keys(values) | without_yield(given | yielding.frame_keys(values, given))
+    keys = spatial.frame_keys(values) | without_yield(given | strengths.frame_keys(values, given))
     if keys["rotary_inertias"] is None:
         raise InputError(
             "the table has a torsional stiffness, but no rotary inertia: add that, or for a planar "

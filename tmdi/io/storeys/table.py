@@ -9,7 +9,7 @@ import numpy as np
 
 from tmdi._checks import Array, at_most
 from tmdi.errors import InputError
-from tmdi.io.storeys import names, yielding
+from tmdi.io.storeys import names, strengths
 from tmdi.io.storeys.columns import (
     ELEVATION,
     QUANTITIES,
@@ -27,7 +27,7 @@ from tmdi.io.tables.sheet import Selection, Sheet, compared
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import located
 from tmdi.io.understood import note
-from tmdi.models.structure import MAX_FLOORS
+from tmdi.models.structures.structure import MAX_FLOORS
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def storey_table(
     at_most("the rows", len(sheet.body.cells), 2 * MAX_FLOORS, "choose rows with `where`")
     columns = used_columns(sheet)
     label = _label_column(sheet, columns)
-    of_yield = yielding.yield_columns(sheet) if yields else {}
+    of_yield = strengths.yield_columns(sheet) if yields else {}
     sheet = _without_notes(sheet, label, [*columns.values(), *of_yield.values()])
 
     storeys = _storeys(sheet, label, columns.get(ELEVATION))
@@ -79,7 +79,7 @@ def storey_table(
 
     values = si_values(sheet, base, columns, units) if columns or not of_yield else {}
     with located("the yield values (`yields = false` leaves them out)"):
-        values |= yielding.yield_values(sheet, of_yield, units)
+        values |= strengths.yield_values(sheet, of_yield, units)
     labelled = " ".join([label.name, *(one.name.lower() for one in storeys)])
     return StoreyTable(
         storeys=storeys[count:],
@@ -97,7 +97,7 @@ def _score(selection: Selection, row: Row) -> int:
     columns = [describe(i, cell) for i, cell in enumerate(row[:100])]
     wanted = set(selection.headings)
     chosen = sum(bool({compared(one.heading), one.name} & wanted) for one in columns)
-    known = (STOREY, *QUANTITIES, yielding.SHEAR, yielding.DRIFT)
+    known = (STOREY, *QUANTITIES, strengths.SHEAR, strengths.DRIFT)
     kinds = [kind for kind in known if any(one.mentions(kind.words) for one in columns)]
     if not selection.columns and kinds in ([], [STOREY]):
         return 0
@@ -119,7 +119,7 @@ def _label_column(sheet: Sheet, columns: Mapping[Quantity, Column]) -> Column:
     if chosen := sheet.chosen(STOREY):
         return chosen
     for column in sheet.columns:
-        values = (*QUANTITIES, *yielding.QUANTITIES)
+        values = (*QUANTITIES, *strengths.QUANTITIES)
         names_a_value = any(column.mentions(kind.words) for kind in values)
         if column.mentions(STOREY.words) and not names_a_value and not column.scale.unit:
             return column

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from tmdi._checks import Array
 from tmdi._runtime.compilation import built_in
-from tmdi.models.elements import Element, Order
+from tmdi.models.devices.elements import Element, Order
 
 USUAL_SPEED = 0.1
 """In m/s. It only sizes the dashpot that stands in for an element, and changes no result."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.model import ShakenModel
 from tmdi.reliability.nonlinear.tails import reliability_index
 
 _DISPERSIONS = (0.03, 1.0)
@@ -16,7 +16,7 @@ _MOST_STRIDES = 20
 
 
 class Capacity(NamedTuple):
-    """Roughly, the lognormal distribution of the factor on the motion at which a rig fails."""
+    """Roughly, the lognormal distribution of the factor on the motion at which a model fails."""
 
     median: float
     dispersion: float
@@ -25,11 +25,11 @@ class Capacity(NamedTuple):
         return self.median * np.exp(self.dispersion * scores)
 
 
-def rough_capacity(rig: Rig, noise: Array) -> Capacity:
+def rough_capacity(model: ShakenModel, noise: Array) -> Capacity:
     """Follow the reliability index against the logarithm of the factor, by secants."""
 
     def index_at(log_factor: float) -> float:
-        return reliability_index(rig.outcomes(noise, math.exp(log_factor)).ratios)
+        return reliability_index(model.outcomes(noise, math.exp(log_factor)).ratios)
 
     log_factor = 0.0
     index = index_at(log_factor)

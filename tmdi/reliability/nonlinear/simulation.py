@@ -13,8 +13,8 @@ from tmdi._runtime.workers import Workers
 from tmdi.errors import InputError
 from tmdi.reliability.intervals import Outcome, Simulation, summary
 from tmdi.reliability.nonlinear import time_step
-from tmdi.reliability.nonlinear.rig import Rig
-from tmdi.reliability.nonlinear.splitting import Drawn, Ladder, pilot
+from tmdi.reliability.nonlinear.model import ShakenModel
+from tmdi.reliability.nonlinear.splitting import Drawn, SubsetLevels, pilot
 from tmdi.reliability.simulation import Sampling, accumulate
 from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS, WEIGHTED, Sums
 
@@ -25,13 +25,13 @@ _FEWEST_VARIANTS = 96
 _PILOT_PAIRS = 20
 
 
-class Variants(Protocol):
+class UncertainModels(Protocol):
     """Samples of what is uncertain. `motions` were spent on learning where to draw them."""
 
     @property
     def motions(self) -> int: ...
 
-    def draw(self, like: Rig, random: np.random.Generator, pairs: int) -> Drawn:
+    def draw(self, like: ShakenModel, random: np.random.Generator, pairs: int) -> Drawn:
         """Return twice `pairs` samples, less the impossible ones."""
 
 
@@ -50,18 +50,18 @@ def generator(seed: int, stream: Stream, number: int = 0) -> np.random.Generator
 
 
 def simulate_nonlinear(
-    rig: Rig,
+    model: ShakenModel,
     sampling: Sampling,
     workers: Workers,
     *,
     inputs: list[Any],
-    variants: Variants | None = None,
+    variants: UncertainModels | None = None,
 ) -> Simulation:
     """Return the failure probability, or with `variants` its mean over them.
 
     Args:
-        rig: At the time step that `sampling` gives, or else at the coarsest.
-        inputs: What defines the rig and its variants, for the checkpoint.
+        model: At the time step that `sampling` gives, or else at the coarsest.
+        inputs: What defines the model and its variants, for the checkpoint.
     """
     if sampling.sampler in (WEIGHTED, COUNTING):
         raise InputError(
@@ -70,32 +70,32 @@ def simulate_nonlinear(
         )
     with one_thread():
         fixed = sampling.time_step is not None
-        checked = time_step.for_probability(rig, allowed_bias=sampling.cov / 3, fixed=fixed)
-        rig = checked.rig
-        ladder = _ladder(rig, sampling, variants)
-    spent = ladder.motions + (variants.motions if variants else 0)
+        checked = time_step.for_probability(model, allowed_bias=sampling.cov / 3, fixed=fixed)
+        model = checked.model
+        subsets = _subset_levels(model, sampling, variants)
+    spent = subsets.motions + (variants.motions if variants else 0)
     outcome = partial(
         Outcome,
         wanted_cov=sampling.cov,
         seed=sampling.seed,
-        time_step=rig.motions.dt,
+        time_step=model.motions.dt,
         time_step_bias=checked.error,
     )
-    if ladder.bound is not None:
-        nothing = Sums(count=spent, scores=0, squares=0, by_first=np.zeros(len(rig.labels)))
+    if subsets.bound is not None:
+        nothing = Sums(count=spent, scores=0, squares=0, by_first=np.zeros(len(model.labels)))
         found = outcome(
-            sums=nothing, converged=True, warnings=[], method=SUBSETS, bound=ladder.bound
+            sums=nothing, converged=True, warnings=[], method=SUBSETS, bound=subsets.bound
         )
-        return summary(found, rig.labels, log_unit=0.0)
+        return summary(found, model.labels, log_unit=0.0)
 
-    roots = int(np.clip(_NOISE_A_BATCH // rig.motions.size, 2 * _ROOTS_A_VARIANT, _MOST_ROOTS))
+    roots = int(np.clip(_NOISE_A_BATCH // model.motions.size, 2 * _ROOTS_A_VARIANT, _MOST_ROOTS))
     rest = replace(sampling, max_samples=sampling.max_samples - spent)
     if variants:
         rest = replace(rest, fewest=_FEWEST_VARIANTS)
-    batches = _Batches(rig, ladder, variants, sampling.seed)
+    batches = _Batches(model, subsets, variants, sampling.seed)
     sums = accumulate(
         run=batches.sums,
-        batch=math.ceil(roots * ladder.motions_a_root),
+        batch=math.ceil(roots * subsets.motions_a_root),
         sampling=rest,
         workers=workers,
         inputs=[*inputs, "nonlinear"],
@@ -106,34 +106,36 @@ def simulate_nonlinear(
         sums=sums,
         converged=converged,
         warnings=[] if converged else sampling.budget_warnings(sums),
-        method=SUBSETS if ladder.levels else PLAIN,
+        method=SUBSETS if subsets.levels else PLAIN,
     )
-    is_a_count = not ladder.levels and variants is None
-    return summary(found, rig.labels, log_unit=None if is_a_count else 0.0)
+    is_a_count = not subsets.levels and variants is None
+    return summary(found, model.labels, log_unit=None if is_a_count else 0.0)
 
 
-def _ladder(rig: Rig, sampling: Sampling, variants: Variants | None) -> Ladder:
+def _subset_levels(
+    model: ShakenModel, sampling: Sampling, variants: UncertainModels | None
+) -> SubsetLevels:
     if sampling.sampler == PLAIN:
-        return Ladder()
+        return SubsetLevels()
     random = generator(sampling.seed, Stream.PILOT)
-    rigs = variants.draw(rig, random, _PILOT_PAIRS).rigs if variants else [rig]
+    models = variants.draw(model, random, _PILOT_PAIRS).models if variants else [model]
     insist = sampling.sampler == SUBSETS
-    return pilot(rigs, random, most_motions=sampling.max_samples // 2, insist=insist)
+    return pilot(models, random, most_motions=sampling.max_samples // 2, insist=insist)
 
 
 @dataclass(frozen=True, eq=False)
 class _Batches:
-    rig: Rig
-    ladder: Ladder
-    variants: Variants | None
+    model: ShakenModel
+    subsets: SubsetLevels
+    variants: UncertainModels | None
     seed: int
 
     def sums(self, number: int, motions: int) -> Sums:
         """Simulate the batch of this number, with about so many motions."""
         random = generator(self.seed, Stream.ESTIMATING, number)
-        roots = max(int(motions / self.ladder.motions_a_root), 1)
+        roots = max(int(motions / self.subsets.motions_a_root), 1)
         if self.variants is None:
-            return self.ladder.sums(self.rig, roots, random)
+            return self.subsets.sums(self.model, roots, random)
         pairs = max(roots // (2 * _ROOTS_A_VARIANT), 1)
-        drawn = self.variants.draw(self.rig, random, pairs)
-        return self.ladder.sums(drawn, _ROOTS_A_VARIANT, random)
+        drawn = self.variants.draw(self.model, random, pairs)
+        return self.subsets.sums(drawn, _ROOTS_A_VARIANT, random)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.model import ShakenModel
 from tmdi.reliability.sums import Sums
 
 CHAIN = 5
@@ -38,15 +38,15 @@ class Level(NamedTuple):
 class Drawn(NamedTuple):
     """Weighted samples of what is uncertain, which `stand_for` so many plain ones."""
 
-    rigs: list[Rig]
+    models: list[ShakenModel]
     weights: Array
     stand_for: int
 
 
 class Population(NamedTuple):
-    """Earthquakes, a row each: on which rig, from which first motion, and what they did."""
+    """Earthquakes, a row each: on which model, from which first motion, and what they did."""
 
-    rig: Array
+    model: Array
     root: Array
     noise: Array
     ratios: Array
@@ -60,7 +60,7 @@ class Population(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ladder:
+class SubsetLevels:
     """The levels that lead to failure. With none, it is plain Monte Carlo.
 
     Attributes:
@@ -76,10 +76,10 @@ class Ladder:
     def motions_a_root(self) -> float:
         return 1 + len(self.levels)
 
-    def sums(self, shaken: Rig | Drawn, roots: int, random: np.random.Generator) -> Sums:
-        """Simulate so many first motions on each rig. An observation is a motion, or a sample."""
-        rigs = shaken.rigs if isinstance(shaken, Drawn) else [shaken]
-        population = _fresh(rigs, roots, random)
+    def sums(self, shaken: ShakenModel | Drawn, roots: int, random: np.random.Generator) -> Sums:
+        """Simulate so many first motions on each model. An observation is a motion, or a sample."""
+        models = shaken.models if isinstance(shaken, Drawn) else [shaken]
+        population = _fresh(models, roots, random)
         motions = len(population.root)
         most_chains = _MOST_GROWTH * motions // CHAIN + 1
         weight = 1.0
@@ -88,7 +88,7 @@ class Ladder:
             if len(seeds) > most_chains:
                 weight *= len(seeds) / most_chains
                 seeds = np.sort(random.choice(seeds, most_chains, replace=False))
-            population, _ = _chains(rigs, population.part(seeds), level, random)
+            population, _ = _chains(models, population.part(seeds), level, random)
             weight /= CHAIN
             motions += CHAIN * len(seeds)
 
@@ -96,41 +96,41 @@ class Ladder:
         weights = np.full(len(failures.root), weight)
         observations, count = failures.root, roots
         if isinstance(shaken, Drawn):
-            observations, count = failures.rig, shaken.stand_for
-            weights *= shaken.weights[failures.rig] / roots
+            observations, count = failures.model, shaken.stand_for
+            weights *= shaken.weights[failures.model] / roots
         scores = np.bincount(observations, weights)
         return Sums(
             count=count,
             scores=float(scores.sum()),
             squares=float(scores @ scores),
-            by_first=np.bincount(failures.first, weights, minlength=len(rigs[0].labels)),
+            by_first=np.bincount(failures.first, weights, minlength=len(models[0].labels)),
             more_samples=motions - count,
         )
 
 
 def pilot(
-    rigs: Sequence[Rig], random: np.random.Generator, *, most_motions: int, insist: bool
-) -> Ladder:
+    models: Sequence[ShakenModel], random: np.random.Generator, *, most_motions: int, insist: bool
+) -> SubsetLevels:
     """Find the levels. Unless it should `insist`, there are none where failure is common."""
     if most_motions < 2 * PILOT_MOTIONS:
-        return Ladder()
-    population = _fresh(rigs, math.ceil(PILOT_MOTIONS / len(rigs)), random)
+        return SubsetLevels()
+    population = _fresh(models, math.ceil(PILOT_MOTIONS / len(models)), random)
     count = motions = len(population.root)
     if not insist and population.beyond(1.0).mean() >= _PLAIN_FROM:
-        return Ladder(motions=motions)
+        return SubsetLevels(motions=motions)
 
     levels: list[Level] = []
-    level = Level(thresholds=np.zeros(len(rigs[0].labels)), share=0.6)
+    level = Level(thresholds=np.zeros(len(models[0].labels)), share=0.6)
     while population.beyond(1.0).mean() < _LAST_LEVEL_FROM and motions + count <= most_motions:
         if CHAIN ** -len(levels) < RAREST / 10:
-            return Ladder(motions=motions, bound=RAREST)
+            return SubsetLevels(motions=motions, bound=RAREST)
         thresholds, seeds = _next_level(population.ratios, level.thresholds)
         level = level._replace(thresholds=thresholds)
-        population, accepted = _chains(rigs, population.part(seeds), level, random)
+        population, accepted = _chains(models, population.part(seeds), level, random)
         motions += CHAIN * len(seeds)
         level = level._replace(share=min(level.share * math.exp(1.5 * (accepted - _ACCEPTED)), 1))
         levels.append(level)
-    return Ladder(tuple(levels), motions)
+    return SubsetLevels(tuple(levels), motions)
 
 
 def _next_level(ratios: Array, last: Array) -> tuple[Array, Array]:
@@ -147,23 +147,23 @@ def _next_level(ratios: Array, last: Array) -> tuple[Array, Array]:
     return thresholds, seeds
 
 
-def _fresh(rigs: Sequence[Rig], roots: int, random: np.random.Generator) -> Population:
-    noise = rigs[0].motions.noise(random, roots * len(rigs))
-    which = np.repeat(np.arange(len(rigs)), roots)
-    return _shaken(rigs, which, np.arange(len(noise)), noise)
+def _fresh(models: Sequence[ShakenModel], roots: int, random: np.random.Generator) -> Population:
+    noise = models[0].motions.noise(random, roots * len(models))
+    which = np.repeat(np.arange(len(models)), roots)
+    return _shaken(models, which, np.arange(len(noise)), noise)
 
 
-def _shaken(rigs: Sequence[Rig], which: Array, roots: Array, noise: Array) -> Population:
-    ratios = np.empty((len(noise), len(rigs[0].labels)))
+def _shaken(models: Sequence[ShakenModel], which: Array, roots: Array, noise: Array) -> Population:
+    ratios = np.empty((len(noise), len(models[0].labels)))
     first = np.empty(len(noise), int)
     for number in np.unique(which).tolist():
         rows = which == number
-        ratios[rows], first[rows] = rigs[number].outcomes(noise if rows.all() else noise[rows])
+        ratios[rows], first[rows] = models[number].outcomes(noise if rows.all() else noise[rows])
     return Population(which, roots, noise, ratios, first)
 
 
 def _chains(
-    rigs: Sequence[Rig], seeds: Population, level: Level, random: np.random.Generator
+    models: Sequence[ShakenModel], seeds: Population, level: Level, random: np.random.Generator
 ) -> tuple[Population, float]:
     """Return the states that follow the seeds, and the share of moves that stayed beyond the level.
 
@@ -175,9 +175,9 @@ def _chains(
     kept_share = np.float32(math.sqrt(1 - level.share**2))
     for _ in range(CHAIN):
         present = states[-1]
-        noise = np.float32(level.share) * rigs[0].motions.noise(random, len(present.root))
+        noise = np.float32(level.share) * models[0].motions.noise(random, len(present.root))
         noise += kept_share * present.noise
-        moved = _shaken(rigs, present.rig, present.root, noise)
+        moved = _shaken(models, present.model, present.root, noise)
         rejected = ~moved.beyond(level.thresholds)
         for name in ("noise", "ratios", "first"):
             getattr(moved, name)[rejected] = getattr(present, name)[rejected]

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array
-from tmdi._limits import MOST_STEPS
+from tmdi._checks import MOST_STEPS, Array
 from tmdi.models.signals import GROUND_ACCELERATION
-from tmdi.reliability.nonlinear.rig import Rig
+from tmdi.reliability.nonlinear.model import ShakenModel
 from tmdi.reliability.nonlinear.tails import margins, reliability_index, tail_scales
 
 _MOTIONS = 128
@@ -22,61 +21,61 @@ _WHOLE_OVER_CHANGE = 4 / 3
 
 
 class Checked(NamedTuple):
-    """A rig, the estimated relative `error` that its time step leaves, and the `motions` spent."""
+    """A model, the relative `error` that its time step leaves, and the `motions` spent."""
 
-    rig: Rig
+    model: ShakenModel
     error: float
     motions: int
 
 
-def for_probability(rig: Rig, allowed_bias: float, *, fixed: bool = False) -> Checked:
+def for_probability(model: ShakenModel, allowed_bias: float, *, fixed: bool = False) -> Checked:
     """Shorten the step until it changes the failure probability by less than this share.
 
     The motions are made strong enough to come near failure, where the step matters.
     """
-    noise = rig.motions.noise(np.random.default_rng(_STREAM), _MOTIONS)
-    ratios = rig.outcomes(noise).ratios
+    noise = model.motions.noise(np.random.default_rng(_STREAM), _MOTIONS)
+    ratios = model.outcomes(noise).ratios
     index = float(np.clip(reliability_index(ratios), -1, 6))
     factor = float(np.clip(1 / max(np.quantile(ratios.max(axis=1), 0.75), 1e-9), 1, 3))
     # By so much log P changes when every margin moves by one normal score.
     steepness = max(index, 0) + 0.8 * math.exp(min(index, 0))
 
-    def bias(rig: Rig) -> float:
-        noise = _common_noise(rig)
-        coarse, fine = (one.outcomes(noise, factor).ratios for one in (rig, rig.finer()))
+    def bias(model: ShakenModel) -> float:
+        noise = _common_noise(model)
+        coarse, fine = (one.outcomes(noise, factor).ratios for one in (model, model.finer()))
         scales = tail_scales(fine)
         before, after = margins(coarse, scales), margins(fine, scales)
         spread = float(np.std(after)) or 1.0
         nearer_half = after >= np.median(after)
         return steepness * _steady_change((after - before)[nearer_half]) / min(spread, 1.0)
 
-    checked = _refined(rig, bias, allowed_bias, fixed=fixed)
+    checked = _refined(model, bias, allowed_bias, fixed=fixed)
     return checked._replace(motions=checked.motions + _MOTIONS)
 
 
-def at_factor(rig: Rig, factor: float) -> Rig:
-    """Return the rig at a step that suits a fragility curve, whose median is at this factor."""
-    stronger = replace(rig, strength=rig.strength * factor)
-    return replace(rig, motions=for_probability(stronger, allowed_bias=0.01).rig.motions)
+def at_factor(model: ShakenModel, factor: float) -> ShakenModel:
+    """Return the model at a step that suits a fragility curve, whose median is at this factor."""
+    stronger = replace(model, strength=model.strength * factor)
+    return replace(model, motions=for_probability(stronger, allowed_bias=0.01).model.motions)
 
 
-def for_peaks(rig: Rig, allowed_error: float) -> Checked:
+def for_peaks(model: ShakenModel, allowed_error: float) -> Checked:
     """Shorten the step until it changes no response's typical peak by more than this share.
 
     A residual drift is as good as the drifts are. The ground's own peak is that of its samples.
     """
-    signals = rig.system.outputs(rig.names).signals
+    signals = model.system.outputs(model.names).signals
     rows = [not one.is_residual and one.family != GROUND_ACCELERATION for one in signals]
 
-    def error(rig: Rig) -> float:
-        noise = _common_noise(rig)
-        coarse, fine = (one.peaks(noise).values[:, rows] for one in (rig, rig.finer()))
+    def error(model: ShakenModel) -> float:
+        noise = _common_noise(model)
+        coarse, fine = (one.peaks(noise).values[:, rows] for one in (model, model.finer()))
         changes = (fine - coarse) / np.maximum(
-            fine.mean(axis=0), rig.least_sizes[rows] / allowed_error
+            fine.mean(axis=0), model.least_sizes[rows] / allowed_error
         )
         return max(map(_steady_change, changes.T), default=0.0)
 
-    return _refined(rig, error, allowed_error, fixed=False)
+    return _refined(model, error, allowed_error, fixed=False)
 
 
 def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
@@ -84,13 +83,13 @@ def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
         return []
     return [
         f"some peaks still change by {100 * checked.error:.0f} % with a time step of "
-        f"{1e3 * checked.rig.motions.dt:.2g} ms. A very hard stop does that, and so does white "
+        f"{1e3 * checked.model.motions.dt:.2g} ms. A very hard stop does that, and so does white "
         "noise through an inerter on the ground"
     ]
 
 
-def _common_noise(rig: Rig) -> Array:
-    return rig.motions.finer().noise(np.random.default_rng(_STREAM), _MOTIONS)
+def _common_noise(model: ShakenModel) -> Array:
+    return model.motions.finer().noise(np.random.default_rng(_STREAM), _MOTIONS)
 
 
 def _steady_change(changes: Array) -> float:
@@ -101,14 +100,14 @@ def _steady_change(changes: Array) -> float:
 
 
 def _refined(
-    rig: Rig, change_at: Callable[[Rig], float], allowed: float, *, fixed: bool
+    model: ShakenModel, change_at: Callable[[ShakenModel], float], allowed: float, *, fixed: bool
 ) -> Checked:
-    most_steps = min(_MOST_REFINEMENT * rig.motions.steps, MOST_STEPS // 2)
+    most_steps = min(_MOST_REFINEMENT * model.motions.steps, MOST_STEPS // 2)
     motions = 0
     while True:
-        error = _WHOLE_OVER_CHANGE * change_at(rig)
+        error = _WHOLE_OVER_CHANGE * change_at(model)
         motions += 2 * _MOTIONS
-        if fixed or error <= allowed or rig.motions.steps >= most_steps:
-            return Checked(rig, error, motions)
+        if fixed or error <= allowed or model.motions.steps >= most_steps:
+            return Checked(model, error, motions)
         growth = min(1.15 * (error / allowed) ** 0.4, 4)
-        rig = rig.at_steps(min(math.ceil(growth * rig.motions.steps), most_steps))
+        model = model.at_steps(min(math.ceil(growth * model.motions.steps), most_steps))

@@ -7,9 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi.models.device import Device, Devices, all_values, as_devices, whole_network
-from tmdi.models.elements import FLOOR, GROUND, INERTER_FLOOR, Element, inner_nodes, loss_parameter
-from tmdi.models.structure import Structure, check_floors
+from tmdi.models.devices.device import Device, Devices, all_values, as_devices, whole_network
+from tmdi.models.devices.elements import (
+    FLOOR,
+    GROUND,
+    INERTER_FLOOR,
+    Element,
+    inner_nodes,
+    loss_parameter,
+)
+from tmdi.models.structures.structure import Structure, check_floors
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, axes, literal
 

@@ -1,7 +1,9 @@
 """Plots of a design study: over topologies, along a sweep, and around an optimum."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,17 +13,19 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
-from tmdi._numbers import exponential, scale
+from tmdi._display import exponential, scale
 from tmdi._runtime.threads import one_thread
-from tmdi.assessment.problem import DEFAULT_METHOD, Problem
-from tmdi.assessment.simulated import CommonMotions
+from tmdi.assessment.cases import Case, LoadCase
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.governing import Fidelities, fidelities_to_compare, pieces
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_value
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
-from tmdi.models import ratios
-from tmdi.models.device import all_values, line_of, with_values
+from tmdi.models.devices import ratios
+from tmdi.models.devices.device import all_values, line_of, with_values
 from tmdi.models.plan import POSITION_NAMES
-from tmdi.models.structure import Structure
+from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.report import figures, ranking
@@ -58,7 +62,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
     for design in result.designs:
         device = design.devices[0]
         other = -1 if device.inerter_floor is None else device.inerter_floor
-        best.setdefault((device.floor, other), ranking.log_score(design))
+        best.setdefault((device.floor, other), ranking.log_shown(design))
     floors, others = (sorted(set(side)) for side in zip(*best, strict=True))
     logs = np.array([[best.get((floor, other), np.nan) for other in others] for floor in floors])
 
@@ -122,7 +126,7 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
     plain = False
     for name, colour, marker in zip(names, COLOURS, _MARKERS, strict=False):
         values, designs = zip(*sorted(curves[name].items()), strict=True)
-        x, y = np.array(values) / size, np.exp([ranking.log_score(d) for d in designs])
+        x, y = np.array(values) / size, np.exp([ranking.log_shown(d) for d in designs])
         ax.plot(x, y, color=colour, marker=marker, markersize=5, label=literal(name))
         empty = np.array([all(map(figures.without_inerter, d.devices)) for d in designs])
         ax.plot(x[empty], y[empty], marker, color=colour, markersize=5, markerfacecolor="white")
@@ -131,7 +135,7 @@ def plot_sweep(result: Designs, over: str | None = None, *, ax: Axes | None = No
         ax.plot([], [], "ok", markersize=5, markerfacecolor="white", label="no inerter (TMD)")
     # Where only the device is uncertain, the bare frame has a rate but no mean probability.
     alike = bool(result.bare.uncertainty) == bool(result.best.uncertainty)
-    if alike and math.isfinite(bare := ranking.log_score(result.bare)):
+    if alike and math.isfinite(bare := ranking.log_shown(result.bare)):
         ax.axhline(math.exp(bare), **BARE)
     ax.set_yscale("log")
     plain_ticks(ax.yaxis)
@@ -156,6 +160,7 @@ def plot_contour(
     points: int = 21,
     method: Method = DEFAULT_METHOD,
     duration: float | None = None,
+    cases: Sequence[LoadCase] = (),
     ax: Axes | None = None,
 ) -> Axes:
     """Map the nominal objective around a design, as a multiple of its own.
@@ -169,6 +174,7 @@ def plot_contour(
         points: How many along each axis.
         method: The route, the corrections, the estimator and the seed.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
+        cases: The load cases that it was designed for. What it minimised over them is then mapped.
         ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     Returns:
@@ -177,19 +183,34 @@ def plot_contour(
     if len(free := tuned(design)) < 2:
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
-    problem = Problem(structure, excitation, limits, design.criterion, method, duration=duration)
-    problem = replace(problem, simulated=design.route == "simulation").by_formula
-    problem = problem.facing(design.devices)
-    if problem.simulated and design.criterion.uses_limits:
-        rig = problem.simulate(design.devices).rig()
-        problem = replace(problem, common=CommonMotions.of(rig, _CONTOUR_MOTIONS))
+    candidates = Candidates.of(design.devices)._replace(nonlinear=design.route == "simulation")
+    problem = pose(
+        structure,
+        excitation,
+        limits,
+        candidates,
+        objective=design.criterion,
+        method=method,
+        duration=duration,
+        cases=cases,
+    )
+    targets = {case.name: case.target for case in design.cases} or {"": None}
+    if list(targets) != [case.name for case in problem.cases]:
+        raise InputError(
+            "the design is for other load cases: give the `cases` that it was made for"
+        )
+
+    def as_for_design(case: Case) -> Case:
+        settled = evaluate(case.by_formula(), design.devices).case
+        return replace(settled, target=targets[case.name])
+
+    problem = problem.with_each(as_for_design)
+    fidelities = fidelities_to_compare(problem, design.devices, _CONTOUR_MOTIONS)
+    score = partial(_scaled, problem, fidelities, design)
     factors = _REACH ** (np.sinh(np.linspace(-2, 2, points)) / np.sinh(2))  # Dense near the middle.
     with one_thread():
-        logs = [
-            _scaled(problem, design, dict(zip(labels, pair, strict=True)))
-            for pair in product(factors, repeat=2)
-        ]
-    rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - _scaled(problem, design, {}))
+        logs = [score(dict(zip(labels, pair, strict=True))) for pair in product(factors, repeat=2)]
+    rise = np.ma.masked_invalid(np.reshape(logs, (points, points)).T - score({}))
 
     units = [_unit(design, label, labelled_value(design, label)) for label in labels]
     x, y = (
@@ -202,13 +223,14 @@ def plot_contour(
     if len(levels) <= 3:
         levels = np.linspace(0, max(rise.max(), 0.05), 6)
     colours = colormaps[SHADES](np.linspace(0, 1, len(levels) + 1))
+    criterion = ranking.criterion(design) if design.cases else str(design.criterion)
     filled = ax.contourf(x * factors, y * factors, rise, levels, colors=colours, extend="both")
     ax.figure.colorbar(
         filled,
         ax=ax,
         ticks=levels,
         format=FuncFormatter(lambda value, _: f"{math.exp(value):.3g}"),
-        label=f"{str(design.criterion).split(' (')[0].split(' of ')[0]} over the design's",
+        label=f"{criterion.split(' (')[0].split(' of ')[0]} over the design's",
     )
     ax.plot(x, y, "+k", markersize=10, path_effects=[withStroke(linewidth=3, foreground="white")])
     ax.set(xscale="log", yscale="log")
@@ -217,7 +239,9 @@ def plot_contour(
     return ax
 
 
-def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> float:
+def _scaled(
+    problem: Problem, fidelities: Fidelities, design: Design, factors: dict[str, float]
+) -> float:
     """Return the logarithm of the objective with some of the design's parameters scaled."""
     devices = []
     for index, (device, own) in enumerate(zip(design.devices, design.ratios, strict=True)):
@@ -233,7 +257,7 @@ def _scaled(problem: Problem, design: Design, factors: dict[str, float]) -> floa
         physical = ratios.to_physical(basis, device.parameters, values)
         devices.append(with_values(device, physical))
     try:
-        return float(problem.pieces(tuple(devices)).max())
+        return float(pieces(problem, tuple(devices), fidelities).max())
     except UnboundedError:
         return math.inf
 

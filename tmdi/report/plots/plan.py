@@ -3,13 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from tmdi._checks import Array
-from tmdi._directions import Direction, checked_direction, unit_vector
+from tmdi._checks import Array, Direction, checked_direction, unit_vector
 from tmdi.errors import InputError
-from tmdi.models.device import Devices, as_devices, line_of
-from tmdi.models.main_modes import main_modes
+from tmdi.models.devices.device import Devices, as_devices, line_of
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Line
-from tmdi.models.structure import Structure, is_spatial, points_of, radius_of_gyration
+from tmdi.models.structures.main_modes import main_modes
+from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, RED, axes, legend, literal
 
@@ -38,7 +37,7 @@ def plot_plan(
     Returns:
         The axes.
     """
-    if not is_spatial(structure):
+    if not structure.is_spatial:
         raise InputError(f"a plan needs {NEEDS_THREE_DIMENSIONS}")
     direction = checked_direction("direction", direction)
     points = points_of(structure)

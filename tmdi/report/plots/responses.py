@@ -9,16 +9,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi._checks import choice
-from tmdi._directions import Direction, nearest_axis
-from tmdi._numbers import scale
+from tmdi._checks import Direction, choice, nearest_axis
+from tmdi._display import scale
 from tmdi.assessment.results import Assessment, Response
 from tmdi.errors import InputError
 from tmdi.jobs.histories import Trace
-from tmdi.models.device import Devices, as_devices
-from tmdi.models.outputs import FLOOR_UNITS, YIELDING_UNITS
+from tmdi.models.devices.device import Devices, as_devices
 from tmdi.models.signals import NameParts
-from tmdi.models.structure import Structure, is_spatial, leading_frequencies
+from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS
+from tmdi.models.structures.structure import Structure, leading_frequencies
 from tmdi.models.system import System
 from tmdi.models.words import response_in_words
 from tmdi.report import figures
@@ -89,7 +88,7 @@ def plot_frequency_response(
 def roof_response(structure: Structure, family: str, direction: Direction) -> str:
     """Return the name of the roof's response along the axis that is nearest to a direction."""
     name = f"{family}_{structure.floor_count}"
-    if not is_spatial(structure):
+    if not structure.is_spatial:
         return name
     return f"{name}_{nearest_axis(direction)}"
 

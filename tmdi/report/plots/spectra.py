@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from tmdi._checks import GRAVITY
 from tmdi.errors import InputError
-from tmdi.excitation.record import Record
-from tmdi.excitation.response_spectrum import response_spectrum
-from tmdi.excitation.spectra import DesignSpectrum
+from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.response_spectrum import response_spectrum
+from tmdi.excitation.earthquake.spectra import DesignSpectrum
 from tmdi.report.plots.style import BLUE, GREY, RED, axes, legend, literal, plain_ticks
 
 

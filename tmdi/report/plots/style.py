@@ -12,8 +12,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from tmdi._numbers import number
-from tmdi._text import plain
+from tmdi._display import number
+from tmdi.errors import plain
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, ORANGE = "#0072B2", "#D55E00", "#E69F00"

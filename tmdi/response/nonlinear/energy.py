@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.models.elements import Order
-from tmdi.models.structure import gravity_work
+from tmdi.models.devices.elements import Order
 from tmdi.response.nonlinear.plant import Plant
 
 
@@ -71,7 +70,7 @@ class Ledger:
         if self.last is not None:
             samples = np.concatenate([self.last[None], samples])
         self.last = samples[-1]
-        ground, displacements, _, forces = self._split(samples)
+        ground, displacements, _, forces, _ = self._split(samples)
         equations = self.plant.equations
         moves = np.diff(displacements, axis=0)
         own = moves[:, : equations.own]
@@ -82,10 +81,10 @@ class Ledger:
         self.dashpots += float(self._values(Order.VISCOUS) @ squares) / self.dt
         self.parts += (moves @ self.plant.pulls.T * forces[:-1]).sum(axis=0)
 
-    def energy(self, shears: Array) -> Energy:
-        """Return the balance, given the shear that each yielding storey has at the last sample."""
+    def energy(self) -> Energy:
+        """Return the balance at the last sample."""
         assert self.last is not None
-        _, displacements, velocities, _ = self._split(self.last)
+        _, displacements, velocities, _, shears = self._split(self.last)
         equations = self.plant.equations
         matrices = equations.matrices
         own = displacements[: equations.own]
@@ -95,22 +94,25 @@ class Ledger:
         kinetic += self._values(Order.INERTIAL) @ speeds**2
         elastic = own @ matrices.stiffness @ own
         elastic += self._values(Order.ELASTIC) @ (equations.stretch @ displacements) ** 2
-        gravity = gravity_work(self.plant.system.structure, own)
+        gravity = self.plant.system.structure.gravity_work(own)
 
-        storeys = self.plant.storeys
-        stiffnesses = np.array([storey.backbone.stiffness for storey in storeys])
-        drifts = self.plant.pulls[: len(storeys)] @ displacements
+        springs = self.plant.springs
+        stiffnesses = np.array([spring.stiffness for spring in springs])
+        drifts = self.plant.pulls[: len(springs)] @ displacements
         # The linear part counts a storey's whole drift as elastic, but only its shear is.
         not_elastic = (stiffnesses * drifts**2 - shears**2 / stiffnesses) / 2
-        hysteresis = self.parts[: len(storeys)] + not_elastic
+        hysteresis = self.parts[: len(springs)] + not_elastic
+        by_storey = dict.fromkeys((spring.storey for spring in springs), 0.0)
+        for spring, work in zip(springs, hysteresis.tolist(), strict=True):
+            by_storey[spring.storey] += work
         return Energy(
             input=self.input,
             vibration=float((kinetic + elastic) / 2 - not_elastic.sum() + gravity),
             damping=self.damping,
             hysteresis=float(hysteresis.sum()),
-            devices=self.dashpots + float(self.parts[len(storeys) :].sum()),
+            devices=self.dashpots + float(self.parts[len(springs) :].sum()),
             gravity=gravity,
-            by_storey={s.number: float(one) for s, one in zip(storeys, hysteresis, strict=True)},
+            by_storey=by_storey,
         )
 
     def _values(self, order: Order) -> Array:
@@ -118,8 +120,7 @@ class Ledger:
         return np.where(system.wiring.orders == order, system.values, 0.0)
 
     def _split(self, samples: Array) -> list[Array]:
-        """Return the ground, the displacements, the velocities and the parts' added forces."""
+        """Return the ground, displacements, velocities, added forces, and the springs' forces."""
         channels = self.plant.equations.influence.shape[1]
-        return np.split(
-            samples, np.cumsum([channels, self.coordinates, self.with_inertia]), axis=-1
-        )
+        ends = np.cumsum([channels, self.coordinates, self.with_inertia, len(self.parts)])
+        return np.split(samples, ends, axis=-1)

@@ -6,7 +6,7 @@ from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, leaf
 from tmdi.models.laws.base import Backbone
 from tmdi.models.laws.known import hysteresis_step
-from tmdi.response.nonlinear.layout import Product, Scheme, State
+from tmdi.response.nonlinear.arrays import Product, Scheme, State
 from tmdi.response.nonlinear.settling import settle_elements
 
 TERMS = 4
@@ -37,9 +37,9 @@ def _step(scheme: Scheme, state: State, ground: Array, sample: int) -> None:
             if state.steps_stood[motion] < 0:
                 work[rows.ground + channel, motion] = ground[motion, channel, sample]
                 work[rows.next_ground + channel, motion] = ground[motion, channel, sample + 1]
-    _multiply(scheme.coast, work, work[rows.free :])
+    _multiply(scheme.transition, work, work[rows.free :])
     _predict_forces(scheme, work)
-    _multiply(scheme.reach, work, state.ends)
+    _multiply(scheme.deformation, work, state.ends)
     has_elements = len(scheme.device_ends) > 1
     if has_elements:
         for motion in range(len(ground)):
@@ -51,8 +51,19 @@ def _step(scheme: Scheme, state: State, ground: Array, sample: int) -> None:
             _tell_elements(scheme, state, storey)
     if has_elements:
         _end_elements(scheme, state, len(ground))
-    _multiply(scheme.gauge, work, state.responses)
-    _multiply(scheme.push, work, work)
+    _multiply(scheme.output, work, state.responses)
+    _hold_to_caps(scheme, state.responses)
+    _multiply(scheme.force_input, work, work)
+
+
+@leaf
+def _hold_to_caps(scheme: Scheme, responses: Array) -> None:
+    """A joint's law holds for its mean force over a step, about which the force itself swings."""
+    for i in range(len(scheme.caps)):
+        cap = scheme.caps[i]
+        forces = responses[scheme.capped_rows[i]]
+        for motion in range(len(forces)):
+            forces[motion] = min(max(forces[motion], -cap), cap)
 
 
 @leaf

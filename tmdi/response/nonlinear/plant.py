@@ -5,15 +5,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag, null_space
 
 from tmdi._checks import Array
 from tmdi.models.assembly import Pulled, assemble_pulled
-from tmdi.models.device import all_values, whole_network
+from tmdi.models.devices.device import all_values, whole_network
+from tmdi.models.devices.elements import FLOOR, GROUND, INERTER_FLOOR, Element
 from tmdi.models.equations import Equations
 from tmdi.models.laws.base import NonlinearElement
-from tmdi.models.structure import leading_frequencies, yielding_storeys
+from tmdi.models.laws.friction import Friction
+from tmdi.models.structures.springs import YieldingSpring
+from tmdi.models.structures.structure import leading_frequencies
 from tmdi.models.system import Names, Patterns, System
-from tmdi.models.yielding import YieldingStorey
 
 
 class DevicePart(NamedTuple):
@@ -27,7 +30,7 @@ class DevicePart(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """A system under these load patterns. Its parts are the `storeys`, and then the `elements`."""
+    """A system under these load patterns. Its parts are the `springs`, and then the `elements`."""
 
     system: System
     patterns: Patterns | None = None
@@ -37,8 +40,8 @@ class Plant:
         return Equations(self.system, self.patterns)
 
     @property
-    def storeys(self) -> tuple[YieldingStorey, ...]:
-        return yielding_storeys(self.system.structure)
+    def springs(self) -> tuple[YieldingSpring, ...]:
+        return self.system.building.springs
 
     @cached_property
     def elements(self) -> list[DevicePart]:
@@ -55,10 +58,10 @@ class Plant:
     def pulls(self) -> Array:
         """Each part's elongation for a unit value of each coordinate."""
         stretch = self.equations.stretch
-        drifts = self.system.outputs(tuple(f"drift_{storey.number}" for storey in self.storeys))
-        of_storeys = np.zeros((len(self.storeys), stretch.shape[1]))
-        of_storeys[:, : self.equations.own] = self.system.weights(drifts)
-        return np.concatenate([of_storeys, stretch[[part.row for part in self.elements]]])
+        of_springs = np.zeros((len(self.springs), stretch.shape[1]))
+        for row, spring in zip(of_springs, self.springs, strict=True):
+            row[: self.equations.own] = spring.weights
+        return np.concatenate([of_springs, stretch[[part.row for part in self.elements]]])
 
     def assembled(self, names: Names) -> Pulled:
         """Return the linear system. A response that is a part's force has the added force too."""
@@ -66,13 +69,31 @@ class Plant:
         pulled = assemble_pulled(self.equations, table, self.pulls)
         direct = pulled.state_space.d
         by_part = direct[:, direct.shape[1] - len(self.pulls) :]
-        for column, storey in enumerate(self.storeys):
-            for row, signal in enumerate(table.signals):
-                is_shear = signal.family in ("storey_shear", "base_shear")
-                if is_shear and signal.place == storey.number:
-                    by_part[row, column] += 1
-        by_part[:, len(self.storeys) :] += table.by_force[:, [part.row for part in self.elements]]
+        by_part[:, : len(self.springs)] += self.system.building.weights_on_springs(table)
+        by_part[:, len(self.springs) :] += table.by_force[:, [part.row for part in self.elements]]
         return pulled
+
+    def force_caps(self, names: Names) -> Array:
+        """Return the slip force of any friction joint that each response is in series with.
+
+        Such a response differs from the joint's force by a sum of the balances of forces at the
+        devices' own nodes, each of which is zero. Any other response has infinity.
+        """
+        caps = np.full(len(names), np.inf)
+        joints = [part for part in self.elements if isinstance(part.element, Friction)]
+        if not joints:
+            return caps
+        table = self.system.outputs(names)
+        balances = block_diag(*(_balances(whole_network(one)) for one in self.system.devices))
+        in_equilibrium = null_space(balances)  # Its columns span the forces that are possible.
+        of_responses = table.by_force @ in_equilibrium
+        for joint in joints:
+            own = in_equilibrium[joint.row]
+            is_same = np.isclose(of_responses, own).all(axis=1)
+            is_opposite = np.isclose(of_responses, -own).all(axis=1)
+            in_series = (is_same | is_opposite) & (table.structure_rows < 0)
+            caps[in_series] = np.minimum(caps[in_series], joint.constants[0])
+        return caps
 
     def least_sizes(self, names: Names, pga: float) -> Array:
         """Return the size below which each response is as good as zero, under shaking of this peak.
@@ -89,18 +110,32 @@ class Plant:
         )
 
     @cached_property
-    def storey_frequency(self) -> float:
-        """The highest frequency, in rad/s, of a yielding storey between its two floors alone."""
-        drifts = self.pulls[: len(self.storeys), : self.equations.own]
+    def spring_frequency(self) -> float:
+        """The highest frequency, in rad/s, of a yielding spring between its two ends alone."""
+        drifts = self.pulls[: len(self.springs), : self.equations.own]
         mobilities = (drifts * np.linalg.solve(self.equations.matrices.mass, drifts.T).T).sum(
             axis=1
         )
-        stiffnesses = [storey.backbone.stiffness for storey in self.storeys]
+        stiffnesses = [spring.stiffness for spring in self.springs]
         return float(np.sqrt((mobilities * stiffnesses).max(initial=0)))
 
     @cached_property
     def longest_step(self) -> float:
         """The time step, in s, from which the search for one that is short enough starts."""
         frequencies = leading_frequencies(self.system.structure)
-        paces = [frequencies[0] / 0.1, frequencies.max() / 0.5, self.storey_frequency / 0.8]
+        paces = [frequencies[0] / 0.1, frequencies.max() / 0.5, self.spring_frequency / 0.8]
         return 1 / float(max(paces))
+
+
+def _balances(network: tuple[Element, ...]) -> Array:
+    """Return the sign of each element's force (across) at each of a device's own nodes (down)."""
+    nodes = {end for part in network for end in (part.start, part.end)} - {
+        FLOOR,
+        INERTER_FLOOR,
+        GROUND,
+    }
+    signs = [
+        [(part.start == node) - (part.end == node) for part in network] for node in sorted(nodes)
+    ]
+    # A row of zeros gives a device without nodes its columns too.
+    return np.array([*signs, [0] * len(network)], float)

@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from tmdi._checks import Array, at_most
-from tmdi._limits import MOST_VALUES
-from tmdi.excitation.record import Record, components
+from tmdi._checks import MOST_VALUES, Array, at_most
+from tmdi.excitation.earthquake.record import Record, components
 from tmdi.models.system import Names
 from tmdi.response.nonlinear.energy import Energy, Ledger
 from tmdi.response.nonlinear.plant import Plant
@@ -22,7 +21,7 @@ _MOST_HALVINGS = 6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Run:
+class SteppedRecord:
     """One record's responses at one time step. After a collapse, `values` stay as they were.
 
     Attributes:
@@ -41,12 +40,12 @@ class Run:
 
 def checked_run(
     plant: Plant, names: Names, record: Record, *, keep: bool, factor: float = 1.0
-) -> Run:
+) -> SteppedRecord:
     """Halve the step until the peaks under the record times `factor` hold, and the energy too."""
     run = partial(_run, plant, names, factor * components(record), record.dt)
     substeps = math.ceil(record.dt / plant.longest_step)
-    mend = "trim the record, or make the stiffest storey that yields softer"
-    at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, mend)
+    remedy = "trim the record, or make the stiffest storey that yields softer"
+    at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, remedy)
     least = plant.least_sizes(names, factor * np.abs(components(record)).max())
     coarse = run(substeps, keep=False)
     for _ in range(_MOST_HALVINGS):
@@ -73,7 +72,9 @@ def checked_run(
     return replace(fine, peaks=peaks, rms=rms, warnings=tuple(warnings))
 
 
-def _changes(plant: Plant, names: Names, coarse: Run, fine: Run, least: Array) -> Array:
+def _changes(
+    plant: Plant, names: Names, coarse: SteppedRecord, fine: SteppedRecord, least: Array
+) -> Array:
     """Return the change in each peak, over the largest peak of its family."""
     if coarse.collapse_time is not None and fine.collapse_time is not None:
         return np.zeros(len(names))
@@ -87,10 +88,9 @@ def _changes(plant: Plant, names: Names, coarse: Run, fine: Run, least: Array) -
 
 def _run(
     plant: Plant, names: Names, acceleration: Array, record_dt: float, substeps: int, *, keep: bool
-) -> Run:
+) -> SteppedRecord:
     dt = record_dt / substeps
-    shears = tuple(f"storey_shear_{storey.number}" for storey in plant.storeys)
-    stepper = Stepper.of(plant, (*names, *shears), dt, with_motion=True)
+    stepper = Stepper.of(plant, names, dt, with_motion=True)
     ground = subdivided(acceleration, substeps)
     state = at_rest(stepper.scheme, motions=1)
     ledger = Ledger(plant, dt)
@@ -113,12 +113,12 @@ def _run(
             break
     if values is not None:
         values[samples:] = rows[-1, : len(names)]
-    energy = ledger.energy(shears=rows[-1, len(names) : len(stepper.names)])
+    energy = ledger.energy()
 
     peaks = state.peaks[: len(names), 0].copy()
     rms = np.sqrt(sums_of_squares / samples)
     residual_rows = stepper.residual_rows
-    if len(residual_rows):
+    if stepper.needs_free_vibration:
         remaining = rows[-1, residual_rows]
         if not has_collapsed:
             remaining = stepper.residuals(state, motions=1, done=steps)[:, 0]
@@ -127,7 +127,7 @@ def _run(
             values[:, residual_rows] = remaining
     stepper.check(state)
     steps_stood = int(state.steps_stood[0])
-    return Run(
+    return SteppedRecord(
         substeps=substeps,
         values=values,
         peaks=peaks,

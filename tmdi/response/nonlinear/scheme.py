@@ -11,10 +11,10 @@ from tmdi.linear.state_space import StateSpace
 from tmdi.linear.stepping import one_step
 from tmdi.linear.time_scales import separated, static_beyond
 from tmdi.models.laws.known import ELEMENTS, HYSTERESES
+from tmdi.models.structures.springs import backbone_of, hysteresis_named
 from tmdi.models.system import Names
-from tmdi.models.yielding import hysteresis_named
+from tmdi.response.nonlinear.arrays import Offsets, Product, Scheme, State
 from tmdi.response.nonlinear.kernel import TERMS
-from tmdi.response.nonlinear.layout import Product, Rows, Scheme, State
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.settling import TRIAL_COLUMNS
 
@@ -24,13 +24,15 @@ Blocks = list[tuple[int, Array]]
 _MEMORY_ROWS = 4
 _MOST_CONSTANTS = 4
 _VECTOR = 16
+_JUST_UNDER = 1 - 1e-12
+"""A force that stays at its cap has not passed a limit of the same value."""
 
 
 def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> Scheme:
     """Return the step that gives these responses, of which none has a limit yet.
 
     `with_motion` adds rows after them: every coordinate, the velocities of those that have
-    inertia, and each part's added force in the coming step.
+    inertia, each part's added force in the coming step, and each yielding spring's force.
     """
     pulled = plant.assembled(names)
     parts = len(plant.pulls)
@@ -47,16 +49,21 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
 
     states = len(system.a)
     channels = system.b.shape[1] - parts
-    storeys = len(plant.storeys)
-    rows = Rows(*np.cumsum([states, channels, channels, parts, parts, storeys]).tolist())
+    storeys = len(plant.springs)
+    rows = Offsets(*np.cumsum([states, channels, channels, parts, parts, storeys]).tolist())
     step = one_step(system, dt)
     by_next_ground = step.by_increment[:, :channels]
     by_ground = step.by_input[:, :channels] - by_next_ground
     by_forces = step.by_input[:, channels:]
-    gauge = _gauge(plant, rows, seen, elongations)
+    output = _output(plant, rows, seen, elongations)
+    count = shown
     if with_motion:
-        gauge = [(first, np.pad(block, ((0, parts), (0, 0)))) for first, block in gauge]
-        gauge.append((rows.forces, np.eye(shown + parts, parts, k=-shown)))
+        count += parts + storeys
+        output = [(first, np.pad(block, ((0, count - shown), (0, 0)))) for first, block in output]
+        output.append((rows.forces, np.eye(count, parts, k=-shown)))
+        output.append((rows.shears, np.eye(count, storeys, k=-shown - parts)))
+    caps = plant.force_caps(names)
+    (capped_rows,) = np.nonzero(caps < np.inf)
 
     laws, constants = _laws(plant)
     element_rows = [part.row for part in plant.elements]
@@ -64,32 +71,34 @@ def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = Fals
     return Scheme(
         dt=float(dt),
         rows=rows,
-        coast=_product(
+        transition=_product(
             [(0, step.transition), (rows.ground, by_ground), (rows.next_ground, by_next_ground)]
         ),
-        reach=_product([(rows.free, elongations), (rows.forces, elongations @ by_forces)]),
-        gauge=_product(gauge),
-        push=_product([(rows.free, np.eye(states)), (rows.forces, by_forces)]),
+        deformation=_product([(rows.free, elongations), (rows.forces, elongations @ by_forces)]),
+        output=_product(output),
+        force_input=_product([(rows.free, np.eye(states)), (rows.forces, by_forces)]),
         compliance=-elongations @ by_forces,
         laws=laws,
         constants=constants,
         stand_ins=np.append(np.zeros(storeys), plant.system.values[element_rows]),
         device_ends=storeys + np.append(0, np.cumsum(elements_a_device)),
-        collapse_drifts=np.array([storey.collapse_drift for storey in plant.storeys], float),
-        inverse_limits=np.zeros(shown + parts if with_motion else shown),
+        collapse_drifts=np.array([one.collapse_deformation for one in plant.springs], float),
+        inverse_limits=np.zeros(count),
+        capped_rows=capped_rows,
+        caps=_JUST_UNDER * caps[capped_rows],
     )
 
 
-def _gauge(plant: Plant, rows: Rows, seen: StateSpace, elongations: Array) -> Blocks:
+def _output(plant: Plant, rows: Offsets, seen: StateSpace, elongations: Array) -> Blocks:
     """Return what gives the responses at an instant, from the parts' added forces at it.
 
     A storey's is its shear less k times its drift. An element's is the mean of its means over the
     steps before and after.
     """
-    storeys = len(plant.storeys)
+    storeys = len(plant.springs)
     channels = rows.next_ground - rows.ground
     by_ground, by_storeys, by_elements = np.split(seen.d, [channels, channels + storeys], axis=1)
-    stiffnesses = np.array([storey.backbone.stiffness for storey in plant.storeys])
+    stiffnesses = np.array([spring.stiffness for spring in plant.springs])
     return [
         (0, seen.c - (by_storeys * stiffnesses) @ elongations[:storeys]),
         (rows.ground, by_ground),
@@ -100,9 +109,9 @@ def _gauge(plant: Plant, rows: Rows, seen: StateSpace, elongations: Array) -> Bl
 
 
 def _laws(plant: Plant) -> tuple[Array, Array]:
-    laws = [HYSTERESES.index(hysteresis_named(storey.hysteresis)) for storey in plant.storeys]
+    laws = [HYSTERESES.index(hysteresis_named(spring.hysteresis)) for spring in plant.springs]
     laws += [_number_of(type(part.element)) for part in plant.elements]
-    given = [list(storey.backbone) for storey in plant.storeys]
+    given = [list(backbone_of(spring)) for spring in plant.springs]
     given += [part.constants for part in plant.elements]
     constants = np.zeros((len(laws), _MOST_CONSTANTS))
     for row, own in zip(constants, given, strict=True):

@@ -12,7 +12,7 @@ import math
 from tmdi._checks import Array
 from tmdi._runtime.compilation import leaf
 from tmdi.models.laws.known import mean_force
-from tmdi.response.nonlinear.layout import Scheme, State
+from tmdi.response.nonlinear.arrays import Scheme, State
 
 _SETTLED = 1e-8
 """The share of its travel by which a device's first element may miss its law."""

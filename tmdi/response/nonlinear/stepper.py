@@ -9,10 +9,10 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.models.structure import settling_period
+from tmdi.models.structures.springs import can_collapse
 from tmdi.models.system import Names
+from tmdi.response.nonlinear.arrays import Scheme, State
 from tmdi.response.nonlinear.kernel import advance
-from tmdi.response.nonlinear.layout import Scheme, State
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.scheme import at_rest, scheme_of
 
@@ -55,7 +55,7 @@ class Stepper:
 
     @classmethod
     def of(cls, plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> "Stepper":
-        substeps = max(math.ceil(dt * plant.storey_frequency), 1)
+        substeps = max(math.ceil(dt * plant.spring_frequency), 1)
         scheme = scheme_of(plant, names, dt / substeps, with_motion=with_motion)
         return cls(plant, names, scheme, substeps)
 
@@ -63,6 +63,11 @@ class Stepper:
     def residual_rows(self) -> Array:
         signals = self.plant.system.outputs(self.names).signals
         return np.flatnonzero([signal.is_residual for signal in signals])
+
+    @property
+    def needs_free_vibration(self) -> bool:
+        """Whether what follows the shaking matters: a building may still topple then."""
+        return len(self.residual_rows) > 0 or can_collapse(self.plant.springs)
 
     def peaks(self, ground: Array, limits: Array | None = None) -> Peaks:
         """Return the peaks under motions indexed by motion, channel and sample.
@@ -85,7 +90,7 @@ class Stepper:
         advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
         values = state.peaks.T[:motions].copy()
         first = state.first[:motions].copy()
-        if len(residual_rows):
+        if self.needs_free_vibration:
             values[:, residual_rows] = np.abs(self.residuals(state, motions, done=samples)).T
         self.check(state)
 
@@ -112,7 +117,7 @@ class Stepper:
         A mean under Hann's window is nearly blind to the vibration that is left.
         """
         rows = self.residual_rows
-        period = settling_period(self.plant.system.structure)
+        period = self.plant.system.structure.settling_period
         samples = math.ceil(_SETTLING_PERIODS * period / self.scheme.dt)
         weights = np.zeros(samples)
         averaged = math.ceil(_AVERAGED_SHARE * samples)

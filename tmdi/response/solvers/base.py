@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.excitation.base import Excitation, filter_of
+from tmdi.excitation.base import Excitation
 from tmdi.linear.state_space import side_by_side
 from tmdi.models.system import Names, System
 from tmdi.response.statistics import Statistics
@@ -38,7 +38,9 @@ class FilteredNoise:
     def of(cls, system: System, excitation: Excitation, outputs: Names) -> "FilteredNoise | None":
         """Return None unless every channel has a filter."""
         channels = excitation.channels()
-        filters = [one for one in map(filter_of, channels.values()) if one is not None]
+        filters = [
+            one for one in (one.filter_system for one in channels.values()) if one is not None
+        ]
         if len(filters) < len(channels):
             return None
         source = side_by_side(filters)

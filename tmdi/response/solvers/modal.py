@@ -3,7 +3,7 @@
 import numpy as np
 
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation, filter_of
+from tmdi.excitation.base import Excitation
 from tmdi.excitation.shaping import any_repeated
 from tmdi.models.system import Names, System
 from tmdi.response.solvers.base import FilteredNoise, Solver
@@ -29,7 +29,7 @@ class ModalSolver(Solver):
 @kept_for_object(size=16)
 def repeats_a_pole(channel: Excitation) -> bool:
     """Whether the filter's own poles are so close that the modal sums are sure to cancel."""
-    source = filter_of(channel)
+    source = channel.filter_system
     return source is not None and any_repeated(np.linalg.eigvals(source.a))
 
 

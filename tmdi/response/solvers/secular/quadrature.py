@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation, filter_of
+from tmdi.excitation.base import Excitation
 from tmdi.excitation.breakpoints import checked_psd
 from tmdi.linear.quadrature import band_rule, half_line_rule
 from tmdi.models.system import Names, System
@@ -55,7 +55,7 @@ class _Ground(NamedTuple):
 @kept_for_object(size=16)
 def _ground(excitation: Excitation) -> _Ground | None:
     channels = list(excitation.channels().values())
-    filters = [one for one in map(filter_of, channels) if one is not None]
+    filters = [one.filter_system for one in channels if one.filter_system is not None]
     if len(filters) < len(channels):
         if ground_spectra(excitation).go_on:
             return None

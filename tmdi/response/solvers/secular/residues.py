@@ -32,7 +32,7 @@ class Frames(NamedTuple):
     output_weights: Array
 
 
-class Layout(NamedTuple):
+class ResidueLayout(NamedTuple):
     """What all samples share.
 
     Attributes:
@@ -63,7 +63,12 @@ class Filters(NamedTuple):
 
 @compiled
 def solve_samples(
-    frames: Frames, layout: Layout, values: Array, filters: Filters, sums: ModalSums, solved: Array
+    frames: Frames,
+    layout: ResidueLayout,
+    values: Array,
+    filters: Filters,
+    sums: ModalSums,
+    solved: Array,
 ) -> tuple[Array, Array]:
     """Fill in each sample's sums, and whether they hold. Samples may share one row of an input.
 
@@ -117,7 +122,9 @@ def _frame(frames: Frames, sample: int, channel: int | np.int64) -> Frame:
 
 
 @inner
-def _device_matrices(layout: Layout, values: Array, channel: int | np.int64) -> DeviceMatrices:
+def _device_matrices(
+    layout: ResidueLayout, values: Array, channel: int | np.int64
+) -> DeviceMatrices:
     size = layout.stretch.shape[1]
     devices = DeviceMatrices(by_order=np.zeros((3, size, size)), loads=np.zeros(size))
     for element in range(len(values)):
@@ -167,7 +174,7 @@ def _amplitudes(
     own_poles: int,
     frame: Frame,
     devices: DeviceMatrices,
-    layout: Layout,
+    layout: ResidueLayout,
     values: Array,
     work: Workspace,
 ) -> tuple[Array, Array]:
@@ -209,7 +216,7 @@ def _fill_responses(
     amplitudes: Array,
     ground: Array,
     points: Array,
-    layout: Layout,
+    layout: ResidueLayout,
     ground_shares: Array,
     found: Array,
 ) -> None:

@@ -9,7 +9,7 @@ import scipy.linalg
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation, filter_form
+from tmdi.excitation.base import Excitation
 from tmdi.linear.forms import PairForm
 from tmdi.models.plan import Line
 from tmdi.models.signals import SignalTable
@@ -18,7 +18,7 @@ from tmdi.models.wiring import Wiring
 from tmdi.response.solvers.base import Solver
 from tmdi.response.solvers.modal import as_statistics
 from tmdi.response.solvers.modal_sums import ModalSums, empty_sums
-from tmdi.response.solvers.secular.residues import Filters, Frames, Layout, solve_samples
+from tmdi.response.solvers.secular.residues import Filters, Frames, ResidueLayout, solve_samples
 from tmdi.response.statistics import Statistics
 from tmdi.response.transfer import DeclinedError, NotApplicableError
 
@@ -32,7 +32,7 @@ class Arrays(NamedTuple):
     """A building and its wiring, as the kernels take them."""
 
     frames: Frames
-    layout: Layout
+    layout: ResidueLayout
 
 
 class Shaking(NamedTuple):
@@ -144,7 +144,7 @@ def arrays_of(building: Building, view: View) -> Arrays | None:
         output_weights=output_weights,
     )
     with_ground = (building.matrices.influence @ view.shares.of_patterns).T @ weights[0].T
-    layout = Layout(
+    layout = ResidueLayout(
         stretch=view.wiring.stretch,
         orders=view.wiring.orders,
         loaded=wired.loaded,
@@ -185,7 +185,7 @@ _kept_arrays = lru_cache(maxsize=16)(arrays_of)
 def filter_modes(excitation: Excitation) -> Shaking | None:
     """Return None unless every channel has a filter, with distinct poles and no direct term."""
     channels = excitation.channels()
-    forms = [one for one in map(filter_form, channels.values()) if one is not None]
+    forms = [one.filter_form for one in channels.values() if one.filter_form is not None]
     if len(forms) < len(channels):
         return None
     first, *others = forms

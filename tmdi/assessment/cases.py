@@ -1,0 +1,179 @@
+"""Load cases: as an engineer states them, and with everything filled in."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from tmdi._checks import assign, instance, positive, within
+from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.scatter import Uncertainty
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.earthquake.hazard import Hazard
+from tmdi.excitation.earthquake.record import Record
+from tmdi.models.devices.device import Device
+from tmdi.models.structures.structure import Structure
+from tmdi.reliability.limits import Limits
+from tmdi.reliability.method import Method
+
+if TYPE_CHECKING:
+    from tmdi.assessment.objective import Objective
+
+BASE_CASE = "base case"
+"""The name of the only case, where there are property factors but no load cases."""
+
+_SCALES = (1e-6, 1e6)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCase:
+    """One level of shaking, with its limits and its target. What it leaves out is the job's own.
+
+    Attributes:
+        name: What tables and messages call it.
+        excitation: The ground motion.
+        scale: A factor on that motion. Cases that differ only in this, and in the values of their
+            limits, share one solution of a linear model.
+        return_period: In years. The motion is scaled to the `hazard`'s level for it, in place of
+            a `scale`.
+        hazard: The site's hazard curve, which only a `return_period` needs.
+        limits: What counts as failure. They replace all of the job's own.
+        duration: Of the shaking, in s.
+        target: The failure probability to stay under.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=3.0, ground="C", duration=15)
+        >>> frequent = tmdi.Limits(drift_ratio=0.005)
+        >>> cases = [
+        ...     tmdi.LoadCase("frequent", scale=0.25, limits=frequent, target=0.2),
+        ...     tmdi.LoadCase("rare", limits=tmdi.Limits(drift_ratio=0.02), target=0.005),
+        ... ]
+        >>> result = tmdi.assess(frame, quake, cases=cases)
+        >>> result.governing, [case.met for case in result.cases]
+        ('rare', [True, False])
+    """
+
+    name: str = ""
+    _: KW_ONLY
+    excitation: Excitation | None = None
+    scale: float | None = None
+    return_period: float | None = None
+    hazard: Hazard | None = None
+    limits: Limits | None = None
+    duration: float | None = None
+    target: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError('a load case needs a name: give it one, such as "rare"')
+        check_loading(self.excitation, self.limits, self.duration)
+        if self.target is not None:
+            assign(self, target=checked_target(self.target))
+        if self.scale is not None:
+            assign(self, scale=float(within("scale", self.scale, *_SCALES)))
+        if self.return_period is None:
+            if self.hazard is not None:
+                raise InputError("a load case's hazard is for its return_period: give one")
+            return
+        positive("return_period", self.return_period)
+        if self.scale is not None:
+            raise InputError("both scale and return_period are given: keep one of them")
+        if self.hazard is None:
+            raise InputError("a return_period needs the site's hazard curve: give the hazard")
+        instance("the hazard", self.hazard, Hazard, "a Hazard, from read_hazard")
+
+
+def check_loading(excitation: object, limits: object, duration: object) -> None:
+    if excitation is not None:
+        example = "one such as CloughPenzien, or a ShapingFilter around a control system"
+        instance("the excitation", excitation, Excitation, example)
+    if limits is not None:
+        instance("the limits", limits, Limits, "a Limits")
+    if duration is not None:
+        positive("duration", duration)
+
+
+def checked_target(target: object) -> float:
+    probability = positive("the target", target)
+    if probability >= 1:
+        raise InputError(
+            f"the target is a probability, and must be below 1: for {probability:g} % write "
+            f"{probability / 100:g}"
+        )
+    return probability
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """A building under one load case: all that an evaluation needs but the devices.
+
+    Attributes:
+        nonlinear: Whether everything is simulated from rest. That is so if the structure yields or
+            any of the devices that are compared is nonlinear, and then for the linear ones too.
+        name: Empty where the job has no load cases.
+        scale: A factor on the whole excitation.
+        records: The real motions that the excitation stands for, before that factor.
+    """
+
+    structure: Structure
+    excitation: Excitation | None
+    limits: Limits | None
+    duration: float | None
+    objective: "Objective"
+    method: Method
+    uncertainty: Uncertainty | None = None
+    nonlinear: bool = False
+    name: str = ""
+    target: float | None = None
+    scale: float = 1.0
+    records: tuple[Record, ...] = ()
+
+    def stored_key(self, common_motions: object = None) -> Key:
+        judged = [self.limits, self.objective, self.method]
+        values: list[Any] = [
+            self.structure,
+            self.excitation,
+            *judged,
+            self.uncertainty,
+            self.duration,
+        ]
+        if self.nonlinear:
+            values.append(["simulated", common_motions])
+        if self.name or self.scale != 1:
+            values.append([self.name, self.target, self.scale])
+        return Key("Problem", values)
+
+    @property
+    def corrects_formula(self) -> bool:
+        """Whether the model is linear, and is to be judged by its simulated probability."""
+        return self.method.estimator == "simulation" and not self.nonlinear
+
+    def by_formula(self) -> "Case":
+        """Return the case in which a linear model is judged by the formula."""
+        if not self.corrects_formula:
+            return self
+        return replace(self, method=replace(self.method, estimator="formula"))
+
+    def shaking(self) -> Excitation:
+        """Return the excitation, for a job that cannot do without."""
+        if self.excitation is None:
+            raise InputError("this job needs an excitation: describe the ground motion")
+        return self.excitation
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """A case with its devices: at one bound of their properties, or in one uncertain sample.
+
+    Attributes:
+        properties: "lower" or "upper", if the devices have property factors.
+    """
+
+    case: Case
+    devices: tuple[Device, ...]
+    properties: str | None = None
+
+    def stored_key(self) -> list[Any]:
+        case = self.case
+        return [case.structure, case.excitation, case.limits, self.devices, case.scale]

@@ -1,0 +1,344 @@
+"""What every kind of evaluation answers, and how finely it is asked to."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from tmdi._checks import Array, Direction
+from tmdi._runtime.fingerprint import Key
+from tmdi._runtime.workers import Workers
+from tmdi.assessment.cases import Case, Variant
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation, main_direction
+from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.motions import RandomMotions
+from tmdi.models.devices.device import Device
+from tmdi.models.signals import GROUND_ACCELERATION
+from tmdi.models.structures.structure import Structure
+from tmdi.models.system import Names, System
+from tmdi.reliability.formula import MEDIAN, known_duration, log_probability
+from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.limits import Limited, check_any, limited
+from tmdi.reliability.nonlinear.model import ShakenModel, coarsest_motions
+from tmdi.reliability.rates import Crossings
+from tmdi.reliability.simulation import Sampling
+from tmdi.reliability.spatial import FINE, Lattice
+from tmdi.response.solution import Solution
+
+if TYPE_CHECKING:
+    from tmdi.assessment.fragility import Curve
+    from tmdi.assessment.intensity import Intensity
+    from tmdi.assessment.results import Course, Response
+
+WHITE_NOISE_PEAK = "white noise has no finite peak: use a Kanai-Tajimi filter"
+
+SAMPLES_FOR_PEAKS = 64
+"""Among how many samples of what is uncertain the earthquakes are usually shared."""
+
+_RARE = 1e-16
+_EARTHQUAKES_A_GROUP = 256
+
+
+@dataclass(frozen=True)
+class CommonMotions:
+    """The same `count` motions for every design, which makes the probability smooth in it."""
+
+    count: int
+    steps: int
+    period: int
+
+    @classmethod
+    def of(cls, model: ShakenModel, count: int) -> "CommonMotions":
+        return cls(count, model.motions.steps, model.motions.period)
+
+    def lasting(self, factor: float) -> "CommonMotions":
+        """Return motions that are so many times as long, at about the same time step."""
+        half_period = next_fast_len(math.ceil(factor * self.period / 2) + 1, real=True)
+        return replace(self, steps=math.ceil(factor * self.steps), period=2 * half_period)
+
+    def finer(self) -> "CommonMotions":
+        """Return the motions at half the time step."""
+        return replace(self, steps=2 * self.steps, period=2 * self.period)
+
+    def stored_key(self) -> Key:
+        return Key("CommonMotions", [self.count, self.steps, self.period])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fidelity:
+    """How finely a case is evaluated. A search lowers it for speed, and a check raises it.
+
+    Attributes:
+        sampling: Simulate so, whatever the method says.
+        lattice: For the formula's spatial factor.
+        watched: Among very many limited responses, the few that the formula counts.
+        common: On a nonlinear model, the motions that stand in for a whole simulation.
+    """
+
+    sampling: Sampling | None = None
+    lattice: Lattice = FINE
+    watched: frozenset[str] | None = None
+    common: CommonMotions | None = None
+
+
+FULL = Fidelity()
+
+
+class Estimate(NamedTuple):
+    """The failure rate in 1/s, or the steady one that would give a simulated probability.
+
+    Attributes:
+        shares: The part of the failures that each limited response begins, if that is known.
+        log_rates_by_record: If it is the mean over records, the rate under each.
+    """
+
+    log_rate: float
+    duration: float | None
+    shares: Array | None = None
+    simulation: Simulation | None = None
+    log_rates_by_record: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, simulation: Simulation, duration: float) -> "Estimate":
+        below_one = min(simulation.probability, 1 - 0.5 / simulation.samples)
+        log_count = simulation.log_probability
+        if below_one > _RARE:
+            log_count = math.log(-math.log1p(-below_one))
+        shares = np.array(list(simulation.first_failures.values()))
+        return cls(log_count - math.log(duration), duration, shares, simulation)
+
+    @property
+    def log_probability(self) -> float:
+        if self.simulation:
+            return self.simulation.log_probability
+        return float(log_probability(self.log_rate, known_duration(self.duration)))
+
+
+class Description(NamedTuple):
+    """Some responses by name, how they were found, and why they may not be trusted."""
+
+    responses: "dict[str, Response]"
+    route: str | None
+    warnings: Sequence[str]
+    course: "Course | None" = None
+
+
+class RecordScaling(NamedTuple):
+    """What one record does when it is scaled.
+
+    Attributes:
+        peaks_at: Given factors on the record, returns the peaks, a row a factor, and whether the
+            building collapses at each.
+    """
+
+    peaks_at: Callable[[Array], tuple[Array, Array]]
+    warnings: Sequence[str]
+
+
+SamplesOf = Callable[[Case, int], list[Variant]]
+"""Given a case and a usual count, returns samples of what is uncertain, or else the case alone."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A numbered group of so many earthquakes, in one sample."""
+
+    sample: Variant
+    number: int
+    count: int
+
+    def stored_key(self) -> list[Any]:
+        return [self.sample, self.number, self.count]
+
+
+def in_groups(samples: list[Variant], earthquakes: int) -> list[Group]:
+    """Share the earthquakes among the samples, in groups that are each a short task."""
+    enough = math.ceil(earthquakes / _EARTHQUAKES_A_GROUP)
+    count = min(max(len(samples), enough), earthquakes)
+    return [
+        Group(samples[i % len(samples)], number=i, count=len(range(i, earthquakes, count)))
+        for i in range(count)
+    ]
+
+
+@dataclass(eq=False)
+class Evaluation(ABC):
+    """What one system does under one load case. Nothing is computed until it is asked for.
+
+    Attributes:
+        case: With the direction of its shaking settled.
+        limited: The responses that can be the first to pass a limit.
+        direction: If the worst direction of shaking was sought, its angle from x in rad.
+    """
+
+    case: Case
+    system: System
+    limited: Limited
+    fidelity: Fidelity
+    workers: Workers
+    direction: float | None = None
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        return self.system.devices
+
+    def estimate(self) -> Estimate:
+        """Return how likely failure is, as the method and the fidelity ask."""
+        return self._estimate
+
+    @cached_property
+    def _estimate(self) -> Estimate:
+        sampling = self.sampling()
+        if sampling and (simulation := self.simulate(sampling)):
+            return Estimate.of(simulation, known_duration(self.case.duration))
+        return self.approximate()
+
+    @abstractmethod
+    def sampling(self) -> Sampling | None:
+        """Return how the `estimate` is simulated, or None if it is the approximate one."""
+
+    @abstractmethod
+    def simulate(self, sampling: Sampling) -> Simulation | None:
+        """Return the true failure probability, or None if it is too near underflow to simulate."""
+
+    @abstractmethod
+    def approximate(self) -> Estimate:
+        """Return the estimate that is smooth in the design: by formula, or on common motions."""
+
+    @abstractmethod
+    def by_formula(self) -> "Evaluation | None":
+        """Return the evaluation that answers by the formula, if the model has one."""
+
+    def crossings(self) -> Crossings | None:
+        """Return the factors of the formula's rate, if the model has a formula."""
+        return None
+
+    @abstractmethod
+    def fidelity_to_compare(self, motions: int, bias: float | None = None) -> Fidelity:
+        """Return that at which designs near this one are compared, free of sampling noise.
+
+        Args:
+            motions: How many to compare them on, if they must be simulated.
+            bias: The share by which the time step may then change the failure probability.
+        """
+
+    @abstractmethod
+    def solution(self, names: Names) -> Solution:
+        """Return standard deviations and correlations of these responses, and maybe of others."""
+
+    def will_describe(self, names: Names) -> None:  # noqa: B027  It is only a hint.
+        """Say which responses will be asked for, the limited ones first, to find them at once."""
+
+    @abstractmethod
+    def describe(
+        self, names: Names, estimate: Estimate | None, objectives: Mapping[str, float]
+    ) -> Description:
+        """Return those responses, with their parts of an estimate and their own objectives."""
+
+    @abstractmethod
+    def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
+        """Return the size that each response passes with this chance. It may be infinite."""
+
+    @abstractmethod
+    def peak_samples(
+        self, names: Names, count: int, samples_of: SamplesOf
+    ) -> tuple[list[dict[str, Array]], list[str]]:
+        """Return the peaks in so many earthquakes, a group at a time, and warnings about them.
+
+        The ground is "acceleration_0". A building that can collapse has "collapse", of 1 or 0.
+        """
+
+    @abstractmethod
+    def speed_std(self, name: str) -> float:
+        """Return the standard deviation of a response's speed, at the height of the shaking."""
+
+    @abstractmethod
+    def absorbed_energy(self) -> float:
+        """Return the mean energy, in J, that the devices turn into heat in one earthquake."""
+
+    @abstractmethod
+    def fragility(self, intensity: "Intensity") -> "list[Curve]":
+        """Return equally likely curves of failure against the intensity, smooth in the design."""
+
+    @abstractmethod
+    def mean_fragility(
+        self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
+    ) -> "list[Curve]":
+        """Return such curves over what is uncertain, which pass through simulated earthquakes."""
+
+    @abstractmethod
+    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
+        """Return a record's peaks at any strength. The time step is checked at the usual one."""
+
+    def at(self, fidelity: Fidelity) -> Self:
+        """Return the evaluation at another `sampling` or on other `common` motions."""
+        return replace(self, fidelity=fidelity)
+
+    def scaled(self, factor: float) -> Self:
+        """Return the evaluation under stronger shaking."""
+        return replace(self, case=replace(self.case, scale=self.case.scale * factor))
+
+    def mean_of(
+        self, simulate: "Callable[[Evaluation, Sampling], Simulation | None]", sampling: Sampling
+    ) -> Simulation | None:
+        """Return what `simulate` gives for it, or the mean of that over its records."""
+        return simulate(self, sampling)
+
+    def equally_likely(self) -> "Sequence[Evaluation]":
+        """Return the evaluations whose failure probabilities it is the mean of."""
+        return (self,)
+
+    def from_rest(self, names: Names | None = None, time_step: float | None = None) -> ShakenModel:
+        """Return the system under random motions, watching these responses or the limited ones."""
+        excitation = self.case.shaking()
+        duration = self.case.duration
+        if duration is None:
+            raise InputError("a nonlinear model is simulated, for the duration of shaking: give it")
+        if common := self.fidelity.common:
+            motions = RandomMotions(excitation, duration, common.steps, common.period)
+        else:
+            motions = coarsest_motions(self.system, excitation, duration, time_step)
+        limits = np.zeros(0)
+        if names is None:
+            check_any(self.limited)
+            names = self.limited.names
+            limits = self.limited.values
+        return ShakenModel(
+            system=self.system,
+            motions=motions,
+            names=names,
+            limits=limits,
+            strength=self.case.scale,
+        )
+
+
+def direction_of_records(structure: Structure, excitation: Excitation | None) -> Direction:
+    """Return the excitation's main direction, which a planar building takes no notice of."""
+    if excitation is None or not structure.is_spatial:
+        return "x"
+    return main_direction(excitation)
+
+
+def peaks_by_name(names: Names, peaks: Array) -> dict[str, Array]:
+    """Return each row under its response's name. The ground is floor 0."""
+    keys = [name.replace(GROUND_ACCELERATION, "acceleration_0") for name in names]
+    return dict(zip(keys, peaks, strict=True))
+
+
+def model_of(sample: Variant, like: ShakenModel) -> ShakenModel:
+    """Return a sample's model, at the time step of another and for the same noise."""
+    case = sample.case
+    system = System(case.structure, sample.devices)
+    return replace(
+        like,
+        system=system,
+        motions=replace(like.motions, excitation=case.shaking()),
+        limits=limited(case.limits, system.table).values[: len(like.limits)],
+        strength=case.scale,
+    )

@@ -1,0 +1,310 @@
+"""The evaluation of a linear model, from the moments of its responses."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import ALONE, map_tasks
+from tmdi.assessment.cases import Variant
+from tmdi.assessment.evaluations.base import (
+    FULL,
+    SAMPLES_FOR_PEAKS,
+    WHITE_NOISE_PEAK,
+    Description,
+    Estimate,
+    Evaluation,
+    Fidelity,
+    Group,
+    RecordScaling,
+    SamplesOf,
+    direction_of_records,
+    in_groups,
+    peaks_by_name,
+)
+from tmdi.assessment.evaluations.columns import (
+    course_of,
+    exposure_of,
+    rate_columns,
+    statistics_columns,
+)
+from tmdi.assessment.fragility import LIKELY_COUNTS, RARE_COUNTS, Correction, Curve
+from tmdi.assessment.results import responses_from_columns
+from tmdi.errors import UnboundedError
+from tmdi.excitation.earthquake.record import Record
+from tmdi.models.devices.draft import Sensor
+from tmdi.models.devices.elements import Element, loss_parameter
+from tmdi.models.structures.structure import leading_frequencies
+from tmdi.models.system import Names, System
+from tmdi.reliability.formula import MEDIAN, Formula, RateEstimate, known_duration, peak_factor
+from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.limits import check_any, limited
+from tmdi.reliability.method import linear_sampling_of
+from tmdi.reliability.nonlinear.simulation import Stream, generator
+from tmdi.reliability.rates import Crossings
+from tmdi.reliability.simulation import Sampling, is_negligible, simulate_linear
+from tmdi.reliability.trials import Trials, batch_size
+from tmdi.response.history import system_history
+from tmdi.response.sampling import step_count
+from tmdi.response.solution import Solution, solve
+from tmdi.response.transfer import was_solved_well
+
+if TYPE_CHECKING:
+    from tmdi.assessment.intensity import Intensity
+
+_MOTIONS_FOR_PEAKS = 256
+_LONGEST_STEP = 0.01
+_FRAGILITY_SAMPLES = 256
+
+Solutions = dict[tuple[int, Names], Solution]
+"""Those of one system at unit strength, by the identity of the excitation and the responses."""
+
+
+@dataclass(eq=False)
+class LinearEvaluation(Evaluation):
+    """Solves for responses when they are first needed. One solution serves every strength.
+
+    Attributes:
+        together: Responses that are all solved for as soon as one is.
+    """
+
+    solutions: Solutions = field(default_factory=dict)
+    together: Names = ()
+
+    @classmethod
+    def of(cls, sample: Variant) -> "LinearEvaluation":
+        case = sample.case
+        system = System(case.structure, sample.devices)
+        return cls(case, system, limited(case.limits, system.table), FULL, ALONE)
+
+    def will_describe(self, names: Names) -> None:
+        self.together = names
+
+    def solution(self, names: Names) -> Solution:
+        if self.together and set(names).issubset(self.together):
+            names = self.together
+        excitation = self.case.shaking()
+        key = id(excitation), names
+        if key not in self.solutions:
+            self.solutions[key] = solve(self.system, excitation, names, self.case.method.route)
+        if self.case.scale == 1:
+            return self.solutions[key]
+        return self.solutions[key].scaled(self.case.scale)
+
+    @property
+    def formula(self) -> Formula:
+        method = self.case.method
+        return Formula(method.temporal, method.spatial, self.fidelity.lattice)
+
+    @cached_property
+    def rates(self) -> RateEstimate:
+        """The formula's rate, and its factors."""
+        check_any(self.limited)
+        solution = self.solution(self.limited.names)
+        return self.formula.estimate(solution, self.limited.values, self.case.duration)
+
+    def sampling(self) -> Sampling | None:
+        if self.fidelity.sampling is None and self.case.corrects_formula:
+            return linear_sampling_of(self.case.method)
+        return self.fidelity.sampling
+
+    def simulate(self, sampling: Sampling) -> Simulation | None:
+        if is_negligible(self.rates):
+            return None
+        inputs = [self.case, self.devices]
+        return simulate_linear(self.rates, self.limited.values, sampling, self.workers, inputs)
+
+    def approximate(self) -> Estimate:
+        return Estimate(self.rates.log_rate, self.case.duration, self.rates.crossings.shares[0])
+
+    def by_formula(self) -> "LinearEvaluation":
+        if self.sampling() is None:
+            return self
+        return replace(
+            self, case=self.case.by_formula(), fidelity=replace(self.fidelity, sampling=None)
+        )
+
+    def crossings(self) -> Crossings:
+        return self.rates.crossings
+
+    def fidelity_to_compare(self, motions: int, bias: float | None = None) -> Fidelity:
+        return FULL
+
+    def describe(
+        self, names: Names, estimate: Estimate | None, objectives: Mapping[str, float]
+    ) -> Description:
+        solution = self.solution(names) if names and self.case.excitation is not None else None
+        columns = statistics_columns(solution)
+        warnings: Sequence[str] = ()
+        if estimate:
+            columns |= rate_columns(self.rates, self.formula, self.limited, estimate)
+            warnings = () if estimate.simulation else self.rates.warnings
+
+        columns["limit"] = [self.limited.every.get(name) for name in names]
+        columns["objective"] = [objectives.get(name) for name in names]
+        responses = responses_from_columns(self.system.outputs(names).signals, columns)
+        if solution is None:
+            return Description(responses, route=None, warnings=warnings)
+        course = course_of(solution, estimate and self.rates, estimate)
+        return Description(responses, solution.statistics.route, warnings, course)
+
+    def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
+        duration = known_duration(self.case.duration)
+        solution = self.solution(names)
+        if solution.largest_mean.any():  # The formula for peaks holds only about a mean of zero.
+            random = generator(self.case.method.seed, Stream.DESCRIBING)
+            samples = _simulated_peaks(solution, duration, random, _MOTIONS_FOR_PEAKS)
+            peaks = np.quantile(samples, 1 - chance, axis=1)
+        else:
+            statistics = solution.statistics
+            exposure = exposure_of(solution.evolution) if solution.evolution else duration
+            factors = peak_factor(statistics.frequency, statistics.bandwidth, exposure, chance)
+            peaks = solution.std * factors
+        by_name = dict(zip(solution.outputs, peaks.tolist(), strict=True))
+        return {name: by_name[name] for name in names}
+
+    def peak_samples(
+        self, names: Names, count: int, samples_of: SamplesOf
+    ) -> tuple[list[dict[str, Array]], list[str]]:
+        work = Work(
+            function=partial(_peaks_of_group, names),
+            label="Simulating",
+            stored_as="simulated_peaks",
+            inputs=[known_duration(self.case.duration), self.case.method.seed],
+            still_right=_peaks_still_right,
+        )
+        groups = in_groups(samples_of(self.case, SAMPLES_FOR_PEAKS), count)
+        return map_tasks(work, groups, self.workers), []
+
+    def speed_std(self, name: str) -> float:
+        solution = self.solution((name,))
+        row = solution.outputs.index(name)
+        return float(solution.std[row] * solution.statistics.frequency[row])
+
+    def absorbed_energy(self) -> float:
+        power = 0.0
+        for place, device in enumerate(self.devices):
+            for element in device.network:
+                power += self._mean_power(place, element)
+        return power * known_duration(self.case.duration)
+
+    def _mean_power(self, place: int, element: Element) -> float:
+        """Return what a dashpot, or a spring with a loss factor, takes on average, in W."""
+        values = self.devices[place].parameters
+        loss = loss_parameter(element)
+        viscous = values[element.parameter] if element.quantity == "damping" else 0.0
+        hysteretic = values[element.parameter] * values[loss] if loss else 0.0
+        if not (viscous or hysteretic):
+            return 0.0
+
+        sensor = Sensor.beside(element, self.case.structure, self.devices, place)
+        solution = self.of(Variant(self.case, sensor.devices)).solution(
+            (sensor.stroke, sensor.force)
+        )
+        mean_squares = solution.statistics.std**2
+        if evolution := solution.evolution:
+            mean_squares = evolution.averaged(evolution.std**2 + evolution.mean**2)
+        of_stroke, of_force = mean_squares.tolist()
+        power = viscous * of_force / sensor.damping**2
+        if hysteretic:
+            power += hysteretic * of_stroke * float(solution.statistics.mean_frequency[0])
+        return power
+
+    def fragility(self, intensity: "Intensity") -> list[Curve]:
+        curve = Curve.by_formula(self)
+        if sampling := self.sampling():
+            curve = curve.corrected(curve.counted(self, sampling, [*RARE_COUNTS, *LIKELY_COUNTS]))
+        return [curve.times(intensity.level(self.case))]
+
+    def mean_fragility(
+        self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
+    ) -> list[Curve]:
+        """Each sample has the formula's curve, and all get the nominal building's correction."""
+        nominal = self.by_formula()
+        work = Work(
+            function=partial(_formula_curve, intensity),
+            label="Sampling",
+            stored_as="_curve",
+            inputs=[nominal.case, intensity.period],
+        )
+        samples = samples_of(nominal.case, _FRAGILITY_SAMPLES)
+        curves = [Curve(*stored) for stored in map_tasks(work, samples, self.workers)]
+        if not earthquakes and nominal is self:
+            return curves
+
+        own = Curve.by_formula(nominal)
+        counts = RARE_COUNTS if earthquakes else (*RARE_COUNTS, *LIKELY_COUNTS)
+        alone = replace(nominal, workers=ALONE)
+        correction = own.counted(alone, linear_sampling_of(self.case.method), counts)
+        if earthquakes:
+            likely = nominal._correction_by_capacities(own.scale_at(0.5), earthquakes)
+            correction = correction.followed_by(likely)
+        return [curve.corrected(correction) for curve in curves]
+
+    def _correction_by_capacities(self, to_median: float, earthquakes: int) -> Correction:
+        """Simulate the building at its median level. Being linear, it shows every level."""
+        at_median = self.scaled(to_median)
+        trials = Trials.of(at_median.rates, self.limited.values, weighted=False, allowed_bias=0.005)
+        work = Work(
+            function=partial(trials.capacities, self.case.method.seed),
+            label="Simulating",
+            stored_as="capacities",
+            inputs=[self.case, self.devices, trials.batch],
+            in_release_1=False,
+        )
+        batches = range(math.ceil(earthquakes / trials.batch))
+        capacities = np.concatenate(map_tasks(work, batches, self.workers))
+        return Curve.by_formula(at_median).correction(capacities)
+
+    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
+        direction = direction_of_records(self.case.structure, self.case.excitation)
+        run = system_history(self.system, names, record, keep=False, direction=direction)
+        peaks = np.array([run.peaks[name] for name in names])
+        return RecordScaling(
+            peaks_at=lambda factors: (factors[:, None] * peaks, np.zeros(len(factors), bool)),
+            warnings=(),
+        )
+
+
+def _formula_curve(intensity: "Intensity", sample: Variant) -> tuple[Array, Array]:
+    """Return a sample's curve against the level of the motion, whatever its own strength is."""
+    unscaled = replace(sample, case=replace(sample.case, scale=1.0))
+    curve = Curve.by_formula(LinearEvaluation.of(unscaled)).times(intensity.level(unscaled.case))
+    return curve.scales, curve.log_counts
+
+
+def _peaks_of_group(names: Names, group: Group) -> dict[str, Array]:
+    case = group.sample.case
+    evaluation = LinearEvaluation.of(group.sample)
+    solution = evaluation.solution(names)
+    of_ground = np.isin(names, evaluation.system.table.ground_names)
+    if np.isinf(solution.statistics.std[of_ground]).any():
+        raise UnboundedError(WHITE_NOISE_PEAK)
+    random = np.random.default_rng([case.method.seed, group.number])
+    peaks = _simulated_peaks(solution, known_duration(case.duration), random, group.count)
+    return peaks_by_name(names, peaks)
+
+
+def _peaks_still_right(group: Group, saved: dict[str, Array]) -> bool:
+    return was_solved_well(group.sample.case.structure, group.sample.devices)
+
+
+def _simulated_peaks(
+    solution: Solution, duration: float, random: np.random.Generator, count: int
+) -> Array:
+    """Return the peaks, a row a response and a column an earthquake."""
+    shortest_period = 2 * np.pi / leading_frequencies(solution.system.structure).max()
+    longest_step = min(_LONGEST_STEP, shortest_period / 30)
+    steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
+    process, mean = solution.sampled(solution.outputs, duration, steps)
+    batch = batch_size(process, mean)
+    peaks = []
+    for start in range(0, count, batch):
+        noise = random.standard_normal((process.size, min(batch, count - start)))
+        peaks.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
+    return np.concatenate(peaks, axis=1)

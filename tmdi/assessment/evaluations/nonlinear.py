@@ -1,0 +1,236 @@
+"""The evaluation of a nonlinear model, by random motions from rest."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import map_tasks
+from tmdi.assessment.evaluations.base import (
+    FULL,
+    SAMPLES_FOR_PEAKS,
+    WHITE_NOISE_PEAK,
+    CommonMotions,
+    Description,
+    Estimate,
+    Evaluation,
+    Fidelity,
+    Group,
+    RecordScaling,
+    SamplesOf,
+    direction_of_records,
+    in_groups,
+    model_of,
+    peaks_by_name,
+)
+from tmdi.assessment.evaluations.stripes import curve_through_stripes
+from tmdi.assessment.fragility import Curve
+from tmdi.assessment.results import responses_from_columns
+from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.earthquake.record import Record, components
+from tmdi.models.system import Names
+from tmdi.reliability.formula import MEDIAN
+from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.method import sampling_of
+from tmdi.reliability.nonlinear import tails, time_step
+from tmdi.reliability.nonlinear.levels import rough_capacity
+from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel
+from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
+from tmdi.reliability.simulation import Sampling
+from tmdi.response.history import record_patterns
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.records import checked_run
+from tmdi.response.nonlinear.stepper import Stepper, subdivided
+
+if TYPE_CHECKING:
+    from tmdi.assessment.intensity import Intensity
+
+_MOTIONS_FOR_PEAKS = 768
+_COMMON_MOTIONS_FOR_PEAKS = 256
+_MOTIONS_FOR_ENERGY = 48
+_MOTIONS_A_LEVEL = 2048
+_FRAGILITY_SAMPLES = 128
+_PEAK_ERROR = 0.01
+_LONGEST_STEP_FOR_SAMPLES = 0.01
+_VALUES_AT_A_TIME = 8e6
+_LEVEL_SCORES = np.array([-3.0, -2.0, -1.0, 0.0, 1.0, 2.2])
+
+
+class NonlinearEvaluation(Evaluation):
+    """Stronger shaking is simulated anew. A linear system that is compared is simulated too."""
+
+    def _random(self, stream: Stream) -> np.random.Generator:
+        return generator((self.fidelity.sampling or self.case.method).seed, stream)
+
+    def sampling(self) -> Sampling | None:
+        if self.fidelity.common:
+            return None
+        return self.fidelity.sampling or sampling_of(self.case.method)
+
+    def simulate(self, sampling: Sampling) -> Simulation:
+        model = self.from_rest(time_step=sampling.time_step)
+        inputs = [self.case, self.devices, self.case.scale]
+        return simulate_nonlinear(model, sampling, self.workers, inputs=inputs)
+
+    def approximate(self) -> Estimate:
+        assert self.fidelity.common is not None
+        model = self.from_rest()
+        index = self._reliability_index(model, self.fidelity.common.count)
+        return Estimate(tails.log_rate(index, model.motions.duration), self.case.duration)
+
+    def _reliability_index(self, model: ShakenModel, count: int, factor: float = 1.0) -> float:
+        stream = Stream.SEARCHING if self.fidelity.common else Stream.LEVELS
+        peaks = model.fresh_peaks(self._random(stream), count, factor)
+        return tails.reliability_index(model.judged(peaks).ratios)
+
+    def by_formula(self) -> None:
+        return None
+
+    def fidelity_to_compare(self, motions: int, bias: float | None = None) -> Fidelity:
+        if self.case.excitation is None or self.case.duration is None or not self.limited.names:
+            return FULL
+        model = self.from_rest()
+        if bias is not None:
+            model = time_step.for_probability(model, allowed_bias=bias).model
+        return Fidelity(common=CommonMotions.of(model, motions))
+
+    def solution(self, names: Names) -> NoReturn:
+        raise InputError(
+            "a nonlinear model has no stationary variance: judge it by the failure probability, "
+            'or under records by "record-peak" or "record-rms"'
+        )
+
+    def describe(
+        self, names: Names, estimate: Estimate | None, objectives: Mapping[str, float]
+    ) -> Description:
+        peaks: dict[str, float] = {}
+        warnings: list[str] = []
+        if self.case.excitation is not None and self.case.duration is not None:
+            peaks, warnings = self._peaks_and_warnings(names, MEDIAN)
+        shares = estimate.simulation.first_failures if estimate and estimate.simulation else {}
+        by_field = {
+            "limit": self.limited.every,
+            "share": shares,
+            "objective": objectives,
+            "peak": peaks,
+        }
+        columns = {key: list(map(values.get, names)) for key, values in by_field.items()}
+        responses = responses_from_columns(self.system.outputs(names).signals, columns)
+        return Description(responses, route="simulation", warnings=warnings)
+
+    def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
+        peaks, _ = self._peaks_and_warnings(names, chance)
+        return peaks
+
+    def _peaks_and_warnings(
+        self, names: Names, chance: float
+    ) -> tuple[dict[str, float], list[str]]:
+        warnings: list[str] = []
+        if self.fidelity.common:
+            model = self.from_rest(names).finer()
+            count = _COMMON_MOTIONS_FOR_PEAKS
+        else:
+            # With the responses of an assessment among them, every job finds the same motions.
+            assessed = (*self.limited.every, *self.system.table.device_names)
+            sampling = self.fidelity.sampling
+            watched = tuple(dict.fromkeys([*names, *assessed]))
+            coarsest = self.from_rest(watched, sampling.time_step if sampling else None)
+            checked = time_step.for_peaks(coarsest, _PEAK_ERROR)
+            warnings = time_step.peak_warnings(checked, _PEAK_ERROR)
+            model = checked.model
+            count = _MOTIONS_FOR_PEAKS
+        samples = model.fresh_peaks(self._random(Stream.DESCRIBING), count).values
+        peaks = np.quantile(samples, 1 - chance, axis=0)
+        peaks[peaks < model.least_sizes] = 0
+        return dict(zip(names, peaks[: len(names)].tolist(), strict=True)), warnings
+
+    def peak_samples(
+        self, names: Names, count: int, samples_of: SamplesOf
+    ) -> tuple[list[dict[str, Array]], list[str]]:
+        filters = (one.filter_system for one in self.case.shaking().channels().values())
+        if any(one is not None and one.d.any() for one in filters):
+            raise UnboundedError(WHITE_NOISE_PEAK)
+        samples = samples_of(self.case, SAMPLES_FOR_PEAKS)
+        model = replace(self.from_rest(names), strength=samples[0].case.scale)
+        duration = model.motions.duration
+        steps = max(model.motions.steps, math.ceil(duration / _LONGEST_STEP_FOR_SAMPLES))
+        checked = time_step.for_peaks(model.at_steps(steps), _PEAK_ERROR)
+
+        motions = checked.model.motions
+        work = Work(
+            function=partial(_peaks_of_group, checked.model),
+            label="Simulating",
+            stored_as="simulated_peaks",
+            inputs=[self.case.duration, self.case.method.seed, motions.steps, motions.period],
+            in_release_1=False,
+        )
+        groups = map_tasks(work, in_groups(samples, count), self.workers)
+        return groups, time_step.peak_warnings(checked, _PEAK_ERROR)
+
+    def speed_std(self, name: str) -> float:
+        """It is that of the strongest tenth of the duration."""
+        model = self.from_rest((name,)).finer()
+        values = model.histories(self._random(Stream.DESCRIBING), model.motions_at_a_time)[:, 0]
+        variances = (np.diff(values, axis=0) ** 2).mean(axis=1) / model.stepper.scheme.dt**2
+        tenths = np.array_split(variances, min(10, len(variances)))
+        return math.sqrt(max(tenth.mean() for tenth in tenths))
+
+    def absorbed_energy(self) -> float:
+        names = self.system.table.device_names
+        motions = self.from_rest(names).finer().motions
+        plant = Plant(self.system, motions.patterns)
+        noise = motions.noise(self._random(Stream.DESCRIBING), _MOTIONS_FOR_ENERGY)
+        energies = []
+        for ground, *across in motions.accelerations(noise, self.case.scale):
+            record = Record(ground, motions.dt, across=across[0] if across else None)
+            energies.append(checked_run(plant, names, record, keep=False).energy.devices)
+        return float(np.mean(energies))
+
+    def fragility(self, intensity: "Intensity") -> list[Curve]:
+        model = self.from_rest()
+        capacity = rough_capacity(model, model.motions.noise(self._random(Stream.PILOT), 128))
+        if self.fidelity.common:
+            count = max(self.fidelity.common.count // 4, 128)
+        else:
+            count = _MOTIONS_A_LEVEL
+            model = time_step.at_factor(model, capacity.median)
+        factors = capacity.factors(_LEVEL_SCORES)
+        indices = [self._reliability_index(model, count, factor) for factor in factors.tolist()]
+        return [Curve.through(factors, np.array(indices)).times(intensity.level(self.case))]
+
+    def mean_fragility(
+        self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
+    ) -> list[Curve]:
+        samples = samples_of(self.case, _FRAGILITY_SAMPLES)
+        return [curve_through_stripes(self, intensity, samples, earthquakes)]
+
+    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
+        direction = direction_of_records(self.case.structure, self.case.excitation)
+        plant = Plant(self.system, record_patterns(self.system, record, direction))
+        check = checked_run(plant, self.limited.names, record, keep=False, factor=usual_factor)
+        stepper = Stepper.of(plant, names, record.dt / check.substeps)
+        motion = subdivided(components(record), check.substeps)
+        at_a_time = max(int(_VALUES_AT_A_TIME // motion.size), 1)
+
+        def peaks_at(factors: Array) -> tuple[Array, Array]:
+            parts = np.split(factors, range(at_a_time, len(factors), at_a_time))
+            found = [stepper.peaks(part[:, None, None] * motion) for part in parts]
+            nearness = np.concatenate([one.nearness for one in found])
+            return np.concatenate([one.values for one in found]), nearness >= 1
+
+        return RecordScaling(peaks_at, check.warnings)
+
+
+def _peaks_of_group(like: ShakenModel, group: Group) -> dict[str, Array]:
+    model = model_of(group.sample, like)
+    random = generator(group.sample.case.method.seed, Stream.DESCRIBING, group.number)
+    found = model.fresh_peaks(random, group.count)
+    peaks = peaks_by_name(model.names, found.values.T)
+    if model.can_collapse:
+        peaks[COLLAPSE] = (found.nearness >= 1).astype(float)
+    return peaks

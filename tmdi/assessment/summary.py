@@ -1,0 +1,146 @@
+"""The assessment of one case: its evaluation, taken as far as an `Assessment` needs."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from tmdi._runtime.caching import kept_for_object
+from tmdi._runtime.workers import ALONE, Workers
+from tmdi.assessment.analysis import Analysis
+from tmdi.assessment.cases import Case
+from tmdi.assessment.evaluate import evaluate, log_objective
+from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
+from tmdi.assessment.results import Assessment, Reduction
+from tmdi.assessment.unit_mistakes import direction_slips, limit_slips, rms_slips, structure_slips
+from tmdi.errors import InputError, UnboundedError
+from tmdi.models.devices.device import Device
+from tmdi.reliability.formula import duration_warnings
+
+_NOTABLE_CHANGE = 0.01
+_MOTIONS_TO_COMPARE_MODES = 256
+
+
+def assess_case(case: Case, devices: tuple[Device, ...], workers: Workers = ALONE) -> Assessment:
+    return assessment_of(evaluate(case, devices, workers=workers), posed=case)
+
+
+def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
+    """Return the assessment of a case, as it was `posed` before its direction was settled."""
+    case = evaluation.case
+    objective = case.objective
+    devices = evaluation.devices
+    table = evaluation.system.table
+    limited = evaluation.limited
+    judged = dict.fromkeys([*limited.every, *objective.responses(table.names), *table.ductilities])
+    names = tuple(dict.fromkeys([*limited.names, *judged, *table.device_names]))
+    evaluation.will_describe(names)
+    analysis = Analysis(evaluation)
+    log_value = objective.log_value(analysis)
+
+    formula = evaluation.by_formula()
+    estimate = log_rate = simulation = None
+    warnings: list[str] = []
+    if case.excitation is not None and limited.names and (formula or case.duration):
+        try:
+            estimate = evaluation.estimate()
+            log_rate = estimate.log_rate
+            simulation = estimate.simulation
+        except UnboundedError as error:  # Another criterion was asked for, and is finite.
+            log_rate = math.inf
+            warnings.append(str(error))
+
+    description = evaluation.describe(names, estimate, objective.by_response(analysis))
+    reduction = _reduction(evaluation, log_value)
+    warnings += description.warnings
+    warnings += simulation.warnings if simulation else ()
+    warnings += _reduction_warnings(reduction)
+    warnings += objective.warnings(analysis)
+    warnings += evaluation.system.warnings
+    warnings += direction_slips(evaluation.system, posed.excitation)
+    warnings += case_warnings(posed)
+    return Assessment(
+        devices=devices,
+        ratios=tuple([device.ratios(case.structure) for device in devices]),
+        criterion=objective,
+        log_objective=log_value,
+        log_rate=log_rate,
+        responses=tuple([description.responses[name] for name in judged]),
+        demands=tuple([description.responses[name] for name in table.device_names]),
+        route=description.route,
+        reduction=reduction,
+        course=description.course,
+        warnings=tuple(warnings),
+        direction=evaluation.direction,
+        simulation=simulation,
+        duration=case.duration if simulation or not formula else None,
+        log_formula_rate=formula.estimate().log_rate if simulation and formula else None,
+        log_rates_by_record=estimate.log_rates_by_record if estimate else (),
+    )
+
+
+def bare_assessment(case: Case, workers: Workers = ALONE) -> Assessment:
+    """Assess the structure alone, which may be infinite where a device is not."""
+    try:
+        return assess_case(case, (), workers)
+    except UnboundedError as error:
+        has_rate = case.excitation is not None and case.limits is not None
+        return Assessment(
+            devices=(),
+            ratios=(),
+            criterion=case.objective,
+            log_objective=math.inf,
+            log_rate=math.inf if has_rate else None,
+            warnings=(f"the objective is infinite: {error}",),
+        )
+
+
+def _reduction(evaluation: Evaluation, log_value: float) -> Reduction | None:
+    """Return the effect of the modes that are left out."""
+    finer = evaluation.case.structure.refined()
+    if finer is None:
+        return None
+    case = evaluation.case.by_formula()
+    fidelity = FULL
+    if evaluation.sampling() and case.objective.uses_limits:
+        # Two simulations would differ by their errors.
+        fidelity = evaluation.fidelity_to_compare(_MOTIONS_TO_COMPARE_MODES)
+        if fidelity.common:  # The further modes need a shorter step.
+            fidelity = Fidelity(common=fidelity.common.finer())
+        log_value = log_objective(case, evaluation.devices, fidelity)
+    better = log_objective(replace(case, structure=finer), evaluation.devices, fidelity)
+    change = math.expm1(min(better - log_value, 99))
+    return Reduction(modes=len(case.structure.frequencies), change=change)
+
+
+def _reduction_warnings(reduction: Reduction | None) -> list[str]:
+    if reduction is None or abs(reduction.change) <= _NOTABLE_CHANGE:
+        return []
+    return [
+        f"keeping {reduction.modes} modes is too few: twice as many change the objective "
+        f"by {100 * reduction.change:+.2g} %, so raise `modes`"
+    ]
+
+
+@kept_for_object(size=32)
+def case_warnings(case: Case) -> tuple[str, ...]:
+    """Return the warnings that hold whatever the devices are."""
+    warnings = list(structure_slips(case.structure))
+    if case.excitation is None:
+        return tuple(warnings)
+    periods = case.structure.periods
+    if case.limits is not None:
+        if not (case.nonlinear or case.corrects_formula):
+            warnings += duration_warnings(case.duration, first_period=periods[0])
+        warnings += limit_slips(case.limits)
+        warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
+    return (*warnings, *case.excitation.warnings(periods))
+
+
+def _nearest_bare_barrier(case: Case) -> float:
+    """Return the least limit over standard deviation without a device, or zero if unknown."""
+    elastic = replace(case, structure=case.structure.before_yield(), nonlinear=False)
+    with suppress(InputError):
+        if crossings := evaluate(elastic, ()).crossings():
+            return float(crossings.barriers.min())
+    return 0.0

@@ -1,0 +1,1 @@
+"""Ground motions: filters, design spectra and records, and how often a site is shaken."""

@@ -1,0 +1,176 @@
+"""How often a site is shaken, and so how often a building there fails."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from tmdi._checks import Array, assign, choice, curve, positive
+from tmdi.errors import InputError, warn
+from tmdi.excitation.base import Excitation
+
+_NEGLECTED = 0.02
+
+
+@dataclass(frozen=True)
+class LognormalFragility:
+    """Phi(ln(level / median) / dispersion), with the level and the `median` in m/s^2.
+
+    Attributes:
+        median: The level at which half of the earthquakes cause failure, in m/s^2.
+        dispersion: The standard deviation of the logarithm of the level at failure.
+    """
+
+    median: float
+    dispersion: float
+
+    def __post_init__(self) -> None:
+        assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+
+    def __call__(self, level: Array) -> Array:
+        """Return the failure probability.
+
+        Args:
+            level: One level in m/s^2, or several.
+
+        Returns:
+            The probability at each.
+        """
+        return ndtr(np.log(np.asarray(level) / self.median) / self.dispersion)
+
+
+@dataclass(frozen=True, eq=False)
+class Hazard:
+    """The annual `rates` at which rising `levels` (m/s^2) are exceeded: a power law in between.
+
+    Attributes:
+        measure: What the levels are: "PGA", or "SA(1.0)" for the 5 % spectral acceleration at 1 s.
+        years: The service life.
+        site_condition: What the levels refer to: the ground's "surface", or the "rock" beneath it.
+            Left out, it is the surface, with a warning where that matters.
+    """
+
+    levels: Array
+    rates: Array
+    measure: str = "PGA"
+    years: float = 50.0
+    site_condition: str | None = None
+
+    def __post_init__(self) -> None:
+        levels, rates = curve("levels", self.levels, "hazard curve", self.rates)
+        if not levels[0] or (np.diff(rates) > 1e-6 * rates[:-1]).any():
+            raise InputError("a hazard curve must never rise, and its levels must be above zero")
+        assign(
+            self,
+            levels=levels,
+            rates=np.minimum.accumulate(rates),
+            years=positive("years", self.years),
+        )
+        assign(self, measure=measure_name(self.measure))
+        if self.site_condition is not None:
+            choice("site_condition", self.site_condition, ["surface", "rock"])
+
+    def annual_rate(self, fragility: Callable[[Array], Array]) -> float:
+        """Return Int fragility |d rate|. It warns if the curve ends before that has converged.
+
+        Args:
+            fragility: A function from levels in m/s^2 to failure probabilities, such as a
+                `Fragility`.
+
+        Returns:
+            The rate of failure, in 1/year.
+        """
+        convolution = convolved(self, fragility)
+        warn(convolution.warnings)
+        return convolution.annual_rate
+
+
+class Convolution(NamedTuple):
+    annual_rate: float
+    warnings: list[str]
+
+
+def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolution:
+    given_logs = np.log(hazard.levels)
+    logs = np.union1d(given_logs, np.linspace(given_logs[0], given_logs[-1], 2000))
+    positive_count = np.count_nonzero(hazard.rates)
+    log_rates = np.log(hazard.rates[:positive_count])
+    rates = np.exp(np.interp(logs, given_logs[:positive_count], log_rates))
+    if positive_count < len(given_logs):
+        # No power law reaches zero, so the last stretch is straight.
+        rates *= np.interp(logs, given_logs[positive_count - 1 : positive_count + 1], [1, 0])
+    first_chance, last_chance = fragility(hazard.levels[[0, -1]])
+    inside = fragility(np.exp((logs[1:] + logs[:-1]) / 2)) @ -np.diff(rates)
+    total = float(inside + last_chance * rates[-1])
+
+    warnings = []
+    missing = (1 - last_chance) * rates[-1]
+    if missing > _NEGLECTED * total:
+        warnings.append(
+            f"the hazard curve ends before the integral has converged: stronger shaking could "
+            f"add up to {missing:.2g} a year to {total:.2g}. Extend the curve"
+        )
+    if first_chance * rates[0] > _NEGLECTED * total:
+        warnings.append(
+            "the hazard curve starts where failure is already possible, and weaker shaking is "
+            "not counted: extend the curve downward"
+        )
+    return Convolution(total, warnings)
+
+
+def site_factor(hazard: Hazard | None, excitation: Excitation | None) -> float:
+    """Return the motion's level at the surface, over the level to which the hazard refers."""
+    if hazard is None or excitation is None or hazard.site_condition != "rock":
+        return 1.0
+    factor = excitation.amplification(measure_period(hazard.measure))
+    if factor is None:
+        raise InputError(
+            "the hazard is for rock, but this excitation does not say how the site amplifies that: "
+            'use "ec8" without `fit`, or a curve for the surface with site_condition = "surface"'
+        )
+    return factor
+
+
+def site_warnings(hazard: Hazard | None, excitation: Excitation | None) -> list[str]:
+    """Warn if nobody has said what the levels refer to, and the site amplifies the motion."""
+    if hazard is None or excitation is None or hazard.site_condition is not None:
+        return []
+    factor = excitation.amplification(measure_period(hazard.measure))
+    if factor is None or abs(factor - 1) < _NEGLECTED:
+        return []
+    return [
+        f"the hazard curve is taken to be for the surface, where the {hazard.measure} is "
+        f'{factor:.3g} times that on rock. Most curves are for rock: give site_condition = "rock", '
+        'or "surface" to confirm'
+    ]
+
+
+def measure_name(measure: object) -> str:
+    """Return a measure in its one spelling: "PGA", or like "SA(1.0)"."""
+    period = measure_period(measure)
+    return f"SA({period})" if period else "PGA"
+
+
+def measure_period(measure: object) -> float:
+    """Return the period of a spectral acceleration in s, which is zero for the peak."""
+    match = re.fullmatch(r"(?i)\s*(?:pga|p?sa\s*\(\s*(\d+\.?\d*|\.\d+)\s*s?\s*\))\s*", str(measure))
+    if match is None:
+        raise InputError(f'the measure must be "PGA" or like "SA(1.0)", not {measure!r}')
+    return float(match[1] or 0)
+
+
+def level_of_return_period(hazard: Hazard, years: float) -> float:
+    """Return the level, in m/s^2, that is exceeded once in so many years on average."""
+    is_positive = hazard.rates > 0
+    log_periods = -np.log(hazard.rates[is_positive])
+    if not log_periods[0] - 1e-9 <= math.log(years) <= log_periods[-1] + 1e-9:
+        shortest, longest = np.exp(log_periods[[0, -1]])
+        raise InputError(
+            f"the hazard curve has return periods from {shortest:.3g} to {longest:.3g} years, "
+            f"and not {years:g}: extend the curve"
+        )
+    return math.exp(np.interp(math.log(years), log_periods, np.log(hazard.levels[is_positive])))

@@ -1,0 +1,1 @@
+"""Devices: small networks of springs, dashpots, inerters and masses."""

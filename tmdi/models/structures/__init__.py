@@ -1,0 +1,1 @@
+"""Building models: what each must provide, and the kinds that tmdi has."""

@@ -1,0 +1,135 @@
+"""A nonlinear model with its random motions and its limits: what the samplers work on."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.excitation.base import Excitation
+from tmdi.excitation.motions import RandomMotions
+from tmdi.models.structures.springs import can_collapse
+from tmdi.models.system import Names, System
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.scheme import at_rest
+from tmdi.response.nonlinear.stepper import MOTIONS_AT_A_TIME, Peaks, Stepper, subdivided
+from tmdi.response.sampling import step_count
+
+COLLAPSE = "collapse"
+TOO_MANY_STEPS = "shorten the duration, or make the stiffest storey that yields softer"
+_STEPS_A_PULSE = 30
+_VALUES_AT_A_TIME = 4e6
+
+
+class Outcomes(NamedTuple):
+    """What some earthquakes did, with a row, or an entry, for each.
+
+    Attributes:
+        ratios: Each peak over its limit, in the order of `ShakenModel.labels`. From 1 on it is a
+            failure.
+        first: The place among those of what failed first, or of what came nearest.
+    """
+
+    ratios: Array
+    first: Array
+
+    @property
+    def failed(self) -> Array:
+        return self.ratios.max(axis=1) >= 1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ShakenModel:
+    """A system that starts at rest under motions which are made `strength` times as strong.
+
+    Attributes:
+        names, limits: The responses that are watched, and the limits of the first of them.
+    """
+
+    system: System
+    motions: RandomMotions
+    names: Names
+    limits: Array
+    strength: float = 1.0
+
+    @cached_property
+    def stepper(self) -> Stepper:
+        return Stepper.of(Plant(self.system, self.motions.patterns), self.names, self.motions.dt)
+
+    @cached_property
+    def can_collapse(self) -> bool:
+        return can_collapse(self.system.building.springs)
+
+    @property
+    def labels(self) -> Names:
+        """The ways to fail."""
+        limited = self.names[: len(self.limits)]
+        return (*limited, COLLAPSE) if self.can_collapse else limited
+
+    @property
+    def least_sizes(self) -> Array:
+        """The size below which each response is as good as zero."""
+        noise = self.motions.noise(np.random.default_rng(0), count=1)
+        pga = np.abs(self.motions.accelerations(noise, self.strength)).max()
+        return self.stepper.plant.least_sizes(self.names, pga)
+
+    def at_steps(self, steps: int) -> "ShakenModel":
+        motions = RandomMotions.of(self.motions.excitation, self.motions.duration, steps)
+        return replace(self, motions=motions)
+
+    def finer(self) -> "ShakenModel":
+        return replace(self, motions=self.motions.finer())
+
+    @property
+    def motions_at_a_time(self) -> int:
+        return int(np.clip(_VALUES_AT_A_TIME // self.motions.size, 1, MOTIONS_AT_A_TIME))
+
+    def peaks(self, noise: Array, factors: Array | float = 1.0) -> Peaks:
+        """Return the peaks under the motions of this noise, each times its factor."""
+        parts = []
+        for start in range(0, len(noise), self.motions_at_a_time):
+            rows = slice(start, start + self.motions_at_a_time)
+            own = factors if isinstance(factors, float) else factors[rows]
+            ground = self.motions.accelerations(noise[rows], self.strength * own)
+            parts.append(self.stepper.peaks(ground, self.limits))
+        return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def fresh_peaks(self, random: np.random.Generator, count: int, factor: float = 1.0) -> Peaks:
+        """As `peaks`, for so many new motions, of which only a few are in memory at a time."""
+        sizes = np.diff([*range(0, count, self.motions_at_a_time), count]).tolist()
+        parts = [self.peaks(self.motions.noise(random, size), factor) for size in sizes]
+        return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def histories(self, random: np.random.Generator, count: int) -> Array:
+        """Return the responses to so many new motions, by sample, response and motion."""
+        ground = self.motions.accelerations(self.motions.noise(random, count), self.strength)
+        ground = subdivided(ground, self.stepper.substeps)
+        return np.concatenate(
+            list(self.stepper.pieces(at_rest(self.stepper.scheme, count), ground))
+        )
+
+    def outcomes(self, noise: Array, factors: Array | float = 1.0) -> Outcomes:
+        return self.judged(self.peaks(noise, factors))
+
+    def judged(self, peaks: Peaks) -> Outcomes:
+        ratios = peaks.values[:, : len(self.limits)] / self.limits
+        if self.can_collapse:
+            ratios = np.column_stack([ratios, peaks.nearness])
+        # Only a collapse or a residual drift can fail without having been seen to be first.
+        unseen = ratios.argmax(axis=1)
+        if self.can_collapse:
+            unseen[peaks.nearness >= 1] = len(self.limits)
+        return Outcomes(ratios, first=np.where(peaks.first >= 0, peaks.first, unseen))
+
+
+def coarsest_motions(
+    system: System, excitation: Excitation, duration: float, time_step: float | None = None
+) -> RandomMotions:
+    """Return the motions at this time step, or else at the longest that is worth trying."""
+    if time_step is None:
+        time_step = Plant(system).longest_step
+        if excitation.pulse:
+            time_step = min(time_step, excitation.pulse.period / _STEPS_A_PULSE)
+    steps = step_count(duration, time_step, responses=1, remedy=TOO_MANY_STEPS)
+    return RandomMotions.of(excitation, duration, steps)

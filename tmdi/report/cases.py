@@ -1,0 +1,63 @@
+"""The table of load cases against their targets."""
+
+from collections.abc import Iterator
+
+from tmdi._display import number
+from tmdi.assessment.results import Assessment, CaseResult, log_expected_probability, parts_of_case
+from tmdi.design_review.finding import Review
+from tmdi.reliability.intervals import Simulation
+from tmdi.report.blocks import Block, without_empty_columns
+from tmdi.report.figures import from_log_probability, with_error
+
+
+def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> Iterator[Block]:
+    """Yield a row for each case, beside the bare building's probability if that is given."""
+    if not result.cases:
+        return
+    rows = []
+    for case in result.cases:
+        of_bare = bare.case(case.name).probability if bare and bare.cases else None
+        columns = {
+            "case": case.name + (" (governs)" if case.name == result.governing else ""),
+            "worse properties": case.properties or "-",
+            "bare frame": number(of_bare),
+            **_probabilities(case),
+            "target": number(case.target),
+            "verdict": _verdict(case),
+        }
+        rows.append(list(columns.values()))
+    header, rows = without_empty_columns(list(columns), rows)
+    is_mean = any(case.assessment.uncertainty for case in result.cases)
+    heading = f"{'Mean failure' if is_mean else 'Failure'} probability in each load case"
+    note = "Any other figure that names no case is for the governing one."
+    yield Block(heading, header=header, rows=rows, note=note)
+
+
+def _probabilities(case: CaseResult) -> dict[str, str]:
+    part = case.assessment
+    own = "-"
+    if case.duration is not None and part.log_rate is not None:
+        own = from_log_probability(log_expected_probability(part, case.duration))
+    simulation = _simulation(case)
+    simulated = with_error(simulation) if simulation else "-"
+    if part.estimator == "simulation":
+        return {"by the formula": "-", "by simulation": simulated if simulation else own}
+    return {"by the formula": own, "by simulation": simulated}
+
+
+def _simulation(case: CaseResult) -> Simulation | None:
+    """An assessment's own simulation is nominal, and so says nothing of a mean."""
+    if case.check or case.assessment.uncertainty:
+        return case.check
+    at_bounds = [part.simulation for part in parts_of_case(case).values() if part.simulation]
+    return max(at_bounds, key=lambda one: one.log_probability, default=None)
+
+
+def _verdict(case: CaseResult) -> str:
+    if case.target is None or case.met is None:
+        return "-"
+    verdict = "met" if case.met else "missed"
+    simulation = _simulation(case)
+    if simulation and (simulation.probability <= case.target) != case.met:
+        return f"{verdict}, but not by simulation"
+    return verdict

@@ -1,0 +1,85 @@
+"""The blocks that describe a trade-off."""
+
+from collections.abc import Iterator
+
+from tmdi._display import listed, measure, number
+from tmdi.assessment.results import Assessment
+from tmdi.design.designs import Design
+from tmdi.design.tradeoff import TradeOff
+from tmdi.report import figures
+from tmdi.report.blocks import Block
+from tmdi.report.figures import with_error
+
+
+def size_unit(result: TradeOff) -> str:
+    kind = type(result.designs[0].devices[0])
+    return "N" if "force" in result.over else figures.parameter_unit(kind, result.over)
+
+
+def _chance(result: Assessment) -> str:
+    """Return a simulated probability with its standard error: the mean, if there is one."""
+    if spread := result.uncertainty:
+        return f"{number(spread.mean)} +/- {number(spread.standard_error, 2)}"
+    return with_error(result.simulation) if result.simulation else "-"
+
+
+def trade_off_block(result: TradeOff) -> Block:
+    has_linear = any(design.linear for design in result.designs)
+    cases = result.designs[0].cases
+    has_cases = len(cases) > 1
+    rows = []
+    for value, chance, design in zip(
+        result.values, result.probabilities, result.designs, strict=True
+    ):
+        device = design.devices[0]
+        size = measure(value, size_unit(result), 4)
+        rows.append([size, f"{figures.label(type(device))} {figures.floors(device)}"])
+        rows[-1].append(_chance(design) if design.simulation else number(chance))
+        rows[-1] += [number(case.probability) for case in design.cases if has_cases]
+        if has_linear:
+            rows[-1].append(_chance(design.linear.assessment) if design.linear else "-")
+    header = [result.over.replace("_", " "), "best design", "failure probability"]
+    note = ""
+    if has_cases:
+        header[-1] = "in the governing case"
+        header += [case.name for case in cases]
+        targets = [f"{number(case.target)} for {case.name!r}" for case in cases if case.target]
+        note = f"The targets are {listed(targets)}." if targets else ""
+    if has_linear:
+        header.append("if tuned as linear")
+    heading = "Trade-off: failure probabilities" if has_cases else "Trade-off"
+    return Block(heading, header=header, rows=rows, labels=2, note=note)
+
+
+def curves_by_kind(result: TradeOff) -> Iterator[Block]:
+    """Yield the failure probability at each force (down) for each kind (across)."""
+    if len(result.curves) < 2:
+        return
+    columns = {
+        figures.label(type(curve.designs[0].devices[0])): {
+            force: _at_floors(chance, design)
+            for force, chance, design in zip(
+                curve.values, curve.probabilities, curve.designs, strict=True
+            )
+        }
+        for curve in result.curves.values()
+    }
+    forces = sorted({force for column in columns.values() for force in column})
+    rows = [
+        [measure(force, "N", 4), *(column.get(force, "-") for column in columns.values())]
+        for force in forces
+    ]
+    note = "A design also fails if it puts more than that force on the building."
+    if any(design.held_back_by for curve in result.curves.values() for design in curve.designs):
+        note += " * ended on a bound: a wider range may do better."
+    yield Block(
+        "Failure probability of each kind, and its best floors",
+        header=["peak force", *columns],
+        rows=rows,
+        note=note,
+    )
+
+
+def _at_floors(chance: float, design: Design) -> str:
+    mark = "* " if design.held_back_by else ""
+    return f"{mark}{number(chance)} at {figures.floors(design.devices[0])}"
