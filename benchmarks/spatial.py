@@ -21,7 +21,7 @@ def planar(motion: tmdi.Excitation) -> tmdi.Design:
     return tmdi.optimise(building, motion, LIMITS, space, jobs=1).best
 
 
-def spatial(motion: tmdi.Excitation, eccentricity: float = 2.0) -> tmdi.Design:
+def inputs(motion: tmdi.Excitation, eccentricity: float) -> tuple:
     building = tmdi.TorsionalFrame(
         masses=1.2e6,
         rotary_inertias=2.5e8,
@@ -31,9 +31,22 @@ def spatial(motion: tmdi.Excitation, eccentricity: float = 2.0) -> tmdi.Design:
         points=CORNERS,
     )
     shaking = tmdi.Directional(motion, "x", across=0.85)
+    return building, shaking, LIMITS
+
+
+def spatial(motion: tmdi.Excitation, eccentricity: float = 2.0) -> tmdi.Design:
     position = (0, 5 * eccentricity)
     space = tmdi.DeviceSpace("tmdi", [[40, 34]], mass_ratio=0.005, direction="x", position=position)
-    return tmdi.optimise(building, shaking, LIMITS, space, jobs=1).best
+    return tmdi.optimise(*inputs(motion, eccentricity), space, jobs=1).best
+
+
+def review(name: str) -> Row:
+    """The review includes the simulation of the design, which the design here does not."""
+    motion = MOTIONS[name]
+    reviewing = partial(tmdi.review, *inputs(motion, 2.0), spatial(motion), duration=20, jobs=1)
+    times, time = ratio(reviewing, partial(spatial, motion), rounds=3)
+    work = f"Its review, over the design, under {name}"
+    return Row(work, f"{times:.2f} times", "<= 1", times <= 1, f"{time:.1f} s")
 
 
 def run() -> Iterator[Row]:
@@ -43,6 +56,7 @@ def run() -> Iterator[Row]:
         times, time = ratio(design, partial(planar, motion), rounds=3)
         work = f"One design with four corners, under {name}"
         yield Row(work, f"{times:.1f} times", "<= 5", times <= 5, f"{time:.1f} s")
+    yield from map(review, MOTIONS)
     code = "from benchmarks.spatial import *; [spatial(one) for one in MOTIONS.values()]"
     _, memory = process("-c", code)
     yield Row("Their peak memory, whole process", f"{memory:.0f} MB", "< 1000", memory < 1000)
