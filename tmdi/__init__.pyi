@@ -28,11 +28,10 @@ from .excitation.earthquake.spectra import ASCE7, Eurocode8, TabulatedSpectrum
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.tabulated import PowerSpectrum, RecordSet
 from .excitation.transient import Transient
-from .hardware.duty import Duty
+from .hardware.duty import Duty, Motion, inerter_motion
 from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from .hardware.helical import HelicalInerter
 from .hardware.loops import Identified, Loop, identify
-from .hardware.motion import Motion, inerter_motion
 from .hardware.part import as_built
 from .hardware.parts import (
     BallScrew,

@@ -20,8 +20,7 @@ def synthesise(
     """Write artificial records that match the study's spectrum."""
     from tmdi._checks import at_most
     from tmdi.excitation.earthquake.artificial import MOST_RECORDS, artificial_records
-    from tmdi.io.output import write_atomically
-    from tmdi.io.records.writer import as_text
+    from tmdi.io.output import record_as_text, write_atomically
     from tmdi.io.text import located
     from tmdi.jobs.study import input_warnings, scale_of, with_one_case
     from tmdi.report.blocks import Block
@@ -46,6 +45,6 @@ def synthesise(
         except OSError as error:
             raise InputError(f"{folder}: cannot be made ({error.strerror})") from None
         for target, record in zip(targets, records, strict=True):
-            write_atomically(target, as_text(record).encode())
+            write_atomically(target, record_as_text(record).encode())
         done = Block(f"Wrote {count} records to {folder}")
         job.deliver(study, None, document=dict, table=None, report=[heading(study), done])

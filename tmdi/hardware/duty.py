@@ -6,10 +6,15 @@ from dataclasses import dataclass
 from tmdi.assessment.cases import Case
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.evaluations.base import Evaluation
+from tmdi.assessment.problem import single_case
+from tmdi.errors import InputError
+from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.draft import Draft, Sensor, dashpots_beside
 from tmdi.models.devices.elements import Element, loss_parameter
-from tmdi.reliability.formula import MEDIAN
+from tmdi.models.structures.structure import Structure
+from tmdi.reliability.formula import MEDIAN, known_duration
+from tmdi.reliability.limits import Limits
 
 RATED_CHANCE = 0.05
 """A part is rated for the peaks that an earthquake passes with this chance."""
@@ -28,6 +33,44 @@ class Duty:
     force: float
     stroke: float
     speed: float
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The median peak `stroke` (m), and `velocity_std` (m/s), between an inerter's terminals."""
+
+    stroke: float
+    velocity_std: float
+
+
+def inerter_motion(
+    structure: Structure,
+    excitation: Excitation | None,
+    device: Device,
+    duration: float | None = None,
+) -> Motion:
+    """Return what a device's inerter goes through in so many seconds of shaking.
+
+    Args:
+        structure: The building.
+        excitation: The ground motion.
+        device: One that has an inerter.
+        duration: Of the shaking, in s. By default the excitation's own, if it has one.
+
+    Returns:
+        The `Motion`: the median peak stroke in m, and the velocity's standard deviation in m/s.
+    """
+    draft = Draft(device)
+    draft.add_sensor(draft.first("inertance"), damping=0.0)
+    sensed = (draft.device(),)
+    # The limit only makes the worst direction, if that is sought, the one of the largest stroke.
+    case = single_case(structure, excitation, Limits(stroke=1.0), sensed, duration=duration)
+    known_duration(case.duration)
+    evaluation = evaluate(case, sensed)
+    motion = Motion(evaluation.peaks(("stroke",))["stroke"], evaluation.speed_std("stroke"))
+    if not math.isfinite(motion.stroke + motion.velocity_std):
+        raise InputError("the inerter's motion is not finite under this excitation: use a filter")
+    return motion
 
 
 def travel(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, non_negative, positive
 from tmdi.errors import InputError
-from tmdi.hardware.motion import Motion
+from tmdi.hardware.duty import Motion
 from tmdi.hardware.part import Part
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.draft import Draft, dashpots_beside

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import Any, ClassVar, NamedTuple, Self
 
 from tmdi.errors import InputError
-from tmdi.hardware.motion import Motion
+from tmdi.hardware.duty import Motion
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.draft import Draft
 

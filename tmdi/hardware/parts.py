@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from tmdi._checks import positive, whole
 from tmdi.errors import InputError
-from tmdi.hardware.motion import Motion
+from tmdi.hardware.duty import Motion
 from tmdi.hardware.part import Part
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.draft import Draft, dashpots_beside

@@ -12,8 +12,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.assessment.summary import assess_case
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.hardware.duty import Duty, part_duty
-from tmdi.hardware.motion import Motion, inerter_motion
+from tmdi.hardware.duty import Duty, Motion, inerter_motion, part_duty
 from tmdi.hardware.part import Part, as_built, fitted
 from tmdi.models.devices.device import Device, is_linear, side_by_side
 from tmdi.models.structures.structure import Structure

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tmdi.errors import InputError, plain
+from tmdi.excitation.earthquake.record import Record
 
 if TYPE_CHECKING:
     import pandas
@@ -51,6 +52,12 @@ def write_table(path: Path, table: "pandas.DataFrame") -> None:
     else:
         table.to_excel(buffer, index=False)
     write_atomically(path, buffer.getvalue())
+
+
+def record_as_text(record: Record) -> str:
+    pairs = zip(record.time, record.acceleration, strict=True)
+    rows = "".join(f"{time:.10g},{value:.8e}\n" for time, value in pairs)
+    return f"# npts = {len(record.acceleration)}\ntime (s),acceleration (m/s^2)\n{rows}"
 
 
 def _inert(cell: object) -> object:

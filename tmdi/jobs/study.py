@@ -279,7 +279,8 @@ class Study(Brief):
         Returns:
             The `LayoutMap`.
         """
-        warn(self._ignored("layout selection", "uncertainty"))
+        if self.uncertainty:
+            warn(["layout selection ignores [uncertainty]"])
         arguments = self._arguments(without="uncertainty")
         return select_layout(space=self._one_space(), **(arguments | options))
 
@@ -296,7 +297,8 @@ class Study(Brief):
         Returns:
             The `TradeOff`.
         """
-        warn(self._ignored("a trade-off, which is of the failure probability,", "objective"))
+        if self.objective != FIRST_PASSAGE:
+            warn(["a trade-off is of the failure probability, and ignores [objective]"])
         arguments = self._arguments(without="objective")
         if options.get("smallest") and not arguments["cases"]:
             options["target"] = options.get("target") or self.target
@@ -354,7 +356,8 @@ class Study(Brief):
         Returns:
             The `Sizing`.
         """
-        warn(self._ignored("the sizing of a part", "uncertainty"))
+        if self.uncertainty:
+            warn(["a part is sized at nominal values, which ignores [uncertainty]"])
         alone = with_one_case(self, case)
         arguments = alone._arguments_of_one_case(without="uncertainty")
         result = size_part(device=device, kind=kind, **(arguments | fixed))
@@ -399,10 +402,6 @@ class Study(Brief):
         if self.chosen:
             return Candidates.of(self.chosen)
         return candidates_of(cells(self.spaces, self.structure))
-
-    def _ignored(self, job: str, section: str) -> list[str]:
-        is_given = self.uncertainty if section == "uncertainty" else self.objective != FIRST_PASSAGE
-        return [f"{job} ignores [{section}]"] if is_given else []
 
 
 def problem_of(study: Study) -> Problem:
