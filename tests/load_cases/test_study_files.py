@@ -1,6 +1,7 @@
 """`[[case]]` and `property_factors` in study files, and in what the commands print and store."""
 
 import shutil
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -174,3 +175,45 @@ def test_a_bad_case_is_refused(cli, text, message):
 def test_what_a_case_drops_of_the_study_is_a_warning(tmp_path, text, message):
     with pytest.warns(tmdi.TmdiWarning, match=message):
         tmdi.load_study(write(text, tmp_path / "study.toml"))
+
+
+def test_kinds_are_compared_by_the_probability_over_the_target():
+    text = STUDY.replace("damping = 1.2e7", "") + TWO_CASES
+    study = tmdi.load_study(tomllib.loads(text.replace("0.1 %", "60 %")))
+    result = study.trade_off("force", [3e6, 9e6], jobs=1)
+    ratios = [
+        max(one.probability / one.target for one in design.cases) for design in result.designs
+    ]
+    assert tmdi.plot_trade_off(result).lines[0].get_ydata() == approx(ratios)
+
+
+def test_another_objective_is_shown_for_the_case_where_it_is_largest(cli):
+    """The weak case governs failure, but a variance grows with the square of the scale."""
+    cases = '[[case]]\nname = "weak"\ntarget = 1e-9\n'
+    cases += '[[case]]\nname = "strong"\nscale = 2\ntarget = 0.999\n'
+    study = write(STUDY + cases + '[objective]\nkind = "variance"\n')
+    found = cli("design", study, "--json", "--jobs=1").json["designs"][0]
+    lines = cli("design", study, "--jobs=1").out.splitlines()
+    (row,) = [line for line in lines if "the largest of all cases" in line]
+    assert found["governing"] == "weak"
+    assert float(row.split()[-1]) == approx(4 * found["objective"], rel=1e-3)
+
+
+def test_a_target_that_too_few_samples_cannot_show_is_not_missed(cli):
+    case = '[[case]]\nname = "tremor"\nscale = 0.1\ntarget = 1e-6\n'
+    study = write(STUDY + "force_cap = 5e6\nbrace = 1e9\n" + case)
+    options = ["--sampler=monte-carlo", "--max-samples=300", "--jobs=1", "-o", "checked.json"]
+    assert "not shown" in cli("verify", study, *options).out
+    found = cli("report", "checked.json", "--json").json
+    assert (found["cases"][0]["met"], found["review"][0]["level"]) == (None, "caution")
+    page = Path("checked.html").read_text()
+    assert "Misses" not in page and "<b>at most" in page
+
+
+def test_the_review_gives_the_longest_stroke_beside_the_largest_force(cli):
+    study = write(STUDY + "property_factors = { min = 0.5, max = 1.5 }\n")
+    found = cli("design", study, "--json", "--jobs=1").json
+    stroke = found["designs"][0]["cases"][0]["by_properties"]["lower"]["demands"][0]["median_peak"]
+    size = found["review"][-1]["message"]
+    assert size.startswith("At the upper properties")
+    assert size.endswith(f"The longest stroke is {1000 * stroke:.2g} mm, at the lower properties.")

@@ -149,7 +149,12 @@ def log_score(result: Assessment) -> float:
     case = governing_case(result)
     if case and result.criterion.is_failure_rate and (ratio := log_ratio(case)) is not None:
         return ratio
-    return max(map(_log_mean_objective, parts_of(result)))
+    return _log_mean_objective(with_largest_objective(result))
+
+
+def with_largest_objective(result: Assessment) -> Assessment:
+    """Return its assessment in the case, and at the bound, where the objective is largest."""
+    return max(parts_of(result), key=_log_mean_objective)
 
 
 def scores(case: Case, log_objectives: Array) -> Array:
@@ -251,7 +256,7 @@ def _target_warnings(problem: Problem) -> list[str]:
     without = [case.name for case in problem.cases if case.target is None]
     if len(without) == len(problem.cases):
         return []
-    remedy = "there is no target, so it will hardly govern: give it one"
+    remedy = "there is no target, so it is weighed as if that were 1: give it one"
     return [about_case(name, remedy) for name in without]
 
 

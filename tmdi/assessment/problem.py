@@ -148,11 +148,11 @@ def single_case(
     return pose(structure, excitation, limits, candidates, **arguments).first
 
 
-def nominal_warnings(devices: Sequence[Device]) -> list[str]:
+def nominal_warnings(what: str, devices: Sequence[Device]) -> list[str]:
     """Return the warning of a job that does not run the devices' property factors."""
     if not any(map(property_factors, devices)):
         return []
-    return ["this job takes the devices' nominal properties, and not their property_factors"]
+    return [f"{what} is for the devices' nominal properties, and not for their property_factors"]
 
 
 def _filled_cases(given: Any, base: Case, stated_duration: float | None) -> tuple[Case, ...]:

@@ -370,10 +370,16 @@ class CaseResult(Brief):
 
     @property
     def met(self) -> bool | None:
-        """Whether the `probability` is at most the target, or None without one."""
+        """Whether the `probability` is at most the target.
+
+        It is None without a target, and where a simulation saw no failure but ended too soon.
+        """
         if self.target is None or self.probability is None:
             return None
-        return self.probability <= self.target
+        if self.probability <= self.target:
+            return True
+        simulation = self.check or self.assessment.simulation
+        return None if simulation and simulation.upper_bound else False
 
     def _shown(self) -> dict[str, Any]:
         others = {name: one for name, one in super()._shown().items() if name != "log_probability"}

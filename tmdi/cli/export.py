@@ -33,7 +33,7 @@ def export(
         with located(path):
             frame: Any = study.structure
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
-            warn(nominal_warnings(devices))
+            warn(nominal_warnings("the script", devices))
             script = to_opensees(frame, record, devices, title=study.title)
         write_atomically(output, script.encode())
         job.deliver(

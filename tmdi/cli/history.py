@@ -75,7 +75,7 @@ def history(
             if devices:
                 bare = [study_history(study, (), record, keep=False) for record in records]
             warn(message for run in (*runs, *bare) for message in run.warnings)
-        warn(nominal_warnings(devices))
+        warn(nominal_warnings("each history", devices))
         pairs = list(zip(runs, bare, strict=True))
         described = device_records(devices, [device.ratios(frame) for device in devices])
         is_saved = as_json or (output is not None and not keep)

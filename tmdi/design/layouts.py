@@ -14,7 +14,7 @@ from tmdi.assessment.cases import LoadCase
 from tmdi.assessment.governing import log_score, problem_warnings
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
-from tmdi.design.cells import Cell
+from tmdi.design.cells import Cell, candidates_of
 from tmdi.design.designs import Design
 from tmdi.design.optimum import best_in_cell, is_still_optimal, special_cases
 from tmdi.design.positions import LINE_KEYS
@@ -117,6 +117,11 @@ def select_layout(
     """
     non_negative("loss", loss)
     tasks = cells(space, structure)
+    if candidates_of(tasks).property_factors:
+        raise InputError(
+            "layout selection needs nominal properties, as the layouts have different dampers: "
+            "leave out property_factors, and then design the selected layout with them"
+        )
     if not _is_one_sized_fsi(space, tasks):
         raise InputError(
             'layout selection needs one device of the kind "fsi" in one place, with '

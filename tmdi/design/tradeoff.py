@@ -182,6 +182,8 @@ def trade_off(
         least = smallest_enough(is_enough, sizes, _size_tolerance(problem.first))
         if least is None:
             raise InputError(_out_of_reach(problem, over, list(found.values())))
+        if smallest and 0 < least == sizes[0]:
+            messages.append(f"the least {over} that is given is enough: give a smaller one too")
         sizes = [least]
     messages += unused_target(problem, target)
     designs = tuple(found[size] for size in sizes)

@@ -134,16 +134,26 @@ class Subject:
         signals = self.system.signals
         return [one for one in signals if one.outermost and one.family != GROUND_ACCELERATION]
 
-    def introduced(self, message: str) -> str:
-        """Return a finding's message, led by the load case and the properties that it is for."""
+    @property
+    def where(self) -> str:
+        """Its load case and its properties, in words. It is empty if there is no choice."""
         words = []
         if self.case.name not in ("", BASE_CASE):
             words.append(f"in the case {self.case.name!r}")
         if self.properties:
             words.append(f"at the {self.properties} properties")
-        lead = ", ".join(words)
-        return (
-            f"{lead[0].upper()}{lead[1:]}: {message[0].lower()}{message[1:]}" if lead else message
+        return ", ".join(words)
+
+    def introduced(self, message: str) -> str:
+        """Return a finding's message, led by what it is for."""
+        if not self.where:
+            return message
+        return f"{self.where[0].upper()}{self.where[1:]}: {message[0].lower()}{message[1:]}"
+
+    def largest(self, family: str) -> float:
+        """Return the largest median peak among a family of responses."""
+        return max(
+            (self.peaks[one.name] for one in self.watched if one.family == family), default=0.0
         )
 
 

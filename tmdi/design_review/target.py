@@ -29,6 +29,9 @@ def target_finding(subject: Subject) -> Finding | None:
     found = f"By {how}, the {which} of failure is {at_most}{odds(chance.probability)}"
     if target is None:
         level, verdict = _without_a_target(chance.probability)
+    elif chance.probability > target and chance.is_bound:
+        level = CAUTION
+        verdict = f": too few samples to show the target of {odds(target)}. Raise `max_samples`."
     elif chance.probability > target:
         level, verdict = FAIL, f": it misses the target of {odds(target)}."
     elif chance.interval and chance.interval[1] > target:

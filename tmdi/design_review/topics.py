@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from tmdi._display import roughly
 from tmdi.assessment.cases import Variant
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
@@ -45,7 +46,7 @@ def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | Non
         "rival": partial(_in_worst, rival_finding, [governing]),
         "worse": partial(_in_worst, worse_finding, subjects),
         "scatter": partial(_in_worst, scatter_finding, with_chance),
-        "size": partial(_in_worst, size_finding, subjects),
+        "size": partial(_size, subjects),
     }
     findings = []
     for topic, check in topics.items():
@@ -106,21 +107,35 @@ def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
     if len(findings) < 2:
         return next(iter(findings), None)
     level = max((finding.level for finding in findings), key=LEVELS.index)
-    sentences = [f"The case {subjects[0].case.name!r} governs.", *(one.message for one in findings)]
+    governing = subjects[0]
+    how = "simulation" if governing.chance and governing.chance.simulated else "the formula"
+    sentences = [f"By {how}, the case {governing.case.name!r} governs."]
+    sentences += [one.message for one in findings]
     return replace(findings[0], level=level, message=" ".join(sentences))
 
 
 def _in_worst(topic: Topic, subjects: list[Subject]) -> Finding | None:
     def severity(found: tuple[Subject, Finding]) -> tuple[int, float, float]:
         subject, finding = found
-        drifts = [subject.peaks[one.name] for one in subject.watched if one.family == "drift"]
-        return LEVELS.index(finding.level), finding.value or 0.0, max(drifts, default=0.0)
+        return LEVELS.index(finding.level), finding.value or 0.0, subject.largest("drift")
 
     found = _findings(topic, subjects)
     if not found:
         return None
     _, finding = max(found, key=severity) if found[1:] else found[0]
     return finding
+
+
+def _size(subjects: list[Subject]) -> Finding | None:
+    """A stiffer damper takes more force and a softer one more stroke, so both are given."""
+    finding = _in_worst(size_finding, subjects)
+    if finding is None or len(subjects) == 1:
+        return finding
+    longest = max(subjects, key=lambda one: one.largest("stroke"))
+    stroke = roughly(longest.largest("stroke"), "m")
+    return replace(
+        finding, message=f"{finding.message} The longest stroke is {stroke}, {longest.where}."
+    )
 
 
 def _peaks(subject: Subject) -> tuple[Peak, ...]:

@@ -135,7 +135,7 @@ def size_part(
         *_speed_warnings(duty, rated_speed),
         *travel_warnings,
         *built.warnings,
-        *nominal_warnings([device]),
+        *nominal_warnings("the sizing", [device]),
     )
     with_true_law = None
     if true_law:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from tmdi._display import ANGLE, exponential, from_log, measure, number
+from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.results import (
     Assessment,
     CaseResult,
@@ -18,7 +19,7 @@ from tmdi.reliability.formula import log_probability
 from tmdi.reliability.nonlinear.model import COLLAPSE
 from tmdi.report import figures
 from tmdi.report.blocks import Block, ResponseName, without_empty_columns
-from tmdi.report.cases import cases_table
+from tmdi.report.cases import cases_table, in_its_case
 from tmdi.report.figures import STANDARD_ERROR, from_log_probability, how_simulated, with_error
 
 _MOST_GOVERNING = 8
@@ -63,9 +64,17 @@ def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Itera
         yield Block(prefix + figures.placement(device), rows=rows, labels=3, note=note)
 
 
+def objective_entry(result: Assessment) -> dict[str, str]:
+    """Return the objective by its name. Any but the failure rate is that of its own worst case."""
+    if result.criterion.is_failure_rate or not result.cases:
+        return {str(result.criterion): figures.objective(result)}
+    largest = with_largest_objective(result)
+    return {f"{result.criterion}, the largest of all cases": figures.objective(largest)}
+
+
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
-    found = {str(result.criterion): figures.objective(result)}
+    found = objective_entry(result)
     if result.simulation and result.estimator == "simulation":
         if result.criterion.is_failure_rate:
             found.clear()  # A simulated probability has no steady rate.
@@ -119,7 +128,9 @@ def probability(result: Assessment, duration: float) -> str:
 def governing_limits(result: Assessment) -> Iterator[Block]:
     notable = [one for one in result.responses if (one.share or 0) >= _NOTABLE_SHARE]
     notable.sort(key=lambda one: -(one.share or 0))
-    yield from _responses("Limits that govern", result, notable[:_MOST_GOVERNING], brief=True)
+    yield from _responses(
+        _heading("Limits that govern", result), result, notable[:_MOST_GOVERNING], brief=True
+    )
 
 
 def _responses(
@@ -200,7 +211,7 @@ def _demands_by_case(result: Assessment) -> Iterator[Block]:
 
 
 def _heading(subject: str, result: Assessment) -> str:
-    return subject if result.devices else f"{subject}, with no device"
+    return (subject if result.devices else f"{subject}, with no device") + in_its_case(result)
 
 
 def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
@@ -216,7 +227,8 @@ def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
     rows.append(["samples", *(f"{one.samples:,}" for one in found.values())])
     first = next(iter(found.values()))
     what = "Failure probability" if first.of_probability else "The objective"
-    yield Block(f"{what} over the uncertain parameters", header=["", *found], rows=rows)
+    where = in_its_case(next(iter(columns.values())))
+    yield Block(f"{what} over the uncertain parameters{where}", header=["", *found], rows=rows)
     if first.sensitivity:
         ranked = sorted(first.sensitivity.items(), key=lambda item: -item[1][1])[:15]
         rows = [[name, f"{alone:.2f}", f"{total:.2f}"] for name, (alone, total) in ranked]

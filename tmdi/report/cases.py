@@ -6,6 +6,7 @@ from tmdi._display import number
 from tmdi.assessment.results import Assessment, CaseResult, log_expected_probability, parts_of_case
 from tmdi.design_review.finding import Review
 from tmdi.reliability.intervals import Simulation
+from tmdi.report import figures
 from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.figures import from_log_probability, with_error
 
@@ -24,13 +25,31 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
             **_probabilities(case),
             "target": number(case.target),
             "verdict": _verdict(case),
+            **_objective(case),
         }
         rows.append(list(columns.values()))
     header, rows = without_empty_columns(list(columns), rows)
     is_mean = any(case.assessment.uncertainty for case in result.cases)
     heading = f"{'Mean failure' if is_mean else 'Failure'} probability in each load case"
-    note = "Any other figure that names no case is for the governing one."
+    judged = result.cases[0]
+    by_formula = judged.check is None and judged.assessment.estimator == "formula"
+    note = (
+        "The governing case has the largest probability over its target. That and the verdicts are "
+    )
+    note += "by the formula, which `tmdi verify` checks." if by_formula else "by simulation."
     yield Block(heading, header=header, rows=rows, note=note)
+
+
+def in_its_case(result: Assessment | Review) -> str:
+    """Return words for the end of a heading that say which load case its figures are for."""
+    return f", in the case {result.governing!r}" if result.cases[1:] else ""
+
+
+def _objective(case: CaseResult) -> dict[str, str]:
+    if case.assessment.criterion.is_failure_rate:
+        return {}
+    largest = max(parts_of_case(case).values(), key=lambda part: part.log_objective)
+    return {str(largest.criterion): figures.objective(largest)}
 
 
 def _probabilities(case: CaseResult) -> dict[str, str]:
@@ -54,8 +73,10 @@ def _simulation(case: CaseResult) -> Simulation | None:
 
 
 def _verdict(case: CaseResult) -> str:
-    if case.target is None or case.met is None:
+    if case.target is None or case.probability is None:
         return "-"
+    if case.met is None:
+        return "not shown"
     verdict = "met" if case.met else "missed"
     simulation = _simulation(case)
     if simulation and (simulation.probability <= case.target) != case.met:

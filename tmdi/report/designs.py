@@ -17,12 +17,13 @@ from tmdi.report.assessment import (
     demands,
     governing_limits,
     hardware,
+    objective_entry,
     outcomes,
     second_opinion,
     spreads,
 )
 from tmdi.report.blocks import Block
-from tmdi.report.cases import cases_table
+from tmdi.report.cases import cases_table, in_its_case
 
 _RANKED = 12
 _MARKS = {
@@ -39,6 +40,8 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     duration = duration_of(best, study.duration)
     bare_frame = in_governing_case_of(best, result.bare)
     bare = outcomes(bare_frame, duration) | second_opinion(bare_frame)
+    if not best.criterion.is_failure_rate:
+        bare |= objective_entry(result.bare)
     found = outcomes(best, duration) | second_opinion(best)
     rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
     which = "Gain in the mean" if bare_frame.uncertainty else "Gain"
@@ -46,7 +49,7 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     if bare_frame.log_objective == math.inf:
         note = "The bare frame's value is infinite."
     yield Block(
-        "Gain",
+        "Gain" + in_its_case(best),
         header=["", "bare frame", "with device"],
         rows=rows,
         note=f"{note} {basis_note(best)}",
@@ -82,8 +85,7 @@ def _linear(study: Study, best: Design) -> Iterator[Block]:
     if best.criterion.is_failure_rate and duration:
         believed = number(float(probability(best.linear.log_believed, duration)))
     yield Block(
-        "Both on the nonlinear model"
-        + (f", in the case {linear.governing!r}" if linear.cases[1:] else ""),
+        "Both on the nonlinear model" + in_its_case(linear),
         header=["", "linear design", "best design"],
         rows=rows,
         note=f"The linear model itself gives its design {believed}.",

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tmdi._display import counted, exponential, listed, measure, number, odds, roughly
+from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.results import Assessment, expected_probability
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
 from tmdi.jobs.histories import Runs, limits_by_name
 from tmdi.jobs.study import Study, as_in_case, case_name, each_case
-from tmdi.models.devices.device import Device, all_values
+from tmdi.models.devices.device import Device, all_values, property_factors
 from tmdi.models.signals import NameParts
 from tmdi.models.words import family_in_words
 from tmdi.report import figures, prose
 from tmdi.report.assessment import outcomes
 from tmdi.report.blocks import Block
+from tmdi.report.cases import in_its_case
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.seismic_risk.risk import Risk
@@ -104,7 +106,7 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             yield _objective(case, which)
     if review.probability is not None:
         chance = "mean chance of failure" if study.uncertainty else "chance of failure"
-        where = f", in the case {review.governing!r}" if review.cases[1:] else ""
+        where = in_its_case(review)
         duration = as_in_case(study, review.governing).duration
         if bare and bare.cases and review.governing:
             bare = bare.case(review.governing).assessment
@@ -113,9 +115,10 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             which = chance if bare.uncertainty else "chance of failure"
             detail = f"{number(of_bare)}, by {_how(bare)}"
             yield Headline(odds(of_bare), f"{which} without the device{where}", detail)
-        yield Headline(
-            odds(review.probability), f"{chance} {of_lead}{where}", _how_well_known(review)
-        )
+        low, high = review.interval or (1.0, 1.0)
+        is_bound = low == 0 and math.isclose(high, review.probability)
+        value = ("at most " if is_bound else "") + odds(review.probability)
+        yield Headline(value, f"{chance} {of_lead}{where}", _how_well_known(review))
     for result in results:
         if (
             isinstance(result, Risk)
@@ -125,13 +128,16 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             meaning = f"chance of failure in {result.years:g} years, from all earthquakes"
             if result.case and study.cases[1:]:
                 meaning += f", at the limits of the case {result.case!r}"
+            if any(map(property_factors, devices)):
+                meaning += ", with nominal properties"
             yield Headline(odds(result.probability), meaning, number(result.probability))
 
 
 def _objective(case: Assessment, which: str) -> Headline:
     name, value = next(iter(outcomes(case, duration=None).items()))
-    if case.uncertainty and not case.uncertainty.of_probability:
-        return Headline(exponential(case.uncertainty.log_mean), f"mean {name}, {which}")
+    spread = with_largest_objective(case).uncertainty
+    if spread and not spread.of_probability:
+        return Headline(exponential(spread.log_mean), f"mean {name}, {which}")
     return Headline(value, f"{name}, {which}")
 
 
@@ -193,8 +199,7 @@ def peak_table(review: Review) -> Iterator[Block]:
         header[1] = "peak"
     if rows:
         note = "A typical peak is passed in half of such earthquakes."
-        where = f", in the case {review.governing!r}" if review.cases[1:] else ""
-        yield Block(f"Typical peaks{where}", header=header, rows=rows, note=note)
+        yield Block(f"Typical peaks{in_its_case(review)}", header=header, rows=rows, note=note)
 
 
 def _largest(peaks: list[Peak]) -> list[str]:

@@ -1,7 +1,7 @@
 """How designs are named and scored, in tables and plots alike."""
 
 from tmdi._display import exponential, from_log
-from tmdi.assessment.governing import log_score
+from tmdi.assessment.governing import log_score, with_largest_objective
 from tmdi.assessment.results import Assessment, governing_case, in_governing_case_of
 from tmdi.design.designs import Design, Designs
 from tmdi.report import figures
@@ -24,9 +24,12 @@ def _is_probability(result: Assessment) -> bool:
     return result.estimator == "simulation" and result.criterion.is_failure_rate
 
 
-def log_gain(result: Designs, design: Design) -> float:
+def log_gain(result: Designs, design: Assessment) -> float:
     """Compare with the bare frame: in the mean if both have one, or else at nominal values."""
     bare = in_governing_case_of(design, result.bare)
+    if design.cases and not design.criterion.is_failure_rate:
+        bare = with_largest_objective(result.bare)
+        design = with_largest_objective(design)
     if bare.uncertainty and design.uncertainty:
         return bare.uncertainty.log_mean - design.uncertainty.log_mean
     return _log_nominal(bare) - _log_nominal(design)

@@ -65,7 +65,7 @@ def _incremental(columns: dict[str, Risk]) -> Iterator[Block]:
     if any(one.annual_rate is not None for one in found.values()):
         rows.append(["annual failure rate", *(number(one.annual_rate) for one in found.values())])
     heading = f"Incremental dynamic analysis: each record's own {measure_name} at failure"
-    note = "The curve above is for random motions of the records' mean spectrum."
+    note = "The curve above is for random motions, and not for the records themselves."
     yield Block(heading, header=["", *found], rows=rows, note=note)
 
 

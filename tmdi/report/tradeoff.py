@@ -1,12 +1,14 @@
 """The blocks that describe a trade-off."""
 
+import math
 from collections.abc import Iterator
 
-from tmdi._display import listed, measure, number
+from tmdi._display import exponential, listed, measure, number
+from tmdi.assessment.governing import log_score
 from tmdi.assessment.results import Assessment
 from tmdi.design.designs import Design
 from tmdi.design.tradeoff import TradeOff
-from tmdi.report import figures
+from tmdi.report import figures, ranking
 from tmdi.report.blocks import Block
 from tmdi.report.figures import with_error
 
@@ -16,11 +18,30 @@ def size_unit(result: TradeOff) -> str:
     return "N" if "force" in result.over else figures.parameter_unit(kind, result.over)
 
 
+def compared_values(result: TradeOff) -> list[float]:
+    """Return what is compared at each size. The governing cases differ, and so do their targets."""
+    if result.designs[0].cases[1:]:
+        return [math.exp(log_score(design)) for design in result.designs]
+    return list(result.probabilities)
+
+
+def compared_name(result: TradeOff) -> str:
+    first = result.designs[0]
+    return ranking.criterion(first) if first.cases[1:] else "failure probability"
+
+
 def _chance(result: Assessment) -> str:
     """Return a simulated probability with its standard error: the mean, if there is one."""
     if spread := result.uncertainty:
         return f"{number(spread.mean)} +/- {number(spread.standard_error, 2)}"
     return with_error(result.simulation) if result.simulation else "-"
+
+
+def _of_linear(design: Design) -> str:
+    if design.linear is None:
+        return "-"
+    linear = design.linear.assessment
+    return exponential(log_score(linear)) if linear.cases[1:] else _chance(linear)
 
 
 def trade_off_block(result: TradeOff) -> Block:
@@ -29,26 +50,30 @@ def trade_off_block(result: TradeOff) -> Block:
     has_cases = len(cases) > 1
     rows = []
     for value, chance, design in zip(
-        result.values, result.probabilities, result.designs, strict=True
+        result.values, compared_values(result), result.designs, strict=True
     ):
         device = design.devices[0]
         size = measure(value, size_unit(result), 4)
         rows.append([size, f"{figures.label(type(device))} {figures.floors(device)}"])
-        rows[-1].append(_chance(design) if design.simulation else number(chance))
-        rows[-1] += [number(case.probability) for case in design.cases if has_cases]
+        if has_cases:
+            rows[-1] += [number(chance), *(number(case.probability) for case in design.cases)]
+        else:
+            rows[-1].append(_chance(design) if design.simulation else number(chance))
         if has_linear:
-            rows[-1].append(_chance(design.linear.assessment) if design.linear else "-")
-    header = [result.over.replace("_", " "), "best design", "failure probability"]
+            rows[-1].append(_of_linear(design))
+    header = [result.over.replace("_", " "), "best design", compared_name(result)]
     note = ""
     if has_cases:
-        header[-1] = "in the governing case"
         header += [case.name for case in cases]
         targets = [f"{number(case.target)} for {case.name!r}" for case in cases if case.target]
-        note = f"The targets are {listed(targets)}." if targets else ""
+        note = (
+            f"Each case's column is its failure probability. The targets are {listed(targets)}."
+            if targets
+            else ""
+        )
     if has_linear:
         header.append("if tuned as linear")
-    heading = "Trade-off: failure probabilities" if has_cases else "Trade-off"
-    return Block(heading, header=header, rows=rows, labels=2, note=note)
+    return Block("Trade-off", header=header, rows=rows, labels=2, note=note)
 
 
 def curves_by_kind(result: TradeOff) -> Iterator[Block]:
@@ -57,9 +82,9 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
         return
     columns = {
         figures.label(type(curve.designs[0].devices[0])): {
-            force: _at_floors(chance, design)
-            for force, chance, design in zip(
-                curve.values, curve.probabilities, curve.designs, strict=True
+            force: _at_floors(value, design)
+            for force, value, design in zip(
+                curve.values, compared_values(curve), curve.designs, strict=True
             )
         }
         for curve in result.curves.values()
@@ -73,7 +98,7 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
     if any(design.held_back_by for curve in result.curves.values() for design in curve.designs):
         note += " * ended on a bound: a wider range may do better."
     yield Block(
-        "Failure probability of each kind, and its best floors",
+        f"{compared_name(result).capitalize()} of each kind, and its best floors",
         header=["peak force", *columns],
         rows=rows,
         note=note,

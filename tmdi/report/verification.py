@@ -10,7 +10,7 @@ from tmdi.jobs.study import Study
 from tmdi.report import figures, ranking
 from tmdi.report.assessment import direction_note, hardware
 from tmdi.report.blocks import Block, ResponseName
-from tmdi.report.cases import cases_table
+from tmdi.report.cases import cases_table, in_its_case
 from tmdi.report.figures import STANDARD_ERROR, how_simulated, with_error
 
 _ORDER = {
@@ -48,7 +48,7 @@ def comparison(result: Verification) -> Block:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
     note = f"{how_simulated(found)} {STANDARD_ERROR} {direction_note(result.assessment)}".strip()
-    heading = f"Failure probability in {result.duration:.3g} s"
+    heading = f"Failure probability in {result.duration:.3g} s{in_its_case(result.assessment)}"
     return Block(heading, rows=rows, labels=2, note=note)
 
 
@@ -64,7 +64,11 @@ def first_failures(check: Check) -> Block:
         for name in names
         if max(shares[name]) >= 0.01
     ]
-    return Block("Which fails first", header=["response", *columns], rows=rows)
+    return Block(
+        f"Which fails first{in_its_case(check.assessment)}",
+        header=["response", *columns],
+        rows=rows,
+    )
 
 
 def order(result: Verification, *, by_formula: bool) -> Block:

@@ -132,7 +132,7 @@ def peak_demands(
     )
     check_count(count, structure)
     intensity = Intensity.of(measure)
-    warnings = nominal_warnings(installed)
+    warnings = nominal_warnings("each demand", installed)
     if level is None and intensity.period:
         warnings.append(f"no level is given, so the motion is not scaled to any {measure}")
 

@@ -205,7 +205,11 @@ def risk(
         return _risk(evaluation, hazard, measure, earthquakes)
 
     result = risk_with(case, installed)
-    warnings = [*result.warnings, *site_warnings(hazard, excitation), *nominal_warnings(installed)]
+    warnings = [
+        *result.warnings,
+        *site_warnings(hazard, excitation),
+        *nominal_warnings("the risk", installed),
+    ]
     with later_stage("the drifts could not be checked for yield", warnings):
         warnings += _yield_warnings(evaluate(case, installed), result)
     if installed:

@@ -151,7 +151,7 @@ def assess_batch(
                 batch.log_objective, batch.barrier, case.duration if is_stationary else None
             )
         )
-    warn([*case_warnings(case), *nominal_warnings(installed)])
+    warn([*case_warnings(case), *nominal_warnings("each sample", installed)])
     if is_simulated and objective.is_failure_rate:
         return replace(batch, duration=case.duration)
     return batch
