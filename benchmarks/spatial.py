@@ -41,7 +41,7 @@ def spatial(motion: tmdi.Excitation, eccentricity: float = 2.0) -> tmdi.Design:
 
 
 def review(name: str) -> Row:
-    """The review includes the simulation of the design, which the design here does not."""
+    """The review includes any simulation of the design, which the design here does not."""
     motion = MOTIONS[name]
     reviewing = partial(tmdi.review, *inputs(motion, 2.0), spatial(motion), duration=20, jobs=1)
     times, time = ratio(reviewing, partial(spatial, motion), rounds=3)

@@ -22,6 +22,7 @@ from tmdi.assessment.results import Assessment, governing_case
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.assessment.summary import assess_case
 from tmdi.design.designs import Designs
+from tmdi.design.screening import has_many_limits
 from tmdi.design_review.finding import Review
 from tmdi.design_review.topics import Judged, reviewed
 from tmdi.errors import InputError, UnboundedError, warn
@@ -31,6 +32,7 @@ from tmdi.jobs.checks import Verification
 from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method, linear_sampling_of
@@ -152,12 +154,17 @@ def _with_mean(variant: Variant, part: Assessment, workers: Workers) -> Assessme
 
 
 def _simulation(variant: Variant, part: Assessment) -> Simulation | None:
-    """Return the true probability, unless it is a mean that is judged."""
+    """Return the true probability, unless it is a mean that is judged, or cannot matter."""
     if part.uncertainty:
         return None
     if part.simulation:
         return part.simulation
+    case = variant.case
+    # Where hundreds of responses all fail, simulation is slow, and could not change the verdict.
+    by_formula = part.failure_probability(known_duration(case.duration))
+    if by_formula > max(0.5, 2 * (case.target or 0)) and has_many_limits(case, variant.devices):
+        return None
     with suppress(InputError):  # What cannot be simulated still has the formula's answer.
-        evaluation = evaluate(variant.case, variant.devices)
-        return evaluation.simulate(linear_sampling_of(variant.case.method))
+        evaluation = evaluate(case, variant.devices)
+        return evaluation.simulate(linear_sampling_of(case.method))
     return None
