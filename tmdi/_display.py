@@ -131,6 +131,12 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def distinct(names: list[str]) -> list[str]:
+    """Return the names with each repeat numbered, as "a", "b" and "a (2)"."""
+    counts = [names[: place + 1].count(name) for place, name in enumerate(names)]
+    return [f"{name} ({n})" if n > 1 else name for name, n in zip(names, counts, strict=True)]
+
+
 def listed(words: list[str]) -> str:
     """Return "a, b and c"."""
     *first, last = words

@@ -100,7 +100,8 @@ def test_hardening_from_a_table(heading, upper, lower):
     name = table(f"Yield drift (mm),{heading}", f"15,{upper}", f"20,{lower}")
     assert list(tmdi.read_storeys(name, 0.03).hardening) == approx([0.05, 0.1])
     name = table(heading, upper, lower)
-    assert tmdi.read_storeys(name, 0.03).hardening is None
+    with pytest.warns(tmdi.TmdiWarning, match="beside no yield values"):
+        assert tmdi.read_storeys(name, 0.03).hardening is None
     frame = tmdi.load_study(write(BY_TABLE + 'yield_drifts = "2 cm"')).structure
     assert list(frame.hardening) == approx([0.05, 0.1])
 
@@ -115,7 +116,8 @@ def test_what_a_table_leaves_open():
         yield_drifts(tmdi.load_study(write(BY_TABLE + "yield_shears = 1.2e6")).structure)[1] == 0.01
     )
 
-    assert tmdi.read_storeys(table("Vy (kN)", 1800, 3200), 0.03).yield_shears is None
+    with pytest.warns(tmdi.TmdiWarning, match='yield_shear = "Vy'):
+        assert tmdi.read_storeys(table("Vy (kN)", 1800, 3200), 0.03).yield_shears is None
     chosen = tmdi.read_storeys("t.csv", 0.03, columns={"yield_shear": "Vy"})
     assert yield_drifts(chosen) == approx([0.02, 0.015])
     with pytest.warns(tmdi.TmdiWarning, match="'Yield point' is not understood"):

@@ -167,7 +167,7 @@ def test_pelicun_loads_the_residual_drifts(tmp_path):
     command = [os.environ["TMDI_PELICUN"], "-c", PELICUN, "in.csv", "out.csv"]
     subprocess.run(command, check=True, cwd=tmp_path, capture_output=True)
     loaded = pd.read_csv(tmp_path / "out.csv", header=[0, 1, 2], index_col=0)
-    expected = demands.peaks["residual_drift_1"] / 3.5
+    expected = np.maximum(demands.peaks["residual_drift_1"] / 3.5, 1e-4)
     assert list(loaded["RID", "1", "1"]) == approx(list(expected))
 
 

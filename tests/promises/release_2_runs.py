@@ -1,4 +1,8 @@
-"""The runs whose checkpoints release 2 wrote into `data/release_2/checkpoints`, a folder each."""
+"""The runs whose checkpoints release 2 wrote into `data/release_2/checkpoints`, a folder each.
+
+None has an uncertainty. Its samples are part of a task's key, and their last bits differ from one
+processor to another, so such work resumes only on the kind of machine that saved it.
+"""
 
 from dataclasses import replace
 
@@ -10,7 +14,6 @@ TOPPLING = replace(YIELDING, hardening=0.0, p_delta=True)
 CAPPED = tmdi.Damper(floor=1, inerter_floor=0, damping=3e6, brace=3e8, force_cap=3e5)
 TIGHT = tmdi.Limits(drift=0.012)
 ROUGH = tmdi.Method(cov=0.2)
-UNCERTAIN = tmdi.Uncertainty({"rms": tmdi.Scatter("lognormal", 0.2)}, samples=16)
 TUNED = tmdi.DeviceSpace("tmd", [2], mass_ratio=0.02, damping_ratio=0.1)
 
 
@@ -20,16 +23,6 @@ def job(function, *given, **options):
 
 STILL_RIGHT = {
     "design": job(tmdi.optimise, FRAME, QUAKE, LIMITS, SPACE),
-    "robust": job(tmdi.optimise, FRAME, QUAKE, LIMITS, TUNED, uncertainty=UNCERTAIN),
-    "simulated_mean": job(
-        tmdi.assess,
-        FRAME,
-        QUAKE,
-        TIGHT,
-        TMD,
-        uncertainty=UNCERTAIN,
-        method=tmdi.Method(estimator="simulation"),
-    ),
     "forces": job(tmdi.trade_off, FRAME, QUAKE, LIMITS, TUNED, "force", [2e5]),
     "risk": job(tmdi.risk, FRAME, QUAKE, LIMITS, earthquakes=200),
     "yielding_design": job(tmdi.optimise, YIELDING, QUAKE, TIGHT, TUNED, method=ROUGH),

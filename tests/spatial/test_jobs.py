@@ -237,6 +237,7 @@ def test_samples_of_the_building_and_of_the_direction():
     assert found == approx(rate(replace(BOTH, direction=2.0), building=building), rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:the building twists")
 def test_factors_on_matrices_are_those_matrices():
     mass, stiffness = hand_matrices()
     floors = {"x": [1, 4, 7, 10], "y": [2, 5, 8, 11], "rotation": [3, 6, 9, 12]}

@@ -10,7 +10,8 @@ import re
 import time
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +30,8 @@ _FORMAT = 1
 _SECONDS_BETWEEN_WRITES = 1.0
 """A run that is shorter than this writes nothing."""
 
+_IN_USE: ContextVar[set[Path]] = ContextVar("in_use")
+
 
 class Entry(NamedTuple):
     """One saved task. Its result is still encoded."""
@@ -44,6 +47,7 @@ class Checkpoint:
     def __init__(self, folder: Path, work: Work[Any, Any], tasks: Sequence[Any]) -> None:
         name = fingerprint([_FORMAT, 1, [[work.stored_as, None], work.inputs, {}]])
         self.path = folder / f"{name.digest}.jsonl"
+        _IN_USE.get(set()).add(self.path)
         self._work = work
         self._tasks = tasks
         self._name = name
@@ -127,9 +131,19 @@ def _files(folder: Path) -> list[Path]:
     return [path for path in folder.glob("*.jsonl") if re.fullmatch(r"[0-9a-f]{32}", path.stem)]
 
 
-def clear(folder: Path) -> None:
-    """Remove a folder's checkpoints, and the folder if it holds nothing else."""
-    with suppress(OSError):
-        for path in _files(folder):
-            path.unlink()
-        folder.rmdir()
+@contextmanager
+def cleared_when_done() -> Iterator[None]:
+    """Remove the checkpoints that are used meanwhile, unless the work stops before its end.
+
+    Others in their folder belong to other versions of the study, which may yet be resumed.
+    """
+    used: set[Path] = set()
+    before = _IN_USE.set(used)
+    try:
+        yield
+    finally:
+        _IN_USE.reset(before)
+    for path in used:
+        with suppress(OSError):
+            path.unlink(missing_ok=True)
+            path.parent.rmdir()  # It fails while the folder holds anything else.

@@ -9,6 +9,7 @@ from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.cases import Case
+from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
 from tmdi.assessment.results import Assessment, Reduction
@@ -133,6 +134,8 @@ def case_warnings(case: Case) -> tuple[str, ...]:
         if not (case.nonlinear or case.corrects_formula):
             warnings += duration_warnings(case.duration, first_period=periods[0])
         warnings += limit_slips(case.limits)
+        if corners := unwatched_corners(case):
+            warnings.append(corners.warning)
         warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
     return (*warnings, *case.excitation.warnings(periods))
 

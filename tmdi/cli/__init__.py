@@ -1,7 +1,10 @@
 """The `tmdi` command. Each subcommand is a module, and imports what it needs when it runs."""
 
+import errno
 import io
+import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -25,6 +28,8 @@ from tmdi.cli import (
 )
 from tmdi.cli.shared import tell
 from tmdi.errors import InputError
+
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE)
 
 app = typer.Typer(
     add_completion=False,
@@ -72,7 +77,23 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A title may not fit the terminal's code page.
     try:
-        app(arguments, prog_name="tmdi")
+        try:
+            app(arguments, prog_name="tmdi")
+        finally:
+            sys.stdout.flush()  # A full disk may refuse the output only now.
     except InputError as error:
         tell("error", str(error))
         sys.exit(2)
+    except OSError as error:
+        if error.errno not in _CANNOT_WRITE:
+            raise
+        _stop_writing(error)
+
+
+def _stop_writing(error: OSError) -> None:
+    with suppress(OSError):
+        if error.errno != errno.EPIPE:
+            tell("error", f"the output cannot be written ({error.strerror}): make room for it")
+    with suppress(OSError):  # Else Python would try what is left once more, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(1)

@@ -12,10 +12,9 @@ from tmdi.errors import InputError
 if TYPE_CHECKING:
     from tmdi.jobs.study import Study
 
-_COV = 0.02
-
 
 def report(
+    context: typer.Context,
     paths: Annotated[
         list[Path],
         typer.Argument(metavar="STUDY | RESULT...", help="A study, or saved results of one."),
@@ -23,7 +22,9 @@ def report(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The page; by default STUDY.html.")
     ] = None,
-    cov: shared.Cov = _COV,
+    cov: Annotated[
+        float, typer.Option(help="The coefficient of variation. Left out, the study's, if any.")
+    ] = 0.02,
     seed: shared.Seed = None,
     as_json: shared.Json = False,
     jobs: shared.Jobs = None,
@@ -42,16 +43,18 @@ def report(
     from tmdi.report.understood import heading
 
     path = paths[0]
+    source = context.get_parameter_source("cov")
+    accuracy = {} if source is None or source.name == "DEFAULT" else {"cov": cov}
     saved = is_saved(path)
     page = output or path.with_suffix(".html")
     with shared.job("report", as_json, page, ".html", ".htm") as job:
         if saved or paths[1:]:
-            shared.warn_unused("on saved results", cov=cov != _COV, seed=seed is not None)
+            shared.warn_unused("on saved results", cov=bool(accuracy), seed=seed is not None)
             study, results, version = _loaded(job, paths)
         else:
             study, version = job.open(path, seed=seed), __version__
             with located(path):
-                results = study.findings(cov=cov, jobs=job.workers(path, jobs, scheduler))
+                results = study.findings(jobs=job.workers(path, jobs, scheduler), **accuracy)
         with located(path):
             review = review_of(study, reportable(study, results), jobs=jobs)
             warnings = job.messages(results)

@@ -115,7 +115,7 @@ class Job:
     def records(
         self, paths: list[Path], units: str | None, dt: float | None, channel: int
     ) -> list["Record"]:
-        from tmdi.io.records import read, with_any_direction
+        from tmdi.io.records import read, told_apart, with_any_direction
         from tmdi.io.tables.sheet import Selection
 
         self.protect(paths)
@@ -123,7 +123,7 @@ class Job:
         found = [
             read(path, **options, selection=Selection(), shared=len(paths) > 1) for path in paths
         ]
-        return [with_any_direction(one) for one in found]
+        return told_apart([with_any_direction(one) for one in found], paths)
 
     def protect(self, inputs: Iterable[Path]) -> None:
         """Refuse to go on if one of these files is also an output."""
@@ -195,7 +195,7 @@ def _is_same_file(first: Path, second: Path) -> bool:
 
 @contextmanager
 def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iterator[Job]:
-    from tmdi._runtime.checkpoint import clear
+    from tmdi._runtime.checkpoint import cleared_when_done
     from tmdi._runtime.interruption import plain_interrupts
 
     with warnings.catch_warnings(record=True) as caught:
@@ -204,7 +204,7 @@ def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iter
         if output:
             running.will_write(output, *(endings or (".json", ".csv", ".xlsx")))
         try:
-            with plain_interrupts(), _blaming_damage(running):
+            with plain_interrupts(), _blaming_damage(running), cleared_when_done():
                 yield running
         except KeyboardInterrupt:
             tell("stopped", running.resuming())
@@ -218,8 +218,6 @@ def job(command: str, as_json: bool, output: Path | None, *endings: str) -> Iter
                 f"memory ran out: try fewer --jobs, or a smaller problem; {running.resuming()}",
             )
             raise typer.Exit(1) from None
-    if running.checkpoint:
-        clear(running.checkpoint)
 
 
 @contextmanager

@@ -25,13 +25,16 @@ class Finding:
     """What a review found on one topic.
 
     Attributes:
-        topic: "target", "yield", "link", "rival", "worse", "scatter" or "size".
+        topic: "target", "corners", "benefit", "yield", "link", "rival", "worse", "scatter" or
+            "size".
         level: "ok", "caution" or "fail".
         message: The finding, in words.
         value: Its main number, in SI units, or None. In the order of the topics: the failure
-            probability; the drift ratio at failure; the stiffness that the link needs (N/m); the
-            damper's failure probability (or objective); the largest ratio of a peak to that of the
-            bare building; the failure probability with scatter; the median peak force (N).
+            probability; the share by which an edge drifts more; the failure rate (or objective)
+            over that of the bare building; the drift ratio at failure; the stiffness that the link
+            needs (N/m); the damper's failure probability (or objective); the largest ratio of a
+            peak to that of the bare building; the failure probability with scatter; the median
+            peak force (N).
     """
 
     topic: str

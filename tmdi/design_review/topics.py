@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from tmdi._display import roughly
 from tmdi.assessment.cases import Variant
+from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
+from tmdi.design_review.benefit import benefit_finding
 from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review
 from tmdi.design_review.link import link_finding
 from tmdi.design_review.rival import rival_finding
@@ -41,6 +43,8 @@ def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | Non
     with_chance = [one for one in subjects if one.chance] or [governing]
     topics: dict[str, Callable[[], Finding | None]] = {
         "target": partial(_in_each, target_finding, with_chance),
+        "corners": partial(_in_worst, _corners_finding, subjects),
+        "benefit": partial(benefit_finding, subjects),
         "yield": partial(_in_worst, yield_finding, subjects),
         "link": partial(_in_worst, link_finding, [governing]),
         "rival": partial(_in_worst, rival_finding, [governing]),
@@ -124,6 +128,13 @@ def _in_worst(topic: Topic, subjects: list[Subject]) -> Finding | None:
         return None
     _, finding = max(found, key=severity) if found[1:] else found[0]
     return finding
+
+
+def _corners_finding(subject: Subject) -> Finding | None:
+    if corners := unwatched_corners(subject.case):
+        message = f"{corners.warning[0].upper()}{corners.warning[1:]}."
+        return Finding("corners", CAUTION, message, corners.excess)
+    return None
 
 
 def _size(subjects: list[Subject]) -> Finding | None:

@@ -20,6 +20,7 @@ from tmdi.io import units as known_units
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.several import chosen_table
 from tmdi.io.tables.sheet import Selection, Sheet, read_rows
 from tmdi.io.tables.titles import General, Quantity
 from tmdi.io.text import read_bytes
@@ -60,7 +61,7 @@ def read_spectrum(
     duration: float = TabulatedSpectrum.duration,
     damping: float = TabulatedSpectrum.damping,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
     frequency_units: str | None = None,
 ) -> TabulatedSpectrum:
@@ -89,6 +90,7 @@ def read_spectrum(
         note("damping", f"{100 * damping:g} %")
 
         abscissae, psa = table.numbers([across, up])
+        table.unused([across, up, _damping_column(table)])
         psa = psa * table.size(up, _ACCELERATION, units)
         if axis is _PERIOD:
             periods = abscissae * table.size(across, _PERIOD)
@@ -111,7 +113,7 @@ def read_psd(
     units: str | None = None,
     frequency_units: str | None = None,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
 ) -> PowerSpectrum:
     """Read a power spectrum of ground acceleration: columns of frequency and density.
@@ -149,6 +151,7 @@ def read_psd(
                 'give `units` = "1 (m/s^2)^2/Hz" or "1 (m/s^2)^2/(rad/s)"'
             )
         frequency, density = table.numbers([across, up])
+        table.unused([across, up])
         return PowerSpectrum(frequency * per, density * scale.size(_DENSITY.dimension) * share)
 
 
@@ -157,7 +160,7 @@ def _sheet(
 ) -> Sheet:
     selection = Selection.of(sheet, columns, where, known=[one.name for one in known])
     rows = read_rows(read_bytes(Path(path)), sheet).whole()
-    return Sheet.of_numbers(_with_pga_at_zero(rows), selection)
+    return Sheet.of_numbers(chosen_table(_with_pga_at_zero(rows), selection), selection)
 
 
 def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
@@ -258,13 +261,17 @@ def _damping_of(table: Sheet, column: Column, given: float) -> float:
     return own
 
 
+def _damping_column(table: Sheet) -> Column | None:
+    named = (one for one in table.numeric if one.mentions(r"^(damping( ratio)?|xi|zeta|[ξζ])$"))
+    return next(named, None)
+
+
 def _rows_with_damping(table: Sheet, damping: float) -> tuple[Sheet, float | None]:
     """Where a column gives each row's damping, return the rows of one damping, and that."""
-    named = (one for one in table.numeric if one.mentions(r"^(damping( ratio)?|xi|zeta|[ξζ])$"))
-    column = next(named, None)
+    column = _damping_column(table)
     if column is None:
         return table, None
-    (printed,) = table.numbers([column])
+    (printed,) = replace(table, body=table.body.filled_down(column.index)).numbers([column])
     is_per_cent = column.measures("ratio") or printed.max() >= 1
     ratios = printed / 100 if is_per_cent else printed
     if np.ptp(ratios) == 0 and damping == TabulatedSpectrum.damping:

@@ -10,7 +10,7 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.io import units
 from tmdi.models.plan import MOTIONS
-from tmdi.models.structures.matrix_structure import MatrixStructure
+from tmdi.models.structures.matrix_structure import MatrixStructure, floor_flexibilities
 
 
 class UnitSystem(NamedTuple):
@@ -77,7 +77,7 @@ class FiniteElementModel:
         floor_dofs: Any = (places + 1).tolist()
         if spatial:
             floor_dofs = dict(zip(MOTIONS, np.reshape(floor_dofs, (3, -1)).tolist(), strict=True))
-        return MatrixStructure(
+        structure = MatrixStructure(
             converted(self.mass),
             converted(self.stiffness),
             converted(self.damping) if damping is None else damping,
@@ -85,6 +85,12 @@ class FiniteElementModel:
             influence=influence,
             **others,
         )
+        if structure.floor_count > 1 and (np.diff(floor_flexibilities(structure)) < 0).all():
+            raise InputError(
+                "each floor is stiffer than the one listed before it, so the order runs from the "
+                "roof down: list the floors, and any heights, lowest first"
+            )
+        return structure
 
 
 def _with_coordinates(rows: Any) -> tuple[Array, Any]:
@@ -115,10 +121,3 @@ def _with_coordinates(rows: Any) -> tuple[Array, Any]:
         (block[row, column], (places[row], involved[column])), shape=(size, size)
     )
     return places, (scipy.sparse.diags_array(unchanged) + replaced).tocsr()
-
-
-def unit_rows(dofs: Array, size: int) -> Any:
-    """Return a sparse row for each of these degrees of freedom, counted from 0."""
-    import scipy.sparse
-
-    return scipy.sparse.eye_array(size, format="csr")[np.ravel(dofs)]

@@ -73,7 +73,7 @@ def read_matrix(
     variable: str | None = None,
     *,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
 ) -> Any:
     """Return the array or SciPy sparse array in a file, in the file's own unit.
@@ -180,10 +180,12 @@ def _from_rows(rows: Rows, selection: Selection) -> _Content:
         value = sheet.only(_VALUE, [one for one in sheet.numeric if one not in places])
         if value is None:
             raise InputError("the list of entries has no values: add that column")
+        sheet.unused([*places, value])
         return _Content(
             _from_entries(*sheet.numbers([*filter(None, places), value])), sheet.titles, (value,)
         )
     if value := sheet.chosen(_VALUE):
+        sheet.unused([value])
         return _Content(sheet.numbers([value]).T, sheet.titles, (value,))
 
     # Labels stand before the numbers. Any later column with digits is of numbers, however bad.
@@ -192,6 +194,7 @@ def _from_rows(rows: Rows, selection: Selection) -> _Content:
     used = [one for one in used if not (one.heading and sheet.is_index(one))]
     if not used:
         raise InputError("the table only counts its rows: add the values")
+    sheet.unused(used)
     return _Content(_without_counts(sheet.numbers(used).T), sheet.titles, tuple(used))
 
 

@@ -14,7 +14,7 @@ from tmdi.errors import InputError
 from tmdi.io import arrays, matrices
 from tmdi.io.storeys import names
 from tmdi.io.storeys.columns import ELEVATION, HEIGHT, MASS, STOREY, WEIGHT
-from tmdi.io.tables.column import BRACKETS, Column, describe
+from tmdi.io.tables.column import Column, describe
 from tmdi.io.tables.data import is_number
 from tmdi.io.tables.layout import headed_layout
 from tmdi.io.tables.rows import Row, Rows
@@ -126,15 +126,18 @@ def _entries(sheet: Sheet, label: Column | None) -> list[_Entry]:
     if by_mode:
         modes = sheet.numbers([by_mode])[0].astype(int).tolist()
     motions: Sequence[str | None] = [None] * len(modes)
+    by_motion = None
     for column in sheet.columns:
         said = [_motion_in(_words(cell))[0] for cell in sheet.sample(column)]
-        if column not in sheet.numeric and column != label and all(said):
+        if column not in sheet.numeric and column != label and said and all(said):
+            by_motion = column
             motions = [_motion_in(_words(cell))[0] for cell in sheet.body.column(column.index)]
     groups: dict[tuple[int | None, str | None], list[int]] = {}
     for row, key in enumerate(zip(modes, motions, strict=True)):
         groups.setdefault(key, []).append(row)
 
     columns = _value_columns(sheet, skipped=[label, by_mode])
+    sheet.unused([label, by_mode, by_motion, *columns])
     headed = [_motion_in(_words(column.heading)) for column in columns]
     entries = []
     counted: dict[str | None, int] = {}
@@ -204,8 +207,8 @@ def _size(sheet: Sheet, column: Column, motion: str) -> float:
         if column.scale.unit:
             raise InputError(f"{column} holds rotations too: give it in m and rad, without a unit")
         return 1.0
-    bare = describe(column.index, " ".join(["shape", *re.findall(BRACKETS, column.heading)]))
-    return sheet.size(replace(bare, heading=column.heading), _SIZES[motion])
+    # The numbers in its name are of modes, and are no multipliers.
+    return sheet.size(replace(column, name="shape"), _SIZES[motion])
 
 
 def _upward(sheet: Sheet, label: Column | None, rows: Sequence[int]) -> tuple[list[int], list[str]]:

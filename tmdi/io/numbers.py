@@ -110,8 +110,12 @@ def _to_float(cell: str, line: int, mark: str) -> float:
     return float(text)
 
 
-def check_ending(text: str) -> None:
-    """Refuse text whose last number stops short of the format that those before it keep."""
+def check_ending(text: str, *, may_end_at_zero: bool = False) -> None:
+    """Refuse text whose last number stops short of the format that those before it keep.
+
+    Args:
+        may_end_at_zero: Whether a bare 0 is whole, even where it could be the start of a number.
+    """
     if not text or text[-1].isspace():
         return
     *before, last = (list(re.finditer(r"[^\s;]+", line)) for line in text[-2000:].split("\n")[-9:])
@@ -121,6 +125,11 @@ def check_ending(text: str) -> None:
     above = [line[column] for line in before[1:] if len(line) > column]
     if len(above) < 3 or not all(_OF_DIGITS.fullmatch(word[0]) for word in (*above, last[0])):
         return
+    is_bare_zero = last[-1][0] == "0" or (last[-1][0].endswith(",0") and "." in above[-1][0])
+    may_be_cut = any(re.search(r"(^|,)[-+]?0[.,][^,]*$", word[0]) for word in above)
+    has_others = is_bare_zero and re.search(r"[\s;]0\n[-+ \t]*\d*\.\d", text[-100_000:])
+    if is_bare_zero and (may_end_at_zero or has_others or not may_be_cut):
+        return
     fractions = {_fraction(word[0]) for word in above}
     shorter = len(fractions) == 1 and _fraction(last[-1][0]) < min(fractions)
     aligned = len({word.end() for word in above}) == 1 and fractions == {0} and column > 0
@@ -128,8 +137,10 @@ def check_ending(text: str) -> None:
     if ends == {last[-1].end()} and last[-1].start() > max(word.start() for word in above):
         return  # A short number that is set flush right is whole.
     if shorter or (aligned and last[-1].end() < above[0].end() and "  " in last[-1].string):
+        line = text.count("\n") + 1
         raise InputError(
-            f"the file is truncated in its last number, {last[-1][0]!r}: get the whole file"
+            f"line {line}: the file is truncated in its last number, "
+            f"{last[-1][0]!r}: get the whole file, or if it is whole, end it with a line break"
         )
 
 

@@ -1,7 +1,9 @@
 """Writing files, so that a failure never leaves half of one."""
 
+import gc
 import io
 import os
+import sys
 import uuid
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -50,8 +52,23 @@ def write_table(path: Path, table: "pandas.DataFrame") -> None:
     if path.suffix.lower() == ".csv":
         table.to_csv(buffer, index=False, lineterminator="\n")
     else:
-        table.to_excel(buffer, index=False)
+        _to_workbook(path, table, buffer)
     write_atomically(path, buffer.getvalue())
+
+
+def _to_workbook(path: Path, table: "pandas.DataFrame", buffer: io.BytesIO) -> None:
+    """A workbook's sheets pass through the temporary folder, which may be full too."""
+    try:
+        table.to_excel(buffer, index=False)
+        return
+    except OSError as error:
+        cause = error.strerror
+        # The half-written sheet fails once more when it is collected, where nothing can catch that.
+        usual_hook = sys.unraisablehook
+        sys.unraisablehook = lambda _: None
+    gc.collect()
+    sys.unraisablehook = usual_hook
+    raise InputError(f"{path}: cannot be written ({cause}): make room in the temporary folder")
 
 
 def record_as_text(record: Record) -> str:

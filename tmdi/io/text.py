@@ -1,10 +1,12 @@
 """The one layer through which text and numbers are read from people's files."""
 
 import codecs
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from tmdi.errors import InputError
 
@@ -101,6 +103,18 @@ def decode(data: bytes) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return plain_spaces(text)
+
+
+def as_json_object(text: str) -> dict[str, Any] | None:
+    """Return the object that a text is in JSON, if it opens as one."""
+    if not re.match(r'\s*\{\s*"', text):
+        return None
+    try:
+        return dict(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this JSON file is damaged or truncated ({error}): get it again"
+        ) from None
 
 
 def plain_spaces(text: str) -> str:

@@ -35,7 +35,6 @@ gravity = 9.80665 * meter / second ** 2 = g
 galileo = 0.01 * meter / second ** 2 = Gal = gal
 tonne = 1000 * kilogram = t = Mg
 newton = kilogram * meter / second ** 2 = N
-newton_second = newton * second = Ns
 pascal = newton / meter ** 2 = Pa
 kilogram_force = kilogram * gravity = kgf
 tonne_force = tonne * gravity = tf = tonf
@@ -73,8 +72,8 @@ SI = {
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?nan\b|[-+]?inf\b)\s*(.*)")
 _DECIMAL_COMMA = re.compile(r"^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(?=\d)")
 _USUAL = """
-m mm cm s sec secs second seconds ms msec millisecond milliseconds kg t tonne tonnes N kN MN GN Ns
-kNs MNs Hz kHz hertz rad g gal in inch inches ft feet lb lbs lbf kip kips tf tonf kgf meter meters
+m mm cm s sec secs second seconds ms msec millisecond milliseconds kg t tonne tonnes N kN MN GN
+Hz kHz hertz rad g gal in inch inches ft feet lb lbs lbf kip kips tf tonf kgf meter meters
 metre metres year years yr yrs percent pct
 """
 _REWRITTEN = {
@@ -84,6 +83,8 @@ _REWRITTEN = {
     r"\bg['\N{RIGHT SINGLE QUOTATION MARK}]s\b": "g",
     r"\bmilli-": "milli",
     r"\b([cm]?m)(?:s\^?-2|ps2)\b": r"\1/s^2",
+    r"\b([kmg]?n|kips?|lbf|kgf|tf|tonf)([cm]?m|in|ft|s|sec)(?![a-z])": r"\1 \2",
+    r"\b(kg|t)([cm]?m)(?=\^?2)": r"\1 \2",
     r"^\s*(?:per\s+|/)": "1/",
     r"\s+per\s+": "/",
     r"[·⋅.]|-(?=[^\W\d])": " ",
@@ -154,15 +155,26 @@ def is_same(first: str, second: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of anything that files hold, or the ambiguous ton."""
-    if text.lower() in ("ton", "tons") or measures(as_force(text), "stiffness"):
-        return True
-    return any(measures(text, dimension) for dimension in SI)
+    return text.lower() in ("ton", "tons") or any(measures(as_meant(text), one) for one in SI)
 
 
 def length_in(unit: str) -> float | None:
     """Return the size in m of the unit of length within one such as kip/in, if it has one."""
     lengths = [word for word in re.findall(r"[^\W\d]+", unit) if measures(word, "length")]
     return factor(lengths[-1], "length") if lengths else None
+
+
+@lru_cache(maxsize=4096)
+def as_meant(unit: str) -> str:
+    """Return a table's unit, with its lb, kg or t as a force where that makes it a building's.
+
+    So t/m is a stiffness, and lb s^2/ft a mass.
+    """
+    of_buildings = ("mass", "stiffness", "damping", "rotary inertia", "torsional stiffness")
+    is_compound = re.search(r"/|s\W?[2²]", unit)
+    if is_compound and any(measures(as_force(unit), one) for one in of_buildings):
+        return as_force(unit)
+    return unit
 
 
 def as_force(unit: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tmdi._checks import choice
+from tmdi._checks import Written, choice
 from tmdi._display import Brief, listed
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.cases import BASE_CASE, LoadCase
@@ -39,11 +39,19 @@ from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method
+from tmdi.reliability.simulation import Sampling
 from tmdi.seismic_risk.demands import Demands, peak_demands
 from tmdi.seismic_risk.risk import Risk, risk
 
 _NEGLIGIBLE_RATE = 1e-290
 """A failure rate too near underflow to simulate."""
+
+
+class _UsualCov(float):
+    """The default of a report's `cov`. Unlike the same value given, it gives way to the study's."""
+
+
+_USUAL_COV = _UsualCov(Sampling.cov)
 
 
 @dataclass(frozen=True)
@@ -171,14 +179,15 @@ class Study(Brief):
         found = cells(self.spaces, self.structure)
         return bool(self.chosen) or (len(found) == 1 and not found[0].bounds)
 
-    def findings(self, *, cov: float = 0.02, jobs: Jobs = None) -> tuple[Any, ...]:
+    def findings(self, *, cov: float = _USUAL_COV, jobs: Jobs = None) -> tuple[Any, ...]:
         """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
 
         These are its simulation, its risk, and beside fixed devices the bare frame. One that
         fails is left out, with a warning.
 
         Args:
-            cov: The coefficient of variation that simulation reaches.
+            cov: The coefficient of variation that simulation reaches. By default the study's own
+                if it states one, and else 0.02, which a linear model always reaches.
             jobs: The number of processes, or a `Workers`. None is one process for each core.
 
         Returns:
@@ -186,6 +195,13 @@ class Study(Brief):
         """
         # A nonlinear model's assessment is its simulation, and so must reach the `cov` itself.
         is_nonlinear = problem_of(self).first.nonlinear
+        if cov is _USUAL_COV:
+            is_stated = isinstance(self.method.cov, Written) or self.method.cov != Method.cov
+            cov = (
+                self.method.cov
+                if is_stated and is_nonlinear
+                else min(self.method.cov, Sampling.cov)
+            )
         precise = replace(self.method, cov=cov) if is_nonlinear else self.method
         first: Assessment | Designs
         if self._fixed:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._display import counted, exponential, listed, measure, number, odds, roughly
+from tmdi._display import counted, distinct, exponential, listed, measure, number, odds, roughly
 from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.results import Assessment, expected_probability
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
-from tmdi.jobs.histories import Runs, limits_by_name
+from tmdi.jobs.histories import Run, Runs, limits_by_name
 from tmdi.jobs.study import Study, as_in_case, case_name, each_case
 from tmdi.models.devices.device import Device, all_values, property_factors
 from tmdi.models.signals import NameParts
@@ -64,13 +64,18 @@ def _how(result: Assessment) -> str:
 def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
     """Return whether each record among the results takes the leading design past a limit."""
     devices, _ = recommended(results)
-    failing: dict[str, bool] = {}
+    by_case: dict[str | None, list[Run]] = {}
     for result in results:
         if isinstance(result, Runs) and result.devices == devices:
-            limits = limits_by_name(as_in_case(study, result.case), devices)
-            for run in result.runs if limits else ():
+            runs = by_case.setdefault(result.case, [])
+            earlier = [(run.name, run.peaks) for run in runs]
+            runs += [run for run in result.runs if (run.name, run.peaks) not in earlier]
+    failing: dict[str, bool] = {}
+    for case, runs in by_case.items():
+        if limits := limits_by_name(as_in_case(study, case), devices):
+            for name, run in zip(distinct([run.name for run in runs]), runs, strict=True):
                 fails = run.collapse_time is not None or bool(run.passed(limits))
-                failing[run.name] = fails or failing.get(run.name, False)
+                failing[name] = fails or failing.get(name, False)
     return failing
 
 

@@ -57,7 +57,8 @@ def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
             group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))
         families.setdefault(group, []).append(signal)
     rows = [_worst_of(family, signals, run, limits) for family, signals in families.items()]
-    header = ["worst", "floor", "peak, bare", "peak", "limit", "of limit", "RMS, bare", "RMS"]
+    header = ["worst", "floor, bare", "peak, bare", "floor", "peak", "limit", "of limit"]
+    header += ["RMS, bare", "RMS"]
     header, rows = without_empty_columns(header, rows)
 
     passed = run.passed(limits)
@@ -74,27 +75,36 @@ def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
 
 
 def _worst_of(family: str, signals: list[Signal], run: Run, limits: dict[str, float]) -> list[str]:
-    def severity(signal: Signal) -> tuple[float, float]:
-        peak = run.peaks[signal.name]
-        return peak / limits.get(signal.name, math.inf), peak
+    """Return a family's row. The bare frame may be at its worst on another floor."""
 
-    worst = max(signals, key=severity)
+    def worst_in(peaks: dict[str, float]) -> Signal | None:
+        known = (one for one in signals if one.name in peaks)
+        return max(
+            known,
+            key=lambda one: (peaks[one.name] / limits.get(one.name, math.inf), peaks[one.name]),
+            default=None,
+        )
+
+    def floor(signal: Signal | None) -> str:
+        return str(NameParts.of(signal.name).floor or "") if signal and not signal.of_device else ""
+
+    def size(values: dict[str, float], signal: Signal | None) -> str:
+        return measure(values.get(signal.name), signal.unit) if signal else "-"
+
+    bare = worst_in(run.bare_peaks)
+    worst = worst_in(run.peaks)
+    assert worst is not None
     limit = limits.get(worst.name)
-    alike = [one.name for one in signals if limits.get(one.name) == limit]
-
-    def largest(values: dict[str, float]) -> str:
-        return measure(max((values[n] for n in alike if n in values), default=None), worst.unit)
-
-    floor = None if worst.of_device else NameParts.of(worst.name).floor
     return [
         family.replace("_", " "),
-        str(floor or ""),
-        largest(run.bare_peaks),
-        largest(run.peaks),
+        floor(bare),
+        size(run.bare_peaks, bare),
+        floor(worst),
+        size(run.peaks, worst),
         measure(limit, worst.unit),
         f"{100 * run.peaks[worst.name] / limit:.0f} %" if limit else "-",
-        "-" if worst.is_residual else largest(run.bare_rms),
-        "-" if worst.is_residual else largest(run.rms),
+        "-" if worst.is_residual else size(run.bare_rms, bare),
+        "-" if worst.is_residual else size(run.rms, worst),
     ]
 
 

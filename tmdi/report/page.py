@@ -25,6 +25,8 @@ from tmdi.seismic_risk.risk import Risk
 
 _TOPICS = {
     "target": "Target",
+    "corners": "Corners",
+    "benefit": "Benefit",
     "yield": "Yielding",
     "link": "Connection",
     "rival": "A plain damper",
@@ -98,11 +100,16 @@ def to_html(
 
 
 def _details(study: Study, results: Sequence[Result]) -> list[Block]:
-    """Return the results' blocks, without the heading and without repeats."""
+    """Return the results' blocks, without the heading, and without what an earlier result shows.
+
+    Blocks of one result are no repeats, even if they read alike, as those of equal devices do.
+    """
     kept = [heading(study)]
-    for block in (block for result in results for block in blocks(study, result)):
-        if (block.rows, block.lines) not in [(other.rows, other.lines) for other in kept]:
-            kept.append(block)
+    for result in results:
+        shown = [(block.rows, block.lines) for block in kept]
+        for block in blocks(study, result):
+            if (block.rows, block.lines) not in shown:
+                kept.append(block)
     return kept[1:]
 
 

@@ -30,19 +30,22 @@ if TYPE_CHECKING:
 
 _MOST_EARTHQUAKES = 1_000_000
 _PELICUN_KINDS = {
-    "acceleration": ("PFA", "mps2"),
-    "drift_ratio": ("PID", "rad"),
-    "residual_drift_ratio": ("RID", "rad"),
+    "acceleration": ("PFA", "mps2", 0.0),
+    "drift_ratio": ("PID", "rad", 1e-7),
+    "residual_drift_ratio": ("RID", "rad", 1e-4),
 }
+"""Each with the least value that is written, as pelicun fits logarithms. A residual drift's does no
+damage, but is large enough that many of them do not stretch the fitted tail."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demands(Tabular):
     """Each response's `peaks` by name, in SI units, with an entry an earthquake.
 
-    "acceleration_0" is the ground's. A frame that yields has its ductilities and residual drifts
-    too, and with P-delta "collapse", which is 1 or 0. In three dimensions the names end in their
-    direction, and the ground has "acceleration_0_x" and "acceleration_0_y".
+    "acceleration_0" is the ground's. The devices have their strokes and forces. A frame that yields
+    has its ductilities and residual drifts too, and with P-delta "collapse", which is 1 or 0. In
+    three dimensions the names end in their direction, and the ground has "acceleration_0_x" and
+    "acceleration_0_y".
     """
 
     peaks: dict[str, Array]
@@ -56,7 +59,8 @@ class Demands(Tabular):
     def to_pelicun(self, point: str | None = None) -> str:
         """Return the text of pelicun's file: accelerations, and peak and residual drift ratios.
 
-        In three dimensions, x is its direction 1, and y its direction 2.
+        In three dimensions, x is its direction 1, and y its direction 2. On isolators, its floor 0
+        is the slab. A residual drift ratio under 0.0001 is written as that.
 
         Args:
             point: The named point whose responses are given. By default, each is the largest over
@@ -70,20 +74,36 @@ class Demands(Tabular):
             raise InputError("pelicun's drifts are ratios, which need storey heights: give heights")
         if point is not None:
             choice("point", point, {part.point for part in parts.values() if part.point})
+        # On isolators, pelicun's ground is the slab, and its first storey is the frame's own.
+        lowest = int(self._is_isolated())
+        shaken = {
+            part.direction
+            for name, part in parts.items()
+            if part.family == "drift_ratio" and self.peaks[name].any()
+        }
         columns: dict[str, Array] = {}
         units = {}
-        for family, (kind, unit) in _PELICUN_KINDS.items():
+        for family, (kind, unit, least) in _PELICUN_KINDS.items():
             for name, part in parts.items():
+                if part.family != family or part.floor is None or part.direction not in shaken:
+                    continue
+                floor = part.floor - lowest
                 is_wanted = point in (None, part.point) or part.floor == 0
-                # Isolators have no drift ratio, and a direction may not be shaken at all.
-                if part.family == family and is_wanted and self.peaks[name].any():
-                    heading = f"{kind}-{part.floor}-{2 if part.direction == 'y' else 1}"
-                    columns[heading] = np.maximum(columns.get(heading, 0), self.peaks[name])
+                # The ground may be still in a direction in which a building that twists moves.
+                exists = floor >= 0 and self.peaks[name].any() if kind == "PFA" else floor > 0
+                if is_wanted and exists:
+                    heading = f"{kind}-{floor}-{2 if part.direction == 'y' else 1}"
+                    columns[heading] = np.maximum(columns.get(heading, least), self.peaks[name])
                     units[heading] = unit
         rows = [["", *columns], ["Units", *units.values()]]
         for number, values in enumerate(np.transpose(list(columns.values()))):
             rows.append([str(number), *(f"{value:.7g}" for value in values)])
         return "".join(",".join(row) + "\n" for row in rows)
+
+    def _is_isolated(self) -> bool:
+        """Isolators drift, but have no height to make a ratio of that."""
+        drifts = self.peaks.get("drift_1", np.zeros(0))
+        return bool(drifts.any() and not self.peaks["drift_ratio_1"].any())
 
 
 def peak_demands(
@@ -101,7 +121,7 @@ def peak_demands(
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Demands:
-    """Return the floors' peak responses in simulated earthquakes.
+    """Return the floors' and the devices' peak responses in simulated earthquakes.
 
     Args:
         structure: The building.
@@ -145,11 +165,18 @@ def peak_demands(
     evaluation = evaluate(case, installed, workers=as_workers(jobs, progress=progress))
     table = evaluation.system.table
     of_floors = [name for name in table.listed if name not in table.device_names]
+    of_devices = [signal.name for signal in table.signals if signal.of_device]
     found, step_warnings = evaluation.peak_samples(
-        (*table.ground_names, *of_floors), count, samples_of
+        (*table.ground_names, *of_floors, *of_devices), count, samples_of
     )
     warnings += step_warnings
-    peaks = {name: np.concatenate([part[name] for part in found]) for name in found[0]}
+    in_all = [name for name in found[0] if all(name in part for part in found)]
+    peaks = {name: np.concatenate([part[name] for part in found]) for name in in_all}
+    if not peaks.keys() >= set(of_devices):
+        warnings.append(
+            "these earthquakes were resumed from an earlier release's checkpoint, which has no "
+            "peaks of the devices: for those, run again without it"
+        )
     if collapses := np.count_nonzero(peaks.get(COLLAPSE, 0)):
         warnings.append(
             f"the building collapses in {collapses:,} of {count:,} earthquakes, whose peaks are "

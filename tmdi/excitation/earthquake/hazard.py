@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from tmdi._checks import Array, assign, choice, curve, positive
+from tmdi._checks import GRAVITY, Array, assign, choice, curve, positive
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 
@@ -43,6 +43,20 @@ class LognormalFragility:
         return ndtr(np.log(np.asarray(level) / self.median) / self.dispersion)
 
 
+def first_rise(rates: Array) -> int | None:
+    """Return the place of the first rate that is above the one before it, beyond rounding."""
+    rises = np.flatnonzero(np.diff(rates) > 1e-6 * rates[:-1])
+    return int(rises[0]) + 1 if len(rises) else None
+
+
+def refuse_rise(levels: Array, rates: Array, place: int) -> None:
+    raise InputError(
+        f"a hazard curve must never rise, but its rate goes from {rates[place - 1]:.4g} up to "
+        f"{rates[place]:.4g} a year at {levels[place] / GRAVITY:.4g} g: correct that point, or "
+        "leave it out"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Hazard:
     """The annual `rates` at which rising `levels` (m/s^2) are exceeded: a power law in between.
@@ -62,8 +76,10 @@ class Hazard:
 
     def __post_init__(self) -> None:
         levels, rates = curve("levels", self.levels, "hazard curve", self.rates)
-        if not levels[0] or (np.diff(rates) > 1e-6 * rates[:-1]).any():
-            raise InputError("a hazard curve must never rise, and its levels must be above zero")
+        if not levels[0]:
+            raise InputError("a hazard curve's levels must be above zero: leave out the first")
+        if (rise := first_rise(rates)) is not None:
+            refuse_rise(levels, rates, rise)
         assign(
             self,
             levels=levels,

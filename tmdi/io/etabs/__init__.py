@@ -14,7 +14,8 @@ import numpy as np
 from tmdi._checks import AXES, Array, choice, whole
 from tmdi.errors import InputError
 from tmdi.io.building_keys import refuse_spatial_keys, without_yield
-from tmdi.io.etabs.tables import DEFINITIONS, MASSES, PERIODS, SHAPES, STIFFNESSES, Book, Table
+from tmdi.io.etabs.storeys import storeys_and_heights
+from tmdi.io.etabs.tables import MASSES, PERIODS, SHAPES, STIFFNESSES, Book, Table
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import caution, note, reading
 from tmdi.models.structures.damping import Damping
@@ -24,6 +25,10 @@ from tmdi.models.structures.structure import Structure
 
 _CASE = ("Output Case", "Load Case/Combo", "Load Case")
 _SAME_SHARE = 0.03
+_SWAYS = 0.01
+"""The share of the building's mass above which a mode is known to move it."""
+_LOCAL = 0.1
+"""A mode with less than this share of its mass at the diaphragms is none of theirs."""
 
 
 def read_etabs(
@@ -38,14 +43,15 @@ def read_etabs(
     """Read a building from a workbook of ETABS's tables. No real export has been tried.
 
     Args:
-        path: The xlsx file. It needs "Mass Summary by Diaphragm", and "Story Definitions" for the
-            heights. With "Modal Participating Mass Ratios" and "Diaphragm Center of Mass
-            Displacements" it gives a `ModalStructure`, and else with "Story Stiffness" a
-            `ShearFrame`.
+        path: The xlsx file. It needs "Mass Summary by Diaphragm", and for the heights "Story
+            Definitions" or a column Z. With "Modal Participating Mass Ratios" and "Diaphragm
+            Center of Mass Displacements" it gives a `ModalStructure`, and else with "Story
+            Stiffness" a `ShearFrame`.
         damping: The damping ratio in every mode, or a model such as `RayleighDamping`.
         along: "x" or "y", for the shear frame along that axis even if the modes are there.
         where: Which rows to use, as {"Output Case": "EX"}, in each table that has such a column.
-        modes: How many of the first modes to use. By default, all.
+        modes: How many of the first modes to use. By default, all. Vertical and local ones among
+            them are left out.
         points: Named points in plan, in m from the lowest floor's centre of mass.
 
     Returns:
@@ -72,35 +78,20 @@ def building_from_etabs(
             raise InputError("ETABS's tables have no damping: give `damping`")
         book = Book.of(read_bytes(path), where)
         masses = book.table(MASSES)
-        storeys, heights = _storeys(book, masses)
+        storeys, heights = storeys_and_heights(book, masses)
         masses = masses.in_order(storeys)
         note("storeys", f"{len(storeys)}, from {storeys[0]!r} up to {storeys[-1]!r}")
         keys: dict[str, Any] = {"heights": heights} | given
+        structure: Structure
         if along is None and (book.has(SHAPES) or not book.has(STIFFNESSES)):
-            return _by_modes(book, masses, storeys, modes, without_yield(keys))
-        refuse_spatial_keys(keys)
-        axis = choice("axis for `along`", along or "x", AXES).upper()
-        stiffnesses = _stiffnesses(book.table(STIFFNESSES), storeys, axis)
-        return ShearFrame(masses.values(f"Mass {axis}", "mass"), stiffnesses, **keys)
-
-
-def _storeys(book: Book, masses: Table) -> tuple[list[str], Array | None]:
-    """Return the storeys that have a diaphragm, from the lowest up, and their heights."""
-    with_mass = [name for name in masses.cells("Story") if name.lower() != "base"]
-    if not book.has(DEFINITIONS):
-        return list(dict.fromkeys(with_mass))[::-1], None  # ETABS lists the top storey first.
-    table = book.table(DEFINITIONS)
-    table = table.in_order([name for name in table.cells("Name", "Story") if name != "Base"][::-1])
-    names = table.cells("Name", "Story")
-    for name in with_mass:
-        if name not in names:
-            raise InputError(f"{name!r} has a mass, but is not in {table}: export both again")
-    levels = np.cumsum(table.values("Height", "length"))
-    kept = [place for place, name in enumerate(names) if name in with_mass]
-    if len(kept) < len(names):
-        left_out = [name for name in names if name not in with_mass]
-        caution(f"the storeys {left_out} have no diaphragm, so their mass is left out")
-    return [names[place] for place in kept], np.diff(levels[kept], prepend=0)
+            structure = _by_modes(book, masses, storeys, modes, without_yield(keys))
+        else:
+            refuse_spatial_keys(keys)
+            axis = choice("axis for `along`", along or "x", AXES).upper()
+            stiffnesses = _stiffnesses(book.table(STIFFNESSES), storeys, axis)
+            structure = ShearFrame(masses.values(f"Mass {axis}", "mass"), stiffnesses, **keys)
+        book.note_unused()
+        return structure
 
 
 def _on_storeys(table: Table, storeys: list[str]) -> Table:
@@ -133,7 +124,7 @@ def _stiffnesses(table: Table, storeys: list[str], axis: str) -> Array:
 def _by_modes(
     book: Book, masses: Table, storeys: list[str], count: int | None, keys: dict[str, Any]
 ) -> ModalStructure:
-    listed = book.table(PERIODS)
+    listed = book.table(PERIODS).by_rising("Mode")
     if listed.has("Case") and len(cases := listed.groups("Case")) > 1:
         raise InputError(
             f'there are the modal cases {list(cases)}: give `where` = {{ Case = "..." }}'
@@ -155,7 +146,6 @@ def _by_modes(
     moving = [motion for motion, shape in shapes.items() if shape.any()]
     if moving in (["x"], ["y"]):  # The model is a plane frame.
         axes = {"x": moving[0].upper()}
-        shapes = shapes[moving[0]]
     else:
         axes = {"x": "X", "y": "Y"}
         centres = {
@@ -164,14 +154,43 @@ def _by_modes(
         inertias = masses.values("Mass Moment of Inertia", "rotary inertia")
         keys = {"rotary_inertias": inertias, "mass_centres": centres} | keys
         note("reference point", f"X = {centres['x'][0]:.5g} m, Y = {centres['y'][0]:.5g} m")
-    periods = listed.values("Period", "time")[: len(numbers)]
-    note("modes", f"{len(numbers)} of the case {case!r}")
-    structure = ModalStructure(masses.values(f"Mass {axes['x']}", "mass"), periods, shapes, **keys)
+    floor_masses = masses.values(f"Mass {axes['x']}", "mass")
+    modal_masses = floor_masses @ (shapes["x"] ** 2 + shapes["y"] ** 2)
+    if "rotary_inertias" in keys:
+        modal_masses += keys["rotary_inertias"] @ shapes["rotation"] ** 2
+    kept = np.flatnonzero(_moves_the_floors(listed, modal_masses))
+    note("modes", f"{len(kept)} of the case {case!r}")
+    if left_out := [number for place, number in enumerate(numbers) if place not in kept]:
+        note("left out", f"the vertical or local modes {', '.join(left_out)}")
+
+    shapes = {motion: shape[:, kept] for motion, shape in shapes.items()}
+    periods = listed.values("Period", "time")[kept]
+    own_shapes = shapes if len(axes) > 1 else shapes[moving[0]]
+    structure = ModalStructure(floor_masses, periods, own_shapes, **keys)
     for axis, own in axes.items():
         if listed.has(f"U{own}"):
             stated = listed.values(f"U{own}", "ratio")[: len(numbers)]
             _compare_shares(structure.effective_mass_ratios_along(axis), stated, own)
     return structure
+
+
+def _moves_the_floors(listed: Table, modal_masses: Array) -> Array:
+    """Return which modes are the floors' own, from the mass that each has at the diaphragms.
+
+    ETABS scales all modes to one modal mass, of which a vertical or a local mode has next to none
+    there. The modes that sway the building show what that mass is.
+    """
+    count = len(modal_masses)
+    shares = {
+        name: listed.values(name, "ratio")[:count] if listed.has(name) else np.zeros(count)
+        for name in ("UX", "UY", "RZ", "UZ")
+    }
+    in_plan = shares["UX"] + shares["UY"] + shares["RZ"]
+    swaying = modal_masses[(in_plan > _SWAYS) & (modal_masses > 0)]
+    usual = swaying.min() if len(swaying) else modal_masses[0]
+    is_vertical = shares["UZ"] > np.maximum(10 * in_plan, _SWAYS)
+    is_local = (modal_masses <= _LOCAL * usual) & (in_plan <= _SWAYS)
+    return ~(is_vertical | is_local)
 
 
 def _rows_by_mode(table: Table, case: str) -> dict[str, Table]:

@@ -1,7 +1,7 @@
 """ETABS's sheets: a title in row 1, headings in row 2, and units in row 3."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tmdi._checks import Array
@@ -13,7 +13,7 @@ from tmdi.io.tables.sheet import Selection, Sheet
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.tables.workbook import from_workbook, is_workbook, sheet_names
 from tmdi.io.text import located
-from tmdi.io.understood import gathered_notes
+from tmdi.io.understood import caution, gathered_notes
 
 Names = tuple[str, ...]
 
@@ -31,11 +31,16 @@ def _compared(text: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A sheet, with its bare `headings`. A column is asked for by any of the names it may have."""
+    """A sheet, with its bare `headings`. A column is asked for by any of the names it may have.
+
+    Attributes:
+        asked_for: The columns that have been, in this table or in any part of it.
+    """
 
     name: str
     headings: Names
     sheet: Sheet
+    asked_for: set[Column] = field(default_factory=set)
 
     def __str__(self) -> str:
         return f"the sheet {self.name!r}"
@@ -46,7 +51,9 @@ class Table:
     def column(self, *names: str) -> Column:
         for name in map(_compared, names):
             if name in self.headings:
-                return self.sheet.columns[self.headings.index(name)]
+                column = self.sheet.columns[self.headings.index(name)]
+                self.asked_for.add(column)
+                return column
         raise InputError(f"{self} has no column {names[0]!r}: export the whole table")
 
     def cells(self, *names: str) -> list[str]:
@@ -66,6 +73,10 @@ class Table:
         for row, cell in enumerate(self.cells(*names)):
             rows.setdefault(cell, []).append(row)
         return {cell: self._kept(own) for cell, own in rows.items()}
+
+    def by_rising(self, name: str) -> "Table":
+        """Return the rows in the order of a column of numbers, however they were sorted."""
+        return self._kept(self.values(name, "ratio").argsort(kind="stable").tolist())
 
     def in_order(self, storeys: list[str]) -> "Table":
         """Return the one row of each of these storeys."""
@@ -91,6 +102,7 @@ class Book:
     data: bytes
     sheets: list[str]
     selection: Selection
+    _opened: dict[Names, Table] = field(default_factory=dict)
 
     @classmethod
     def of(cls, data: bytes, where: Any) -> "Book":
@@ -101,6 +113,22 @@ class Book:
         return self._find(names) is not None
 
     def table(self, names: Names) -> Table:
+        if names not in self._opened:
+            self._opened[names] = self._read(names)
+        return self._opened[names]
+
+    def note_unused(self) -> None:
+        """Note the columns that nothing has asked for. Warn of a `where` that fits no sheet."""
+        tables = self._opened.values()
+        for heading in self.selection.where:
+            if not any(table.has(heading) for table in tables):
+                caution(
+                    f"no sheet in use has a column {heading!r}, so `where` chooses no rows by it"
+                )
+        for table in tables:
+            table.sheet.unused(table.asked_for, of=f" in {table.name!r}")
+
+    def _read(self, names: Names) -> Table:
         name = self._find(names)
         if name is None:
             raise InputError(f"there is no sheet {names[0]!r}: export that table from ETABS too")

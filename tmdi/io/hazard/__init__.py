@@ -1,4 +1,4 @@
-"""Hazard curves from plain columns, from the USGS's nshmp, and from OpenQuake."""
+"""Hazard curves from plain columns, from the USGS's nshmp and web services, and OpenQuake."""
 
 import os
 from collections.abc import Mapping
@@ -9,13 +9,18 @@ import numpy as np
 
 from tmdi._checks import Array, choice, positive
 from tmdi.errors import InputError
-from tmdi.excitation.earthquake.hazard import Hazard, measure_name
+from tmdi.excitation.earthquake.hazard import Hazard, first_rise, measure_name, refuse_rise
 from tmdi.io.hazard.columns import from_columns
 from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RETURN_PERIOD, HazardTable
 from tmdi.io.hazard.sites import from_sites, site_heading_score
+from tmdi.io.hazard.usgs import from_usgs
 from tmdi.io.tables.layout import headed_layout
+from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.several import chosen_table
 from tmdi.io.tables.sheet import Selection, Sheet, read_rows
-from tmdi.io.text import read_bytes
+from tmdi.io.tables.titles import Quantity
+from tmdi.io.tables.workbook import is_workbook
+from tmdi.io.text import as_json_object, decode, located, read_bytes
 from tmdi.io.understood import note, reading
 
 
@@ -30,7 +35,7 @@ def read_hazard(
     years: float = Hazard.years,
     site_condition: str | None = None,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
 ) -> Hazard:
     """Read a hazard curve. Give what the file does not state: nothing is guessed.
@@ -57,21 +62,43 @@ def read_hazard(
         if values is not None:
             kind = KINDS[choice("kind of values", str(values).replace("-", "_"), KINDS)]
         wanted = None if measure is None else measure_name(measure)
-        rows = read_rows(read_bytes(Path(path)), sheet).whole()
-        if layout := headed_layout(rows, site_heading_score):
-            table = Sheet.of(layout, selection)
-            content = from_sites(table, layout.headings, site=site, kind=kind, units=units)
-        elif site is not None and site != 1:
-            raise InputError("`site` is for a file with a row a site: choose rows with `where`")
+        data = read_bytes(Path(path))
+        if document := None if is_workbook(data) else as_json_object(decode(data)):
+            if selection != Selection():
+                raise InputError("a JSON file has no `sheet`, `columns` or `where`: leave them out")
+            content = from_usgs(document, measure=wanted, site=site, kind=kind, units=units)
         else:
-            table = Sheet.of_numbers(rows, selection)
-            content = from_columns(table, kind=kind, measure=wanted, units=units)
+            rows = read_rows(data, sheet).whole()
+            content = _from_rows(rows, selection, measure=wanted, site=site, kind=kind, units=units)
 
         measure = _measure(content, wanted)
-        levels, rates = _annual_rates(content, investigation_time)
-        order = levels.argsort(kind="stable")
-        order = order[levels[order] != 0]
-        return Hazard(levels[order], rates[order], measure, years, site_condition)
+        rates = _annual_rates(content, investigation_time)
+        order = content.levels.argsort(kind="stable")
+        # A probability that has rounded to 1 says nothing of the rate.
+        order = order[(content.levels[order] != 0) & (rates[order] != np.inf)]
+        rise = first_rise(rates[order])
+        if rise is not None and content.lines is not None:
+            with located(f"line {content.lines[order[rise]]}"):
+                refuse_rise(content.levels[order], rates[order], rise)
+        return Hazard(content.levels[order], rates[order], measure, years, site_condition)
+
+
+def _from_rows(
+    rows: Rows,
+    selection: Selection,
+    *,
+    measure: str | None,
+    site: str | int | None,
+    kind: Quantity | None,
+    units: str | None,
+) -> HazardTable:
+    if layout := headed_layout(rows, site_heading_score):
+        table = Sheet.of(layout, selection)
+        return from_sites(table, layout.headings, site=site, kind=kind, units=units)
+    if site is not None and site != 1:
+        raise InputError("`site` is for a file with a row a site: choose rows with `where`")
+    table = Sheet.of_numbers(chosen_table(rows, selection), selection)
+    return from_columns(table, kind=kind, measure=measure, units=units)
 
 
 def _measure(content: HazardTable, given: str | None) -> str:
@@ -96,22 +123,20 @@ def _measure(content: HazardTable, given: str | None) -> str:
     return measure
 
 
-def _annual_rates(content: HazardTable, given_span: float | None) -> tuple[Array, Array]:
-    """Return the levels that have a rate, and those rates."""
-    levels = content.levels
+def _annual_rates(content: HazardTable, given_span: float | None) -> Array:
     values = content.values
     if content.kind is RETURN_PERIOD:
         if values.min() <= 0:
             raise InputError("a return period is zero or negative: correct it")
-        return levels, 1 / values
+        return 1 / values
     if content.kind is not PROBABILITY:
         if content.unexplained:
             raise InputError(f"{content.unexplained} may not be a rate a year: head it as annual")
-        return levels, values / _span(content, given=None)
+        return values / _span(content, given=None)
     if values.max() > 1:
         raise InputError("a probability is above 1: these may be rates, or in per cent")
-    informative = values < 1  # A probability that has rounded to 1 says nothing of the rate.
-    return levels[informative], -np.log1p(-values[informative]) / _span(content, given_span)
+    with np.errstate(divide="ignore"):
+        return -np.log1p(-values) / _span(content, given_span)
 
 
 def _span(content: HazardTable, given: float | None) -> float:

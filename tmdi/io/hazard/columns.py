@@ -3,17 +3,20 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from tmdi.errors import InputError
 from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RATE, RETURN_PERIOD, HazardTable
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
-from tmdi.io.tables.sheet import Sheet
+from tmdi.io.tables.sheet import Sheet, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 
 _PLACE = r"^(lon|lat|longitude|latitude|depth|vs ?30|site( id)?)$"
 _MEASURE_COLUMN = r"^(imt|im|im type|measure|intensity measure( type)?)$"
 _PERIOD_COLUMN = r"^((spectral )?period|t)$"
 _SPAN_COLUMN = r"^(investigation time|time span|exposure time)$"
+_DESCRIBING = f"{_MEASURE_COLUMN}|{_PERIOD_COLUMN}|{_SPAN_COLUMN}"
 _NOT_EXCEEDANCE = r"non.?exceed|not (being )?exceed|\bcdf\b|\bpdf\b|density"
 
 
@@ -22,7 +25,7 @@ def from_columns(
 ) -> HazardTable:
     """Read the curve. The `kind` and the `measure`, if given, choose among several."""
     sheet, row_measures = _rows_of_measure(sheet, measure)
-    described = rf"{_PLACE}|{_PERIOD_COLUMN}|{_SPAN_COLUMN}"
+    described = f"{_PLACE}|{_DESCRIBING}"
     columns = [
         one for one in sheet.numeric if not sheet.is_index(one) and not one.mentions(described)
     ]
@@ -37,10 +40,16 @@ def from_columns(
     if kind is PROBABILITY and up.measures("annual rate"):
         quantity = replace(kind, dimension="annual rate")
     levels, values = sheet.numbers([across, up])
+    described_columns = [one for one in sheet.columns if one.mentions(_DESCRIBING)]
+    for column in sheet.unused([across, up, *described_columns]):
+        is_one_number = column in sheet.numeric and len(set(sheet.sample(column))) == 1
+        if kind is PROBABILITY and not spans and is_one_number and not column.mentions(_PLACE):
+            warn_of_unused(column, state="may be the `investigation_time`, but is not understood")
     own_measures = qualifiers.measures(across.name) or qualifiers.measures(up.name)
     return HazardTable(
         levels=levels * sheet.size(across, LEVEL, units),
         values=values * sheet.size(up, quantity),
+        lines=np.array(sheet.body.lines),
         kind=kind,
         measures=_measures(row_measures or own_measures, sheet),
         spans=spans,
@@ -159,7 +168,10 @@ def _unexplained(sheet: Sheet, up: Column, kind: Quantity) -> str:
     )
     if re.search(r"\d|years|yrs|month|day|week|decade|century|life", name):
         return str(up)
-    lines = [line for line in sheet.titles.lines if re.search(r"(?i)\d[- ]*(years?|yrs?)\b", line)]
+    a_span = r"(?i)\d[- ]*(year|yr)\b|years\b|yrs\b|decade|century|life ?time|(design|service) life"
+    lines = [
+        one for one in sheet.titles.lines if re.search(a_span, qualifiers.years_in_digits(one))
+    ]
     unrelated = r"(?i)return|recurrence|catalog"
     lines = [line for line in lines if not re.search(unrelated, line)]
     return repr(lines[0]) if lines and kind is PROBABILITY else ""

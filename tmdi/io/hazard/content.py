@@ -31,6 +31,7 @@ class HazardTable:
     """A curve's `levels` in m/s^2, and its `values` as fractions, a year, or in years.
 
     Attributes:
+        lines: The line of each level, where each has its own.
         kind: What the values are, from the file or the user.
         measures, spans, dampings: All that the file states of each.
         unexplained: Text about the values, with a number in it that may be a span of years.
@@ -43,3 +44,4 @@ class HazardTable:
     spans: set[float]
     dampings: set[float]
     unexplained: str = ""
+    lines: Array | None = None

@@ -3,13 +3,16 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tmdi._checks import positive, whole
+from tmdi._display import distinct
 from tmdi.errors import InputError
 from tmdi.excitation.earthquake.record import MAX_SAMPLES, Record, check_length
 from tmdi.io import arrays, numbers
@@ -49,7 +52,7 @@ def read_record(
     dt: float | None = None,
     channel: int = 1,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
 ) -> Record:
     """Read PEER AT2, ESM ASC, K-NET, KiK-net, CSMIP V2, USGS SMC, arrays, or plain numbers.
@@ -83,6 +86,19 @@ def with_any_direction(found: Reading) -> Record:
         with reading(found.record.name):
             caution("this is a vertical component, but it is applied as horizontal shaking")
     return found.record
+
+
+def told_apart(records: Sequence[Record], paths: Sequence[Path]) -> list[Record]:
+    """Return the records with different names: by their folders where that is enough."""
+    places = [
+        (path.absolute().parent.name, one.name) for one, path in zip(records, paths, strict=True)
+    ]
+    folder_counts = Counter(name for _, name in set(places))
+    names = [f"{folder}/{name}" if folder_counts[name] > 1 else name for folder, name in places]
+    return [
+        record if record.name == name else replace(record, name=name)
+        for record, name in zip(records, distinct(names), strict=True)
+    ]
 
 
 def read(
@@ -140,15 +156,17 @@ def _content(path: Path, channel: int, selection: Selection) -> Content:
         return plain.from_variables(variables, channel)
     if is_workbook(data):
         rows = read_rows(data, selection.sheet)
-    else:
-        text = decode(data)
-        del data  # A long record would otherwise be held twice over.
-        if content := from_agency(text, channel):
-            if len(content.values) == content.count:
-                numbers.check_ending(text)
-            return content
-        rows = text_rows(text)
-    return plain.from_sheet(Sheet.of_numbers(rows, selection), channel)
+        return plain.from_sheet(Sheet.of_numbers(rows, selection), channel)
+    text = decode(data)
+    del data  # A long record would otherwise be held twice over.
+    content = from_agency(text, channel)
+    if content is None:
+        # Without a count, a record that is cut to a last 0 is like one that is cut a line sooner.
+        rows = text_rows(text, may_end_at_zero=True)
+        content = plain.from_sheet(Sheet.of_numbers(rows, selection), channel)
+    if len(content.values) == content.count:
+        numbers.check_ending(text)
+    return content
 
 
 def _check_count(content: Content) -> None:

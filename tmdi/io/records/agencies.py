@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tmdi._checks import Array
@@ -216,7 +216,8 @@ def _smc(text: Text, channel: int) -> Content | None:
 
     scale = _GAL
     if "unknown" in text.head[first].lower():  # Then only its comments, or the user, can say.
-        scale = Titles(tuple(text.head[block[16] : start])).unit(ACCELERATION)
+        in_comments = Titles(tuple(text.head[block[16] : start])).unit(ACCELERATION)
+        scale = replace(in_comments, may_be_stale=True)
     component = stated(r"component\s*=[ \t]*(\S+)", text.lines(top)) or ""
     degrees_from_up = integers[12]
     vertical = is_vertical(component) or (not component and degrees_from_up in (0, 180))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._checks import Array
+from tmdi._checks import GRAVITY, Array
 from tmdi.errors import InputError
 from tmdi.io import numbers
 from tmdi.io.records import header
@@ -33,6 +33,8 @@ from tmdi.io.tables.scale import Scale
 from tmdi.io.tables.sheet import Sheet
 from tmdi.io.tables.titles import Titles
 from tmdi.io.understood import note
+
+_NO_EARTHQUAKE = 10 * GRAVITY
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ def from_sheet(sheet: Sheet, channel: int) -> Content:
     time = None if samples.time is None else samples.time * sheet.size(clock, TIME)
     scale = sheet.stated_scale(column, ACCELERATION)
     _refuse_what_is_no_record(sheet.titles, column, scale, samples.values)
+    if not column.scale.unit and scale.fits(ACCELERATION.dimension):
+        peak = np.abs(samples.values).max(initial=0) * scale.size(ACCELERATION.dimension)
+        scale = replace(scale, may_be_stale=scale.may_be_stale or peak > _NO_EARTHQUAKE)
     component = column.name if is_vertical(column.name) else header.component(sheet.titles.text)
     return Content(
         samples.values,
@@ -167,6 +172,7 @@ def _from_headed(sheet: Sheet, channel: int) -> tuple[RecordSamples, Column, Col
         column = next(filter(_is_acceleration, channels), column)
 
     note("samples", str(column))
+    sheet.unused([column, clock])
     if clock is None:
         return RecordSamples(sheet.numbers([column])[0], channels=len(channels)), Column(0), column
     refuse_other_quantities(clock.name if clock.mentions("^(period|freq)") else "")

@@ -32,25 +32,28 @@ class RecordFiles(FromTable):
     def read_all(self, folder: Folder) -> list[Record]:
         listed = self.files if isinstance(self.files, list) else [self.files]
         if not any(isinstance(entry, list) for entry in listed):
-            return self._single(listed, folder)
+            return records.told_apart(*self._single(listed, folder))
         pairs = []
+        places = []
         for entry in listed:
-            both = self._single(entry, folder) if isinstance(entry, list) else []
+            both, paths = self._single(entry, folder) if isinstance(entry, list) else ([], [])
             if len(both) != 2:
                 raise InputError(
                     f"{entry!r} is not two horizontal records: give every entry of `files` as a "
                     'pair, such as ["a.AT2", "b.AT2"], or none'
                 )
             pairs.append(both[0].paired(both[1]))
+            places.append(paths[0])
             _check_size(pairs)
-        return pairs
+        return records.told_apart(pairs, places)
 
-    def _single(self, listed: list[Any], folder: Folder) -> list[Record]:
+    def _single(self, listed: list[Any], folder: Folder) -> tuple[list[Record], list[Path]]:
         entries = [
             _RecordFile.read(one if isinstance(one, Mapping) else {"file": one}) for one in listed
         ]
         found = [(path, entry) for entry in entries for path in folder.matching(entry.file)]
         kept = []
+        paths = []
         vertical = []
         for path, entry in found:
             reading = self._read(path, entry, has_company=len(found) > 1)
@@ -62,6 +65,7 @@ class RecordFiles(FromTable):
                 ordinary("scale", abs(entry.scale))
                 record = record.scaled(entry.scale)
             kept.append(record)
+            paths.append(path)
             _check_size(kept)
         if vertical and not kept:
             raise InputError(
@@ -69,7 +73,7 @@ class RecordFiles(FromTable):
             )
         if vertical:
             warn([f"vertical components are left out of the records: {', '.join(vertical)}"])
-        return kept
+        return kept, paths
 
     def _read(self, path: Path, entry: _RecordFile, *, has_company: bool) -> records.Reading:
         selection = Selection.of(

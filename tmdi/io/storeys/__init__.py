@@ -14,6 +14,7 @@ from tmdi.io.building_keys import refuse_spatial_keys, without_yield
 from tmdi.io.storeys import names, spatial, strengths
 from tmdi.io.storeys.columns import QUANTITIES, STOREY
 from tmdi.io.storeys.table import StoreyTable, storey_table
+from tmdi.io.storeys.unused import Building, account_for_columns
 from tmdi.io.tables.sheet import Selection, read_rows
 from tmdi.io.text import located, read_bytes
 from tmdi.io.understood import reading
@@ -33,7 +34,7 @@ def read_storeys(
     *,
     units: Mapping[str, str] | None = None,
     sheet: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
     yields: bool = True,
 ) -> ShearFrame | TorsionalFrame:
@@ -52,6 +53,8 @@ def read_storeys(
         units: Units that the file lacks, by column, as {"mass": "t"}.
         sheet: Which sheet of a workbook that has several.
         columns: Which column is which, by heading or by number from 1, as {"mass": "Mass X"}.
+            A column that is not used warns if it could change the building, unless it is listed
+            here under "ignore".
         where: Which rows to use, as {"Output Case": "EX"}.
         yields: Whether to use the yield values that the table has.
 
@@ -79,13 +82,20 @@ def frame_from_tables(
         tables = list(map(_with_spatial_values, tables, sources))
     with reading(sources[0]["file"]) if len(sources) == 1 else located("the storey tables"):
         values = _joined(tables)
-    with located(" and ".join(dict.fromkeys(str(source["file"]) for source in sources))):
+    files = " and ".join(dict.fromkeys(str(source["file"]) for source in sources))
+    with located(files):
         if "mass" not in values:
             raise InputError(
                 "there is no column of mass or weight: add one, or name it in `columns`"
             )
         if ("damping" in given) == ("damping" in values):
             raise InputError("give the damping once: as `damping`, or as a column of dashpots")
+    known = {*values, *(name.removesuffix("s") for name in given)}  # As "height" for `heights`.
+    building = Building(known, is_spatial=is_spatial, may_yield=yields)
+    for table, source in zip(tables, sources, strict=True):
+        with reading(source["file"]):
+            account_for_columns(table, building)
+    with located(files):
         if is_spatial:
             return _torsional_frame(values, given)
         refuse_spatial_keys(given)
@@ -96,9 +106,15 @@ def frame_from_tables(
 
 
 def _with_spatial_values(table: StoreyTable, source: dict[str, Any]) -> StoreyTable:
+    sheet = table.sheet
+    units = source["units"] or {}
     with reading(source["file"]):
-        more = spatial.spatial_values(table.sheet, source["units"] or {})
-    return replace(table, values=table.values | more)
+        columns = spatial.spatial_columns(sheet)
+        more = {
+            kind.name: sheet.numbers([column])[0] * sheet.size(column, kind, units.get(kind.name))
+            for kind, column in columns.items()
+        }
+    return replace(table, values=table.values | more, used=table.used | columns)
 
 
 def _torsional_frame(values: dict[str, Array], given: dict[str, Any]) -> TorsionalFrame:

@@ -1,6 +1,6 @@
 """The columns of a storey table that describe a building in three dimensions."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from tmdi._checks import Array
@@ -33,18 +33,22 @@ ECCENTRICITIES = {
     for axis in "xy"
 }
 MASS_CENTRES = {
-    axis: Quantity(f"mass_centre_{axis}", _along(axis, _CENTRE_OF_MASS, f"{axis}c?cm"), "length")
+    axis: Quantity(
+        f"mass_centre_{axis}", _along(axis, _CENTRE_OF_MASS, f"{axis}c?cm|cm{axis}"), "length"
+    )
     for axis in "xy"
 }
 STIFFNESS_CENTRES = {
     axis: Quantity(
-        f"stiffness_centre_{axis}", _along(axis, _CENTRE_OF_STIFFNESS, f"{axis}c[rs]"), "length"
+        f"stiffness_centre_{axis}",
+        _along(axis, _CENTRE_OF_STIFFNESS, f"{axis}c[rs]|c[rs]{axis}"),
+        "length",
     )
     for axis in "xy"
 }
 _PLACES = (*ECCENTRICITIES.values(), *MASS_CENTRES.values(), *STIFFNESS_CENTRES.values())
 QUANTITIES = (STIFFNESS_X, STIFFNESS_Y, TORSION, ROTARY_INERTIA, *_PLACES)
-_OF_A_PLACE = rf"\becc|{_CENTRE_OF_MASS}|{_CENTRE_OF_STIFFNESS}"
+OF_A_PLACE = rf"\becc|{_CENTRE_OF_MASS}|{_CENTRE_OF_STIFFNESS}"
 
 
 def has_three_stiffnesses(sheet: Sheet) -> bool:
@@ -61,24 +65,30 @@ def column_of(sheet: Sheet, kind: Quantity) -> Column | None:
 def _named(sheet: Sheet, kind: Quantity) -> list[Column]:
     named = [one for one in sheet.columns if one.mentions(kind.words)]
     if kind in (STIFFNESS_X, STIFFNESS_Y):
-        named = [one for one in named if not one.mentions(f"{_OF_A_PLACE}|{_TORSION}|ratio|%")]
+        named = [one for one in named if not one.mentions(f"{OF_A_PLACE}|{_TORSION}|ratio|%")]
     return named
 
 
-def spatial_values(sheet: Sheet, units: Mapping[str, str]) -> dict[str, Array]:
-    """Return the SI values of all such columns but the stiffness along x."""
-    columns = {kind: column_of(sheet, kind) for kind in QUANTITIES[1:]}
+def spatial_columns(sheet: Sheet) -> dict[Quantity, Column]:
+    """Return all such columns but that of the stiffness along x."""
+    columns = {kind: column for kind in QUANTITIES[1:] if (column := column_of(sheet, kind))}
     for column in sheet.numeric:
-        if column.mentions(_OF_A_PLACE) and column not in columns.values():
+        if column.mentions(OF_A_PLACE) and column not in columns.values():
             raise InputError(
                 f"{column} does not say whether it is along x or y: head it so, or name it in "
                 "`columns`"
             )
-    return {
-        kind.name: sheet.numbers([column])[0] * sheet.size(column, kind, units.get(kind.name))
-        for kind, column in columns.items()
-        if column
-    }
+    return columns
+
+
+def has_half_a_pair(known: Collection[str]) -> bool:
+    """Whether a place in plan is known along one axis only, or that of the mass alone is."""
+    pairs = (ECCENTRICITIES, MASS_CENTRES, STIFFNESS_CENTRES)
+    eccentricities, of_mass, of_stiffness = (
+        sum(kind.name in known for kind in pair.values()) for pair in pairs
+    )
+    is_mass_alone = of_mass > 0 and not eccentricities and not of_stiffness
+    return 1 in (eccentricities, of_mass, of_stiffness) or is_mass_alone
 
 
 def frame_keys(values: Mapping[str, Array]) -> dict[str, Any]:

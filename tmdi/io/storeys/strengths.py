@@ -16,7 +16,6 @@ from tmdi.errors import InputError
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.sheet import Sheet
 from tmdi.io.tables.titles import Quantity
-from tmdi.io.understood import caution
 
 _YIELD = r"^(?=.*(?<![a-z])yield)(?!.*(post|after|pre|before).?yield)"
 _DRIFT = r".*(drift|disp|deform|defl|\bidr\b)"
@@ -44,14 +43,11 @@ def yield_columns(sheet: Sheet) -> dict[Quantity, Column]:
             continue
         if column := sheet.only(kind, [one for one in sheet.columns if _fits(one, kind)]):
             found[kind] = column
-    if found.keys().isdisjoint(FORMS):
-        for column in sheet.columns:
-            if column.mentions(_YIELD) and not _is_of_a_member(column):
-                caution(
-                    f"{column} is not understood as a storey's yield shear or drift, and is not "
-                    "used: if it is one, name it in `columns`, as yield_shear or yield_drift"
-                )
     return found
+
+
+def speaks_of_yield(column: Column) -> bool:
+    return column.mentions(_YIELD) and not _is_of_a_member(column)
 
 
 def _is_of_a_member(column: Column) -> bool:

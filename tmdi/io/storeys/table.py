@@ -21,7 +21,7 @@ from tmdi.io.storeys.names import Storey
 from tmdi.io.storeys.values import si_values
 from tmdi.io.tables.column import Column, describe
 from tmdi.io.tables.data import is_number
-from tmdi.io.tables.layout import Layout, headed_layout
+from tmdi.io.tables.layout import Layout, headed_layout, layout_by_position
 from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.sheet import Selection, Sheet, compared
 from tmdi.io.tables.titles import Quantity
@@ -38,6 +38,7 @@ class StoreyTable:
         has_base: Whether a row stands for the ground, and is left out.
         counts_storeys: Whether the rows are called storeys, and not levels or floors.
         sheet: The storeys' rows, from which more may be read.
+        used: The columns that have been read.
     """
 
     storeys: list[Storey]
@@ -45,18 +46,13 @@ class StoreyTable:
     has_base: bool
     counts_storeys: bool
     sheet: Sheet
+    used: dict[Quantity, Column]
 
 
 def storey_table(
     rows: Rows, selection: Selection, units: Mapping[str, str], *, yields: bool
 ) -> StoreyTable:
-    layout = headed_layout(rows, partial(_score, selection))
-    if layout is None:
-        raise InputError(
-            "no row of headings names a mass or a stiffness: add such headings, "
-            'or say which columns they are, as `columns` = { stiffness = "Kx" }'
-        )
-    sheet = Sheet.of(_with_whole_names(layout), selection)
+    sheet = Sheet.of(_with_whole_names(_layout(rows, selection)), selection)
     at_most("the rows", len(sheet.body.cells), 2 * MAX_FLOORS, "choose rows with `where`")
     columns = used_columns(sheet)
     label = _label_column(sheet, columns)
@@ -87,7 +83,23 @@ def storey_table(
         has_base=count > 0,
         counts_storeys="stor" in labelled and not re.search("level|roof", labelled),
         sheet=sheet,
+        used={STOREY: label} | columns | of_yield,
     )
+
+
+def _layout(rows: Rows, selection: Selection) -> Layout:
+    layout = headed_layout(rows, partial(_score, selection))
+    if selection.last_number:  # Then the headings need not be understood, nor be there.
+        by_position = layout_by_position(rows, width=selection.last_number)
+        is_above_it = layout and any(any(map(is_number, row)) for row in layout.body.cells[:2])
+        if not (layout and is_above_it and layout.width >= selection.last_number):
+            layout = by_position or layout
+    if layout is None:
+        raise InputError(
+            "no row of headings names a mass or a stiffness: add such headings, or say which "
+            "columns they are, as `columns` = { storey = 1, mass = 2, stiffness = 3 }"
+        )
+    return layout
 
 
 def _score(selection: Selection, row: Row) -> int:
@@ -144,7 +156,9 @@ def _without_notes(sheet: Sheet, label: Column, used: list[Column]) -> Sheet:
         if names.is_total(name or row[0]):
             continue
         is_a_remark = len(name.split()) > 3 or not names.is_storey(name)
-        if is_a_remark and not any(map(is_number, cells[place])):
+        # A cell with digits and no letters is meant as a number, however it is written.
+        has_numbers = any(is_number(c) or re.fullmatch(r"[\W\d]*\d\W*", c) for c in cells[place])
+        if is_a_remark and not has_numbers:
             notes.append(" ".join(row))
         else:
             kept.append(place)

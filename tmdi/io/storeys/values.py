@@ -17,7 +17,7 @@ from tmdi.io.storeys.columns import (
 )
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.data import is_number
-from tmdi.io.tables.sheet import Sheet
+from tmdi.io.tables.sheet import Sheet, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.understood import caution, note
 
@@ -27,7 +27,7 @@ def si_values(
 ) -> dict[str, Array]:
     elevation = columns.get(ELEVATION)
     if elevation and not (sheet.chosen(ELEVATION) or _has_unit(sheet, elevation, units)):
-        caution(f"{elevation} states no unit, so it gives no storey heights")
+        warn_of_unused(elevation, state="states no unit")
         columns = {kind: column for kind, column in columns.items() if kind is not ELEVATION}
     if not columns:
         raise InputError("the table has no mass, weight, stiffness, height or damping to give")

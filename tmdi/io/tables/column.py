@@ -57,7 +57,7 @@ class Column:
         return re.search(pattern, self.name) is not None
 
     def measures(self, dimension: str) -> bool:
-        return units.measures(self.scale.unit or self.symbol, dimension)
+        return units.measures(units.as_meant(self.scale.unit or self.symbol), dimension)
 
     def scale_of(self, dimension: str) -> Scale:
         """Return what the column itself says of its numbers, if they are of this dimension."""

@@ -91,6 +91,8 @@ def _with_row_above(layout: Layout, row: Row) -> Layout:
     """Take in the upper row of a heading that has two."""
     if not layout.body.delimiter or not 1 < len(row) <= layout.width:
         return layout
+    if is_comment(row) and sum(bool(cell.strip("#")) for cell in row) == 1:
+        return layout  # It is one remark, padded to the table's width.
     has_gaps = not all(layout.headings) or len(layout.headings) < layout.width
     has_the_units = re.search(BRACKETS, " ".join(row)) and not re.search(
         BRACKETS, " ".join(layout.headings)
@@ -148,6 +150,19 @@ def headed_layout(rows: Rows, score: Callable[[Row], int]) -> Layout | None:
         below=below,
     )
     return _with_row_above(layout, rows.cells[start - 1]) if start else layout
+
+
+def layout_by_position(rows: Rows, width: int) -> Layout | None:
+    """Find a table of at least this width by its first row of numbers, whatever heads it."""
+    rows = rows.whole()
+    for start, row in enumerate(rows.cells[:_MOST_TITLE_ROWS]):
+        numeric = tuple(i for i, cell in enumerate(row) if is_number(cell))
+        if len(row) >= width and len(numeric) > len(row) // 3 and not is_comment(row):
+            body = rows.kept(range(start, len(rows.cells)))
+            comments = list(filter(is_comment, body.cells))
+            shape = Shape(len(row), numeric, rows.delimiter, has_units=False)
+            return _with_headings(rows.cells[:start], comments, body.without_comments(), shape)
+    return None
 
 
 def _readings(row: Row, widths: list[int], delimiter: str) -> list[Row]:

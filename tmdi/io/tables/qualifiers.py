@@ -8,6 +8,19 @@ _YEARS = r"(?:years?|yrs?|y|a|jahren?|ans|anni|años)\b"
 _DAMPING = r"(?:damp\w*(?:\s+ratio)?|d[aä]e?mpf\w*|amort\w*|smorz\w*|\b(?:xi|ksi|zeta)|[ξζβ])"
 _PER_CENT = r"(?:%|pct|pc\b|per ?cent)"
 _A_CHANCE = r"\s*(?:in\b|/\s*\d|prob|poe|pe\b|chance|exceed|percentile|fractile|quantile)"
+_UNDER_TWENTY = (
+    "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
+    "sixteen seventeen eighteen nineteen"
+)
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_NUMERALS = {
+    **{word: number for number, word in enumerate(_UNDER_TWENTY.split(), start=1)},
+    **{word: 10 * number for number, word in enumerate(_TENS.split(), start=2)},
+    "hundred": 100,
+    "thousand": 1000,
+}
+_NUMERAL = "|".join(sorted(_NUMERALS, key=len, reverse=True))
+_YEARS_IN_WORDS = re.compile(rf"(?i)\b(?:a )?((?:(?:{_NUMERAL})(?: and |[- ]))+)(?=years?\b)")
 _VERTICAL = re.compile(
     r"(?i)(?<![^\W\d_])(?:up|dwn|down|u-?d\d?|ver|vrt|vert|vertical|vertikal|z|[bhes][nhgl]z"
     r"|(?:a|acc|accel)_?z)(?![^\W\d_])"
@@ -56,8 +69,26 @@ def sides(text: str) -> set[str]:
     return {count for count, pattern in words.items() if re.search(pattern, text, re.IGNORECASE)}
 
 
+def years_in_digits(text: str) -> str:
+    """Return a text with "thirty years" or "two hundred and fifty years" in digits."""
+
+    def digits(match: re.Match[str]) -> str:
+        thousands = rest = 0
+        for word in re.findall(_NUMERAL, match[1].lower()):
+            if word == "thousand":
+                thousands, rest = 1000 * (rest or 1), 0
+            elif word == "hundred":
+                rest = 100 * (rest or 1)
+            else:
+                rest += _NUMERALS[word]
+        return f"{thousands + rest} "
+
+    return _YEARS_IN_WORDS.sub(digits, text)
+
+
 def column_spans(name: str) -> set[float]:
     """Return the years to which a heading's probability or rate refers."""
+    name = years_in_digits(name)
     years = {header_number(one) for one in find(rf"(#)\s*-?\s*{_YEARS}|\bt\s*=\s*(#)", name)}
     annual = (
         r"annu|yearly|j[aä]e?hrl|per (year|yr)|(a|one) year|/\s*(year|yr)|\b(aep|ape|m?af[eo]?)\b"
@@ -77,8 +108,9 @@ def title_spans(text: str) -> set[float]:
     found = find(
         rf"(?:{label})\W*(?:(?:{_YEARS}|of|is)\W*)*?(#)"
         rf"|(#)[- ]*{_YEARS}\s*(?:{chance}|{label})"
-        rf"|{chance}[^\d%\n]*\b(?:in|within|over|for|during)\s+(#)[- ]*{_YEARS}",
-        text,
+        rf"|{chance}[^\d%\n]*\b(?:in|within|over|for|during)\s+(?:an? (?:\w+ ){{1,2}}of |an? )?"
+        rf"(#)[- ]*{_YEARS}",
+        years_in_digits(text),
     )
     spans = {header_number(number) for number in found}
     if re.search(rf"(?i)(annual|yearly)\s+{chance}", text):

@@ -118,6 +118,15 @@ class Rows:
     def column(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.cells]
 
+    def filled_down(self, index: int) -> "Rows":
+        """Return the rows with each empty cell of a column taken from the one above."""
+        cells = []
+        above = ""
+        for row, cell in zip(self.cells, self.column(index), strict=True):
+            above = cell or above
+            cells.append((*(row + ("",) * index)[:index], above, *row[index + 1 :]))
+        return replace(self, cells=cells)
+
     def flat(self, limit: int = MAX_NUMBERS) -> Array:
         """Return every cell as a number, row after row."""
         mark = self._mark(chain.from_iterable(self.cells))

@@ -44,12 +44,14 @@ class Scale:
         either_way: Whether the multiplier is written as "x 1000", which some people mean as what
             has been done to the numbers, and others as what is still to do.
         doubt: Why the file's words cannot be taken as they stand.
+        may_be_stale: Whether the numbers may have been converted since the unit was written.
     """
 
     unit: str = ""
     multiplier: float = 1.0
     either_way: bool = False
     doubt: str = ""
+    may_be_stale: bool = False
 
     def __str__(self) -> str:
         if self.multiplier == 1:
@@ -63,15 +65,22 @@ class Scale:
             return replace(self, doubt=doubt)
         if self.multiplier not in (1, other.multiplier):
             doubt = f"the file gives the multipliers {self.multiplier:g} and {other.multiplier:g}"
-        return Scale(self.unit, other.multiplier, other.either_way, doubt)
+        return replace(self, multiplier=other.multiplier, either_way=other.either_way, doubt=doubt)
 
     def size(self, dimension: str) -> float:
         """Return what the number 1 stands for, in SI."""
-        as_force = units.as_force(self.unit)
-        if dimension in ("force", "stiffness") and units.measures(as_force, dimension):
-            # Nobody means a mass by the kg of a weight, or by the t of t/m.
-            return self.multiplier * units.factor(as_force, dimension)
-        return self.multiplier * units.factor(self.unit, dimension)
+        unit = self._as(dimension)
+        return self.multiplier * units.factor(
+            unit if self.fits(dimension) else self.unit, dimension
+        )
+
+    def fits(self, dimension: str) -> bool:
+        return units.measures(self._as(dimension), dimension)
+
+    def _as(self, dimension: str) -> str:
+        if dimension == "force" and units.measures(self.unit, "mass"):
+            return units.as_force(self.unit)  # Nobody means a mass by the kg of a weight.
+        return units.as_meant(self.unit)
 
     def checked(self, dimension: str) -> "Scale":
         """Return it with a doubt, if its multiplier runs the way that tables never need."""
@@ -164,7 +173,8 @@ def settled(
 ) -> Scale | None:
     """Return the scale from what the file states and what the user gives, or None if neither does.
 
-    A given unit with a number before it, even "1 g", overrules the file.
+    A given unit with a number before it, even "1 g", overrules the file. Any given unit overrules
+    one that may be stale, with a warning.
 
     Args:
         key: The name under which the user gives it.
@@ -178,6 +188,11 @@ def settled(
         overrules = re.match(r"\s*[\d.]", str(given)) and not str(given).startswith("1/")
         if overrules and (own.doubt or not shared):
             return user
+        if own.may_be_stale and own.unit and not shared and not units.is_same(own.unit, user.unit):
+            caution(
+                f"a comment gives the unit as {own.unit}, but `{key}` says {given}, which is used"
+            )
+            return user
     if own.doubt:
         unit = own.unit if units.measures(own.unit, dimension) else units.SI[dimension][0]
         raise InputError(
@@ -188,12 +203,13 @@ def settled(
         return user and user.with_multiplier(own)
     sizes = own.size(dimension), replace(own, multiplier=1.0).size(dimension)
     if user and not any(math.isclose(user.size(dimension), size, rel_tol=1e-3) for size in sizes):
-        disagree(f"the file's own unit is {own}, but `{key}` says {given}", shared=shared)
+        message = f"the file's own unit is {own}, but `{key}` says {given}"
+        disagree(message, shared=shared, other_remedy=f', or overrule the file with "1 {given}"')
     return own
 
 
-def disagree(message: str, *, shared: bool) -> None:
+def disagree(message: str, *, shared: bool, other_remedy: str = "") -> None:
     """Refuse an option that contradicts its file, or warn if it is meant for other files too."""
     if not shared:
-        raise InputError(f"{message}: correct the one that is wrong")
+        raise InputError(f"{message}: correct the one that is wrong{other_remedy}")
     caution(f"{message}; the file's is used")

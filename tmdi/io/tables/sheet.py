@@ -1,12 +1,12 @@
 """A table with its columns described, and the part of it that the user chose."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from tmdi._checks import Array, choice
+from tmdi._checks import Array, choice, is_list
 from tmdi.errors import InputError
 from tmdi.io import numbers, units
 from tmdi.io.tables.column import Column, describe, unit_in_cell
@@ -17,11 +17,13 @@ from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.scale import Scale, settled
 from tmdi.io.tables.titles import Quantity, Titles
 from tmdi.io.tables.workbook import from_workbook, is_workbook
-from tmdi.io.text import decode, located
-from tmdi.io.understood import note
+from tmdi.io.text import as_json_object, decode, located
+from tmdi.io.understood import caution, note
 
 T = TypeVar("T")
 
+_IGNORE = "ignore"
+_MOST_LISTED = 100
 _COMMON_FACTOR = re.compile(r"(1\.0+e[-+]\d+) ?\*")
 """The line that MATLAB prints above numbers that share an exponent."""
 
@@ -33,6 +35,7 @@ class Selection:
     sheet: str | None = None
     columns: Mapping[str, str | int] = field(default_factory=dict)
     where: Mapping[str, Any] = field(default_factory=dict)
+    ignored: tuple[str | int, ...] = ()
 
     @classmethod
     def of(cls, sheet: Any, columns: Any, where: Any, known: Collection[str]) -> "Selection":
@@ -43,14 +46,23 @@ class Selection:
             if table is not None and not isinstance(table, Mapping):
                 raise InputError(f"`{key}` must be a table of names and values, not {table!r}")
         for name in columns or {}:
-            choice("key in `columns`", name, known)
-        return cls(sheet, dict(columns or {}), dict(where or {}))
+            choice("key in `columns`", name, [*known, _IGNORE])
+        chosen = dict(columns or {})
+        ignored = chosen.pop(_IGNORE, [])
+        return cls(
+            sheet, chosen, dict(where or {}), tuple(ignored if is_list(ignored) else [ignored])
+        )
 
     @property
     def headings(self) -> list[str]:
         """The headings that the user has named, as they are compared."""
         named = [*self.columns.values(), *self.where]
         return [compared(one) for one in named if isinstance(one, str)]
+
+    @property
+    def last_number(self) -> int:
+        """The highest number by which a column is chosen, or zero."""
+        return max((one for one in self.columns.values() if isinstance(one, int)), default=0)
 
 
 def compared(text: str) -> str:
@@ -64,20 +76,27 @@ def read_rows(data: bytes, sheet: str | None) -> Rows:
     return text_rows(decode(data))
 
 
-def text_rows(text: str) -> Rows:
-    numbers.check_ending(text)
+def text_rows(text: str, *, may_end_at_zero: bool = False) -> Rows:
+    if as_json_object(text) is not None:
+        raise InputError("this is a JSON file, which is no table: save the numbers as CSV")
+    numbers.check_ending(text, may_end_at_zero=may_end_at_zero)
     return without_margin(from_text(text))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sheet:
-    """The described `columns` of a table, its `body` of data, and its `titles`."""
+    """The described `columns` of a table, its `body` of data, and its `titles`.
+
+    Attributes:
+        ignored: The columns that the user has set aside. Each is blank among `columns`.
+    """
 
     titles: Titles
     columns: list[Column]
     body: Rows
     selection: Selection
     common_factor: float = 1.0
+    ignored: tuple[Column, ...] = ()
 
     @classmethod
     def of_numbers(cls, rows: Rows, selection: Selection) -> "Sheet":
@@ -103,15 +122,49 @@ class Sheet:
             sheet = sheet.rows_with(sheet.find(heading), wanted)
         if not sheet.body.cells:
             raise InputError("the table has no rows below its headings: the file is truncated")
-        return replace(sheet, columns=[sheet._with_cell_unit(one) for one in sheet.columns])
+        ignored = tuple(map(sheet.find, selection.ignored))
+        if both := [one for one in ignored if one in sheet.named]:
+            raise InputError(f"{both[0]} is both chosen and ignored in `columns`: leave one out")
+        columns = [
+            Column(one.index) if one in ignored else sheet._with_cell_unit(one)
+            for one in sheet.columns
+        ]
+        return replace(sheet, columns=columns, ignored=ignored)
 
     @cached_property
     def numeric(self) -> list[Column]:
         """The columns that hold numbers."""
         return [one for one in self.columns if any(map(is_number, self.sample(one)))]
 
+    @property
+    def named(self) -> list[Column]:
+        """The columns that the user has chosen for some quantity."""
+        return [self.find(heading) for heading in self.selection.columns.values()]
+
+    def unused(self, used: Iterable[Column | None], of: str = "") -> list[Column]:
+        """Return the other columns that hold anything, and note them for `tmdi check`.
+
+        Args:
+            of: Words that say which table this is, in a file with several.
+        """
+        taken = {one.index for one in (*used, *map(self.find, self.selection.where)) if one}
+        left = [one for one in self.columns if one.index not in taken and any(self.sample(one))]
+        for what, columns in (("not used", left), ("ignored", self.ignored)):
+            if columns:
+                more = f", and {len(columns) - _MOST_LISTED} more" * (len(columns) > _MOST_LISTED)
+                note(what + of, ", ".join(map(str, columns[:_MOST_LISTED])) + more)
+        return left
+
+    def with_numbers_in(self, column: Column) -> "Sheet":
+        """Return the table with only the rows that have a finite number in a column."""
+        cells = self.body.column(column.index)
+        rows = [i for i, cell in enumerate(cells) if is_number(cell) and re.search(r"\d", cell)]
+        return replace(self, body=self.body.kept(rows))
+
     def sample(self, column: Column) -> list[str]:
         """Return some of a column's cells, from both of its ends."""
+        if any(one.index == column.index for one in self.ignored):
+            return []
         rows = self.body.cells
         rows = rows if len(rows) <= 40 else rows[:20] + rows[-20:]
         return [row[column.index] if column.index < len(row) else "" for row in rows]
@@ -137,7 +190,7 @@ class Sheet:
             return self.columns[wanted - 1]
         key = compared(str(wanted))
         found = [one for one in self.columns if compared(one.heading) == key]
-        found = found or [one for one in self.columns if key in _short_names(one)]
+        found = found or [one for one in self.columns if key in names_of(one)]
         if len(found) == 1:
             return found[0]
         cause = f"several columns are headed {wanted!r}" if found else f"no column is {wanted!r}"
@@ -156,13 +209,12 @@ class Sheet:
         """Return the user's choice, or else the one candidate that is chosen for nothing else."""
         if chosen := self.chosen(quantity):
             return chosen
-        taken = [self.find(heading) for heading in self.selection.columns.values()]
+        taken = self.named
         free = [one for one in candidates if one not in taken]
         if len(free) > 1:
-            example = f'"{free[0].heading}"' if free[0].heading else free[0].index + 1
             raise InputError(
                 f"{', '.join(map(str, free[:12]))} could each be the {quantity.name}: "
-                f"choose one, as `columns` = {{ {quantity.name} = {example} }}"
+                f"choose one, as `columns` = {{ {quantity.name} = {_as_chosen(free[0])} }}"
             )
         return free[0] if free else None
 
@@ -259,8 +311,29 @@ def _described(layout: Layout, index: int) -> Column:
     return describe(index, heading, below=below[-1] if below else "", above=cell(layout.above))
 
 
-def _short_names(column: Column) -> list[str]:
-    return [column.name, compared(re.sub(r"\s*[(\[].*", "", column.heading))]
+def names_of(column: Column) -> list[str]:
+    """Return each way to choose a column by its heading, as headings are compared."""
+    without_unit = re.sub(r"\s*[(\[].*", "", column.heading)
+    return [compared(column.heading), column.name, compared(without_unit)]
+
+
+def _as_chosen(column: Column) -> str:
+    """Return a column as `columns` takes it."""
+    return f'"{column.heading}"' if column.heading else str(column.index + 1)
+
+
+def warn_of_unused(
+    column: Column, keys: Sequence[str] = (), *, state: str = "is not understood"
+) -> None:
+    """Warn of a column, with the `columns` that would use it as one of `keys`, or silence this."""
+    message = f"{column} {state}, and so is not used, but could change the model. "
+    if keys:
+        others = f" (or {', '.join(keys[1:])})" if keys[1:] else ""
+        message += (
+            f"If it is the {keys[0]}{others}, give `columns` = "
+            f"{{ {keys[0]} = {_as_chosen(column)} }}. "
+        )
+    caution(f"{message}To go without it, give `columns` = {{ ignore = [{_as_chosen(column)}] }}")
 
 
 def _may_be_a_unit(remark: str) -> bool:

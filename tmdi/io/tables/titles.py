@@ -25,6 +25,7 @@ _LONGEST_LINE = 400
 _UNITS_LABEL = re.compile(
     r"(?i)(?:\b|_)(?:units\b|unit\b(?=\s*(?:[:=(]|of|is))|einheit\w*|unit[eé]s)"
 )
+_CONVERTED = re.compile(r"(?i)\b(converted|rescaled|multiplied|divided|originally)\b")
 _ANY_QUANTITY = re.compile(r"(?i)mass|weight|stiff|height|\btime|period|freq|acc|\brate|prob")
 _TELLING_DIMENSIONS = ("acceleration", "mass", "stiffness", "damping", "power spectrum", "ratio")
 """A unit of these can belong to only one column, wherever in the titles it stands."""
@@ -94,7 +95,7 @@ class Titles:
                 listed = " and ".join(dict.fromkeys(map(str, found)))
                 return Scale(doubt=f"the titles give the {quantity.name} the units {listed}")
             if found:
-                return found[0]
+                return replace(found[0], may_be_stale=_CONVERTED.search(self.text) is not None)
         if labelled and quantity.general is General.APPLIES:
             return _other_unit(labelled[0], quantity)
         return Scale()
@@ -154,7 +155,7 @@ def _units_of(quantity: Quantity, line: str) -> Iterator[Scale]:
     is_telling = quantity.dimension in _TELLING_DIMENSIONS or _UNITS_LABEL.search(line)
     for scale, before in _scales_in(line):
         clause = re.split(r"[;,]", before)[-1]
-        fits = units.measures(scale.unit, quantity.dimension)
+        fits = units.measures(units.as_meant(scale.unit), quantity.dimension)
         if fits and (is_telling or quantity.is_named_in(clause)):
             yield scale
 

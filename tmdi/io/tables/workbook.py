@@ -19,9 +19,13 @@ MAX_CELLS = 10_000_000
 
 
 def is_workbook(data: bytes) -> bool:
-    """Whether the bytes are a zip archive whose first entries are those of a workbook."""
-    is_zip = data.startswith(b"PK\x03\x04")
-    return is_zip and (b"xl/" in data or b"[Content_Types].xml" in data or b"docProps/" in data)
+    """Whether the bytes are a zip archive with the entries of a workbook, or the start of one."""
+    if not data.startswith(b"PK\x03\x04"):
+        return False
+    with contextlib.suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return any(name.startswith("xl/workbook") for name in archive.namelist())
+    first_name = data[30:60]
+    return first_name.startswith((b"xl/", b"[Content_Types].xml", b"docProps/", b"_rels/"))
 
 
 def check_unpacked_size(data: bytes, limit: int) -> None:

@@ -116,8 +116,7 @@ class MatrixStructure(ModalBuilding):
         if modes is None and model.exact_modes == len(model.eigenvalues):
             wanted = model.exact_modes
         self._hold(model, kept=wanted)
-        if floor_dofs is None:
-            warn(doubts_as_floors(mass, stiffness))
+        warn(doubts_as_floors(mass, stiffness) if floor_dofs is None else _order_doubts(self))
 
     def refined(self) -> Structure | None:
         return self._refined
@@ -162,6 +161,24 @@ class MatrixStructure(ModalBuilding):
             loss_factor=ordinary("loss_factor", values["loss_factor"]),
             _model=self._model.scaled(mass=on_mass, stiffness=on_stiffness, damping=on_damping),
         )
+
+
+def floor_flexibilities(structure: MatrixStructure) -> Array:
+    """Return each floor's sway under a unit force on itself, in m/N, summed over x and y."""
+    model = structure._model
+    return (model.motions[:2] ** 2 / model.eigenvalues).sum(axis=(0, 2))
+
+
+def _order_doubts(structure: MatrixStructure) -> list[str]:
+    """Each storey adds to the flexibility of those below it."""
+    flexibilities = floor_flexibilities(structure)
+    falls = np.flatnonzero(flexibilities[1:] < 0.99 * flexibilities[:-1])
+    if not len(falls):
+        return []
+    return [
+        f"floor {falls[0] + 2} sways less under a force than floor {falls[0] + 1}, so the floors "
+        "seem out of order, and their drifts wrong: list them lowest first"
+    ]
 
 
 def _symmetric(name: str, given: Any, size: int | None = None) -> Any:

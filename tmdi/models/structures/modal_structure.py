@@ -32,6 +32,7 @@ from tmdi.models.structures.damping import Damping, damping_size, resized_dampin
 from tmdi.models.structures.floor_masses import FloorMasses
 from tmdi.models.structures.modal_building import ModalBuilding
 from tmdi.models.structures.modal_model import ModalModel
+from tmdi.models.structures.rounded_shapes import rounding_doubts
 from tmdi.models.structures.structure import check_floor_count
 
 _REST_OVER_HIGHEST = 2.0
@@ -44,7 +45,8 @@ class ModalStructure(ModalBuilding):
     """A building from the modes that another program, or a measurement, has given.
 
     The shapes are made orthogonal to the masses, from the lowest mode up. It warns if they were
-    not, if they hold under 90 % of the mass, and of a device that needs modes that are missing.
+    not, if they hold under 90 % of the mass, if their digits are too few for the drifts, and of a
+    device that needs modes that are missing.
 
     Args:
         masses: Floor masses in kg, lowest first. A single number stands for every floor.
@@ -78,7 +80,8 @@ class ModalStructure(ModalBuilding):
         points: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         periods = vector("periods", periods)
-        shapes = _checked_shapes(mode_shapes, modes=len(periods))
+        given = _checked_shapes(mode_shapes, modes=len(periods))
+        shapes = read_only(given / np.abs(given).max(axis=(0, 1)))
         spatial = len(shapes) > 1
         if spatial != (rotary_inertias is not None):
             raise InputError(
@@ -93,6 +96,7 @@ class ModalStructure(ModalBuilding):
             floors=count, spatial=spatial, heights=heights, points=points, loss_factor=loss_factor
         )
 
+        warn(rounding_doubts(floors, periods, given))
         _check_upright(_weighted(floors, shapes)[:, periods.argmax()], floors)
         self._hold(_completed(floors, periods, shapes), kept=len(periods))
         warn([*self._overlap_doubts(), *self._mass_doubts(), *self._order_doubts()])
@@ -224,7 +228,7 @@ def _checked_shapes(given: Any, modes: int) -> Array:
     largest = np.abs(shapes).max(axis=(0, 1))
     if not np.isfinite(largest).all() or not largest.all():
         raise InputError("a mode shape holds NaN or infinity, or is zero throughout: correct it")
-    return read_only(shapes / largest)
+    return shapes
 
 
 def _weighted(floors: FloorMasses, shapes: Array) -> Array:
@@ -251,7 +255,8 @@ def _completed(floors: FloorMasses, periods: Array, shapes: Array) -> ModalModel
         units = ", or check that metres stand beside radians" if len(shapes) > 1 else ""
         raise InputError(
             f"the shape of mode {order[novelty.argmin()] + 1} only repeats those of lower modes at "
-            f"the floors, as a vertical or a local mode does: leave it out{units}"
+            f"the floors, as a vertical or a local mode does, or one with too few digits: leave it "
+            f"out{units}"
         )
     given = (2 * np.pi / periods[order]) ** 2
     rest = np.full(len(basis) - len(given), _REST_OVER_HIGHEST**2 * given[-1])

@@ -21,6 +21,12 @@ MAX_DEGREES_OF_FREEDOM = 200_000
 _MOST_ITERATIONS = 8
 _MOST_SHAPES = 4000
 _MOST_ENTRIES = 50_000_000
+_RESOLVED = 1e-10
+"""A mode's flexibility under this share of the largest has lost most of its digits to rounding."""
+_UNSTABLE = (
+    "fix the supports, remove any mechanism, and soften any link that is 1e12 times as stiff as "
+    "what it joins. Matrices from a file need 12 digits or more"
+)
 
 
 def check_size(count: int) -> None:
@@ -61,6 +67,22 @@ def modal_model(
     return model.projected(eigenvalues, shapes, exact_modes).aligned()
 
 
+def carries_mass(mass: Any, stiffness: Any) -> Array:
+    """Return which degrees of freedom have a mass that is more than a token."""
+    masses = mass.diagonal()
+    # A mass that rings a million times faster than the slowest is a token, or is on a stiff link.
+    slowness = masses / np.maximum(stiffness.diagonal(), np.finfo(float).tiny ** 0.5)
+    is_slow = slowness > 1e-12 * slowness.max()
+    if not masses[~is_slow].any():
+        return is_slow
+    # Only in the second case does it hold any of the energy of the lowest modes. Random loads on
+    # the masses bring those modes out.
+    loads = np.sqrt(masses)[:, None] * np.random.default_rng(0).standard_normal((len(masses), 4))
+    deflections = _factorised("stiffness", stiffness, remedy=_UNSTABLE).solve(loads)
+    energies = masses * (deflections**2).sum(axis=1)
+    return is_slow | (energies > 1e-7 * energies.sum())
+
+
 def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Array]:
     lowest_eigenvalues, lowest = model.lowest_modes(modes)
     static = orthonormal(lowest, model.static_shapes(), model.mass.dot)
@@ -91,12 +113,8 @@ class _Condensed:
 
         self.stiffness = stiffness
         self.damping = damping
-        self.factors = _factorised(
-            "stiffness", stiffness, remedy="fix the supports, and remove any mechanism"
-        )
-        # A mass so small that it rings a million times faster than the rest stands for no mass.
-        slowness = mass.diagonal() / stiffness.diagonal()
-        has_mass = slowness > 1e-12 * slowness.max()
+        self.factors = _factorised("stiffness", stiffness, remedy=_UNSTABLE)
+        has_mass = carries_mass(mass, stiffness)
         self.heavy = np.flatnonzero(has_mass)
         self.light = np.flatnonzero(~has_mass)
         if not has_mass[floors].all():
@@ -131,7 +149,7 @@ class _Condensed:
     def all_modes(self) -> tuple[Array, Array]:
         mass = self.mass.toarray()
         flexibilities, shapes = scipy.linalg.eigh(mass @ self.deflection(mass), mass)
-        return 1 / flexibilities[::-1], shapes[:, ::-1]
+        return self._resolved(flexibilities, shapes)
 
     def lowest_modes(self, count: int) -> tuple[Array, Array]:
         import scipy.sparse.linalg
@@ -144,8 +162,23 @@ class _Condensed:
             OPinv=scipy.sparse.linalg.LinearOperator(self.mass.shape, self.deflection, dtype=float),
             v0=np.random.default_rng(0).standard_normal(len(self.heavy)),
         )
-        order = eigenvalues.argsort()
-        return eigenvalues[order], shapes[:, order]
+        return self._resolved(1 / eigenvalues, shapes)
+
+    def _resolved(self, flexibilities: Array, shapes: Array) -> tuple[Array, Array]:
+        """Return rising eigenvalues and their modes.
+
+        Token masses and stiff links make modes whose flexibility is only rounding, and may be
+        negative. Their span is right all the same, so the stiffness tells them apart within it.
+        """
+        order = np.argsort(-flexibilities, kind="stable")
+        flexibilities = flexibilities[order]
+        shapes = shapes[:, order]
+        least = _RESOLVED * flexibilities[0]
+        count = np.count_nonzero(flexibilities > least)
+        if count == len(flexibilities):
+            return 1 / flexibilities, shapes
+        high, shapes[:, count:] = self.uncoupled(shapes[:, count:])
+        return np.append(1 / flexibilities[:count], np.maximum(high, 1 / least)), shapes
 
     def static_shapes(self) -> Array:
         """Return the rigid motion, and the deflections under the loads that drive the model."""

@@ -98,15 +98,19 @@ class Plant:
     def least_sizes(self, names: Names, pga: float) -> Array:
         """Return the size below which each response is as good as zero, under shaking of this peak.
 
-        A joint that never slips, and a stop that is never met, show only the time step's error.
+        A joint that never slips, a stop that is never met, and a damper that stays locked show only
+        the time step's error.
         """
         structure = self.system.structure
-        least = {
-            "slip": 1e-4 * pga / structure.frequencies[0] ** 2,
+        frequency = structure.frequencies[0]
+        by_family = {
+            "slip": 1e-4 * pga / frequency**2,
             "stop_force": 1e-7 * pga * structure.total_mass,
         }
+        by_unit = {"m": 1e-7 * pga / frequency**2, "m/s": 1e-7 * pga / frequency}
+        signals = self.system.outputs(names).signals
         return np.array(
-            [least.get(one.family, 1e-300) for one in self.system.outputs(names).signals]
+            [by_family.get(one.family, by_unit.get(one.unit, 1e-300)) for one in signals]
         )
 
     @cached_property

@@ -1,0 +1,57 @@
+"""A building that twists, and is judged only at its reference point."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import AXES, unit_vector
+from tmdi._display import percent
+from tmdi.assessment.cases import Case
+from tmdi.excitation.base import Excitation
+from tmdi.models.signals import NameParts
+from tmdi.models.structures.outputs import storey_drifts
+from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
+from tmdi.reliability.limits import given_limits
+
+_NOTICEABLE = 0.05
+_AT_POINTS = ("drift", "drift_ratio", "acceleration", "displacement")
+
+
+class Unwatched(NamedTuple):
+    """The share by which an edge of the plan drifts more, and the warning that says so."""
+
+    excess: float
+    warning: str
+
+
+def unwatched_corners(case: Case) -> Unwatched | None:
+    """Return None unless the building twists, and no point watches its edges."""
+    structure = case.structure
+    if not structure.is_spatial or points_of(structure) or not (case.limits and case.excitation):
+        return None
+    if not any(NameParts.of(name).family in _AT_POINTS for name in given_limits(case.limits)):
+        return None
+    excess = _edge_excess(structure, case.excitation)
+    if excess <= _NOTICEABLE:
+        return None
+    warning = (
+        "the building twists, but has no `points`, so its limits hold only at the reference point. "
+        f"Under a static push an edge drifts about {percent(excess)} more, and shaking adds to "
+        "that, so a corner may fail far sooner: give the corners as `points`"
+    )
+    return Unwatched(excess, warning)
+
+
+def _edge_excess(structure: Structure, excitation: Excitation) -> float:
+    """Return the drift that twisting adds at the edge of a square plan, over the largest drift."""
+    modes = structure.lowest_modes
+    lever = math.sqrt(1.5) * radius_of_gyration(structure)
+    # If the worst direction is sought, it may be along either axis.
+    directions = {one for axis in AXES for one in excitation.from_direction(axis).channels()}
+    excess = 0.0
+    for direction in directions:
+        push = modes.loads @ unit_vector(direction) / modes.eigenvalues.real
+        x, y, rotation = storey_drifts(modes.motions) @ push
+        excess = max(excess, lever * np.abs(rotation).max() / np.hypot(x, y).max())
+    return float(excess)

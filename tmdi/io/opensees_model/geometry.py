@@ -1,0 +1,181 @@
+"""Which way is up in an OpenSeesPy model, where its base is, and how its floors move."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tmdi._checks import Array, choice
+from tmdi.errors import InputError, warn
+from tmdi.io.opensees_model.assembly import Assembly
+from tmdi.models.structures.reduction import carries_mass
+
+AXES = "xyz"
+_RIGID_FLOOR = {1: ([0, 2, 4], [1, -1, 1]), 2: ([0, 1, 5], [1, 1, 1])}
+"""By the upward axis, the degrees of freedom that are x, y and rotation, and their signs."""
+_SAME_LEVEL = 1e-3
+"""A share of the building's height."""
+_TWISTS = 0.1
+"""The share of a floor's sway by which its nodes may differ in a planar building."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Geometry:
+    """The `places` of all nodes, and what the `floors`' nodes are.
+
+    Attributes:
+        upward: The vertical axis, from 0. It is None in a chain of springs, which has no height.
+        dofs, signs: The nodes' degrees of freedom that are the floors' motions: one, or three.
+    """
+
+    assembly: Assembly
+    places: dict[int, Array]
+    floors: list[int]
+    upward: int | None
+    dofs: list[int]
+    signs: Array
+
+    @classmethod
+    def of(cls, ops: Any, assembly: Assembly, floors: list[int], along: str | None) -> "Geometry":
+        axes = len(ops.nodeCoord(floors[0]))
+        places = {node: np.array(ops.nodeCoord(node), float) for node in ops.getNodeTags()}
+        places = {node: place for node, place in places.items() if len(place) == axes}
+        axis = None if along is None else AXES.index(choice("axis for `along`", along, list(AXES)))
+        supports = [
+            place
+            for node, place in places.items()
+            if not any(assembly.moves(node, dof) for dof in range(axes))
+        ]
+        upward = _upward(np.array([places[node] for node in floors]), supports, sway=axis or 0)
+        dofs, signs = _RIGID_FLOOR[upward if upward == 1 else 2]
+        if axis is not None or upward == 0 or not _are_rigid_floors(assembly, floors, dofs):
+            dofs, signs = [axis or 0], [1]
+            is_horizontal = dofs[0] != upward and dofs[0] < axes
+            if not is_horizontal or not all(assembly.moves(node, dofs[0]) for node in floors):
+                raise InputError(
+                    f"the floors cannot sway along {along or 'x'}: name nodes that are free, and "
+                    "give a horizontal axis as `along`"
+                )
+        return cls(
+            assembly=assembly,
+            places=places,
+            floors=floors,
+            upward=upward,
+            dofs=dofs,
+            signs=np.array(signs, float),
+        )
+
+    @property
+    def sways(self) -> list[int]:
+        """The model's axes along which the ground shakes."""
+        return self.dofs[:2]
+
+    def floor_motions(self) -> list[Any]:
+        """Return the floors' rows over the coordinates. In plan, at the first floor's node."""
+        pairs = zip(self.dofs, self.signs, strict=True)
+        rows = [sign * self.assembly.motions(self.floors, dof) for dof, sign in pairs]
+        if len(rows) == 1:
+            return rows
+        x, y, rotation = rows
+        offsets = np.array(
+            [self.places[node] - self.places[self.floors[0]] for node in self.floors]
+        )
+        a, b = (offsets[:, self.sways] * self.signs[:2]).T[:, :, None]
+        return [x + rotation.multiply(b), y - rotation.multiply(a), rotation]
+
+    def heights(self) -> Array | None:
+        """Return the storeys' heights. The base is the highest level that is held from swaying."""
+        if self.upward is None:
+            return None
+        levels = [self.places[node][self.upward] for node in self.floors]
+        held = [
+            place[self.upward]
+            for node, place in self.places.items()
+            if not all(self.assembly.moves(node, axis) for axis in self.sways)
+        ]
+        below = [level for level in held if level < levels[0] - self._tolerance]
+        if not below:
+            return None
+        if np.ptp(below) > self._tolerance:
+            message = (
+                f"supports hold the model at {AXES[self.upward]} = {min(below):g} and up to "
+                f"{max(below):g}, as in a basement or on a slope. The first storey's height is "
+                "taken from the highest: give `heights` to settle it"
+            )
+            warn([message])
+        return np.diff(levels, prepend=max(below))
+
+    def twist_warnings(self, sway: Array) -> list[str]:
+        """Warn of a planar building whose floors do not move as one, in a static `sway`."""
+        if len(self.dofs) > 1 or self.upward is None or len(self.places[self.floors[0]]) < 3:
+            return []
+        ratios = {
+            (floor, node): motion / sway[self.assembly.equations[floor][self.dofs[0]]]
+            for floor in self.floors
+            for node, motion in self._on_floor(floor, sway).items()
+        }
+        floor, node = max(ratios, key=lambda pair: abs(ratios[pair] - 1))
+        if abs(ratios[floor, node] - 1) <= _TWISTS:
+            return []
+        return [
+            f"the model twists, but is taken as planar: under a uniform push, node {node} moves "
+            f"{ratios[floor, node]:.2f} times as far as node {floor}, for which alone the results "
+            "hold. For three dimensions, give each floor a rigid diaphragm whose retained node has "
+            "its rotary inertia, name those nodes, and leave `along` out"
+        ]
+
+    def _on_floor(self, floor: int, sway: Array) -> dict[int, float]:
+        """Return the motion of each node at a floor's level."""
+        assert self.upward is not None
+        axis = self.dofs[0]
+        own = self.assembly.equations[floor]
+        turn = np.zeros(3)
+        if len(own) == 6 and own[3 + self.upward] >= 0:
+            turn[self.upward] = sway[own[3 + self.upward]]
+        motions = {}
+        for node, place in self.places.items():
+            offset = place - self.places[floor]
+            if abs(offset[self.upward]) <= self._tolerance and self.assembly.moves(node, axis):
+                equation = self.assembly.equations[node][axis]
+                # A node without an equation of its own is on the floor's diaphragm.
+                has_own = equation >= 0
+                motions[node] = (
+                    sway[equation] if has_own else sway[own[axis]] + np.cross(turn, offset)[axis]
+                )
+        return motions
+
+    @property
+    def _tolerance(self) -> float:
+        return _SAME_LEVEL * float(np.ptp([place[self.upward] for place in self.places.values()]))
+
+
+def _upward(floors: Array, supports: list[Array], sway: int) -> int | None:
+    """Return the axis along which the floors rise from the supports, if there is one."""
+    axes = range(floors.shape[1])
+    # Springs laid out along x are a usual way to draw storeys, so x is up only if it is not shaken.
+    candidates = [axis for axis in axes if axis or sway]
+    if len(floors) > 1:
+        rises = np.diff(floors, axis=0)
+        upward = max(candidates, key=lambda axis: np.abs(rises[:, axis]).sum(), default=None)
+        if upward is None or not rises[:, upward].any():
+            return None
+        if (rises[:, upward] <= 0).any():
+            raise InputError("floor_nodes do not rise from one to the next: list them lowest first")
+        return upward
+
+    def ground(axis: int) -> tuple[int, float]:
+        """Return the most supports that share a level under the floor, and their depth."""
+        depths = Counter(float(f"{floors[0, axis] - place[axis]:.6g}") for place in supports)
+        return max(((n, depth) for depth, n in depths.items() if depth > 0), default=(0, 0.0))
+
+    upward = max(candidates, key=ground, default=None)
+    return upward if upward is not None and ground(upward)[0] else None
+
+
+def _are_rigid_floors(assembly: Assembly, floors: list[int], dofs: list[int]) -> bool:
+    """Whether each floor's node moves in plan, with a mass and a rotary inertia of its own."""
+    if not all(assembly.moves(node, dof) for node in floors for dof in dofs):
+        return False
+    has_mass = carries_mass(assembly.reduced(assembly.mass), assembly.reduced(assembly.stiffness))
+    return all((abs(assembly.motions(floors, dof)) @ has_mass).all() for dof in dofs)
