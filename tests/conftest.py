@@ -73,6 +73,15 @@ def with_opensees():
 
 
 @pytest.fixture
+def ops(with_opensees):
+    import openseespy.opensees as module
+
+    module.wipe()
+    yield module
+    module.wipe()
+
+
+@pytest.fixture
 def samples():
     if "TMDI_SAMPLES" not in os.environ:
         pytest.skip("TMDI_SAMPLES does not name a folder of public sample files")

@@ -34,14 +34,6 @@ def rate(building):
     return tmdi.assess(building, BOTH, LIMITS, TMDI).rate
 
 
-@pytest.fixture
-def ops(with_opensees):
-    import openseespy.opensees as module
-
-    yield module
-    module.wipe()
-
-
 def build_storeys(ops, *, y_up=False, force=1.0, length=1.0):
     """Make OFFSET of columns that cannot rotate at their ends, in other units and axes."""
 

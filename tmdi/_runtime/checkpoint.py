@@ -30,7 +30,8 @@ _FORMAT = 1
 _SECONDS_BETWEEN_WRITES = 1.0
 """A run that is shorter than this writes nothing."""
 
-_IN_USE: ContextVar[set[Path]] = ContextVar("in_use")
+_IN_USE: ContextVar[dict[Path, set[str]]] = ContextVar("in_use")
+"""The tasks of the present run, by their file."""
 
 
 class Entry(NamedTuple):
@@ -47,11 +48,11 @@ class Checkpoint:
     def __init__(self, folder: Path, work: Work[Any, Any], tasks: Sequence[Any]) -> None:
         name = fingerprint([_FORMAT, 1, [[work.stored_as, None], work.inputs, {}]])
         self.path = folder / f"{name.digest}.jsonl"
-        _IN_USE.get(set()).add(self.path)
         self._work = work
         self._tasks = tasks
         self._name = name
         self._keys = [fingerprint(task).digest for task in tasks]
+        _IN_USE.get({}).setdefault(self.path, set()).update(self._keys)
         self._in_release_1 = name.in_release_1 and work.in_release_1
         self._waiting: list[tuple[str, Any]] = []
         self._last_write = time.monotonic()
@@ -119,12 +120,17 @@ class Checkpoint:
 
 def read(path: Path) -> Iterator[Entry]:
     """Yield a file's lines, without those that are damaged."""
-    with suppress(OSError), path.open("rb") as file:
-        for line in file:
-            checksum, _, text = line.strip().partition(b" ")
+    with suppress(OSError):
+        yield from (entry for _, entry in _lines(path))
+
+
+def _lines(path: Path) -> Iterator[tuple[bytes, Entry]]:
+    with path.open("rb") as file:
+        for line in map(bytes.strip, file):
+            checksum, _, text = line.partition(b" ")
             if text and checksum == b"%08x" % zlib.crc32(text):
                 _, task, result, *later = json.loads(text)
-                yield Entry(task, result, edition=later[0] if later else 1)
+                yield line, Entry(task, result, edition=later[0] if later else 1)
 
 
 def _files(folder: Path) -> list[Path]:
@@ -133,17 +139,30 @@ def _files(folder: Path) -> list[Path]:
 
 @contextmanager
 def cleared_when_done() -> Iterator[None]:
-    """Remove the checkpoints that are used meanwhile, unless the work stops before its end.
+    """Remove the saved tasks of the work that is done meanwhile, unless it stops before its end.
 
-    Others in their folder belong to other versions of the study, which may yet be resumed.
+    Other tasks belong to other versions of the study, which may yet be resumed.
     """
-    used: set[Path] = set()
+    used: dict[Path, set[str]] = {}
     before = _IN_USE.set(used)
     try:
         yield
     finally:
         _IN_USE.reset(before)
-    for path in used:
+    for path, tasks in used.items():
         with suppress(OSError):
-            path.unlink(missing_ok=True)
-            path.parent.rmdir()  # It fails while the folder holds anything else.
+            _remove(path, tasks)
+            path.parent.rmdir()  # It fails while the folder holds anything.
+
+
+def _remove(path: Path, tasks: set[str]) -> None:
+    others = [line for line, entry in _lines(path) if entry.task not in tasks]
+    if not others:
+        path.unlink()
+        return
+    partial = path.with_suffix(".partial")
+    try:
+        partial.write_bytes(b"".join(b"\n" + line for line in others))
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -178,7 +178,8 @@ class Job:
                 output.write_table(self.output, table())
         finally:  # A file that cannot be written must not cost the result.
             if self.as_json:
-                print(text, end="")
+                # An unbuffered stream reports a full disk only at its next write: the line's end.
+                print(text.removesuffix("\n"))
             else:
                 show(report)
             for message in messages:

@@ -148,6 +148,11 @@ def _by_modes(
         axes = {"x": moving[0].upper()}
     else:
         axes = {"x": "X", "y": "Y"}
+        if "rotation" not in moving:
+            caution(
+                "every RZ is zero, so the building cannot twist: if they are only rounded to that, "
+                "export them with more digits"
+            )
         centres = {
             axis: masses.values(f"{own} Mass Center", "length") for axis, own in axes.items()
         }

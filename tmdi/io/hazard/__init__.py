@@ -17,7 +17,7 @@ from tmdi.io.hazard.usgs import from_usgs
 from tmdi.io.tables.layout import headed_layout
 from tmdi.io.tables.rows import Rows
 from tmdi.io.tables.several import chosen_table
-from tmdi.io.tables.sheet import Selection, Sheet, read_rows
+from tmdi.io.tables.sheet import Selection, Sheet, read_rows, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.tables.workbook import is_workbook
 from tmdi.io.text import as_json_object, decode, located, read_bytes
@@ -152,6 +152,9 @@ def _span(content: HazardTable, given: float | None) -> float:
             "it is unclear to how many years the values refer, from "
             f"{content.unexplained or listed}: give `investigation_time`"
         )
+    elif content.kind is PROBABILITY and not content.spans:
+        for column in content.constants:
+            warn_of_unused(column, state="may be the `investigation_time`")
     span = given or positive("the file's span of years", min(content.spans, default=1.0))
     note("values", f"{content.kind.name} in {span:g} year(s)")
     return span

@@ -9,7 +9,7 @@ from tmdi.errors import InputError
 from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RATE, RETURN_PERIOD, HazardTable
 from tmdi.io.tables import qualifiers
 from tmdi.io.tables.column import Column
-from tmdi.io.tables.sheet import Sheet, warn_of_unused
+from tmdi.io.tables.sheet import Sheet
 from tmdi.io.tables.titles import Quantity
 
 _PLACE = r"^(lon|lat|longitude|latitude|depth|vs ?30|site( id)?)$"
@@ -41,10 +41,8 @@ def from_columns(
         quantity = replace(kind, dimension="annual rate")
     levels, values = sheet.numbers([across, up])
     described_columns = [one for one in sheet.columns if one.mentions(_DESCRIBING)]
-    for column in sheet.unused([across, up, *described_columns]):
-        is_one_number = column in sheet.numeric and len(set(sheet.sample(column))) == 1
-        if kind is PROBABILITY and not spans and is_one_number and not column.mentions(_PLACE):
-            warn_of_unused(column, state="may be the `investigation_time`, but is not understood")
+    unused = sheet.unused([across, up, *described_columns])
+    unknown = [one for one in unused if one in sheet.numeric and not one.mentions(_PLACE)]
     own_measures = qualifiers.measures(across.name) or qualifiers.measures(up.name)
     return HazardTable(
         levels=levels * sheet.size(across, LEVEL, units),
@@ -53,6 +51,7 @@ def from_columns(
         kind=kind,
         measures=_measures(row_measures or own_measures, sheet),
         spans=spans,
+        constants=[one for one in unknown if len(set(sheet.sample(one))) == 1],
         dampings=sheet.qualifier(across, qualifiers.column_dampings, qualifiers.dampings),
         unexplained="" if spans else _unexplained(sheet, up, kind),
     )

@@ -1,8 +1,10 @@
 """What a hazard file says, before the user's options fill its gaps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tmdi._checks import Array
+from tmdi.io.tables.column import Column
 from tmdi.io.tables.titles import General, Quantity
 
 LEVEL = Quantity(
@@ -35,6 +37,7 @@ class HazardTable:
         kind: What the values are, from the file or the user.
         measures, spans, dampings: All that the file states of each.
         unexplained: Text about the values, with a number in it that may be a span of years.
+        constants: Unused columns with one number throughout, which may be that too.
     """
 
     levels: Array
@@ -45,3 +48,4 @@ class HazardTable:
     dampings: set[float]
     unexplained: str = ""
     lines: Array | None = None
+    constants: Sequence[Column] = ()

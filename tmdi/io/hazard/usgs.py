@@ -34,7 +34,8 @@ def from_usgs(
         raise InputError(_NOT_A_CURVE) from None
     if not curves:
         raise InputError(_NOT_A_CURVE)
-    fitting = [curve for curve in curves if measure in curve[0]] or curves
+    usable = [curve for curve in curves if min(curve[0]).startswith(("PGA", "SA"))] or curves
+    fitting = [curve for curve in usable if measure in curve[0]] or usable
     measures = set().union(*(curve[0] for curve in fitting))
     number = whole("site", 1 if site is None else site, minimum=1)
     if len(measures) == 1 and (number > len(fitting) or (site is None and fitting[1:])):

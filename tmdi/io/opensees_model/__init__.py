@@ -75,6 +75,7 @@ def from_opensees(
         raise InputError("the model has no damping matrix: give damping")
 
     geometry = Geometry.of(ops, assembly, nodes, along)
+    warn(geometry.axis_warnings())
     _check_inerters(ops, assembly, geometry.sways)
     if heights is None and (own_heights := geometry.heights()) is not None:
         heights = own_heights * system.length

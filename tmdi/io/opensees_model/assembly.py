@@ -31,8 +31,9 @@ _FEW_EQUATIONS = 1500
 """Above this, the Transformation handler's smaller matrices are worth having."""
 _PENALTY = 2.0**-300
 _AS_FILES = (
-    'write its matrices to files with printA("-file", name, "-precision", 17), as the six digits '
-    "of the default lose the lowest modes, or give its modes"
+    "give its modes, or write its matrices to files with 15 digits or more. printA writes six, "
+    'which lose the lowest modes, unless its version takes "-precision": else save what it returns '
+    'with "-ret"'
 )
 _WITHOUT_CHAINS = (
     "some nodes are tied to nodes that are tied in turn, and such a chain needs every equation. "
@@ -194,7 +195,7 @@ def _gathered(
         mass=own(mass=1.0),
         stiffness=own(stiffness=1.0),
         damping=damping,
-        constraints=squared[np.setdiff1d(np.arange(size), free)],
+        constraints=squared[np.setdiff1d(np.flatnonzero(squared.diagonal()), free)],
         free=free,
         expansion=expansion,
         equations=equations,
@@ -286,5 +287,5 @@ def _check_modal_damping(ops: Any, damping: Any, equations: Equations, axes: int
         if 2 * np.count_nonzero(is_damped & is_missing) > np.count_nonzero(is_damped):
             raise InputError(
                 "the model has modal damping that its damping matrix lacks, as modalDampingQ "
-                "gives: call modalDamping with the same ratios instead, or give `damping`"
+                "gives: call eigen and modalDamping with the same ratios instead, or give `damping`"
             )

@@ -106,6 +106,18 @@ class Geometry:
             warn([message])
         return np.diff(levels, prepend=max(below))
 
+    def axis_warnings(self) -> list[str]:
+        """Warn of floors that follow each other along x, but could sway across it as well."""
+        first, last = (self.places[node] for node in (self.floors[0], self.floors[-1]))
+        if self.upward is not None or len(first) == 1 or first[0] == last[0]:
+            return []
+        if not all(self.assembly.moves(node, 1) for node in self.floors):
+            return []
+        return [
+            "the floors follow each other along x, and are shaken along it as a chain of springs: "
+            'if x is upward, give `along="y"`'
+        ]
+
     def twist_warnings(self, sway: Array) -> list[str]:
         """Warn of a planar building whose floors do not move as one, in a static `sway`."""
         if len(self.dofs) > 1 or self.upward is None or len(self.places[self.floors[0]]) < 3:

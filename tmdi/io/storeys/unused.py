@@ -63,8 +63,30 @@ def account_for_columns(table: StoreyTable, building: Building) -> None:
             if column := table.used.get(kind):
                 warn_of_unused(column, state="stands beside no yield values")
     for column in sheet.unused(table.used.values()):
-        if column in sheet.numeric and _could_matter(column, table, building):
-            warn_of_unused(column, keys=_likely_keys(column, building))
+        if column not in sheet.numeric:
+            continue
+        if kind := _second_mass(column, table):
+            if _differs_from_the_masses(column, kind, table):
+                warn_of_unused(column, [kind.name], state="differs from the masses")
+        elif _could_matter(column, table, building):
+            warn_of_unused(column, _likely_keys(column, building))
+
+
+def _second_mass(column: Column, table: StoreyTable) -> Quantity | None:
+    """Return what a column is, if it is headed as a mass or a weight beside the one in use."""
+    fitting = (
+        kind for kind in (MASS, WEIGHT) if column.scale_of(kind.dimension).fits(kind.dimension)
+    )
+    named = [kind for kind in fitting if column.mentions(kind.words)]
+    return named[0] if named and "mass" in table.values else None
+
+
+def _differs_from_the_masses(column: Column, kind: Quantity, table: StoreyTable) -> bool:
+    sheet = table.sheet
+    if sheet.chosen(MASS) or sheet.chosen(WEIGHT) or is_summed(sheet, column, kind):
+        return False
+    masses = _in_si(sheet, column, kind) / (GRAVITY if kind is WEIGHT else 1)
+    return not np.allclose(masses, table.values["mass"], rtol=_SAME_MASS, atol=0)
 
 
 def _could_matter(column: Column, table: StoreyTable, building: Building) -> bool:
@@ -111,14 +133,7 @@ def _repeats_another(column: Column, table: StoreyTable) -> bool:
         passed_over += spatial.QUANTITIES
     if any(map(sheet.chosen, strengths.FORMS)):
         passed_over += strengths.FORMS
-    if any(column.mentions(kind.words) for kind in passed_over):
-        return True
-    for kind, per_kilogram in ((MASS, 1.0), (WEIGHT, GRAVITY)):
-        if "mass" in table.values and column.mentions(kind.words):
-            masses = _in_si(sheet, column, kind) / per_kilogram
-            is_same = np.allclose(masses, table.values["mass"], rtol=_SAME_MASS, atol=0)
-            return is_same or is_summed(sheet, column, kind)
-    return False
+    return any(column.mentions(kind.words) for kind in passed_over)
 
 
 def _in_si(sheet: Sheet, column: Column, kind: Quantity) -> Array:

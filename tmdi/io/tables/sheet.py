@@ -326,7 +326,7 @@ def warn_of_unused(
     column: Column, keys: Sequence[str] = (), *, state: str = "is not understood"
 ) -> None:
     """Warn of a column, with the `columns` that would use it as one of `keys`, or silence this."""
-    message = f"{column} {state}, and so is not used, but could change the model. "
+    message = f"{column} {state}. It is not used, but could change the model. "
     if keys:
         others = f" (or {', '.join(keys[1:])})" if keys[1:] else ""
         message += (

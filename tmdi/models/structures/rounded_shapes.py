@@ -40,7 +40,8 @@ def rounding_doubts(floors: FloorMasses, periods: Array, shapes: Array) -> list[
         of_edge = np.sqrt((drifts[axis] ** 2 + (lever * drifts[-1]) ** 2) @ weights)
         error = math.hypot(steps[axis], lever * steps[-1]) * math.sqrt(weights.sum() / 6)
         if of_edge.any():
-            worst = max(worst, error / of_edge[of_edge >= _SLIGHT * of_edge.max()].min())
+            # The worst of many storeys is off by about two standard errors.
+            worst = max(worst, 2 * error / of_edge[of_edge >= _SLIGHT * of_edge.max()].min())
     if worst <= _NOTICEABLE:
         return []
     by_rotation = lever * steps[-1] > steps[:sways].max()
@@ -48,8 +49,9 @@ def rounding_doubts(floors: FloorMasses, periods: Array, shapes: Array) -> list[
     if by_rotation:
         cause = f"the mode shapes' rotations are rounded to {steps[-1]:.2g} rad"
     where = " at the edge of the plan" if by_rotation else ""
+    amount = f"about {100 * worst:.0f} %" if worst < 1 else "its whole size"
     return [
-        f"{cause}, which leaves a storey's drift{where} in doubt by about {100 * worst:.0f} %: "
+        f"{cause}, which leaves a storey's drift{where} in doubt by {amount}: "
         "export them with more digits"
     ]
 
