@@ -202,7 +202,7 @@ def test_a_stated_measure_is_used_or_contradicts(saved, heading):
 @pytest.mark.parametrize(
     ("heading", "words"),
     [
-        ("PGA (g),PoE in fifty years", "fifty years"),
+        ("PGA (g),PoE in some years", "some years"),
         ("PGA (g),PoE 50", "how many years"),
         ("Design life 50 years\nPGA (g),Probability", "how many years"),
         ("PGA (g),Probability of non-exceedance", "not of exceedance"),

@@ -104,6 +104,16 @@ def test_one_of_several_tables(saved, heading, peak):
     assert (len(found.periods), found.accelerations.max()) == approx((3, peak * G))
 
 
+def test_each_table_has_the_unit_of_its_own_caption(saved):
+    text = "Accelerations in m/s2\n" + spectra("Period (s),SLS,Low", 2)
+    path = saved(text + "Accelerations in g\n" + spectra("Period (s),ULS,High", 1))
+    peaks = [
+        tmdi.read_spectrum(path, columns={"acceleration": one}).accelerations.max()
+        for one in ("SLS", "ULS")
+    ]
+    assert peaks == approx([1.8, 0.9 * G])
+
+
 def test_several_tables_with_none_chosen(saved):
     with pytest.raises(tmdi.InputError, match="several tables, which start at line 6, line 12"):
         tmdi.read_spectrum(saved(SEARCH))
@@ -175,6 +185,7 @@ def test_the_only_curve_of_use_among_the_usgss_needs_no_measure(saved):
         ("Chance of being exceeded over a period of thirty years\n", "Probability", 30),
         ("Probabilities in a hundred and twenty-five years\n", "Probability", 125),
         ("", "Fifty-year probability of exceedance", 50),
+        ("", "Probability of exceedance in fifty years", 50),
         ("Exposure time: one thousand years\n", "PoE", 1000),
     ],
 )

@@ -210,3 +210,43 @@ def test_columns_by_number_whatever_the_headings_say(saved, top, units):
     columns = {"storey": 1, "mass": 2, "stiffness": 3}
     frame = tmdi.read_storeys(path, 0.03, columns=columns, units=units)
     assert [*frame.masses, *frame.stiffnesses] == approx([9e5, 6.5e5, 4.2e5, 8.8e8, 5.2e8, 3.1e8])
+
+
+def test_a_table_that_numpy_saved(tmp_path):
+    np.savetxt(tmp_path / "t.txt", [[1, 9e5, 8e8], [2, 6e5, 5e8]])
+    columns = {"storey": 1, "mass": 2, "stiffness": 3}
+    units = {"mass": "kg", "stiffness": "N/m"}
+    frame = tmdi.read_storeys(tmp_path / "t.txt", 0.03, columns=columns, units=units)
+    assert [*frame.masses, *frame.stiffnesses] == [9e5, 6e5, 8e8, 5e8]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "said"),
+    [
+        (PLANAR | {"Stiffness modifier": (0.5, 0.5, 0.7)}, {}, "'Stiffness modifier'"),
+        (SPATIAL | {"e0x": (4, 4, 3)}, {}, 'eccentricity_x = "e0x"'),
+        (SPATIAL | {"Yg (m)": (4, 4, 3)}, {}, 'eccentricity_y = "Yg'),
+        (PLANAR | {"BRB yield force (kN)": (300, 200, 100)}, {}, "'BRB yield force (kN)' is not"),
+        (
+            PLANAR | SHEARS | {"K2 (kN/mm)": (90, 70, 56)},
+            {"columns": {"stiffness": "Stiffness"}},
+            'post_yield_stiffness = "K2',
+        ),
+        (
+            SPATIAL | {"Yield shear X (kN)": (6400, 4200, 3100)},
+            {"columns": {"stiffness": "Ky"}},
+            "along different axes",
+        ),
+    ],
+    ids=range(6),
+)
+def test_columns_that_look_harmless_but_are_not(saved, columns, options, said):
+    assert said in read(saved(text_of(columns)), **options)[1]
+
+
+def test_a_torsional_stiffness_about_the_centre_of_mass(saved):
+    text = "Storey,m (t),J (t m2),Kx (MN/m),Ky (MN/m),Torsional stiffness about CM (MN m/rad),"
+    frame = tmdi.read_storeys(saved(text + "ex (m),ey (m)\n1,500,40000,200,300,20000,4,-2\n"), 0.03)
+    stiffness = 1e6 * np.array([[200, 0, 400], [0, 300, 1200], [400, 1200, 20000]])
+    roots = np.sqrt([5e5, 5e5, 4e7])
+    assert frame.frequencies**2 == approx(np.linalg.eigvalsh(stiffness / roots / roots[:, None]))

@@ -315,3 +315,96 @@ def test_the_advice_on_files_asks_for_digits(ops, monkeypatch):
     chain(ops)
     with pytest.raises(tmdi.InputError, match="15 digits or more"):
         tmdi.from_opensees(FLOORS, 0.03)
+
+
+def beams_between_the_legs(ops, inertia):
+    for leg in (11, 12, 13, 14):
+        ops.mass(leg, 2e4, 2e4, 0.0, 0.0, 0.0, inertia)
+        ops.element(
+            "elasticBeamColumn", leg, leg, 11 + leg % 10 % 4, 0.2, 3e10, 1e10, 1e-3, 1e-3, 1e-3, 1
+        )
+
+
+@pytest.mark.parametrize("token", [1e-9, 1e-3, 1.0])
+def test_a_joints_token_inertia_does_not_make_it_a_floor(ops, token):
+    table_on_four_legs(ops, stiff_side=4, diaphragm=0)
+    beams_between_the_legs(ops, token)
+    with pytest.warns(tmdi.TmdiWarning, match="twists, but is taken as planar"):
+        assert not tmdi.from_opensees([11], 0.03).is_spatial
+
+
+def test_floors_that_are_not_rigid_warn(ops):
+    table_on_four_legs(ops, stiff_side=4, diaphragm=0)
+    beams_between_the_legs(ops, inertia=1e4)
+    with pytest.warns(tmdi.TmdiWarning, match="taken as rigid, but are not"):
+        tmdi.from_opensees([11], 0.03)
+
+
+def test_a_floors_node_without_mass_is_named(ops):
+    chain(ops)
+    ops.mass(2, 0.0)
+    with pytest.raises(tmdi.InputError, match="node 2 has no mass along x"):
+        tmdi.from_opensees(FLOORS)
+
+
+def test_a_point_mass_on_a_rigid_arm(ops):
+    """At a height a over the tip, the flexibility is (L^3 / 3 + a L^2 + a^2 L) / EI."""
+    cantilever(ops)
+    ops.mass(1, 0.0, 0.0, 0.0)
+    ops.node(2, 0.0, 5.5, "-mass", 3e4, 0.0, 0.0)
+    ops.rigidLink("beam", 1, 2)
+    flexibility = (3.5**3 / 3 + 2 * 3.5**2 + 4 * 3.5) / (3e10 * 0.02)
+    assert tmdi.from_opensees([1], 0.03).periods[0] == approx(period(3e4, 1 / flexibility))
+
+
+def test_a_bearing_under_gravity(ops):
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.node(0, 0.0, 0.0)
+    ops.fix(0, 1, 1, 1)
+    ops.node(1, 0.0, 0.3, "-mass", 1e5, 1e5, 0.0)
+    ops.uniaxialMaterial("Elastic", 1, 2e9)
+    ops.element("elastomericBearingPlasticity", 1, 0, 1, 1e7, 5e4, 0.1, 0.0, 2.0, "-P", 1, "-Mz", 1)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(1, 0.0, -1e6, 0.0)
+    ops.analysis("Static", "-noWarnings")
+    ops.analyze(1)
+    assert tmdi.from_opensees([1], 0.03).periods[0] == approx(period(1e5, 1e7), rel=1e-3)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_modal_damping_of_too_few_modes(ops, count):
+    chain(ops, rayleigh=False)
+    ops.eigen("-fullGenLapack", count)
+    ops.modalDamping(0.03)
+    with pytest.warns(tmdi.TmdiWarning, match=f"undamped, from mode {count + 1} on"):
+        building = tmdi.from_opensees(FLOORS)
+    with pytest.raises(tmdi.UnboundedError):
+        tmdi.assess(building, QUAKE, tmdi.Limits(drift=0.05))
+
+
+@pytest.mark.parametrize("few_equations", [1500, 0])
+def test_modal_damping_on_a_diaphragm(ops, monkeypatch, few_equations):
+    monkeypatch.setattr(assembly, "_FEW_EQUATIONS", few_equations)
+    table_on_four_legs(ops, stiff_side=4, diaphragm=1e5)
+    for leg in (11, 12, 13, 14):
+        ops.mass(leg, 2e4, 2e4, 1e3, 1e3, 1e3, 0.0)
+    ops.constraints("Transformation")
+    ops.eigen(3)
+    ops.modalDamping(0.03)
+    with pytest.warns(tmdi.TmdiWarning, match="undamped"):
+        modes = tmdi.from_opensees([19]).lowest_modes
+    assert (modes.damping.diagonal() / modes.eigenvalues**0.5)[:3] == approx([0.06] * 3)
+
+
+@pytest.mark.parametrize(("brace", "warns"), [(2e11, False), (5e7, True)])
+def test_a_dashpot_on_a_brace_without_mass_warns_only_if_the_brace_gives(
+    ops, brace, warns, recwarn
+):
+    chain(ops)
+    ops.node(7, 0.0)
+    ops.uniaxialMaterial("Elastic", 3, brace)
+    ops.element("zeroLength", 8, 0, 7, "-mat", 3, "-dir", 1)
+    link(ops, ("Viscous", 2, 2e6, 1.0), ends=(7, 1))
+    tmdi.from_opensees(FLOORS)
+    assert any("without mass" in str(one.message) for one in recwarn) == warns

@@ -61,6 +61,13 @@ def test_equal_devices_are_each_listed_once(cli, devices, count):
     assert words().split("Results")[-1].split("Inputs")[0].count("5,123") == count
 
 
+def test_the_review_gives_the_largest_force_of_equal_dampers():
+    dampers = [tmdi.Damper(floor=i + 1, inerter_floor=i, damping=5e6) for i in range(3)]
+    found = tmdi.review(FRAME, QUAKE, tmdi.Limits(drift=0.025), dampers, duration=8)["size"]
+    assert "device 3 puts" in found.message
+    assert "device 1 takes the most" in found.message
+
+
 def two_records():
     for folder, strength in (("a", 25), ("b", 0.5)):
         Path(folder).mkdir()

@@ -58,9 +58,10 @@ def test_shuffled_rows_are_put_in_order_by_z_which_gives_the_heights():
     assert building.effective_mass_ratios == approx(OFFSET.effective_mass_ratios, abs=1e-9)
 
 
-def test_levels_above_the_sea_give_no_heights():
-    with pytest.warns(tmdi.TmdiWarning, match="Z = 104.5 m"):
-        building = tmdi.read_etabs(workbook(with_levels(etabs_by_modes(), base=100)), 0.03)
+@pytest.mark.parametrize("base", [100, -3, -4.5])
+def test_a_base_that_is_not_at_zero_gives_no_heights(base):
+    with pytest.warns(tmdi.TmdiWarning, match=f"Z = {base + 4.5:g} m"):
+        building = tmdi.read_etabs(workbook(with_levels(etabs_by_modes(), base)), 0.03)
     assert building.heights is None
 
 

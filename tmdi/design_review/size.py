@@ -24,12 +24,20 @@ def size_finding(subject: Subject) -> Finding | None:
     stroke, speed = travel(subject.nominal, stroke_element(devices[place].network), place)
     energy = roughly(subject.nominal.absorbed_energy(), "J")
 
-    which = "the device" if len(devices) == 1 else f"device {place + 1}, the most loaded,"
+    which = "the device" if len(devices) == 1 else f"device {place + 1}"
     message = f"In a typical earthquake {which} puts {roughly(force, 'N')} on the building"
     if math.isfinite(shear):
         message += f": {percent(shares[place])} of the shear in storey {storey} without it"
     message += f". Its stroke is {roughly(stroke, 'm')}, at up to {roughly(speed, 'm/s')}"
     message += f", and it absorbs {energy}." if len(devices) == 1 else f". All absorb {energy}."
+    strongest = forces.index(max(forces))
+    if forces[strongest] > 1.01 * force:
+        largest = roughly(forces[strongest], "N")
+        message += (
+            f" Its share is the largest, but device {strongest + 1} takes the most: {largest}."
+        )
+    elif len(devices) > 1:
+        message += " No other has a larger force."
     if shares[place] <= 1:
         return Finding("size", OK, message, force)
     remedy = "Check the floor and columns there; `tmdi size --rated-force` counts the units."

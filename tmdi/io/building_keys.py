@@ -17,8 +17,8 @@ def without_yield(given: Mapping[str, Any]) -> dict[str, Any]:
         if given.get(name) is not None and given[name] is not False:
             raise InputError(
                 f"{name} needs storeys of a planar frame, which this building does not have: give "
-                "it as a shear frame, by `masses` and `stiffnesses`, or leave that out. Nonlinear "
-                "devices work on any building"
+                "it as a shear frame, by `masses` and `stiffnesses`, or leave that out, as "
+                "`yields = false` does for a table's. Nonlinear devices work on any building"
             )
     return {name: value for name, value in given.items() if name not in _OF_SHEAR_FRAMES}
 

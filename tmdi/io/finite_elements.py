@@ -11,6 +11,7 @@ from tmdi.errors import InputError
 from tmdi.io import units
 from tmdi.models.plan import MOTIONS
 from tmdi.models.structures.matrix_structure import MatrixStructure, floor_flexibilities
+from tmdi.models.structures.reduction import with_token_inertias
 
 
 class UnitSystem(NamedTuple):
@@ -78,7 +79,7 @@ class FiniteElementModel:
         if spatial:
             floor_dofs = dict(zip(MOTIONS, np.reshape(floor_dofs, (3, -1)).tolist(), strict=True))
         structure = MatrixStructure(
-            converted(self.mass),
+            with_token_inertias(converted(self.mass).tocsr()),
             converted(self.stiffness),
             converted(self.damping) if damping is None else damping,
             floor_dofs=floor_dofs,

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.problem import single_case
 from tmdi.assessment.records import record_history
+from tmdi.errors import warn
 from tmdi.excitation.earthquake.record import Record
 from tmdi.jobs.study import Study
 from tmdi.models.devices.device import Device, as_devices
@@ -66,6 +68,8 @@ def study_history(
 ) -> History:
     """Return the usual responses, and any others that the study limits."""
     case = single_case(study.structure, study.excitation, study.limits, duration=study.duration)
+    if corners := unwatched_corners(case):
+        warn([corners.warning])
     return record_history(case, devices, record, keep=keep)
 
 

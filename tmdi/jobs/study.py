@@ -197,11 +197,9 @@ class Study(Brief):
         is_nonlinear = problem_of(self).first.nonlinear
         if cov is _USUAL_COV:
             is_stated = isinstance(self.method.cov, Written) or self.method.cov != Method.cov
-            cov = (
-                self.method.cov
-                if is_stated and is_nonlinear
-                else min(self.method.cov, Sampling.cov)
-            )
+            cov = self.method.cov
+            if not (is_stated and is_nonlinear):
+                cov = min(cov, Sampling.cov)
         precise = replace(self.method, cov=cov) if is_nonlinear else self.method
         first: Assessment | Designs
         if self._fixed:

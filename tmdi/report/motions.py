@@ -86,7 +86,9 @@ def _worst_of(family: str, signals: list[Signal], run: Run, limits: dict[str, fl
         )
 
     def floor(signal: Signal | None) -> str:
-        return str(NameParts.of(signal.name).floor or "") if signal and not signal.of_device else ""
+        if signal is None or signal.of_device:
+            return "-"
+        return str(NameParts.of(signal.name).floor or "-")
 
     def size(values: dict[str, float], signal: Signal | None) -> str:
         return measure(values.get(signal.name), signal.unit) if signal else "-"

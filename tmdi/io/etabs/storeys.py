@@ -78,7 +78,8 @@ def _heights(storeys: list[str], levels: dict[str, float]) -> Array | None:
         return None
     base = levels.get("Base", 0.0)
     heights = np.diff([levels[name] for name in storeys], prepend=base)
-    if heights.min() <= 0 or (len(heights) > 1 and heights[0] > 4 * heights[1:].max()):
+    others = heights[1:] if len(heights) > 1 else heights
+    if heights.min() <= 0 or not 0.6 * others.min() < heights[0] <= 4 * others.max():
         caution(
             f"the lowest floor is at Z = {levels[storeys[0]]:g} m, so the base is not at {base:g}, "
             "and there are no storey heights: export Story Definitions too, or give `heights`"

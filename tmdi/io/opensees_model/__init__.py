@@ -95,7 +95,8 @@ def from_opensees(
         sway = assembly.deflection(forces)
         _check_period(structure, pattern, axis, _rayleigh_period(assembly.mass, forces, sway))
         shaken = translations[:, pattern] @ assembly.inertia[:, axis] * system.force / system.length
-        warn([*_mass_doubts(structure, pattern, axis, shaken), *geometry.twist_warnings(sway)])
+        warn(_mass_doubts(structure, pattern, axis, shaken))
+        warn(geometry.twist_warnings(sway, axis))
     if units is None:
         warn(_unit_doubts(structure))
     return structure
@@ -157,7 +158,8 @@ def _check_period(structure: MatrixStructure, pattern: int, axis: int, of_model:
         raise InputError(
             f"the building would sway along {AXES[axis]} with a period of {own:.4g} s, but the "
             f"model does with {of_model:.4g} s. Rounding does that if a link is far too stiff: "
-            "replace such links by constraints, or else keep more `modes`"
+            "replace such links by constraints. So does a tangent that is far from symmetric: take "
+            "the model before its loads. Or else keep more `modes`"
         )
 
 

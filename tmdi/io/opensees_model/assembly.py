@@ -36,8 +36,8 @@ _AS_FILES = (
     'with "-ret"'
 )
 _WITHOUT_CHAINS = (
-    "some nodes are tied to nodes that are tied in turn, and such a chain needs every equation. "
-    "Tie each node once, straight to the last one of its chain, or give the model's modes"
+    "every one counts if nodes are tied to nodes that are tied in turn, or have modal damping. Tie "
+    "each node once, straight to the last one of its chain, and give `damping`; or give its modes"
 )
 
 Equations = dict[int, list[int]]
@@ -68,8 +68,11 @@ class Assembly:
     inertia: Array
 
     def reduced(self, matrix: Any) -> Any:
-        """Return a matrix in the coordinates that the constraints leave."""
-        return self.expansion.T @ matrix @ self.expansion
+        """Return a matrix's symmetric part, in the coordinates that the constraints leave.
+
+        A bearing under gravity has a tangent that is not quite symmetric.
+        """
+        return self.expansion.T @ (matrix + matrix.T) @ self.expansion / 2
 
     def moves(self, node: int, dof: int) -> bool:
         """Whether a node has this degree of freedom, and no support holds it."""
@@ -125,7 +128,12 @@ def assembled(ops: Any, *, axes: int, with_damping: bool) -> Assembly:
         free = total - fixed - sum(map(len, ties.values()))
         at_most("the model's equations", free, _MOST_EQUATIONS, _AS_FILES)
         with _analysis(ops, "Transformation"):
-            if ops.systemSize() == free:  # Else it has passed over a node's second constraint.
+            # This handler passes over a node's second constraint, and garbles the mode shapes of
+            # modal damping at tied nodes.
+            is_modal = (
+                with_damping and ties and any(_damping_forces(ops, a)[1].any() for a in range(axes))
+            )
+            if ops.systemSize() == free and not is_modal:
                 equations = {n: _own_equations(ops, n, ties.get(n, [])) for n in ops.getNodeTags()}
                 return _gathered(ops, equations, ties, axes=axes, with_damping=with_damping)
     at_most("the model's equations", total, _MOST_EQUATIONS, _WITHOUT_CHAINS)
@@ -269,18 +277,23 @@ def _inertia(ops: Any, axis: int) -> Array:
         return at_rest - _unbalance(ops)
 
 
+def _damping_forces(ops: Any, axis: int) -> tuple[Array, Array]:
+    """Return all the damping forces of a rigid motion at unit speed, and the modal ones alone."""
+    ops.integrator("GimmeMCK", 0.0, 0.0, 0.0)
+    at_rest = _unbalance(ops)
+    with _raised_by_one(ops, axis, ops.nodeVel, ops.setNodeVel):
+        ops.integrator("GimmeMCK", 0.0, 0.0, 0.0)  # It takes a copy of the velocities.
+        total = at_rest - _unbalance(ops)
+    return total, at_rest - _unbalance(ops)  # Only modal damping acts on that copy.
+
+
 def _check_modal_damping(ops: Any, damping: Any, equations: Equations, axes: int) -> None:
     """Refuse modal damping that acts on the model, but is not in its matrix.
 
     A rigid motion strains no dashpot, so its damping forces must be those that the matrix gives.
     """
     for axis in range(axes):
-        ops.integrator("GimmeMCK", 0.0, 0.0, 0.0)
-        at_rest = _unbalance(ops)
-        with _raised_by_one(ops, axis, ops.nodeVel, ops.setNodeVel):
-            ops.integrator("GimmeMCK", 0.0, 0.0, 0.0)  # It takes a copy of the velocities.
-            total = at_rest - _unbalance(ops)
-        modal = at_rest - _unbalance(ops)  # Only modal damping acts on that copy.
+        total, modal = _damping_forces(ops, axis)
         missing = total - damping @ _along(equations, axis, size=len(total))
         is_damped = np.abs(modal) > 1e-6 * np.abs(total).max()
         is_missing = np.abs(missing - modal) < np.abs(missing)

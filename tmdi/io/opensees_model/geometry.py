@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdi._checks import Array, choice
 from tmdi.errors import InputError, warn
-from tmdi.io.opensees_model.assembly import Assembly
+from tmdi.io.opensees_model.assembly import Assembly, as_list
 from tmdi.models.structures.reduction import carries_mass
 
 AXES = "xyz"
@@ -16,8 +16,10 @@ _RIGID_FLOOR = {1: ([0, 2, 4], [1, -1, 1]), 2: ([0, 1, 5], [1, 1, 1])}
 """By the upward axis, the degrees of freedom that are x, y and rotation, and their signs."""
 _SAME_LEVEL = 1e-3
 """A share of the building's height."""
+_TOKEN_RADIUS = 1e-3
+"""A radius of gyration under this share of the model's size is a token."""
 _TWISTS = 0.1
-"""The share of a floor's sway by which its nodes may differ in a planar building."""
+"""The share of a floor's sway by which its nodes may differ from what is taken."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,13 +51,30 @@ class Geometry:
         ]
         upward = _upward(np.array([places[node] for node in floors]), supports, sway=axis or 0)
         dofs, signs = _RIGID_FLOOR[upward if upward == 1 else 2]
-        if axis is not None or upward == 0 or not _are_rigid_floors(assembly, floors, dofs):
+        has_mass = carries_mass(
+            assembly.reduced(assembly.mass), assembly.reduced(assembly.stiffness)
+        )
+
+        def is_heavy(node: int, dof: int) -> bool:
+            return (
+                assembly.moves(node, dof) and (abs(assembly.motions([node], dof)) @ has_mass).all()
+            )
+
+        is_spatial = (
+            axis is None and upward != 0 and all(is_heavy(n, d) for n in floors for d in dofs)
+        )
+        if not is_spatial or not all(_is_a_floor(ops, assembly, places, n, dofs) for n in floors):
             dofs, signs = [axis or 0], [1]
             is_horizontal = dofs[0] != upward and dofs[0] < axes
             if not is_horizontal or not all(assembly.moves(node, dofs[0]) for node in floors):
                 raise InputError(
                     f"the floors cannot sway along {along or 'x'}: name nodes that are free, and "
                     "give a horizontal axis as `along`"
+                )
+            if light := [node for node in floors if not is_heavy(node, dofs[0])]:
+                raise InputError(
+                    f"node {light[0]} has no mass along {along or 'x'}: name a node that carries "
+                    "some of the floor's mass"
                 )
         return cls(
             assembly=assembly,
@@ -118,44 +137,51 @@ class Geometry:
             'if x is upward, give `along="y"`'
         ]
 
-    def twist_warnings(self, sway: Array) -> list[str]:
-        """Warn of a planar building whose floors do not move as one, in a static `sway`."""
-        if len(self.dofs) > 1 or self.upward is None or len(self.places[self.floors[0]]) < 3:
+    def twist_warnings(self, sway: Array, axis: int) -> list[str]:
+        """Warn of floors that do not move as is assumed, in a static `sway` along an axis."""
+        if self.upward is None or len(self.places[self.floors[0]]) < 3:
             return []
-        ratios = {
-            (floor, node): motion / sway[self.assembly.equations[floor][self.dofs[0]]]
+        misfits = {
+            (floor, node): misfit
             for floor in self.floors
-            for node, motion in self._on_floor(floor, sway).items()
+            for node, misfit in self._misfits(floor, sway, axis).items()
         }
-        floor, node = max(ratios, key=lambda pair: abs(ratios[pair] - 1))
-        if abs(ratios[floor, node] - 1) <= _TWISTS:
+        floor, node = max(misfits, key=lambda pair: abs(misfits[pair]))
+        misfit = misfits[floor, node]
+        if abs(misfit) <= _TWISTS:
             return []
+        if len(self.dofs) > 1:
+            return [
+                f"the floors are taken as rigid, but are not: under a uniform push along "
+                f"{AXES[axis]}, node {node} strays from the motion of node {floor} by "
+                f"{100 * abs(misfit):.0f} % of its sway. Results at `points` are then wrong: give "
+                "each floor a rigid diaphragm"
+            ]
         return [
             f"the model twists, but is taken as planar: under a uniform push, node {node} moves "
-            f"{ratios[floor, node]:.2f} times as far as node {floor}, for which alone the results "
-            "hold. For three dimensions, give each floor a rigid diaphragm whose retained node has "
-            "its rotary inertia, name those nodes, and leave `along` out"
+            f"{1 + misfit:.2f} times as far as node {floor}, for which alone the results hold. For "
+            "three dimensions, give each floor a rigid diaphragm whose retained node has its "
+            "rotary inertia, name those nodes, and leave `along` out"
         ]
 
-    def _on_floor(self, floor: int, sway: Array) -> dict[int, float]:
-        """Return the motion of each node at a floor's level."""
+    def _misfits(self, floor: int, sway: Array, axis: int) -> dict[int, float]:
+        """Return how much further each node at a floor's level goes, over the floor's own sway."""
         assert self.upward is not None
-        axis = self.dofs[0]
         own = self.assembly.equations[floor]
         turn = np.zeros(3)
         if len(own) == 6 and own[3 + self.upward] >= 0:
             turn[self.upward] = sway[own[3 + self.upward]]
-        motions = {}
+        misfits = {}
         for node, place in self.places.items():
             offset = place - self.places[floor]
             if abs(offset[self.upward]) <= self._tolerance and self.assembly.moves(node, axis):
+                if_rigid = sway[own[axis]] + np.cross(turn, offset)[axis]
                 equation = self.assembly.equations[node][axis]
                 # A node without an equation of its own is on the floor's diaphragm.
-                has_own = equation >= 0
-                motions[node] = (
-                    sway[equation] if has_own else sway[own[axis]] + np.cross(turn, offset)[axis]
-                )
-        return motions
+                motion = sway[equation] if equation >= 0 else if_rigid
+                taken = if_rigid if len(self.dofs) > 1 else sway[own[axis]]
+                misfits[node] = (motion - taken) / sway[own[axis]]
+        return misfits
 
     @property
     def _tolerance(self) -> float:
@@ -185,9 +211,15 @@ def _upward(floors: Array, supports: list[Array], sway: int) -> int | None:
     return upward if upward is not None and ground(upward)[0] else None
 
 
-def _are_rigid_floors(assembly: Assembly, floors: list[int], dofs: list[int]) -> bool:
-    """Whether each floor's node moves in plan, with a mass and a rotary inertia of its own."""
-    if not all(assembly.moves(node, dof) for node in floors for dof in dofs):
-        return False
-    has_mass = carries_mass(assembly.reduced(assembly.mass), assembly.reduced(assembly.stiffness))
-    return all((abs(assembly.motions(floors, dof)) @ has_mass).all() for dof in dofs)
+def _is_a_floor(
+    ops: Any, assembly: Assembly, places: dict[int, Array], node: int, dofs: list[int]
+) -> bool:
+    """Whether a node's rotation is a whole floor's, and not a joint's with a token inertia."""
+    for other, tied in assembly.ties.items():
+        is_apart = other in places and (places[other] != places[node]).any()
+        if is_apart and set(dofs) <= set(tied) and node in as_list(ops.getRetainedNodes(other)):
+            return True
+    own = assembly.equations[node]
+    mass, _, inertia = (assembly.mass[own[dof], own[dof]] for dof in dofs)
+    size = np.ptp(list(places.values()), axis=0).max()
+    return bool(inertia > mass * (_TOKEN_RADIUS * size) ** 2)

@@ -90,14 +90,15 @@ def frame_from_tables(
             )
         if ("damping" in given) == ("damping" in values):
             raise InputError("give the damping once: as `damping`, or as a column of dashpots")
-    known = {*values, *(name.removesuffix("s") for name in given)}  # As "height" for `heights`.
+    own = (name.removesuffix("s") for name in given if name != "damping")
+    known = {*values, *own}  # As "height" for `heights`.
     building = Building(known, is_spatial=is_spatial, may_yield=yields)
     for table, source in zip(tables, sources, strict=True):
         with reading(source["file"]):
             account_for_columns(table, building)
     with located(files):
         if is_spatial:
-            return _torsional_frame(values, given)
+            return _torsional_frame(tables, values, given)
         refuse_spatial_keys(given)
         keys = {"heights": values.get("height"), **strengths.frame_keys(values, given)}
         if "damping" in values:
@@ -117,10 +118,14 @@ def _with_spatial_values(table: StoreyTable, source: dict[str, Any]) -> StoreyTa
     return replace(table, values=table.values | more, used=table.used | columns)
 
 
-def _torsional_frame(values: dict[str, Array], given: dict[str, Any]) -> TorsionalFrame:
+def _torsional_frame(
+    tables: list[StoreyTable], values: dict[str, Array], given: dict[str, Any]
+) -> TorsionalFrame:
     if "damping" in values:
         raise InputError("storey dashpots need a planar frame: give `damping` in their place")
-    keys = spatial.frame_keys(values) | without_yield(given | strengths.frame_keys(values, given))
+    about_the_mass = any(spatial.is_about_the_mass(one.used.get(spatial.TORSION)) for one in tables)
+    keys = spatial.frame_keys(values, about_the_mass=about_the_mass)
+    keys |= without_yield(given | strengths.frame_keys(values, given))
     if keys["rotary_inertias"] is None:
         raise InputError(
             "the table has a torsional stiffness, but no rotary inertia: add that, or for a planar "

@@ -53,6 +53,8 @@ def storey(name: str, line: int) -> Storey:
 
 
 def _words(name: str) -> str:
+    if re.fullmatch(r"(?i)[-+]?\d(\.\d*)?e[-+]\d\d?", name):  # As numpy.savetxt writes a count.
+        name = f"{float(name):g}"
     spaced = re.sub(r"(?<=[a-z])(?=\d)|_|\.(?!\d)|/(?=f\b)|#", " ", name.lower())
     words = " ".join(re.sub(_FILLER, " ", spaced).split())
     return re.sub(r"^([gr]) f$", r"\1f", words)

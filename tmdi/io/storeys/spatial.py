@@ -81,18 +81,26 @@ def spatial_columns(sheet: Sheet) -> dict[Quantity, Column]:
     return columns
 
 
-def has_half_a_pair(known: Collection[str]) -> bool:
-    """Whether a place in plan is known along one axis only, or that of the mass alone is."""
-    pairs = (ECCENTRICITIES, MASS_CENTRES, STIFFNESS_CENTRES)
-    eccentricities, of_mass, of_stiffness = (
-        sum(kind.name in known for kind in pair.values()) for pair in pairs
+def lacks_an_eccentricity(known: Collection[str]) -> bool:
+    """Whether the quantities of these names leave it open along some axis."""
+    return any(
+        ECCENTRICITIES[axis].name not in known and STIFFNESS_CENTRES[axis].name not in known
+        for axis in "xy"
     )
-    is_mass_alone = of_mass > 0 and not eccentricities and not of_stiffness
-    return 1 in (eccentricities, of_mass, of_stiffness) or is_mass_alone
 
 
-def frame_keys(values: Mapping[str, Array]) -> dict[str, Any]:
-    """Return the arguments of `TorsionalFrame` that the tables' values give."""
+def is_about_the_mass(torsion: Column | None) -> bool:
+    """Whether a column of torsional stiffness says that it is about the centres of mass."""
+    return torsion is not None and torsion.mentions(_CENTRE_OF_MASS)
+
+
+def frame_keys(values: Mapping[str, Array], *, about_the_mass: bool) -> dict[str, Any]:
+    """Return the arguments of `TorsionalFrame` that the tables' values give.
+
+    Args:
+        about_the_mass: Whether the torsional stiffness is about the centres of mass, and not about
+            those of stiffness.
+    """
     eccentricities = {}
     centres = {}
     for axis in "xy":
@@ -109,13 +117,22 @@ def frame_keys(values: Mapping[str, Array]) -> dict[str, Any]:
                 f"the centre of stiffness along {axis} says nothing without that of mass: add it, "
                 "or give the eccentricity"
             )
+    torsion = values[TORSION.name]
+    if about_the_mass:
+        torsion = torsion - values["stiffness"] * eccentricities.get("y", 0.0) ** 2
+        torsion = torsion - values[STIFFNESS_Y.name] * eccentricities.get("x", 0.0) ** 2
+        if torsion.min() <= 0:
+            raise InputError(
+                "a torsional stiffness about the centre of mass is less than the eccentricities "
+                "alone give: check it, and which centre it is about"
+            )
     return {
         "masses": values["mass"],
         "rotary_inertias": values.get(ROTARY_INERTIA.name),
         "stiffnesses": {
             "x": values["stiffness"],
             "y": values[STIFFNESS_Y.name],
-            "rotation": values[TORSION.name],
+            "rotation": torsion,
         },
         "heights": values.get("height"),
         "eccentricities": eccentricities,

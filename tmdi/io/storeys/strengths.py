@@ -28,7 +28,7 @@ HARD_STIFFNESS = Quantity("post_yield_stiffness", rf"hardening|{_AFTER_YIELD}", 
 FORMS = (SHEAR, DRIFT, DRIFT_RATIO)
 QUANTITIES = (*FORMS, HARDENING, HARD_STIFFNESS)
 
-_OF_A_MEMBER = r"stress|moment|rotation|curvature|strain|steel|rebar"
+_OF_A_MEMBER = r"stress|moment|rotation|curvature|strain|steel|rebar|damper|device|brace|brb"
 _RELATIVE = r"ratio|angle|coefficient|\bidr\b|/ ?(h|w)"
 _ELASTIC = re.compile(r"(?i)inf(inite|inity)?|\N{INFINITY}|elastic")
 _AGREEMENT = 0.02

@@ -1,7 +1,7 @@
 """One table with a row a storey: its headings, and which of its rows are storeys."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -26,7 +26,7 @@ from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.sheet import Selection, Sheet, compared
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import located
-from tmdi.io.understood import note
+from tmdi.io.understood import caution, note
 from tmdi.models.structures.structure import MAX_FLOORS
 
 
@@ -57,6 +57,7 @@ def storey_table(
     columns = used_columns(sheet)
     label = _label_column(sheet, columns)
     of_yield = strengths.yield_columns(sheet) if yields else {}
+    _check_one_axis(columns.get(STIFFNESS), of_yield.values())
     sheet = _without_notes(sheet, label, [*columns.values(), *of_yield.values()])
 
     storeys = _storeys(sheet, label, columns.get(ELEVATION))
@@ -100,6 +101,20 @@ def _layout(rows: Rows, selection: Selection) -> Layout:
             "columns they are, as `columns` = { storey = 1, mass = 2, stiffness = 3 }"
         )
     return layout
+
+
+def _check_one_axis(stiffness: Column | None, of_yield: Iterable[Column]) -> None:
+    """Warn of a strength along one axis beside a stiffness along the other."""
+    for column in of_yield:
+        axes = {_axis(one) for one in (stiffness, column) if one}
+        if axes == {"x", "y"}:
+            caution(f"{column} and {stiffness} seem to be along different axes: check `columns`")
+
+
+def _axis(column: Column) -> str | None:
+    """A y that is joined to another letter than k, as in Vy, may mean yield."""
+    found = re.search(r"(?:\b|^k|stiff)([xy])\b", column.name)
+    return found[1] if found else None
 
 
 def _score(selection: Selection, row: Row) -> int:

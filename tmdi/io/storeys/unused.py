@@ -4,6 +4,7 @@ A heading may use any word, so this goes by a column's unit and its numbers, and
 building still lacks.
 """
 
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from tmdi.io.tables.sheet import Sheet, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 
 _LONGEST_YIELD_DRIFT = 0.5
-_LARGEST_YIELD_RATIO = 0.05
+_LARGEST_YIELD_RATIO = 0.03
 _SAME_MASS = 0.02
 _AFTER_YIELD = (strengths.HARDENING, strengths.HARD_STIFFNESS)
 
@@ -59,9 +60,8 @@ def account_for_columns(table: StoreyTable, building: Building) -> None:
     """Note each column that is not used, and warn of those that could change the building."""
     sheet = table.sheet
     if not building.has(*strengths.FORMS):
-        for kind in _AFTER_YIELD:
-            if column := table.used.get(kind):
-                warn_of_unused(column, state="stands beside no yield values")
+        for column in filter(None, map(table.used.get, _AFTER_YIELD)):
+            warn_of_unused(column, state="stands beside no yield values")
     for column in sheet.unused(table.used.values()):
         if column not in sheet.numeric:
             continue
@@ -69,7 +69,7 @@ def account_for_columns(table: StoreyTable, building: Building) -> None:
             if _differs_from_the_masses(column, kind, table):
                 warn_of_unused(column, [kind.name], state="differs from the masses")
         elif _could_matter(column, table, building):
-            warn_of_unused(column, _likely_keys(column, building))
+            warn_of_unused(column, _likely_keys(column, sheet, building))
 
 
 def _second_mass(column: Column, table: StoreyTable) -> Quantity | None:
@@ -93,7 +93,7 @@ def _could_matter(column: Column, table: StoreyTable, building: Building) -> boo
     sheet = table.sheet
     if column in sheet.named:
         return building.may_yield
-    if sheet.is_index(column) or _repeats_another(column, table):
+    if sheet.is_index(column) or _repeats_another(column, table, building):
         return False
     if column.measures("length"):
         is_short = _largest(sheet, column, HEIGHT) < _LONGEST_YIELD_DRIFT
@@ -103,7 +103,8 @@ def _could_matter(column: Column, table: StoreyTable, building: Building) -> boo
     if column.measures("mass"):  # A strength may be in tonnes too.
         return not (sheet.chosen(MASS) or sheet.chosen(WEIGHT))
     if column.measures("stiffness") or column.measures("torsional stiffness"):
-        return not sheet.chosen(STIFFNESS)
+        may_harden = building.has(*strengths.FORMS) and not building.has(*_AFTER_YIELD)
+        return may_harden or not sheet.chosen(STIFFNESS)
     if column.scale.unit:
         return column.measures("damping")
     return _could_matter_without_unit(column, table, building)
@@ -113,17 +114,17 @@ def _could_matter_without_unit(column: Column, table: StoreyTable, building: Bui
     with_units = [one for kind, one in table.used.items() if kind.dimension != "ratio"]
     if not column.remark and not all(one.scale.unit or one.symbol for one in with_units):
         return True  # This table's units stand elsewhere, so the column may be anything.
-    if spatial.has_half_a_pair(building.known):
+    if building.is_spatial and spatial.lacks_an_eccentricity(building.known):
         return True
-    if not building.may_yield:
-        return False
-    largest = _largest(table.sheet, column, strengths.HARDENING)
-    if building.has(*strengths.FORMS):
-        return largest < 1 and not building.has(*_AFTER_YIELD)
-    return largest < _LARGEST_YIELD_RATIO or strengths.speaks_of_yield(column)
+    if building.may_yield and strengths.speaks_of_yield(column):
+        return True
+    # Hardenings, yield drift ratios, exponents and modifiers are all fractions.
+    is_fraction = 0 < _largest(table.sheet, column, strengths.HARDENING) <= 1
+    is_derived = column.mentions(r"(mass|weight|stiffness) ratio")
+    return is_fraction and not is_derived
 
 
-def _repeats_another(column: Column, table: StoreyTable) -> bool:
+def _repeats_another(column: Column, table: StoreyTable, building: Building) -> bool:
     """Whether a column is known to say what a used one does, or what the user has passed over."""
     sheet = table.sheet
     passed_over: list[Quantity] = []
@@ -133,6 +134,8 @@ def _repeats_another(column: Column, table: StoreyTable) -> bool:
         passed_over += spatial.QUANTITIES
     if any(map(sheet.chosen, strengths.FORMS)):
         passed_over += strengths.FORMS
+    if not building.may_yield:
+        passed_over += strengths.QUANTITIES
     return any(column.mentions(kind.words) for kind in passed_over)
 
 
@@ -150,10 +153,19 @@ def _largest(sheet: Sheet, column: Column, kind: Quantity) -> float:
     return float(sizes[np.isfinite(sizes)].max(initial=0)) if np.isfinite(sizes).any() else np.inf
 
 
-def _likely_keys(column: Column, building: Building) -> list[str]:
-    """Return the keys of `columns` that fit its unit, and the axis that its name ends in."""
+def _likely_keys(column: Column, sheet: Sheet, building: Building) -> list[str]:
+    """Return the keys of `columns` that fit its unit, its size, and any axis in its name."""
     kinds = building.lacks()
     if column.scale.unit or column.symbol:
         kinds = [kind for kind in kinds if column.scale_of(kind.dimension).fits(kind.dimension)]
+        if _largest(sheet, column, HEIGHT) < _LONGEST_YIELD_DRIFT:
+            kinds = [kind for kind in kinds if kind not in (HEIGHT, ELEVATION)]
+    elif not building.is_spatial and _largest(sheet, column, strengths.HARDENING) <= 1:
+        kinds = [kind for kind in kinds if kind.dimension == "ratio"]
+    if _largest(sheet, column, strengths.DRIFT_RATIO) > _LARGEST_YIELD_RATIO:
+        kinds = [kind for kind in kinds if kind is not strengths.DRIFT_RATIO]
+    if not building.has(*strengths.FORMS):
+        kinds = [kind for kind in kinds if kind not in _AFTER_YIELD]
     names = [kind.name for kind in kinds]
-    return [name for name in names if name.endswith(f"_{column.name[-1:]}")] or names
+    axes = re.findall(r"^[xy]|[xy]$", column.name)
+    return [name for name in names if axes and name.endswith(f"_{axes[-1]}")] or names

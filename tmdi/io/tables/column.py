@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from tmdi.io import units
 from tmdi.io.numbers import NUMBER
+from tmdi.io.tables.qualifiers import years_in_digits
 from tmdi.io.tables.scale import NO_SCALE, Scale, parse_scale, plain, split_multiplier
 
 BRACKETS = r"[(\[{](?:[^()\[\]{}]|\([^()]*\))*[)\]}]"
@@ -94,7 +95,7 @@ def describe(index: int, heading: str, below: str = "", above: str = "") -> Colu
         below = f"({below})"
     written = f"{heading} {below}".strip()
 
-    text = _ORDINATE_AT_A_PERIOD.sub(r"\1(at \2", plain(written))
+    text = _ORDINATE_AT_A_PERIOD.sub(r"\1(at \2", years_in_digits(plain(written)))
     scale = Scale()
     remark = ""
     for group in re.findall(BRACKETS, text):
@@ -122,7 +123,7 @@ def describe(index: int, heading: str, below: str = "", above: str = "") -> Colu
         scale=scale.with_multiplier(multiplier),
         symbol=symbol,
         remark=remark,
-        above=plain(above[:_LONGEST_HEADING]).lower(),
+        above=years_in_digits(plain(above[:_LONGEST_HEADING])).lower(),
     )
 
 

@@ -91,8 +91,9 @@ def _with_row_above(layout: Layout, row: Row) -> Layout:
     """Take in the upper row of a heading that has two."""
     if not layout.body.delimiter or not 1 < len(row) <= layout.width:
         return layout
-    if is_comment(row) and sum(bool(cell.strip("#")) for cell in row) == 1:
-        return layout  # It is one remark, padded to the table's width.
+    filled = [cell for cell in row if cell.strip("#")]
+    if is_comment(row) and (len(filled) == 1 or "=" in "".join(filled)):
+        return layout  # It is a remark, padded to the table's width.
     has_gaps = not all(layout.headings) or len(layout.headings) < layout.width
     has_the_units = re.search(BRACKETS, " ".join(row)) and not re.search(
         BRACKETS, " ".join(layout.headings)

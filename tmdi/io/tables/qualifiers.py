@@ -88,7 +88,6 @@ def years_in_digits(text: str) -> str:
 
 def column_spans(name: str) -> set[float]:
     """Return the years to which a heading's probability or rate refers."""
-    name = years_in_digits(name)
     years = {header_number(one) for one in find(rf"(#)\s*-?\s*{_YEARS}|\bt\s*=\s*(#)", name)}
     annual = (
         r"annu|yearly|j[aä]e?hrl|per (year|yr)|(a|one) year|/\s*(year|yr)|\b(aep|ape|m?af[eo]?)\b"

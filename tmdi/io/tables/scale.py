@@ -69,10 +69,8 @@ class Scale:
 
     def size(self, dimension: str) -> float:
         """Return what the number 1 stands for, in SI."""
-        unit = self._as(dimension)
-        return self.multiplier * units.factor(
-            unit if self.fits(dimension) else self.unit, dimension
-        )
+        unit = self._as(dimension) if self.fits(dimension) else self.unit
+        return self.multiplier * units.factor(unit, dimension)
 
     def fits(self, dimension: str) -> bool:
         return units.measures(self._as(dimension), dimension)

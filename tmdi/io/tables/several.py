@@ -28,7 +28,8 @@ def chosen_table(rows: Rows, selection: Selection) -> Rows:
     (table,) = fitting
     note("table", f"lines {rows.lines[table.start]} to {rows.lines[table.stop - 1]}")
     after_another = max((one.stop for one in tables if one.stop <= table.start), default=0)
-    above = sorted({*range(tables[0].start), *range(after_another, table.start)})
+    # The line just above the first table is its own caption, and may give its own unit.
+    above = sorted({*range(tables[0].start - 1), *range(after_another, table.start)})
     return rows.kept([*(place for place in above if len(rows.cells[place]) <= 2), *table])
 
 

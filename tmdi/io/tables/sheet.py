@@ -330,7 +330,7 @@ def warn_of_unused(
     if keys:
         others = f" (or {', '.join(keys[1:])})" if keys[1:] else ""
         message += (
-            f"If it is the {keys[0]}{others}, give `columns` = "
+            f"If it is the {keys[0]}{others}, name it so, as `columns` = "
             f"{{ {keys[0]} = {_as_chosen(column)} }}. "
         )
     caution(f"{message}To go without it, give `columns` = {{ ignore = [{_as_chosen(column)}] }}")

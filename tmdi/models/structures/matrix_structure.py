@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import LEVELS, Array, assign, is_list, ordinary, read_only, spread, whole, within
+from tmdi._display import counted
 from tmdi.errors import InputError, warn
 from tmdi.models.plan import MOTIONS, by_key
 from tmdi.models.structures.damping import damping_size, resized_damping
@@ -117,6 +118,7 @@ class MatrixStructure(ModalBuilding):
             wanted = model.exact_modes
         self._hold(model, kept=wanted)
         warn(doubts_as_floors(mass, stiffness) if floor_dofs is None else _order_doubts(self))
+        warn(_undamped_modes(self))
 
     def refined(self) -> Structure | None:
         return self._refined
@@ -170,14 +172,34 @@ def floor_flexibilities(structure: MatrixStructure) -> Array:
 
 
 def _order_doubts(structure: MatrixStructure) -> list[str]:
-    """Each storey adds to the flexibility of those below it."""
+    """Each storey adds to the flexibility of those below it, and to their sway under a push."""
+    model = structure._model
     flexibilities = floor_flexibilities(structure)
-    falls = np.flatnonzero(flexibilities[1:] < 0.99 * flexibilities[:-1])
+    sways = np.einsum("afm,ma->f", model.motions[:2], model.loads / model.eigenvalues[:, None])
+    drifts = np.diff(sways, prepend=0)
+    is_stiffer = flexibilities[1:] < 0.99 * flexibilities[:-1]
+    falls = np.flatnonzero(is_stiffer & (drifts[1:] < -0.01 * np.abs(drifts).max()))
     if not len(falls):
         return []
     return [
         f"floor {falls[0] + 2} sways less under a force than floor {falls[0] + 1}, so the floors "
         "seem out of order, and their drifts wrong: list them lowest first"
+    ]
+
+
+def _undamped_modes(structure: MatrixStructure) -> list[str]:
+    """Warn of a damping matrix that leaves out modes which the ground shakes."""
+    if structure._model.damping is None or not structure._model.damping.any():
+        return []
+    modes = structure.lowest_modes
+    loads = (modes.loads**2).sum(axis=1)
+    undamped = np.flatnonzero((modes.damping.diagonal() == 0) & (loads > 1e-12 * loads.sum()))
+    if not len(undamped):
+        return []
+    return [
+        f"the damping matrix leaves {counted(len(undamped), 'mode')} undamped, from mode "
+        f"{undamped[0] + 1} on, as modal damping of too few modes does. Random shaking then has no "
+        "finite response: damp every mode, add a little Rayleigh damping, or give a damping ratio"
     ]
 
 

@@ -21,6 +21,10 @@ MAX_DEGREES_OF_FREEDOM = 200_000
 _MOST_ITERATIONS = 8
 _MOST_SHAPES = 4000
 _MOST_ENTRIES = 50_000_000
+_MAIN_SHARE = 0.05
+"""A mode with this share of the shaken mass is a main one."""
+_NOTICEABLE = 0.02
+_NO_DAMPING = 1e-10
 _RESOLVED = 1e-10
 """A mode's flexibility under this share of the largest has lost most of its digits to rounding."""
 _UNSTABLE = (
@@ -63,7 +67,7 @@ def modal_model(
     else:
         eigenvalues, shapes = _modes_and_static_shapes(model, modes)
         exact_modes = modes
-    model.check_dampers(shapes)
+    model.check_dampers(eigenvalues, shapes)
     return model.projected(eigenvalues, shapes, exact_modes).aligned()
 
 
@@ -81,6 +85,21 @@ def carries_mass(mass: Any, stiffness: Any) -> Array:
     deflections = _factorised("stiffness", stiffness, remedy=_UNSTABLE).solve(loads)
     energies = masses * (deflections**2).sum(axis=1)
     return is_slow | (energies > 1e-7 * energies.sum())
+
+
+def with_token_inertias(mass: Any) -> Any:
+    """Return a mass matrix in which every motion of its heavy degrees of freedom has some mass.
+
+    A point mass on a rigid arm gives mass to a translation and a rotation, but to one motion only.
+    """
+    import scipy.sparse
+
+    heavy = np.flatnonzero(mass.diagonal())
+    try:
+        _factorised("mass", mass[heavy][:, heavy], remedy="")
+    except InputError:
+        return mass + scipy.sparse.diags_array(1e-9 * mass.diagonal())
+    return mass
 
 
 def _modes_and_static_shapes(model: "_Condensed", modes: int) -> tuple[Array, Array]:
@@ -197,18 +216,27 @@ class _Condensed:
         eigenvalues, turn = np.linalg.eigh(full.T @ (self.stiffness @ full))
         return eigenvalues, shapes @ turn
 
-    def check_dampers(self, shapes: Array) -> None:
-        """Warn if these motions put damping forces on degrees of freedom without mass."""
-        if self.damping is None:
+    def check_dampers(self, eigenvalues: Array, shapes: Array) -> None:
+        """Warn if damping forces on degrees of freedom without mass would change the main modes.
+
+        Condensation ignores such a force f. It would deflect those degrees of freedom by
+        d = K^-1 f, which adds f' d to a mode's stiffness, and takes about d' C d from its damping.
+        """
+        if self.damping is None or self.light_factors is None:
             return
-        full = self.expanded(shapes)
-        on_light = self.damping[self.light]
-        forces = np.abs(on_light @ full)
-        terms = abs(on_light) @ np.abs(full)
-        if (forces.sum(axis=0) > 1e-4 * terms.sum(axis=0)).any():
+        loads = (shapes.T @ (self.mass @ self.influence)) ** 2
+        main = (loads > _MAIN_SHARE * loads.sum(axis=0)).any(axis=1)
+        full = self.expanded(shapes[:, main])
+        forces = np.sqrt(eigenvalues[main]) * (self.damping[self.light] @ full)
+        deflections = self.light_factors.solve(forces)
+        stiffening = (forces * deflections).sum(axis=0) / eigenvalues[main]
+        lost = (deflections * (self.damping[self.light][:, self.light] @ deflections)).sum(axis=0)
+        whole = (full * (self.damping @ full)).sum(axis=0)
+        if (stiffening > _NOTICEABLE).any() or (lost > _NOTICEABLE * np.abs(whole)).any():
             message = (
                 "dampers act on degrees of freedom without mass, and are condensed as if their "
-                "supports were rigid: model such a damper as a device on a brace instead"
+                "supports were rigid, which overrates them: give those nodes a thousandth of a "
+                "floor's mass, or model such a damper as a device on a brace"
             )
             warn([message])
 
@@ -217,6 +245,10 @@ class _Condensed:
         if self.damping is not None:
             full = self.expanded(shapes)
             damping = full.T @ (self.damping @ full)
+            # Where damping leaves a mode out, rounding must not stand in for it.
+            ratios = damping.diagonal() / np.sqrt(np.abs(eigenvalues))
+            is_damped = np.abs(ratios) > _NO_DAMPING
+            damping *= np.outer(is_damped, is_damped)
         return ModalModel(
             eigenvalues=eigenvalues,
             damping=damping,
