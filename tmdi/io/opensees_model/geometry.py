@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -183,7 +184,7 @@ class Geometry:
                 misfits[node] = (motion - taken) / sway[own[axis]]
         return misfits
 
-    @property
+    @cached_property
     def _tolerance(self) -> float:
         return _SAME_LEVEL * float(np.ptp([place[self.upward] for place in self.places.values()]))
 
