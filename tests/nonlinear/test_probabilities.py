@@ -66,7 +66,7 @@ def test_the_reference(name):
     ("quake", "pulse", "limits"),
     [
         (QUAKE, None, tmdi.Limits(drift=0.028, acceleration=7.0, stroke=0.05)),
-        (tmdi.Eurocode8(pga=3.0, ground="C"), None, tmdi.Limits(drift=0.025)),
+        (tmdi.Eurocode8(pga=2.4, ground="C", duration=DURATION), None, tmdi.Limits(drift=0.025)),
         (QUAKE, tmdi.VelocityPulse(0.4, period=0.8, time=2.0), tmdi.Limits(drift=0.06)),
         (QUAKE, None, tmdi.Limits(drift=0.055)),
     ],

@@ -134,7 +134,7 @@ def close(first, second, factor):
 
 
 @pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
-@pytest.mark.parametrize("features", map(marked, covering_studies()))
+@pytest.mark.parametrize("features", list(map(marked, covering_studies())))
 def test_the_jobs_agree(cli, features):
     def run(command, *given):
         done = cli(command, *given, "-o", f"{command}.json", "--json")

@@ -45,11 +45,12 @@ def test_reference_probabilities(name, sampler):
         (QUAKE, None),
         (QUAKE, tmdi.TIhD(**TID, loss_factor=0.5)),
         (QUAKE, tmdi.TID(**TID | {"stiffness": 0}, damping=2e4)),
-        (tmdi.Eurocode8(3.0, "C"), tmdi.TID(**TID, damping=2e4)),
+        (tmdi.Eurocode8(3.0, "C", duration=3.0), tmdi.TID(**TID, damping=2e4)),
         (tmdi.WhiteNoise(0.1), None),
     ],
 )
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the shaking lasts under four")
 def test_the_samplers_agree(quake, device):
     case = small_case(3.0, quake, device)
     plain, weighted = (

@@ -32,7 +32,7 @@ from tests.spatial.cases import (
 from tmdi.assessment.evaluations.base import FULL
 from tmdi.assessment.governing import pieces
 from tmdi.assessment.problem import pose
-from tmdi.design import optimum, screening
+from tmdi.design import screening
 from tmdi.design.search import Optimum
 from tmdi.design.space import cells
 
@@ -477,7 +477,7 @@ def test_the_search_on_few_modes_and_limits_finds_the_whole_models_optimum(monke
     settings = {"mass_ratio": 0.01, "direction": "y", "position": "far"}
     found = best(building, BOTH, limits, kind, [[20, 16]], **settings)
     monkeypatch.setattr(screening, "_MANY_LIMITS", 10**6)
-    monkeypatch.setattr(optimum, "coarser", lambda structure: structure)
+    monkeypatch.setattr(tmdi.TorsionalFrame, "with_fewer_modes", lambda structure: structure)
     plain = best(building, BOTH, limits, kind, [[20, 16]], **settings)
     assert found.rate == approx(plain.rate, rel=3e-3)
 
@@ -598,6 +598,7 @@ TOWER = tmdi.TorsionalFrame(
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the building twists")
 def test_a_damper_that_locks_a_storey_of_a_tower_changes_no_more_as_it_grows():
     def rate_with(damping):
         damper = tmdi.Damper(floor=60, inerter_floor=59, direction="y", damping=damping)
