@@ -170,3 +170,9 @@ def test_the_twist_is_that_of_statics_and_counts_only_where_it_is_shaken():
     tmdi.assess(storey, QUAKE, limits)
     found = tmdi.review(storey, tmdi.Directional(QUAKE, "y"), limits, None)["corners"]
     assert found.value == approx((1.5 * 60) ** 0.5 * 1e-10 / (5e-9 + 2e-10))
+
+
+def test_a_load_case_of_the_stiffnesses_need_not_be_among_the_displacements():
+    tables = etabs_by_stiffnesses() | {SHAPES: etabs_by_modes()[SHAPES]}
+    frame = tmdi.read_etabs(workbook(tables), 0.03, along="x", where={"Output Case": "EX"})
+    assert frame.stiffnesses == approx(FRAME.stiffnesses)

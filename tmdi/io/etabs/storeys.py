@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.io.etabs.tables import DEFINITIONS, SHAPES, Book, Table
+from tmdi.io.etabs.tables import DEFINITIONS, MASSES, SHAPES, Book, Table
 from tmdi.io.storeys import names
 from tmdi.io.understood import caution, note
 
@@ -15,7 +15,7 @@ def storeys_and_heights(book: Book, masses: Table) -> tuple[list[str], Array | N
     """Return the storeys that have a diaphragm, and their heights in m if the workbook has them."""
     with_mass = [name for name in dict.fromkeys(masses.cells("Story")) if name.lower() != "base"]
     if not book.has(DEFINITIONS):
-        levels = _levels(book, masses)
+        levels = _levels(book)
         storeys = _upward(masses.cells("Story"), levels)
         return storeys, _heights(storeys, levels)
 
@@ -24,7 +24,7 @@ def storeys_and_heights(book: Book, masses: Table) -> tuple[list[str], Array | N
     for name in with_mass:
         if name not in listed:
             raise InputError(f"{name!r} has a mass, but is not in {table}: export both again")
-    storeys = _upward(listed, _levels(book, table, masses))
+    storeys = _upward(listed, _levels(book))
     tops = np.cumsum(table.in_order(storeys).values("Height", "length"))
     kept = [place for place, name in enumerate(storeys) if name in with_mass]
     if len(kept) < len(storeys):
@@ -33,11 +33,13 @@ def storeys_and_heights(book: Book, masses: Table) -> tuple[list[str], Array | N
     return [storeys[place] for place in kept], np.diff(tops[kept], prepend=0)
 
 
-def _levels(book: Book, *tables: Table) -> dict[str, float]:
-    """Return the storeys' elevations in m, from the first table that has them."""
-    for table in (*tables, *([book.table(SHAPES)] if book.has(SHAPES) else [])):
-        if table.has("Elevation", "Z"):
-            with suppress(InputError):  # It may lack its unit, and the order is known without it.
+def _levels(book: Book) -> dict[str, float]:
+    """Return the storeys' elevations in m, from the first sheet that has them."""
+    for sheet in filter(book.has, (DEFINITIONS, MASSES, SHAPES)):
+        # A sheet may lack their unit, or the rows of `where`. The order is known without it.
+        with suppress(InputError):
+            table = book.table(sheet)
+            if table.has("Elevation", "Z"):
                 levels = table.values(("Elevation", "Z"), "length").tolist()
                 return dict(zip(table.cells("Story", "Name"), levels, strict=True))
     return {}
