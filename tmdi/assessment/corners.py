@@ -1,6 +1,5 @@
 """A building that twists, and is judged only at its reference point."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from tmdi._checks import AXES, unit_vector
 from tmdi._display import percent
 from tmdi.assessment.cases import Case
 from tmdi.excitation.base import Excitation
+from tmdi.models.plan import EDGE_OVER_RADIUS
 from tmdi.models.signals import NameParts
 from tmdi.models.structures.outputs import storey_drifts
 from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
@@ -46,7 +46,7 @@ def unwatched_corners(case: Case) -> Unwatched | None:
 def _edge_excess(structure: Structure, excitation: Excitation) -> float:
     """Return the drift that twisting adds at the edge of a square plan, over the largest drift."""
     modes = structure.lowest_modes
-    lever = math.sqrt(1.5) * radius_of_gyration(structure)
+    lever = EDGE_OVER_RADIUS * radius_of_gyration(structure)
     # If the worst direction is sought, it may be along either axis.
     directions = {one for axis in AXES for one in excitation.from_direction(axis).channels()}
     excess = 0.0

@@ -16,7 +16,7 @@ Place = tuple[str | int, ...]
 
 def parse_toml(text: str) -> dict[str, Any]:
     try:
-        return _guarded(tomllib.loads, text)
+        return guarded(tomllib.loads, text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"this is not valid TOML: {error}. Text and values with a unit go in straight "
@@ -26,14 +26,14 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def parse_json(text: str) -> Any:
     try:
-        return _guarded(json.loads, text)
+        return guarded(json.loads, text)
     except json.JSONDecodeError:
         raise InputError(
             "this is not a whole result of tmdi: write it again with --output"
         ) from None
 
 
-def _guarded(parse: Callable[[str], Any], text: str) -> Any:
+def guarded(parse: Callable[[str], Any], text: str) -> Any:
     try:
         document = parse(text)
     except RecursionError:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tmdi.errors import InputError
+from tmdi.io.nesting import guarded
 
 MAX_BYTES = 500 * 10**6
 _BLOCK = 2**20
@@ -110,8 +111,8 @@ def as_json_object(text: str) -> dict[str, Any] | None:
     if not re.match(r'\s*\{\s*"', text):
         return None
     try:
-        return dict(json.loads(text))
-    except (ValueError, RecursionError) as error:
+        return dict(guarded(json.loads, text))
+    except json.JSONDecodeError as error:
         raise InputError(
             f"this JSON file is damaged or truncated ({error}): get it again"
         ) from None

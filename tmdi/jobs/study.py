@@ -38,7 +38,7 @@ from tmdi.models.structures.matrix_structure import MatrixStructure
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, limited
-from tmdi.reliability.method import Method
+from tmdi.reliability.method import Method, linear_sampling_of
 from tmdi.reliability.simulation import Sampling
 from tmdi.seismic_risk.demands import Demands, peak_demands
 from tmdi.seismic_risk.risk import Risk, risk
@@ -195,11 +195,11 @@ class Study(Brief):
         """
         # A nonlinear model's assessment is its simulation, and so must reach the `cov` itself.
         is_nonlinear = problem_of(self).first.nonlinear
+        cov_of_check = cov
         if cov is _USUAL_COV:
             is_stated = isinstance(self.method.cov, Written) or self.method.cov != Method.cov
-            cov = self.method.cov
-            if not (is_stated and is_nonlinear):
-                cov = min(cov, Sampling.cov)
+            cov = self.method.cov if is_stated else Sampling.cov
+            cov_of_check = linear_sampling_of(self.method).cov
         precise = replace(self.method, cov=cov) if is_nonlinear else self.method
         first: Assessment | Designs
         if self._fixed:
@@ -218,7 +218,9 @@ class Study(Brief):
                 best = replace(first.best, **assessed_fields(again))
                 first = replace(first, designs=(best, *first.designs[1:]))
             elif not is_nonlinear and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
-                checks.append(verify(devices=lead.devices, cov=cov, jobs=jobs, **self._arguments()))
+                checks.append(
+                    verify(devices=lead.devices, cov=cov_of_check, jobs=jobs, **self._arguments())
+                )
         for name in _cases_of_own_risk(self) if self.hazard and can_fail else ():
             with later_stage("the annual rate is left out", failures):
                 checks.append(chosen.risk(case=name, jobs=jobs))

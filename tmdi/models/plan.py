@@ -16,6 +16,8 @@ POSITION_NAMES = ("position_x", "position_y")
 """A device's position has a name for each coordinate, so that they can be swept and optimised."""
 POINT_NAME = r"[^\W\d_]\w*"
 MOST_POINTS = 24
+EDGE_OVER_RADIUS = 1.5**0.5
+"""How far the edge of a square plan is from its centre, in radii of gyration."""
 NEEDS_THREE_DIMENSIONS = (
     "a building in three dimensions, and this one is planar: leave it out, or give the floors "
     "their x, y and rotation"

@@ -89,8 +89,10 @@ class Demands(Tabular):
                     continue
                 floor = part.floor - lowest
                 is_wanted = point in (None, part.point) or part.floor == 0
-                # The ground may be still in a direction in which a building that twists moves.
-                exists = floor >= 0 and self.peaks[name].any() if kind == "PFA" else floor > 0
+                exists = floor > 0
+                if kind == "PFA":
+                    # The ground may be still in a direction in which a building that twists moves.
+                    exists = floor >= 0 and bool(self.peaks[name].any())
                 if is_wanted and exists:
                     heading = f"{kind}-{floor}-{2 if part.direction == 'y' else 1}"
                     columns[heading] = np.maximum(columns.get(heading, least), self.peaks[name])

@@ -10,7 +10,7 @@ from tmdi._checks import GRAVITY, Array, assign, finite_array, instance, positiv
 from tmdi.errors import InputError, warn
 
 MAX_SAMPLES = 10_000_000
-_STRONGEST = 10 * GRAVITY
+STRONGEST_PEAK = 10 * GRAVITY
 """Over twice the strongest shaking on record."""
 _COARSEST_STEP = 0.5
 
@@ -144,7 +144,7 @@ def _resampled(record: Record, dt: float, count: int) -> Array:
 def record_slips(record: Record) -> list[str]:
     """Return what is unlike any earthquake in a record, with the likely slip."""
     slips = []
-    if record.pga > _STRONGEST:
+    if record.pga > STRONGEST_PEAK:
         slips.append(
             f"{record.name} has a peak of {record.pga / GRAVITY:.3g} g, which no earthquake has: "
             "check its unit, which may be cm/s^2 or mg"

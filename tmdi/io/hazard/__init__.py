@@ -17,7 +17,7 @@ from tmdi.io.hazard.usgs import from_usgs
 from tmdi.io.tables.layout import headed_layout
 from tmdi.io.tables.rows import Rows
 from tmdi.io.tables.several import chosen_table
-from tmdi.io.tables.sheet import Selection, Sheet, read_rows, warn_of_unused
+from tmdi.io.tables.sheet import Selection, Sheet, read_rows, text_rows, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.tables.workbook import is_workbook
 from tmdi.io.text import as_json_object, decode, located, read_bytes
@@ -63,12 +63,13 @@ def read_hazard(
             kind = KINDS[choice("kind of values", str(values).replace("-", "_"), KINDS)]
         wanted = None if measure is None else measure_name(measure)
         data = read_bytes(Path(path))
-        if document := None if is_workbook(data) else as_json_object(decode(data)):
+        text = None if is_workbook(data) else decode(data)
+        if text and (document := as_json_object(text)):
             if selection != Selection():
                 raise InputError("a JSON file has no `sheet`, `columns` or `where`: leave them out")
             content = from_usgs(document, measure=wanted, site=site, kind=kind, units=units)
         else:
-            rows = read_rows(data, sheet).whole()
+            rows = (read_rows(data, sheet) if text is None else text_rows(text)).whole()
             content = _from_rows(rows, selection, measure=wanted, site=site, kind=kind, units=units)
 
         measure = _measure(content, wanted)

@@ -15,7 +15,7 @@ from tmdi.errors import InputError, warn
 from tmdi.io.finite_elements import FiniteElementModel, UnitSystem
 from tmdi.io.opensees_model.assembly import Assembly, as_list, assembled
 from tmdi.io.opensees_model.dampers import damper_warnings
-from tmdi.io.opensees_model.geometry import AXES, Geometry
+from tmdi.io.opensees_model.geometry import MODEL_AXES, Geometry
 from tmdi.models.structures.damping import Damping
 from tmdi.models.structures.matrix_structure import MatrixStructure
 
@@ -156,8 +156,8 @@ def _check_period(structure: MatrixStructure, pattern: int, axis: int, of_model:
     own = _rayleigh_period(matrices.mass, forces, np.linalg.solve(matrices.stiffness, forces))
     if not math.isclose(own, of_model, rel_tol=_SAME_PERIOD):
         raise InputError(
-            f"the building would sway along {AXES[axis]} with a period of {own:.4g} s, but the "
-            f"model does with {of_model:.4g} s. Rounding does that if a link is far too stiff: "
+            f"the building would sway along {MODEL_AXES[axis]} with a period of {own:.4g} s, but "
+            f"the model does with {of_model:.4g} s. Rounding does that if a link is far too stiff: "
             "replace such links by constraints. So does a tangent that is far from symmetric: take "
             "the model before its loads. Or else keep more `modes`"
         )
@@ -169,7 +169,7 @@ def _mass_doubts(structure: MatrixStructure, pattern: int, axis: int, shaken: fl
     if math.isclose(own, shaken, rel_tol=_SAME_MASS):
         return []
     return [
-        f"the ground shakes {own / 1000:,.4g} t of the building along {AXES[axis]}, but "
+        f"the ground shakes {own / 1000:,.4g} t of the building along {MODEL_AXES[axis]}, but "
         f"{shaken / 1000:,.4g} t in OpenSees. Mass that is coupled to a support does that, as the "
         "consistent mass of a long element is: lump it at the nodes"
     ]

@@ -12,7 +12,7 @@ from tmdi.errors import InputError, warn
 from tmdi.io.opensees_model.assembly import Assembly, as_list
 from tmdi.models.structures.reduction import carries_mass
 
-AXES = "xyz"
+MODEL_AXES = "xyz"
 _RIGID_FLOOR = {1: ([0, 2, 4], [1, -1, 1]), 2: ([0, 1, 5], [1, 1, 1])}
 """By the upward axis, the degrees of freedom that are x, y and rotation, and their signs."""
 _SAME_LEVEL = 1e-3
@@ -44,39 +44,18 @@ class Geometry:
         axes = len(ops.nodeCoord(floors[0]))
         places = {node: np.array(ops.nodeCoord(node), float) for node in ops.getNodeTags()}
         places = {node: place for node, place in places.items() if len(place) == axes}
-        axis = None if along is None else AXES.index(choice("axis for `along`", along, list(AXES)))
+        axis = (
+            None
+            if along is None
+            else MODEL_AXES.index(choice("axis for `along`", along, list(MODEL_AXES)))
+        )
         supports = [
             place
             for node, place in places.items()
             if not any(assembly.moves(node, dof) for dof in range(axes))
         ]
         upward = _upward(np.array([places[node] for node in floors]), supports, sway=axis or 0)
-        dofs, signs = _RIGID_FLOOR[upward if upward == 1 else 2]
-        has_mass = carries_mass(
-            assembly.reduced(assembly.mass), assembly.reduced(assembly.stiffness)
-        )
-
-        def is_heavy(node: int, dof: int) -> bool:
-            return (
-                assembly.moves(node, dof) and (abs(assembly.motions([node], dof)) @ has_mass).all()
-            )
-
-        is_spatial = (
-            axis is None and upward != 0 and all(is_heavy(n, d) for n in floors for d in dofs)
-        )
-        if not is_spatial or not all(_is_a_floor(ops, assembly, places, n, dofs) for n in floors):
-            dofs, signs = [axis or 0], [1]
-            is_horizontal = dofs[0] != upward and dofs[0] < axes
-            if not is_horizontal or not all(assembly.moves(node, dofs[0]) for node in floors):
-                raise InputError(
-                    f"the floors cannot sway along {along or 'x'}: name nodes that are free, and "
-                    "give a horizontal axis as `along`"
-                )
-            if light := [node for node in floors if not is_heavy(node, dofs[0])]:
-                raise InputError(
-                    f"node {light[0]} has no mass along {along or 'x'}: name a node that carries "
-                    "some of the floor's mass"
-                )
+        dofs, signs = _floor_dofs(ops, assembly, places, floors, upward=upward, axis=axis)
         return cls(
             assembly=assembly,
             places=places,
@@ -119,7 +98,7 @@ class Geometry:
             return None
         if np.ptp(below) > self._tolerance:
             message = (
-                f"supports hold the model at {AXES[self.upward]} = {min(below):g} and up to "
+                f"supports hold the model at {MODEL_AXES[self.upward]} = {min(below):g} and up to "
                 f"{max(below):g}, as in a basement or on a slope. The first storey's height is "
                 "taken from the highest: give `heights` to settle it"
             )
@@ -154,7 +133,7 @@ class Geometry:
         if len(self.dofs) > 1:
             return [
                 f"the floors are taken as rigid, but are not: under a uniform push along "
-                f"{AXES[axis]}, node {node} strays from the motion of node {floor} by "
+                f"{MODEL_AXES[axis]}, node {node} strays from the motion of node {floor} by "
                 f"{100 * abs(misfit):.0f} % of its sway. Results at `points` are then wrong: give "
                 "each floor a rigid diaphragm"
             ]
@@ -210,6 +189,46 @@ def _upward(floors: Array, supports: list[Array], sway: int) -> int | None:
 
     upward = max(candidates, key=ground, default=None)
     return upward if upward is not None and ground(upward)[0] else None
+
+
+def _floor_dofs(
+    ops: Any,
+    assembly: Assembly,
+    places: dict[int, Array],
+    floors: list[int],
+    *,
+    upward: int | None,
+    axis: int | None,
+) -> tuple[list[int], list[int]]:
+    """Return the degrees of freedom that are the floors' motions, and their signs.
+
+    Args:
+        axis: That along which the user shakes a planar building, if any.
+    """
+    has_mass = carries_mass(assembly.reduced(assembly.mass), assembly.reduced(assembly.stiffness))
+
+    def is_heavy(node: int, dof: int) -> bool:
+        return assembly.moves(node, dof) and (abs(assembly.motions([node], dof)) @ has_mass).all()
+
+    if axis is None and upward != 0:
+        dofs, signs = _RIGID_FLOOR[upward if upward == 1 else 2]
+        are_heavy = all(is_heavy(node, dof) for node in floors for dof in dofs)
+        if are_heavy and all(_is_a_floor(ops, assembly, places, node, dofs) for node in floors):
+            return dofs, signs
+
+    sway = axis or 0
+    is_horizontal = sway != upward and sway < len(places[floors[0]])
+    if not is_horizontal or not all(assembly.moves(node, sway) for node in floors):
+        raise InputError(
+            f"the floors cannot sway along {MODEL_AXES[sway]}: name nodes that are free, and give "
+            "a horizontal axis as `along`"
+        )
+    if light := [node for node in floors if not is_heavy(node, sway)]:
+        raise InputError(
+            f"node {light[0]} has no mass along {MODEL_AXES[sway]}: name a node that carries some "
+            "of the floor's mass"
+        )
+    return [sway], [1]
 
 
 def _is_a_floor(

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._checks import GRAVITY, Array
+from tmdi._checks import Array
 from tmdi.errors import InputError
+from tmdi.excitation.earthquake.record import STRONGEST_PEAK
 from tmdi.io import numbers
 from tmdi.io.records import header
 from tmdi.io.records.content import (
@@ -33,8 +34,6 @@ from tmdi.io.tables.scale import Scale
 from tmdi.io.tables.sheet import Sheet
 from tmdi.io.tables.titles import Titles
 from tmdi.io.understood import note
-
-_NO_EARTHQUAKE = 10 * GRAVITY
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def from_sheet(sheet: Sheet, channel: int) -> Content:
     _refuse_what_is_no_record(sheet.titles, column, scale, samples.values)
     if not column.scale.unit and scale.fits(ACCELERATION.dimension):
         peak = np.abs(samples.values).max(initial=0) * scale.size(ACCELERATION.dimension)
-        scale = replace(scale, may_be_stale=scale.may_be_stale or peak > _NO_EARTHQUAKE)
+        scale = replace(scale, may_be_stale=scale.may_be_stale or peak > STRONGEST_PEAK)
     component = column.name if is_vertical(column.name) else header.component(sheet.titles.text)
     return Content(
         samples.values,

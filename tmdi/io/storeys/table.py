@@ -91,10 +91,9 @@ def storey_table(
 def _layout(rows: Rows, selection: Selection) -> Layout:
     layout = headed_layout(rows, partial(_score, selection))
     if selection.last_number:  # Then the headings need not be understood, nor be there.
-        by_position = layout_by_position(rows, width=selection.last_number)
         is_above_it = layout and any(any(map(is_number, row)) for row in layout.body.cells[:2])
         if not (layout and is_above_it and layout.width >= selection.last_number):
-            layout = by_position or layout
+            layout = layout_by_position(rows, width=selection.last_number) or layout
     if layout is None:
         raise InputError(
             "no row of headings names a mass or a stiffness: add such headings, or say which "

@@ -29,7 +29,7 @@ _RESOLVED = 1e-10
 """A mode's flexibility under this share of the largest has lost most of its digits to rounding."""
 _UNSTABLE = (
     "fix the supports, remove any mechanism, and soften any link that is 1e12 times as stiff as "
-    "what it joins. Matrices from a file need 12 digits or more"
+    "what it joins. Matrices from a file need 15 digits or more"
 )
 
 
@@ -71,8 +71,12 @@ def modal_model(
     return model.projected(eigenvalues, shapes, exact_modes).aligned()
 
 
-def carries_mass(mass: Any, stiffness: Any) -> Array:
-    """Return which degrees of freedom have a mass that is more than a token."""
+def carries_mass(mass: Any, stiffness: Any, factors: Any = None) -> Array:
+    """Return which degrees of freedom have a mass that is more than a token.
+
+    Args:
+        factors: Those of the stiffness, if they are at hand.
+    """
     masses = mass.diagonal()
     # A mass that rings a million times faster than the slowest is a token, or is on a stiff link.
     slowness = masses / np.maximum(stiffness.diagonal(), np.finfo(float).tiny ** 0.5)
@@ -82,7 +86,9 @@ def carries_mass(mass: Any, stiffness: Any) -> Array:
     # Only in the second case does it hold any of the energy of the lowest modes. Random loads on
     # the masses bring those modes out.
     loads = np.sqrt(masses)[:, None] * np.random.default_rng(0).standard_normal((len(masses), 4))
-    deflections = _factorised("stiffness", stiffness, remedy=_UNSTABLE).solve(loads)
+    if factors is None:
+        factors = _factorised("stiffness", stiffness, remedy=_UNSTABLE)
+    deflections = factors.solve(loads)
     energies = masses * (deflections**2).sum(axis=1)
     return is_slow | (energies > 1e-7 * energies.sum())
 
@@ -133,7 +139,7 @@ class _Condensed:
         self.stiffness = stiffness
         self.damping = damping
         self.factors = _factorised("stiffness", stiffness, remedy=_UNSTABLE)
-        has_mass = carries_mass(mass, stiffness)
+        has_mass = carries_mass(mass, stiffness, self.factors)
         self.heavy = np.flatnonzero(has_mass)
         self.light = np.flatnonzero(~has_mass)
         if not has_mass[floors].all():

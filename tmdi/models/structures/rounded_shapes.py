@@ -10,7 +10,9 @@ import math
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.models.plan import EDGE_OVER_RADIUS
 from tmdi.models.structures.floor_masses import FloorMasses
+from tmdi.models.structures.outputs import storey_drifts
 
 _NOTICEABLE = 0.05
 _SLIGHT = 0.3
@@ -28,10 +30,10 @@ def rounding_doubts(floors: FloorMasses, periods: Array, shapes: Array) -> list[
     sways = min(len(shapes), 2)
     steps = np.array([_last_digit(motion) for motion in shapes])
     lever = 0.0
-    if floors.rotary_inertias is not None:  # That of a square plan's edge.
-        lever = math.sqrt(1.5 * floors.rotary_inertias.sum() / floors.masses.sum())
+    if floors.rotary_inertias is not None:
+        lever = EDGE_OVER_RADIUS * math.sqrt(floors.rotary_inertias.sum() / floors.masses.sum())
     modal_masses = floors.diagonal @ np.concatenate(shapes) ** 2
-    drifts = np.diff(shapes, axis=1, prepend=0)
+    drifts = storey_drifts(shapes)
 
     worst = 0.0
     for axis in range(sways):
