@@ -1,11 +1,12 @@
 from ._runtime.workers import Workers
 from ._version import __version__
+from .assessment.acceptance import RecordCheck
 from .assessment.analysis import Analysis
 from .assessment.cases import LoadCase
 from .assessment.objective import FirstPassage, Objective
 from .assessment.results import Assessment, CaseResult, Course, Reduction, Response, Spread
 from .assessment.scatter import Scatter, Uncertainty
-from .design.designs import Design, Designs, LinearDesign
+from .design.designs import CrossValidation, Design, Designs, LinearDesign
 from .design.hand_check import HandRule
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
 from .design.objectives import AnnualRate, PeakGain, RecordPeak, RecordRms, Variance
@@ -23,10 +24,12 @@ from .excitation.earthquake.gb50011 import GB50011
 from .excitation.earthquake.hazard import Hazard, LognormalFragility
 from .excitation.earthquake.pulse import VelocityPulse
 from .excitation.earthquake.record import Record
+from .excitation.earthquake.record_set import RecordSet
 from .excitation.earthquake.response_spectrum import response_spectrum
 from .excitation.earthquake.spectra import ASCE7, Eurocode8, TabulatedSpectrum
+from .excitation.earthquake.suite import Suite
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
-from .excitation.tabulated import PowerSpectrum, RecordSet
+from .excitation.tabulated import PowerSpectrum
 from .excitation.transient import Transient
 from .hardware.duty import Duty, Motion, inerter_motion
 from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
@@ -112,7 +115,7 @@ from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.loops import plot_ida, plot_loop
 from .report.plots.plan import plot_plan
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
-from .report.plots.spectra import plot_spectra
+from .report.plots.spectra import plot_spectra, plot_suite
 from .response.frequency_response import FrequencyResponse, frequency_response, transmissibility
 from .response.history import History, history
 from .response.labelled import to_control
@@ -143,6 +146,7 @@ __all__ = [
     "Check",
     "CloughPenzien",
     "Course",
+    "CrossValidation",
     "Damper",
     "Dashpot",
     "Demands",
@@ -202,6 +206,7 @@ __all__ = [
     "Range",
     "RayleighDamping",
     "Record",
+    "RecordCheck",
     "RecordPeak",
     "RecordRms",
     "RecordSet",
@@ -223,6 +228,7 @@ __all__ = [
     "StoreyDamping",
     "Structure",
     "Study",
+    "Suite",
     "TIhD",
     "TMhDI",
     "TVIhD",
@@ -275,6 +281,7 @@ __all__ = [
     "plot_sensitivity",
     "plot_shares",
     "plot_spectra",
+    "plot_suite",
     "plot_sweep",
     "plot_topologies",
     "plot_trade_off",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import FrozenInstanceError
 from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,6 +34,20 @@ class _Identity:
 
     def __eq__(self, other: Any) -> bool:
         return self.owner is other.owner
+
+
+def kept_with_object(function: Function) -> Function:
+    """Keep every result for as long as the first argument lives, which must never change."""
+    results: WeakKeyDictionary[object, dict[Hashable, Any]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def call(owner: object, *arguments: Hashable) -> Any:
+        own = results.setdefault(owner, {})
+        if arguments not in own:
+            own[arguments] = function(owner, *arguments)
+        return own[arguments]
+
+    return cast(Function, call)
 
 
 def kept_for_object(size: int) -> Callable[[Function], Function]:

@@ -20,11 +20,14 @@ from tmdi._runtime.fingerprint import fingerprint
 from tmdi._runtime.work import Work
 from tmdi.errors import warn
 
-EDITION = 3
+EDITION = 4
 """Raise this when a release corrects a result, and say in `Checkpoint._holds` what it touches."""
 
 _CORRECTED_IN_EDITION_3 = ('"p_delta"', '"force_cap"', '"Friction"')
 """Edition 3 counts a collapse after the shaking, and holds a capped force to its cap."""
+
+_CORRECTED_IN_EDITION_4 = ('"RecordSet"', '"SA(')
+"""Edition 4 matches a record set's response spectrum, and conditions a fragility on SA."""
 
 _FORMAT = 1
 _SECONDS_BETWEEN_WRITES = 1.0
@@ -82,8 +85,12 @@ class Checkpoint:
     def _holds(self, task: Any, result: Any, edition: int) -> bool:
         if edition == EDITION:
             return True
+        inputs = self._name.text + fingerprint(task).text
+        if any(word in inputs for word in _CORRECTED_IN_EDITION_4):
+            return False
+        if edition == 3:
+            return True
         if edition == 2:
-            inputs = self._name.text + fingerprint(task).text
             return not any(word in inputs for word in _CORRECTED_IN_EDITION_3)
         if edition != 1 or self._work.still_right is None:
             return False

@@ -43,6 +43,7 @@ FIELDS = {
     "PowerSpectrum": "omega density",
     "Record": "acceleration dt name",
     "RecordSet": "records",
+    "Suite": "spectrum pool first_period count rule periods max_scale",
     "Transient": "stationary envelope pulse duration",
     "Directional": "motion direction across",
     "GB50011": "duration intensity site group level factor",
@@ -84,6 +85,11 @@ FIELDS = {
         "share objective mean exposure"
     ),
     "CaseResult": "name target duration log_probability assessment properties by_properties check",
+    "RecordCheck": (
+        "names ratios nearest capacities median dispersion mean_peaks largest_peaks acceptance "
+        "demand_ratio demand"
+    ),
+    "CrossValidation": "folds acceptance fitted held_out case",
     "Reduction": "modes change",
     "Course": "times std mean rate",
     "Spread": (
@@ -129,7 +135,12 @@ ADDED: dict[str, dict[str, object]] = {
     },
     "Hazard": {"site_condition": None},
     "Record": {"across": None},
-    "RecordSet": {"scatter": False},
+    "RecordSet": {"scatter": False, "matched_duration": None},
+    "Eurocode8": {"scatter": False},
+    "ASCE7": {"scatter": False},
+    "GB50011": {"scatter": False},
+    "TabulatedSpectrum": {"scatter": False},
+    "FirstPassage": {"acceptance": "probability"},
     "MatrixStructure": {"points": {}},
     "ShearFrame": {
         "yield_drifts": None,
@@ -157,6 +168,8 @@ ADDED: dict[str, dict[str, object]] = {
         "cases": (),
         "governing": None,
         "_inputs": None,
+        "records": None,
+        "log_whole_probability": None,
     },
     "Design": {
         "simulation": None,
@@ -168,10 +181,13 @@ ADDED: dict[str, dict[str, object]] = {
         "cases": (),
         "governing": None,
         "_inputs": None,
+        "records": None,
+        "log_whole_probability": None,
+        "cross_validation": None,
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
-    "Risk": {"simulated": False, "ida": None, "case": None},
+    "Risk": {"simulated": False, "ida": None, "case": None, "scatter": None},
     "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
     "TradeOff": {"curves": {}},
 }
@@ -216,6 +232,7 @@ def added_fields(value: Any) -> dict[str, Any]:
         given = getattr(value, name)
         if owner == "Device" and name in value.parameters:
             continue
-        if type(given) is not type(neutral) or given != neutral:
+        is_alike = type(given) is type(neutral) or isinstance(given, str)
+        if not is_alike or given != neutral:
             in_use[name] = given
     return in_use

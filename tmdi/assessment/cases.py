@@ -3,12 +3,14 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from tmdi._checks import assign, instance, positive, within
+from tmdi._checks import assign, choice, instance, positive, within
 from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.acceptance import ACCEPTANCES, BY_PROBABILITY
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.hazard import Hazard
+from tmdi.excitation.earthquake.measures import Level
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.structure import Structure
@@ -39,6 +41,8 @@ class LoadCase:
         limits: What counts as failure. They replace all of the job's own.
         duration: Of the shaking, in s.
         target: The failure probability to stay under.
+        acceptance: Under real records, "mean" or "worst" to judge the case as codes do, in place
+            of a target; or "probability". By default, that of the objective.
 
     Example:
         >>> import tmdi
@@ -63,6 +67,7 @@ class LoadCase:
     limits: Limits | None = None
     duration: float | None = None
     target: float | None = None
+    acceptance: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -70,6 +75,8 @@ class LoadCase:
         check_loading(self.excitation, self.limits, self.duration)
         if self.target is not None:
             assign(self, target=checked_target(self.target))
+        if self.acceptance is not None:
+            choice("acceptance", self.acceptance, ACCEPTANCES)
         if self.scale is not None:
             assign(self, scale=float(within("scale", self.scale, *_SCALES)))
         if self.return_period is None:
@@ -114,6 +121,7 @@ class Case:
         name: Empty where the job has no load cases.
         scale: A factor on the whole excitation.
         records: The real motions that the excitation stands for, before that factor.
+        level: What each single motion is scaled to before that factor, if anything.
     """
 
     structure: Structure
@@ -128,6 +136,8 @@ class Case:
     target: float | None = None
     scale: float = 1.0
     records: tuple[Record, ...] = ()
+    acceptance: str = BY_PROBABILITY
+    level: Level | None = None
 
     def stored_key(self, common_motions: object = None) -> Key:
         judged = [self.limits, self.objective, self.method]
@@ -138,11 +148,34 @@ class Case:
             self.uncertainty,
             self.duration,
         ]
-        if self.nonlinear:
+        if not self.has_formula:
             values.append(["simulated", common_motions])
         if self.name or self.scale != 1:
             values.append([self.name, self.target, self.scale])
+        if self.by_records:
+            values.append([self.acceptance, self.records])
+        if self.level:
+            values.append(self.level)
         return Key("Problem", values)
+
+    @property
+    def by_records(self) -> bool:
+        """Whether it is judged by the time histories of its `records`."""
+        return self.method.estimator == "records"
+
+    @property
+    def is_real(self) -> bool:
+        """Whether its earthquakes are real records, or are modelled with their scatter."""
+        return self.by_records or (self.excitation is not None and self.excitation.scattered)
+
+    @property
+    def has_target(self) -> bool:
+        """Whether it can be met or missed: by a probability, or by the records' peaks."""
+        return self.target is not None or self.acceptance != BY_PROBABILITY
+
+    @property
+    def has_formula(self) -> bool:
+        return not (self.nonlinear or self.by_records)
 
     @property
     def corrects_formula(self) -> bool:
@@ -176,4 +209,5 @@ class Variant:
 
     def stored_key(self) -> list[Any]:
         case = self.case
-        return [case.structure, case.excitation, case.limits, self.devices, case.scale]
+        level = [case.level] if case.level else []
+        return [case.structure, case.excitation, case.limits, self.devices, case.scale, *level]

@@ -14,6 +14,8 @@ from tmdi.assessment.evaluations.direction import DIRECTIONS, worst_direction
 from tmdi.assessment.evaluations.linear import LinearEvaluation, Solutions
 from tmdi.assessment.evaluations.mixture import Mixture, cases_by_record, fidelity_of_record
 from tmdi.assessment.evaluations.nonlinear import NonlinearEvaluation
+from tmdi.assessment.evaluations.recorded import RecordedEvaluation
+from tmdi.assessment.evaluations.scattered import ScatteredEvaluation
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
@@ -45,18 +47,22 @@ def evaluate(
         direction = angle_of(worst)
 
     system = System(case.structure, devices)
+    if case.nonlinear and system.hysteretic:
+        raise InputError(f"a device that it is compared with is nonlinear, and {NO_LOSS_FACTOR}")
+    if case.by_records:
+        limits = limited(case.limits, system.table)
+        return RecordedEvaluation(case, system, limits, fidelity, workers, direction)
+
     own: Evaluation
     if case.nonlinear or system.nonlinear:
-        if system.hysteretic:
-            raise InputError(
-                f"a device that it is compared with is nonlinear, and {NO_LOSS_FACTOR}"
-            )
         limits = limited(case.limits, system.table)
         own = NonlinearEvaluation(case, system, limits, fidelity, workers, direction)
     else:
         limits = limited(case.limits, system.table, fidelity.watched)
         solutions = {} if solutions is None else solutions
-        own = LinearEvaluation(case, system, limits, fidelity, workers, direction, solutions)
+        is_scattered = case.excitation is not None and case.excitation.scattered
+        kind = ScatteredEvaluation if is_scattered else LinearEvaluation
+        own = kind(case, system, limits, fidelity, workers, direction, solutions)
     if case.excitation is None or not case.excitation.alternatives:
         return own
 
@@ -106,10 +112,10 @@ def _worst_direction(case: Case, devices: tuple[Device, ...], fidelity: Fidelity
     judged = case.by_formula()
     if case.objective.uses_limits and case.limits is None:
         judged = replace(judged, limits=Limits(drift=1.0))  # It is where the drift is largest.
-    if case.nonlinear and case.objective.uses_limits and fidelity.common is None:
+    if not case.has_formula and case.objective.uses_limits and fidelity.common is None:
         along_x = evaluate(_shaken_from(judged, "x"), devices)
         fidelity = along_x.fidelity_to_compare(_MOTIONS_A_DIRECTION)
     return worst_direction(
         lambda direction: log_objective(_shaken_from(judged, direction), devices, fidelity),
-        tolerance=_SIMULATED_ANGLE_TOLERANCE if case.nonlinear else _ANGLE_TOLERANCE,
+        tolerance=_ANGLE_TOLERANCE if case.has_formula else _SIMULATED_ANGLE_TOLERANCE,
     )

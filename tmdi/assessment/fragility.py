@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from tmdi._checks import Array
 from tmdi.assessment.evaluations.base import Evaluation
@@ -21,6 +22,9 @@ RARE_COUNTS = (1e-12, 1e-7, 1e-4, 3e-3, 0.06)
 LIKELY_COUNTS = (0.3, 1.0, 3.0)
 _LEAST_GAP = 0.3
 _MATCHED_PROBABILITIES = np.array([0.05, 0.2, 0.5, 0.8, 0.95])
+_SCORES = np.linspace(-2.5, 2.5, 11)
+_FEWEST_BEYOND = 10
+_LEAST_DISPERSION = 1e-3
 
 
 class Correction(NamedTuple):
@@ -80,6 +84,19 @@ class Curve:
         log_counts = [log_rate(index, duration=1.0) for index in every_index.tolist()]
         return cls(np.exp(np.concatenate([below, between, above])), np.array(log_counts))
 
+    @classmethod
+    def lognormal(cls, median: float, dispersion: float) -> "Curve":
+        return cls.through(median * np.exp(dispersion * _SCORES), indices=-_SCORES)
+
+    @classmethod
+    def of_capacities(cls, capacities: Array) -> "Curve":
+        """Return the curve through the quantiles of many simulated levels at failure."""
+        furthest = min(-ndtri(_FEWEST_BEYOND / len(capacities)), _SCORES[-1])
+        scores = _SCORES * furthest / _SCORES[-1]
+        # Levels that are all alike still make a curve, which is then nearly a step.
+        levels = np.quantile(capacities, ndtr(scores)) * np.exp(_LEAST_DISPERSION * scores)
+        return cls.through(levels, indices=-scores)
+
     def __call__(self, scales: Array) -> Array:
         """Return the failure probability at these factors."""
         chances = probability(self._log_count(scales), duration=1.0)
@@ -91,6 +108,12 @@ class Curve:
 
     def scale_at(self, chance: float) -> float:
         return float(np.interp(chance, self(self._fine_scales), self._fine_scales))
+
+    def median_and_dispersion(self) -> tuple[float, float]:
+        """Return those of the lognormal curve that it meets at 16 %, 50 % and 84 %."""
+        fine = self._fine_scales
+        low, median, high = np.interp(ndtr([-1, 0, 1]), self(fine), fine).tolist()
+        return median, math.log(high / low) / 2
 
     def counted(
         self, evaluation: Evaluation, sampling: Sampling, counts: Sequence[float]

@@ -3,6 +3,8 @@
 The governing case has the largest failure probability over its target, and that ratio is what a
 design minimises. A case without a target counts as if its target were 1. Under an objective other
 than the failure rate, a design minimises the largest value that it has in any case.
+
+A case with the acceptance "mean" or "worst" has its peak over its limit for that ratio.
 """
 
 import math
@@ -16,10 +18,12 @@ from tmdi._checks import Array
 from tmdi._runtime.codec import NotStorableError
 from tmdi._runtime.fingerprint import fingerprint
 from tmdi._runtime.workers import ALONE, Workers
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import Case, Variant
 from tmdi.assessment.evaluate import evaluate, log_objective, objective_pieces
 from tmdi.assessment.evaluations.base import FULL, Fidelity
 from tmdi.assessment.evaluations.linear import Solutions
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.problem import Problem, about_case, in_case
 from tmdi.assessment.results import (
     Assessment,
@@ -125,7 +129,7 @@ def _case_result(variant: Variant, part: Assessment, check: Simulation | None) -
         logarithm = log_expected_probability(part, case.duration)
     return CaseResult(
         name=case.name,
-        target=case.target,
+        target=case.target if case.acceptance == BY_PROBABILITY else None,
         duration=case.duration,
         log_probability=logarithm,
         assessment=part,
@@ -147,7 +151,8 @@ def _log_mean_objective(result: Assessment) -> float:
 def log_score(result: Assessment) -> float:
     """Return the logarithm of what a design minimises, by which designs are ranked."""
     case = governing_case(result)
-    if case and result.criterion.is_failure_rate and (ratio := log_ratio(case)) is not None:
+    is_for_limits = isinstance(result.criterion, FirstPassage) or result.criterion.is_failure_rate
+    if case and is_for_limits and (ratio := log_ratio(case)) is not None:
         return ratio
     return _log_mean_objective(with_largest_objective(result))
 
@@ -253,7 +258,7 @@ def merged_warnings(named: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
 
 
 def _target_warnings(problem: Problem) -> list[str]:
-    without = [case.name for case in problem.cases if case.target is None]
+    without = [case.name for case in problem.cases if not case.has_target]
     if len(without) == len(problem.cases):
         return []
     remedy = "there is no target, so it is weighed as if that were 1: give it one"
@@ -287,6 +292,7 @@ def inputs_digest(problem: Problem) -> str | None:
             case.limits,
             float(case.duration or 0),
             case.scale,
+            *([case.acceptance] if case.by_records else []),
         ]
         for case in problem.cases
     ]

@@ -8,8 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from tmdi._checks import Array, non_negative
-from tmdi.assessment.analysis import Analysis
+from tmdi._checks import Array, choice, non_negative
+from tmdi.assessment.acceptance import ACCEPTANCES, BY_PROBABILITY, demand_ratios
+from tmdi.assessment.analysis import Analysis, evaluation_of
 from tmdi.errors import InputError
 
 SMALLEST_VALUE = 1e-300
@@ -118,18 +119,38 @@ class FirstPassage(Objective):
     """The rate, in 1/s, at which any response first passes its limit.
 
     Under a `Transient` excitation, it is the rate's integral over the duration, over the duration.
+
+    Attributes:
+        acceptance: "probability"; or under real records "mean" or "worst", as codes ask. The
+            value is then the largest such peak over its limit, which must not exceed 1.
     """
+
+    acceptance: str = BY_PROBABILITY
 
     kind = "first-passage"
     tolerance = 1e-6
     uses_limits = True
-    is_failure_rate = True
+
+    def __post_init__(self) -> None:
+        choice("acceptance", self.acceptance, ACCEPTANCES)
+
+    @property
+    def is_failure_rate(self) -> bool:  # type: ignore[override]
+        return self.acceptance == BY_PROBABILITY
 
     def __str__(self) -> str:
-        return "failure rate (1/s)"
+        return "failure rate (1/s)" if self.is_failure_rate else f"{self.acceptance} peak / limit"
 
     def log_value(self, analysis: Analysis) -> float:
-        return analysis.log_rate()
+        if self.is_failure_rate:
+            return analysis.log_rate()
+        return float(self.pieces(analysis).max())
+
+    def pieces(self, analysis: Analysis) -> Array:
+        if self.is_failure_rate:
+            return super().pieces(analysis)
+        demands = demand_ratios(evaluation_of(analysis).record_ratios(), self.acceptance)
+        return np.log(np.maximum(demands, SMALLEST_VALUE))
 
 
 FIRST_PASSAGE = FirstPassage()

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 from tmdi._checks import instance, is_list
 from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, Case, LoadCase, Variant, check_loading, checked_target
 from tmdi.assessment.intensity import Intensity
-from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.hazard import level_of_return_period, site_factor
-from tmdi.excitation.earthquake.record import Record
-from tmdi.excitation.tabulated import as_records
+from tmdi.excitation.earthquake.record import Record, as_records
 from tmdi.models.devices.device import Device, at_properties, is_linear, property_factors
 from tmdi.models.structures.structure import Structure
+from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method
+from tmdi.reliability.method import Method, with_estimator
 
 DEFAULT_METHOD = Method()
 
@@ -47,6 +48,10 @@ class Problem:
     @property
     def has_named_cases(self) -> bool:
         return bool(self.first.name)
+
+    @property
+    def has_formula(self) -> bool:
+        return all(case.has_formula for case in self.cases)
 
     def with_each(self, change: Callable[[Case], Case]) -> "Problem":
         return Problem(tuple(map(change, self.cases)))
@@ -109,6 +114,10 @@ def pose(
             "leave the route out"
         )
 
+    listed = _checked_cases(cases)
+    method = with_estimator(
+        method, [one.excitation or excitation for one in listed] or [excitation]
+    )
     stated_duration = duration
     if excitation is not None:
         records = records or excitation.records
@@ -128,12 +137,19 @@ def pose(
         name=BASE_CASE if candidates.property_factors else "",
         target=None if target is None else checked_target(target),
         records=as_records(records) if records else (),
+        acceptance=objective.acceptance if isinstance(objective, FirstPassage) else BY_PROBABILITY,
     )
-    if cases:
-        return Problem(_filled_cases(cases, base, stated_duration))
+    filled = _filled_cases(listed, base, stated_duration) or (base,)
+    if base.by_records and not any(case.records for case in filled):
+        raise InputError(
+            'the estimator "records" needs some: give the design spectrum a `suite`, or use an '
+            'excitation of the kind "records"'
+        )
+    if listed:
+        return Problem(tuple(map(_judged_in_its_own_way, filled)))
     if base.corrects_formula and excitation is not None and duration is None:
         raise InputError('the estimator "simulation" needs the duration of shaking: give it')
-    return Problem((base,))
+    return Problem((_judged_in_its_own_way(base),))
 
 
 def single_case(
@@ -155,16 +171,51 @@ def nominal_warnings(what: str, devices: Sequence[Device]) -> list[str]:
     return [f"{what} is for the devices' nominal properties, and not for their property_factors"]
 
 
-def _filled_cases(given: Any, base: Case, stated_duration: float | None) -> tuple[Case, ...]:
+def _checked_cases(given: Any) -> list[LoadCase]:
+    if not given:
+        return []
     listed = list(given) if is_list(given) else [given]
+    return [instance("a load case", one, LoadCase, "a LoadCase") for one in listed]
+
+
+def _judged_in_its_own_way(case: Case) -> Case:
+    """Settle the estimator and the objective of a case, which its neighbours may not share."""
+    if case.by_records and not case.records:
+        case = replace(case, method=replace(case.method, estimator="formula"))
+    if case.by_records or case.acceptance != BY_PROBABILITY:
+        with in_case(case.name):
+            _check_records(case)
+    if isinstance(case.objective, FirstPassage) and case.objective.acceptance != case.acceptance:
+        return replace(case, objective=FirstPassage(case.acceptance))
+    return case
+
+
+def _check_records(case: Case) -> None:
+    if not case.by_records:
+        raise InputError(
+            f'the acceptance "{case.acceptance}" is of time histories: give the design spectrum a '
+            '`suite`, or give records with the estimator "records"; or use "probability"'
+        )
+    if len(case.records) < 2:
+        raise InputError(
+            "one record says nothing of other earthquakes: give several, or run it with "
+            "`tmdi history`"
+        )
+    known_duration(case.duration)
+    if case.shaking().transient:
+        raise InputError("records are run as they are: leave out the envelope and the pulse")
+
+
+def _filled_cases(
+    listed: list[LoadCase], base: Case, stated_duration: float | None
+) -> tuple[Case, ...]:
     filled: dict[str, Case] = {}
     for one in listed:
-        instance("a load case", one, LoadCase, "a LoadCase")
         if one.name in filled:
             raise InputError(f"two load cases are called {one.name!r}: give each its own name")
         with in_case(one.name):
             filled[one.name] = _filled(one, base, stated_duration)
-    return tuple(filled.values()) or (base,)
+    return tuple(filled.values())
 
 
 def _filled(given: LoadCase, base: Case, stated_duration: float | None) -> Case:
@@ -185,6 +236,7 @@ def _filled(given: LoadCase, base: Case, stated_duration: float | None) -> Case:
         limits=limits,
         duration=duration,
         target=given.target or base.target,
+        acceptance=given.acceptance or base.acceptance,
         scale=given.scale or 1.0,
         records=excitation.records if given.excitation else base.records,
     )

@@ -9,7 +9,8 @@ import numpy as np
 
 from tmdi._checks import Array, choice, non_negative, positive, suggestion
 from tmdi._display import Brief, Tabular, number
-from tmdi.assessment.objective import Objective
+from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
+from tmdi.assessment.objective import SMALLEST_VALUE, Objective
 from tmdi.errors import InputError
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import Signal
@@ -229,6 +230,10 @@ class Assessment(Tabular):
         cases: With load cases or property factors, the result of each case. Every other field but
             `devices`, `ratios` and `warnings` is then that of the governing one.
         governing: The name of the case whose probability is largest beside its target.
+        records: Under the estimator "records", what each record does. The `simulation` is then the
+            fit to their capacities, and the `route` is "records".
+        log_whole_probability: For real records, and for a design spectrum with `scatter`, the
+            logarithm of the chance of failure in one earthquake, which has no steady rate.
     """
 
     devices: tuple[Device, ...]
@@ -251,10 +256,14 @@ class Assessment(Tabular):
     cases: "tuple[CaseResult, ...]" = ()
     governing: str | None = None
     _inputs: str | None = field(default=None, compare=False)
+    records: RecordCheck | None = None
+    log_whole_probability: float | None = None
 
     @property
     def estimator(self) -> str:
-        """It is "simulation" if the `rate` is that of the `simulation`, and "formula" if not."""
+        """It is "simulation" or "records" if the `rate` is the `simulation`'s; else "formula"."""
+        if self.records:
+            return "records"
         return "simulation" if self.duration and self.simulation else "formula"
 
     @property
@@ -271,7 +280,8 @@ class Assessment(Tabular):
         """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking.
 
         A transient excitation ends: a longer `duration` than its own adds nothing. A
-        simulated answer holds only for the duration that was simulated.
+        simulated answer holds only for the duration that was simulated. Real records, and a design
+        spectrum with `scatter`, give the chance in one whole earthquake for any `duration`.
 
         Args:
             duration: In s.
@@ -310,8 +320,8 @@ class Assessment(Tabular):
         return by_name[choice("load case", name, by_name)]
 
     def _shown(self) -> dict[str, Any]:
-        hidden = ("ratios", "log_objective", "log_rate", "log_formula_rate", "log_rates_by_record")
-        others = {name: one for name, one in super()._shown().items() if name not in hidden}
+        shown = super()._shown().items()
+        others = {name: one for name, one in shown if not name.startswith(("ratios", "log_"))}
         return {"devices": self.devices, "objective": self.objective, "rate": self.rate} | others
 
     def _caption(self) -> str:
@@ -369,11 +379,23 @@ class CaseResult(Brief):
         return self.assessment.failure_probability(self.duration)
 
     @property
+    def acceptance(self) -> str:
+        """What the case is judged by: "probability", "mean" or "worst"."""
+        return self.assessment.records.acceptance if self.assessment.records else BY_PROBABILITY
+
+    @property
+    def demand_ratio(self) -> float | None:
+        """Under the acceptance "mean" or "worst", the largest such peak over its limit."""
+        return self.assessment.records.demand_ratio if self.assessment.records else None
+
+    @property
     def met(self) -> bool | None:
-        """Whether the `probability` is at most the target.
+        """Whether the `probability` is at most the target, or the records' peaks are accepted.
 
         It is None without a target, and where a simulation saw no failure but ended too soon.
         """
+        if self.demand_ratio is not None:
+            return self.demand_ratio <= 1
         if self.target is None or self.probability is None:
             return None
         if self.probability <= self.target:
@@ -412,7 +434,12 @@ def in_governing_case_of(result: Assessment, other: Assessment) -> Assessment:
 
 
 def log_ratio(case: CaseResult) -> float | None:
-    """Return the logarithm of its probability over its target, which is 1 if it has none."""
+    """Return the logarithm of its probability over its target, which is 1 if it has none.
+
+    Under the acceptance "mean" or "worst", it is that of the peak over its limit.
+    """
+    if case.demand_ratio is not None:
+        return math.log(max(case.demand_ratio, SMALLEST_VALUE))
     if case.log_probability is None:
         return None
     return case.log_probability - math.log(case.target or 1)
@@ -426,6 +453,8 @@ def log_failure_probability(result: Assessment, duration: float) -> float:
     if result.log_rate is None:
         raise InputError("a failure probability needs an excitation and limits: give both")
     duration = non_negative("duration", duration)
+    if result.log_whole_probability is not None:
+        return result.log_whole_probability
     if result.simulation and result.estimator == "simulation":
         check_simulated_duration(result.duration, duration)
         return result.simulation.log_probability

@@ -7,6 +7,7 @@ from functools import partial
 
 from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.workers import ALONE, Workers
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.cases import Case
 from tmdi.assessment.corners import unwatched_corners
@@ -15,8 +16,11 @@ from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
 from tmdi.assessment.results import Assessment, Reduction
 from tmdi.assessment.unit_mistakes import direction_slips, limit_slips, rms_slips, structure_slips
 from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.directional import unpaired_warnings
 from tmdi.models.devices.device import Device
+from tmdi.reliability.capacities import ENOUGH_RECORDS
 from tmdi.reliability.formula import duration_warnings
+from tmdi.reliability.method import Method
 
 _NOTABLE_CHANGE = 0.01
 _MOTIONS_TO_COMPARE_MODES = 256
@@ -76,6 +80,8 @@ def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
         simulation=simulation,
         duration=case.duration if simulation or not formula else None,
         log_formula_rate=formula.estimate().log_rate if simulation and formula else None,
+        records=description.records,
+        log_whole_probability=estimate.log_probability if estimate and case.is_real else None,
         log_rates_by_record=estimate.log_rates_by_record if estimate else (),
     )
 
@@ -131,13 +137,37 @@ def case_warnings(case: Case) -> tuple[str, ...]:
         return tuple(warnings)
     periods = case.structure.periods
     if case.limits is not None:
-        if not (case.nonlinear or case.corrects_formula):
+        if case.has_formula and not (case.corrects_formula or case.excitation.scattered):
             warnings += duration_warnings(case.duration, first_period=periods[0])
         warnings += limit_slips(case.limits)
         if corners := unwatched_corners(case):
             warnings.append(corners.warning)
         warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
-    return (*warnings, *case.excitation.warnings(periods))
+    if case.excitation.scattered and case.method.temporal != Method.temporal:
+        warnings.append("the temporal correction has no effect with `scatter`: leave it out")
+    if not case.by_records:
+        return (*warnings, *case.excitation.warnings(periods))
+    return (*warnings, *case.excitation.record_warnings(periods, case.scale), *_of_records(case))
+
+
+def _of_records(case: Case) -> list[str]:
+    warnings = unpaired_warnings(case.excitation, case.records)
+    count = len(case.records)
+    if case.limits is not None and count < ENOUGH_RECORDS and case.acceptance != "worst":
+        what = "mean" if case.acceptance == "mean" else "scatter"
+        warnings.append(
+            f"{count} records say little of their own {what}: "
+            f'use {ENOUGH_RECORDS} or more, or acceptance = "worst"'
+        )
+    if case.acceptance != BY_PROBABILITY:
+        unused = {"the target": case.target, "[uncertainty]": case.uncertainty}
+        warnings += [
+            f'{name} has no effect on the acceptance "{case.acceptance}", which is of the nominal '
+            "building's peaks"
+            for name, given in unused.items()
+            if given
+        ]
+    return warnings
 
 
 def _nearest_bare_barrier(case: Case) -> float:

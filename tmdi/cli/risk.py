@@ -13,7 +13,7 @@ _COUNT = 1000
 def risk(
     path: shared.StudyFile,
     measure: Annotated[
-        str | None, typer.Option(help="PGA or SA(T), without a hazard curve.")
+        str | None, typer.Option(help="PGA, SA(T) or AvgSA(T1, T2), without a hazard curve.")
     ] = None,
     demands: Annotated[
         Path | None, typer.Option(help="Write peak demands for pelicun (.csv).")

@@ -37,7 +37,7 @@ Temporal = Annotated[str | None, typer.Option(help="taflanidis-beck, vanmarcke o
 Spatial = Annotated[bool | None, typer.Option(help="Correct for responses that fail together.")]
 Search = Annotated[str | None, typer.Option(help="scan or differential-evolution.")]
 Estimator = Annotated[
-    str | None, typer.Option(help="formula, or simulation for the true probability.")
+    str | None, typer.Option(help="formula; simulation for the true probability; or records.")
 ]
 Seed = Annotated[int | None, typer.Option(min=0, help="The seed of whatever is random.")]
 Cov = Annotated[float, typer.Option(help="The coefficient of variation that simulation reaches.")]

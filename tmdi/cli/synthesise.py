@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from tmdi.cli import shared
-from tmdi.errors import InputError, warn
+from tmdi.errors import warn
 
 
 def synthesise(
@@ -20,9 +20,9 @@ def synthesise(
     """Write artificial records that match the study's spectrum."""
     from tmdi._checks import at_most
     from tmdi.excitation.earthquake.artificial import MOST_RECORDS, artificial_records
-    from tmdi.io.output import record_as_text, write_atomically
+    from tmdi.io.output import check_new_files, write_records
     from tmdi.io.text import located
-    from tmdi.jobs.study import input_warnings, scale_of, with_one_case
+    from tmdi.jobs.study import described_motion, input_warnings, scale_of, with_one_case
     from tmdi.report.blocks import Block
     from tmdi.report.understood import heading
 
@@ -33,18 +33,12 @@ def synthesise(
         with located(path):
             study = with_one_case(study, case)
         targets = [folder / f"artificial_{number:03}.txt" for number in range(1, count + 1)]
-        if taken := [target for target in targets if target.exists()]:
-            raise InputError(f"{taken[0]} exists already, and is left as it is: use another folder")
+        check_new_files(targets)
         with located(path):
-            spectrum: Any = study.source
+            spectrum: Any = described_motion(study)
             if spectrum and study.cases:
                 spectrum = spectrum.lasting(study.duration).scaled(scale_of(study))
             records = artificial_records(spectrum, count, seed=seed, dt=dt)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be made ({error.strerror})") from None
-        for target, record in zip(targets, records, strict=True):
-            write_atomically(target, record_as_text(record).encode())
+        write_records(dict(zip(targets, records, strict=True)))
         done = Block(f"Wrote {count} records to {folder}")
         job.deliver(study, None, document=dict, table=None, report=[heading(study), done])

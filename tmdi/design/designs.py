@@ -38,6 +38,27 @@ class LinearDesign(Brief):
     log_believed: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class CrossValidation:
+    """What a design that is tuned on some records can be expected to do on others like them.
+
+    Attributes:
+        folds: Into how many parts the records were dealt. The device was designed anew without
+            each part, and then run under it.
+        acceptance: Under "probability" the two figures are failure probabilities. Under "mean" or
+            "worst" they are that peak over its limit.
+        fitted: The design's figure on the records that it was tuned on, at nominal values.
+        held_out: The figure to expect on others.
+        case: With load cases, the one in which that is largest beside what is allowed.
+    """
+
+    folds: int
+    acceptance: str
+    fitted: float
+    held_out: float
+    case: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Design(Assessment):
     """The assessment of one cell's optimum. With several devices, names end in their number.
@@ -51,6 +72,7 @@ class Design(Assessment):
         rule: The closed-form rule for this kind of device, if one applies.
         nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
         linear: For a nonlinear model, the design that ignores that.
+        cross_validation: For the best design on real records, how far it is fitted to them.
     """
 
     fixed: dict[str, float]
@@ -61,6 +83,7 @@ class Design(Assessment):
     nominal: "Design | None" = None
     rule: HandRule | None = None
     linear: LinearDesign | None = None
+    cross_validation: CrossValidation | None = None
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
@@ -175,7 +198,7 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
         row["failure_probability"] = design.failure_probability(duration)
     if design.direction is not None:
         row["worst_direction"] = design.direction
-    if design.simulation and design.estimator == "simulation":
+    if design.simulation and design.estimator != "formula":
         row["simulation_error"] = design.simulation.standard_error
     row |= case_columns(design)
     if design.uncertainty:

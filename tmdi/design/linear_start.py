@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import Case
+from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell, Slot
 from tmdi.design.designs import Design, labelled_value
@@ -48,6 +50,13 @@ def _linear(case: Case) -> Case:
         given = given_limits(case.limits)
         limits = Limits(**{k: v for k, v in given.items() if not k.startswith("residual")})
     structure = case.structure.before_yield()
+    if case.by_records:
+        case = replace(
+            case,
+            method=replace(case.method, estimator="formula"),
+            objective=FIRST_PASSAGE if case.acceptance != BY_PROBABILITY else case.objective,
+            acceptance=BY_PROBABILITY,
+        )
     return replace(case, structure=structure, limits=limits, uncertainty=None, nonlinear=False)
 
 

@@ -1,5 +1,6 @@
-"""The best devices of a nonlinear model: searched on common motions, and checked on fresh ones.
+"""The best devices where there is no formula: searched on common motions, and then checked.
 
+A nonlinear model is checked on fresh motions, and a design on real records on the whole of each.
 Each stage is a map over the cells, and so has its own progress bar and checkpoint.
 """
 
@@ -12,6 +13,7 @@ from tmdi._checks import Array
 from tmdi._runtime.progress import report_share
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Workers, map_tasks
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.governing import (
     Fidelities,
     OfDevices,
@@ -30,12 +32,12 @@ from tmdi.design.cells import Cell
 from tmdi.design.designs import Design, LinearDesign
 from tmdi.design.linear_start import linear_start
 from tmdi.design.optimum import Scored, as_design, evolution_seed
-from tmdi.design.search import improve, minimise
+from tmdi.design.search import Optimum, improve, minimise
 from tmdi.models.devices.device import Device
 from tmdi.uncertainty.nonlinear import check_mean
 from tmdi.uncertainty.spread import mean_over_uncertainty, with_spreads
 
-_FEW_MOTIONS = 256
+FEW_MOTIONS = 256
 _MANY_MOTIONS = 2048
 _FEW_NOISE = 0.3
 _MANY_NOISE = 0.03
@@ -118,16 +120,40 @@ def _search(problem: Problem, cell: Cell) -> tuple[tuple[Any, ...] | None, tuple
     if linear:
         guesses.insert(0, linear.values)
     start = cell.devices(problem.structure, guesses[0])
-    rough = fidelities_to_compare(problem, start, _FEW_MOTIONS)
+    rough = fidelities_to_compare(problem, start, FEW_MOTIONS)
     function = _counted(
         partial(pieces, problem, fidelities=rough), problem, cell, expected=50 * len(variables)
     )
-    seed = evolution_seed(problem)
-    optimum = minimise(
-        function, variables, guesses, _ROUGH_TOLERANCE, evolution_seed=seed, noise=_FEW_NOISE
-    )
+    optimum = rough_optimum(function, problem, cell, guesses)
     found = _Found(optimum.local_minima[:_MOST_MINIMA], optimum.converged, optimum.evaluations)
+    if any(case.by_records for case in problem.cases):
+        linear = None  # It was for other motions, and so is only a start.
     return linear and tuple(linear), tuple(found)
+
+
+def rough_optimum(
+    function: Callable[[list[float]], Array],
+    problem: Problem,
+    cell: Cell,
+    guesses: list[list[float]],
+) -> Optimum:
+    variables = cell.variables(problem.structure)
+    seed = evolution_seed(problem)
+    return minimise(
+        function,
+        variables,
+        guesses,
+        _tolerance(problem, _ROUGH_TOLERANCE),
+        evolution_seed=seed,
+        noise=_FEW_NOISE,
+    )
+
+
+def _tolerance(problem: Problem, of_probability: float) -> float:
+    """A peak changes about a tenth as much as the failure probability does."""
+    if all(case.acceptance == BY_PROBABILITY for case in problem.cases):
+        return of_probability
+    return of_probability / 10
 
 
 def _refine(problem: Problem, task: tuple[Cell, tuple[Any, ...]]) -> tuple[Any, ...]:
@@ -173,7 +199,13 @@ def _check(problem: Problem, devices: tuple[Device, ...]) -> Assessment:
 def _descend(function: OfDevices, problem: Problem, cell: Cell, start: _Found) -> tuple[Any, ...]:
     variables = cell.variables(problem.structure)
     counted = _counted(function, problem, cell, expected=8 * (len(variables) + 1))
-    optimum = improve(counted, variables, start.local_minima, _FINE_TOLERANCE, noise=_MANY_NOISE)
+    optimum = improve(
+        counted,
+        variables,
+        start.local_minima,
+        _tolerance(problem, _FINE_TOLERANCE),
+        noise=_MANY_NOISE,
+    )
     evaluations = start.evaluations + optimum.evaluations
     return tuple(_Found([optimum.values], optimum.converged, evaluations))
 

@@ -23,6 +23,7 @@ from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
 from tmdi.assessment.results import Assessment
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import Cell, candidates_of
+from tmdi.design.cross_validation import cross_validated
 from tmdi.design.designs import Design, Designs
 from tmdi.design.nonlinear import best_in_cells
 from tmdi.design.optimum import best_in_cell, is_still_optimal
@@ -68,7 +69,8 @@ def optimise(
     estimator "simulation", every design is tuned and ranked by that.
 
     A nonlinear model is searched on common motions. Each optimum is then simulated on fresh ones,
-    beside the `linear` model's, and the ranking is by that.
+    beside the `linear` model's, and the ranking is by that. On real records, the best design
+    has a `cross_validation`, which says how far it is fitted to those very records.
 
     Args:
         structure: The building.
@@ -122,12 +124,15 @@ def optimise(
     bare = assess_bare(problem, workers)
     ranking = rank(problem, tasks, workers)
 
-    warnings = ranking.warnings + _design_warnings(ranking.designs, problem_warnings(problem))
+    best, *others = ranking.designs
+    warnings = list(ranking.warnings)
+    with later_stage("the design could not be cross-validated", warnings):
+        best = cross_validated(problem, ranking.cells[0], best)
+    warnings += _design_warnings([best, *others], problem_warnings(problem))
     with later_stage("the bare building's mean is left out", warnings):
         bare = with_spreads(problem, bare, workers)
     warn(warnings)
     warnings += [*warnings_of_bare(problem, bare), *_bound_notes(ranking.designs)]
-    best, *others = ranking.designs
     with later_stage("the best design could not be simulated", warnings):
         best = revised(problem, best, _with_true_probability)
     return Designs(bare=bare, designs=(stamped(best, problem), *others), warnings=tuple(warnings))
@@ -169,7 +174,8 @@ def rank(problem: Problem, tasks: list[Cell], workers: Workers) -> Ranking:
 
 
 def _optima(problem: Problem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:
-    if problem.first.nonlinear:
+    needs_records = problem.first.objective.uses_limits and not problem.has_formula
+    if problem.first.nonlinear or needs_records:
         return best_in_cells(problem, tasks, workers)
     work = Work(
         function=partial(_solve, problem),

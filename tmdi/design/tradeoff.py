@@ -155,7 +155,7 @@ def trade_off(
     sized = Sized(problem, space, over)
     duration = problem.first.duration
     is_sought = smallest or target is not None
-    if is_sought and any(case.target is None for case in problem.cases):
+    if is_sought and not all(case.has_target for case in problem.cases):
         raise InputError("the smallest device is the one that just meets a target: give one")
     workers = as_workers(jobs, progress=progress)
     curves: dict[str, TradeOff] = {}
@@ -213,7 +213,7 @@ def _over_target(design: Design, problem: Problem) -> float:
 
 def _size_tolerance(case: Case) -> float:
     """A size is known no better than the probabilities that it rests on."""
-    if case.nonlinear:
+    if not case.has_formula:
         return _SIMULATED_SIZE_TOLERANCE
     return _COUNTED_SIZE_TOLERANCE if case.corrects_formula else _SIZE_TOLERANCE
 
@@ -223,6 +223,12 @@ def _out_of_reach(problem: Problem, over: str, designs: list[Design]) -> str:
     case = governing_case(nearest) or problem.first
     lowest = expected_probability(nearest, case.duration)
     where = f" in the case {case.name!r}" if case.name else ""
+    if (check := nearest.records) and check.demand_ratio is not None:
+        return (
+            f"no {over} among those given keeps the {check.acceptance} peaks within their limits"
+            f"{where}; at best one is {check.demand_ratio:.3g} times its limit: give more or "
+            "larger values, or other topologies"
+        )
     return (
         f"no {over} among those given reaches a failure probability of {case.target:g}{where}; the "
         f"lowest is {lowest:.3g}: give more or larger values, or other topologies"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import choice
 from tmdi._display import Tabular
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.results import CaseResult
 from tmdi.errors import plain
 from tmdi.models.devices.device import Device
@@ -30,11 +31,11 @@ class Finding:
         level: "ok", "caution" or "fail".
         message: The finding, in words.
         value: Its main number, in SI units, or None. In the order of the topics: the failure
-            probability; the share by which an edge drifts more; the failure rate (or objective)
-            over that of the bare building; the drift ratio at failure; the stiffness that the link
-            needs (N/m); the damper's failure probability (or objective); the largest ratio of a
-            peak to that of the bare building; the failure probability with scatter; the median
-            peak force (N).
+            probability, or a mean or worst peak over its limit; the share by which an edge drifts
+            more; the failure rate (or objective) over that of the bare building; the drift ratio at
+            failure; the stiffness that the link needs (N/m); the damper's failure probability (or
+            objective); the largest ratio of a peak to that of the bare building; the failure
+            probability with scatter; the median peak force (N).
     """
 
     topic: str
@@ -75,6 +76,8 @@ class Review(Tabular):
         simulated: Whether it is the true probability, and not the formula's.
         cases: With load cases or property factors, each case against its target.
         governing: The name of the case that the peaks and the probability are then for.
+        records: If the probability is a fit to real records, what each of them does.
+        real_probability: Under a design spectrum without `scatter`, the probability with it.
     """
 
     devices: tuple[Device, ...]
@@ -85,6 +88,8 @@ class Review(Tabular):
     simulated: bool = False
     cases: tuple[CaseResult, ...] = ()
     governing: str | None = None
+    records: RecordCheck | None = None
+    real_probability: float | None = None
 
     @property
     def level(self) -> str:

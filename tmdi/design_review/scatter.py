@@ -19,8 +19,8 @@ from tmdi.models.words import response_in_words
 _EXAMPLE = Scatter("lognormal", cov=0.3)
 _NORMAL_SCORES = np.linspace(-4, 7, 34)
 _HOW_TO_ADD = (
-    'add `scale = { distribution = "lognormal", cov = 0.3 }` to [uncertainty], or use records '
-    "with `scatter = true`"
+    'add `scale = { distribution = "lognormal", cov = 0.3 }` to [uncertainty], or use a design '
+    "spectrum or records with `scatter = true`"
 )
 
 
@@ -29,6 +29,14 @@ def scatter_finding(subject: Subject) -> Finding | None:
         return None
     if subject.case.records:
         return _of_records(subject)
+    if subject.case.is_real:
+        message = (
+            "The chance of failure allows for real records that are scaled to the spectrum. That "
+            "model is good to a factor of about 2: to confirm it, give a `suite` of records."
+        )
+        return Finding("scatter", OK, message, subject.chance.probability)
+    if (chance := subject.real_chance) is not None:
+        return Finding("scatter", _level(subject, chance), _under_real_records(chance), chance)
     if _strength_is_uncertain(subject):
         message = (
             "The strength of the shaking scatters as [uncertainty] says, and that is included."
@@ -43,6 +51,20 @@ def scatter_finding(subject: Subject) -> Finding | None:
         f"To allow for that, {_HOW_TO_ADD}."
     )
     return Finding("scatter", OK, message, chance)
+
+
+def _level(subject: Subject, chance: float) -> str:
+    if subject.case.target is None:
+        return CAUTION if chance > LARGE else OK
+    return FAIL if chance > subject.case.target else OK
+
+
+def _under_real_records(chance: float) -> str:
+    return (
+        f"Under real records of this spectrum, the chance of failure is about {odds(chance)}. They "
+        "scatter more than the model's motions, and a device gains less under them. To design for "
+        "that, set `scatter = true` in [excitation]."
+    )
 
 
 def _strength_is_uncertain(subject: Subject) -> bool:
@@ -63,29 +85,36 @@ def _with_uncertain_strength(subject: Subject) -> float:
 
 
 def _of_records(subject: Subject) -> Finding:
-    nearest = [_nearest_limit(subject, record) for record in subject.case.records]
+    assert subject.chance is not None
+    if check := subject.chance.records:
+        nearest = list(zip(check.ratios, check.nearest, strict=True))
+    else:
+        nearest = [_nearest_limit(subject, record) for record in subject.case.records]
     failures = sum(ratio >= 1 for ratio, _ in nearest)
     worst = max(range(len(nearest)), key=nearest.__getitem__)
     ratio, response = nearest[worst]
-    what = f"takes the {response} to {percent(ratio)} of its limit"
-    if math.isinf(ratio):
-        what = "collapses the building"
+    what = "collapses the building"
+    if math.isfinite(ratio):
+        what = f"takes the {response_in_words(response)} to {percent(ratio)} of its limit"
     message = (
         f"In time histories, {failures or 'none'} of {counted(len(nearest), 'record')} "
         f"{'pass' if failures > 1 else 'passes'} a limit. The worst, "
         f"{subject.case.records[worst].name}, {what}."
     )
+    if check:  # The target has been judged by these very records.
+        is_unexpected = failures and not subject.case.has_target
+        level = CAUTION if is_unexpected or math.isinf(ratio) else OK
+        return Finding("scatter", level, message, subject.chance.probability)
+
     chance, sentence = _with_their_scatter(subject)
-    level = OK
-    if failures or (chance or 0) > LARGE:
+    level = _level(subject, chance or 0)
+    if level == OK and (failures or (chance or 0) > LARGE):
         level = CAUTION
-    if subject.case.target is not None and (chance or 0) > subject.case.target:
-        level = FAIL
     return Finding("scatter", level, f"{message} {sentence}".strip(), chance)
 
 
 def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
-    """Return the largest peak over its limit, and which response that is, in words."""
+    """Return the largest peak over its limit, and which response that is."""
     run = record_history(
         subject.case, subject.devices, record.scaled(subject.case.scale), keep=False
     )
@@ -93,15 +122,17 @@ def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
         return math.inf, ""
     ratios = {name: run.peaks[name] / limit for name, limit in subject.limits.items()}
     name = max(ratios, key=ratios.__getitem__)
-    return ratios[name], response_in_words(name)
+    return ratios[name], name
 
 
 def _with_their_scatter(subject: Subject) -> tuple[float | None, str]:
     """Return the mean of the probabilities under each record's own spectrum, and a sentence."""
     case = subject.nominal.case
     assert subject.chance is not None
-    if case.shaking().alternatives:
+    if case.shaking().alternatives or case.is_real:
         return subject.chance.probability, "The chance of failure includes their scatter."
+    if (chance := subject.real_chance) is not None:
+        return chance, f"Under real records of the spectrum, expect about {odds(chance)}."
     if len(subject.case.records) == 1:
         return None, "One record says nothing of the scatter between earthquakes: use several."
     scattered = case.shaking().with_scatter()
@@ -112,6 +143,6 @@ def _with_their_scatter(subject: Subject) -> tuple[float | None, str]:
     )
     chance = math.exp(evaluation.estimate().log_probability)
     return chance, (
-        f"With their scatter, the chance of failure is about {odds(chance)}: set "
-        "`scatter = true` in [excitation] to design for that."
+        f"With their scatter, the chance of failure is about {odds(chance)}: to design for that, "
+        'set `estimator = "records"` in [method].'
     )

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tmdi._display import number, odds
+from tmdi._runtime.workers import ALONE
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.cases import BASE_CASE, Case, Variant
 from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import Evaluation, Fidelity
@@ -21,8 +23,10 @@ from tmdi.reliability.formula import known_duration, probability
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import limited
 from tmdi.reliability.spatial import COARSE
+from tmdi.uncertainty.spread import mean_over_uncertainty
 
 _COMMON_MOTIONS = 768
+_UNCERTAIN_SAMPLES = 64
 
 
 class Chance(NamedTuple):
@@ -32,6 +36,7 @@ class Chance(NamedTuple):
     interval: tuple[float, float] | None = None
     simulated: bool = False
     is_bound: bool = False
+    records: RecordCheck | None = None
 
     @classmethod
     def of(cls, result: Assessment, simulation: Simulation | None, duration: float) -> "Chance":
@@ -41,12 +46,20 @@ class Chance(NamedTuple):
                 simulation.interval,
                 simulated=True,
                 is_bound=simulation.upper_bound,
+                records=result.records,
             )
         if spread := result.uncertainty:
             margin = 2 * spread.standard_error
             interval = (max(spread.mean - margin, 0.0), min(spread.mean + margin, 1.0))
-            return cls(spread.mean, interval, simulated=result.estimator == "simulation")
+            return cls(spread.mean, interval, simulated=result.estimator != "formula")
         return cls(result.failure_probability(duration))
+
+    @property
+    def basis(self) -> str:
+        """How it was found, in words."""
+        if self.records:
+            return f"a fit to {len(self.records.names)} records"
+        return "simulation" if self.simulated else "the formula"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,6 +96,25 @@ class Subject:
             return evaluation
         case = replace(evaluation.case, objective=FIRST_PASSAGE)
         return evaluate(case, self.devices, evaluation.fidelity_to_compare(_COMMON_MOTIONS))
+
+    @cached_property
+    def real_chance(self) -> float | None:
+        """The failure probability with the scatter of real records, if its spectrum lacks that."""
+        if self.chance is None or self.case.is_real:
+            return None
+        steady = self.nominal.case
+        excitation = steady.shaking().with_scatter()
+        if not excitation.scattered:
+            return None
+        duration = excitation.own_duration()
+        case = replace(steady, excitation=excitation, duration=duration)
+        fidelity = evaluate(case, self.devices).fidelity_to_compare(2 * _COMMON_MOTIONS)
+        uncertain = replace(case, uncertainty=self.case.uncertainty)
+        if mean := mean_over_uncertainty(uncertain, self.devices, ALONE):
+            return math.exp(
+                mean.search_objective(fidelity, _UNCERTAIN_SAMPLES)(self.devices).item()
+            )
+        return math.exp(evaluate(case, self.devices, fidelity).estimate().log_probability)
 
     def with_devices(self, devices: tuple[Device, ...]) -> Evaluation:
         """Return other devices in the design's own direction of shaking, and on its motions."""

@@ -1,8 +1,12 @@
 """Is the design good enough?"""
 
-from tmdi._display import odds
+import math
+
+from tmdi._display import counted, odds
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
-from tmdi.design_review.subject import Subject
+from tmdi.design_review.subject import Chance, Subject
+from tmdi.models.words import response_in_words
 
 PROBABLE = 0.5
 LARGE = 0.1
@@ -23,23 +27,60 @@ def target_finding(subject: Subject) -> Finding | None:
         )
         return Finding("target", CAUTION, message)
 
+    if chance.records and chance.records.demand_ratio is not None:
+        return _of_peaks(chance.records)
+
     which = "mean chance" if subject.case.uncertainty else "chance"
     at_most = "at most " if chance.is_bound else ""
-    how = "simulation" if chance.simulated else "the formula"
-    found = f"By {how}, the {which} of failure is {at_most}{odds(chance.probability)}"
+    found = f"By {chance.basis}, the {which} of failure is {at_most}{odds(chance.probability)}"
+    level, verdict = _verdict(chance, target)
+    real = subject.real_chance
+    if real is None:
+        return Finding("target", level, found + verdict, chance.probability)
+
+    real_level, real_verdict = _verdict(Chance(real), target)
+    message = (
+        f"Under real records of this spectrum, the {which} of failure is about {odds(real)}"
+        f"{real_verdict} Without their scatter, it is {at_most}{odds(chance.probability)} by "
+        f"{chance.basis}"
+    )
+    message += verdict if target and level != real_level else "."
+    if level == OK and real_level != OK:  # The study did not ask for scatter, which says the rest.
+        level = CAUTION
+    return Finding("target", level, message, chance.probability)
+
+
+def _verdict(chance: Chance, target: float | None) -> tuple[str, str]:
     if target is None:
-        level, verdict = _without_a_target(chance.probability)
-    elif chance.probability > target and chance.is_bound:
-        level = CAUTION
-        verdict = f": too few samples to show the target of {odds(target)}. Raise `max_samples`."
-    elif chance.probability > target:
-        level, verdict = FAIL, f": it misses the target of {odds(target)}."
-    elif chance.interval and chance.interval[1] > target:
-        level = CAUTION
-        verdict = f": it meets the target of {odds(target)}, but by less than its own error."
+        return _without_a_target(chance.probability)
+    if chance.probability > target and chance.is_bound:
+        return (
+            CAUTION,
+            f": too few samples to show the target of {odds(target)}. Raise `max_samples`.",
+        )
+    if chance.probability > target:
+        return FAIL, f": it misses the target of {odds(target)}."
+    met = f": it meets the target of {odds(target)}"
+    if chance.interval is None or chance.interval[1] <= target:
+        return OK, f"{met}."
+    if chance.records:
+        return CAUTION, f"{met}, but so few records leave up to {odds(chance.interval[1])} open."
+    return CAUTION, f"{met}, but by less than its own error."
+
+
+def _of_peaks(check: RecordCheck) -> Finding:
+    assert check.demand is not None and check.demand_ratio is not None
+    records = counted(len(check.names), "record")
+    if math.isinf(check.demand_ratio):
+        message = f"Among {records}, {check.ratios.count(math.inf)} collapse the building"
     else:
-        level, verdict = OK, f": it meets the target of {odds(target)}."
-    return Finding("target", level, found + verdict, chance.probability)
+        message = (
+            f"The {check.acceptance} of {records} takes the {response_in_words(check.demand)} to "
+            f"{100 * check.demand_ratio:.1f} % of its limit"
+        )
+    verdict = "meets" if check.met else "misses"
+    message += f": it {verdict} the check of the {check.acceptance} peaks."
+    return Finding("target", OK if check.met else FAIL, message, check.demand_ratio)
 
 
 def _without_a_target(probability: float) -> tuple[str, str]:

@@ -70,7 +70,15 @@ def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | Non
         simulated=chance.simulated,
         cases=judged.assessment.cases,
         governing=judged.assessment.governing,
+        records=chance.records,
+        real_probability=_real_probability(governing),
     )
+
+
+def _real_probability(subject: Subject) -> float | None:
+    with later_stage("it is unknown", messages=[]):  # The findings have said why.
+        return subject.real_chance
+    return None
 
 
 def _subjects(
@@ -112,7 +120,7 @@ def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
         return next(iter(findings), None)
     level = max((finding.level for finding in findings), key=LEVELS.index)
     governing = subjects[0]
-    how = "simulation" if governing.chance and governing.chance.simulated else "the formula"
+    how = governing.chance.basis if governing.chance else "the formula"
     sentences = [f"By {how}, the case {governing.case.name!r} governs."]
     sentences += [one.message for one in findings]
     return replace(findings[0], level=level, message=" ".join(sentences))

@@ -14,7 +14,7 @@ from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
 from tmdi.excitation.autocorrelation import of_filter
 from tmdi.excitation.breakpoints import found_breakpoints
-from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.record import Record, record_slips
 from tmdi.excitation.shaping import checked_filter, filter_psd, modal_filter
 from tmdi.linear.forms import ModalForm
 from tmdi.linear.state_space import StateSpace
@@ -38,12 +38,16 @@ class Excitation(Frozen, ABC):
         envelope: The factor on the stationary part, or None.
         pulse: The mean of the motion, along the first channel, or None.
         records: The recorded motions that it stands for, if any.
+        scattered: Whether it stands for real records that scatter about its design spectrum.
+        default_estimator: How it is judged if the `Method` names no estimator.
     """
 
     transient: bool = False
     envelope: "Envelope | None" = None
     pulse: "VelocityPulse | None" = None
     records: "tuple[Record, ...]" = ()
+    scattered: bool = False
+    default_estimator: str = "formula"
 
     @abstractmethod
     def psd(self, omega: ArrayLike) -> Array:
@@ -140,6 +144,18 @@ class Excitation(Frozen, ABC):
         """
         return []
 
+    def record_warnings(self, periods: Array, scale: float) -> list[str]:
+        """Return why its `records` may not suit a building.
+
+        Args:
+            periods: The building's, in s.
+            scale: A further factor on the records.
+
+        Returns:
+            The messages.
+        """
+        return [slip for record in self.records for slip in record_slips(record)]
+
     def parameters(self) -> dict[str, float]:
         """Return, by name, the numbers that may be uncertain. By default, a dataclass's floats."""
         if not dataclasses.is_dataclass(self):
@@ -171,7 +187,7 @@ class Excitation(Frozen, ABC):
         return ()
 
     def with_scatter(self) -> "Excitation":
-        """Return the motion with each of its `records`, if it has any, as an alternative."""
+        """Return the motion with the scatter of real records, or as it is if that is unknown."""
         return self
 
     @cached_property
@@ -268,6 +284,14 @@ class Wrapper(Excitation):
         return self._inner.records
 
     @cached_property
+    def scattered(self) -> bool:  # type: ignore[override]
+        return self._inner.scattered
+
+    @cached_property
+    def default_estimator(self) -> str:  # type: ignore[override]
+        return self._inner.default_estimator
+
+    @cached_property
     def alternatives(self) -> tuple[Excitation, ...]:
         return tuple(map(self._around, self._inner.alternatives))
 
@@ -302,6 +326,9 @@ class Wrapper(Excitation):
     def warnings(self, periods: Array) -> list[str]:
         return self._inner.warnings(periods)
 
+    def record_warnings(self, periods: Array, scale: float) -> list[str]:
+        return self._inner.record_warnings(periods, scale)
+
     def parameters(self) -> dict[str, float]:
         return self._inner.parameters()
 
@@ -311,13 +338,13 @@ class Wrapper(Excitation):
     def varied(self, changes: Mapping[str, float]) -> Self:
         return self._around(self._inner.varied(changes))
 
-    def scaled(self, factor: float) -> Self:
+    def scaled(self, factor: float) -> Excitation:
         return self._around(self._inner.scaled(factor))
 
     def lasting(self, duration: float) -> Self:
         return self._unless_same(self._inner.lasting(duration))
 
-    def with_scatter(self) -> Self:
+    def with_scatter(self) -> Excitation:
         return self._unless_same(self._inner.with_scatter())
 
     def from_direction(self, direction: Direction) -> Self:
@@ -355,6 +382,9 @@ class _Scaled(Wrapper):
             pattern: self if channel is self.motion else channel.scaled(self.factor)
             for pattern, channel in self.motion.channels().items()
         }
+
+    def record_warnings(self, periods: Array, scale: float) -> list[str]:
+        return self.motion.record_warnings(periods, self.factor * scale)
 
     def shaping_filter(self) -> FilterMatrices | None:
         system = self.motion.filter_system

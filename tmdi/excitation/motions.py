@@ -2,6 +2,8 @@
 
 Such a sum repeats itself. Its period is the duration and a margin in which the motion forgets
 itself, so that within the duration it has the covariance of the excitation.
+
+With the scatter of real records, each motion has a rough spectrum of its own and a brief envelope.
 """
 
 import math
@@ -14,6 +16,8 @@ from scipy.fft import irfft, next_fast_len
 from tmdi._checks import Array, Direction
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.breakpoints import checked_psd
+from tmdi.excitation.earthquake import variability
+from tmdi.excitation.earthquake.measures import Level
 
 _FORGOTTEN = 0.002
 """A correlation below this is as good as none."""
@@ -37,22 +41,26 @@ class RandomMotions:
 
     Attributes:
         steps, period: How many steps make the duration, and the period.
+        level: What each single motion is scaled to, if anything.
     """
 
     excitation: Excitation
     duration: float
     steps: int
     period: int
+    level: Level | None = None
 
     @classmethod
-    def of(cls, excitation: Excitation, duration: float, steps: int) -> "RandomMotions":
+    def of(
+        cls, excitation: Excitation, duration: float, steps: int, level: Level | None = None
+    ) -> "RandomMotions":
         longest = 2 * next_fast_len(_MOST_MARGIN * steps, real=True)
         spectra = cls(excitation, duration, steps, period=longest)._variances
         correlations = np.abs(irfft(spectra, longest))[:, : _MOST_MARGIN * steps]
         remembered = (correlations > _FORGOTTEN * correlations[:, :1]).any(axis=0)
         margin = max(np.flatnonzero(remembered).max(initial=0), _LEAST_MARGIN * steps) + 2
         period = 2 * next_fast_len(math.ceil((steps + margin) / 2), real=True)
-        return cls(excitation, duration, steps, period)
+        return cls(excitation, duration, steps, period, level)
 
     @property
     def dt(self) -> float:
@@ -65,7 +73,7 @@ class RandomMotions:
     @property
     def size(self) -> int:
         """How many normal numbers make one motion."""
-        return len(self.patterns) * self.period
+        return len(self.patterns) * (self._field_size + self.period)
 
     def finer(self) -> "RandomMotions":
         """Return the motions at half the step. Their noise gives the same ones here too."""
@@ -73,26 +81,45 @@ class RandomMotions:
 
     def noise(self, random: np.random.Generator, count: int) -> Array:
         """Return the normal numbers of so many motions. Single precision halves their cost."""
-        return random.standard_normal((count, len(self.patterns), self.period), np.float32)
+        shape = count, len(self.patterns), self._field_size + self.period
+        return random.standard_normal(shape, np.float32)
 
     def accelerations(self, noise: Array, factors: Array | float = 1.0) -> Array:
         """Return the motions, each times its factor, indexed by motion, channel and sample."""
         amplitudes, largest = self._amplitudes
-        harmonics = noise.view(np.complex64)[:, :, : self.period // 2] * amplitudes
+        of_field, of_harmonics = np.split(noise, [self._field_size], axis=2)
+        harmonics = of_harmonics.view(np.complex64)[:, :, : self.period // 2] * amplitudes
+        envelope = self.excitation.envelope
+        if self.excitation.scattered:  # The components of one earthquake share its field.
+            harmonics *= np.exp(of_field[:, 0] @ self._field_weights)[:, None]
+            envelope = variability.brief_envelope(self.duration)
         ground = irfft(harmonics, self.period, norm="forward")[:, :, : self.steps + 1]
         times = np.linspace(0, self.duration, self.steps + 1)
-        envelope = self.excitation.envelope
         shape = largest * (envelope(times) if envelope else np.ones(len(times)))
         by_motion = np.reshape(factors, (-1, 1, 1))
         ground = np.multiply(ground, by_motion * shape, dtype=float)
         if self.excitation.pulse:
             ground[:, :1] += by_motion * self.excitation.pulse.acceleration(times)
+        if self.level:
+            own = self.level.measure.of_motions(ground, self.dt)
+            ground *= by_motion * self.level.value / own[:, None, None]
         return ground
+
+    @property
+    def _field_size(self) -> int:
+        return variability.FIELD_SIZE if self.excitation.scattered else 0
+
+    @cached_property
+    def _field_weights(self) -> Array:
+        omega, _ = harmonic_variances(self.excitation, self.period, self.dt)
+        return variability.field_weights(omega[: self.period // 2]).astype(np.float32)
 
     @property
     def _variances(self) -> Array:
         """S(w) dw at each harmonic, a row a channel."""
-        _, variances = harmonic_variances(self.excitation, self.period, self.dt)
+        omega, variances = harmonic_variances(self.excitation, self.period, self.dt)
+        if self.excitation.scattered:
+            variances *= variability.build_up_gain(omega, self.duration)
         return variances[:, : self.period // 2]
 
     @cached_property

@@ -40,6 +40,11 @@ class Transient(Wrapper):
         instance("the stationary part", stationary, Excitation, "an excitation such as KanaiTajimi")
         if stationary.transient:
             raise InputError("the excitation is transient already: give its stationary part")
+        if stationary.scattered:
+            raise InputError(
+                "the scatter of real records has their build-up and fading in it already: leave "
+                "out the envelope and the pulse, or `scatter`"
+            )
         if envelope is not None:
             instance("the envelope", envelope, Envelope, "an envelope such as Jennings")
         if pulse is not None:
@@ -75,6 +80,10 @@ class Transient(Wrapper):
         if duration == self.duration:
             return self
         return replace(self, stationary=self.stationary.lasting(duration), duration=duration)
+
+    def with_scatter(self) -> Excitation:
+        stationary = self.stationary.with_scatter()
+        return stationary if stationary.scattered else self._unless_same(stationary)
 
     def warnings(self, periods: Array) -> list[str]:
         warnings = list(self.stationary.warnings(periods))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tmdi._version import __version__
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.results import (
     Assessment,
     CaseResult,
@@ -17,7 +18,7 @@ from tmdi.assessment.results import (
     duration_of,
     response_record,
 )
-from tmdi.design.designs import Design, Designs, LinearDesign, device_records
+from tmdi.design.designs import CrossValidation, Design, Designs, LinearDesign, device_records
 from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
@@ -85,6 +86,8 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         optional["formula_probability"] = float(by_formula)
     if result.log_rates_by_record and duration:
         optional["by_record"] = probability(result.log_rates_by_record, duration).tolist()
+    if result.records:
+        optional |= _record_check(result.records)
     return {
         "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,
@@ -107,6 +110,29 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         **cases(result),
         "warnings": result.warnings,
     }
+
+
+def _record_check(check: RecordCheck) -> Document:
+    records = [
+        {"name": name, "ratio": ratio, "nearest": nearest, "capacity": capacity}
+        for name, ratio, nearest, capacity in zip(
+            check.names, check.ratios, check.nearest, check.capacities, strict=True
+        )
+    ]
+    peaks = [
+        {"name": name, "mean": mean, "max": check.largest_peaks[name]}
+        for name, mean in check.mean_peaks.items()
+    ]
+    found = {
+        "records": records,
+        "failures": check.failures,
+        "capacity": {"median": check.median, "dispersion": check.dispersion},
+        "record_peaks": peaks,
+        "acceptance": check.acceptance,
+    }
+    if check.demand_ratio is None:
+        return found
+    return found | {"demand_ratio": check.demand_ratio, "demand": check.demand, "met": check.met}
 
 
 def cases(result: Assessment | Review) -> Document:
@@ -179,6 +205,7 @@ def risk(result: Risk, study: Study) -> Document:
         "warnings": result.warnings,
         "assumption": "simulated at each level" if result.simulated else "linear structure",
         "ida": result.ida and _ida(result.ida),
+        **({"scatter": result.scatter} if result.scatter else {}),
         **of_case(result.case),
     }
 
@@ -246,7 +273,16 @@ def _design(design: Design, duration: float | None) -> Document:
         "rule": design.rule and _rule(design.rule),
         "nominal": design.nominal and _design(design.nominal, duration),
         "linear": design.linear and _linear(design.linear, duration),
+        **_cross_validation(design.cross_validation),
     }
+
+
+def _cross_validation(found: CrossValidation | None) -> Document:
+    if found is None:
+        return {}
+    figures = {"fitted": found.fitted, "held_out": found.held_out}
+    about = {"folds": found.folds, "acceptance": found.acceptance, "case": found.case}
+    return {"cross_validation": figures | about}
 
 
 def _linear(linear: LinearDesign, duration: float | None) -> Document:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from tmdi._checks import Array, angle_of
+from tmdi.design.designs import device_records
 from tmdi.excitation.earthquake.record import Record
 from tmdi.io.documents import Document
 from tmdi.jobs.study import Study, likely_floors_of, problem_of
+from tmdi.jobs.suites import SuiteRuns
 from tmdi.models.structures.structure import points_of
 from tmdi.response.history import History, signals_of
 
@@ -112,3 +114,22 @@ def _extremes(run: History, limits: dict[str, float]) -> list[Document]:
         }
         for s in signals_of(run)
     ]
+
+
+def suite(runs: SuiteRuns, study: Study) -> Document:
+    ratios = [device.ratios(study.structure) for device in runs.devices]
+    selected = runs.suite
+    records = [
+        {"name": name, "scale": scale, "spectrum": runs.strength * spectrum}
+        for name, scale, spectrum in zip(runs.names, runs.scales, selected.spectra, strict=True)
+    ]
+    return {
+        "rule": selected.rule,
+        "records": records,
+        "periods": selected.matched_periods,
+        "target": runs.strength * selected.target,
+        "mean": runs.strength * selected.mean,
+        "devices": device_records(runs.devices, ratios),
+        "responses": runs.responses(),
+        "collapses": runs.collapses,
+    }

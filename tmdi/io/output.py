@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import uuid
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,6 +70,22 @@ def _to_workbook(path: Path, table: "pandas.DataFrame", buffer: io.BytesIO) -> N
     gc.collect()
     sys.unraisablehook = usual_hook
     raise InputError(f"{path}: cannot be written ({cause}): make room in the temporary folder")
+
+
+def check_new_files(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path} exists already, and is left as it is: use another folder")
+
+
+def write_records(files: Mapping[Path, Record]) -> None:
+    """Write each record to its file, in a folder that is made if it is missing."""
+    for path, record in files.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path.parent}: cannot be made ({error.strerror})") from None
+        write_atomically(path, record_as_text(record).encode())
 
 
 def record_as_text(record: Record) -> str:

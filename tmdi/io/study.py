@@ -21,6 +21,7 @@ from tmdi.io.text import decode, encoding, located, read_bytes
 from tmdi.io.understood import gathered_notes
 from tmdi.jobs.study import Study, StudyShaking
 from tmdi.models.structures.structure import Structure
+from tmdi.reliability.method import with_estimator
 
 FORMAT = 1
 MAX_STUDY_BYTES = 2 * 10**6
@@ -66,6 +67,12 @@ def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
         study = _from_sections(given, folder)
         if "case" in given:
             study = with_cases(study, given, folder)
+    # A result must say which estimator it was found by, also where a suite has chosen it.
+    method = with_estimator(
+        study.method, [study.excitation, *(one.excitation for one in study.cases)]
+    )
+    study.resolved["method"]["estimator"] = str(method.estimator)
+    study = replace(study, method=method)
     if study.fit:  # The fitted filter knows nothing of the site.
         warn(site_warnings(study.hazard, study.source))
 

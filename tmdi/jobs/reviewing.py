@@ -32,6 +32,7 @@ from tmdi.jobs.checks import Verification
 from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import System
+from tmdi.reliability.capacities import like_records
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limits, limited
@@ -155,6 +156,9 @@ def _with_mean(variant: Variant, part: Assessment, workers: Workers) -> Assessme
 
 def _simulation(variant: Variant, part: Assessment) -> Simulation | None:
     """Return the true probability, unless it is a mean that is judged, or cannot matter."""
+    if part.records and part.uncertainty:  # Its interval is that of the number of records.
+        mean = part.uncertainty.log_mean
+        return like_records(part.simulation, log_probability=mean)
     if part.uncertainty:
         return None
     if part.simulation:

@@ -8,9 +8,10 @@ from typing import Any
 from tmdi._checks import Written, choice
 from tmdi._display import Brief, listed
 from tmdi._runtime.workers import Jobs, as_workers
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
 from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
-from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective
 from tmdi.assessment.problem import Candidates, Problem, in_case, pose
 from tmdi.assessment.results import Assessment, assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty
@@ -26,6 +27,7 @@ from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.fit import FilterFit
 from tmdi.excitation.earthquake.hazard import Hazard, site_factor, site_warnings
 from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.suite import Suite
 from tmdi.hardware.part import Part
 from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
@@ -135,17 +137,18 @@ class Study(Brief):
         (table,) = [one for one in self.resolved.get("case", []) if one["name"] == name] or [{}]
         own_tables = {key: table[key] for key in ("excitation", "limits") if key in table}
         rest = {key: value for key, value in table.items() if key not in own_tables}
-        return replace(
+        alone = replace(
             self,
             excitation=shaking.excitation,
             source=shaking.source,
             fit=shaking.fit,
             duration=case.duration or self.duration,
             limits=case.limits or self.limits,
-            target=case.target or self.target,
+            target=self._target_of(case),
             cases=(replace(case, excitation=None, limits=None),),
             resolved=self.resolved | own_tables | {"case": [rest] if rest else []},
         )
+        return _without_others_records(alone)
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -194,7 +197,9 @@ class Study(Brief):
             The results, for `to_html`.
         """
         # A nonlinear model's assessment is its simulation, and so must reach the `cov` itself.
-        is_nonlinear = problem_of(self).first.nonlinear
+        problem = problem_of(self)
+        is_nonlinear = problem.first.nonlinear
+        has_formula = any(case.has_formula for case in problem.cases)
         cov_of_check = cov
         if cov is _USUAL_COV:
             is_stated = isinstance(self.method.cov, Written) or self.method.cov != Method.cov
@@ -213,11 +218,11 @@ class Study(Brief):
 
         can_fail = lead.rate is not None and duration_of(lead, self.duration)
         with later_stage("the check by simulation is left out", failures):
-            if is_nonlinear and isinstance(first, Designs):
+            if is_nonlinear and isinstance(first, Designs) and not first.best.records:
                 again = chosen.assess(method=precise, jobs=jobs)
                 best = replace(first.best, **assessed_fields(again))
                 first = replace(first, designs=(best, *first.designs[1:]))
-            elif not is_nonlinear and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
+            elif has_formula and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
                 checks.append(
                     verify(devices=lead.devices, cov=cov_of_check, jobs=jobs, **self._arguments())
                 )
@@ -313,9 +318,14 @@ class Study(Brief):
         Returns:
             The `TradeOff`.
         """
-        if self.objective != FIRST_PASSAGE:
-            warn(["a trade-off is of the failure probability, and ignores [objective]"])
         arguments = self._arguments(without="objective")
+        if not isinstance(self.objective, FirstPassage):
+            warn(["a trade-off is of the failure probability, and ignores [objective]"])
+        elif self.objective != FIRST_PASSAGE:  # A trade-off has its acceptance from the cases.
+            arguments["cases"] = [
+                replace(one, acceptance=one.acceptance or self.objective.acceptance)
+                for one in arguments["cases"] or [LoadCase(BASE_CASE)]
+            ]
         if options.get("smallest") and not arguments["cases"]:
             options["target"] = options.get("target") or self.target
         return trade_off(space=self._one_space(), over=over, values=values, **(arguments | options))
@@ -353,7 +363,8 @@ class Study(Brief):
         """
         alone = with_one_case(self, case)
         arguments = alone._arguments_of_one_case(without="objective")
-        arguments["seed"] = arguments.pop("method").seed
+        method = arguments.pop("method")
+        arguments |= {"seed": method.seed, "estimator": method.estimator}
         if self.hazard and options.get("level") and options.get("measure") == self.hazard.measure:
             options["level"] *= site_factor(self.hazard, alone.excitation)
         return peak_demands(devices=devices, **(arguments | options))
@@ -412,7 +423,12 @@ class Study(Brief):
         can_fail = self.excitation and self.limits and self.duration
         if not cases and self.target and can_fail and self._candidates().property_factors:
             cases = (LoadCase(BASE_CASE),)
-        return tuple(replace(one, target=one.target or self.target) for one in cases)
+        return tuple(replace(one, target=self._target_of(one)) for one in cases)
+
+    def _target_of(self, case: LoadCase) -> float | None:
+        """A case that is judged by its peaks has no use for the study's target."""
+        acceptance = case.acceptance or getattr(self.objective, "acceptance", BY_PROBABILITY)
+        return case.target or (self.target if acceptance == BY_PROBABILITY else None)
 
     def _candidates(self) -> Candidates:
         if self.chosen:
@@ -434,12 +450,26 @@ def with_one_case(study: Study, name: str | None) -> Study:
         warn([f"this is for the study's own [excitation] and [limits], and no load case: {remedy}"])
     elif name is None and study.cases:
         name = study.cases[0].name
-    return study.case(name) if name else replace(study, cases=())
+    return as_in_case(study, name) if study.cases or name is None else study.case(name)
 
 
 def as_in_case(study: Study, name: str | None) -> Study:
     """Return the study as a result for that load case saw it, or one for no load case."""
-    return study.case(name) if name and study.cases else replace(study, cases=())
+    if not study.cases:
+        return study
+    return study.case(name) if name else _without_others_records(replace(study, cases=()))
+
+
+def _without_others_records(study: Study) -> Study:
+    """Of several load cases, some may be judged by their records, and the rest have none."""
+    if study.method.estimator != "records" or (study.excitation and study.excitation.records):
+        return study
+    return replace(study, method=replace(study.method, estimator="formula"))
+
+
+def described_motion(study: Study) -> Excitation | None:
+    """Return the motion of the `kind` that the study names. For a suite, that is its spectrum."""
+    return study.source.spectrum if isinstance(study.source, Suite) else study.source
 
 
 def each_case(study: Study) -> list[Study]:

@@ -9,7 +9,7 @@ from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.cases import Case, LoadCase
 from tmdi.assessment.governing import merged_warnings
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
-from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, pose
+from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.assessment.results import assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import Cell, candidates_of
@@ -129,12 +129,12 @@ def verify(
             "a simulation needs an excitation, its duration, and limits: give all three"
         )
     if refine:
-        _check_refinable(first, tasks)
+        _check_refinable(problem, tasks)
     whole("best", best, minimum=1)
     workers = as_workers(jobs, progress=progress)
 
     by_formula = problem.with_each(Case.by_formula)
-    messages: list[str] = []
+    messages = _unused_sampling(problem, sampling)
     refined = None
     if tasks and (tasks[1:] or tasks[0].bounds):
         ranking = rank(problem, tasks, workers)
@@ -179,15 +179,29 @@ def _cells(given: Any, structure: Structure) -> list[Cell]:
     return cells(given, structure)
 
 
-def _check_refinable(case: Case, tasks: list[Cell]) -> None:
-    if case.uncertainty:
+def _check_refinable(problem: Problem, tasks: list[Cell]) -> None:
+    if problem.first.uncertainty:
         raise InputError(
             "refinement is of the nominal probability: leave out it or the uncertainty"
         )
-    if case.nonlinear:
-        raise InputError("a nonlinear model is designed by simulation already: leave out refine")
+    if not problem.has_formula:
+        raise InputError(
+            "a nonlinear model is designed by simulation already, and so is any model on real "
+            "records: leave out refine"
+        )
     if not any(cell.bounds for cell in tasks):
         raise InputError("there is nothing to refine: leave a device's parameter free")
+
+
+def _unused_sampling(problem: Problem, sampling: Sampling) -> list[str]:
+    if not all(case.by_records for case in problem.cases):
+        return []
+    options = ("cov", "sampler", "max_samples", "max_seconds", "time_step")
+    return [
+        f"{name} has no effect on real records, which are all the samples that there are"
+        for name in options
+        if getattr(sampling, name) != getattr(Sampling, name)
+    ]
 
 
 def _simulation_warnings(check: Check) -> Sequence[str]:

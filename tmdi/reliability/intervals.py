@@ -30,6 +30,8 @@ class Simulation(Brief):
             crossings are counted, or the model is nonlinear, the share by which a step of zero
             would change the probability, either way.
         method: "crossing-count", "monte-carlo", "importance-sampling" or "subset-simulation".
+            It is "lognormal-peaks" for a linear model under a design spectrum with `scatter`. It is
+            "records" for a fit to real records, whose number then sets the error and the interval.
         converged: Whether the requested accuracy was reached within the budget.
         seed: Of its random numbers.
         first_failures: For each limited response, the share of failures in which it is first. Where

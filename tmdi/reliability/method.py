@@ -1,11 +1,20 @@
 """The choices of how a failure rate is computed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from tmdi._checks import assign, choice, instance
+from tmdi.excitation.base import Excitation
 from tmdi.reliability.rates import TEMPORAL
 from tmdi.reliability.simulation import Sampling
 from tmdi.response.solvers.routes import ROUTES
+
+
+class _UnlessSuite(str):
+    """The default estimator. Unlike the same word given, it gives way to a suite's own."""
+
+
+USUAL_ESTIMATOR = _UnlessSuite("formula")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +35,9 @@ class Method:
             simulated, and the most motions that one may take. A linear model is so quick that it
             is taken to 0.02 at least.
         estimator: For a linear model, "formula", or "simulation" for the true probability, which
-            needs the duration. A nonlinear model is always simulated.
+            needs the duration. A nonlinear model is always simulated. For any model, "records"
+            takes the probability from the time histories of the excitation's records. That is the
+            default under a `Suite`.
     """
 
     route: str = "auto"
@@ -36,18 +47,28 @@ class Method:
     seed: int = 0
     cov: float = 0.05
     max_samples: int = 200_000
-    estimator: str = "formula"
+    estimator: str = USUAL_ESTIMATOR
 
     def __post_init__(self) -> None:
         temporal: object = self.temporal
         if isinstance(temporal, bool):
             assign(self, temporal=Method.temporal if temporal else "none")
-        choice("estimator", self.estimator, ["formula", "simulation"])
+        choice("estimator", self.estimator, ["formula", "simulation", "records"])
         choice("route", self.route, ROUTES)
         choice("temporal correction", self.temporal, TEMPORAL)
         instance("spatial", self.spatial, bool, "true or false")
         choice("search", self.search, ["scan", "differential-evolution"])
         Sampling(cov=self.cov, seed=self.seed, max_samples=self.max_samples)  # It checks them.
+
+
+def with_estimator(method: Method, excitations: Iterable[Excitation | None]) -> Method:
+    """Return the method with the estimator that these excitations ask for, if it names none."""
+    if not isinstance(method.estimator, _UnlessSuite):
+        return method
+    for excitation in excitations:
+        if excitation is not None and excitation.default_estimator != method.estimator:
+            return replace(method, estimator=excitation.default_estimator)
+    return method
 
 
 def sampling_of(method: Method) -> Sampling:

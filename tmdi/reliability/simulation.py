@@ -16,6 +16,7 @@ from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Workers, map_tasks
 from tmdi.errors import InputError
+from tmdi.models.system import Names
 from tmdi.reliability.counting import counting
 from tmdi.reliability.formula import RateEstimate, known_duration
 from tmdi.reliability.intervals import Outcome, Simulation, summary
@@ -112,7 +113,7 @@ class Sampling:
             converged=self.is_enough(sums),
             time_step=trials.time_step,
             time_step_bias=trials.bias,
-            method=COUNTING if trials.method == COUNTING else None,
+            method=trials.method,
             warnings=self.budget_warnings(sums),
         )
 
@@ -123,15 +124,14 @@ def is_negligible(estimate: RateEstimate) -> bool:
 
 
 def simulate_linear(
-    estimate: RateEstimate, limits: Array, sampling: Sampling, workers: Workers, inputs: list[Any]
+    trials: LinearSampler, names: Names, sampling: Sampling, workers: Workers, inputs: list[Any]
 ) -> Simulation:
-    """Return the true probability, with the formula's estimate as a guide to sampler and time step.
+    """Return the true probability.
 
     Args:
+        names: Of the limited responses.
         inputs: What defines the solution and the limits, for the checkpoint.
     """
-    with one_thread():
-        trials = sampling.trials(estimate, limits)
     sampling = replace(sampling, fewest=trials.fewest)
     is_counting = trials.method == COUNTING
     sums = accumulate(
@@ -145,7 +145,7 @@ def simulate_linear(
     if is_counting:  # Even if every crossing came alone, the next might not.
         outcome = replace(outcome, other_cov=1 / sums.samples)
     log_unit = None if trials.method == PLAIN else trials.log_unit
-    return summary(outcome, estimate.solution.outputs[: len(limits)], log_unit)
+    return summary(outcome, names, log_unit)
 
 
 def accumulate(

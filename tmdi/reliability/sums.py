@@ -10,6 +10,8 @@ PLAIN = "monte-carlo"
 WEIGHTED = "importance-sampling"
 COUNTING = "crossing-count"
 SUBSETS = "subset-simulation"
+LOGNORMAL = "lognormal-peaks"
+RECORDS = "records"
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from tmdi._display import ANGLE, exponential, from_log, measure, number
 from tmdi.assessment.governing import with_largest_objective
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import (
     Assessment,
     CaseResult,
@@ -20,11 +21,21 @@ from tmdi.reliability.nonlinear.model import COLLAPSE
 from tmdi.report import figures
 from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 from tmdi.report.cases import cases_table, in_its_case
-from tmdi.report.figures import STANDARD_ERROR, from_log_probability, how_simulated, with_error
+from tmdi.report.figures import from_log_probability, how_simulated, with_error
+from tmdi.report.suites import check_outcomes, records_block
 
 _MOST_GOVERNING = 8
 _NOTABLE_SHARE = 0.01
-_BRIEF_COLUMNS = ("response", "std", "median peak", "limit", "limit/std", "share")
+_BRIEF_COLUMNS = (
+    "response",
+    "std",
+    "median peak",
+    "mean",
+    "largest",
+    "limit",
+    "limit/std",
+    "share",
+)
 
 
 def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
@@ -41,6 +52,8 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     shown, note = figures.worst_floors(moving)
     yield from _responses(_heading("Responses", result), result, shown, note=note)
     yield from demands(result, duration)
+    if result.records:
+        yield records_block(result.records, in_its_case(result))
 
 
 def hardware(study: Study, devices: Iterable[Device], prefix: str = "") -> Iterator[Block]:
@@ -75,12 +88,20 @@ def objective_entry(result: Assessment) -> dict[str, str]:
 def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
     """Return the headline figures by name, the objective first."""
     found = objective_entry(result)
-    if result.simulation and result.estimator == "simulation":
+    if result.simulation and result.records:
+        if isinstance(result.criterion, FirstPassage):
+            found.clear()
+        found |= check_outcomes(result.records)
+        found["failure probability"] = with_error(result.simulation)
+    elif result.simulation and result.estimator == "simulation":
         if result.criterion.is_failure_rate:
             found.clear()  # A simulated probability has no steady rate.
         found[f"failure probability in {result.duration:.3g} s"] = with_error(result.simulation)
     elif result.log_rate is not None:
-        found["failure rate (1/s)"] = from_log(result.log_rate)
+        if result.log_whole_probability is None:
+            found["failure rate (1/s)"] = from_log(result.log_rate)
+        elif result.criterion.is_failure_rate:
+            found.clear()  # Real earthquakes have no steady rate.
         if duration:
             found[f"failure probability in {duration:.3g} s"] = probability(result, duration)
     return found
@@ -101,7 +122,9 @@ def basis_note(result: Assessment) -> str:
     how = ""
     if result.simulation:
         start = "From rest" if result.route == "simulation" else "Simulated"
-        how = f"{start}: {how_simulated(result.simulation)} {STANDARD_ERROR}"
+        how = how_simulated(result.simulation)
+        if not result.records:
+            how = f"{start}: {how}"
     return " ".join(filter(None, [how, direction_note(result), reduced(result)]))
 
 
@@ -141,16 +164,27 @@ def _responses(
         shown = [*shown, Response(COLLAPSE, unit="1", share=collapses)]
     if not shown:
         return
-    tables = [_columns(one, result.criterion.kind) for one in shown]
+    tables = [_columns(one, result) for one in shown]
     if brief:
         tables = [{name: table[name] for name in _BRIEF_COLUMNS} for table in tables]
     header, rows = without_empty_columns(list(tables[0]), [list(one.values()) for one in tables])
     if "share" in header and "rate (1/s)" not in header:
         header[header.index("share")] = "share of failures" if "std" in header else "first to fail"
+    if result.records:
+        header = ["nearest its limit" if name == "first to fail" else name for name in header]
     yield Block(heading, header=header, rows=rows, note=note)
 
 
-def _columns(response: Response, criterion: str) -> dict[str, str]:
+def _over_records(response: Response, result: Assessment) -> dict[str, str]:
+    check = result.records
+    peaks = {"mean": check.mean_peaks, "largest": check.largest_peaks} if check else {}
+    return {
+        name: measure(peaks.get(name, {}).get(response.name), response.unit)
+        for name in ("mean", "largest")
+    }
+
+
+def _columns(response: Response, result: Assessment) -> dict[str, str]:
     std = response.std
     limit = response.limit
     factors = {"temporal": response.temporal_factor, "spatial": response.spatial_factor}
@@ -158,13 +192,14 @@ def _columns(response: Response, criterion: str) -> dict[str, str]:
         "response": ResponseName(response.name),
         "std": measure(std, response.unit),
         "median peak": measure(response.peak, response.unit),
+        **_over_records(response, result),
         "limit": measure(limit, response.unit),
         "limit/std": number(limit / std) if limit and std else "-",
         "Rice (1/s)": number(response.rice_rate),
         **{name: "-" if factor is None else f"{factor:.3f}" for name, factor in factors.items()},
         "rate (1/s)": number(response.rate),
         "share": figures.share(response.share),
-        criterion: number(response.objective, 4),
+        result.criterion.kind: number(response.objective, 4),
     }
 
 
@@ -172,19 +207,24 @@ def demands(result: Assessment, duration: float | None) -> Iterator[Block]:
     if result.cases:
         yield from _demands_by_case(result)
         return
-    header = ["", "std", f"median peak in {duration:.3g} s" if duration else "median peak", "limit"]
+    within = f" in {duration:.3g} s" if duration and not result.records else ""
+    header = ["", "std", f"median peak{within}", "mean", "largest", "limit"]
     rows = [
         [
             demand.name.replace("_", " "),
             measure(demand.std, demand.unit),
             measure(demand.median_peak(duration) if duration else None, demand.unit),
+            *_over_records(demand, result).values(),
             measure(demand.limit, demand.unit),
         ]
         for demand in result.demands
         if demand.std or demand.peak
     ]
+    unused = [] if result.records else ["mean", "largest"]
     if not any(demand.std for demand in result.demands):
-        header, *rows = ([name, *rest] for name, _, *rest in (header, *rows))
+        unused.append("std")
+    kept = [i for i, name in enumerate(header) if name not in unused]
+    header, *rows = ([row[i] for i in kept] for row in (header, *rows))
     if rows:
         yield Block("Stroke and forces to expect", header=header, rows=rows)
 

@@ -123,12 +123,13 @@ def assumptions(study: Study) -> list[str]:
 
 
 def _assumptions(study: Study) -> Iterator[str]:
-    nonlinear = problem_of(study).first.nonlinear
+    case = problem_of(study).first
+    nonlinear = case.nonlinear
     if study.structure.is_nonlinear:
         yield "The storeys yield as the inputs describe, and lose no strength in doing so."
     how = "in one horizontal direction"
     if study.excitation and len(study.excitation.from_direction("x").channels()) > 1:
-        how = "by two uncorrelated horizontal components"
+        how = f"by two {'' if case.by_records else 'uncorrelated '}horizontal components"
     if nonlinear:
         elastic = "" if study.structure.is_nonlinear else " stays elastic,"
         yield f"The building{elastic} starts at rest, and is shaken {how}."
@@ -141,14 +142,25 @@ def _assumptions(study: Study) -> Iterator[str]:
         )
     if isinstance(study.structure, ModalStructure):
         yield "Any modes beyond those given are taken to have half the shortest given period."
-    if study.excitation:
+    if case.by_records:
+        yield (
+            "Each record is scaled until the building fails, and those factors are taken as "
+            "lognormal. The interval of a probability is for the number of records alone."
+        )
+    elif case.is_real:
+        yield (
+            "The earthquakes are like far-field records that are each scaled to the spectrum's "
+            "average around the building's period. Their probabilities are good to a factor of "
+            "about 2 down to 1 in 50, and are extrapolated below that."
+        )
+    elif study.excitation:
         course = "starts, builds up and fades as the inputs describe"
         if not study.excitation.envelope:
             course = "keeps one strength throughout"
             if not nonlinear:
                 course += ", with the building already in motion"
         yield f"The random ground motion is Gaussian. It {course}."
-    if study.excitation and study.excitation.alternatives:
+    if study.excitation and study.excitation.alternatives and not case.by_records:
         yield (
             "Each record's spectrum and duration are equally likely. Standard deviations and "
             "typical peaks are those under the records' mean spectrum."
@@ -168,7 +180,7 @@ def _assumptions(study: Study) -> Iterator[str]:
             f"Failure is the first time that any response passes its limit, {collapse}. "
             "Its probability is for one such earthquake, unless years are stated."
         )
-        if not nonlinear:
+        if case.has_formula:
             yield "The formula's rate is an approximation; simulation checks it on the same model."
     yield (
         "The parameters scatter as the inputs describe, and the device is the same in every sample."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from tmdi._display import number
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import Assessment, CaseResult, log_expected_probability, parts_of_case
 from tmdi.design_review.finding import Review
 from tmdi.reliability.intervals import Simulation
@@ -24,6 +25,9 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
             "bare frame": number(of_bare),
             **_probabilities(case),
             "target": number(case.target),
+            "peak / limit": "-"
+            if case.demand_ratio is None
+            else f"{case.acceptance} {number(case.demand_ratio)}",
             "verdict": _verdict(case),
             **_objective(case),
         }
@@ -31,12 +35,20 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
     header, rows = without_empty_columns(list(columns), rows)
     is_mean = any(case.assessment.uncertainty for case in result.cases)
     heading = f"{'Mean failure' if is_mean else 'Failure'} probability in each load case"
-    judged = result.cases[0]
+    others = [case for case in result.cases if not case.assessment.records]
+    judged = (others or result.cases)[0]
     by_formula = judged.check is None and judged.assessment.estimator == "formula"
     note = (
         "The governing case has the largest probability over its target. That and the verdicts are "
     )
-    note += "by the formula, which `tmdi verify` checks." if by_formula else "by simulation."
+    how = "by the formula, which `tmdi verify` checks" if by_formula else "by simulation"
+    note += f"{how}."
+    if len(others) < len(result.cases):
+        note = (
+            "The governing case has the largest probability over its target, or peak over its "
+            "limit. A fit to records has its 95 % interval."
+        )
+        note += f" The other verdicts are {how}." if others else ""
     yield Block(heading, header=header, rows=rows, note=note)
 
 
@@ -46,7 +58,8 @@ def in_its_case(result: Assessment | Review) -> str:
 
 
 def _objective(case: CaseResult) -> dict[str, str]:
-    if case.assessment.criterion.is_failure_rate:
+    criterion = case.assessment.criterion
+    if criterion.is_failure_rate or isinstance(criterion, FirstPassage):
         return {}
     largest = max(parts_of_case(case).values(), key=lambda part: part.log_objective)
     return {str(largest.criterion): figures.objective(largest)}
@@ -59,9 +72,15 @@ def _probabilities(case: CaseResult) -> dict[str, str]:
         own = from_log_probability(log_expected_probability(part, case.duration))
     simulation = _simulation(case)
     simulated = with_error(simulation) if simulation else "-"
-    if part.estimator == "simulation":
-        return {"by the formula": "-", "by simulation": simulated if simulation else own}
-    return {"by the formula": own, "by simulation": simulated}
+    columns = dict.fromkeys(["by the formula", "by simulation", "by the records", "that fail"], "-")
+    if part.estimator == "formula":
+        return columns | {"by the formula": own, "by simulation": simulated}
+    columns["by the records" if part.records else "by simulation"] = (
+        simulated if simulation else own
+    )
+    if part.records:
+        columns["that fail"] = f"{part.records.failures} of {len(part.records.names)}"
+    return columns
 
 
 def _simulation(case: CaseResult) -> Simulation | None:
@@ -73,6 +92,8 @@ def _simulation(case: CaseResult) -> Simulation | None:
 
 
 def _verdict(case: CaseResult) -> str:
+    if case.demand_ratio is not None:
+        return "met" if case.met else "missed"
     if case.target is None or case.probability is None:
         return "-"
     if case.met is None:

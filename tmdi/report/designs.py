@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tmdi._display import exponential, number, times
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import duration_of, in_governing_case_of
 from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.jobs.study import Study
@@ -24,6 +25,7 @@ from tmdi.report.assessment import (
 )
 from tmdi.report.blocks import Block
 from tmdi.report.cases import cases_table, in_its_case
+from tmdi.report.suites import cross_validation_block
 
 _RANKED = 12
 _MARKS = {
@@ -40,7 +42,7 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     duration = duration_of(best, study.duration)
     bare_frame = in_governing_case_of(best, result.bare)
     bare = outcomes(bare_frame, duration) | second_opinion(bare_frame)
-    if not best.criterion.is_failure_rate:
+    if not isinstance(best.criterion, FirstPassage) and not best.criterion.is_failure_rate:
         bare |= objective_entry(result.bare)
     found = outcomes(best, duration) | second_opinion(best)
     rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
@@ -60,6 +62,8 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
         yield from spreads(
             {"robust design": best, "nominal design": nominal, "bare frame": bare_frame}
         )
+    if best.cross_validation:
+        yield cross_validation_block(best.cross_validation)
     yield from _linear(study, best)
     yield from governing_limits(best)
     yield from demands(best, duration)

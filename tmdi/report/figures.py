@@ -21,7 +21,7 @@ from tmdi.models.laws.power import PowerDamper
 from tmdi.models.plan import Point
 from tmdi.models.signals import NameParts
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS
+from tmdi.reliability.sums import COUNTING, LOGNORMAL, PLAIN, RECORDS, SUBSETS
 
 STANDARD_ERROR = "+/- is the standard error, itself a probability."
 
@@ -149,6 +149,9 @@ def worst_floors(responses: Sequence[Response]) -> tuple[list[Response], str]:
 
 def with_error(simulation: Simulation) -> str:
     """Return the probability, and its standard error as a probability too."""
+    if simulation.method == RECORDS:  # So few samples leave a lopsided interval.
+        low, high = (number(end, 2) for end in simulation.interval)
+        return f"{from_log_probability(simulation.log_probability, 2)} ({low} to {high})"
     if simulation.upper_bound:
         return f"below {number(simulation.probability)}"
     if not simulation.probability:
@@ -157,17 +160,28 @@ def with_error(simulation: Simulation) -> str:
 
 
 def how_simulated(simulation: Simulation) -> str:
+    """Return sentences on how it was found, and on what its error means."""
+    if simulation.method == RECORDS:
+        return (
+            f"The probability is a lognormal fit to the capacities of {simulation.samples} "
+            "records, and has the 95 % interval that so many leave."
+        )
+    if simulation.method == LOGNORMAL:
+        return (
+            f"{simulation.samples:,} samples of the peaks that real records would give, from seed "
+            f"{simulation.seed}. {STANDARD_ERROR} The model itself is good to a factor of about 2."
+        )
     sampler = _SAMPLERS.get(simulation.method, "importance sampling")
     step = f"{1e3 * simulation.time_step:.3g} ms"
     return (
         f"{simulation.samples:,} samples by {sampler}, in steps of {step}, "
-        f"from seed {simulation.seed}."
+        f"from seed {simulation.seed}. {STANDARD_ERROR}"
     )
 
 
-def from_log_probability(logarithm: float) -> str:
+def from_log_probability(logarithm: float, digits: int = 3) -> str:
     value = math.exp(logarithm)
-    return number(value) if value > 1e-300 else from_log(logarithm)
+    return number(value, digits) if value > 1e-300 else from_log(logarithm, digits)
 
 
 def share(part: float | None) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tmdi._display import counted, distinct, exponential, listed, measure, number, odds, roughly
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.governing import with_largest_objective
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import Assessment, expected_probability
 from tmdi.design.designs import Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
@@ -23,6 +25,7 @@ from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.seismic_risk.risk import Risk
 
 _MOST_DEVICES = 3
+_GOOD_TO = "good to a factor of about 2"
 _ALWAYS_SHOWN = ("drift", "drift_ratio", "acceleration", "displacement", "base_shear", "ductility")
 
 
@@ -51,14 +54,23 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
         missed = [repr(case.name) for case in review.cases if case.met is False]
         if missed and study.cases:
             return Verdict(FAIL, f"Misses its target in {listed(missed)}: {what}")
-        has_target = any(one.target for one in each_case(study))
+        has_target = any(one.target for one in each_case(study)) or _demand(review.records)
+        if has_target and review["target"].level != FAIL:
+            return Verdict(FAIL, f"Misses its target under real earthquakes: {what}")
         return Verdict(FAIL, f"{'Misses its target' if has_target else 'Likely to fail'}: {what}")
     level = CAUTION if any(_failing_records(study, results).values()) else review.level
     return Verdict(level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}")
 
 
 def _how(result: Assessment) -> str:
-    return "simulation" if result.estimator == "simulation" else "the formula"
+    return {"formula": "the formula", "records": "the records"}.get(result.estimator, "simulation")
+
+
+def _demand(check: RecordCheck | None) -> str | None:
+    """Return a mean or worst peak as a share of its limit, if that is what is judged."""
+    if check is None or check.demand_ratio is None:
+        return None
+    return f"{100 * check.demand_ratio:.0f} %" if check.demand_ratio < math.inf else "collapse"
 
 
 def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
@@ -107,12 +119,23 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
     bare = bare_frame(results)
     of_lead = "with the device" if devices else "of the building"
     for which, case in {"without the device": bare, of_lead: lead}.items():
+        if case and isinstance(case.criterion, FirstPassage) and review.records:
+            continue
         if case and (review.probability is None or not case.criterion.is_failure_rate):
             yield _objective(case, which)
-    if review.probability is not None:
+    if review.records and _demand(review.records):
+        yield from _demands(review, bare, of_lead)
+    elif review.probability is not None:
         chance = "mean chance of failure" if study.uncertainty else "chance of failure"
         where = in_its_case(review)
-        duration = as_in_case(study, review.governing).duration
+        if review.real_probability is not None:
+            meaning = f"{chance} {of_lead}{where}, in real earthquakes"
+            yield Headline(
+                odds(review.real_probability), meaning, f"with their scatter; {_GOOD_TO}"
+            )
+            where += ", in ideal shaking"
+        alone = as_in_case(study, review.governing)
+        duration = alone.duration
         if bare and bare.cases and review.governing:
             bare = bare.case(review.governing).assessment
         if bare and bare.log_rate is not None and duration:
@@ -123,7 +146,11 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
         low, high = review.interval or (1.0, 1.0)
         is_bound = low == 0 and math.isclose(high, review.probability)
         value = ("at most " if is_bound else "") + odds(review.probability)
-        yield Headline(value, f"{chance} {of_lead}{where}", _how_well_known(review))
+        is_modelled = alone.excitation is not None and alone.excitation.scattered
+        detail = f"with the scatter of real earthquakes; {_GOOD_TO}"
+        yield Headline(
+            value, f"{chance} {of_lead}{where}", detail if is_modelled else _how_well_known(review)
+        )
     for result in results:
         if (
             isinstance(result, Risk)
@@ -138,6 +165,20 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             yield Headline(odds(result.probability), meaning, number(result.probability))
 
 
+def _demands(review: Review, bare: Assessment | None, of_lead: str) -> Iterator[Headline]:
+    if bare and bare.cases and review.governing:
+        bare = bare.case(review.governing).assessment
+    checks = {"without the device": bare.records if bare else None, of_lead: review.records}
+    for which, check in checks.items():
+        if check and (share := _demand(check)):
+            meaning = f"{check.acceptance} peak against its limit, {which}{in_its_case(review)}"
+            yield Headline(share, meaning, _count(check))
+
+
+def _count(check: RecordCheck) -> str:
+    return f"{check.failures} of {len(check.names)} records pass a limit"
+
+
 def _objective(case: Assessment, which: str) -> Headline:
     name, value = next(iter(outcomes(case, duration=None).items()))
     spread = with_largest_objective(case).uncertainty
@@ -148,6 +189,8 @@ def _objective(case: Assessment, which: str) -> Headline:
 
 def _how_well_known(review: Review) -> str:
     how = f"{number(review.probability)}, by {'simulation' if review.simulated else 'the formula'}"
+    if review.records:
+        how = _count(review.records)
     if review.interval is None:
         return how
     low, high = map(number, review.interval)

@@ -9,6 +9,7 @@ from tmdi.io.units import SI
 from tmdi.jobs.study import Study, problem_of
 from tmdi.report.basis import readings, storeys_and_modes
 from tmdi.report.blocks import Block
+from tmdi.report.understood import suites
 
 _ORDER = (
     "structure",
@@ -37,7 +38,8 @@ _WORDS = {
     "zeta_f": "high-pass damping ratio",
     "across": "second component, over the first",
     "fit": "replaced by a fitted filter",
-    "scatter": "averaged over the records",
+    "scatter": "with the scatter of real records",
+    "max_scale": "largest factor",
     "dt": "time step",
     "p_delta": "P-delta effect",
     "floor_dofs": "floors' degrees of freedom",
@@ -69,6 +71,7 @@ def inputs(study: Study) -> Iterator[Block]:
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[_in_words(key), text] for key, text in _entries(table)]
             yield Block(_SECTIONS.get(name, name.capitalize()), rows=rows, labels=2)
+    yield from suites(study)
     yield from readings(study)
     yield from storeys_and_modes(study.structure)
 

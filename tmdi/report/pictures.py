@@ -17,6 +17,7 @@ from tmdi.design.designs import Design, Designs
 from tmdi.design.tradeoff import TradeOff
 from tmdi.errors import later_stage
 from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.suite import Suite
 from tmdi.jobs.histories import Runs
 from tmdi.jobs.study import Study, as_in_case, case_name, each_case, records_of, scale_of
 from tmdi.models.devices.device import Device
@@ -27,7 +28,7 @@ from tmdi.report import ranking
 from tmdi.report.plots import curves, designs, loops, responses
 from tmdi.report.plots.building import plot_building
 from tmdi.report.plots.plan import plot_plan
-from tmdi.report.plots.spectra import plot_spectra
+from tmdi.report.plots.spectra import plot_spectra, plot_suite
 from tmdi.report.plots.style import rendered
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.response.history import system_history
@@ -120,7 +121,7 @@ def _of_design(study: Study, lead: Assessment) -> Iterator[_Drawing]:
             study.excitation,
             study.limits,
             lead,
-            points=7 if lead.route == "simulation" else 15,
+            points=7 if lead.route in ("simulation", "records") else 15,
             method=study.method,
             duration=study.duration,
             cases=study.cases,
@@ -191,10 +192,13 @@ def _of_motion(
             "The roof's motion under harmonic shaking",
             partial(responses.plot_frequency_response, frame, devices, direction=direction),
         )
-    if hasattr(source, "psa"):
+    if isinstance(study.source, Suite):
+        yield "The suite and its target", partial(plot_suite, study.source, scale=scale_of(study))
+    elif hasattr(source, "psa"):
         yield "The design spectrum", partial(plot_spectra, target=source)
-    if source and source.records:
+    elif source and source.records:
         yield "The records' spectra", partial(plot_spectra, source.records)
+    if source and source.records:
         record = max(source.records, key=lambda record: record.arias_intensity)
         roof = responses.roof_response(frame, "displacement", direction)
         run, bare = (

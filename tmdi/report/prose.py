@@ -7,6 +7,7 @@ import numpy as np
 from tmdi._checks import in_words
 from tmdi._display import counted, listed, measure, number
 from tmdi.excitation.directional import WORST
+from tmdi.excitation.earthquake.suite import Suite
 from tmdi.jobs.study import Study, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import can_collapse
@@ -14,6 +15,7 @@ from tmdi.models.words import response_in_words
 from tmdi.reliability.limits import given_limits
 from tmdi.report import figures
 from tmdi.report.inputs import as_given
+from tmdi.report.suites import records_counted, rule_in_words
 from tmdi.report.understood import limit_unit, shaking_values
 
 FULL_NAMES = {
@@ -127,7 +129,16 @@ def the_earthquake(study: Study) -> str:
             sentences.append(f"It is scaled to {level}, by a factor of {number(scale_of(study))}.")
         elif case.scale:
             sentences.append(f"It is taken {number(case.scale)} times as strong.")
-    if study.duration and "envelope" in table:
+    if isinstance(study.source, Suite):
+        sentences.append(
+            f"It is represented by {records_counted(study.source)} of real earthquakes."
+        )
+        sentences.append(rule_in_words(study.source))
+    elif study.source.scattered:
+        sentences.append("Real earthquakes of that strength differ, and the chances allow for it.")
+    if study.method.estimator == "records":
+        sentences.append("The building is shaken by each record in turn.")
+    elif study.duration and "envelope" in table:
         sentences.append(f"It builds up and fades, over {study.duration:.3g} s.")
     elif study.duration:
         sentences.append(f"Strong shaking lasts {study.duration:.3g} s.")
@@ -140,7 +151,7 @@ def the_earthquake(study: Study) -> str:
             f", and {number(table['across'])} times as hard across" if "across" in table else ""
         )
         sentences.append(f"The ground shakes {along}{across}.")
-    if study.source.alternatives:
+    if study.source.alternatives and study.method.estimator != "records":
         sentences.append("Each record is taken as equally likely.")
     return " ".join(sentences)
 

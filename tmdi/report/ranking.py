@@ -15,19 +15,22 @@ def log_shown(result: Assessment) -> float:
 
 
 def _log_nominal(result: Assessment) -> float:
+    if result.log_whole_probability is not None and _is_probability(result):
+        return result.log_whole_probability
     if result.simulation and _is_probability(result):
         return result.simulation.log_probability
     return result.log_objective
 
 
 def _is_probability(result: Assessment) -> bool:
-    return result.estimator == "simulation" and result.criterion.is_failure_rate
+    has_no_rate = result.estimator != "formula" or result.log_whole_probability is not None
+    return has_no_rate and result.criterion.is_failure_rate
 
 
 def log_gain(result: Designs, design: Assessment) -> float:
     """Compare with the bare frame: in the mean if both have one, or else at nominal values."""
     bare = in_governing_case_of(design, result.bare)
-    if design.cases and not design.criterion.is_failure_rate:
+    if design.cases and not (design.criterion.is_failure_rate or design.records):
         bare = with_largest_objective(result.bare)
         design = with_largest_objective(design)
     if bare.uncertainty and design.uncertainty:

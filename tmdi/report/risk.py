@@ -12,6 +12,12 @@ from tmdi.seismic_risk.risk import Risk
 _LINEAR = "The structure is taken as linear at every level."
 _SIMULATED = "The nonlinear model is simulated from rest at each level."
 _SCALED = "A level scales the whole motion, whose spectrum keeps its shape and its duration."
+_SCATTER = {
+    None: "The scatter between real records is missing.",
+    "model": "The scatter between real records is modelled.",
+    "spectra": "Each record's own spectrum is taken as equally likely.",
+    "records": "The curve is the lognormal fit to the records' own levels at failure.",
+}
 
 
 def risk_blocks(result: Risk) -> Iterator[Block]:
@@ -33,7 +39,9 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
             ]
         )
     own = f" As given, the motion's {result.measure} is {measure(result.own_level, 'm/s^2')}."
-    note = f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own}"
+    note = (
+        f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own} {_SCATTER[result.scatter]}"
+    )
     heading = f"Risk, for the case {result.case!r}" if result.case else "Risk"
     yield Block(heading, header=["", *found], rows=rows, note=note)
 
@@ -66,6 +74,8 @@ def _incremental(columns: dict[str, Risk]) -> Iterator[Block]:
         rows.append(["annual failure rate", *(number(one.annual_rate) for one in found.values())])
     heading = f"Incremental dynamic analysis: each record's own {measure_name} at failure"
     note = "The curve above is for random motions, and not for the records themselves."
+    if next(iter(columns.values())).scatter == "records":
+        note = "These are at nominal values."
     yield Block(heading, header=["", *found], rows=rows, note=note)
 
 

@@ -7,16 +7,27 @@ import numpy as np
 
 from tmdi._checks import in_words
 from tmdi._display import counted, measure, number
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.design.space import cells
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.earthquake.gb50011 import GB50011
-from tmdi.jobs.study import Study, case_name, each_case, likely_floors_of, problem_of, scale_of
+from tmdi.excitation.earthquake.suite import Suite
+from tmdi.jobs.study import (
+    Study,
+    case_name,
+    described_motion,
+    each_case,
+    likely_floors_of,
+    problem_of,
+    scale_of,
+)
 from tmdi.models.signals import usual_unit
 from tmdi.models.structures.modal_structure import ModalStructure
 from tmdi.models.system import System
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
+from tmdi.report.suites import records_counted, selection
 
 _SHAKING = {
     "white-noise": "white noise of {intensity:.3g} m^2/s^3",
@@ -55,7 +66,16 @@ def _loading(study: Study) -> str:
     if not study.cases:
         return line
     target = f"; target {number(study.target)}" if study.target else ""
+    if acceptance := _acceptance(study):
+        target = f"; judged by the {acceptance} peaks"
     return f"{case_name(study)}: {scaling(study)}{line}{target}"
+
+
+def _acceptance(study: Study) -> str | None:
+    """Return that of a study with one load case at most, unless it is by the probability."""
+    own = study.cases[0].acceptance if study.cases else None
+    acceptance = own or getattr(study.objective, "acceptance", BY_PROBABILITY)
+    return None if acceptance == BY_PROBABILITY else acceptance
 
 
 def scaling(study: Study) -> str:
@@ -81,10 +101,12 @@ def shaking(study: Study) -> str:
         parts.append(f"{number(table['across'])} times that across")
     parts += [part for part in ("envelope", "pulse") if part in table]
     if table.get("scatter"):
-        parts.append("with their scatter")
+        parts.append("with their scatter" if study.source.records else "with real scatter")
+    if isinstance(study.source, Suite):
+        parts.append(f"a suite of {records_counted(study.source)}")
     if study.fit:
         parts.append("fitted")
-    if study.duration:
+    if study.duration and study.method.estimator != "records":
         parts.append(f"{study.duration:.3g} s")
     return ", ".join(parts)
 
@@ -92,17 +114,18 @@ def shaking(study: Study) -> str:
 def shaking_values(study: Study) -> dict[str, Any]:
     """Return the keys of `[excitation]`, with the strengths as text in g."""
     table = study.resolved["excitation"]
-    assert study.source is not None
+    source = described_motion(study)
+    assert source is not None
     values = dict(table)
     for key in ("rms", "pga", "sds", "sd1"):
-        if hasattr(study.source, key):
-            values[key] = measure(getattr(study.source, key), "m/s^2")
-    if isinstance(study.source, GB50011):
-        values["plateau"] = f"alpha_max {number(study.source.alpha_max)}"
-    elif records := study.source.records:
+        if hasattr(source, key):
+            values[key] = measure(getattr(source, key), "m/s^2")
+    if isinstance(source, GB50011):
+        values["plateau"] = f"alpha_max {number(source.alpha_max)}"
+    elif records := source.records:
         values["count"] = counted(len(records), "record" if records[0].across is None else "pair")
         values["peak"] = measure(max(record.pga for record in records), "m/s^2")
-    elif (ordinates := getattr(study.source, "accelerations", None)) is not None:
+    elif (ordinates := getattr(source, "accelerations", None)) is not None:
         values["damping"] = 100 * table["damping"]
         values["peak"] = measure(ordinates.max(), "m/s^2")
     return values
@@ -140,6 +163,7 @@ def check_report(study: Study) -> Iterator[Block]:
         )
     for alone in each_case(study):
         yield from _levels(alone)
+    yield from suites(study)
     if hazard := study.hazard:
         where = "on rock" if hazard.site_condition == "rock" else "at the surface"
         ends = [
@@ -161,12 +185,24 @@ def check_report(study: Study) -> Iterator[Block]:
     yield Block("To compute", lines)
 
 
+def suites(study: Study) -> Iterator[Block]:
+    """Yield each suite's factors and spectrum. Cases that only scale the study's share its own."""
+    owners: dict[Suite, str] = {}
+    for alone in each_case(study):
+        if isinstance(alone.source, Suite):
+            is_shared = alone.source is study.source
+            owners.setdefault(alone.source, "" if is_shared else f" of {case_name(alone)!r}")
+    for suite, where in owners.items():
+        yield from selection(suite, strength=1.0, where=where)
+
+
 def _levels(study: Study) -> Iterator[Block]:
     """Yield a design spectrum's ordinates at the building's periods."""
-    psa = getattr(study.source, "psa", None)
+    source = described_motion(study)
+    psa = getattr(source, "psa", None)
     if psa is None:
         return
-    shortest, longest = getattr(study.source, "matched_periods")  # noqa: B009
+    shortest, longest = getattr(source, "matched_periods")  # noqa: B009
     periods = [period for period in study.structure.periods[:3] if shortest <= period <= longest]
     rows = [
         [f"{period:#.3g} s", measure(scale_of(study) * float(psa(period)), "m/s^2")]

@@ -11,7 +11,8 @@ from tmdi.report import figures, ranking
 from tmdi.report.assessment import direction_note, hardware
 from tmdi.report.blocks import Block, ResponseName
 from tmdi.report.cases import cases_table, in_its_case
-from tmdi.report.figures import STANDARD_ERROR, how_simulated, with_error
+from tmdi.report.figures import how_simulated, with_error
+from tmdi.report.suites import check_outcomes
 
 _ORDER = {
     "holds": "The formula's order holds.",
@@ -47,8 +48,12 @@ def comparison(result: Verification) -> Block:
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
-    note = f"{how_simulated(found)} {STANDARD_ERROR} {direction_note(result.assessment)}".strip()
-    heading = f"Failure probability in {result.duration:.3g} s{in_its_case(result.assessment)}"
+    note = f"{how_simulated(found)} {direction_note(result.assessment)}".strip()
+    within = f" in {result.duration:.3g} s"
+    if check := result.assessment.records:
+        rows = [["by the records", with_error(found)], *map(list, check_outcomes(check).items())]
+        within = ""
+    heading = f"Failure probability{within}{in_its_case(result.assessment)}"
     return Block(heading, rows=rows, labels=2, note=note)
 
 

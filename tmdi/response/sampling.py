@@ -7,7 +7,9 @@ import numpy as np
 
 from tmdi._checks import MOST_STEPS, MOST_VALUES, Array, at_most
 from tmdi.excitation.base import Excitation
-from tmdi.linear.state_space import side_by_side
+from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
+from tmdi.linear.state_space import StateSpace, side_by_side
+from tmdi.linear.stepping import from_rest
 from tmdi.models.system import Names, System
 from tmdi.response.markov import MarkovProcess
 from tmdi.response.spectral import SpectralProcess
@@ -95,3 +97,30 @@ def mean_responses(
     transfer = Transfer(system, outputs, patterns=tuple(excitation.channels())[:1])
     pieces = respond(transfer, excitation.pulse.acceleration(times)[None], float(dt))
     return np.concatenate(list(pieces))[::finer, 0]
+
+
+def sampled_with_oscillators(
+    system: System,
+    excitation: Excitation,
+    outputs: Names,
+    periods: Array,
+    duration: float,
+    steps: int,
+) -> tuple[Process, Array]:
+    """Return the random part and the mean of some responses, and then of a response spectrum."""
+    transfer = Transfer(system, outputs, patterns=tuple(excitation.channels()))
+    omega = 2 * np.pi / periods
+    dt = duration / steps
+    process = SpectralProcess(transfer, np.ones(len(outputs)), excitation, dt, steps, omega)
+    means = [mean_responses(system, excitation, outputs, duration, steps)]
+    pulse = excitation.pulse
+    ground = pulse.acceleration(dt * np.arange(steps + 1)) if pulse else np.zeros(steps + 1)
+    for natural in omega.tolist():
+        oscillator = StateSpace(
+            a=natural * np.array([[0, 1], [-1, -2 * USUAL_DAMPING]]),
+            b=np.array([[0], [-natural]]),
+            c=np.eye(1, 2),
+            d=np.zeros((1, 1)),
+        )
+        means.append(np.concatenate(list(from_rest(oscillator, ground[:, None], dt)))[:, 0])
+    return process, np.concatenate(means, axis=1)

@@ -6,8 +6,11 @@ from scipy.fft import irfft, next_fast_len, rfft
 from tmdi._checks import MOST_VALUES, Array
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.excitation.motions import harmonic_variances
 from tmdi.response.transfer import Transfer
+
+NO_OSCILLATORS = np.zeros(0)
 
 
 class SpectralProcess:
@@ -15,10 +18,19 @@ class SpectralProcess:
 
     Each channel's noise is periodic. Its period is doubled until the responses forget themselves
     within half of it, so that the wrapping around is lost in the simulation's error.
+
+    After the transfer's responses come the pseudo-accelerations of any 5 % `oscillators` under the
+    first channel. They are given by their frequencies in rad/s.
     """
 
     def __init__(
-        self, transfer: Transfer, factors: Array, excitation: Excitation, dt: float, steps: int
+        self,
+        transfer: Transfer,
+        factors: Array,
+        excitation: Excitation,
+        dt: float,
+        steps: int,
+        oscillators: Array = NO_OSCILLATORS,
     ) -> None:
         self.dt = dt
         self.steps = steps
@@ -37,7 +49,11 @@ class SpectralProcess:
                 )
             omega, variances = harmonic_variances(excitation, self._period, dt)
             self._ground = np.sqrt(self._period * variances)
-            self._gains = (form.at(omega) + transfer.direct) * factors[:, None]
+            gains = (form.at(omega) + transfer.direct) * factors[:, None]
+            ratio = omega / oscillators[:, None]
+            of_oscillators = np.zeros((len(gains), *ratio.shape), complex)
+            of_oscillators[0] = -1 / (1 - ratio**2 + 2j * USUAL_DAMPING * ratio)
+            self._gains = np.concatenate([gains, of_oscillators], axis=1)
             self._gains[..., [0, -1]] = self._gains[..., [0, -1]].real
             if self._forgets_itself():
                 break

@@ -120,6 +120,7 @@ def peak_demands(
     uncertainty: Uncertainty | None = None,
     limits: Limits | None = None,
     seed: int = 0,
+    estimator: str = Method.estimator,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Demands:
@@ -131,11 +132,14 @@ def peak_demands(
         devices: One device, several, or None.
         count: How many earthquakes.
         level: The strength, in m/s^2, to scale the motion to. By default, as it is.
-        measure: What that level is: "PGA", or like "SA(1.0)".
+        measure: What that level is: "PGA", or like "SA(1.0)" or "AvgSA(0.2, 2.0)". In a spectral
+            acceleration, each single earthquake has that level.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         uncertainty: If given, the earthquakes are shared among 64 of its samples.
         limits: Needed only if `uncertainty` names one.
         seed: Of the random numbers.
+        estimator: With "records", which is the default under a `Suite`, the earthquakes are the
+            excitation's records themselves.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -148,14 +152,14 @@ def peak_demands(
         excitation,
         limits,
         installed,
-        method=Method(seed=seed),
+        method=Method(seed=seed, estimator=estimator),
         duration=duration,
         uncertainty=uncertainty,
     )
     check_count(count, structure)
     intensity = Intensity.of(measure)
     warnings = nominal_warnings("each demand", installed)
-    if level is None and intensity.period:
+    if level is None and not intensity.measure.is_pga:
         warnings.append(f"no level is given, so the motion is not scaled to any {measure}")
 
     def samples_of(part: Case, usual_count: int) -> list[Variant]:
@@ -181,8 +185,9 @@ def peak_demands(
         )
     if collapses := np.count_nonzero(peaks.get(COLLAPSE, 0)):
         warnings.append(
-            f"the building collapses in {collapses:,} of {count:,} earthquakes, whose peaks are "
-            "those until then: a loss model must take drifts as large as these for collapse"
+            f"the building collapses in {collapses:,} of {len(peaks[COLLAPSE]):,} earthquakes, "
+            "whose peaks are those until then: a loss model must take drifts as large as these for "
+            "collapse"
         )
     warnings += [one for one in case_warnings(case) if not asks_for_verification(one)]
     warn(dict.fromkeys(warnings))
@@ -190,7 +195,7 @@ def peak_demands(
 
 
 def _at_level(sample: Variant, intensity: Intensity, level: float) -> Variant:
-    unscaled = replace(sample.case, scale=1.0)
+    unscaled = intensity.conditioning(replace(sample.case, scale=1.0))
     return replace(sample, case=replace(unscaled, scale=level / intensity.level(unscaled)))
 
 

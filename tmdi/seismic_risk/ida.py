@@ -13,20 +13,23 @@ from tmdi._runtime.work import Work
 from tmdi._runtime.workers import map_tasks
 from tmdi.assessment.cases import Case
 from tmdi.assessment.evaluate import evaluate
-from tmdi.assessment.evaluations.base import Evaluation
+from tmdi.assessment.evaluations.base import Evaluation, direction_of_records
 from tmdi.excitation.directional import unpaired_warnings
 from tmdi.excitation.earthquake.hazard import Hazard, LognormalFragility, convolved, site_factor
+from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.record import Record
-from tmdi.excitation.earthquake.response_spectrum import response_spectrum
 from tmdi.models.devices.device import Device
+from tmdi.reliability.capacities import (
+    ENOUGH_RECORDS,
+    TOP_OVER_MEDIAN,
+    lowest_failing,
+    scanned_levels,
+)
+from tmdi.response.scaled_records import record_scaling
 
 if TYPE_CHECKING:
     import pandas
 
-_LEVELS = 32
-_TOP_OVER_MEDIAN = 3.0
-_MOST_RAISES = 3
-_ENOUGH_RECORDS = 7
 _NOTABLE_GAP = 0.3
 
 
@@ -66,7 +69,7 @@ class IDA(Tabular):
 
 
 def incremental_analysis(
-    evaluation: Evaluation, *, period: float, median: float, hazard: Hazard | None
+    evaluation: Evaluation, *, measure: Measure, median: float, hazard: Hazard | None
 ) -> IDA:
     """Return the curves, up to a few times the `median` level of failure under random motions.
 
@@ -76,13 +79,13 @@ def incremental_analysis(
     devices = evaluation.devices
     records = case.records
     to_surface = site_factor(hazard, case.excitation)
-    levels = _TOP_OVER_MEDIAN * median * np.arange(1, _LEVELS + 1) / _LEVELS
+    levels = scanned_levels(median)
     response = "drift" if case.structure.heights is None else "drift_ratio"
     work = Work(
-        function=partial(_curve, case, devices, response, period, to_surface * levels),
+        function=partial(_curve, case, devices, response, measure, to_surface * levels),
         label="Scaling records",
         stored_as="ida",
-        inputs=[case, devices, period, to_surface * levels],
+        inputs=[case, devices, measure.stored_key(), to_surface * levels],
         in_release_1=False,
     )
     peaks, at_surface, of_steps = zip(*map_tasks(work, records, evaluation.workers), strict=True)
@@ -97,17 +100,17 @@ def incremental_analysis(
         )
     elif np.ptp(logs) > 0:
         fragility = LognormalFragility(math.exp(logs.mean()), dispersion=logs.std(ddof=1))
-        if len(records) < _ENOUGH_RECORDS:
+        if len(records) < ENOUGH_RECORDS:
             warnings.append(
-                f"{len(records)} records say little of their own scatter: use {_ENOUGH_RECORDS} or "
+                f"{len(records)} records say little of their own scatter: use {ENOUGH_RECORDS} or "
                 "more for the fragility of the incremental dynamic analysis"
             )
     if fragility and abs(math.log(fragility.median / median)) > _NOTABLE_GAP:
         gap = f"the records fail at {fragility.median / median:.2g} times the level at which random"
         if case.shaking().records:
             warnings.append(
-                f"{gap} motions of their mean spectrum do. The strongest records rule that mean: "
-                "scale the records to one level, or go by the incremental dynamic analysis"
+                f"{gap} motions of their spectrum do: go by the records, with the estimator "
+                '"records"'
             )
         else:
             warnings.append(f"{gap} motions do: check that they suit the excitation's spectrum")
@@ -130,7 +133,7 @@ def _curve(
     case: Case,
     devices: tuple[Device, ...],
     response: str,
-    period: float,
+    measure: Measure,
     levels: Array,
     record: Record,
 ) -> tuple[Any, ...]:
@@ -138,28 +141,19 @@ def _curve(
     evaluation = evaluate(case, devices)
     judged = evaluation.limited
     drifts = tuple(signal.name for signal in evaluation.system.signals if signal.family == response)
-    own = response_spectrum(record, period).item()
-    to_median = levels[-1] / _TOP_OVER_MEDIAN / own
-    scaling = evaluation.under_record(record, (*judged.names, *drifts), usual_factor=to_median)
+    own = measure.of_record(record)
+    scaling = record_scaling(
+        evaluation.system,
+        (*judged.names, *drifts),
+        record,
+        direction_of_records(case.structure, evaluation.case.excitation),
+        usual_factor=levels[-1] / TOP_OVER_MEDIAN / own,
+    )
 
-    def shaken(levels: Array) -> tuple[Array, Array]:
-        """Return the largest drift at each level, and whether the building fails."""
-        values, collapsed = scaling.peaks_at(levels / own)
-        limited_peaks, drift_peaks = np.split(values, [len(judged.names)], axis=1)
-        failed = collapsed | (limited_peaks >= judged.values).any(axis=1)
-        return np.where(collapsed, np.inf, drift_peaks.max(axis=1)), failed
+    def ratios_at(levels: Array) -> Array:
+        return scaling.peaks_at(levels / own).largest_ratios(judged.values)
 
-    peaks, failed = shaken(levels)
-    tried = np.append(0, levels)
-    for _ in range(_MOST_RAISES):
-        if not failed.any():
-            tried = np.linspace(tried[-1], _TOP_OVER_MEDIAN * tried[-1], _LEVELS + 1)
-            _, failed = shaken(tried[1:])
-    if not failed.any():
-        return peaks, math.inf, list(scaling.warnings)
-    for _ in range(2):
-        first = int(failed.argmax())
-        tried = np.linspace(tried[first], tried[first + 1], _LEVELS + 1)
-        _, failed = shaken(tried[1:])
-        failed[-1] = True  # It is the level that is known to fail, but for rounding.
-    return peaks, float(tried[failed.argmax() + 1]), list(scaling.warnings)
+    found = scaling.peaks_at(levels / own)
+    peaks = np.where(found.nearness >= 1, np.inf, found.values[:, len(judged.names) :].max(axis=1))
+    capacity = lowest_failing(ratios_at, levels, found.largest_ratios(judged.values))
+    return peaks, capacity, list(scaling.warnings)

@@ -26,10 +26,10 @@ from tmdi.excitation.earthquake.hazard import (
     Hazard,
     LognormalFragility,
     convolved,
-    measure_period,
     site_factor,
     site_warnings,
 )
+from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
@@ -91,6 +91,9 @@ class Risk(Tabular):
         simulated: Whether the model is nonlinear, so that each level was simulated.
         ida: Under records, their incremental dynamic analysis.
         case: The load case whose shaking and limits it is for, if the study has any.
+        scatter: Where the fragility has the scatter between real records from: "records" for their
+            own capacities, "spectra" for each one's Gaussian model, or "model" for a design
+            spectrum with `scatter`. It is None if that scatter is missing.
     """
 
     devices: tuple[Device, ...]
@@ -105,6 +108,7 @@ class Risk(Tabular):
     simulated: bool = False
     ida: IDA | None = None
     case: str | None = None
+    scatter: str | None = None
 
     def _caption(self) -> str:
         rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
@@ -149,7 +153,8 @@ def risk(
         devices: One device, several, or None.
         hazard: How often each level is exceeded at the site. Without it, there is only the
             fragility.
-        measure: "PGA" or like "SA(1.0)". By default the hazard's, or else "PGA".
+        measure: "PGA", or like "SA(1.0)" or "AvgSA(0.2, 2.0)". By default the hazard's, or else
+            "PGA". In a spectral acceleration, each single motion is scaled to the level.
         earthquakes: How many to simulate. The formula's curve is corrected to pass through their
             quantiles up to 95 %, and through counted crossings where failure is rarer than 6 %.
             Zero leaves it as it is, unless the estimator is "simulation". A nonlinear model takes
@@ -188,7 +193,7 @@ def risk(
         records=records,
     )
     measure = measure or (hazard.measure if hazard else "PGA")
-    if hazard and measure_period(measure) != measure_period(hazard.measure):
+    if hazard and Measure.named(measure) != Measure.named(hazard.measure):
         raise InputError(
             f"the hazard curve is of {hazard.measure}, not {measure}: leave out measure"
         )
@@ -223,7 +228,7 @@ def risk(
             f"without a device, {one}" for one in result.bare.warnings if one not in warnings
         ]
     warn(warnings)
-    return replace(result, warnings=tuple(warnings))
+    return replace(result, warnings=(*warnings, *_scatter_notes(case)))
 
 
 def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquakes: int) -> Risk:
@@ -241,7 +246,7 @@ def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquak
         median = fragility.lognormal.median
         with later_stage("the records could not be scaled to failure", warnings):
             ida = incremental_analysis(
-                evaluation, period=intensity.period, median=median, hazard=hazard
+                evaluation, measure=intensity.measure, median=median, hazard=hazard
             )
             warnings += ida.warnings
 
@@ -262,7 +267,28 @@ def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquak
         warnings=tuple(dict.fromkeys(warnings)),
         simulated=case.nonlinear,
         ida=ida,
+        scatter=_source_of_scatter(case),
     )
+
+
+def _source_of_scatter(case: Case) -> str | None:
+    if case.by_records:
+        return "records"
+    if case.shaking().alternatives:
+        return "spectra"
+    return "model" if case.shaking().scattered else None
+
+
+def _scatter_notes(case: Case) -> list[str]:
+    if _source_of_scatter(case):
+        return []
+    remedy = "give a design spectrum `scatter = true` or a `suite`"
+    if case.records:
+        remedy = 'go by the incremental dynamic analysis, or use the estimator "records"'
+    return [
+        "the scatter between real records is missing from this fragility, which is therefore too "
+        f"steep, and may give too low an annual rate: {remedy}"
+    ]
 
 
 def _mean_fragility(curves: list[Curve]) -> Fragility:

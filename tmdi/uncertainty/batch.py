@@ -143,7 +143,7 @@ def assess_batch(
     if batch.errors:
         first = next(iter(batch.errors.values()))
         warn([f"{len(batch.errors)} samples failed; the first because {first}"])
-    is_simulated = case.nonlinear or case.corrects_formula
+    is_simulated = not case.has_formula or case.corrects_formula or case.is_real
     if not is_simulated:
         is_stationary = case.excitation is not None and not case.excitation.transient
         warn(
@@ -192,7 +192,7 @@ def in_parts(samples: Samples, case: Case, fidelity: Fidelity) -> list[Samples]:
     size = int(np.clip(2e6 // (response_lines(structure) * structure.floor_count) ** 2, 1, 256))
     if fidelity.common or case.corrects_formula:
         size = min(size, 16)
-    elif case.nonlinear:
+    elif not case.has_formula:
         size = 1
     return [samples.part(slice(start, start + size)) for start in range(0, len(samples), size)]
 

@@ -54,7 +54,7 @@ class SimulatedMean:
         mean = simulated or self.simulate(sampling_of(self.case.method))
         assert mean is not None and nominal.simulation is not None
         smooth = evaluate(self.case, self.devices).fidelity_to_compare(_RANKING_MOTIONS)
-        ranking = _Ranking.of(self.case, self.devices, self.workers, smooth)
+        ranking = Ranking.of(self.case, self.devices, self.workers, smooth)
         indices = None
         if sensitivity:
             sampler = Sampler(self.case, self.devices, self.workers, smooth)
@@ -88,7 +88,7 @@ def check_mean(case: Case) -> None:
     objective = case.objective
     if case.uncertainty and objective.uses_limits and not objective.is_failure_rate:
         raise InputError(
-            f"the mean of the {objective} would take hours to simulate on a nonlinear model: leave "
+            f"the mean of the {objective} would take hours to simulate in time histories: leave "
             "out the objective or the uncertainty. `tmdi risk` gives the mean annual rate"
         )
 
@@ -128,7 +128,7 @@ def _smooth_mean(
 
 
 @dataclass(frozen=True, eq=False)
-class _Ranking:
+class Ranking:
     """Samples in the order of a smooth estimate on common motions, with its normal `scores`."""
 
     samples: Samples
@@ -139,7 +139,7 @@ class _Ranking:
     @classmethod
     def of(
         cls, case: Case, devices: tuple[Device, ...], workers: Workers, smooth: Fidelity
-    ) -> "_Ranking":
+    ) -> "Ranking":
         assert case.uncertainty is not None
         variables = NormalVariables(case, devices)
         count = case.uncertainty.samples or _RANKED_SAMPLES

@@ -31,15 +31,17 @@ def simulate_picks(evaluation: Evaluation, sampling: Sampling) -> Simulation | N
     case = replace(evaluation.case, method=replace(evaluation.case.method, seed=sampling.seed))
     devices = evaluation.devices
     workers = evaluation.workers
-    nominal = LinearEvaluation.of(Variant(case, devices))
+    assert isinstance(evaluation, LinearEvaluation)
+    nominal = evaluation.of(Variant(case, devices))
     if is_negligible(nominal.rates):
         return None
     sampler = Sampler(case, devices, workers)
     draw = sampler.checked(error=0.6 * sampling.cov)
-    trials = sampling.trials(nominal.rates, nominal.limited.values)
+    trials = nominal.trials(sampling)
     each = _FORCINGS_A_PICK if trials.method == COUNTING else _EARTHQUAKES_A_PICK
     may_count = sampling.sampler in ("auto", COUNTING)
     picks = _Picks(
+        kind=type(nominal),
         each=each,
         nominal=Variant(case, devices),
         sampling=sampling,
@@ -80,6 +82,7 @@ class _Picks:
     `each` says how many earthquakes a pick gets.
     """
 
+    kind: type[LinearEvaluation]
     nominal: Variant
     sampling: Sampling
     each: int
@@ -99,8 +102,7 @@ class _Picks:
         return sum(others, start=first)
 
     def _ratio(self, row: int, number: int) -> Sums:
-        evaluation = LinearEvaluation.of(self.samples.variant(self.nominal, row))
-        trials = self.sampling.trials(evaluation.rates, evaluation.limited.values)
+        trials = self.kind.of(self.samples.variant(self.nominal, row)).trials(self.sampling)
         sums = trials.run(self.sampling.seed, number, min(self.each, trials.batch))
         factor = math.exp(trials.log_unit - self.log_formula[row]) / sums.count
         ratio = sums.scores * factor

@@ -9,6 +9,7 @@ import numpy as np
 
 from tmdi._checks import Array, positive, suggestion
 from tmdi._runtime.fingerprint import Key
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import Case, Variant
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.problem import Problem, about_case
@@ -57,6 +58,8 @@ def with_own_uncertainty(case: Case, devices: tuple[Device, ...]) -> Case:
     """Return the case without the uncertain parameters that only other cases or devices have."""
     if case.uncertainty is None:
         return case
+    if case.acceptance != BY_PROBABILITY:  # Codes check the nominal building.
+        return replace(case, uncertainty=None)
     known = spellings(nominal_values(case, devices))
     kept = {name: one for name, one in case.uncertainty.parameters.items() if name in known}
     if len(kept) == len(case.uncertainty.parameters):
@@ -141,8 +144,10 @@ class Samples:
         if changes := one.of("structure"):
             structure = structure.varied(row_of(changes, 0))
         excitation = base.excitation
+        records = base.records
         if excitation is not None and shape:
             excitation = excitation.varied(row_of(shape, 0))
+            records = excitation.records or records  # A suite follows its spectrum.
         devices = [
             with_values(device, row_of(one.of_device(device, number), 0))
             for number, device in enumerate(nominal.devices, start=1)
@@ -151,6 +156,7 @@ class Samples:
             base,
             structure=structure,
             excitation=excitation,
+            records=records,
             limits=base.limits and replace(base.limits, **row_of(one.of("limits"), 0)),
             scale=base.scale * positive("the strength of the shaking", scale[0]),
         )

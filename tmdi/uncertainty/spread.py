@@ -15,6 +15,7 @@ from tmdi.models.devices.device import Device
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.simulation import Sampling
 from tmdi.uncertainty.nonlinear import SimulatedMean
+from tmdi.uncertainty.recorded import RecordedMean
 from tmdi.uncertainty.sampled import SampledMean
 from tmdi.uncertainty.samples import with_own_uncertainty
 
@@ -45,6 +46,8 @@ def mean_over_uncertainty(case: Case, devices: tuple[Device, ...], workers: Work
     case = with_own_uncertainty(case, devices)
     if case.uncertainty is None:
         return None
+    if case.by_records and case.objective.uses_limits:
+        return RecordedMean(case, devices, workers)
     if case.nonlinear and case.objective.uses_limits:
         return SimulatedMean(case, devices, workers)
     return SampledMean(case, devices, workers)

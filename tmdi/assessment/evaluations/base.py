@@ -12,23 +12,31 @@ from scipy.fft import next_fast_len
 
 from tmdi._checks import Array, Direction
 from tmdi._runtime.fingerprint import Key
-from tmdi._runtime.workers import Workers
+from tmdi._runtime.workers import ALONE, Workers
+from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.cases import Case, Variant
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, main_direction
+from tmdi.excitation.earthquake.measures import Level, Measure
 from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.variability import brief_channels
 from tmdi.excitation.motions import RandomMotions
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import GROUND_ACCELERATION
+from tmdi.models.structures.main_modes import first_periods
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import Names, System
 from tmdi.reliability.formula import MEDIAN, known_duration, log_probability
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limited, check_any, limited
+from tmdi.reliability.mixture import mixed_simulation
 from tmdi.reliability.nonlinear.model import ShakenModel, coarsest_motions
 from tmdi.reliability.rates import Crossings
 from tmdi.reliability.simulation import Sampling
 from tmdi.reliability.spatial import FINE, Lattice
+from tmdi.response.history import record_patterns
+from tmdi.response.nonlinear.plant import Plant
+from tmdi.response.nonlinear.records import checked_run
 from tmdi.response.solution import Solution
 
 if TYPE_CHECKING:
@@ -127,18 +135,7 @@ class Description(NamedTuple):
     route: str | None
     warnings: Sequence[str]
     course: "Course | None" = None
-
-
-class RecordScaling(NamedTuple):
-    """What one record does when it is scaled.
-
-    Attributes:
-        peaks_at: Given factors on the record, returns the peaks, a row a factor, and whether the
-            building collapses at each.
-    """
-
-    peaks_at: Callable[[Array], tuple[Array, Array]]
-    warnings: Sequence[str]
+    records: RecordCheck | None = None
 
 
 SamplesOf = Callable[[Case, int], list[Variant]]
@@ -183,6 +180,13 @@ class Evaluation(ABC):
     fidelity: Fidelity
     workers: Workers
     direction: float | None = None
+
+    @classmethod
+    def of(cls, sample: Variant) -> Self:
+        """Return this kind of evaluation of a case whose direction is settled."""
+        case = sample.case
+        system = System(case.structure, sample.devices)
+        return cls(case, system, limited(case.limits, system.table), FULL, ALONE)
 
     @property
     def devices(self) -> tuple[Device, ...]:
@@ -272,9 +276,9 @@ class Evaluation(ABC):
     ) -> "list[Curve]":
         """Return such curves over what is uncertain, which pass through simulated earthquakes."""
 
-    @abstractmethod
-    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
-        """Return a record's peaks at any strength. The time step is checked at the usual one."""
+    def record_ratios(self) -> Mapping[str, Array]:
+        """Return each limited peak over its limit, and any nearness to collapse, by record."""
+        raise InputError('a mean or a worst peak is of time histories: use the estimator "records"')
 
     def at(self, fidelity: Fidelity) -> Self:
         """Return the evaluation at another `sampling` or on other `common` motions."""
@@ -289,6 +293,10 @@ class Evaluation(ABC):
     ) -> Simulation | None:
         """Return what `simulate` gives for it, or the mean of that over its records."""
         return simulate(self, sampling)
+
+    def simulate_mean(self, parts: "Sequence[Evaluation]", sampling: Sampling) -> Simulation | None:
+        """Return the mean failure probability of some evaluations of its own kind."""
+        return mixed_simulation([part.simulate for part in parts], sampling)
 
     def equally_likely(self) -> "Sequence[Evaluation]":
         """Return the evaluations whose failure probabilities it is the mean of."""
@@ -311,7 +319,7 @@ class Evaluation(ABC):
             limits = self.limited.values
         return ShakenModel(
             system=self.system,
-            motions=motions,
+            motions=replace(motions, level=level_of_motions(self.case)),
             names=names,
             limits=limits,
             strength=self.case.scale,
@@ -323,6 +331,22 @@ def direction_of_records(structure: Structure, excitation: Excitation | None) ->
     if excitation is None or not structure.is_spatial:
         return "x"
     return main_direction(excitation)
+
+
+def level_of_motions(case: Case) -> Level | None:
+    """Return what each motion is scaled to. Real records are, to the spectrum's average SA."""
+    if case.level or not case.shaking().scattered:
+        return case.level
+    main, *_ = brief_channels(case.shaking(), known_duration(case.duration))
+    periods = first_periods(case.structure, case.shaking().channels())
+    return main.level_of(Measure.around(min(periods), max(periods)))
+
+
+def mean_absorbed_energy(system: System, records: Sequence[Record], direction: Direction) -> float:
+    """Return what the devices turn into heat under one of these records, on average, in J."""
+    plant = Plant(system, record_patterns(system, records[0], direction))
+    runs = (checked_run(plant, system.table.device_names, one, keep=False) for one in records)
+    return float(np.mean([run.energy.devices for run in runs]))
 
 
 def peaks_by_name(names: Names, peaks: Array) -> dict[str, Array]:
@@ -338,7 +362,7 @@ def model_of(sample: Variant, like: ShakenModel) -> ShakenModel:
     return replace(
         like,
         system=system,
-        motions=replace(like.motions, excitation=case.shaking()),
+        motions=replace(like.motions, excitation=case.shaking(), level=level_of_motions(case)),
         limits=limited(case.limits, system.table).values[: len(like.limits)],
         strength=case.scale,
     )

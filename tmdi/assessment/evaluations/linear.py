@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi._runtime.threads import one_thread
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, map_tasks
 from tmdi.assessment.cases import Variant
@@ -21,9 +22,7 @@ from tmdi.assessment.evaluations.base import (
     Evaluation,
     Fidelity,
     Group,
-    RecordScaling,
     SamplesOf,
-    direction_of_records,
     in_groups,
     peaks_by_name,
 )
@@ -36,21 +35,21 @@ from tmdi.assessment.evaluations.columns import (
 from tmdi.assessment.fragility import LIKELY_COUNTS, RARE_COUNTS, Correction, Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import UnboundedError
-from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.earthquake.measures import Level, geometric_mean
 from tmdi.models.devices.draft import Sensor
 from tmdi.models.devices.elements import Element, loss_parameter
 from tmdi.models.structures.structure import leading_frequencies
-from tmdi.models.system import Names, System
+from tmdi.models.system import Names
 from tmdi.reliability.formula import MEDIAN, Formula, RateEstimate, known_duration, peak_factor
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.limits import check_any, limited
+from tmdi.reliability.limits import check_any
 from tmdi.reliability.method import linear_sampling_of
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.reliability.rates import Crossings
 from tmdi.reliability.simulation import Sampling, is_negligible, simulate_linear
+from tmdi.reliability.sums import LinearSampler
 from tmdi.reliability.trials import Trials, batch_size
-from tmdi.response.history import system_history
-from tmdi.response.sampling import step_count
+from tmdi.response.sampling import sampled_with_oscillators, step_count
 from tmdi.response.solution import Solution, solve
 from tmdi.response.transfer import was_solved_well
 
@@ -59,7 +58,9 @@ if TYPE_CHECKING:
 
 _MOTIONS_FOR_PEAKS = 256
 _LONGEST_STEP = 0.01
+_STEPS_AN_OSCILLATION = 12
 _FRAGILITY_SAMPLES = 256
+_USUAL_EARTHQUAKES = 4000
 
 Solutions = dict[tuple[int, Names], Solution]
 """Those of one system at unit strength, by the identity of the excitation and the responses."""
@@ -75,12 +76,6 @@ class LinearEvaluation(Evaluation):
 
     solutions: Solutions = field(default_factory=dict)
     together: Names = ()
-
-    @classmethod
-    def of(cls, sample: Variant) -> "LinearEvaluation":
-        case = sample.case
-        system = System(case.structure, sample.devices)
-        return cls(case, system, limited(case.limits, system.table), FULL, ALONE)
 
     def will_describe(self, names: Names) -> None:
         self.together = names
@@ -116,8 +111,14 @@ class LinearEvaluation(Evaluation):
     def simulate(self, sampling: Sampling) -> Simulation | None:
         if is_negligible(self.rates):
             return None
+        with one_thread():
+            trials = self.trials(sampling)
         inputs = [self.case, self.devices]
-        return simulate_linear(self.rates, self.limited.values, sampling, self.workers, inputs)
+        return simulate_linear(trials, self.limited.names, sampling, self.workers, inputs)
+
+    def trials(self, sampling: Sampling) -> LinearSampler:
+        """Prepare the earthquakes of a simulation."""
+        return sampling.trials(self.rates, self.limited.values)
 
     def approximate(self) -> Estimate:
         return Estimate(self.rates.log_rate, self.case.duration, self.rates.crossings.shares[0])
@@ -172,7 +173,7 @@ class LinearEvaluation(Evaluation):
         self, names: Names, count: int, samples_of: SamplesOf
     ) -> tuple[list[dict[str, Array]], list[str]]:
         work = Work(
-            function=partial(_peaks_of_group, names),
+            function=partial(_peaks_of_group, type(self), names),
             label="Simulating",
             stored_as="simulated_peaks",
             inputs=[known_duration(self.case.duration), self.case.method.seed],
@@ -219,21 +220,34 @@ class LinearEvaluation(Evaluation):
         curve = Curve.by_formula(self)
         if sampling := self.sampling():
             curve = curve.corrected(curve.counted(self, sampling, [*RARE_COUNTS, *LIKELY_COUNTS]))
-        return [curve.times(intensity.level(self.case))]
+        return [intensity.against_level(curve, self)]
+
+    def formula_curves(self, intensity: "Intensity", samples_of: SamplesOf) -> list[Curve]:
+        """Return the formula's curve for each sample of what is uncertain."""
+        case = self.case.by_formula()
+        work = Work(
+            function=partial(_formula_curve, type(self), intensity),
+            label="Sampling",
+            stored_as="_curve",
+            inputs=[case, intensity.measure.stored_key()],
+        )
+        samples = samples_of(case, _FRAGILITY_SAMPLES)
+        return [Curve(*stored) for stored in map_tasks(work, samples, self.workers)]
 
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
     ) -> list[Curve]:
-        """Each sample has the formula's curve, and all get the nominal building's correction."""
+        """Each sample has the formula's curve, and all get the nominal building's correction.
+
+        Where each motion's own level counts, that and the responses are simulated together.
+        """
         nominal = self.by_formula()
-        work = Work(
-            function=partial(_formula_curve, intensity),
-            label="Sampling",
-            stored_as="_curve",
-            inputs=[nominal.case, intensity.period],
-        )
-        samples = samples_of(nominal.case, _FRAGILITY_SAMPLES)
-        curves = [Curve(*stored) for stored in map_tasks(work, samples, self.workers)]
+        given_level = intensity.conditioning(nominal.case)
+        if given_level.level and (earthquakes or nominal is not self):
+            samples = samples_of(given_level, SAMPLES_FOR_PEAKS)
+            return [self._curve_of_capacities(samples, earthquakes or _USUAL_EARTHQUAKES)]
+
+        curves = self.formula_curves(intensity, samples_of)
         if not earthquakes and nominal is self:
             return curves
 
@@ -261,33 +275,52 @@ class LinearEvaluation(Evaluation):
         capacities = np.concatenate(map_tasks(work, batches, self.workers))
         return Curve.by_formula(at_median).correction(capacities)
 
-    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
-        direction = direction_of_records(self.case.structure, self.case.excitation)
-        run = system_history(self.system, names, record, keep=False, direction=direction)
-        peaks = np.array([run.peaks[name] for name in names])
-        return RecordScaling(
-            peaks_at=lambda factors: (factors[:, None] * peaks, np.zeros(len(factors), bool)),
-            warnings=(),
+    def _curve_of_capacities(self, samples: list[Variant], earthquakes: int) -> Curve:
+        work = Work(
+            function=_levels_at_failure,
+            label="Simulating",
+            stored_as="levels at failure",
+            inputs=[self.case.duration, self.case.method.seed],
+            in_release_1=False,
         )
+        groups = in_groups(samples, earthquakes)
+        return Curve.of_capacities(np.concatenate(map_tasks(work, groups, self.workers)))
+
+    def sampled_peaks(self, names: Names, random: np.random.Generator, count: int) -> Array:
+        """Return the peaks, a row a response and a column an earthquake."""
+        solution = self.solution(names)
+        of_ground = np.isin(solution.outputs, self.system.table.ground_names)
+        if np.isinf(solution.statistics.std[of_ground]).any():
+            raise UnboundedError(WHITE_NOISE_PEAK)
+        duration = known_duration(self.case.duration)
+        return _simulated_peaks(solution, duration, random, count, self.case.level)
 
 
-def _formula_curve(intensity: "Intensity", sample: Variant) -> tuple[Array, Array]:
+def _formula_curve(
+    kind: type[LinearEvaluation], intensity: "Intensity", sample: Variant
+) -> tuple[Array, Array]:
     """Return a sample's curve against the level of the motion, whatever its own strength is."""
-    unscaled = replace(sample, case=replace(sample.case, scale=1.0))
-    curve = Curve.by_formula(LinearEvaluation.of(unscaled)).times(intensity.level(unscaled.case))
+    (curve,) = kind.of(replace(sample, case=replace(sample.case, scale=1.0))).fragility(intensity)
     return curve.scales, curve.log_counts
 
 
-def _peaks_of_group(names: Names, group: Group) -> dict[str, Array]:
-    case = group.sample.case
-    evaluation = LinearEvaluation.of(group.sample)
-    solution = evaluation.solution(names)
-    of_ground = np.isin(names, evaluation.system.table.ground_names)
-    if np.isinf(solution.statistics.std[of_ground]).any():
-        raise UnboundedError(WHITE_NOISE_PEAK)
-    random = np.random.default_rng([case.method.seed, group.number])
-    peaks = _simulated_peaks(solution, known_duration(case.duration), random, group.count)
+def _random_of(group: Group) -> np.random.Generator:
+    return np.random.default_rng([group.sample.case.method.seed, group.number])
+
+
+def _peaks_of_group(kind: type[LinearEvaluation], names: Names, group: Group) -> dict[str, Array]:
+    peaks = kind.of(group.sample).sampled_peaks(names, _random_of(group), group.count)
     return peaks_by_name(names, peaks)
+
+
+def _levels_at_failure(group: Group) -> Array:
+    evaluation = LinearEvaluation.of(group.sample)
+    evaluation.approximate()  # It refuses what has no rate.
+    limited = evaluation.limited
+    peaks = evaluation.sampled_peaks(limited.names, _random_of(group), group.count)
+    case = group.sample.case
+    assert case.level is not None
+    return case.scale * case.level.value / (peaks.T / limited.values).max(axis=1)
 
 
 def _peaks_still_right(group: Group, saved: dict[str, Array]) -> bool:
@@ -295,16 +328,31 @@ def _peaks_still_right(group: Group, saved: dict[str, Array]) -> bool:
 
 
 def _simulated_peaks(
-    solution: Solution, duration: float, random: np.random.Generator, count: int
+    solution: Solution,
+    duration: float,
+    random: np.random.Generator,
+    count: int,
+    level: Level | None = None,
 ) -> Array:
-    """Return the peaks, a row a response and a column an earthquake."""
+    """Return the peaks, a row a response and a column an earthquake. Each may have one level."""
+    outputs = solution.outputs
     shortest_period = 2 * np.pi / leading_frequencies(solution.system.structure).max()
     longest_step = min(_LONGEST_STEP, shortest_period / 30)
-    steps = step_count(duration, longest_step, len(solution.outputs), "shorten the duration")
-    process, mean = solution.sampled(solution.outputs, duration, steps)
+    if level:
+        longest_step = min(longest_step, level.measure.shortest / _STEPS_AN_OSCILLATION)
+    steps = step_count(duration, longest_step, len(outputs), "shorten the duration")
+    if level:
+        process, mean = sampled_with_oscillators(
+            solution.system, solution.excitation, outputs, level.measure.periods(), duration, steps
+        )
+    else:
+        process, mean = solution.sampled(outputs, duration, steps)
     batch = batch_size(process, mean)
-    peaks = []
+    batches = []
     for start in range(0, count, batch):
         noise = random.standard_normal((process.size, min(batch, count - start)))
-        peaks.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
-    return np.concatenate(peaks, axis=1)
+        batches.append(np.abs(process.responses(noise) + mean[:, :, None]).max(axis=0))
+    peaks, spectra = np.split(np.concatenate(batches, axis=1), [len(outputs)])
+    if level is None:
+        return peaks
+    return peaks * (solution.strength * level.value / geometric_mean(spectra, axis=0))

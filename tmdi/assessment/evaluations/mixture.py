@@ -17,11 +17,9 @@ from tmdi.assessment.evaluations.base import (
     Estimate,
     Evaluation,
     Fidelity,
-    RecordScaling,
     SamplesOf,
 )
 from tmdi.assessment.fragility import Curve
-from tmdi.excitation.earthquake.record import Record
 from tmdi.models.system import Names
 from tmdi.reliability.formula import MEDIAN, known_duration
 from tmdi.reliability.intervals import Simulation
@@ -32,6 +30,9 @@ from tmdi.response.solution import Solution
 
 if TYPE_CHECKING:
     from tmdi.assessment.intensity import Intensity
+
+_FEWEST_EARTHQUAKES = 400
+"""The records share a fragility's earthquakes, but each needs so many for a curve."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -50,7 +51,7 @@ class Mixture(Evaluation):
         return mixed_simulation([partial(simulate, part) for part in self.parts], sampling)
 
     def simulate(self, sampling: Sampling) -> Simulation | None:
-        return mixed_simulation([part.simulate for part in self.parts], sampling)
+        return self.mean.simulate_mean(self.parts, sampling)
 
     def approximate(self) -> Estimate:
         duration = known_duration(self.case.duration)
@@ -85,9 +86,10 @@ class Mixture(Evaluation):
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
     ) -> list[Curve]:
+        each = max(earthquakes // len(self.parts), min(earthquakes, _FEWEST_EARTHQUAKES))
         curves = []
         for part in self.parts:
-            curves += part.mean_fragility(intensity, samples_of, earthquakes)
+            curves += part.mean_fragility(intensity, samples_of, each)
         return curves
 
     def by_formula(self) -> "Mixture | None":
@@ -136,9 +138,6 @@ class Mixture(Evaluation):
 
     def absorbed_energy(self) -> float:
         return self.mean.absorbed_energy()
-
-    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
-        return self.mean.under_record(record, names, usual_factor)
 
 
 @kept_for_object(size=16)

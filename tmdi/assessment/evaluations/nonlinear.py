@@ -1,7 +1,7 @@
 """The evaluation of a nonlinear model, by random motions from rest."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NoReturn
@@ -21,10 +21,10 @@ from tmdi.assessment.evaluations.base import (
     Evaluation,
     Fidelity,
     Group,
-    RecordScaling,
     SamplesOf,
     direction_of_records,
     in_groups,
+    mean_absorbed_energy,
     model_of,
     peaks_by_name,
 )
@@ -32,7 +32,7 @@ from tmdi.assessment.evaluations.stripes import curve_through_stripes
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.earthquake.record import Record, components
+from tmdi.excitation.earthquake.record import Record
 from tmdi.models.system import Names
 from tmdi.reliability.formula import MEDIAN
 from tmdi.reliability.intervals import Simulation
@@ -40,12 +40,13 @@ from tmdi.reliability.method import sampling_of
 from tmdi.reliability.nonlinear import tails, time_step
 from tmdi.reliability.nonlinear.levels import rough_capacity
 from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel
-from tmdi.reliability.nonlinear.simulation import Stream, generator, simulate_nonlinear
+from tmdi.reliability.nonlinear.simulation import (
+    Stream,
+    generator,
+    simulate_nonlinear,
+    simulate_together,
+)
 from tmdi.reliability.simulation import Sampling
-from tmdi.response.history import record_patterns
-from tmdi.response.nonlinear.plant import Plant
-from tmdi.response.nonlinear.records import checked_run
-from tmdi.response.nonlinear.stepper import Stepper, subdivided
 
 if TYPE_CHECKING:
     from tmdi.assessment.intensity import Intensity
@@ -57,7 +58,6 @@ _MOTIONS_A_LEVEL = 2048
 _FRAGILITY_SAMPLES = 128
 _PEAK_ERROR = 0.01
 _LONGEST_STEP_FOR_SAMPLES = 0.01
-_VALUES_AT_A_TIME = 8e6
 _LEVEL_SCORES = np.array([-3.0, -2.0, -1.0, 0.0, 1.0, 2.2])
 
 
@@ -76,6 +76,12 @@ class NonlinearEvaluation(Evaluation):
         model = self.from_rest(time_step=sampling.time_step)
         inputs = [self.case, self.devices, self.case.scale]
         return simulate_nonlinear(model, sampling, self.workers, inputs=inputs)
+
+    def simulate_mean(self, parts: Sequence[Evaluation], sampling: Sampling) -> Simulation | None:
+        models = [part.from_rest(time_step=sampling.time_step) for part in parts]
+        inputs = [self.case, self.devices, self.case.scale]
+        together = simulate_together(models, sampling, self.workers, inputs=inputs)
+        return together or super().simulate_mean(parts, sampling)
 
     def approximate(self) -> Estimate:
         assert self.fidelity.common is not None
@@ -183,16 +189,16 @@ class NonlinearEvaluation(Evaluation):
     def absorbed_energy(self) -> float:
         names = self.system.table.device_names
         motions = self.from_rest(names).finer().motions
-        plant = Plant(self.system, motions.patterns)
         noise = motions.noise(self._random(Stream.DESCRIBING), _MOTIONS_FOR_ENERGY)
-        energies = []
-        for ground, *across in motions.accelerations(noise, self.case.scale):
-            record = Record(ground, motions.dt, across=across[0] if across else None)
-            energies.append(checked_run(plant, names, record, keep=False).energy.devices)
-        return float(np.mean(energies))
+        records = [
+            Record(ground, motions.dt, across=across[0] if across else None)
+            for ground, *across in motions.accelerations(noise, self.case.scale)
+        ]
+        direction = direction_of_records(self.case.structure, self.case.excitation)
+        return mean_absorbed_energy(self.system, records, direction)
 
     def fragility(self, intensity: "Intensity") -> list[Curve]:
-        model = self.from_rest()
+        model = replace(self, case=intensity.conditioning(self.case)).from_rest()
         capacity = rough_capacity(model, model.motions.noise(self._random(Stream.PILOT), 128))
         if self.fidelity.common:
             count = max(self.fidelity.common.count // 4, 128)
@@ -206,24 +212,9 @@ class NonlinearEvaluation(Evaluation):
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
     ) -> list[Curve]:
-        samples = samples_of(self.case, _FRAGILITY_SAMPLES)
-        return [curve_through_stripes(self, intensity, samples, earthquakes)]
-
-    def under_record(self, record: Record, names: Names, usual_factor: float) -> RecordScaling:
-        direction = direction_of_records(self.case.structure, self.case.excitation)
-        plant = Plant(self.system, record_patterns(self.system, record, direction))
-        check = checked_run(plant, self.limited.names, record, keep=False, factor=usual_factor)
-        stepper = Stepper.of(plant, names, record.dt / check.substeps)
-        motion = subdivided(components(record), check.substeps)
-        at_a_time = max(int(_VALUES_AT_A_TIME // motion.size), 1)
-
-        def peaks_at(factors: Array) -> tuple[Array, Array]:
-            parts = np.split(factors, range(at_a_time, len(factors), at_a_time))
-            found = [stepper.peaks(part[:, None, None] * motion) for part in parts]
-            nearness = np.concatenate([one.nearness for one in found])
-            return np.concatenate([one.values for one in found]), nearness >= 1
-
-        return RecordScaling(peaks_at, check.warnings)
+        nominal = replace(self, case=intensity.conditioning(self.case))
+        samples = samples_of(nominal.case, _FRAGILITY_SAMPLES)
+        return [curve_through_stripes(nominal, intensity, samples, earthquakes)]
 
 
 def _peaks_of_group(like: ShakenModel, group: Group) -> dict[str, Array]:

@@ -61,7 +61,7 @@ def curve_through_stripes(
             inputs=[
                 case,
                 nominal.devices,
-                intensity.period,
+                intensity.measure.stored_key(),
                 levels_at(stripes),
                 model.motions.steps,
             ],

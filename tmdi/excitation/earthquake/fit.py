@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tmdi._checks import Array, instance, positive
+from tmdi._checks import Array, assign, instance, positive
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.filters import CloughPenzien
 from tmdi.excitation.earthquake.oscillators import Oscillators
@@ -21,6 +21,25 @@ class FilterFit:
     filter: CloughPenzien
     error: float
     periods: tuple[float, float]
+
+
+class StandIn(CloughPenzien):
+    """A fitted filter that knows the design spectrum it stands for, whose real scatter it lacks."""
+
+    _spectrum: Excitation | None = None
+
+    @classmethod
+    def of(cls, fitted: CloughPenzien, spectrum: Excitation) -> "StandIn":
+        stand_in = cls(**fitted.parameters())
+        assign(stand_in, _spectrum=spectrum)
+        return stand_in
+
+    def stored_key(self) -> CloughPenzien:
+        return CloughPenzien(**self.parameters())
+
+    def with_scatter(self) -> Excitation:
+        """Once it is varied or scaled, it stands for no spectrum."""
+        return self._spectrum.with_scatter() if self._spectrum else self
 
 
 def fit_filter(excitation: Excitation, periods: tuple[float, float] = (0.1, 4.0)) -> FilterFit:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import GRAVITY, LEVELS, TIMES, Array, assign, choice, positive, within
+from tmdi._checks import GRAVITY, LEVELS, Array, assign, choice, positive, within
 from tmdi.errors import InputError
 from tmdi.excitation.earthquake.spectra import DesignSpectrum
 
@@ -46,6 +46,7 @@ class GB50011(DesignSpectrum):
         level: The earthquake: "frequent", "design" or "rare". A rare one adds 0.05 s to T_g.
         factor: On the whole spectrum, as for a site near a fault.
         duration: The length of strong shaking in s.
+        scatter: Whether probabilities and peaks are those of real records scaled to it.
     """
 
     intensity: float
@@ -69,7 +70,7 @@ class GB50011(DesignSpectrum):
             level=choice("level of earthquake", self.level, _ALPHA_MAX),
             factor=within("factor", self.factor, *LEVELS),
         )
-        within("duration", self.duration, *TIMES)
+        self._check_shaking()
 
     @property
     def alpha_max(self) -> float:

@@ -1,17 +1,18 @@
 """How often a site is shaken, and so how often a building there fails."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtr
 
-from tmdi._checks import GRAVITY, Array, assign, choice, curve, positive
+from tmdi._checks import GRAVITY, Array, assign, choice, curve, positive, spread, vector
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
+from tmdi.excitation.earthquake.measures import Measure
 
 _NEGLECTED = 0.02
 
@@ -30,6 +31,53 @@ class LognormalFragility:
 
     def __post_init__(self) -> None:
         assign(self, **{name: positive(name, value) for name, value in vars(self).items()})
+
+    @classmethod
+    def from_stripes(
+        cls, levels: ArrayLike, failures: ArrayLike, records: ArrayLike
+    ) -> "LognormalFragility":
+        """Return the curve under which counts of failures are likeliest (Baker 2015).
+
+        Args:
+            levels: The levels at which the building was shaken, in m/s^2.
+            failures: How many records caused failure at each.
+            records: How many were run: one number, or one for each level.
+
+        Returns:
+            The `LognormalFragility`.
+
+        Example:
+            >>> import tmdi
+            >>> fit = tmdi.LognormalFragility.from_stripes([2, 4, 8], [2, 10, 18], records=20)
+            >>> round(fit.median, 2), round(fit.dispersion, 2)
+            (4.0, 0.54)
+        """
+        from scipy.optimize import minimize
+
+        logs = np.log(vector("levels", levels))
+        failed = vector("failures", failures, allow_zero=True)
+        if len(failed) != len(logs):
+            raise InputError(f"there are {len(logs)} levels: give a count of failures for each")
+        stood = spread("records", vector("records", records), len(logs), "level") - failed
+        if (stood < 0).any():
+            raise InputError("more records fail than were run: check both counts")
+        if logs[failed > 0].min(initial=np.inf) >= logs[stood > 0].max(initial=-np.inf):
+            raise InputError(
+                "the counts fix no curve, as no level with a failure lies below one with a record "
+                "that stood: add levels at which only some records fail"
+            )
+        offsets = (logs - logs.mean()) / logs.std()
+
+        def unlikeliness(line: Array) -> float:
+            scores = line[0] + line[1] * offsets
+            return -float(failed @ log_ndtr(scores) + stood @ log_ndtr(-scores))
+
+        # The problem is convex in the line that gives the normal scores.
+        intercept, slope = minimize(unlikeliness, [0.0, 1.0], jac="3-point").x
+        if slope < 1e-6:
+            raise InputError("the share of failures does not rise with the level: check the order")
+        dispersion = logs.std() / slope
+        return cls(median=math.exp(logs.mean() - intercept * dispersion), dispersion=dispersion)
 
     def __call__(self, level: Array) -> Array:
         """Return the failure probability.
@@ -62,7 +110,8 @@ class Hazard:
     """The annual `rates` at which rising `levels` (m/s^2) are exceeded: a power law in between.
 
     Attributes:
-        measure: What the levels are: "PGA", or "SA(1.0)" for the 5 % spectral acceleration at 1 s.
+        measure: What the levels are: "PGA"; "SA(1.0)" for the 5 % spectral acceleration at 1 s; or
+            "AvgSA(0.2, 2.0)" for its geometric mean from 0.2 to 2 s.
         years: The service life.
         site_condition: What the levels refer to: the ground's "surface", or the "rock" beneath it.
             Left out, it is the surface, with a warning where that matters.
@@ -86,7 +135,7 @@ class Hazard:
             rates=np.minimum.accumulate(rates),
             years=positive("years", self.years),
         )
-        assign(self, measure=measure_name(self.measure))
+        assign(self, measure=Measure.named(self.measure).name)
         if self.site_condition is not None:
             choice("site_condition", self.site_condition, ["surface", "rock"])
 
@@ -142,7 +191,7 @@ def site_factor(hazard: Hazard | None, excitation: Excitation | None) -> float:
     """Return the motion's level at the surface, over the level to which the hazard refers."""
     if hazard is None or excitation is None or hazard.site_condition != "rock":
         return 1.0
-    factor = excitation.amplification(measure_period(hazard.measure))
+    factor = _amplification(hazard, excitation)
     if factor is None:
         raise InputError(
             "the hazard is for rock, but this excitation does not say how the site amplifies that: "
@@ -155,7 +204,7 @@ def site_warnings(hazard: Hazard | None, excitation: Excitation | None) -> list[
     """Warn if nobody has said what the levels refer to, and the site amplifies the motion."""
     if hazard is None or excitation is None or hazard.site_condition is not None:
         return []
-    factor = excitation.amplification(measure_period(hazard.measure))
+    factor = _amplification(hazard, excitation)
     if factor is None or abs(factor - 1) < _NEGLECTED:
         return []
     return [
@@ -165,18 +214,12 @@ def site_warnings(hazard: Hazard | None, excitation: Excitation | None) -> list[
     ]
 
 
-def measure_name(measure: object) -> str:
-    """Return a measure in its one spelling: "PGA", or like "SA(1.0)"."""
-    period = measure_period(measure)
-    return f"SA({period})" if period else "PGA"
-
-
-def measure_period(measure: object) -> float:
-    """Return the period of a spectral acceleration in s, which is zero for the peak."""
-    match = re.fullmatch(r"(?i)\s*(?:pga|p?sa\s*\(\s*(\d+\.?\d*|\.\d+)\s*s?\s*\))\s*", str(measure))
-    if match is None:
-        raise InputError(f'the measure must be "PGA" or like "SA(1.0)", not {measure!r}')
-    return float(match[1] or 0)
+def _amplification(hazard: Hazard, excitation: Excitation) -> float | None:
+    """Return the hazard's measure at the surface over that on rock, if the motion says."""
+    measure = Measure.named(hazard.measure)
+    if excitation.amplification(measure.longest) is None:
+        return None
+    return measure.averaged(lambda period: excitation.amplification(period) or 1.0)
 
 
 def level_of_return_period(hazard: Hazard, years: float) -> float:

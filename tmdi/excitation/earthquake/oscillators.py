@@ -46,3 +46,18 @@ class Oscillators:
         frequency = np.sqrt(second / variance)
         clumping = np.sqrt(np.pi / 2) * (1 - first**2 / (variance * second)) ** 0.6  # Vanmarcke's.
         return np.sqrt(variance) * median_barrier(frequency, clumping, duration)
+
+
+def matched_density(
+    omega: Array, target: Array, *, damping: float, duration: float, rounds: int
+) -> Array:
+    """Return the power spectrum under which oscillators of these frequencies have these medians.
+
+    The power spectrum is scaled by the squared misfit of the response spectrum, so many times.
+    """
+    oscillators = Oscillators(omega, damping)
+    density = 2 * damping / (np.pi * omega) * (target / 2.5) ** 2
+    for _ in range(rounds):
+        sampled = np.interp(oscillators.omega, omega, density, left=0, right=0)
+        density = density * (target / oscillators.median_peaks(sampled, duration)) ** 2
+    return density

@@ -1,12 +1,13 @@
 """A recorded or artificial ground motion."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import GRAVITY, Array, assign, finite_array, instance, positive, within
+from tmdi._checks import GRAVITY, Array, assign, finite_array, instance, is_list, positive, within
 from tmdi.errors import InputError, warn
 
 MAX_SAMPLES = 10_000_000
@@ -133,6 +134,24 @@ def components(record: Record) -> Array:
     if record.across is None:
         return record.acceleration[None]
     return np.array([record.acceleration, record.across])
+
+
+def as_records(records: Record | Iterable[Record]) -> tuple[Record, ...]:
+    listed = list(records) if is_list(records) else [records]  # type: ignore[arg-type]
+    if not listed:
+        raise InputError("no record is given: give at least one")
+    return tuple(instance("a record", one, Record, "a Record, from read_record") for one in listed)
+
+
+def checked_set(records: Record | Iterable[Record]) -> tuple[Record, ...]:
+    """Return records that can stand for one earthquake: all single or all pairs, and none still."""
+    listed = as_records(records)
+    for record in listed:
+        if not record.pga:
+            raise InputError(f"{record.name} is zero throughout: leave it out")
+    if len({record.across is None for record in listed}) > 1:
+        raise InputError("some of the records are pairs, and some not: pair all, or none")
+    return listed
 
 
 def _resampled(record: Record, dt: float, count: int) -> Array:

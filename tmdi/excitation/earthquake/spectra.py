@@ -15,15 +15,17 @@ from tmdi._checks import (
     assign,
     choice,
     curve,
+    instance,
     positive,
     within,
 )
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.excitation.earthquake.oscillators import Oscillators
+from tmdi.excitation.earthquake.oscillators import Oscillators, matched_density
+from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
+from tmdi.excitation.earthquake.variability import calibration_warnings
 from tmdi.excitation.tabulated import Tabulated
 
-_USUAL_DAMPING = 0.05
 _EUROCODE_END = 4.0
 
 # EN 1998-1:2004, Tables 3.2 and 3.3: the soil factor and the corner periods T_B, T_C and T_D.
@@ -47,9 +49,25 @@ _EUROCODE = {
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DesignSpectrum(Tabulated):
-    """The stationary motion whose median response spectrum, in `duration` seconds, is `psa`."""
+    """The stationary motion whose median response spectrum, in `duration` seconds, is `psa`.
+
+    With `scatter`, it stands for real records that are scaled to that spectrum.
+    """
 
     duration: float = 20.0
+    scatter: bool = False
+
+    @property
+    def scattered(self) -> bool:  # type: ignore[override]
+        return self.scatter
+
+    @kept_for_object(size=16)
+    def with_scatter(self) -> "DesignSpectrum":
+        return self if self.scatter else replace(self, scatter=True)
+
+    def _check_shaking(self) -> None:
+        within("duration", self.duration, *TIMES)
+        instance("scatter", self.scatter, bool, "true or false")
 
     @abstractmethod
     def psa(self, periods: ArrayLike) -> Array:
@@ -77,7 +95,7 @@ class DesignSpectrum(Tabulated):
     @property
     def damping_ratio(self) -> float:
         """The damping ratio of the oscillators to which the spectrum belongs."""
-        return _USUAL_DAMPING
+        return USUAL_DAMPING
 
     @property
     def matched_periods(self) -> tuple[float, float]:
@@ -90,12 +108,15 @@ class DesignSpectrum(Tabulated):
         return self if duration == self.duration else replace(self, duration=duration)
 
     def stated_level(self, period: float) -> float | None:
-        if self.damping_ratio != _USUAL_DAMPING:
+        if self.damping_ratio != USUAL_DAMPING:
             return None
         return float(self.psa(period))
 
     def warnings(self, periods: Array) -> list[str]:
-        return list(self._misfit_warnings(*periods[:3].tolist()))
+        warnings = list(self._misfit_warnings(*periods[:3].tolist()))
+        if self.scatter:
+            warnings += calibration_warnings(float(periods[0]), self.duration)
+        return warnings
 
     @kept_for_object(size=16)
     def _misfit_warnings(self, *first_periods: float) -> list[str]:
@@ -121,15 +142,12 @@ class DesignSpectrum(Tabulated):
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """Scale the power spectrum by the squared misfit of the response spectrum, repeatedly."""
         shortest, longest = self.matched_periods
         omega = 2 * np.pi / np.geomspace(longest, shortest, 100)
         target = self.psa(2 * np.pi / omega)
-        oscillators = Oscillators(omega, self.damping_ratio)
-        density = 2 * self.damping_ratio / (np.pi * omega) * (target / 2.5) ** 2
-        for _ in range(12):
-            sampled = np.interp(oscillators.omega, omega, density, left=0, right=0)
-            density = density * (target / oscillators.median_peaks(sampled, self.duration)) ** 2
+        density = matched_density(
+            omega, target, damping=self.damping_ratio, duration=self.duration, rounds=12
+        )
         return omega, density
 
 
@@ -145,6 +163,7 @@ class Eurocode8(DesignSpectrum):
         ground: The ground type, "A" to "E".
         type: The spectrum type, 1 or 2.
         duration: The length of strong shaking in s.
+        scatter: Whether probabilities and peaks are those of real records scaled to it.
 
     Example:
         >>> import tmdi
@@ -161,7 +180,7 @@ class Eurocode8(DesignSpectrum):
             raise InputError(f"the spectrum type must be 1 or 2, not {self.type!r}")
         ground = choice("ground type", str(self.ground).upper(), _EUROCODE[1])
         assign(self, pga=within("pga", self.pga, *LEVELS), ground=ground)
-        within("duration", self.duration, *TIMES)
+        self._check_shaking()
 
     def psa(self, periods: ArrayLike) -> Array:
         soil, t_b, t_c, t_d = _EUROCODE[self.type][self.ground]
@@ -195,6 +214,7 @@ class ASCE7(DesignSpectrum):
         sds, sd1: The design spectral accelerations at short periods and at 1 s, in m/s^2.
         tl: The long-period transition in s.
         duration: The length of strong shaking in s.
+        scatter: Whether probabilities and peaks are those of real records scaled to it.
     """
 
     sds: float
@@ -202,8 +222,9 @@ class ASCE7(DesignSpectrum):
     tl: float
 
     def __post_init__(self) -> None:
-        assign(self, **{name: within(name, value, *LEVELS) for name, value in vars(self).items()})
-        within("duration", self.duration, *TIMES)
+        for name in ("duration", "sds", "sd1", "tl"):
+            assign(self, **{name: within(name, getattr(self, name), *LEVELS)})
+        self._check_shaking()
         if self.tl < self.sd1 / self.sds:
             raise InputError("tl must not be less than sd1 / sds seconds: check all three")
 
@@ -238,6 +259,7 @@ class TabulatedSpectrum(DesignSpectrum):
     Attributes:
         damping: The damping ratio to which the spectrum belongs.
         duration: The length of strong shaking in s.
+        scatter: Whether probabilities and peaks are those of real records scaled to it.
     """
 
     periods: Array
@@ -247,7 +269,7 @@ class TabulatedSpectrum(DesignSpectrum):
     def __post_init__(self) -> None:
         periods, values = curve("periods", self.periods, "spectrum", self.accelerations)
         assign(self, periods=periods, accelerations=values)
-        within("duration", self.duration, *TIMES)
+        self._check_shaking()
         within("the spectrum's peak", float(values.max()), *LEVELS)
         if not 0.005 <= positive("damping", self.damping) <= 0.3:
             raise InputError("the spectrum's damping ratio must be from 0.005 to 0.3, as 0.05")

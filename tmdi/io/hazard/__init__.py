@@ -9,7 +9,8 @@ import numpy as np
 
 from tmdi._checks import Array, choice, positive
 from tmdi.errors import InputError
-from tmdi.excitation.earthquake.hazard import Hazard, first_rise, measure_name, refuse_rise
+from tmdi.excitation.earthquake.hazard import Hazard, first_rise, refuse_rise
+from tmdi.excitation.earthquake.measures import KNOWN_MEASURES, Measure
 from tmdi.io.hazard.columns import from_columns
 from tmdi.io.hazard.content import KINDS, LEVEL, PROBABILITY, RETURN_PERIOD, HazardTable
 from tmdi.io.hazard.sites import from_sites, site_heading_score
@@ -43,7 +44,7 @@ def read_hazard(
     Args:
         path: The file.
         site: A site's name, or its row from 1, in a file that has a row a site.
-        measure: "PGA", or like "SA(1.0)". It chooses among several in one file.
+        measure: "PGA", or like "SA(1.0)" or "AvgSA(0.2, 2.0)". It chooses among a file's several.
         values: "rate" (a year), "probability" (of exceedance) or "return_period" (in years).
         units: The unit of the levels.
         investigation_time: The years to which probabilities refer; by default 1.
@@ -61,7 +62,7 @@ def read_hazard(
         kind = None
         if values is not None:
             kind = KINDS[choice("kind of values", str(values).replace("-", "_"), KINDS)]
-        wanted = None if measure is None else measure_name(measure)
+        wanted = None if measure is None else Measure.named(measure).name
         data = read_bytes(Path(path))
         text = None if is_workbook(data) else decode(data)
         if text and (document := as_json_object(text)):
@@ -104,17 +105,17 @@ def _from_rows(
 
 def _measure(content: HazardTable, given: str | None) -> str:
     stated = content.measures
-    usable = {one for one in stated if one == "PGA" or one.startswith("SA")}
+    usable = {one for one in stated if one == "PGA" or one.startswith(("SA", "AvgSA"))}
     listed = " and ".join(sorted(stated))
     if stated and not usable:
         raise InputError(
-            f"the curve is of {listed}, but must be of PGA or of SA(T): give such a one"
+            f"the curve is of {listed}, but must be of PGA, SA(T) or AvgSA: give such a one"
         )
-    if given is None and (len(usable) != 1 or usable == {"SA"}):
+    if given is None and (len(usable) != 1 or usable <= {"SA", "AvgSA"}):
         cause = f"speaks of {listed}" if stated else "does not state its measure"
-        raise InputError(f'the file {cause}: give `measure` as "PGA" or like "SA(1.0)"')
+        raise InputError(f"the file {cause}: give `measure` as {KNOWN_MEASURES}")
     measure = given or usable.pop()
-    fills_the_period = "SA" in stated and measure != "PGA"
+    fills_the_period = measure.partition("(")[0] in stated
     if stated and measure not in stated and not fills_the_period:
         raise InputError(f"`measure` contradicts the file, which has {listed}: leave it out")
     if measure != "PGA" and content.dampings - {0.05}:

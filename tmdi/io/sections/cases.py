@@ -14,7 +14,7 @@ from tmdi.io.text import located
 from tmdi.jobs.study import Study, StudyShaking, problem_of
 from tmdi.reliability.limits import given_limits
 
-_OF_THE_WHOLE_STUDY = ("direction", "across", "envelope")
+_OF_THE_WHOLE_STUDY = ("direction", "across", "envelope", "scatter", "suite")
 """Keys of `[excitation]` that a user may expect a case's own excitation to keep."""
 
 
@@ -26,6 +26,7 @@ class _Case(Section):
     limits: Any = None
     duration: Time | None = None
     target: Target | None = None
+    acceptance: Any = None
 
 
 def with_cases(study: Study, given: Mapping[str, Any], folder: Folder) -> Study:
@@ -81,7 +82,9 @@ def _whole_excitation(section: _Case, of_study: Mapping[str, Any]) -> dict[str, 
             raise InputError("the case has a duration too: keep one of them")
         own["duration"] = section.duration
     if "kind" not in own:
-        return {**of_study, **own}
+        # Either way to have real records replaces the other.
+        replaced = {"suite", "scatter"} if own.get("suite") or own.get("scatter") else set()
+        return {key: value for key, value in of_study.items() if key not in replaced} | own
     for key in _OF_THE_WHOLE_STUDY:
         if of_study.get(key, "x") not in ("x", 0) and key not in own:
             remedy = f"the study's {key} does not apply: repeat it there if it should"

@@ -79,8 +79,10 @@ class _Objective(Kind):
 
 
 class _FirstPassage(_Objective):
+    acceptance: Any = None
+
     def build(self, folder: Folder) -> Objective:
-        return FirstPassage()
+        return FirstPassage(**self.arguments("target"))
 
 
 class _AnnualRate(_Objective):

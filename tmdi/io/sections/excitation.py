@@ -6,17 +6,18 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from tmdi._checks import positive
+from tmdi._checks import AXES, positive
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
-from tmdi.excitation.directional import Directional
+from tmdi.excitation.directional import WORST, Directional
 from tmdi.excitation.earthquake.filters import CloughPenzien, KanaiTajimi, WhiteNoise
-from tmdi.excitation.earthquake.fit import FilterFit, fit_filter
+from tmdi.excitation.earthquake.fit import FilterFit, StandIn, fit_filter
 from tmdi.excitation.earthquake.gb50011 import GB50011
 from tmdi.excitation.earthquake.pulse import VelocityPulse
-from tmdi.excitation.earthquake.spectra import ASCE7, Eurocode8
+from tmdi.excitation.earthquake.record_set import RecordSet
+from tmdi.excitation.earthquake.spectra import ASCE7, DesignSpectrum, Eurocode8
+from tmdi.excitation.earthquake.suite import Suite
 from tmdi.excitation.envelopes import Envelope, Jennings, SaragoniHart, TabulatedEnvelope
-from tmdi.excitation.tabulated import RecordSet
 from tmdi.excitation.transient import Transient
 from tmdi.io import plan_values
 from tmdi.io.curves import read_psd, read_spectrum
@@ -35,7 +36,9 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.io.sections.record_files import RecordFiles
+from tmdi.io.text import located
 from tmdi.jobs.study import StudyShaking
+from tmdi.models.structures.main_modes import first_periods
 from tmdi.models.structures.structure import Structure, leading_frequencies
 from tmdi.models.system import System
 
@@ -97,14 +100,20 @@ class _Shaking(Kind):
         """Return the table as it was understood, once its file has given this excitation."""
         return self.resolved()
 
+    def for_building(self, motion: Any, folder: Folder, structure: Structure) -> Excitation:
+        """Return the motion with what depends on the building."""
+        return motion
+
     def shaking(self, folder: Folder, structure: Structure) -> StudyShaking:
-        excitation = source = self.build(folder)
+        excitation = source = self.for_building(self.build(folder), folder, structure)
         fit = None
         if getattr(self, "fit", False):
             if len(source.channels()) > 1:
                 raise InputError("one filter cannot fit pairs of records: leave out `fit`")
             fit = _fitted(source, structure)
             excitation = fit.filter
+            if isinstance(source, DesignSpectrum):
+                excitation = StandIn.of(fit.filter, source)
         if self.direction not in (None, "x") or self.across:
             excitation = Directional(excitation, self.direction or "x", self.across or 0.0)
         # This refuses a direction that the building cannot move in.
@@ -166,7 +175,56 @@ class _Tabulated(_Shaking):
     fit: bool = False
 
 
-class _Eurocode8(_Tabulated):
+class _Suite(RecordFiles):
+    count: Any = None
+    rule: Any = "average"
+    periods: Annotated[Any, several("time")] = None
+    max_scale: Ratio | None = None
+
+    def scaled_to(
+        self, spectrum: DesignSpectrum, folder: Folder, structure: Structure, direction: Any
+    ) -> Suite:
+        pool = self.read_all(folder)
+        if pool[0].across is not None and not structure.is_spatial:
+            raise InputError(
+                "pairs of records need a building in three dimensions: for a planar one, list "
+                "the files singly"
+            )
+        has_one_direction = pool[0].across is None and direction != WORST
+        return Suite(
+            spectrum,
+            pool,
+            first_period=first_periods(structure, [direction] if has_one_direction else AXES),
+            count=self.count,
+            rule=self.rule,
+            periods=self.periods,
+            max_scale=self.max_scale,
+        )
+
+
+def _suite(given: object) -> _Suite | None:
+    """A load case may take the study's spectrum without its suite, by `suite = false`."""
+    return None if given is False else _Suite.read(given)
+
+
+class _DesignSpectrum(_Tabulated):
+    scatter: bool | None = None
+    suite: Annotated[Any, PlainValidator(_suite)] = None
+
+    def arguments(self, *left_out: str) -> dict[str, Any]:
+        return super().arguments("scatter", "suite", *left_out)
+
+    def for_building(self, motion: Any, folder: Folder, structure: Structure) -> Excitation:
+        if self.fit and (self.scatter or self.suite):
+            raise InputError("one filter cannot hold the records' scatter: leave out `fit`")
+        spectrum = motion.with_scatter() if self.scatter else motion
+        if self.suite is None:
+            return spectrum
+        with located("suite"):
+            return self.suite.scaled_to(spectrum, folder, structure, self.direction or "x")
+
+
+class _Eurocode8(_DesignSpectrum):
     pga: Acceleration
     ground: Any
     type: Any = 1
@@ -175,7 +233,7 @@ class _Eurocode8(_Tabulated):
         return Eurocode8(**self.arguments())
 
 
-class _ASCE7(_Tabulated):
+class _ASCE7(_DesignSpectrum):
     sds: Acceleration
     sd1: Acceleration
     tl: Time
@@ -184,7 +242,7 @@ class _ASCE7(_Tabulated):
         return ASCE7(**self.arguments())
 
 
-class _GB50011(_Tabulated):
+class _GB50011(_DesignSpectrum):
     intensity: Any
     site: Any
     group: Any
@@ -201,14 +259,14 @@ class _File(_Tabulated, FromTable):
     frequency_units: str | None = None
 
 
-class _Spectrum(_File):
+class _Spectrum(_DesignSpectrum, _File):
     damping: Ratio = 0.05
 
     def build(self, folder: Folder) -> Excitation:
         return read_spectrum(folder(self.file), **self.arguments("file"))
 
     def resolved_for(self, source: Any) -> dict[str, Any]:
-        return self.resolved() | {"damping": source.damping}
+        return self.resolved() | {"damping": getattr(source, "spectrum", source).damping}
 
 
 class _Psd(_File):

@@ -36,16 +36,26 @@ class RecordFiles(FromTable):
         pairs = []
         places = []
         for entry in listed:
-            both, paths = self._single(entry, folder) if isinstance(entry, list) else ([], [])
-            if len(both) != 2:
-                raise InputError(
-                    f"{entry!r} is not two horizontal records: give every entry of `files` as a "
-                    'pair, such as ["a.AT2", "b.AT2"], or none'
-                )
-            pairs.append(both[0].paired(both[1]))
-            places.append(paths[0])
-            _check_size(pairs)
+            for first, second, path in self._pairs(entry, folder):
+                pairs.append(first.paired(second))
+                places.append(path)
+                _check_size(pairs)
         return records.told_apart(pairs, places)
+
+    def _pairs(self, entry: Any, folder: Folder) -> list[tuple[Record, Record, Path]]:
+        """Two patterns that match as many files each are paired in the order of their names."""
+        if isinstance(entry, list) and len(entry) == 2:
+            (firsts, paths), (seconds, _) = (self._single([one], folder) for one in entry)
+            if len(firsts) == len(seconds):
+                return list(zip(firsts, seconds, paths, strict=True))
+        elif isinstance(entry, list):
+            both, paths = self._single(entry, folder)
+            if len(both) == 2:
+                return [(both[0], both[1], paths[0])]
+        raise InputError(
+            f"{entry!r} is not two horizontal records: give every entry of `files` as a pair, such "
+            'as ["a.AT2", "b.AT2"], or as two patterns that match as many files each; or give none'
+        )
 
     def _single(self, listed: list[Any], folder: Folder) -> tuple[list[Record], list[Path]]:
         entries = [

@@ -118,11 +118,17 @@ def title_spans(text: str) -> set[float]:
 
 
 def measures(text: str) -> set[str]:
-    """Return the intensity measures: "PGA", "SA(1.0)", "SA" with no period, or another's name."""
+    """Return the measures: "PGA", "SA(1.0)", "AvgSA(0.2, 2.0)", or a name with no period."""
     text = re.sub(r"(?i)(?<=sa)(\d+)p(\d+)", r" \1.\2", text).replace("_", " ")
     ordinate = r"(?:\bp?s ?a(?![a-z])|\bs ?e\b|spectral acc\w*)"
     link = r"[\s(\[,=:]*(?:(?:at|for|period|of|t ?\d?)[\s=(]+)*"
+    average = r"(?i)\b(?:(?:avg|average)\.? ?(?:sa|spectral acc\w*)|sa,? ?(?:avg|average))\b"
+    ends = rf"\W*(?:t\W*)?({NUMBER})\s*s?\s*(?:,|;|-|to)\s*({NUMBER})\s*s?\s*[)\]]"
     found = set()
+    for match in re.finditer(rf"{average}(?:{ends})?", text):
+        shortest, longest = (end and header_number(end) for end in match.groups())
+        found.add(f"AvgSA({shortest}, {longest})" if shortest else "AvgSA")
+    text = re.sub(average, " ", text)
     for hertz in find(rf"{ordinate}{link}(#)\s*hz|(#)\s*hz\W*{ordinate}", text):
         found.add(f"SA({1 / (header_number(hertz) or float('inf'))})")
     periods = find(
@@ -135,7 +141,7 @@ def measures(text: str) -> set[str]:
         found.add("SA")
     if re.search(r"(?i)\bpga\b|peak (ground |horizontal )+acc", text):
         found.add("PGA")
-    others = r"\b(pg[vd]|mmi|cav|arias|avg ?sa|sa ?avg|peak ground (?:vel|disp)\w*)\b"
+    others = r"\b(pg[vd]|mmi|cav|arias|peak ground (?:vel|disp)\w*)\b"
     return found | {name.upper() for name in find(others, text)}
 
 

@@ -4,9 +4,11 @@ That strain energy is a mode's effective mass over the square of its frequency. 
 a building in three dimensions, or of its matrices, may have none.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
-from tmdi._checks import Array, Direction
+from tmdi._checks import AXES, Array, Direction, unit_vector
 from tmdi._runtime.caching import kept_for_object
 from tmdi.models.structures.modal_model import equal_groups
 from tmdi.models.structures.structure import Structure
@@ -30,3 +32,12 @@ def modes_alike(structure: Structure, mode: int) -> Array:
     """Return the places of the modes that have the frequency of the one in this place."""
     groups = equal_groups(structure.lowest_modes.eigenvalues.real)
     return next(group for group in groups if np.isin(mode, group))
+
+
+def first_periods(structure: Structure, shaken: Collection[Direction] = AXES) -> tuple[float, ...]:
+    """Return the first period in s, or in three dimensions that along each shaken axis."""
+    if not structure.is_spatial:
+        return (float(structure.periods[0]),)
+    shares = np.abs([unit_vector(direction) for direction in shaken]).max(axis=0)
+    axes = [axis for axis, share in zip(AXES, shares, strict=True) if share > 1e-9]
+    return tuple(2 * np.pi / main_frequency(structure, axis) for axis in axes)

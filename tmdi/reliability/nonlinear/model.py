@@ -75,7 +75,8 @@ class ShakenModel:
         return self.stepper.plant.least_sizes(self.names, pga)
 
     def at_steps(self, steps: int) -> "ShakenModel":
-        motions = RandomMotions.of(self.motions.excitation, self.motions.duration, steps)
+        like = self.motions
+        motions = RandomMotions.of(like.excitation, like.duration, steps, like.level)
         return replace(self, motions=motions)
 
     def finer(self) -> "ShakenModel":

@@ -1,6 +1,7 @@
 """A nonlinear system's failure probability, simulated until it is known well enough."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
@@ -14,7 +15,7 @@ from tmdi.errors import InputError
 from tmdi.reliability.intervals import Outcome, Simulation, summary
 from tmdi.reliability.nonlinear import time_step
 from tmdi.reliability.nonlinear.model import ShakenModel
-from tmdi.reliability.nonlinear.splitting import Drawn, SubsetLevels, pilot
+from tmdi.reliability.nonlinear.splitting import PLAIN_FROM, Drawn, SubsetLevels, pilot
 from tmdi.reliability.simulation import Sampling, accumulate
 from tmdi.reliability.sums import COUNTING, PLAIN, SUBSETS, WEIGHTED, Sums
 
@@ -23,6 +24,7 @@ _MOST_ROOTS = 1024
 _ROOTS_A_VARIANT = 32
 _FEWEST_VARIANTS = 96
 _PILOT_PAIRS = 20
+_MOTIONS_TOGETHER = 512
 
 
 class UncertainModels(Protocol):
@@ -139,3 +141,52 @@ class _Batches:
         pairs = max(roots // (2 * _ROOTS_A_VARIANT), 1)
         drawn = self.variants.draw(self.model, random, pairs)
         return self.subsets.sums(drawn, _ROOTS_A_VARIANT, random)
+
+
+def simulate_together(
+    models: Sequence[ShakenModel], sampling: Sampling, workers: Workers, *, inputs: list[Any]
+) -> Simulation | None:
+    """Return the mean failure probability of equally likely models, from a few motions on each.
+
+    It is None if failure is too rare for that, so that each model needs a simulation of its own.
+    """
+    if sampling.sampler not in ("auto", PLAIN):
+        return None
+    each = math.ceil(_MOTIONS_TOGETHER / len(models))
+    with one_thread():
+        random = generator(sampling.seed, Stream.PILOT)
+        shares = [one.judged(one.fresh_peaks(random, each)).failed.mean() for one in models]
+        if np.mean(shares) < PLAIN_FROM and sampling.sampler != PLAIN:
+            return None
+        # The step matters where motions come near their limits.
+        telling = models[int(np.abs(np.array(shares) - 0.5).argmin())]
+        fixed = sampling.time_step is not None
+        checked = time_step.for_probability(telling, allowed_bias=sampling.cov / 3, fixed=fixed)
+    finer = checked.model.motions.steps / telling.motions.steps
+    models = [one.at_steps(round(finer * one.motions.steps)) for one in models]
+    sums = accumulate(
+        run=partial(_counted_together, models, sampling.seed),
+        batch=each * len(models),
+        sampling=sampling,
+        workers=workers,
+        inputs=[*inputs, "together"],
+    )
+    found = Outcome(
+        sums=sums,
+        wanted_cov=sampling.cov,
+        seed=sampling.seed,
+        converged=sampling.is_enough(sums),
+        time_step=checked.model.motions.dt,
+        time_step_bias=checked.error,
+        warnings=sampling.budget_warnings(sums),
+        method=PLAIN,
+    )
+    return summary(found, telling.labels, log_unit=None)
+
+
+def _counted_together(models: Sequence[ShakenModel], seed: int, number: int, motions: int) -> Sums:
+    """Even shares scatter less than random ones, so the error of a plain count is safe."""
+    random = generator(seed, Stream.ESTIMATING, number)
+    each = max(motions // len(models), 1)
+    first, *others = (SubsetLevels().sums(model, each, random) for model in models)
+    return sum(others, start=first)

@@ -20,7 +20,7 @@ from tmdi.reliability.sums import Sums
 CHAIN = 5
 PILOT_MOTIONS = 640
 RAREST = 1e-10
-_PLAIN_FROM = 0.02
+PLAIN_FROM = 0.02
 """From this probability on, plain Monte Carlo is as cheap."""
 _LAST_LEVEL_FROM = CHAIN**-1.5
 _ACCEPTED = 0.38
@@ -116,7 +116,7 @@ def pilot(
         return SubsetLevels()
     population = _fresh(models, math.ceil(PILOT_MOTIONS / len(models)), random)
     count = motions = len(population.root)
-    if not insist and population.beyond(1.0).mean() >= _PLAIN_FROM:
+    if not insist and population.beyond(1.0).mean() >= PLAIN_FROM:
         return SubsetLevels(motions=motions)
 
     levels: list[Level] = []

@@ -1,0 +1,166 @@
+"""How far a design has been fitted to the very records that it is judged on.
+
+The records are dealt into folds. For each fold the device is designed afresh on all the others,
+and is then run under that fold's records. Together, those runs are of records that had no say.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from tmdi._checks import Array
+from tmdi.assessment.acceptance import BY_PROBABILITY, demand_ratios
+from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluate import evaluate, objective_pieces
+from tmdi.assessment.evaluations.base import Fidelity
+from tmdi.assessment.evaluations.recorded import RecordedEvaluation
+from tmdi.assessment.governing import fidelities_to_compare, parts_of, scores
+from tmdi.assessment.objective import FirstPassage
+from tmdi.assessment.problem import Problem, about_case
+from tmdi.assessment.results import Assessment
+from tmdi.design.cells import Cell
+from tmdi.design.designs import CrossValidation, Design
+from tmdi.design.nonlinear import FEW_MOTIONS, rough_optimum
+from tmdi.reliability.capacities import Capacities
+from tmdi.reliability.formula import known_duration
+from tmdi.reliability.nonlinear.tails import log_rate
+
+_FOLDS = 5
+_FEWEST_RECORDS = 3
+
+
+class _Runs(NamedTuple):
+    """What a design does under some records: each response's peak over its limit, by name."""
+
+    ratios: dict[str, Array]
+    capacities: Array
+
+    def of(self, rows: Array) -> "_Runs":
+        return _Runs({name: own[rows] for name, own in self.ratios.items()}, self.capacities[rows])
+
+    def figure(self, acceptance: str) -> float:
+        """Return the logarithm of the failure probability, or of the demand over the limit."""
+        if acceptance == BY_PROBABILITY:
+            return float(log_ndtr(-Capacities.of(self.capacities).index))
+        return math.log(demand_ratios(self.ratios, acceptance).max())
+
+    def pieces(self, case: Case) -> Array:
+        if case.acceptance != BY_PROBABILITY:
+            return np.log(np.maximum(demand_ratios(self.ratios, case.acceptance), 1e-300))
+        index = Capacities.of(self.capacities).index
+        return scores(case, np.array([log_rate(index, known_duration(case.duration))]))
+
+
+def cross_validated(problem: Problem, cell: Cell, design: Design) -> Design:
+    """Return the design with that estimate, at nominal values, if it was tuned on records."""
+    counts = [len(case.records) for case in problem.cases if case.by_records]
+    is_for_limits = isinstance(problem.first.objective, FirstPassage)
+    if not (cell.bounds and is_for_limits and min(counts, default=0) >= _FEWEST_RECORDS):
+        return design
+    folds = min(_FOLDS, *counts)
+    nominal = design.nominal or design
+    # The design's own worst direction holds for all that are compared with it.
+    problem = problem.with_each(
+        lambda case: evaluate(replace(case, uncertainty=None), nominal.devices).case
+    )
+    fidelities = fidelities_to_compare(problem, nominal.devices, FEW_MOTIONS)
+    variants = problem.variants(nominal.devices)
+
+    @cache  # Every fold scans the same designs first.
+    def results_at(*values: float) -> list[_Runs | Array]:
+        devices = cell.devices(problem.structure, values)
+        return [_results(one, fidelities[one.case.name]) for one in problem.variants(devices)]
+
+    def pieces_without(fold: int, values: list[float]) -> Array:
+        pieces = []
+        for variant, found in zip(variants, results_at(*values), strict=True):
+            if isinstance(found, _Runs):
+                found = found.of(~_in_fold(variant.case, fold, folds)).pieces(variant.case)
+            pieces.append(found)
+        return np.concatenate(pieces)
+
+    guesses = cell.guesses(problem.structure)
+    by_fold = [
+        results_at(*rough_optimum(partial(pieces_without, fold), problem, cell, guesses).values)
+        for fold in range(folds)
+    ]
+    found = []
+    for place, (variant, part) in enumerate(zip(variants, parts_of(nominal), strict=True)):
+        fitted = _results(variant, fidelities[variant.case.name])
+        if isinstance(fitted, _Runs):
+            held_out = _pooled(variant.case, [own[place] for own in by_fold])
+            found.append((_estimate(variant.case, part, fitted, held_out, folds), variant.case))
+    worst, case = max(found, key=lambda pair: pair[0].held_out / _allowed(pair[1]))
+    warnings = (*design.warnings, *_warnings(worst, case))
+    return replace(design, cross_validation=worst, warnings=warnings)
+
+
+def _results(variant: Variant, fidelity: Fidelity) -> _Runs | Array:
+    """A case that has no records gives its part of the objective."""
+    case = variant.case
+    evaluation = evaluate(case, variant.devices, fidelity)
+    if not isinstance(evaluation, RecordedEvaluation):
+        return scores(case, objective_pieces(case, variant.devices, fidelity))
+    if case.acceptance == BY_PROBABILITY:
+        return _Runs(evaluation.record_ratios(), evaluation.capacities)
+    return _Runs(evaluation.record_ratios(), capacities=np.ones(len(case.records)))
+
+
+def _in_fold(case: Case, fold: int, folds: int) -> Array:
+    """Neighbours, which are often two components of one earthquake, are left out together."""
+    count = len(case.records)
+    return np.arange(count) * folds // count == fold
+
+
+def _pooled(case: Case, by_fold: Sequence[_Runs | Array]) -> _Runs:
+    """Return each record's run with the design that it had no part in."""
+    pooled = _Runs({}, np.empty(len(case.records)))
+    for fold, runs in enumerate(by_fold):
+        assert isinstance(runs, _Runs)
+        rows = _in_fold(case, fold, len(by_fold))
+        pooled.capacities[rows] = runs.capacities[rows]
+        for name, ratios in runs.ratios.items():
+            pooled.ratios.setdefault(name, np.zeros(len(rows)))[rows] = ratios[rows]
+    return pooled
+
+
+def _estimate(
+    case: Case, assessed: Assessment, fitted: _Runs, held_out: _Runs, folds: int
+) -> CrossValidation:
+    """The search's quick runs give the change, which is applied to the assessment's own figure."""
+    assert assessed.records is not None
+    growth = math.exp(min(held_out.figure(case.acceptance) - fitted.figure(case.acceptance), 700))
+    if assessed.records.demand_ratio is None:
+        own = assessed.failure_probability(known_duration(case.duration))
+        expected = min(own * growth, 1.0)
+    else:
+        own = assessed.records.demand_ratio
+        expected = own * growth
+    return CrossValidation(
+        folds=folds,
+        acceptance=case.acceptance,
+        fitted=own,
+        held_out=expected,
+        case=case.name or None,
+    )
+
+
+def _allowed(case: Case) -> float:
+    return (case.target or 1.0) if case.acceptance == BY_PROBABILITY else 1.0
+
+
+def _warnings(found: CrossValidation, case: Case) -> list[str]:
+    if not found.fitted <= _allowed(case) < found.held_out:
+        return []
+    what = "failure probability" if case.acceptance == BY_PROBABILITY else "peak over its limit"
+    message = (
+        f"the device passes only on the records that it was tuned to: on others, expect a {what} "
+        f"of {found.held_out:.3g}, where {_allowed(case):g} is allowed. Use more records, or a "
+        "larger device"
+    )
+    return [about_case(case.name, message) if case.name else message]
