@@ -4,7 +4,17 @@ import sys
 import scipy.linalg  # noqa: F401  Its BLAS must be loaded before threads are limited.
 from threadpoolctl import threadpool_limits
 
-SUITES = ["everyday", "design", "core", "inputs", "reading", "sampling", "nonlinear", "spatial"]
+SUITES = [
+    "everyday",
+    "design",
+    "core",
+    "inputs",
+    "reading",
+    "sampling",
+    "nonlinear",
+    "spatial",
+    "records",
+]
 
 for name in sys.argv[1:] or SUITES:
     suite = importlib.import_module(f"benchmarks.{name}")

@@ -17,7 +17,14 @@ from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
 import tmdi
-from tests.records.cases import KINDS, against_records, far_field, own_spectrum, random_frames
+from tests.records.cases import (
+    KINDS,
+    against_records,
+    far_field,
+    own_spectrum,
+    random_frames,
+    real_drifts,
+)
 from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.variability import CALIBRATED, Constants, brief_channels
 from tmdi.models.system import System
@@ -25,7 +32,13 @@ from tmdi.response.solvers.routes import response_spectra
 
 FITTED_FRAMES, FITTED_SEED = 60, 1
 TRIED_FRAMES, TRIED_SEED = 48, 2
-WEIGHTS = {"drift": 3.0, "acceleration": 1.0, "stroke": 1.0, "damper_force": 1.0}
+WEIGHTS = {
+    "drift": 3.0,
+    "acceleration": 1.0,
+    "stroke": 1.0,
+    "damper_force": 1.0,
+    "ground_acceleration": 0.25,
+}
 """What each family of responses counts for, in each building."""
 
 
@@ -71,7 +84,7 @@ def fit(observed: list[Observed], target: tmdi.TabulatedSpectrum) -> Constants:
             found += [weights * (peaks.dispersions - dispersions)]
         return np.concatenate(found)
 
-    start = Constants(decay=2, bandwidth_power=0.1, roughness=0.4, correlation_length=1, luck=0.1)
+    start = Constants(decay=2, bandwidth_gain=0.3, roughness=0.4, correlation_length=1, luck=0.1)
     return Constants(*least_squares(misfits, start, bounds=(0.01, 10), ftol=1e-5).x.tolist())
 
 
@@ -95,15 +108,16 @@ def main() -> None:
     linear = random_frames(TRIED_FRAMES, TRIED_SEED)
     yielding = random_frames(10, TRIED_SEED + 1, target)
     for title, frames in {"other linear": linear, "yielding": yielding}.items():
+        drifts = real_drifts(frames, records, target)
         for quake, how in ((target.with_scatter(), "with"), (target, "without")):
-            found = against_records(frames, records, quake, target)
+            found = against_records(frames, drifts, quake)
             show(f"{len(frames)} {title} frames, {how} scatter", found)
 
     by_duration = sorted(records, key=lambda record: record.significant_duration)
     for title, half in {"shorter": by_duration[:22], "longer": by_duration[22:]}.items():
         duration = float(np.mean([record.significant_duration for record in half]))
         own = own_spectrum(half, duration)
-        found = against_records(linear, half, replace(own, scatter=True), own)
+        found = against_records(linear, real_drifts(linear, half, own), replace(own, scatter=True))
         show(f"The {title} half of the records, at their own duration of {duration:.0f} s", found)
 
 

@@ -21,19 +21,22 @@ STEP = 0.005
 MOTIONS = 10_000
 
 
-def in_opensees(frame: tmdi.ShearFrame) -> Call:
-    """Return one history of the exported model, at 5 ms, with no Python between its steps."""
-    steps = round(DURATION / STEP)
-    motions = RandomMotions.of(QUAKE, DURATION, steps)
+def random_motion() -> tmdi.Record:
+    motions = RandomMotions.of(QUAKE, DURATION, steps=round(DURATION / STEP))
     noise = motions.noise(np.random.default_rng(0), count=1)
-    record = tmdi.Record(motions.accelerations(noise)[0, 0], STEP)
+    return tmdi.Record(motions.accelerations(noise)[0, 0], STEP)
+
+
+def in_opensees(frame: tmdi.ShearFrame, record: tmdi.Record, device: tmdi.Device) -> Call:
+    """Return one history of the exported model, at the record's step and with no Python between."""
+    steps = len(record.acceleration) - 1
     script: dict = {"__name__": "exported"}
-    exec(tmdi.to_opensees(frame, record, DEVICE), script)
+    exec(tmdi.to_opensees(frame, record, device), script)
     ops.logFile(os.devnull, "-noEcho")
 
     def history() -> None:
         script["build"]()
-        ops.timeSeries("Path", 1, "-dt", STEP, "-values", *script["GROUND_ACCELERATION"])
+        ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *script["GROUND_ACCELERATION"])
         ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
         ops.constraints("Plain")
         ops.numberer("RCM")
@@ -42,7 +45,7 @@ def in_opensees(frame: tmdi.ShearFrame) -> Call:
         ops.algorithm("Newton")
         ops.integrator("Newmark", 0.5, 0.25)
         ops.analysis("Transient")
-        assert ops.analyze(steps, STEP) == 0
+        assert ops.analyze(steps, record.dt) == 0
 
     return history
 
@@ -55,9 +58,11 @@ def simulation(motions: int, jobs: int = 1) -> tmdi.Simulation:
 
 
 def run() -> Iterator[Row]:
-    same_model = in_opensees(FRAME)
+    same_model = in_opensees(FRAME, random_motion(), DEVICE)
     # Dashpots in the storeys alone spare OpenSees the 55 that make up modal damping.
-    leanest = in_opensees(replace(FRAME, damping=tmdi.StiffnessDamping(0.03)))
+    leanest = in_opensees(
+        replace(FRAME, damping=tmdi.StiffnessDamping(0.03)), random_motion(), DEVICE
+    )
     for work, history in (("the same model", same_model), ("its leanest damping", leanest)):
         histories, time = ratio(lambda: simulation(MOTIONS), history, rounds=3)
         gain = MOTIONS / histories

@@ -21,7 +21,7 @@ def test_init_then_design(cli):
     run = cli("design", "study.toml", "--jobs", 1)
     assert (run.code, run.err) == (0, "")
     assert max(map(len, run.out.splitlines())) <= 100
-    for words in ["on floor 8, with its inerter to floor 6", "kN/m", "kN s/m", "140 times",
+    for words in ["on floor 8, with its inerter to floor 6", "kN/m", "kN s/m", "with real scatter",
                   "drift_5", "stroke", "inerter force", "by topology and mass ratio"]:  # fmt: skip
         assert words in run.out
 

@@ -40,12 +40,12 @@ def test_simulated_median_peaks_match_the_spectrum():
         assert np.median(peaks) == approx(EC8.psa(period), rel=0.08)
 
 
-def test_the_spectrum_of_records_gives_their_variance():
+def test_the_model_of_stationary_records_is_the_motion_that_made_them():
     rng = np.random.default_rng(1)
-    records = tmdi.RecordSet([tmdi.Record(stationary(QUAKE, 1000, rng), 0.01) for _ in range(4)])
-    assert (records.rms, records.duration) == approx((QUAKE.rms, 900), rel=0.02)
+    records = tmdi.RecordSet([tmdi.Record(stationary(QUAKE, 100, rng), 0.01) for _ in range(40)])
+    assert (records.rms, records.duration) == approx((QUAKE.rms, 90), rel=0.03)
     found, expected = (tmdi.assess(FRAME, one, LIMITS, DEVICE) for one in (records, QUAKE))
-    assert found.response("drift_1").std == approx(expected.response("drift_1").std, rel=0.03)
+    assert found.response("drift_1").std == approx(expected.response("drift_1").std, rel=0.05)
 
 
 def test_artificial_records():

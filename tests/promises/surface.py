@@ -42,6 +42,19 @@ drift = 0.05
 [hazard]
 file = "hazard.csv"
 """
+_SUITE = """kind = "ec8"
+pga = 2
+ground = "B"
+suite = { files = ["record.txt", "other.txt", "record.txt"], count = 3, rule = "ec8" }
+[limits]
+drift = 0.05
+[device]
+kind = "damper"
+topologies = [[1, 0]]
+[[case]]
+name = "code"
+acceptance = "mean"
+"""
 _COMMANDS = [
     "check hazard.toml",
     "assess uncertain.toml --sensitivity",
@@ -76,6 +89,9 @@ _COMMANDS = [
     "history cases.toml record.txt --case rare",
     "size ball-screw cases.toml -s radius=0.3 -s lead=0.02 --case rare",
     "report cases.toml --cov 0.2",
+    "suite suite.toml --case code",
+    "design suite.toml",
+    "risk suite.toml --case code",
 ]
 
 
@@ -144,6 +160,7 @@ def _write_studies():
         "records": YIELDING.split('kind = "clough')[0] + _RECORDS,
         "scattered": before_shaking + _RECORDS.replace("[limits]", "scatter = true\n[limits]"),
         "spatial": spatial.STUDY.replace('"30 deg"', '"worst"') + spatial.FIXED_DEVICE,
+        "suite": before_shaking + _SUITE,
         "free": free,
         "fixed": fixed,
         "cases": fixed + _CASES,

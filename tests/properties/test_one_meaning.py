@@ -116,6 +116,8 @@ class Band(tmdi.Excitation):
         return np.where(np.abs(omega) < self.cutoff, 0.01, 0.0)
 
 
+SOFT_SITE = tmdi.Eurocode8(2.0, "D")
+SUITE = tmdi.Suite(SOFT_SITE, RECORDS.records, first_period=0.5)
 WRAPPERS = {
     "transient": lambda motion: tmdi.Transient(motion, JENNINGS),
     "directional": lambda motion: tmdi.Directional(motion, "y", across=0.5),
@@ -126,16 +128,18 @@ WRAPPERS = {
 def test_the_base_of_the_wrappers_forwards_the_whole_interface():
     public = {name for name in vars(tmdi.Excitation) if not name.startswith("_")}
     assert public - set(vars(Wrapper)) == {"filter_system", "filter_form"}  # They follow the rest.
-    assert {type(wrap(Band(30.0))) for wrap in WRAPPERS.values()} == set(Wrapper.__subclasses__())
+    of_any_motion = {type(wrap(Band(30.0))) for wrap in WRAPPERS.values()}
+    assert {*of_any_motion, tmdi.Suite} == set(Wrapper.__subclasses__())
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=list(WRAPPERS))
-@pytest.mark.parametrize("motion", [Band(30.0), QUAKE, tmdi.Eurocode8(2.0, "D"), RECORDS])
+@pytest.mark.parametrize("motion", [Band(30.0), QUAKE, SOFT_SITE, RECORDS, SUITE])
 def test_a_wrapper_keeps_what_a_motion_has(wrap, motion):
     wrapped = wrap(motion)
     omega = np.array([2.0, 9.0, 25.0])
     assert len(wrapped.records) == len(motion.records)
     assert len(wrapped.alternatives) == len(motion.alternatives)
+    assert wrapped.default_estimator == motion.default_estimator
     assert wrapped.parameters().items() >= motion.parameters().items()
     assert wrapped.strength_powers().items() <= motion.strength_powers().items()
     assert wrapped.amplification(0.7) == motion.amplification(0.7)

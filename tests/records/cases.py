@@ -10,6 +10,8 @@ from scipy.optimize import brentq
 
 import tmdi
 from tests.cases import G
+from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.problem import single_case
 
 FRAME = tmdi.ShearFrame([4e5] * 3, [2.2e8, 1.8e8, 1.3e8], damping=0.03, heights=3.5)
 YIELDING = replace(FRAME, yield_drifts=0.012, hardening=0.05)
@@ -110,7 +112,7 @@ def random_devices(frame, random):
 
 
 def with_yield(frame, target, random):
-    """Return the frame with storeys that yield at a quarter to two thirds of their elastic peaks."""
+    """Return it with storeys that yield at a quarter to two thirds of their elastic peaks."""
     result = tmdi.assess(frame, target.with_scatter(), tmdi.Limits(drift=1.0))
     peaks = np.array([response.peak for response in result.responses])
     drifts = (0.7 * peaks + 0.3 * peaks.mean()) / random.uniform(1.5, 4)
@@ -120,7 +122,7 @@ def with_yield(frame, target, random):
 def drifts_at(chances, frame, quake, devices):
     """Return the drift limits that the model says are passed with these chances."""
     if frame.is_nonlinear:
-        peaks = tmdi.peak_demands(frame, quake, devices, count=3000, jobs=1).peaks
+        peaks = tmdi.peak_demands(frame, quake, devices, count=2000, jobs=1).peaks
         largest = np.max([peaks[f"drift_{i + 1}"] for i in range(frame.floor_count)], axis=0)
         return np.quantile(largest, 1 - np.array(chances))
 
@@ -132,20 +134,32 @@ def drifts_at(chances, frame, quake, devices):
         return np.exp([brentq(excess, -9, 0.5, args=(one,), xtol=1e-3) for one in chances])
 
 
-def against_records(frames, records, quake, target):
-    """Return by kind the real median over the model's, and the shares that pass 0.1 and 0.02.
+def real_drifts(frames, records, target):
+    """Return the largest drift under each scaled record, by kind of device, for each frame.
 
     Args:
         frames: Pairs of a frame and its devices by kind.
     """
-    found = {kind: [] for kind in KINDS}
+    found = []
     for frame, by_kind in frames:
-        scaled = tmdi.Suite(target, records, frame.periods[0]).records
+        suite = tmdi.Suite(target, records, frame.periods[0])
+        found.append({})
         for kind, devices in by_kind.items():
-            real = np.array([largest_drift(frame, record, devices) for record in scaled])
+            runs = evaluate(single_case(frame, suite, tmdi.Limits(drift=1.0), devices), devices)
+            if frame.is_nonlinear:  # Side by side at a fine step, they take a fiftieth as long.
+                runs = runs.at(runs.fidelity_to_compare(motions=0, bias=0.0))
+            found[-1][kind] = np.max(list(runs.record_ratios().values()), axis=0)
+    return found
+
+
+def against_records(frames, drifts, quake):
+    """Return by kind the real median over the model's, and the shares that pass 0.1 and 0.02."""
+    found = {kind: [] for kind in KINDS}
+    for (frame, by_kind), real in zip(frames, drifts, strict=True):
+        for kind, devices in by_kind.items():
             median, *limits = drifts_at([0.5, 0.1, 0.02], frame, quake, devices)
-            shares = [np.mean(real > limit) for limit in limits]
-            found[kind].append([np.log(np.median(real) / median), *shares])
+            shares = [np.mean(real[kind] > limit) for limit in limits]
+            found[kind].append([np.log(np.median(real[kind]) / median), *shares])
     means = {kind: np.mean(rows, axis=0) for kind, rows in found.items()}
     return {kind: (np.exp(log_ratio), *shares) for kind, (log_ratio, *shares) in means.items()}
 

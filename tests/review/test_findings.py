@@ -163,13 +163,14 @@ def test_the_same_under_real_records(samples):
     check_scatter(records, just_under_the_worst(records))
 
 
-def test_a_code_spectrum_is_told_of_scatter_and_how_to_add_it():
-    found = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, TID)["scatter"]
+def test_a_filter_is_told_of_scatter_and_how_to_add_it():
+    given = (OFFICE, QUAKE.scaled(0.8), OFFICE_LIMITS)
+    found = tmdi.review(*given, TID, duration=15)["scatter"]
     uncertainty = tmdi.Uncertainty({"scale": tmdi.Scatter("lognormal", cov=0.3)})
-    mean = tmdi.assess(OFFICE, CODE, OFFICE_LIMITS, TID, uncertainty=uncertainty, jobs=1)
+    mean = tmdi.assess(*given, TID, duration=15, uncertainty=uncertainty, jobs=1)
     assert (found.level, found.value) == ("ok", approx(mean.uncertainty.mean, rel=0.05))
     assert "[uncertainty]" in found.message and "scatter = true" in found.message
-    again = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, mean, uncertainty=uncertainty)
+    again = tmdi.review(*given, mean, duration=15, uncertainty=uncertainty)
     assert again["target"].value == mean.uncertainty.mean and "included" in again["scatter"].message
 
 
@@ -192,10 +193,9 @@ def test_a_design_that_probably_fails_is_not_recommended(cli):
 def test_a_target_is_met_or_missed(times, level):
     chance = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, TID).probability
     assert chance == approx(sampled(OFFICE, CODE, OFFICE_LIMITS, TID), rel=0.12)
-    assert (
-        tmdi.review(OFFICE, CODE, OFFICE_LIMITS, TID, target=times * chance)["target"].level
-        == level
-    )
+    given = (OFFICE, replace(CODE, scatter=True), OFFICE_LIMITS, TID)
+    target = times * tmdi.review(*given).probability
+    assert tmdi.review(*given, target=target)["target"].level == level
 
 
 @pytest.mark.parametrize("target", ["5", "0", '"high"', "true"])
@@ -207,7 +207,8 @@ def test_a_target_must_be_a_probability(cli, target):
 @pytest.mark.parametrize("command", ["design", "verify", "report"])
 def test_a_sound_design_gets_no_caution(cli, command):
     device = '[device]\nkind = "tmd"\ntopologies = [6]\nmass_ratio = "4 %"\n'
-    write(OFFICE_STUDY + device + '[objective]\ntarget = "1 %"\n')
+    with_scatter = OFFICE_STUDY.replace('pga = "0.2 g"', 'pga = "0.15 g"\nscatter = true')
+    write(with_scatter + device + '[objective]\ntarget = "1 %"\n')
     found = cli(command, "study.toml", "--json", "--jobs=1").json["review"]
     assert [(one["topic"], one["level"]) for one in found] == [(topic, "ok") for topic in TOPICS]
     assert {key for one in found for key in one} == {"topic", "level", "message", "value"}

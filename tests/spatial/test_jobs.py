@@ -353,11 +353,8 @@ def test_the_spectra_of_pairs_are_those_of_each_component():
     channels = tmdi.Directional(pairs, "y").channels()
     assert list(channels) == ["y", math.pi]
     for channel, own in zip(channels.values(), (firsts, seconds), strict=True):
-        energy = [
-            np.sum(r.acceleration**2) * r.dt / a.significant_duration
-            for r, a in zip(own, firsts, strict=True)
-        ]
-        assert channel.rms**2 == approx(0.9 * np.mean(energy), rel=0.01)
+        alone = tmdi.RecordSet(own).lasting(pairs.duration)
+        assert channel.psd([3.0, 20.0, 50.0]) == approx(alone.psd([3.0, 20.0, 50.0]))
 
 
 def test_a_part_keeps_its_devices_line():

@@ -50,8 +50,10 @@ class Problem:
         return bool(self.first.name)
 
     @property
-    def has_formula(self) -> bool:
-        return all(case.has_formula for case in self.cases)
+    def is_searched_on_motions(self) -> bool:
+        """Whether its objective takes time histories, so that a search can afford only a few."""
+        by_records = any(case.by_records for case in self.cases)
+        return self.first.nonlinear or (by_records and self.first.objective.uses_limits)
 
     def with_each(self, change: Callable[[Case], Case]) -> "Problem":
         return Problem(tuple(map(change, self.cases)))

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from tmdi._checks import non_negative
 from tmdi._display import Brief, Tabular
 from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Jobs, as_workers, map_tasks
+from tmdi._runtime.workers import ALONE, Jobs, as_workers, map_tasks
 from tmdi.assessment.cases import LoadCase
 from tmdi.assessment.governing import log_score, problem_warnings
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
 from tmdi.design.cells import Cell, candidates_of
 from tmdi.design.designs import Design
+from tmdi.design.nonlinear import best_in_cells
 from tmdi.design.optimum import best_in_cell, is_still_optimal, special_cases
 from tmdi.design.positions import LINE_KEYS
 from tmdi.design.space import DeviceSpace, cells
@@ -178,8 +179,13 @@ def _is_one_sized_fsi(space: DeviceSpace, tasks: list[Cell]) -> bool:
 
 
 def _choose(problem: Problem, allowed_loss: float, cell: Cell) -> LayoutChoice:
-    simpler = special_cases(problem, cell)
-    whole = best_in_cell(problem, cell, simpler).design
+    if problem.is_searched_on_motions:
+        (slot,) = cell.slots
+        kinds = [Cell((one,)) for one in (*slot.special_cases(problem.structure), slot)]
+        *simpler, whole = (found.design for found in best_in_cells(problem, kinds, ALONE))
+    else:
+        simpler = special_cases(problem, cell)
+        whole = best_in_cell(problem, cell, simpler).design
     designs = {design.devices[0].kind: design for design in (*simpler, whole)}
 
     lowest = min(map(log_score, designs.values()))

@@ -21,6 +21,8 @@ _CLOSE_SECOND = 0.03
 """A descent within this of the best score so far is followed to its end, however slow."""
 _ROUGH_STEP = 0.04
 """Over this distance a rough function shows its trend."""
+_PATIENCE = 8
+"""So many steps on a rough function may gain nothing, before the descent ends."""
 
 
 class Variable(NamedTuple):
@@ -59,6 +61,10 @@ _THOROUGH = _Effort(points_a_variable=40, descents=16)
 
 class _FutileError(Exception):
     """A descent can only find what is known already."""
+
+
+class _StalledError(Exception):
+    """A descent gains nothing more, as the slopes of a rough function are too coarse for that."""
 
 
 def minimise(
@@ -278,11 +284,20 @@ class _Search:
             history.append(best.score)
             if self.futile(best, history):
                 raise _FutileError
+            if (
+                self.noise
+                and len(history) > _PATIENCE
+                and history[-_PATIENCE] - best.score < self.tolerance
+            ):
+                raise _StalledError
 
         # Under weak shaking the logarithm is huge, and only its leading digits can matter.
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale
         step = _ROUGH_STEP if self.noise else STEP
-        converged = minimax(scaled, start[free], self.span[free], tolerance, check, step)
+        try:
+            converged = minimax(scaled, start[free], self.span[free], tolerance, check, step)
+        except _StalledError:
+            converged = True
         return best._replace(converged=converged)
 
 

@@ -174,8 +174,7 @@ def rank(problem: Problem, tasks: list[Cell], workers: Workers) -> Ranking:
 
 
 def _optima(problem: Problem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:
-    needs_records = problem.first.objective.uses_limits and not problem.has_formula
-    if problem.first.nonlinear or needs_records:
+    if problem.is_searched_on_motions:
         return best_in_cells(problem, tasks, workers)
     work = Work(
         function=partial(_solve, problem),

@@ -104,7 +104,19 @@ def _of_records(subject: Subject) -> Finding:
     if check:  # The target has been judged by these very records.
         is_unexpected = failures and not subject.case.has_target
         level = CAUTION if is_unexpected or math.isinf(ratio) else OK
-        return Finding("scatter", level, message, subject.chance.probability)
+        usual = subject.real_chance
+        if usual is None:
+            return Finding("scatter", level, message, subject.chance.probability)
+        message += (
+            f" Under records with the usual scatter about the spectrum, expect {odds(usual)}."
+        )
+        if subject.chance.probability <= (subject.case.target or 0) < usual:
+            level = CAUTION
+            message += (
+                " That misses the target. Records that are few, or selected for their fit, scatter "
+                "too little: use more, or leave out `count`."
+            )
+        return Finding("scatter", level, message, usual)
 
     chance, sentence = _with_their_scatter(subject)
     level = _level(subject, chance or 0)

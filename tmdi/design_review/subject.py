@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tmdi._display import number, odds
 from tmdi._runtime.workers import ALONE
-from tmdi.assessment.acceptance import RecordCheck
+from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
 from tmdi.assessment.cases import BASE_CASE, Case, Variant
 from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import Evaluation, Fidelity
@@ -99,15 +99,18 @@ class Subject:
 
     @cached_property
     def real_chance(self) -> float | None:
-        """The failure probability with the scatter of real records, if its spectrum lacks that."""
-        if self.chance is None or self.case.is_real:
+        """The failure probability under its design spectrum with `scatter`, as a second opinion."""
+        if self.chance is None or self.case.acceptance != BY_PROBABILITY:
             return None
         steady = self.nominal.case
+        if steady.shaking().scattered and not steady.by_records:
+            return None
         excitation = steady.shaking().with_scatter()
         if not excitation.scattered:
             return None
         duration = excitation.own_duration()
-        case = replace(steady, excitation=excitation, duration=duration)
+        method = replace(steady.method, estimator="formula")
+        case = replace(steady, excitation=excitation, duration=duration, method=method)
         fidelity = evaluate(case, self.devices).fidelity_to_compare(2 * _COMMON_MOTIONS)
         uncertain = replace(case, uncertainty=self.case.uncertainty)
         if mean := mean_over_uncertainty(uncertain, self.devices, ALONE):

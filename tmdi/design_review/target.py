@@ -34,7 +34,7 @@ def target_finding(subject: Subject) -> Finding | None:
     at_most = "at most " if chance.is_bound else ""
     found = f"By {chance.basis}, the {which} of failure is {at_most}{odds(chance.probability)}"
     level, verdict = _verdict(chance, target)
-    real = subject.real_chance
+    real = None if chance.records else subject.real_chance
     if real is None:
         return Finding("target", level, found + verdict, chance.probability)
 

@@ -77,7 +77,7 @@ def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | Non
 
 def _real_probability(subject: Subject) -> float | None:
     with later_stage("it is unknown", messages=[]):  # The findings have said why.
-        return subject.real_chance
+        return None if subject.case.by_records else subject.real_chance
     return None
 
 

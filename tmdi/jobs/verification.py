@@ -184,7 +184,7 @@ def _check_refinable(problem: Problem, tasks: list[Cell]) -> None:
         raise InputError(
             "refinement is of the nominal probability: leave out it or the uncertainty"
         )
-    if not problem.has_formula:
+    if not all(case.has_formula for case in problem.cases):
         raise InputError(
             "a nonlinear model is designed by simulation already, and so is any model on real "
             "records: leave out refine"

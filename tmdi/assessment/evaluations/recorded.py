@@ -87,7 +87,7 @@ class RecordedEvaluation(Evaluation):
         """Return these responses' peaks, a row a record."""
         if self._is_batched:
             return self._batch(names).peaks_at(self._factors)
-        if not (self.limited.names and set(names).issubset(self.together)):
+        if not (self.together and set(names).issubset(self._judged_names)):
             return self._runs(names, limits=np.zeros(0)).peaks
         found = self._to_failure.peaks
         return found._replace(values=found.values[:, list(map(self._judged_names.index, names))])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from tmdi._checks import TIMES, Array, assign, instance, positive, within
 from tmdi._runtime.caching import kept_for_object, kept_with_object
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.measures import geometric_mean
-from tmdi.excitation.earthquake.oscillators import Oscillators, matched_density
+from tmdi.excitation.earthquake.oscillators import Oscillators
 from tmdi.excitation.earthquake.record import Record, checked_set
 from tmdi.excitation.earthquake.response_spectrum import (
     USUAL_DAMPING,
@@ -93,8 +93,14 @@ class RecordSet(Tabulated):
     @kept_for_object(size=16)
     def _misfit_warnings(self, period: float) -> list[str]:
         """A steady motion cannot follow a narrow trough of a record's spectrum."""
+        if not _PERIODS[-1] <= period <= _PERIODS[0]:
+            return [
+                f"the records' spectrum is matched from {_PERIODS[-1]:g} to {_PERIODS[0]:g} s, but "
+                f'the building\'s period is {period:.3g} s: use the estimator "records"'
+            ]
         oscillator = Oscillators(np.array([2 * np.pi / period]), USUAL_DAMPING)
-        reached = oscillator.median_peaks(self.psd(oscillator.omega), self.duration).item()
+        psd = self.psd(oscillator.omega)
+        reached = oscillator.median_peaks_of_few_cycles(psd, self.duration).item()
         misfit = reached / self.stated_level(period) - 1
         if abs(misfit) < _NOTABLE_MISFIT:
             return []
@@ -142,10 +148,9 @@ class RecordSet(Tabulated):
         target = geometric_mean(moving, axis=0)
         # Matching at a size of 1 keeps any strength within the range of floats.
         size = target.max()
-        density = matched_density(
-            omega, target / size, damping=USUAL_DAMPING, duration=self.duration, rounds=_ROUNDS
-        )
-        return omega, size**2 * density
+        oscillators = Oscillators(omega, USUAL_DAMPING)
+        peaks = partial(oscillators.median_peaks_of_few_cycles, duration=self.duration)
+        return omega, size**2 * oscillators.matched_density(target / size, peaks, rounds=_ROUNDS)
 
 
 @kept_with_object

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ from tmdi._checks import (
 )
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.excitation.earthquake.oscillators import Oscillators, matched_density
+from tmdi.excitation.earthquake.oscillators import Oscillators
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.excitation.earthquake.variability import calibration_warnings
 from tmdi.excitation.tabulated import Tabulated
@@ -113,6 +113,10 @@ class DesignSpectrum(Tabulated):
         return float(self.psa(period))
 
     def warnings(self, periods: Array) -> list[str]:
+        return self._motion_warnings(periods)
+
+    def _motion_warnings(self, periods: Array) -> list[str]:
+        """Return the doubts about the random motion that stands for the spectrum."""
         warnings = list(self._misfit_warnings(*periods[:3].tolist()))
         if self.scatter:
             warnings += calibration_warnings(float(periods[0]), self.duration)
@@ -145,10 +149,9 @@ class DesignSpectrum(Tabulated):
         shortest, longest = self.matched_periods
         omega = 2 * np.pi / np.geomspace(longest, shortest, 100)
         target = self.psa(2 * np.pi / omega)
-        density = matched_density(
-            omega, target, damping=self.damping_ratio, duration=self.duration, rounds=12
-        )
-        return omega, density
+        oscillators = Oscillators(omega, self.damping_ratio)
+        peaks = partial(oscillators.median_peaks, duration=self.duration)
+        return omega, oscillators.matched_density(target, peaks, rounds=12)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,11 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, Wrapper
 from tmdi.excitation.earthquake.measures import Measure, geometric_mean
 from tmdi.excitation.earthquake.record import Record, checked_set, components
-from tmdi.excitation.earthquake.response_spectrum import largest_spectrum
+from tmdi.excitation.earthquake.response_spectrum import (
+    USUAL_DAMPING,
+    component_spectra,
+    largest_spectrum,
+)
 from tmdi.excitation.earthquake.selection import RULES, Pool, Selected, select
 from tmdi.excitation.earthquake.spectra import DesignSpectrum
 
@@ -79,8 +83,6 @@ class Suite(Wrapper):
         max_scale: float | None = None,
     ) -> None:
         instance("the spectrum", spectrum, DesignSpectrum, "a design spectrum such as Eurocode8")
-        if spectrum.scatter:
-            raise InputError("a suite's records have their own scatter: leave out `scatter`")
         if max_scale is not None and rule == "none":
             raise InputError('the rule "none" scales no record: leave out it, or max_scale')
         assign(
@@ -129,13 +131,28 @@ class Suite(Wrapper):
         return self.spectra.mean(axis=0)
 
     def channels(self) -> Mapping[Any, Excitation]:
+        return self._channels
+
+    @cached_property
+    def _channels(self) -> dict[str, Excitation]:
+        """One component of a pair is weaker than its RotD100, by as much as in these records."""
         if self.pool[0].across is None:
             return {"x": self.spectrum}
-        return {"x": self.spectrum, "y": self.spectrum}
+        rows, _ = self._selected
+        of_components = [component_spectra(self.pool[row], self.matched_periods) for row in rows]
+        largest = [
+            largest_spectrum(self.pool[row], tuple(self.matched_periods.tolist()), USUAL_DAMPING)
+            for row in rows
+        ]
+        shares = np.mean(of_components, axis=1) / largest
+        component = self.spectrum.scaled(float(shares.mean()))
+        return {"x": component, "y": component}
 
     def record_warnings(self, periods: Array, scale: float) -> list[str]:
-        of_motion = self.spectrum._misfit_warnings(*periods[:3].tolist())
+        of_motion = self.spectrum._motion_warnings(periods)
         warnings = [one for one in self.spectrum.warnings(periods) if one not in of_motion]
+        if self.spectrum.scatter:
+            warnings.append("`scatter` has no effect beside a suite's own records: leave it out")
         warnings += Excitation.record_warnings(self, periods, scale)
         warnings += self._factor_warnings(scale)
         shortest, longest = self.matched_periods[[0, -1]]
@@ -156,9 +173,6 @@ class Suite(Wrapper):
 
     def scaled(self, factor: float) -> Excitation:
         return Excitation.scaled(self, factor)  # The same records stay selected.
-
-    def with_scatter(self) -> Excitation:
-        return self.spectrum.with_scatter()
 
     @property
     def _inner(self) -> Excitation:

@@ -6,9 +6,9 @@ in steady shaking. That acts like a decay rate a, added to every mode (Rosenblue
 
     e(w) = |H(w - i a)|^2 G(w)
 
-and its median is sqrt(sum of e) (b / b_0)^k. Here b is the bandwidth of e, and b_0 that of a 5 %
-oscillator at the same frequencies: a broad response has more chances of a high peak. G is matched
-so that such oscillators have the design spectrum.
+and the square of its median is (sum of e) (1 + k) / (1 + k b_0 / b). Here b is the bandwidth of e,
+and b_0 that of a 5 % oscillator at the same frequencies: a broad response has more chances of a
+high peak. G is matched so that such oscillators have the design spectrum.
 
 **Their spectra are rough.** The logarithm of their amplitudes is a Gaussian field over the
 logarithm of frequency. A response feels the field's mean over its own energy. It also has a luck
@@ -41,21 +41,21 @@ class Constants(NamedTuple):
 
     Attributes:
         decay: The added decay rate a, times the duration.
-        bandwidth_power: The exponent k.
+        bandwidth_gain: The constant k.
         roughness: The field's standard deviation.
         correlation_length: The field's correlation falls by e over so much of ln(frequency).
         luck: The standard deviation that a peak's own luck adds to its logarithm.
     """
 
     decay: float
-    bandwidth_power: float
+    bandwidth_gain: float
     roughness: float
     correlation_length: float
     luck: float
 
 
 CALIBRATED = Constants(
-    decay=1.3, bandwidth_power=0.16, roughness=0.6, correlation_length=1.6, luck=0.19
+    decay=1.23, bandwidth_gain=0.76, roughness=0.54, correlation_length=1.34, luck=0.185
 )
 CALIBRATED_PERIODS = (0.2, 4.0)
 CALIBRATED_DURATIONS = (8.0, 30.0)
@@ -141,9 +141,10 @@ class BriefShaking:
         """Return the peaks of responses with these energies, a row each, at a level."""
         totals = energies.sum(axis=1)
         shares = energies / np.maximum(totals, 1e-300)[:, None]
-        concentrations = np.maximum(np.einsum("ij,ij->i", shares, shares), 1e-300)
-        log_widths = shares @ self._log_concentrations - np.log(concentrations)
-        medians = np.sqrt(totals) * np.exp(self.constants.bandwidth_power * log_widths)
+        concentrations = np.einsum("ij,ij->i", shares, shares)
+        narrowness = concentrations * np.exp(-shares @ self._log_concentrations)  # b_0 / b
+        gain = self.constants.bandwidth_gain
+        medians = np.sqrt(totals * (1 + gain) / (1 + gain * narrowness))
         own_level, of_measure = self._measured(level.measure)
         loadings = self._loadings(shares) - of_measure
         return LognormalPeaks(medians * (level.value / own_level), loadings)
