@@ -11,6 +11,7 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -25,9 +26,16 @@ from tests.records.cases import (
     random_frames,
     real_drifts,
 )
+from tmdi.excitation.earthquake import variability
 from tmdi.excitation.earthquake.measures import Measure
-from tmdi.excitation.earthquake.variability import CALIBRATED, Constants, brief_channels
+from tmdi.excitation.earthquake.variability import (
+    CALIBRATED,
+    Constants,
+    LognormalPeaks,
+    brief_channels,
+)
 from tmdi.models.system import System
+from tmdi.response.solution import solve
 from tmdi.response.solvers.routes import response_spectra
 
 FITTED_FRAMES, FITTED_SEED = 60, 1
@@ -43,13 +51,14 @@ WEIGHTS = {
 
 
 class Observed(NamedTuple):
-    """The mean and the standard deviation of some responses' log peaks under the records."""
+    """The statistics of some responses' log peaks under the records."""
 
     system: System
     names: tuple[str, ...]
     weights: np.ndarray
     means: np.ndarray
     dispersions: np.ndarray
+    correlation: np.ndarray
 
 
 def observe(records: list[tmdi.Record], target: tmdi.TabulatedSpectrum) -> list[Observed]:
@@ -66,26 +75,60 @@ def observe(records: list[tmdi.Record], target: tmdi.TabulatedSpectrum) -> list[
             ]
             logs = np.log([list(run.peaks.values()) for run in runs])
             weights = np.sqrt([WEIGHTS[family] / families.count(family) for family in families])
-            observed.append(Observed(system, names, weights, logs.mean(0), logs.std(0, ddof=1)))
+            statistics = logs.mean(axis=0), logs.std(axis=0, ddof=1), np.corrcoef(logs.T)
+            observed.append(Observed(system, names, weights, *statistics))
     return observed
 
 
+def modelled(one: Observed, target: tmdi.TabulatedSpectrum, constants: Constants) -> LognormalPeaks:
+    (brief,) = brief_channels(target, target.duration, constants)
+    period = one.system.structure.periods[0]
+    energies = response_spectra(one.system, one.names, ("x",), brief.decaying, brief.energy[None])
+    return brief.peaks(energies, brief.level_of(Measure.around(period, period)))
+
+
 def fit(observed: list[Observed], target: tmdi.TabulatedSpectrum) -> Constants:
-    """Return the constants with the least squared misfit of the medians and the dispersions."""
+    """Fit the medians and the dispersions by least squares, and then the correlations."""
 
     def misfits(values: np.ndarray) -> np.ndarray:
-        (brief,) = brief_channels(target, target.duration, Constants(*values.tolist()))
         found = []
-        for system, names, weights, means, dispersions in observed:
-            period = system.structure.periods[0]
-            energies = response_spectra(system, names, ("x",), brief.decaying, brief.energy[None])
-            peaks = brief.peaks(energies, brief.level_of(Measure.around(period, period)))
-            found += [weights * (np.log(peaks.medians) - means)]
-            found += [weights * (peaks.dispersions - dispersions)]
+        for one in observed:
+            peaks = modelled(one, target, Constants(*values.tolist(), timing=0))
+            found += [one.weights * (np.log(peaks.medians) - one.means)]
+            found += [one.weights * (peaks.dispersions - one.dispersions)]
         return np.concatenate(found)
 
-    start = Constants(decay=2, bandwidth_gain=0.3, roughness=0.4, correlation_length=1, luck=0.1)
-    return Constants(*least_squares(misfits, start, bounds=(0.01, 10), ftol=1e-5).x.tolist())
+    start = [2, 0.3, 0.4, 1, 0.1]
+    fitted = least_squares(misfits, start, bounds=(0.01, 10), ftol=1e-5).x.tolist()
+    peaks = [modelled(one, target, Constants(*fitted, timing=0)) for one in observed]
+    in_time = [
+        solve(one.system, target, one.names, "auto").statistics.correlation for one in observed
+    ]
+
+    def correlation_misfits(timing: np.ndarray) -> np.ndarray:
+        """What counts is how far two peaks differ, which goes as the root of 1 - correlation."""
+        found = []
+        for one, own, moving in zip(observed, peaks, in_time, strict=True):
+            correlation = own.correlation(moving, Constants(*fitted, timing=timing.item()))
+            gaps = np.sqrt(np.abs(1 - correlation)) - np.sqrt(np.abs(1 - one.correlation))
+            found.append(gaps.ravel() / len(gaps))
+        return np.concatenate(found)
+
+    return Constants(*fitted, timing=least_squares(correlation_misfits, 0.1).x.item())
+
+
+def fit_envelope(records: list[tmdi.Record], target: tmdi.TabulatedSpectrum) -> float:
+    """Return the time of the envelope's peak that gives yielding frames the records' medians."""
+    frames = random_frames(16, FITTED_SEED, target)
+    drifts = real_drifts(frames, records, target)
+    tried = [0.14, 0.18, 0.25]
+    errors = []
+    for share in tried:
+        with patch.object(variability, "STRONGEST_AT", share):
+            by_kind = against_records(frames, drifts, target.with_scatter(), motions=500)
+        median_ratio, _, _ = np.mean(list(by_kind.values()), axis=0)
+        errors.append(np.log(median_ratio))
+    return float(np.polyval(np.polyfit(errors, tried, deg=1), 0))
 
 
 def show(title: str, by_kind: dict[str, tuple[float, float, float]]) -> None:
@@ -104,6 +147,7 @@ def main() -> None:
     fitted = fit(observe(records, target), target)
     for name, found, used in zip(Constants._fields, fitted, CALIBRATED, strict=True):
         print(f"{name:20}{found:8.3f}{used:8.3f}")
+    print(f"{'envelope':20}{fit_envelope(records, target):8.3f}{variability.STRONGEST_AT:8.3f}")
 
     linear = random_frames(TRIED_FRAMES, TRIED_SEED)
     yielding = random_frames(10, TRIED_SEED + 1, target)

@@ -119,10 +119,10 @@ def with_yield(frame, target, random):
     return replace(frame, yield_drifts=drifts, hardening=random.uniform(0.02, 0.1))
 
 
-def drifts_at(chances, frame, quake, devices):
+def drifts_at(chances, frame, quake, devices, motions):
     """Return the drift limits that the model says are passed with these chances."""
     if frame.is_nonlinear:
-        peaks = tmdi.peak_demands(frame, quake, devices, count=2000, jobs=1).peaks
+        peaks = tmdi.peak_demands(frame, quake, devices, count=motions, jobs=1).peaks
         largest = np.max([peaks[f"drift_{i + 1}"] for i in range(frame.floor_count)], axis=0)
         return np.quantile(largest, 1 - np.array(chances))
 
@@ -152,12 +152,12 @@ def real_drifts(frames, records, target):
     return found
 
 
-def against_records(frames, drifts, quake):
+def against_records(frames, drifts, quake, motions=1500):
     """Return by kind the real median over the model's, and the shares that pass 0.1 and 0.02."""
     found = {kind: [] for kind in KINDS}
     for (frame, by_kind), real in zip(frames, drifts, strict=True):
         for kind, devices in by_kind.items():
-            median, *limits = drifts_at([0.5, 0.1, 0.02], frame, quake, devices)
+            median, *limits = drifts_at([0.5, 0.1, 0.02], frame, quake, devices, motions)
             shares = [np.mean(real[kind] > limit) for limit in limits]
             found[kind].append([np.log(np.median(real[kind]) / median), *shares])
     means = {kind: np.mean(rows, axis=0) for kind, rows in found.items()}

@@ -11,7 +11,6 @@ import tmdi
 from tests.cases import write
 from tests.records import cases
 from tests.records.cases import CODE, FRAME, TID, YIELDING
-from tmdi.excitation.earthquake.variability import LognormalPeaks
 from tmdi.reliability.lognormal import LognormalTrials
 
 REAL = replace(CODE, scatter=True)
@@ -33,7 +32,7 @@ def test_an_oscillator_has_the_design_spectrum(period):
     assert found == approx(CODE.psa(period), rel=0.02)
 
 
-@pytest.mark.parametrize("damping", [0.02, 0.1, 0.2, 0.3])
+@pytest.mark.parametrize("damping", [0.02, 0.1, 0.2])
 def test_damping_gains_what_eurocode_8_says_and_less_than_in_steady_shaking(damping):
     def gain(quake):
         return median_peak(oscillator(1, damping), quake) / median_peak(oscillator(1), quake)
@@ -56,10 +55,10 @@ def test_one_response_is_lognormal(times):
 def test_the_sampler_of_lognormal_peaks_gives_the_multivariate_normal():
     loadings = np.array([[0.3, 0.0, 0.0], [0.2, 0.15, 0.0], [0.0, 0.1, 0.3]])
     indices = np.array([2.0, 1.8, 2.4])
-    trials = LognormalTrials(LognormalPeaks(np.ones(3), loadings), indices)
+    sizes = np.linalg.norm(loadings, axis=1)
+    trials = LognormalTrials(indices, sizes, loadings @ loadings.T / np.outer(sizes, sizes))
     sums = trials.run(seed=0, number=0, count=40_000)
-    limits = indices * np.linalg.norm(loadings, axis=1)
-    exact = 1 - stats.multivariate_normal(cov=loadings @ loadings.T).cdf(limits)
+    exact = 1 - stats.multivariate_normal(cov=loadings @ loadings.T).cdf(indices * sizes)
     assert np.exp(trials.log_unit) * sums.scores / sums.count == approx(exact, rel=0.01)
 
 

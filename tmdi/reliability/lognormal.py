@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from tmdi._checks import Array
-from tmdi.excitation.earthquake.variability import LognormalPeaks, unit_rows
+from tmdi.excitation.earthquake.variability import LognormalPeaks
 from tmdi.reliability.rates import CLUMPING_SCALE
 from tmdi.reliability.sums import LOGNORMAL, Sums
 from tmdi.response.statistics import Statistics
@@ -61,8 +61,9 @@ class LognormalTrials:
     its limit. Its score is one over the number that do, and the mean score is P / sum(p_i).
     """
 
-    peaks: LognormalPeaks
     indices: Array
+    dispersions: Array
+    correlation: Array
 
     method = LOGNORMAL
     time_step = 0.0
@@ -80,24 +81,19 @@ class LognormalTrials:
         shares = np.exp(log_chances - self.log_unit)
         picked = random.choice(len(shares), count, p=shares / shares.sum())
         beyond = -ndtri_exp(log_chances[picked] - random.exponential(size=count))
-        scores = random.standard_normal((count, len(shares))) @ self._factor.T
+        scores = correlated_scores(self.correlation, random, count)
         to_move = beyond - scores[np.arange(count), picked]
-        scores += to_move[:, None] * self._correlation[picked]
+        scores += to_move[:, None] * self.correlation[picked]
 
         excess = scores - self.indices
         weights = 1 / np.maximum((excess >= 0).sum(axis=1), 1)
-        furthest = (excess * self.peaks.dispersions).argmax(axis=1)
+        furthest = (excess * self.dispersions).argmax(axis=1)
         by_first = np.bincount(furthest, weights, minlength=len(shares))
         return Sums(count, float(weights.sum()), float(weights @ weights), by_first)
 
-    @cached_property
-    def _correlation(self) -> Array:
-        directions = unit_rows(self.peaks.loadings)
-        correlation = directions @ directions.T
-        np.fill_diagonal(correlation, 1.0)
-        return correlation
 
-    @cached_property
-    def _factor(self) -> Array:
-        variances, axes = np.linalg.eigh(self._correlation)
-        return axes * np.sqrt(np.maximum(variances, 0))
+def correlated_scores(correlation: Array, random: np.random.Generator, count: int) -> Array:
+    """Return standard normal numbers with this correlation, a row a sample."""
+    variances, axes = np.linalg.eigh(correlation)
+    factor = axes * np.sqrt(np.maximum(variances, 0))
+    return random.standard_normal((count, len(factor))) @ factor.T

@@ -31,6 +31,7 @@ from tmdi.reliability.limits import check_any
 from tmdi.reliability.lognormal import (
     LEAST_DISPERSION,
     LognormalTrials,
+    correlated_scores,
     equivalent_limits,
     indices_of,
 )
@@ -96,7 +97,14 @@ class ScatteredEvaluation(LinearEvaluation):
                 f'steps: leave out the sampler and the step, or use "{PLAIN}" or "{SUBSETS}" for '
                 "time histories at nominal values"
             )
-        return LognormalTrials(self._limited_peaks, self._indices)
+        correlation = self._correlation(self.limited.names)
+        return LognormalTrials(self._indices, self._limited_peaks.dispersions, correlation)
+
+    def _correlation(self, names: Names) -> Array:
+        solution = self.solution(names)
+        rows = list(map(solution.outputs.index, names))
+        in_time = solution.statistics.correlation[np.ix_(rows, rows)]
+        return self.lognormal_peaks(names).correlation(in_time)
 
     def simulate(self, sampling: Sampling) -> Simulation | None:
         if sampling.sampler not in (PLAIN, SUBSETS):
@@ -127,8 +135,8 @@ class ScatteredEvaluation(LinearEvaluation):
 
     def sampled_peaks(self, names: Names, random: np.random.Generator, count: int) -> Array:
         found = self.lognormal_peaks(names)
-        scores = random.standard_normal((found.loadings.shape[1], count))
-        return found.medians[:, None] * np.exp(found.loadings @ scores)
+        scores = correlated_scores(self._correlation(names), random, count)
+        return (found.medians * np.exp(found.dispersions * scores)).T
 
     def fragility(self, intensity: "Intensity") -> list[Curve]:
         given_level = replace(self, case=intensity.conditioning(self.case))

@@ -45,6 +45,8 @@ class Constants(NamedTuple):
         roughness: The field's standard deviation.
         correlation_length: The field's correlation falls by e over so much of ln(frequency).
         luck: The standard deviation that a peak's own luck adds to its logarithm.
+        timing: The share of the correlation between two peaks that is lost if the responses do not
+            move in step.
     """
 
     decay: float
@@ -52,11 +54,19 @@ class Constants(NamedTuple):
     roughness: float
     correlation_length: float
     luck: float
+    timing: float
 
 
 CALIBRATED = Constants(
-    decay=1.23, bandwidth_gain=0.76, roughness=0.54, correlation_length=1.34, luck=0.185
+    decay=1.23,
+    bandwidth_gain=0.76,
+    roughness=0.54,
+    correlation_length=1.34,
+    luck=0.185,
+    timing=0.18,
 )
+STRONGEST_AT = 0.155
+"""The envelope of the motions peaks at this share of the duration."""
 CALIBRATED_PERIODS = (0.2, 4.0)
 CALIBRATED_DURATIONS = (8.0, 30.0)
 
@@ -66,8 +76,7 @@ _SPACING = 0.008
 """Of the frequencies, in their logarithm. It resolves a mode with 1 % of damping."""
 _MATCHED_EVERY = 5
 _MATCHING_ROUNDS = 12
-_STRONGEST_AT = 0.25
-"""The envelope peaks at this share of the duration, and has faded to 4 % at its end."""
+_IN_STEP_POWER = 6
 
 
 def field_weights(omega: Array, constants: Constants = CALIBRATED) -> Array:
@@ -85,7 +94,7 @@ def _field_at_nodes(constants: Constants) -> Array:
 
 
 def brief_envelope(duration: float) -> Envelope:
-    return SaragoniHart(peak_time=_STRONGEST_AT * duration)
+    return SaragoniHart(peak_time=STRONGEST_AT * duration)
 
 
 def build_up_gain(omega: Array, duration: float) -> Array:
@@ -106,6 +115,14 @@ class LognormalPeaks(NamedTuple):
     @property
     def dispersions(self) -> Array:
         return np.sqrt(np.einsum("ij,ij->i", self.loadings, self.loadings))
+
+    def correlation(self, in_time: Array, constants: Constants = CALIBRATED) -> Array:
+        """Return that of the logarithms, given the correlation of the responses `in_time`."""
+        directions = unit_rows(self.loadings)
+        in_step = 1 - constants.timing * (1 - in_time**_IN_STEP_POWER)
+        correlation = in_step * (directions @ directions.T)
+        np.fill_diagonal(correlation, 1.0)
+        return correlation
 
 
 @dataclass(frozen=True, eq=False)
