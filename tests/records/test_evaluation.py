@@ -234,3 +234,22 @@ def test_every_command_takes_a_suite(cli):
     assert risk["fragility"]["lognormal"] == approx(risk["ida"]["lognormal"], rel=0.01)
     assert "7 records of 9" in cli("check", "study.toml").out
     assert len(cli("history", "d.json", "--case=code", "--json").json["records"]) == 7
+
+
+def test_the_smallest_device_just_passes_the_codes_check():
+    cases = [tmdi.LoadCase("code", acceptance="mean", scale=1.1)]
+    space = tmdi.DeviceSpace("tmd", [3], frequency_ratio=0.93, damping_ratio=0.12, mass_ratio=0.01)
+    sizes = [0.001, 0.2]
+    found = tmdi.trade_off(
+        FRAME, SUITE, LIMITS, space, "mass_ratio", sizes, cases=cases, smallest=True, jobs=1
+    )
+    assert 0.98 < found.designs[0].case("code").demand_ratio <= 1
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*did not converge")
+def test_a_layout_is_selected_on_records():
+    space = tmdi.DeviceSpace("fsi", [(1, 0)], inertance=3e5)
+    (choice,) = tmdi.select_layout(FRAME, SUITE, LIMITS, space, jobs=1).choices
+    assert choice.design.estimator == "records"
+    assert choice.design.objective <= assess(devices=TID).objective

@@ -124,6 +124,7 @@ def test_risk_says_when_the_scatter_between_records_is_missing(name):
     [
         ('"AvgSA(0.2, 2.0) (g)"', None),
         ("Sa_avg (0.2-2 s) [g]", None),
+        ("average SA 0.2 to 2 s (g)", None),
         ("AvgSA (g)", "avgsa(0.2 s, 2 s)"),
         ("level (g)", "AvgSA(0.2, 2.0)"),
     ],
@@ -139,7 +140,7 @@ def test_a_hazard_file_in_average_sa(cli, heading, given):
     [
         ("AvgSA (g)", None, "give `measure`"),
         ("AvgSA (g)", "SA(1.0)", "contradicts"),
-        ("SA(1.0) (g)", "AvgSA(0.2, 2)", "contradicts"),
+        ("average SA(1.0) (g)", "AvgSA(0.2, 2)", r"which has SA\(1.0\)"),
         ("level (g)", "AvgSA(2, 0.2)", "shortest"),
     ],
 )

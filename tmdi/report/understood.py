@@ -66,16 +66,9 @@ def _loading(study: Study) -> str:
     if not study.cases:
         return line
     target = f"; target {number(study.target)}" if study.target else ""
-    if acceptance := _acceptance(study):
+    if (acceptance := problem_of(study).first.acceptance) != BY_PROBABILITY:
         target = f"; judged by the {acceptance} peaks"
     return f"{case_name(study)}: {scaling(study)}{line}{target}"
-
-
-def _acceptance(study: Study) -> str | None:
-    """Return that of a study with one load case at most, unless it is by the probability."""
-    own = study.cases[0].acceptance if study.cases else None
-    acceptance = own or getattr(study.objective, "acceptance", BY_PROBABILITY)
-    return None if acceptance == BY_PROBABILITY else acceptance
 
 
 def scaling(study: Study) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
@@ -53,20 +54,21 @@ class SimulatedMean:
     ) -> tuple[Spread, list[str]]:
         mean = simulated or self.simulate(sampling_of(self.case.method))
         assert mean is not None and nominal.simulation is not None
-        smooth = evaluate(self.case, self.devices).fidelity_to_compare(_RANKING_MOTIONS)
-        ranking = Ranking.of(self.case, self.devices, self.workers, smooth)
+        ranking = self._ranking
         indices = None
         if sensitivity:
-            sampler = Sampler(self.case, self.devices, self.workers, smooth)
+            sampler = Sampler(self.case, self.devices, self.workers, self._smooth)
             indices = sampler.sensitivity(usual_count=_RANKED_SAMPLES)
         spread = Spread(
             log_mean=mean.log_probability,
             standard_error=mean.standard_error,
             of_probability=True,
-            quantiles=ranking.quantiles(self.case, self.devices, self.workers),
-            loss_index=math.exp(nominal.simulation.log_probability - mean.log_probability),
+            quantiles=dict(zip(LEVELS.round(2).tolist(), self._quantiles().tolist(), strict=True)),
+            loss_index=math.exp(
+                min(nominal.simulation.log_probability - mean.log_probability, 700)
+            ),
             samples=mean.samples,
-            effective_samples=(mean.probability / mean.standard_error) ** 2,
+            effective_samples=self._effective_samples(mean),
             impossible=ranking.impossible,
             sensitivity=indices,
         )
@@ -82,6 +84,20 @@ class SimulatedMean:
         else:
             functions = [_smooth_mean(part.case, self.devices, part.fidelity) for part in parts]
         return lambda devices: np.array([log_mean([one(devices) for one in functions])])
+
+    @cached_property
+    def _smooth(self) -> Fidelity:
+        return evaluate(self.case, self.devices).fidelity_to_compare(_RANKING_MOTIONS)
+
+    @cached_property
+    def _ranking(self) -> "_Ranking":
+        return _Ranking.of(self.case, self.devices, self.workers, self._smooth)
+
+    def _quantiles(self) -> Array:
+        return self._ranking.quantiles(self.case, self.devices, self.workers)
+
+    def _effective_samples(self, mean: Simulation) -> float:
+        return (mean.probability / mean.standard_error) ** 2
 
 
 def check_mean(case: Case) -> None:
@@ -128,7 +144,7 @@ def _smooth_mean(
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking:
+class _Ranking:
     """Samples in the order of a smooth estimate on common motions, with its normal `scores`."""
 
     samples: Samples
@@ -139,7 +155,7 @@ class Ranking:
     @classmethod
     def of(
         cls, case: Case, devices: tuple[Device, ...], workers: Workers, smooth: Fidelity
-    ) -> "Ranking":
+    ) -> "_Ranking":
         assert case.uncertainty is not None
         variables = NormalVariables(case, devices)
         count = case.uncertainty.samples or _RANKED_SAMPLES
@@ -152,9 +168,7 @@ class Ranking:
         scores = _scores(batch.log_objective[rows], case.duration)
         return cls(samples.part(rows), scores, impossible, warnings)
 
-    def quantiles(
-        self, case: Case, devices: tuple[Device, ...], workers: Workers
-    ) -> dict[float, float]:
+    def quantiles(self, case: Case, devices: tuple[Device, ...], workers: Workers) -> Array:
         """Simulate three of the samples in full, and correct the estimates between them."""
         anchors = (np.array(_ANCHORS) * len(self.scores)).astype(int)
         method = replace(case.method, cov=_ANCHOR_COV, max_samples=_ANCHOR_MOTIONS)
@@ -165,7 +179,7 @@ class Ranking:
         errors[np.abs(errors) > 1] = 0
         scores = np.quantile(self.scores, LEVELS)
         corrected = np.maximum.accumulate(scores + np.interp(scores, estimated, errors))
-        return dict(zip(LEVELS.round(2).tolist(), ndtr(corrected).tolist(), strict=True))
+        return ndtr(corrected)
 
 
 def _scores(log_rates: Array, duration: float | None) -> Array:

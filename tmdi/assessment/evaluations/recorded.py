@@ -50,9 +50,7 @@ from tmdi.response.solution import Solution
 if TYPE_CHECKING:
     from tmdi.assessment.intensity import Intensity
 
-RECORD_SAMPLES = 64
-"""Among how many samples of what is uncertain every record is run."""
-
+_UNCERTAIN_SAMPLES = 64
 _LONGEST_COMMON_STEP = 0.02
 _MOST_RECORDS_FOR_ENERGY = 11
 _LEAST_RATIO = 1e-6
@@ -173,7 +171,7 @@ class RecordedEvaluation(Evaluation):
     ) -> tuple[list[dict[str, Array]], list[str]]:
         records = len(self.case.records)
         groups = []
-        for sample in samples_of(self.case, RECORD_SAMPLES)[: math.ceil(count / records)]:
+        for sample in samples_of(self.case, _UNCERTAIN_SAMPLES)[: math.ceil(count / records)]:
             found = self._of_sample(sample).peak_table(names)
             groups.append(peaks_by_name(names, found.values.T))
             if self._can_collapse:
@@ -207,7 +205,7 @@ class RecordedEvaluation(Evaluation):
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
     ) -> list[Curve]:
-        samples = samples_of(self.case, RECORD_SAMPLES)
+        samples = samples_of(self.case, _UNCERTAIN_SAMPLES)
         return [curve for one in samples for curve in self._of_sample(one).fragility(intensity)]
 
     def _of_sample(self, sample: Variant) -> "RecordedEvaluation":

@@ -122,13 +122,7 @@ def measures(text: str) -> set[str]:
     text = re.sub(r"(?i)(?<=sa)(\d+)p(\d+)", r" \1.\2", text).replace("_", " ")
     ordinate = r"(?:\bp?s ?a(?![a-z])|\bs ?e\b|spectral acc\w*)"
     link = r"[\s(\[,=:]*(?:(?:at|for|period|of|t ?\d?)[\s=(]+)*"
-    average = r"(?i)\b(?:(?:avg|average)\.? ?(?:sa|spectral acc\w*)|sa,? ?(?:avg|average))\b"
-    ends = rf"\W*(?:t\W*)?({NUMBER})\s*s?\s*(?:,|;|-|to)\s*({NUMBER})\s*s?\s*[)\]]"
-    found = set()
-    for match in re.finditer(rf"{average}(?:{ends})?", text):
-        shortest, longest = (end and header_number(end) for end in match.groups())
-        found.add(f"AvgSA({shortest}, {longest})" if shortest else "AvgSA")
-    text = re.sub(average, " ", text)
+    found, text = _averages(text)
     for hertz in find(rf"{ordinate}{link}(#)\s*hz|(#)\s*hz\W*{ordinate}", text):
         found.add(f"SA({1 / (header_number(hertz) or float('inf'))})")
     periods = find(
@@ -143,6 +137,23 @@ def measures(text: str) -> set[str]:
         found.add("PGA")
     others = r"\b(pg[vd]|mmi|cav|arias|peak ground (?:vel|disp)\w*)\b"
     return found | {name.upper() for name in find(others, text)}
+
+
+def _averages(text: str) -> tuple[set[str], str]:
+    """Return the average spectral accelerations that a text names, and the text without them.
+
+    In plain words, an "average SA" with no range of periods may be the mean curve of an SA.
+    """
+    symbol = r"\b(?:avg ?sa|sa,? ?avg)\b"
+    in_words = r"\b(?:(?:avg\.?|average) (?:sa|spectral acc\w*)|sa,? average)\b"
+    ends = rf"\W*(?:t\W*)?({NUMBER})\s*s?\s*(?:,|;|-|to)\s*({NUMBER})\s*(?:s\b|[)\]])"
+    with_range = re.compile(rf"(?i)(?:{symbol}|{in_words}){ends}")
+    found = {
+        f"AvgSA({header_number(shortest)}, {header_number(longest)})"
+        for shortest, longest in with_range.findall(text)
+    }
+    text, without_range = re.subn(f"(?i){symbol}", " ", with_range.sub(" ", text))
+    return found | ({"AvgSA"} if without_range else set()), text
 
 
 def is_vertical(name: str) -> bool:
