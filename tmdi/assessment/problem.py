@@ -142,7 +142,7 @@ def pose(
         acceptance=objective.acceptance if isinstance(objective, FirstPassage) else BY_PROBABILITY,
     )
     filled = _filled_cases(listed, base, stated_duration) or (base,)
-    if base.by_records and not any(case.records for case in filled):
+    if base.by_records and not any(case.records for case in (base, *filled)):
         raise InputError(
             'the estimator "records" needs some: give the design spectrum a `suite`, or use an '
             'excitation of the kind "records"'
@@ -194,9 +194,10 @@ def _judged_in_its_own_way(case: Case) -> Case:
 
 def _check_records(case: Case) -> None:
     if not case.by_records:
+        remedy = 'use the estimator "records"' if case.records else "give the spectrum a `suite`"
         raise InputError(
-            f'the acceptance "{case.acceptance}" is of time histories: give the design spectrum a '
-            '`suite`, or give records with the estimator "records"; or use "probability"'
+            f'the acceptance "{case.acceptance}" is of time histories: {remedy}, or use the '
+            'acceptance "probability"'
         )
     if len(case.records) < 2:
         raise InputError(

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
@@ -22,6 +24,10 @@ from tmdi.reliability.capacities import ENOUGH_RECORDS
 from tmdi.reliability.formula import duration_warnings
 from tmdi.reliability.method import Method
 
+_TWO_COMPONENTS = (
+    "`scatter` is calibrated on single components, and here two act at once: check the result on "
+    "a `suite` of pairs"
+)
 _NOTABLE_CHANGE = 0.01
 _MOTIONS_TO_COMPARE_MODES = 256
 
@@ -146,13 +152,21 @@ def case_warnings(case: Case) -> tuple[str, ...]:
     if case.excitation.scattered and case.method.temporal != Method.temporal:
         warnings.append("the temporal correction has no effect with `scatter`: leave it out")
     if not case.by_records:
+        if case.excitation.scattered and len(case.excitation.channels()) > 1:
+            warnings.append(_TWO_COMPONENTS)
         return (*warnings, *case.excitation.warnings(periods))
+    periods = np.append(case.structure.swaying_period, periods[1:])
     return (*warnings, *case.excitation.record_warnings(periods, case.scale), *_of_records(case))
 
 
 def _of_records(case: Case) -> list[str]:
     warnings = unpaired_warnings(case.excitation, case.records)
     count = len(case.records)
+    if repeats := count - len({one.acceleration.tobytes() for one in case.records}):
+        warnings.append(
+            f"of the {count} records, {repeats} only repeat another, and so hide the scatter: "
+            "list each once"
+        )
     if case.limits is not None and count < ENOUGH_RECORDS and case.acceptance != "worst":
         what = "mean" if case.acceptance == "mean" else "scatter"
         warnings.append(

@@ -14,6 +14,9 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tmdi._checks import Array
+from tmdi._runtime.progress import report_share
+from tmdi._runtime.work import Work
+from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.acceptance import BY_PROBABILITY, demand_ratios
 from tmdi.assessment.cases import Case, Variant
 from tmdi.assessment.evaluate import evaluate, objective_pieces
@@ -56,14 +59,28 @@ class _Runs(NamedTuple):
         return scores(case, np.array([log_rate(index, known_duration(case.duration))]))
 
 
-def cross_validated(problem: Problem, cell: Cell, design: Design) -> Design:
+def cross_validated(problem: Problem, cell: Cell, design: Design, workers: Workers) -> Design:
     """Return the design with that estimate, at nominal values, if it was tuned on records."""
     counts = [len(case.records) for case in problem.cases if case.by_records]
     is_for_limits = isinstance(problem.first.objective, FirstPassage)
     if not (cell.bounds and is_for_limits and min(counts, default=0) >= _FEWEST_RECORDS):
         return design
-    folds = min(_FOLDS, *counts)
-    nominal = design.nominal or design
+    work = Work(
+        function=partial(_worst_estimate, problem, design.nominal or design, min(_FOLDS, *counts)),
+        label="Cross-validating",
+        stored_as="cross-validation",
+        inputs=[problem, design.devices],
+        in_release_1=False,
+    )
+    (worst,) = map_tasks(work, [cell], workers)
+    case = next(one for one in problem.cases if one.name == (worst.case or ""))
+    warnings = (*design.warnings, *_warnings(worst, case))
+    return replace(design, cross_validation=worst, warnings=warnings)
+
+
+def _worst_estimate(
+    problem: Problem, nominal: Assessment, folds: int, cell: Cell
+) -> CrossValidation:
     # The design's own worst direction holds for all that are compared with it.
     problem = problem.with_each(
         lambda case: evaluate(replace(case, uncertainty=None), nominal.devices).case
@@ -85,19 +102,19 @@ def cross_validated(problem: Problem, cell: Cell, design: Design) -> Design:
         return np.concatenate(pieces)
 
     guesses = cell.guesses(problem.structure)
-    by_fold = [
-        results_at(*rough_optimum(partial(pieces_without, fold), problem, cell, guesses).values)
-        for fold in range(folds)
-    ]
+    by_fold = []
+    for fold in range(folds):
+        optimum = rough_optimum(partial(pieces_without, fold), problem, cell, guesses)
+        by_fold.append(results_at(*optimum.values))
+        report_share((fold + 1) / folds)
     found = []
     for place, (variant, part) in enumerate(zip(variants, parts_of(nominal), strict=True)):
         fitted = _results(variant, fidelities[variant.case.name])
         if isinstance(fitted, _Runs):
             held_out = _pooled(variant.case, [own[place] for own in by_fold])
             found.append((_estimate(variant.case, part, fitted, held_out, folds), variant.case))
-    worst, case = max(found, key=lambda pair: pair[0].held_out / _allowed(pair[1]))
-    warnings = (*design.warnings, *_warnings(worst, case))
-    return replace(design, cross_validation=worst, warnings=warnings)
+    worst, _ = max(found, key=lambda pair: pair[0].held_out / _allowed(pair[1]))
+    return worst
 
 
 def _results(variant: Variant, fidelity: Fidelity) -> _Runs | Array:

@@ -173,8 +173,13 @@ def _factors_record(device: Device) -> dict[str, Any]:
 
 
 def case_columns(result: Assessment) -> dict[str, Any]:
-    """Return which load case governs, and each one's probability, for a row of a table."""
+    """Return which load case governs, and what each is judged by, for a row of a table."""
     by_case = {f"probability_{case.name}": case.probability for case in result.cases}
+    by_case |= {
+        f"demand_ratio_{case.name}": case.demand_ratio
+        for case in result.cases
+        if case.demand_ratio is not None
+    }
     return {"governing": result.governing, **by_case} if by_case else {}
 
 

@@ -127,7 +127,7 @@ def optimise(
     best, *others = ranking.designs
     warnings = list(ranking.warnings)
     with later_stage("the design could not be cross-validated", warnings):
-        best = cross_validated(problem, ranking.cells[0], best)
+        best = cross_validated(problem, ranking.cells[0], best, workers)
     warnings += _design_warnings([best, *others], problem_warnings(problem))
     with later_stage("the bare building's mean is left out", warnings):
         bare = with_spreads(problem, bare, workers)

@@ -11,6 +11,7 @@ from tmdi._display import Tabular, rounded
 from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import ALONE, Jobs, Workers, as_workers, map_tasks
+from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import Case, LoadCase
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.governing import log_score, problem_warnings, unused_target
@@ -34,6 +35,10 @@ _SHARES_OF_BASE_SHEAR = (0.1, 0.2, 0.3, 0.45, 0.7, 1.0)
 _SIZE_TOLERANCE = 0.005
 _COUNTED_SIZE_TOLERANCE = 0.02
 _SIMULATED_SIZE_TOLERANCE = 0.05
+_TUNED_TO_RECORDS = (
+    "the smallest device only just passes on the records that it was tuned to, and may well miss "
+    "on others: `design` says what to expect of a size there"
+)
 _ONE_PROCESS = Key("Workers", [1, None, None, False])
 """A constant in the checkpoint's name, which format 1 has."""
 
@@ -157,6 +162,11 @@ def trade_off(
     is_sought = smallest or target is not None
     if is_sought and not all(case.has_target for case in problem.cases):
         raise InputError("the smallest device is the one that just meets a target: give one")
+    if target is not None and all(case.acceptance != BY_PROBABILITY for case in problem.cases):
+        raise InputError(
+            f'the acceptance "{problem.first.acceptance}" has no probability for a target: '
+            "ask for the `smallest` device instead"
+        )
     workers = as_workers(jobs, progress=progress)
     curves: dict[str, TradeOff] = {}
     messages: list[str] = []
@@ -184,6 +194,8 @@ def trade_off(
             raise InputError(_out_of_reach(problem, over, list(found.values())))
         if smallest and 0 < least == sizes[0]:
             messages.append(f"the least {over} that is given is enough: give a smaller one too")
+        if found[least].records and found[least].bounds:
+            messages.append(_TUNED_TO_RECORDS)
         sizes = [least]
     messages += unused_target(problem, target)
     designs = tuple(found[size] for size in sizes)
@@ -237,7 +249,7 @@ def _out_of_reach(problem: Problem, over: str, designs: list[Design]) -> str:
 
 def _usual_forces(problem: Problem, over: str) -> list[float]:
     if over != FORCE:
-        raise InputError(f"no values of the {over} are given: list some")
+        raise InputError(f"no values of the {over} are given: list some as `values`")
     shears: list[float] = []
     for case in problem.cases:
         bare = evaluate(case, ())

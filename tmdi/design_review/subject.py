@@ -69,12 +69,14 @@ class Subject:
     Attributes:
         properties: The bound that the devices are at, if they have property factors.
         chance: None without an excitation, its duration and limits, and at the better bound.
+        held_out: What cross-validation expects, on other records, of the figure that is judged.
     """
 
     case: Case
     devices: tuple[Device, ...]
     properties: str | None
     chance: Chance | None
+    held_out: float | None = None
 
     @property
     def has_peaks(self) -> bool:

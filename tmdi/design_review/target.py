@@ -1,9 +1,10 @@
 """Is the design good enough?"""
 
 import math
+from dataclasses import replace
 
 from tmdi._display import counted, odds
-from tmdi.assessment.acceptance import RecordCheck
+from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
 from tmdi.design_review.subject import Chance, Subject
 from tmdi.models.words import response_in_words
@@ -16,6 +17,20 @@ _SET_ONE = "No target is set: give `target` in [objective]."
 
 
 def target_finding(subject: Subject) -> Finding | None:
+    finding = _as_judged(subject)
+    if finding is None or finding.level == FAIL or subject.held_out is None:
+        return finding
+    if subject.case.acceptance == BY_PROBABILITY:
+        allowed, expected = subject.case.target or 1.0, odds(subject.held_out)
+    else:
+        allowed, expected = 1.0, f"{100 * subject.held_out:.1f} % of the limit"
+    if subject.held_out <= allowed:
+        return finding
+    doubt = f"But it was tuned to these records, and on others it would miss: expect {expected}."
+    return replace(finding, level=CAUTION, message=f"{finding.message} {doubt}")
+
+
+def _as_judged(subject: Subject) -> Finding | None:
     chance = subject.chance
     target = subject.case.target
     if chance is None:

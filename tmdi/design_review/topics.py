@@ -10,6 +10,7 @@ from tmdi.assessment.cases import Variant
 from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
+from tmdi.design.designs import CrossValidation
 from tmdi.design_review.benefit import benefit_finding
 from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review
 from tmdi.design_review.link import link_finding
@@ -34,6 +35,7 @@ class Judged(NamedTuple):
 
     assessment: Assessment
     simulation: Simulation | None
+    cross_validation: CrossValidation | None = None
 
 
 def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | None) -> Review:
@@ -91,6 +93,7 @@ def _subjects(
             devices=tuple(map(without_absent_inerter, variant.devices)),
             properties=variant.properties,
             chance=_chance(variant, judged) if judged else None,
+            held_out=_held_out(variant, judged) if judged else None,
         )
         for variant in problem.variants(devices)
     ]
@@ -106,6 +109,11 @@ def _chance(variant: Variant, judged: Judged) -> Chance | None:
     if case.properties != variant.properties:
         return None
     return Chance.of(case.assessment, case.check, duration)
+
+
+def _held_out(variant: Variant, judged: Judged) -> float | None:
+    found = judged.cross_validation
+    return found.held_out if found and (found.case or "") == variant.case.name else None
 
 
 def _findings(topic: Topic, subjects: list[Subject]) -> list[tuple[Subject, Finding]]:

@@ -132,4 +132,5 @@ def suite(runs: SuiteRuns, study: Study) -> Document:
         "devices": device_records(runs.devices, ratios),
         "responses": runs.responses(),
         "collapses": runs.collapses,
+        "direction": runs.direction,
     }

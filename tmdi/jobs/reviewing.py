@@ -21,7 +21,7 @@ from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.assessment.results import Assessment, governing_case
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.assessment.summary import assess_case
-from tmdi.design.designs import Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.design.screening import has_many_limits
 from tmdi.design_review.finding import Review
 from tmdi.design_review.topics import Judged, reviewed
@@ -113,6 +113,8 @@ def review(
     if not (isinstance(earlier, Assessment) and is_result_of(earlier, problem)):
         known = None
     judged = _judged(problem, installed, known, as_workers(jobs))
+    if judged and known is not None and isinstance(earlier, Design):
+        judged = judged._replace(cross_validation=earlier.cross_validation)
     with one_thread():
         return reviewed(problem, installed, judged)
 

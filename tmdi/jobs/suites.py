@@ -8,12 +8,13 @@ from tmdi._display import distinct
 from tmdi._runtime.workers import Workers
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.evaluations.recorded import RecordedEvaluation
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.problem import nominal_warnings, single_case
 from tmdi.assessment.summary import case_warnings
 from tmdi.errors import InputError, warn
 from tmdi.excitation.earthquake.record import Record
 from tmdi.excitation.earthquake.suite import Suite
-from tmdi.jobs.study import Study, records_of, scale_of
+from tmdi.jobs.study import Study, case_name, problem_of, records_of, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import Signal
 
@@ -26,6 +27,7 @@ class SuiteRuns:
         strength: The load case's own factor, which the `records` and `scales` hold.
         peaks: A row a record, and a column for each of the `signals`.
         collapses: The names of the records under which the building collapses.
+        direction: The worst for all records together, in rad from x, if it was sought.
     """
 
     suite: Suite
@@ -36,6 +38,7 @@ class SuiteRuns:
     limits: dict[str, float]
     peaks: Array
     collapses: tuple[str, ...]
+    direction: float | None
 
     @property
     def names(self) -> list[str]:
@@ -61,8 +64,9 @@ class SuiteRuns:
 
 def suite_of(study: Study) -> Suite:
     if not isinstance(study.source, Suite):
+        which = f"the case {case_name(study)!r}" if study.cases else "the study"
         raise InputError(
-            "the study has no suite: give its design spectrum one, as "
+            f"{which} has no suite: give its design spectrum one, as "
             'suite = { files = "pool/*.AT2", count = 11 }'
         )
     return study.source
@@ -72,7 +76,14 @@ def run_suite(study: Study, devices: tuple[Device, ...], workers: Workers) -> Su
     """Run the records of a study that has one load case at most."""
     suite = suite_of(study)
     method = replace(study.method, estimator="records")
-    case = single_case(study.structure, study.excitation, study.limits, devices, method=method)
+    case = single_case(
+        study.structure,
+        study.excitation,
+        study.limits,
+        devices,
+        method=method,
+        objective=FirstPassage(problem_of(study).first.acceptance),
+    )
     case = replace(case, scale=scale_of(study))
     evaluation = evaluate(case, devices, workers=workers)
     assert isinstance(evaluation, RecordedEvaluation)
@@ -96,4 +107,5 @@ def run_suite(study: Study, devices: tuple[Device, ...], workers: Workers) -> Su
         limits=limits,
         peaks=found.values,
         collapses=tuple(collapses),
+        direction=evaluation.direction,
     )

@@ -87,6 +87,8 @@ def _simulation(case: CaseResult) -> Simulation | None:
     """An assessment's own simulation is nominal, and so says nothing of a mean."""
     if case.check or case.assessment.uncertainty:
         return case.check
+    if case.demand_ratio is not None:  # Its worse properties are those with the larger peak.
+        return case.assessment.simulation
     at_bounds = [part.simulation for part in parts_of_case(case).values() if part.simulation]
     return max(at_bounds, key=lambda one: one.log_probability, default=None)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tmdi._display import counted, measure, number
+from tmdi._display import ANGLE, counted, measure, number
 from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
 from tmdi.design.designs import CrossValidation
 from tmdi.excitation.earthquake.suite import Suite
@@ -41,6 +41,9 @@ def rule_in_words(suite: Suite) -> str:
 
 def suite_report(runs: SuiteRuns) -> Iterator[Block]:
     yield from selection(runs.suite, runs.strength)
+    if runs.direction is not None:
+        angle = measure(runs.direction, ANGLE)
+        yield Block("Direction", [f"All records come from the worst one: {angle} from x."])
     yield from _by_storey(runs)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tmdi._display import exponential, listed, measure, number
 from tmdi.assessment.governing import log_score
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, CaseResult
 from tmdi.design.designs import Design
 from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures, ranking
@@ -20,14 +20,27 @@ def size_unit(result: TradeOff) -> str:
 
 def compared_values(result: TradeOff) -> list[float]:
     """Return what is compared at each size. The governing cases differ, and so do their targets."""
-    if result.designs[0].cases[1:]:
+    if result.designs[0].cases[1:] or _by_peaks(result):
         return [math.exp(log_score(design)) for design in result.designs]
     return list(result.probabilities)
 
 
 def compared_name(result: TradeOff) -> str:
     first = result.designs[0]
+    if by_peaks := _by_peaks(result):
+        return (
+            "over what is allowed" if first.cases[1:] else f"{by_peaks[0].acceptance} peak / limit"
+        )
     return ranking.criterion(first) if first.cases[1:] else "failure probability"
+
+
+def _by_peaks(result: TradeOff) -> list[CaseResult]:
+    """Return the load cases that are judged by a mean or a worst peak."""
+    return [case for case in result.designs[0].cases if case.demand_ratio is not None]
+
+
+def _figure(case: CaseResult) -> str:
+    return number(case.probability if case.demand_ratio is None else case.demand_ratio)
 
 
 def _chance(result: Assessment) -> str:
@@ -56,9 +69,10 @@ def trade_off_block(result: TradeOff) -> Block:
         size = measure(value, size_unit(result), 4)
         rows.append([size, f"{figures.label(type(device))} {figures.floors(device)}"])
         if has_cases:
-            rows[-1] += [number(chance), *(number(case.probability) for case in design.cases)]
+            rows[-1] += [number(chance), *map(_figure, design.cases)]
         else:
-            rows[-1].append(_chance(design) if design.simulation else number(chance))
+            has_error = design.simulation and not _by_peaks(result)
+            rows[-1].append(_chance(design) if has_error else number(chance))
         if has_linear:
             rows[-1].append(_of_linear(design))
     header = [result.over.replace("_", " "), "best design", compared_name(result)]
@@ -71,6 +85,9 @@ def trade_off_block(result: TradeOff) -> Block:
             if targets
             else ""
         )
+        for case in _by_peaks(result):
+            note += f" For {case.name!r} it is the {case.acceptance} peak over its limit."
+        note = note.strip()
     if has_linear:
         header.append("if tuned as linear")
     return Block("Trade-off", header=header, rows=rows, labels=2, note=note)

@@ -52,6 +52,8 @@ def comparison(result: Verification) -> Block:
     within = f" in {result.duration:.3g} s"
     if check := result.assessment.records:
         rows = [["by the records", with_error(found)], *map(list, check_outcomes(check).items())]
+        if result.assessment.uncertainty:
+            note += " It is the mean over what is uncertain, but the count is at nominal values."
         within = ""
     heading = f"Failure probability{within}{in_its_case(result.assessment)}"
     return Block(heading, rows=rows, labels=2, note=note)

@@ -34,6 +34,7 @@ from tmdi.reliability.nonlinear.model import ShakenModel, coarsest_motions
 from tmdi.reliability.rates import Crossings
 from tmdi.reliability.simulation import Sampling
 from tmdi.reliability.spatial import FINE, Lattice
+from tmdi.reliability.sums import RECORDS
 from tmdi.response.history import record_patterns
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
@@ -49,6 +50,7 @@ WHITE_NOISE_PEAK = "white noise has no finite peak: use a Kanai-Tajimi filter"
 SAMPLES_FOR_PEAKS = 64
 """Among how many samples of what is uncertain the earthquakes are usually shared."""
 
+_NEAREST_TO_ONE = 1e-12
 _RARE = 1e-16
 _EARTHQUAKES_A_GROUP = 256
 
@@ -114,7 +116,9 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, simulation: Simulation, duration: float) -> "Estimate":
-        below_one = min(simulation.probability, 1 - 0.5 / simulation.samples)
+        # A count cannot tell a probability from 1 by less than half a sample, but a fit can.
+        gap = _NEAREST_TO_ONE if simulation.method == RECORDS else 0.5 / simulation.samples
+        below_one = min(simulation.probability, 1 - gap)
         log_count = simulation.log_probability
         if below_one > _RARE:
             log_count = math.log(-math.log1p(-below_one))

@@ -38,8 +38,8 @@ class Suite(Wrapper):
     Args:
         spectrum: The target: `Eurocode8`, `ASCE7`, `GB50011` or `TabulatedSpectrum`.
         pool: The `Record`s to choose from: all single, or all pairs.
-        first_period: The building's, in s, without its devices. In three dimensions, a list of
-            that along x and that along y.
+        first_period: The building's, in s, without its devices: its `swaying_period`. In three
+            dimensions, a list of that along x and that along y.
         count: How many to select. By default, all.
         rule: "average" gives each record the spectrum's geometric mean over the `periods`, and
             "first-period" its value at that period. "asce7" and "ec8" begin as "average", and then
@@ -133,6 +133,9 @@ class Suite(Wrapper):
     def channels(self) -> Mapping[Any, Excitation]:
         return self._channels
 
+    def stated_level(self, period: float) -> float | None:
+        return self._channels["x"].stated_level(period)  # A hazard curve is for one component.
+
     @cached_property
     def _channels(self) -> dict[str, Excitation]:
         """One component of a pair is weaker than its RotD100, by as much as in these records."""
@@ -144,8 +147,8 @@ class Suite(Wrapper):
             largest_spectrum(self.pool[row], tuple(self.matched_periods.tolist()), USUAL_DAMPING)
             for row in rows
         ]
-        shares = np.mean(of_components, axis=1) / largest
-        component = self.spectrum.scaled(float(shares.mean()))
+        shares = np.array(of_components) / np.array(largest)[:, None]
+        component = self.spectrum.scaled(float(geometric_mean(shares.ravel())))
         return {"x": component, "y": component}
 
     def record_warnings(self, periods: Array, scale: float) -> list[str]:

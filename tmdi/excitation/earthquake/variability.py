@@ -156,15 +156,18 @@ class BriefShaking:
 
     def peaks(self, energies: Array, level: Level) -> LognormalPeaks:
         """Return the peaks of responses with these energies, a row each, at a level."""
+        medians, shares = self._medians_and_shares(energies)
+        own_level, of_measure = self._measured(level.measure)
+        loadings = self._loadings(shares) - of_measure
+        return LognormalPeaks(medians * (level.value / own_level), loadings)
+
+    def _medians_and_shares(self, energies: Array) -> tuple[Array, Array]:
         totals = energies.sum(axis=1)
         shares = energies / np.maximum(totals, 1e-300)[:, None]
         concentrations = np.einsum("ij,ij->i", shares, shares)
         narrowness = concentrations * np.exp(-shares @ self._log_concentrations)  # b_0 / b
         gain = self.constants.bandwidth_gain
-        medians = np.sqrt(totals * (1 + gain) / (1 + gain * narrowness))
-        own_level, of_measure = self._measured(level.measure)
-        loadings = self._loadings(shares) - of_measure
-        return LognormalPeaks(medians * (level.value / own_level), loadings)
+        return np.sqrt(totals * (1 + gain) / (1 + gain * narrowness)), shares
 
     def level_of(self, measure: Measure) -> Level:
         """Return the level that the spectrum itself has."""
@@ -179,9 +182,10 @@ class BriefShaking:
     @kept_for_object(size=32)
     def _measured(self, measure: Measure) -> tuple[float, Array]:
         energies = self.oscillator_energies(measure)
-        totals = energies.sum(axis=1)
-        loadings = self._loadings(energies / totals[:, None])
-        return float(geometric_mean(np.sqrt(totals))), loadings.mean(axis=0)
+        medians, shares = self._medians_and_shares(energies)
+        if measure.is_average:  # Records are matched by it, so it is the spectrum's own.
+            medians = np.sqrt(energies.sum(axis=1))
+        return float(geometric_mean(medians)), self._loadings(shares).mean(axis=0)
 
     def _loadings(self, shares: Array) -> Array:
         by_luck = self.constants.luck * unit_rows(shares)

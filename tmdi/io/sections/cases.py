@@ -68,6 +68,8 @@ def _read(
         with located("excitation"):
             table = _whole_excitation(section, of_study)
             shaking, resolved["excitation"] = read_shaking(table, folder, study.structure)
+        if table.get("suite") is False:
+            resolved["excitation"]["suite"] = False
         resolved.pop("duration", None)  # It is in that table now.
         arguments["excitation"] = shaking.excitation
         arguments["duration"] = shaking.duration
@@ -81,12 +83,12 @@ def _whole_excitation(section: _Case, of_study: Mapping[str, Any]) -> dict[str, 
         if "duration" in own:
             raise InputError("the case has a duration too: keep one of them")
         own["duration"] = section.duration
+    # Either way to have real records replaces the other.
+    replaced = {"suite", "scatter"} if own.get("suite") or own.get("scatter") else set()
     if "kind" not in own:
-        # Either way to have real records replaces the other.
-        replaced = {"suite", "scatter"} if own.get("suite") or own.get("scatter") else set()
         return {key: value for key, value in of_study.items() if key not in replaced} | own
     for key in _OF_THE_WHOLE_STUDY:
-        if of_study.get(key, "x") not in ("x", 0) and key not in own:
+        if of_study.get(key, "x") not in ("x", 0) and key not in {*own, *replaced}:
             remedy = f"the study's {key} does not apply: repeat it there if it should"
             warn([about_case(section.name, f"the excitation has a kind of its own, so {remedy}")])
     # Beside an envelope, a duration is that of the whole motion and not of its strong part.

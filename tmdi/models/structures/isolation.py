@@ -158,11 +158,10 @@ class IsolatedFrame(Chain):
         return matrix
 
     @cached_property
-    def settling_period(self) -> float:
-        """Once they no longer slide, it is half the isolated period that has to pass."""
+    def swaying_period(self) -> float:
         bearings = self._yielding[0]
         sliding = math.sqrt(bearings.hardening * bearings.stiffness / self.total_mass)
-        return max(float(self.periods[0]), math.pi / sliding)
+        return max(float(self.periods[0]), 2 * math.pi / sliding)
 
     def parameters(self) -> dict[str, Any]:
         """Return the frame's, and the isolator's as `isolator_friction` and the like."""

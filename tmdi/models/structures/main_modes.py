@@ -37,7 +37,7 @@ def modes_alike(structure: Structure, mode: int) -> Array:
 def first_periods(structure: Structure, shaken: Collection[Direction] = AXES) -> tuple[float, ...]:
     """Return the first period in s, or in three dimensions that along each shaken axis."""
     if not structure.is_spatial:
-        return (float(structure.periods[0]),)
+        return (structure.swaying_period,)
     shares = np.abs([unit_vector(direction) for direction in shaken]).max(axis=0)
     axes = [axis for axis, share in zip(AXES, shares, strict=True) if share > 1e-9]
     return tuple(2 * np.pi / main_frequency(structure, axis) for axis in axes)

@@ -171,9 +171,17 @@ class Structure(Frozen, ABC):
         return len(self.matrices().motions) > 1
 
     @cached_property
-    def settling_period(self) -> float:
-        """The period, in s, of which a few must pass before the building has come to rest."""
+    def swaying_period(self) -> float:
+        """The first period in strong shaking, in s. On isolators it is that after they yield."""
         return float(self.periods[0])
+
+    @cached_property
+    def settling_period(self) -> float:
+        """The period, in s, of which a few must pass before the building has come to rest.
+
+        Once isolators no longer slide, it is half their period that has to pass.
+        """
+        return max(float(self.periods[0]), self.swaying_period / 2)
 
     @cached_property
     def lowest_modes(self) -> Modes:
