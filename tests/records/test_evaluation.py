@@ -83,7 +83,8 @@ def test_the_interval_covers_the_share_of_many_made_up_records_that_fail(count):
     random = np.random.default_rng(0)
     covered = 0
     for _ in range(200):
-        drawn = tmdi.RecordSet([records[i] for i in random.choice(len(records), count)])
+        rows = random.choice(len(records), count, replace=False)
+        drawn = tmdi.RecordSet([records[row] for row in rows])
         result = assess(quake=drawn, limits=tmdi.Limits(drift=limit), method=BY_RECORDS)
         covered += result.simulation.interval[0] <= 0.1 <= result.simulation.interval[1]
     assert covered >= 180

@@ -93,9 +93,11 @@ def test_repeated_records_warn():
         assess(quake=tmdi.Suite(CODE, [*pool(7), *pool(2)], FRAME.periods[0]))
 
 
-def test_scatter_warns_of_two_components():
+@pytest.mark.parametrize("direction", ["x", "worst"])
+def test_scatter_warns_of_two_components(direction):
     with pytest.warns(tmdi.TmdiWarning, match="calibrated on single components"):
-        assess(TWISTING, tmdi.Directional(CODE.with_scatter(), "x", across=1.0))
+        assess(TWISTING, tmdi.Directional(CODE.with_scatter(), direction, across=0.8))
+    assess(TWISTING, tmdi.Directional(CODE.with_scatter(), 0.5), tmdi.Limits(drift=0.03))
 
 
 @pytest.mark.parametrize("change", ["suite = false", "suite = false, scatter = true"])

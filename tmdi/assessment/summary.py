@@ -152,7 +152,7 @@ def case_warnings(case: Case) -> tuple[str, ...]:
     if case.excitation.scattered and case.method.temporal != Method.temporal:
         warnings.append("the temporal correction has no effect with `scatter`: leave it out")
     if not case.by_records:
-        if case.excitation.scattered and len(case.excitation.channels()) > 1:
+        if case.excitation.scattered and len(case.excitation.from_direction("x").channels()) > 1:
             warnings.append(_TWO_COMPONENTS)
         return (*warnings, *case.excitation.warnings(periods))
     periods = np.append(case.structure.swaying_period, periods[1:])
