@@ -174,6 +174,11 @@ class Case:
         return self.target is not None or self.acceptance != BY_PROBABILITY
 
     @property
+    def allowed(self) -> float:
+        """The most that its failure probability, or else its peak over its limit, may be."""
+        return (self.target or 1.0) if self.acceptance == BY_PROBABILITY else 1.0
+
+    @property
     def has_formula(self) -> bool:
         return not (self.nonlinear or self.by_records)
 

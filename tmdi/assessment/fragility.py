@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from tmdi._checks import Array
 from tmdi.assessment.evaluations.base import Evaluation
 from tmdi.reliability.formula import known_duration, probability
+from tmdi.reliability.lognormal import LEAST_DISPERSION
 from tmdi.reliability.nonlinear.tails import log_rate
 from tmdi.reliability.simulation import Sampling
 
@@ -24,7 +25,6 @@ _LEAST_GAP = 0.3
 _MATCHED_PROBABILITIES = np.array([0.05, 0.2, 0.5, 0.8, 0.95])
 _SCORES = np.linspace(-2.5, 2.5, 11)
 _FEWEST_BEYOND = 10
-_LEAST_DISPERSION = 1e-3
 
 
 class Correction(NamedTuple):
@@ -94,7 +94,7 @@ class Curve:
         furthest = min(-ndtri(_FEWEST_BEYOND / len(capacities)), _SCORES[-1])
         scores = _SCORES * furthest / _SCORES[-1]
         # Levels that are all alike still make a curve, which is then nearly a step.
-        levels = np.quantile(capacities, ndtr(scores)) * np.exp(_LEAST_DISPERSION * scores)
+        levels = np.quantile(capacities, ndtr(scores)) * np.exp(LEAST_DISPERSION * scores)
         return cls.through(levels, indices=-scores)
 
     def __call__(self, scales: Array) -> Array:

@@ -234,3 +234,11 @@ def _blaming_damage(running: Job) -> Iterator[None]:
         if not isinstance(error, DAMAGE):
             raise
         raise InputError(f"{running.unchecked}: {damaged(repr(error))}") from None
+
+
+def write_plot(path: Path, draw: Callable[..., Any]) -> None:
+    """Write what `draw` puts on some axes, as the kind of picture that the file's ending names."""
+    from tmdi.io.output import write_atomically
+    from tmdi.report.plots.style import rendered
+
+    write_atomically(path, rendered(draw, path.suffix.lower().removeprefix(".")))

@@ -32,7 +32,7 @@ def suite(
 ) -> None:
     """The selected and scaled records, and the mean and largest peaks under them."""
     from tmdi.io import documents, input_documents
-    from tmdi.io.output import check_new_files, write_atomically, write_records
+    from tmdi.io.output import check_new_files, write_records
     from tmdi.io.text import located
     from tmdi.jobs.study import case_name, records_of, with_one_case
     from tmdi.jobs.suites import run_suite, suite_of
@@ -62,10 +62,8 @@ def suite(
             write_records(files)
             if plot:
                 from tmdi.report.plots.spectra import plot_suite
-                from tmdi.report.plots.style import rendered
 
-                draw = partial(plot_suite, runs.suite, scale=runs.strength)
-                write_atomically(plot, rendered(draw, plot.suffix.lower().removeprefix(".")))
+                shared.write_plot(plot, partial(plot_suite, runs.suite, scale=runs.strength))
         finally:  # Files that cannot be written must not cost the result.
             job.deliver(
                 whole_study,

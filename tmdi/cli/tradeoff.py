@@ -2,14 +2,11 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from tmdi.cli import shared
-
-if TYPE_CHECKING:
-    from tmdi.design.tradeoff import TradeOff
 
 
 def tradeoff(
@@ -65,13 +62,6 @@ def tradeoff(
             report=blocks(study, result),
         )
         if plot:
-            _draw(result, plot)
+            from tmdi.report.plots.curves import plot_trade_off
 
-
-def _draw(result: "TradeOff", path: Path) -> None:
-    from tmdi.io.output import write_atomically
-    from tmdi.report.plots.curves import plot_trade_off
-    from tmdi.report.plots.style import rendered
-
-    kind = path.suffix.lower().removeprefix(".")
-    write_atomically(path, rendered(partial(plot_trade_off, result), kind))
+            shared.write_plot(plot, partial(plot_trade_off, result))

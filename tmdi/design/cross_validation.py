@@ -23,7 +23,7 @@ from tmdi.assessment.evaluate import evaluate, objective_pieces
 from tmdi.assessment.evaluations.base import Fidelity
 from tmdi.assessment.evaluations.recorded import RecordedEvaluation
 from tmdi.assessment.governing import fidelities_to_compare, parts_of, scores
-from tmdi.assessment.objective import FirstPassage
+from tmdi.assessment.objective import SMALLEST_VALUE, FirstPassage
 from tmdi.assessment.problem import Problem, about_case
 from tmdi.assessment.results import Assessment
 from tmdi.design.cells import Cell
@@ -54,7 +54,7 @@ class _Runs(NamedTuple):
 
     def pieces(self, case: Case) -> Array:
         if case.acceptance != BY_PROBABILITY:
-            return np.log(np.maximum(demand_ratios(self.ratios, case.acceptance), 1e-300))
+            return np.log(np.maximum(demand_ratios(self.ratios, case.acceptance), SMALLEST_VALUE))
         index = Capacities.of(self.capacities).index
         return scores(case, np.array([log_rate(index, known_duration(case.duration))]))
 
@@ -113,7 +113,7 @@ def _worst_estimate(
         if isinstance(fitted, _Runs):
             held_out = _pooled(variant.case, [own[place] for own in by_fold])
             found.append((_estimate(variant.case, part, fitted, held_out, folds), variant.case))
-    worst, _ = max(found, key=lambda pair: pair[0].held_out / _allowed(pair[1]))
+    worst, _ = max(found, key=lambda pair: pair[0].held_out / pair[1].allowed)
     return worst
 
 
@@ -167,17 +167,13 @@ def _estimate(
     )
 
 
-def _allowed(case: Case) -> float:
-    return (case.target or 1.0) if case.acceptance == BY_PROBABILITY else 1.0
-
-
 def _warnings(found: CrossValidation, case: Case) -> list[str]:
-    if not found.fitted <= _allowed(case) < found.held_out:
+    if not found.fitted <= case.allowed < found.held_out:
         return []
     what = "failure probability" if case.acceptance == BY_PROBABILITY else "peak over its limit"
     message = (
         f"the device passes only on the records that it was tuned to: on others, expect a {what} "
-        f"of {found.held_out:.3g}, where {_allowed(case):g} is allowed. Use more records, or a "
+        f"of {found.held_out:.3g}, where {case.allowed:g} is allowed. Use more records, or a "
         "larger device"
     )
     return [about_case(case.name, message) if case.name else message]

@@ -20,12 +20,11 @@ def target_finding(subject: Subject) -> Finding | None:
     finding = _as_judged(subject)
     if finding is None or finding.level == FAIL or subject.held_out is None:
         return finding
-    if subject.case.acceptance == BY_PROBABILITY:
-        allowed, expected = subject.case.target or 1.0, odds(subject.held_out)
-    else:
-        allowed, expected = 1.0, f"{100 * subject.held_out:.1f} % of the limit"
-    if subject.held_out <= allowed:
+    if subject.held_out <= subject.case.allowed:
         return finding
+    expected = f"{100 * subject.held_out:.1f} % of the limit"
+    if subject.case.acceptance == BY_PROBABILITY:
+        expected = odds(subject.held_out)
     doubt = f"But it was tuned to these records, and on others it would miss: expect {expected}."
     return replace(finding, level=CAUTION, message=f"{finding.message} {doubt}")
 

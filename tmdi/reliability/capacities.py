@@ -16,6 +16,7 @@ from tmdi._checks import Array
 from tmdi.errors import InputError
 from tmdi.excitation.earthquake.hazard import LognormalFragility
 from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.lognormal import LEAST_DISPERSION
 from tmdi.reliability.sums import RECORDS
 
 LEVELS = 32
@@ -27,7 +28,6 @@ _SECANT_STEPS = 3
 _LONGEST_STRIDE = 1.5
 _SLOPES = (0.5, 3.0)
 _USUAL_SLOPE_WEIGHT = 0.003
-_LEAST_DISPERSION = 1e-3
 _FARTHEST_INDEX = 1e3
 _NEARLY_NORMAL = 30.0
 _NORMAL_95 = 1.96
@@ -97,7 +97,7 @@ class Capacities:
         is_finite = np.isfinite(capacities)
         if is_finite.all():
             logs = np.log(capacities)
-            dispersion = max(float(logs.std(ddof=1)), _LEAST_DISPERSION)
+            dispersion = max(float(logs.std(ddof=1)), LEAST_DISPERSION)
             return cls(math.exp(logs.mean()), dispersion)
         levels = np.unique(capacities[is_finite])
         if len(levels) < 2:
