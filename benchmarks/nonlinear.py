@@ -1,4 +1,4 @@
-"""The ten-storey frame with storeys that yield, on one core, against OpenSeesPy."""
+"""Buildings with storeys that yield, on one core, against OpenSeesPy and a NumPy loop."""
 
 import os
 import warnings
@@ -13,21 +13,27 @@ from benchmarks.inputs import peak_memory
 from benchmarks.measure import Call, Row, ratio
 from tests.cases import QUAKE, ROOT
 from tests.nonlinear.cases import reference
+from tests.spatial import framed
+from tmdi._runtime.threads import one_thread
 from tmdi.excitation.motions import RandomMotions
 
 FRAME, LIMITS, DEVICE = reference("tmdi")
 DURATION = 15.0
 STEP = 0.005
 MOTIONS = 10_000
+LEANEST = replace(FRAME, damping=tmdi.StiffnessDamping(0.03))
+"""Dashpots in the storeys alone spare OpenSees the 55 that make up modal damping."""
 
 
-def random_motion() -> tmdi.Record:
+def random_motion(seed: int = 0) -> tmdi.Record:
     motions = RandomMotions.of(QUAKE, DURATION, steps=round(DURATION / STEP))
-    noise = motions.noise(np.random.default_rng(0), count=1)
+    noise = motions.noise(np.random.default_rng(seed), count=1)
     return tmdi.Record(motions.accelerations(noise)[0, 0], STEP)
 
 
-def in_opensees(frame: tmdi.ShearFrame, record: tmdi.Record, device: tmdi.Device) -> Call:
+def in_opensees(
+    frame: tmdi.ShearFrame, record: tmdi.Record, device: tmdi.Device | None, add: Call = list
+) -> Call:
     """Return one history of the exported model, at the record's step and with no Python between."""
     steps = len(record.acceleration) - 1
     script: dict = {"__name__": "exported"}
@@ -36,6 +42,7 @@ def in_opensees(frame: tmdi.ShearFrame, record: tmdi.Record, device: tmdi.Device
 
     def history() -> None:
         script["build"]()
+        add()
         ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *script["GROUND_ACCELERATION"])
         ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
         ops.constraints("Plain")
@@ -50,30 +57,111 @@ def in_opensees(frame: tmdi.ShearFrame, record: tmdi.Record, device: tmdi.Device
     return history
 
 
-def simulation(motions: int, jobs: int = 1) -> tmdi.Simulation:
+def simulation(
+    motions: int, jobs: int = 1, model: tuple = (FRAME, QUAKE, LIMITS, DEVICE)
+) -> tmdi.Simulation:
     options = {"sampler": "monte-carlo", "time_step": STEP, "cov": 0.001, "max_samples": motions}
     with warnings.catch_warnings(action="ignore"):  # The budget is meant to run out.
-        checked = tmdi.verify(FRAME, QUAKE, LIMITS, DEVICE, duration=DURATION, jobs=jobs, **options)
+        checked = tmdi.verify(*model, duration=DURATION, jobs=jobs, **options)
+    assert checked.simulation.samples == motions
     return checked.simulation
 
 
-def run() -> Iterator[Row]:
-    same_model = in_opensees(FRAME, random_motion(), DEVICE)
-    # Dashpots in the storeys alone spare OpenSees the 55 that make up modal damping.
-    leanest = in_opensees(
-        replace(FRAME, damping=tmdi.StiffnessDamping(0.03)), random_motion(), DEVICE
+def in_numpy(frame: tmdi.ShearFrame, motions: int = 512) -> Call:
+    """Return a plain central-difference loop over all motions at once. It makes them too."""
+    masses, stiffnesses = frame.masses[:, None], frame.stiffnesses[:, None]
+    hard = frame.hardening[:, None] * stiffnesses
+    half_width = (stiffnesses - hard) * frame.yield_drifts[:, None]
+    damping = frame.matrices().damping
+    maker = RandomMotions.of(QUAKE, DURATION, steps=round(DURATION / STEP))
+
+    def peak_drifts() -> np.ndarray:
+        ground = maker.accelerations(maker.noise(np.random.default_rng(0), motions))[:, 0].T.copy()
+        velocities, drifts, shears, peaks = np.zeros((4, frame.floor_count, motions))
+        for acceleration in ground:
+            forces = -shears - damping @ velocities
+            forces[:-1] += shears[1:]
+            velocities += STEP * (forces / masses - acceleration)
+            changes = STEP * velocities
+            changes[1:] -= STEP * velocities[:-1]
+            drifts += changes
+            centres = hard * drifts
+            shears = np.clip(
+                shears + stiffnesses * changes, centres - half_width, centres + half_width
+            )
+            np.maximum(peaks, np.abs(drifts), out=peaks)
+        return peaks
+
+    return peak_drifts
+
+
+def against_numpy(work: str, frame: tmdi.ShearFrame) -> Row:
+    model = frame, QUAKE, tmdi.Limits(drift=LIMITS.drift), None
+    with one_thread():
+        share, time = ratio(lambda: simulation(MOTIONS, model=model), in_numpy(frame), rounds=3)
+    share *= 512 / MOTIONS
+    detail = f"{1e3 * time / MOTIONS:.2f} ms against {1e3 * time / MOTIONS / share:.2f} ms"
+    return Row(f"{work}, over a NumPy loop", f"{share:.2f} x", "<= 0.5", share <= 0.5, detail)
+
+
+def against_opensees(work: str, model: tuple, history: Call, target: float | None) -> Row:
+    histories, time = ratio(lambda: simulation(MOTIONS, model=model), history, rounds=3)
+    gain = MOTIONS / histories
+    return Row(
+        f"{work}, against OpenSeesPy",
+        f"{gain:.0f} x faster",
+        f">= {target}" if target else "",
+        gain >= (target or 0),
+        f"{1e3 * time / MOTIONS:.2f} ms against {1e3 * time / histories:.0f} ms",
     )
-    for work, history in (("the same model", same_model), ("its leanest damping", leanest)):
-        histories, time = ratio(lambda: simulation(MOTIONS), history, rounds=3)
-        gain = MOTIONS / histories
-        detail = f"{1e3 * time / MOTIONS:.2f} ms against {1e3 * time / histories:.0f} ms"
-        yield Row(
-            f"A motion against OpenSeesPy, {work}",
-            f"{gain:.0f} x faster",
-            ">= 200",
-            gain >= 200,
-            detail,
-        )
+
+
+def with_dampers(exponent: float) -> Row:
+    """OpenSees gets its own material for a damper on a brace, which adds no unknown.
+
+    Above an exponent of 1 that takes about a minute a motion, so no such row is given.
+    """
+    record = random_motion()
+    damper = {"damping": 2e6 * 0.2 ** (0.4 - exponent), "damping_exponent": exponent, "brace": 1e9}
+    devices = [tmdi.Damper(floor=i + 1, inerter_floor=i, **damper) for i in range(10)]
+
+    def add_dampers() -> None:
+        values = damper["brace"], damper["damping"], exponent
+        no_gap_and_loose_tolerances = 0.0, 1, 1e-3, 1e-3, 2
+        ops.uniaxialMaterial("ViscousDamper", 1000, *values, *no_gap_and_loose_tolerances)
+        for i in range(10):
+            ops.element("zeroLength", 1000 + i, i, i + 1, "-mat", 1000, "-dir", 1)
+
+    history = in_opensees(LEANEST, record, None, add_dampers)
+    model = FRAME, QUAKE, LIMITS, devices
+    return against_opensees(f"Ten braced dampers of exponent {exponent:g}", model, history, 150)
+
+
+def in_three_dimensions() -> Row:
+    building = framed.building(10, p_delta=False, yield_drifts=0.02, hardening=0.05)
+    pair = random_motion().paired(random_motion(seed=1))
+
+    def history() -> None:
+        framed.in_opensees(ops, building, [], pair)
+        assert ops.analyze(len(pair.time) - 1, pair.dt) == 0
+
+    model = building, tmdi.Directional(QUAKE, across=1.0), tmdi.Limits(drift=0.06), None
+    return against_opensees("Ten storeys of four frames in plan", model, history, 100)
+
+
+def run() -> Iterator[Row]:
+    yield against_numpy("A motion on ten storeys", FRAME)
+    stiffnesses = np.linspace(6e9, 2e9, 100)
+    tower = tmdi.ShearFrame(9e5, stiffnesses, damping=0.03, yield_drifts=0.01, hardening=0.05)
+    yield against_numpy("A motion on a hundred storeys", tower)
+
+    model = FRAME, QUAKE, LIMITS, DEVICE
+    same_model = in_opensees(FRAME, random_motion(), DEVICE)
+    yield against_opensees("Ten storeys and a TMDI", model, same_model, 200)
+    leanest = in_opensees(LEANEST, random_motion(), DEVICE)
+    yield against_opensees("The same with its leanest damping", model, leanest, 200)
+    yield from map(with_dampers, (0.15, 0.4, 0.7, 1.0))
+    yield in_three_dimensions()
 
     few, many = (peak_memory(lambda n=n: simulation(n)) for n in (MOTIONS, 10 * MOTIONS))
     growth = many / few

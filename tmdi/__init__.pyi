@@ -62,6 +62,7 @@ from .io.records import read_record
 from .io.sap2000 import read_sap2000
 from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
+from .io.storeys.pushover import read_backbones
 from .io.study import load_study
 from .jobs.assess import assess
 from .jobs.checks import Check, Verification
@@ -91,11 +92,13 @@ from .models.laws.power import PowerDamper
 from .models.laws.stop import Stop
 from .models.ranges import Range
 from .models.structures.damping import (
+    MassDamping,
     ModalDamping,
     RayleighDamping,
     StiffnessDamping,
     StoreyDamping,
 )
+from .models.structures.framed_building import Frame, FramedBuilding, IsolatedBuilding
 from .models.structures.isolation import FrictionPendulum, IsolatedFrame, LeadRubber
 from .models.structures.matrices import Matrices
 from .models.structures.matrix_structure import MatrixStructure
@@ -112,7 +115,7 @@ from .report.page import to_html
 from .report.plots.building import plot_building
 from .report.plots.curves import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
-from .report.plots.loops import plot_ida, plot_loop
+from .report.plots.loops import plot_backbones, plot_ida, plot_loop
 from .report.plots.plan import plot_plan
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.spectra import plot_spectra, plot_suite
@@ -166,6 +169,8 @@ __all__ = [
     "FirstPassage",
     "FluidDamper",
     "Fragility",
+    "Frame",
+    "FramedBuilding",
     "FrequencyResponse",
     "Friction",
     "FrictionPendulum",
@@ -177,6 +182,7 @@ __all__ = [
     "Identified",
     "Inerter",
     "InputError",
+    "IsolatedBuilding",
     "IsolatedFrame",
     "Jennings",
     "KanaiTajimi",
@@ -189,6 +195,7 @@ __all__ = [
     "LognormalFragility",
     "Loop",
     "Mass",
+    "MassDamping",
     "Matrices",
     "MatrixStructure",
     "Method",
@@ -269,6 +276,7 @@ __all__ = [
     "network",
     "optimise",
     "peak_demands",
+    "plot_backbones",
     "plot_building",
     "plot_contour",
     "plot_fragility",
@@ -285,6 +293,7 @@ __all__ = [
     "plot_sweep",
     "plot_topologies",
     "plot_trade_off",
+    "read_backbones",
     "read_etabs",
     "read_hazard",
     "read_matrix",

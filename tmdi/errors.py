@@ -37,6 +37,15 @@ def plain(text: str) -> str:
 
 
 @contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put the name of a file, section or key before the message of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+
+
+@contextmanager
 def later_stage(what_failed: str, messages: list[str]) -> Iterator[None]:
     """Guard work that only adds to a finished result. Its failure becomes one of the `messages`."""
     try:

@@ -49,7 +49,7 @@ def test_the_drift_at_failure_is_that_at_whichever_limit_comes_first():
     _, over_time = steady_histories(OFFICE, QUAKE, TID, duration=15)
     drift_ratio = median_peak(over_time("drift_2")) / 3.5
     factor = 0.6 * G / median_peak(over_time("acceleration_6"))
-    assert (found.level, found.value) == ("ok", approx(factor * drift_ratio, rel=0.05))
+    assert (found.level, found.value) == ("caution", approx(factor * drift_ratio, rel=0.05))
 
 
 @pytest.fixture(scope="module")
@@ -208,7 +208,10 @@ def test_a_target_must_be_a_probability(cli, target):
 def test_a_sound_design_gets_no_caution(cli, command):
     device = '[device]\nkind = "tmd"\ntopologies = [6]\nmass_ratio = "4 %"\n'
     with_scatter = OFFICE_STUDY.replace('pga = "0.2 g"', 'pga = "0.15 g"\nscatter = true')
-    write(with_scatter + device + '[objective]\ntarget = "1 %"\n')
+    strong = with_scatter.replace(
+        "[excitation]", 'yield_drift_ratios = "1 %"\nyields = false\n[excitation]'
+    )
+    write(strong + device + '[objective]\ntarget = "1 %"\n')
     found = cli(command, "study.toml", "--json", "--jobs=1").json["review"]
     assert [(one["topic"], one["level"]) for one in found] == [(topic, "ok") for topic in TOPICS]
     assert {key for one in found for key in one} == {"topic", "level", "message", "value"}

@@ -38,7 +38,7 @@ def compiled(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=True)
 
 
 def merged(function: Function) -> Function:
@@ -51,6 +51,12 @@ def leaf(function: Function) -> Function:
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 
 
+def within_caller(function: Function) -> Function:
+    """As `leaf`, for a closure. It cannot be cached by itself, but is as a part of its caller."""
+    options = _options(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
+    return cast(Function, numba.njit(**options)(function))
+
+
 def built_in(layout: Function) -> Function:
     """Mark a named tuple that kernels read. Its file then counts as one of kernels."""
     return layout
@@ -59,14 +65,12 @@ def built_in(layout: Function) -> Function:
 def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
     """Return a `leaf` that calls one of these, by its place in the list and then five arguments."""
     first, *rest = functions
-    # These are cached as parts of their caller.
-    compile_uncached = numba.njit(**_options(_nrt=False))
 
     def call_last(number: int, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
         return first(a, b, c, d, e)
 
     if not rest:
-        return cast(Callable[..., Any], compile_uncached(call_last))
+        return within_caller(call_last)
     others = by_number(rest)
 
     def call(number: int, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
@@ -74,7 +78,7 @@ def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
             return first(a, b, c, d, e)
         return others(number - 1, a, b, c, d, e)
 
-    return cast(Callable[..., Any], compile_uncached(call))
+    return within_caller(call)
 
 
 def _options(**savings: bool) -> dict[str, Any]:

@@ -17,11 +17,19 @@ FIELDS = {
         "mass_centres points"
     ),
     "IsolatedFrame": "frame isolator",
+    "Frame": (
+        "name direction position stiffnesses yield_drifts yield_drift_ratios yield_shears "
+        "hardening hysteresis smoothness backbones backbones_include_p_delta ultimate_drifts "
+        "ultimate_drift_ratios"
+    ),
+    "FramedBuilding": "masses rotary_inertias frames damping heights mass_centres points p_delta",
+    "IsolatedBuilding": "building isolator",
     "LeadRubber": "mass damping stiffness strength hardening",
     "FrictionPendulum": "mass damping radius friction yield_drift",
     "ModalDamping": "ratio",
     "RayleighDamping": "ratio modes",
     "StiffnessDamping": "ratio",
+    "MassDamping": "ratio",
     "StoreyDamping": "coefficients",
     "Device": "floor inerter_floor brace",
     "Spring": "parameter start end loss_factor",
@@ -130,6 +138,7 @@ ADDED: dict[str, dict[str, object]] = {
         "ductility": None,
         "residual_drift": None,
         "residual_drift_ratio": None,
+        "collapse": False,
         "device_force": None,
         "others": (),
     },
@@ -149,7 +158,14 @@ ADDED: dict[str, dict[str, object]] = {
         "hardening": None,
         "hysteresis": None,
         "p_delta": False,
+        "smoothness": None,
+        "backbones": None,
+        "backbones_include_p_delta": False,
+        "ultimate_drifts": None,
+        "ultimate_drift_ratios": None,
     },
+    "LeadRubber": {"positions": None},
+    "FrictionPendulum": {"positions": None},
     "Device": {
         "damping_exponent": None,
         "force_cap": None,
@@ -187,7 +203,7 @@ ADDED: dict[str, dict[str, object]] = {
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
-    "Risk": {"simulated": False, "ida": None, "case": None, "scatter": None},
+    "Risk": {"simulated": False, "ida": None, "case": None, "scatter": None, "collapse": None},
     "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
     "TradeOff": {"curves": {}},
 }

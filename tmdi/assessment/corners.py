@@ -11,10 +11,12 @@ from tmdi.excitation.base import Excitation
 from tmdi.models.plan import EDGE_OVER_RADIUS
 from tmdi.models.signals import NameParts
 from tmdi.models.structures.outputs import storey_drifts
-from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
+from tmdi.models.structures.structure import Structure, frames_of, points_of, radius_of_gyration
 from tmdi.reliability.limits import given_limits
 
 _NOTICEABLE = 0.05
+_OUTER_FRAME = 0.4
+"""In radii of gyration. The long side of a plan of four to one is at 0.42."""
 _AT_POINTS = ("drift", "drift_ratio", "acceleration", "displacement")
 
 
@@ -28,19 +30,31 @@ class Unwatched(NamedTuple):
 def unwatched_corners(case: Case) -> Unwatched | None:
     """Return None unless the building twists, and no point watches its edges."""
     structure = case.structure
-    if not structure.is_spatial or points_of(structure) or not (case.limits and case.excitation):
+    is_watched = points_of(structure) or _has_frames_at_its_edges(structure)
+    if not structure.is_spatial or is_watched or not (case.limits and case.excitation):
         return None
     if not any(NameParts.of(name).family in _AT_POINTS for name in given_limits(case.limits)):
         return None
     excess = _edge_excess(structure, case.excitation)
     if excess <= _NOTICEABLE:
         return None
+    where = "the reference point and the frames" if frames_of(structure) else "the reference point"
     warning = (
-        "the building twists, but has no `points`, so its limits hold only at the reference point. "
+        f"the building twists, but has no `points`, so its limits hold only at {where}. "
         f"Under a static push an edge drifts about {percent(excess)} more, and shaking adds to "
         "that, so a corner may fail far sooner: give the corners as `points`"
     )
     return Unwatched(excess, warning)
+
+
+def _has_frames_at_its_edges(structure: Structure) -> bool:
+    """Whether frames stand well out on both sides of each axis, as those of a core do not."""
+    lines = frames_of(structure).values()
+    if not lines:
+        return False
+    far = _OUTER_FRAME * radius_of_gyration(structure)
+    arms = [[line.weights[2] for line in lines if line.direction == axis] for axis in AXES]
+    return all(own and min(own) < -far and max(own) > far for own in arms)
 
 
 def _edge_excess(structure: Structure, excitation: Excitation) -> float:

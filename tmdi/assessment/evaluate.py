@@ -1,5 +1,6 @@
 """The evaluation that suits a case and its devices. No other module chooses a kind."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from tmdi.assessment.evaluations.mixture import Mixture, cases_by_record, fideli
 from tmdi.assessment.evaluations.nonlinear import NonlinearEvaluation
 from tmdi.assessment.evaluations.recorded import RecordedEvaluation
 from tmdi.assessment.evaluations.scattered import ScatteredEvaluation
+from tmdi.assessment.objective import FirstPassage
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
@@ -90,6 +92,28 @@ def objective_pieces(
             [objective_pieces(one, devices, fidelity, solutions) for one in cases]
         )
     return case.objective.pieces(Analysis(evaluate(case, devices, fidelity, ALONE, solutions)))
+
+
+def evaluate_together(
+    case: Case, designs: Sequence[tuple[Device, ...]], fidelity: Fidelity
+) -> list[Evaluation]:
+    """Return the evaluations of neighbouring designs, which share their runs where they can."""
+    evaluations = [evaluate(case, devices, fidelity) for devices in designs]
+    if isinstance(case.objective, FirstPassage):
+        evaluations[0].run_together(evaluations)
+    return evaluations
+
+
+def pieces_together(
+    case: Case, designs: Sequence[tuple[Device, ...]], fidelity: Fidelity
+) -> list[Array]:
+    """Return the `objective_pieces` of each of some neighbouring designs."""
+    if _seeks_worst_direction(case):
+        cases = [_shaken_from(case, direction) for direction in DIRECTIONS]
+        by_direction = [pieces_together(one, designs, fidelity) for one in cases]
+        return [np.concatenate(own) for own in zip(*by_direction, strict=True)]
+    evaluations = evaluate_together(case, designs, fidelity)
+    return [case.objective.pieces(Analysis(evaluation)) for evaluation in evaluations]
 
 
 def _seeks_worst_direction(case: Case) -> bool:

@@ -20,7 +20,7 @@ from tmdi._runtime.fingerprint import fingerprint
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import Case, Variant
-from tmdi.assessment.evaluate import evaluate, log_objective, objective_pieces
+from tmdi.assessment.evaluate import evaluate, log_objective, objective_pieces, pieces_together
 from tmdi.assessment.evaluations.base import FULL, Fidelity
 from tmdi.assessment.evaluations.linear import Solutions
 from tmdi.assessment.objective import FirstPassage
@@ -204,6 +204,19 @@ def pieces(
     if not problem.has_named_cases:  # This is the inner loop of every search.
         return objective_pieces(problem.first, devices, fidelities.get("", FULL))
     return np.concatenate(pieces_by_variant(problem, devices, fidelities))
+
+
+def pieces_of_neighbours(
+    problem: Problem, designs: Sequence[tuple[Device, ...]], fidelities: Fidelities
+) -> list[Array]:
+    """Return the `pieces` of each of some designs, whose simulations share their work."""
+    by_variant = []
+    for variants in zip(*map(problem.variants, designs), strict=True):
+        case = variants[0].case
+        devices = [variant.devices for variant in variants]
+        found = pieces_together(case, devices, fidelities.get(case.name, FULL))
+        by_variant.append([scores(case, own) for own in found])
+    return [np.concatenate(own) for own in zip(*by_variant, strict=True)]
 
 
 def nominal_score(problem: Problem, devices: tuple[Device, ...]) -> float:

@@ -10,7 +10,6 @@ from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation, main_direction
 from tmdi.models.devices.device import stated_line
 from tmdi.models.signals import NameParts
-from tmdi.models.structures.springs import backbone_of
 from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, given_limits
@@ -91,7 +90,7 @@ def _yield_slips(structure: Structure) -> list[str]:
     slips = []
     weight = GRAVITY * structure.total_mass
     for spring in structure.yielding_springs():
-        stiffness, strength, _ = backbone_of(spring)
+        stiffness, strength = spring.stiffness, spring.strength
         share_above = 1 - (spring.storey - 1) / structure.floor_count
         if _LARGEST_YIELD_DRIFT < strength / stiffness < _AS_GOOD_AS_NONE:
             slips.append(

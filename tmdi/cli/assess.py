@@ -21,8 +21,8 @@ def assess(
     estimator: shared.Estimator = None,
 ) -> None:
     """Responses and failure probability, bare or with fixed devices."""
+    from tmdi.errors import located
     from tmdi.io import documents
-    from tmdi.io.text import located
     from tmdi.report.results import blocks
 
     with shared.job("assess", as_json, output) as job:

@@ -5,9 +5,8 @@ from tmdi.cli import shared
 
 def check(path: shared.StudyFile, as_json: shared.Json = False) -> None:
     """Say what was understood of a study and its files. Nothing long is computed."""
-    from tmdi.errors import warn
+    from tmdi.errors import located, warn
     from tmdi.io import input_documents
-    from tmdi.io.text import located
     from tmdi.jobs.study import input_warnings
     from tmdi.report import understood
 

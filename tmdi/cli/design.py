@@ -22,8 +22,8 @@ def design(
     """Optimise each topology and swept value; best first."""
     if scheduler is None:
         warm_up(jobs, load=_load_search)
+    from tmdi.errors import located
     from tmdi.io import documents
-    from tmdi.io.text import located
     from tmdi.report.results import blocks, review_blocks, review_or_warning
 
     with shared.job("design", as_json, output) as job:

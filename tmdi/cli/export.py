@@ -1,7 +1,7 @@
 """`tmdi export`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ def export(
     path: shared.StudyFile,
     file: Annotated[Path, typer.Argument(metavar="RECORD", help="The record that it runs.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The script to write (.py).")],
+    across: Annotated[
+        Path | None, typer.Option(help="In three dimensions, the record at right angles to it.")
+    ] = None,
     units: shared.Units = None,
     dt: shared.Step = None,
     channel: shared.Channel = 1,
@@ -19,22 +22,30 @@ def export(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Write the frame and its devices as an OpenSeesPy script."""
+    from tmdi.assessment.evaluations.base import direction_of_records
     from tmdi.assessment.problem import nominal_warnings
-    from tmdi.errors import warn
+    from tmdi.errors import located, warn
     from tmdi.io.opensees import to_opensees
     from tmdi.io.output import write_atomically
-    from tmdi.io.text import located
     from tmdi.report.blocks import Block
     from tmdi.report.understood import heading
 
     with shared.job("export", False, output, ".py") as job:
         study = job.open(path)
         (record,) = job.records([file], units, dt, channel)
+        if across:
+            record = record.paired(*job.records([across], units, dt, channel))
         with located(path):
-            frame: Any = study.structure
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
             warn(nominal_warnings("the script", devices))
-            script = to_opensees(frame, record, devices, title=study.title)
+            excitation = study.excitation
+            if excitation and excitation.seeks_worst_direction:
+                warn(["the worst direction is not sought for a script: its record is along x"])
+                excitation = None
+            direction = direction_of_records(study.structure, excitation)
+            script = to_opensees(
+                study.structure, record, devices, title=study.title, direction=direction
+            )
         write_atomically(output, script.encode())
         job.deliver(
             study,

@@ -34,9 +34,9 @@ def history(
     """Time histories, with and without the device."""
     from tmdi.assessment.problem import nominal_warnings
     from tmdi.design.designs import device_records
+    from tmdi.errors import located
     from tmdi.excitation.directional import unpaired_warnings
     from tmdi.io import documents, input_documents
-    from tmdi.io.text import located
     from tmdi.jobs.histories import limits_by_name, run_of, stored_runs, study_history, traced
     from tmdi.jobs.study import case_name, records_of, scale_of, with_one_case
     from tmdi.report.assessment import hardware

@@ -16,8 +16,8 @@ def layout(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """The simplest good layout for each inertance and brace."""
+    from tmdi.errors import located
     from tmdi.io import documents
-    from tmdi.io.text import located
     from tmdi.report.results import blocks
 
     with shared.job("layout", as_json, output) as job:

@@ -22,9 +22,9 @@ def record(
     """What a record holds, and its response spectrum."""
     import numpy as np
 
+    from tmdi.errors import located
     from tmdi.excitation.earthquake.response_spectrum import response_spectrum
     from tmdi.io import input_documents
-    from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.motions import record_report
 

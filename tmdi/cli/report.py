@@ -31,11 +31,11 @@ def report(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """One HTML page to hand to a client."""
+    from tmdi.errors import located
     from tmdi.io import documents
     from tmdi.io.fields import relative_name
     from tmdi.io.output import write_atomically
     from tmdi.io.saved import is_saved
-    from tmdi.io.text import located
     from tmdi.report.blocks import Block
     from tmdi.report.cases import cases_table
     from tmdi.report.page import to_html

@@ -32,10 +32,9 @@ def risk(
 ) -> None:
     """Fragility, annual failure rate, and demand samples."""
     from tmdi._checks import acceleration_slips
-    from tmdi.errors import InputError, warn
+    from tmdi.errors import InputError, located, warn
     from tmdi.io import documents
     from tmdi.io.output import write_atomically
-    from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.models.structures.structure import points_of
     from tmdi.report.results import blocks

@@ -36,9 +36,8 @@ def size(
     """Hardware dimensions for a designed device, or for targets."""
     import pandas
 
-    from tmdi.errors import InputError
+    from tmdi.errors import InputError, located
     from tmdi.io import documents, parts
-    from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.parts import described, part_block, sizing_blocks
     from tmdi.report.understood import heading

@@ -31,9 +31,9 @@ def suite(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """The selected and scaled records, and the mean and largest peaks under them."""
+    from tmdi.errors import located
     from tmdi.io import documents, input_documents
     from tmdi.io.output import check_new_files, write_records
-    from tmdi.io.text import located
     from tmdi.jobs.study import case_name, records_of, with_one_case
     from tmdi.jobs.suites import run_suite, suite_of
     from tmdi.report.assessment import hardware

@@ -19,9 +19,9 @@ def synthesise(
 ) -> None:
     """Write artificial records that match the study's spectrum."""
     from tmdi._checks import at_most
+    from tmdi.errors import located
     from tmdi.excitation.earthquake.artificial import MOST_RECORDS, artificial_records
     from tmdi.io.output import check_new_files, write_records
-    from tmdi.io.text import located
     from tmdi.jobs.study import described_motion, input_warnings, scale_of, with_one_case
     from tmdi.report.blocks import Block
     from tmdi.report.understood import heading

@@ -35,8 +35,8 @@ def tradeoff(
     ] = False,
 ) -> None:
     """Failure probability against the device's size."""
+    from tmdi.errors import located
     from tmdi.io import documents
-    from tmdi.io.text import located
     from tmdi.io.units import quantity
     from tmdi.report.results import blocks
 

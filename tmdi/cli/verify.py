@@ -28,8 +28,8 @@ def verify(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """The failure probability by simulation, beside the formula's."""
+    from tmdi.errors import located
     from tmdi.io import documents
-    from tmdi.io.text import located
     from tmdi.report.results import blocks, review_blocks, review_or_warning
 
     with shared.job("verify", as_json, output) as job:

@@ -7,7 +7,7 @@ and is then run under that fold's records. Together, those runs are of records t
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +19,9 @@ from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.acceptance import BY_PROBABILITY, demand_ratios
 from tmdi.assessment.cases import Case, Variant
-from tmdi.assessment.evaluate import evaluate, objective_pieces
-from tmdi.assessment.evaluations.base import Fidelity
+from tmdi.assessment.evaluate import evaluate, evaluate_together, pieces_together
 from tmdi.assessment.evaluations.recorded import RecordedEvaluation
-from tmdi.assessment.governing import fidelities_to_compare, parts_of, scores
+from tmdi.assessment.governing import Fidelities, fidelities_to_compare, parts_of, scores
 from tmdi.assessment.objective import SMALLEST_VALUE, FirstPassage
 from tmdi.assessment.problem import Problem, about_case
 from tmdi.assessment.results import Assessment
@@ -88,10 +87,17 @@ def _worst_estimate(
     fidelities = fidelities_to_compare(problem, nominal.devices, FEW_MOTIONS)
     variants = problem.variants(nominal.devices)
 
-    @cache  # Every fold scans the same designs first.
+    known: dict[tuple[float, ...], list[_Runs | Array]] = {}  # Every fold scans the same designs.
+
+    def run(points: list[list[float]]) -> None:
+        unknown = [tuple(values) for values in points if tuple(values) not in known]
+        designs = [problem.variants(cell.devices(problem.structure, one)) for one in unknown]
+        by_variant = [_results(own, fidelities) for own in zip(*designs, strict=True)]
+        known.update(zip(unknown, map(list, zip(*by_variant, strict=True)), strict=True))
+
     def results_at(*values: float) -> list[_Runs | Array]:
-        devices = cell.devices(problem.structure, values)
-        return [_results(one, fidelities[one.case.name]) for one in problem.variants(devices)]
+        run([list(values)])
+        return known[values]
 
     def pieces_without(fold: int, values: list[float]) -> Array:
         pieces = []
@@ -101,15 +107,20 @@ def _worst_estimate(
             pieces.append(found)
         return np.concatenate(pieces)
 
+    def together_without(fold: int, points: list[list[float]]) -> list[Array]:
+        run(points)
+        return [pieces_without(fold, values) for values in points]
+
     guesses = cell.guesses(problem.structure)
     by_fold = []
     for fold in range(folds):
-        optimum = rough_optimum(partial(pieces_without, fold), problem, cell, guesses)
+        function, together = partial(pieces_without, fold), partial(together_without, fold)
+        optimum = rough_optimum(function, problem, cell, guesses, together)
         by_fold.append(results_at(*optimum.values))
         report_share((fold + 1) / folds)
     found = []
     for place, (variant, part) in enumerate(zip(variants, parts_of(nominal), strict=True)):
-        fitted = _results(variant, fidelities[variant.case.name])
+        (fitted,) = _results([variant], fidelities)
         if isinstance(fitted, _Runs):
             held_out = _pooled(variant.case, [own[place] for own in by_fold])
             found.append((_estimate(variant.case, part, fitted, held_out, folds), variant.case))
@@ -117,15 +128,20 @@ def _worst_estimate(
     return worst
 
 
-def _results(variant: Variant, fidelity: Fidelity) -> _Runs | Array:
-    """A case that has no records gives its part of the objective."""
-    case = variant.case
-    evaluation = evaluate(case, variant.devices, fidelity)
-    if not isinstance(evaluation, RecordedEvaluation):
-        return scores(case, objective_pieces(case, variant.devices, fidelity))
-    if case.acceptance == BY_PROBABILITY:
-        return _Runs(evaluation.record_ratios(), evaluation.capacities)
-    return _Runs(evaluation.record_ratios(), capacities=np.ones(len(case.records)))
+def _results(designs: Sequence[Variant], fidelities: Fidelities) -> list[_Runs | Array]:
+    """Return what some designs do in one case. Without records, their part of the objective."""
+    case = designs[0].case
+    devices = [design.devices for design in designs]
+    if not case.by_records:
+        return [scores(case, own) for own in pieces_together(case, devices, fidelities[case.name])]
+    runs: list[_Runs | Array] = []
+    for evaluation in evaluate_together(case, devices, fidelities[case.name]):
+        assert isinstance(evaluation, RecordedEvaluation)
+        capacities = np.ones(len(case.records))
+        if case.acceptance == BY_PROBABILITY:
+            capacities = evaluation.capacities
+        runs.append(_Runs(evaluation.record_ratios(), capacities))
+    return runs
 
 
 def _in_fold(case: Case, fold: int, folds: int) -> Array:

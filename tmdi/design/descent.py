@@ -25,10 +25,12 @@ def minimax(
     start: Array,
     span: Array,
     tolerance: float,
-    check: Callable[[], None],
+    check: Callable[[Array], None],
     step: float = STEP,
 ) -> bool:
-    """Descend within 0 <= x <= span, calling `check` once a step. Return whether it converged.
+    """Descend within 0 <= x <= span, and return whether that converged.
+
+    Once a step, `check` is told the points at which the slopes are about to be taken.
 
     The largest of several pieces has a kink where they tie, which is where its minimum lies. So
     the descent lowers a ceiling that every piece must stay under.
@@ -39,8 +41,8 @@ def minimax(
         return pieces(np.minimum(np.maximum(x, 0), span))
 
     def slopes(x: Array) -> Array:
-        check()
         points, steps = neighbours(x, span, np.minimum(step, span / 2))
+        check(np.minimum(np.maximum(points, 0), span))
         beside = np.array([values(point) for point in points])
         for i in np.flatnonzero((beside >= WALL).all(axis=1) & (x >= steps)):
             # A wall's height says nothing of the slope, so that is taken on the other side.

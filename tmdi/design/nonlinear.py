@@ -25,6 +25,7 @@ from tmdi.assessment.governing import (
     mean_score,
     parts_of,
     pieces,
+    pieces_of_neighbours,
 )
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
@@ -32,7 +33,7 @@ from tmdi.design.cells import Cell
 from tmdi.design.designs import Design, LinearDesign
 from tmdi.design.linear_start import linear_start
 from tmdi.design.optimum import Scored, as_design, evolution_seed
-from tmdi.design.search import Optimum, improve, minimise
+from tmdi.design.search import Optimum, Together, improve, minimise
 from tmdi.models.devices.device import Device
 from tmdi.uncertainty.nonlinear import check_mean
 from tmdi.uncertainty.spread import mean_over_uncertainty, with_spreads
@@ -122,9 +123,12 @@ def _search(problem: Problem, cell: Cell) -> tuple[tuple[Any, ...] | None, tuple
     start = cell.devices(problem.structure, guesses[0])
     rough = fidelities_to_compare(problem, start, FEW_MOTIONS)
     function = _counted(
-        partial(pieces, problem, fidelities=rough), problem, cell, expected=50 * len(variables)
+        partial(pieces, problem, fidelities=rough),
+        problem,
+        cell,
+        expected=20 * (len(variables) + 1),
     )
-    optimum = rough_optimum(function, problem, cell, guesses)
+    optimum = rough_optimum(function, problem, cell, guesses, _together(problem, cell, rough))
     found = _Found(optimum.local_minima[:_MOST_MINIMA], optimum.converged, optimum.evaluations)
     if any(case.by_records for case in problem.cases):
         linear = None  # It was for other motions, and so is only a start.
@@ -136,6 +140,7 @@ def rough_optimum(
     problem: Problem,
     cell: Cell,
     guesses: list[list[float]],
+    together: Together,
 ) -> Optimum:
     variables = cell.variables(problem.structure)
     seed = evolution_seed(problem)
@@ -146,7 +151,16 @@ def rough_optimum(
         _tolerance(problem, _ROUGH_TOLERANCE),
         evolution_seed=seed,
         noise=_FEW_NOISE,
+        together=together,
     )
+
+
+def _together(problem: Problem, cell: Cell, fidelities: Fidelities) -> Together:
+    def of_points(points: list[list[float]]) -> list[Array]:
+        designs = [cell.devices(problem.structure, values) for values in points]
+        return pieces_of_neighbours(problem, designs, fidelities)
+
+    return of_points
 
 
 def _tolerance(problem: Problem, of_probability: float) -> float:
@@ -163,7 +177,8 @@ def _refine(problem: Problem, task: tuple[Cell, tuple[Any, ...]]) -> tuple[Any, 
         return stored
     devices = cell.devices(problem.structure, found.local_minima[0])
     fine = _on_many_motions(problem, devices)
-    return _descend(partial(pieces, problem, fidelities=fine), problem, cell, found)
+    function = partial(pieces, problem, fidelities=fine)
+    return _descend(function, problem, cell, found, _together(problem, cell, fine))
 
 
 def _on_many_motions(problem: Problem, devices: tuple[Device, ...]) -> Fidelities:
@@ -196,15 +211,24 @@ def _check(problem: Problem, devices: tuple[Device, ...]) -> Assessment:
     return with_spreads(problem, assess_problem(problem, devices), ALONE)
 
 
-def _descend(function: OfDevices, problem: Problem, cell: Cell, start: _Found) -> tuple[Any, ...]:
+def _descend(
+    function: OfDevices,
+    problem: Problem,
+    cell: Cell,
+    start: _Found,
+    together: Together | None = None,
+) -> tuple[Any, ...]:
     variables = cell.variables(problem.structure)
-    counted = _counted(function, problem, cell, expected=8 * (len(variables) + 1))
+    counted = _counted(
+        function, problem, cell, expected=12 if together else 8 * (len(variables) + 1)
+    )
     optimum = improve(
         counted,
         variables,
         start.local_minima,
         _tolerance(problem, _FINE_TOLERANCE),
         noise=_MANY_NOISE,
+        together=together,
     )
     evaluations = start.evaluations + optimum.evaluations
     return tuple(_Found([optimum.values], optimum.converged, evaluations))

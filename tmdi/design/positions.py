@@ -8,7 +8,7 @@ from tmdi._checks import Direction, angle_of, checked_direction, choice, is_list
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, POSITION_NAMES, Line, checked_coordinate
 from tmdi.models.ranges import Range
-from tmdi.models.structures.structure import Structure, points_of
+from tmdi.models.structures.structure import Structure, frames_of, points_of
 
 LINE_KEYS = ("direction", "position")
 LINE_NAMES = ("direction", *POSITION_NAMES)
@@ -69,7 +69,8 @@ def line_settings(chosen: Mapping[str, Any], structure: Structure) -> dict[str, 
     if position is None:
         return settings
     if isinstance(position, str):
-        points = points_of(structure)
+        frames = {name: line.position for name, line in frames_of(structure).items()}
+        points = points_of(structure) | frames
         if not points:
             raise InputError(f"there is no point {position!r}: give the structure `points`")
         position = points[choice("point", position, points)]

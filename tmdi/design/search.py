@@ -25,6 +25,10 @@ _PATIENCE = 8
 """So many steps on a rough function may gain nothing, before the descent ends."""
 
 
+Together = Callable[[list[list[float]]], list[Array]]
+"""Gives a function at several neighbouring points, more quickly than one at a time."""
+
+
 class Variable(NamedTuple):
     """A value to find. The search moves in log(value + knee), so `knee` lets `low` be zero."""
 
@@ -75,6 +79,7 @@ def minimise(
     evolution_seed: int | None = None,
     noise: float = 0.0,
     bias: float = 0.0,
+    together: Together | None = None,
 ) -> Optimum:
     """Return the point found at which the largest entry of `function` is lowest.
 
@@ -85,7 +90,7 @@ def minimise(
     Setting a variable to zero removes a part, and the simpler device has minima of its own that
     are too narrow for the scan. So the faces of the box where that happens are searched as well.
     """
-    search = _Search(function, variables, tolerance, noise, bias)
+    search = _Search(function, variables, tolerance, noise, bias, together)
     starts = search.points(guesses)
     if evolution_seed is not None and variables:
         starts = np.vstack([search.evolve(starts[0], evolution_seed), starts])
@@ -105,9 +110,10 @@ def improve(
     starts: Sequence[Sequence[float]],
     tolerance: float,
     noise: float = 0.0,
+    together: Together | None = None,
 ) -> Optimum:
     """As `minimise`, for a costly function: descend only from `starts`, which are good."""
-    search = _Search(function, variables, tolerance, noise)
+    search = _Search(function, variables, tolerance, noise, together=together)
     for point in sorted(search.points(starts), key=search.score):
         with suppress(_FutileError):
             search.minima.append(
@@ -135,7 +141,9 @@ class _Search:
         tolerance: float,
         noise: float,
         bias: float = 0.0,
+        together: Together | None = None,
     ) -> None:
+        self.together = together
         self.function = function
         self.tolerance = tolerance
         self.noise = noise
@@ -167,6 +175,15 @@ class _Search:
                 if not self.errors or (point > 0).all():  # A face may be the cause by itself.
                     self.errors.append(error)
         return self.known[key]
+
+    def prepare(self, points: Array) -> None:
+        """Find the function at a point's neighbours at once. If that fails, each is tried."""
+        unknown = [point for point in points if point.tobytes() not in self.known]
+        if self.together is None or len(unknown) < 2:
+            return
+        with suppress(InputError):
+            found = self.together([self.values(point) for point in unknown])
+            self.known.update(zip((point.tobytes() for point in unknown), found, strict=True))
 
     def score(self, point: Array) -> float:
         return float(self.pieces(point).max())
@@ -280,7 +297,7 @@ class _Search:
                 best = _Minimum(score, point, converged=False)
             return np.minimum((_resized(pieces, count) - first) / scale, WALL)
 
-        def check() -> None:
+        def check(neighbours: Array) -> None:
             history.append(best.score)
             if self.futile(best, history):
                 raise _FutileError
@@ -290,6 +307,10 @@ class _Search:
                 and history[-_PATIENCE] - best.score < self.tolerance
             ):
                 raise _StalledError
+            if self.together:
+                points = np.tile(start, (len(neighbours), 1))
+                points[:, free] = neighbours
+                self.prepare(points)
 
         # Under weak shaking the logarithm is huge, and only its leading digits can matter.
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale

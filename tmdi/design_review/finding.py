@@ -33,9 +33,10 @@ class Finding:
         value: Its main number, in SI units, or None. In the order of the topics: the failure
             probability, or a mean or worst peak over its limit; the share by which an edge drifts
             more; the failure rate (or objective) over that of the bare building; the drift ratio at
-            failure; the stiffness that the link needs (N/m); the damper's failure probability (or
-            objective); the largest ratio of a peak to that of the bare building; the failure
-            probability with scatter; the median peak force (N).
+            failure, or the largest shear over its known strength; the stiffness that the link needs
+            (N/m); the damper's failure probability (or objective); the largest ratio of a peak to
+            that of the bare building; the failure probability with scatter; the median peak force
+            (N).
     """
 
     topic: str

@@ -61,6 +61,6 @@ def _least_shear(subject: Subject, device: Device) -> tuple[float, int]:
         (subject.bare_peaks[one.name] or math.inf, one.place)
         for one in subject.watched
         if one.family == "storey_shear" and lower < one.place <= upper
-        if one.direction in (None, axis)
+        if one.direction in (None, axis) and one.point is None
     ]
     return min(shears, default=(math.inf, upper))

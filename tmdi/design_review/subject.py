@@ -18,6 +18,7 @@ from tmdi.errors import UnboundedError
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.elements import GROUND
 from tmdi.models.signals import GROUND_ACCELERATION, Signal
+from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.system import System
 from tmdi.reliability.formula import known_duration, probability
 from tmdi.reliability.intervals import Simulation
@@ -161,6 +162,10 @@ class Subject:
         """The median peaks of the devices' responses, and of the building's outermost."""
         return self.nominal.peaks(tuple(one.name for one in self.watched))
 
+    def peaks_of(self, names: tuple[str, ...]) -> dict[str, float]:
+        """Return the median peaks of these responses, and maybe of others."""
+        return self.peaks if self.peaks.keys() >= set(names) else self.nominal.peaks(names)
+
     @cached_property
     def bare_peaks(self) -> dict[str, float]:
         names = tuple(one.name for one in self.watched if not one.of_device)
@@ -169,7 +174,10 @@ class Subject:
     @cached_property
     def watched(self) -> list[Signal]:
         signals = self.system.signals
-        return [one for one in signals if one.outermost and one.family != GROUND_ACCELERATION]
+        left_out = {GROUND_ACCELERATION}
+        if not any(name.startswith(COLLAPSE_RATIO) for name in self.limits):
+            left_out.add(COLLAPSE_RATIO)
+        return [one for one in signals if one.outermost and one.family not in left_out]
 
     @property
     def where(self) -> str:

@@ -26,6 +26,7 @@ from tmdi.models.devices.catalogue import without_absent_inerter
 from tmdi.models.devices.device import Device
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
+from tmdi.reliability.limits import Limits
 
 Topic = Callable[[Subject], Finding | None]
 
@@ -38,7 +39,9 @@ class Judged(NamedTuple):
     cross_validation: CrossValidation | None = None
 
 
-def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | None) -> Review:
+def reviewed(
+    problem: Problem, devices: tuple[Device, ...], judged: Judged | None, strengths: Limits | None
+) -> Review:
     """Return the review of `devices`. A topic that cannot be checked says so, and stops none."""
     subjects = _subjects(problem, devices, judged)
     governing = subjects[0]
@@ -47,7 +50,7 @@ def reviewed(problem: Problem, devices: tuple[Device, ...], judged: Judged | Non
         "target": partial(_in_each, target_finding, with_chance),
         "corners": partial(_in_worst, _corners_finding, subjects),
         "benefit": partial(benefit_finding, subjects),
-        "yield": partial(_in_worst, yield_finding, subjects),
+        "yield": partial(_in_worst, partial(yield_finding, strengths=strengths), subjects),
         "link": partial(_in_worst, link_finding, [governing]),
         "rival": partial(_in_worst, rival_finding, [governing]),
         "worse": partial(_in_worst, worse_finding, subjects),

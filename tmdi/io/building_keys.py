@@ -5,9 +5,9 @@ from typing import Any
 
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS
-from tmdi.models.structures.springs import YIELD_FORMS
+from tmdi.models.structures.storeys import STOREY_KEYS
 
-_OF_SHEAR_FRAMES = (*YIELD_FORMS, "hardening", "hysteresis", "p_delta", "isolator")
+_OF_SHEAR_FRAMES = (*STOREY_KEYS, "p_delta", "isolator")
 _IN_PLAN = ("points", "rotary_inertias", "eccentricities", "mass_centres")
 
 
@@ -16,9 +16,10 @@ def without_yield(given: Mapping[str, Any]) -> dict[str, Any]:
     for name in _OF_SHEAR_FRAMES:
         if given.get(name) is not None and given[name] is not False:
             raise InputError(
-                f"{name} needs storeys of a planar frame, which this building does not have: give "
-                "it as a shear frame, by `masses` and `stiffnesses`, or leave that out, as "
-                "`yields = false` does for a table's. Nonlinear devices work on any building"
+                f"{name} needs storeys of a planar frame or of [[structure.frame]], which this "
+                "building does not have: give it so. Or keep it elastic with `yields = false`, and "
+                "the review compares its shears with the yield shears. Nonlinear devices work on "
+                "any building"
             )
     return {name: value for name, value in given.items() if name not in _OF_SHEAR_FRAMES}
 
@@ -27,3 +28,6 @@ def refuse_spatial_keys(given: Mapping[str, Any]) -> None:
     for name in _IN_PLAN:
         if given.get(name) is not None:
             raise InputError(f"`{name}` needs {NEEDS_THREE_DIMENSIONS}")
+    for name in STOREY_KEYS:
+        if isinstance(given.get(name), Mapping) and "file" not in given[name]:
+            raise InputError(f"`{name}` by x and y needs {NEEDS_THREE_DIMENSIONS}")

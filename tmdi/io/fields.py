@@ -12,9 +12,8 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
 from tmdi._checks import choice, suggestion, written
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io import units
-from tmdi.io.text import located
 
 
 def values(given: object, dimension: str) -> float | list[float]:
@@ -132,12 +131,17 @@ class Section(BaseModel):
 
     def resolved(self) -> dict[str, Any]:
         """Return the table in SI units, with its defaults."""
-        given = {key: value for key, value in self if value is not None}
-        return {k: v.resolved() if isinstance(v, Section) else v for k, v in given.items()}
+        return {key: _resolved(value) for key, value in self if value is not None}
 
     def build(self, folder: Folder) -> Any:
         """Return the library object that the table describes."""
         raise NotImplementedError
+
+
+def _resolved(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_resolved(entry) for entry in value]
+    return value.resolved() if isinstance(value, Section) else value
 
 
 S = TypeVar("S", bound=Section)

@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields
 from typing import Any, NamedTuple
 
 from tmdi._checks import choice
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.hardware.helical import HelicalInerter
 from tmdi.hardware.parts import (
     BallScrew,
@@ -14,7 +14,6 @@ from tmdi.hardware.parts import (
     RackAndPinion,
 )
 from tmdi.io.fields import check_keys
-from tmdi.io.text import located
 from tmdi.io.units import quantity
 from tmdi.models.ranges import Range
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from tmdi._checks import AXES
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.excitation.directional import WORST
 from tmdi.io import units
 from tmdi.io.fields import as_table, check_keys, values
-from tmdi.io.text import located
 
 _ANGLE = re.compile(r"(?i)(.*?)\s*(?:(deg(?:rees?)?|\N{DEGREE SIGN})|rad(?:ians?)?)")
 

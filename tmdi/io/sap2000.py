@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, choice, is_list, suggestion
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io import matrices
 from tmdi.io.finite_elements import FiniteElementModel, UnitSystem
 from tmdi.io.tables.sheet import Selection, Sheet, text_rows
-from tmdi.io.text import decode, located, read_bytes
+from tmdi.io.text import decode, read_bytes
 from tmdi.io.understood import note, reading
 from tmdi.models.structures.damping import Damping
 from tmdi.models.structures.matrix_structure import MatrixStructure

@@ -11,7 +11,7 @@ from typing import Any
 from tmdi._checks import Stated, written
 from tmdi._display import Brief
 from tmdi._runtime.codec import decode, encode
-from tmdi.errors import InputError, warn
+from tmdi.errors import InputError, located, warn
 from tmdi.io import text
 from tmdi.io.fields import Folder, relative_name
 from tmdi.io.nesting import Place, leaves, parse_json, with_leaves
@@ -47,7 +47,7 @@ class Saved(Brief):
     def study(self) -> Study:
         """The study. The files that it names must be unchanged, in place or beside the result."""
         saved = self._document["saved"]
-        with text.located(self._path):
+        with located(self._path):
             if self._document["study"] is None:
                 raise InputError("this result has no study")
             beside = self._path.resolve().parent
@@ -167,7 +167,7 @@ def load_result(path: str | os.PathLike[str]) -> Saved:
     Returns:
         What was `Saved`: the `result` as the library's objects, and its `study`.
     """
-    with text.located(path):
+    with located(path):
         document = parse_json(text.decode(text.read_bytes(Path(path))))
         _check_keys(document, {"format": object})
         if document["format"] != FORMAT:

@@ -9,7 +9,7 @@ from typing import Any
 
 from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
-from tmdi.errors import InputError, warn
+from tmdi.errors import InputError, located, warn
 from tmdi.excitation.earthquake.hazard import site_warnings
 from tmdi.io.fields import Folder, Section, check_keys
 from tmdi.io.nesting import Place, check_document, parse_toml, with_leaves
@@ -17,7 +17,7 @@ from tmdi.io.sections import criteria, device, structure
 from tmdi.io.sections.cases import with_cases
 from tmdi.io.sections.excitation import read_shaking
 from tmdi.io.sections.uncertainty import HazardSection, read_uncertainty
-from tmdi.io.text import decode, encoding, located, read_bytes
+from tmdi.io.text import decode, encoding, read_bytes
 from tmdi.io.understood import gathered_notes
 from tmdi.jobs.study import Study, StudyShaking
 from tmdi.models.structures.structure import Structure
@@ -103,6 +103,7 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
                 section = read(tables[name])
                 built[name] = section.build(folder)
                 resolved[name] = section.resolved()
+    building, strengths = built["structure"]
     if built["objective"] is None:  # It is the annual rate, which needs another section.
         if built["hazard"] is None:
             raise InputError("[objective]: the annual rate needs a hazard curve: add [hazard]")
@@ -118,15 +119,14 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
     shaking = StudyShaking()
     if "excitation" in given:
         with located("[excitation]"):
-            shaking, resolved["excitation"] = read_shaking(
-                given["excitation"], folder, built["structure"]
-            )
-    spaces, device_tables = _devices(given.get("device", []), built["structure"])
+            shaking, resolved["excitation"] = read_shaking(given["excitation"], folder, building)
+    spaces, device_tables = _devices(given.get("device", []), building)
     if device_tables:
         resolved["device"] = device_tables
     return Study(
         title=title,
-        structure=built["structure"],
+        structure=building,
+        strengths=strengths,
         excitation=shaking.excitation,
         duration=shaking.duration,
         limits=limits,

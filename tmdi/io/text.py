@@ -3,8 +3,7 @@
 import codecs
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +33,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-@contextmanager
-def located(where: object) -> Iterator[None]:
-    """Put the name of a file, section or key before the message of any input error."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{where}: {error}") from None
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:

@@ -7,8 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
-from tmdi.errors import warn
-from tmdi.io.text import located
+from tmdi.errors import located, warn
 
 
 class Note(NamedTuple):

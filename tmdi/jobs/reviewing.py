@@ -37,6 +37,7 @@ from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method, linear_sampling_of
+from tmdi.reliability.strengths import check_strengths
 from tmdi.uncertainty.samples import check_uncertain_names
 from tmdi.uncertainty.spread import with_spread
 
@@ -57,6 +58,7 @@ def review(
     records: Sequence[Record] = (),
     cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
+    strengths: Limits | None = None,
 ) -> Review:
     """Ask of a design what a senior engineer would, and compute the answers.
 
@@ -79,6 +81,8 @@ def review(
         cases: Load cases, each with its own shaking, limits and target. The link and the damper
             are judged in the governing one, and each other topic in the case that is worst for it.
         jobs: The number of processes, or a `Workers`, if the probability must be simulated.
+        strengths: Of storeys that the model keeps elastic, as `Limits(storey_shear=[...])` in N.
+            The design fails if its shears pass them.
 
     Returns:
         A `Review`, with a `Finding` for each topic that applies.
@@ -109,6 +113,8 @@ def review(
         records=records,
     )
     check_uncertain_names(problem, [installed])
+    if strengths is not None:
+        check_strengths(strengths, System(structure, installed))
     warn(unused_target(problem, target))
     if not (isinstance(earlier, Assessment) and is_result_of(earlier, problem)):
         known = None
@@ -116,7 +122,7 @@ def review(
     if judged and known is not None and isinstance(earlier, Design):
         judged = judged._replace(cross_validation=earlier.cross_validation)
     with one_thread():
-        return reviewed(problem, installed, judged)
+        return reviewed(problem, installed, judged, strengths)
 
 
 def _judged(

@@ -91,6 +91,7 @@ class Study(Brief):
         author: Who made the study.
         date: When.
         cases: The load cases. What one leaves out is the study's own.
+        strengths: If the storeys have strengths but are kept elastic, those, for the review.
     """
 
     title: str
@@ -115,6 +116,7 @@ class Study(Brief):
     author: str = ""
     date: str = ""
     cases: tuple[LoadCase, ...] = ()
+    strengths: Limits | None = None
     _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
 
     def case(self, name: str) -> "Study":
@@ -289,6 +291,7 @@ class Study(Brief):
             arguments["target"] = self.target
         if self.source:
             arguments["records"] = self.source.records
+        arguments["strengths"] = self.strengths
         return review(devices=design, **(arguments | options))
 
     def select_layout(self, **options: Any) -> LayoutMap:

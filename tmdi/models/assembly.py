@@ -104,12 +104,17 @@ def state_names(system: System) -> list[str]:
     return own + nodes + velocities
 
 
-def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Array:
-    """Return the stiffness, damping or mass matrix, with the devices' elements of that order."""
+def device_matrix(equations: Equations, order: Order) -> Array:
+    """Return the stiffness, damping or mass matrix of the devices' elements alone."""
     values = np.where(equations.wiring.orders == order, equations.system.values, 0)
     if order != Order.ELASTIC:
         values = values.real
-    matrix = equations.stretch.T * values @ equations.stretch
+    return equations.stretch.T * values @ equations.stretch
+
+
+def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Array:
+    """Return the structure's matrix, with the devices' elements of that order."""
+    matrix = device_matrix(equations, order)
     matrix = matrix.astype(np.result_type(matrix, of_structure), copy=False)
     matrix[: equations.own, : equations.own] += of_structure
     return matrix

@@ -21,6 +21,7 @@ from tmdi.models.devices.elements import (
 )
 from tmdi.models.plan import POINT_NAME
 from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS, Output
+from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.wiring import Placement, Wiring
 
 DEVICE_UNITS = {
@@ -38,9 +39,12 @@ GROUND_ACCELERATION = "ground_acceleration"
 REPEATED = re.compile(r"(damper|inerter|friction|stop|device)_(\d+)_(force|slip)")
 """The family of a device's second damper force, say."""
 
-_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS | {"base_shear": "N", "rotation": "rad"}
+_UNITS = FLOOR_UNITS | YIELDING_UNITS | DEVICE_UNITS
+_UNITS |= {"base_shear": "N", "rotation": "rad", COLLAPSE_RATIO: ""}
 _NAME = re.compile(rf"(.+?)(?:_(\d+))?(?:_([xy])(?:_({POINT_NAME}))?)?")
-_OF_A_NAMED_SPRING = re.compile(rf"ductility_(\d+)_({POINT_NAME})")
+_OF_A_NAMED_SPRING = re.compile(rf"(ductility|{COLLAPSE_RATIO})_(\d+)_({POINT_NAME})")
+_OF_FLOORS = "|".join([*FLOOR_UNITS, *YIELDING_UNITS])
+_OF_A_SKEW_FRAME = re.compile(rf"({_OF_FLOORS})_(\d+)_(?![xy](?:_|$))({POINT_NAME})")
 
 
 class Signal(NamedTuple):
@@ -78,8 +82,8 @@ class NameParts(NamedTuple):
 
     @classmethod
     def of(cls, name: str) -> "NameParts":
-        if of_spring := _OF_A_NAMED_SPRING.fullmatch(name):
-            return cls("ductility", int(of_spring[1]), direction=None, point=of_spring[2])
+        if named := _OF_A_NAMED_SPRING.fullmatch(name) or _OF_A_SKEW_FRAME.fullmatch(name):
+            return cls(named[1], int(named[2]), direction=None, point=named[3])
         match = _NAME.fullmatch(name)
         if match is None:
             return cls(name, None, None, None)

@@ -17,8 +17,13 @@ from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line
 from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
 from tmdi.models.structures.damping import NO_LOSS_FACTOR
 from tmdi.models.structures.matrices import Matrices, Modes
-from tmdi.models.structures.springs import USUAL_HEIGHT, YieldingSpring, checked_springs
-from tmdi.models.structures.structure import Structure, check_floors
+from tmdi.models.structures.springs import (
+    USUAL_HEIGHT,
+    YieldingSpring,
+    checked_springs,
+    collapse_ratios,
+)
+from tmdi.models.structures.structure import Structure, check_floors, frames_of
 from tmdi.models.wiring import Placement, Wiring, wire
 
 _STIFF = 1000.0
@@ -54,7 +59,7 @@ class Building:
         if patterns != len(structure.load_patterns):
             raise InputError("influence needs a column for each of the structure's load_patterns")
         springs = checked_springs(structure.yielding_springs(attached), matrices)
-        outputs = structure.outputs(attached)
+        outputs = (*structure.outputs(attached), *collapse_ratios(springs, len(matrices.floors)))
         for output in outputs:
             if np.ndim(output.weights) < 2 or output.weights.shape[-1] != size:
                 raise InputError(f"the weights of {output.family} must be rows of {size} numbers")
@@ -301,17 +306,32 @@ def _stiff_elements(
 
 
 def elastic_drift_ratios(
-    system: System, drifts_of: Callable[[Names], Mapping[str, float]]
+    system: System, drifts_of: Callable[[Names], Mapping[str, float]], but: Sequence[Signal] = ()
 ) -> dict[int, float]:
-    """Return the largest drift ratio of each storey that cannot yield. Bearings have no height."""
-    heights = system.structure.heights
+    """Return the largest drift ratio of each storey that cannot yield. Bearings have no height.
+
+    Args:
+        but: Shears whose strengths are known. Their storeys are left out.
+    """
+    structure = system.structure
+    heights = structure.heights
     if heights is None:
-        heights = np.full(system.structure.floor_count, USUAL_HEIGHT)
-    yielding = {spring.storey for spring in system.building.springs}
+        heights = np.full(structure.floor_count, USUAL_HEIGHT)
+    frames = frames_of(structure)
+    springs = system.building.springs
+    known = {(spring.storey, spring.name if spring.name in frames else None) for spring in springs}
+    known |= {(shear.place, shear.point or shear.direction) for shear in but}
+
+    def is_elastic(drift: Signal) -> bool:
+        if frames and drift.point not in frames:
+            return False
+        own = {(drift.place, where) for where in (None, drift.point, drift.direction)}
+        return own.isdisjoint(known)
+
     elastic = [
         signal
         for signal in system.signals
-        if signal.family == "drift" and signal.outermost and signal.place not in yielding
+        if signal.family == "drift" and (signal.outermost or frames) and is_elastic(signal)
     ]
     drifts = drifts_of(tuple(signal.name for signal in elastic)) if elastic else {}
     ratios: dict[int, float] = {}

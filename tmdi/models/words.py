@@ -7,6 +7,7 @@ _OF_FLOORS = ("acceleration", "displacement", "rotation")
 _FAMILIES = {
     "storey_shear": "shear",
     "device_force": "force on the building",
+    "collapse_ratio": "drift over that of collapse",
     "slip": "slip of the friction joint",
 }
 

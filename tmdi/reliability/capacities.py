@@ -70,9 +70,9 @@ def secant_capacities(ratios_at: RatiosAt, ratios: Array) -> Array:
     Here `ratios_at` takes a factor for each record. The steps are always as many, so the result
     is continuous in the design.
     """
-    log_factors = np.zeros(len(ratios))
+    log_factors = np.zeros(ratios.shape)
     log_ratios = np.log(np.maximum(ratios, 1e-9))
-    slopes = np.ones(len(ratios))
+    slopes = np.ones(ratios.shape)
     for _ in range(_SECANT_STEPS - 1):
         strides = np.clip(-log_ratios / slopes, -_LONGEST_STRIDE, _LONGEST_STRIDE)
         log_factors += strides

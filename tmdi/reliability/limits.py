@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array, assign, is_list, positive, spread, suggestion
+from tmdi._checks import Array, assign, instance, is_list, positive, spread, suggestion
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS
 from tmdi.models.signals import (
@@ -21,6 +21,7 @@ from tmdi.models.signals import (
     is_of_device,
 )
 from tmdi.models.structures.outputs import YIELDING_UNITS
+from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.system import Names
 
 Limit = float | Sequence[float] | None
@@ -51,6 +52,8 @@ class Limits:
         residual_drift: The storey drift that remains once the building is at rest, in m.
         residual_drift_ratio: The same over the storey height.
         device_force: The force that a whole device puts on either of its floors, in N.
+        collapse: True makes collapse a limit state by itself, so that no other limit is needed. A
+            collapse is a failure in any case. The responses `collapse_ratio` then have the limit 1.
         others: The further limits, as pairs of a name and a value in SI units.
     """
 
@@ -68,6 +71,7 @@ class Limits:
     residual_drift_ratio: Limit = None
     device_force: Limit = None
     others: tuple[tuple[str, Limit], ...] = ()
+    collapse: bool = False
 
     def __init__(
         self,
@@ -85,6 +89,7 @@ class Limits:
         residual_drift: Limit = None,
         residual_drift_ratio: Limit = None,
         device_force: Limit = None,
+        collapse: bool = False,
         **others: Any,
     ) -> None:
         usual = {
@@ -107,6 +112,7 @@ class Limits:
         further = [(name, _checked(name, one)) for name, one in others.items() if one is not None]
         assign(self, **{name: _checked(name, one) for name, one in usual.items()})
         assign(self, others=tuple(further))
+        assign(self, collapse=instance("the collapse limit", collapse, bool, "true or false"))
         if not given_limits(self):
             raise InputError(f"no limit is given: set at least one of {', '.join(usual)}")
 
@@ -136,6 +142,8 @@ class Limited(NamedTuple):
 def given_limits(limits: Limits) -> dict[str, Any]:
     """Return the limits that are set, by the name of their family or their response."""
     values = dict(vars(limits))
+    if values.pop("collapse", False):
+        values[COLLAPSE_RATIO] = 1.0
     values.update(values.pop("others"))
     return {name: value for name, value in values.items() if value is not None}
 
@@ -195,6 +203,11 @@ def _check_names(given: Collection[str], signals: Sequence[Signal]) -> None:
         family = NameParts.of(name).family
         if name in known or name in DEVICE_UNITS or (is_of_device(family) and not has_devices):
             continue
+        if family == COLLAPSE_RATIO and family not in known:
+            raise InputError(
+                "collapse is a limit, but this model cannot collapse: its storeys must yield, and "
+                "have p_delta, ultimate drifts, or heights and backbones that fall"
+            )
         if family in YIELDING_UNITS and "ductility" not in known:
             raise InputError(
                 f"a {name} limit needs storeys that yield: give a shear frame yield_drifts, "

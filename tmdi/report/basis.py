@@ -1,25 +1,32 @@
 """What a report rests on: its inputs and assumptions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
-from tmdi._checks import AXES
+from tmdi._checks import AXES, in_words
 from tmdi._display import METRES, STOREY_STIFFNESS, measure
 from tmdi.assessment.governing import merged_warnings
 from tmdi.jobs.study import Study, case_name, each_case, problem_of
+from tmdi.models.laws.base import Backbone
 from tmdi.models.plan import MOTIONS
+from tmdi.models.structures.framed_building import IsolatedBuilding
+from tmdi.models.structures.frames_in_plan import FramesInPlan
 from tmdi.models.structures.isolation import IsolatedFrame
 from tmdi.models.structures.modal_structure import ModalStructure
 from tmdi.models.structures.shear_frame import Chain
-from tmdi.models.structures.springs import can_collapse
-from tmdi.models.structures.structure import Structure, points_of
+from tmdi.models.structures.springs import YieldingSpring, backbone_of, can_collapse
+from tmdi.models.structures.structure import Structure, frames_of, points_of
 from tmdi.models.structures.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
 from tmdi.report.figures import point
 
 _MOST_MODES = 30
+
+_Columns = dict[str, tuple[Any, str]]
+"""By heading, a value for each storey, and their unit."""
 
 
 def readings(study: Study) -> Iterator[Block]:
@@ -31,6 +38,7 @@ def readings(study: Study) -> Iterator[Block]:
 def storeys_and_modes(frame: Structure) -> Iterator[Block]:
     yield from _storeys(frame)
     yield from _storeys_in_plan(frame)
+    yield from _frames(frame)
     if points := points_of(frame):
         rows = [[name, point(place)] for name, place in points.items()]
         yield Block("Points in plan, from the reference point", rows=rows, labels=2)
@@ -83,37 +91,93 @@ def _storeys(frame: Structure) -> Iterator[Block]:
     given = vars(frame) if isinstance(frame, Chain) else frame.parameters()
     if np.ndim(given.get("masses", 0)) != 1 or np.ndim(given.get("stiffnesses", 0)) != 1:
         return
-    columns = {
+    columns: _Columns = {
         "mass": (given["masses"], "kg"),
         "stiffness": (given["stiffnesses"], STOREY_STIFFNESS),
     }
     if frame.heights is not None:
-        columns["height"] = [one if one < np.inf else None for one in frame.heights], METRES
-    if storeys := {spring.storey: spring for spring in frame.yielding_springs()}:
-        laws = [storeys.get(number) for number in range(1, frame.floor_count + 1)]
-        columns["yield shear"] = [law and law.strength for law in laws], "N"
-        columns["yield drift"] = [law and law.strength / law.stiffness for law in laws], "m"
-        columns["hardening"] = [law and law.hardening for law in laws], "1"
-    rows = [
-        [str(i + 1), *(measure(values[i], unit, 5) for values, unit in columns.values())]
-        for i in reversed(range(frame.floor_count))
-    ]
-    yield Block("Storeys", header=["storey", *columns], rows=rows)
+        columns["height"] = frame.heights, METRES
+    columns |= _yield_columns(frame.yielding_springs(), frame.floor_count)
+    yield _by_storey("Storeys", columns)
+
+
+def _frames(building: Structure) -> Iterator[Block]:
+    if not isinstance(building, FramesInPlan):
+        return
+    floors = building.floors
+    columns: _Columns = {
+        "mass": (floors.masses, "kg"),
+        "rotary inertia": (floors.rotary_inertias, "kg m^2"),
+        "centre x": (floors.centres[0], METRES),
+        "y": (floors.centres[1], METRES),
+    }
+    if building.heights is not None:
+        columns["height"] = building.heights, METRES
+    yield _by_storey("Storeys", columns)
+    for name, line, storeys, _ in building.placed:
+        springs = [spring for spring in building.yielding_springs() if spring.name == name]
+        columns = {"stiffness": ([one or None for one in storeys.stiffnesses], STOREY_STIFFNESS)}
+        columns |= _yield_columns(springs, building.floor_count)
+        where = f"along {in_words(line.direction)} through {point(line.position)}"
+        yield _by_storey(f"The frame {name}, {where}", columns)
+
+
+def _yield_columns(springs: Sequence[YieldingSpring], count: int) -> _Columns:
+    backbones = {spring.storey: backbone_of(spring) for spring in springs}
+
+    def column(of: Callable[[Backbone], float], unit: str) -> tuple[Any, str]:
+        return [of(backbones[i]) if i in backbones else None for i in range(1, count + 1)], unit
+
+    def peak(backbone: Backbone) -> tuple[float, float]:
+        return max(backbone.points, key=lambda corner: corner[1])
+
+    columns = {}
+    if backbones:
+        columns["yield shear"] = column(lambda one: one.strength, "N")
+        columns["yield drift"] = column(lambda one: one.yield_drift, "m")
+    if any(one.corners for one in backbones.values()):
+        columns["peak shear"] = column(lambda one: peak(one)[1], "N")
+        columns["at drift"] = column(lambda one: peak(one)[0], "m")
+        columns["last shear"] = column(lambda one: one.points[-1][1], "N")
+    elif backbones:
+        columns["hardening"] = column(lambda one: one.hardening, "1")
+    if can_collapse(springs):
+        drifts = {spring.storey: spring.collapse_deformation for spring in springs}
+        columns["collapse drift"] = [drifts.get(i) for i in range(1, count + 1)], "m"
+    return columns
+
+
+def _by_storey(heading: str, columns: _Columns) -> Block:
+    def cell(value: float | None, unit: str) -> str:
+        return measure(None if value == np.inf else value, unit, 5)
+
+    cells = [[cell(value, unit) for value in values] for values, unit in columns.values()]
+    rows = [[str(storey), *row] for storey, row in enumerate(zip(*cells, strict=True), start=1)]
+    return Block(heading, header=["storey", *columns], rows=rows[::-1])
 
 
 def nonlinear_parts(structure: Structure) -> str:
     """Return in a few words how the building itself yields, and whether it has P-delta."""
-    if isinstance(structure, IsolatedFrame):
-        of_frame = nonlinear_parts(structure.frame) or "elastic"
-        return f"storey 1 is the isolators; the frame on them: {of_frame}"
+    if isinstance(structure, IsolatedFrame | IsolatedBuilding):
+        above = structure.frame if isinstance(structure, IsolatedFrame) else structure.building
+        return (
+            f"storey 1 is the isolators; the frame on them: {nonlinear_parts(above) or 'elastic'}"
+        )
     parts = []
-    if storeys := structure.yielding_springs():
-        drifts = [storey.strength / storey.stiffness for storey in storeys]
+    if springs := structure.yielding_springs():
+        drifts = [spring.strength / spring.stiffness for spring in springs]
         ends = dict.fromkeys(measure(drift, "m") for drift in (min(drifts), max(drifts)))
-        parts.append(f"{storeys[0].hysteresis}, yields at {' to '.join(ends)}")
-    if getattr(structure, "p_delta", False):
+        laws = " and ".join(dict.fromkeys(spring.hysteresis for spring in springs))
+        parts.append(f"{laws}, yields at {' to '.join(ends)}")
+    if _loses_strength(structure):
+        parts.append("loses strength")
+    if isinstance(structure, Chain | FramesInPlan) and structure.softening.any():
         parts.append("P-delta")
     return ", ".join(parts)
+
+
+def _loses_strength(structure: Structure) -> bool:
+    return any(backbone_of(spring).loses_strength for spring in structure.yielding_springs())
 
 
 def assumptions(study: Study) -> list[str]:
@@ -125,7 +189,9 @@ def assumptions(study: Study) -> list[str]:
 def _assumptions(study: Study) -> Iterator[str]:
     case = problem_of(study).first
     nonlinear = case.nonlinear
-    if study.structure.is_nonlinear:
+    if _loses_strength(study.structure):
+        yield "The storeys lose strength as their backbones fall, and not from cycle to cycle."
+    elif study.structure.is_nonlinear:
         yield "The storeys yield as the inputs describe, and lose no strength in doing so."
     how = "in one horizontal direction"
     if study.excitation and len(study.excitation.from_direction("x").channels()) > 1:
@@ -140,6 +206,8 @@ def _assumptions(study: Study) -> Iterator[str]:
             "The floors are rigid in their planes. Limits hold along x and y, at the reference "
             "point and the named points alone. A device acts only along its own direction."
         )
+    if frames_of(study.structure):
+        yield "Each frame resists only along its own line, where the limits hold too."
     if isinstance(study.structure, ModalStructure):
         yield "Any modes beyond those given are taken to have half the shortest given period."
     if case.by_records:

@@ -163,6 +163,10 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
             if any(map(property_factors, devices)):
                 meaning += ", with nominal properties"
             yield Headline(odds(result.probability), meaning, number(result.probability))
+            if result.collapse and (of_collapse := result.collapse.probability) is not None:
+                meaning = f"chance of collapse in {result.years:g} years"
+                margin = f"collapse margin {number(result.collapse.margin)}"
+                yield Headline(odds(of_collapse), meaning, margin)
 
 
 def _demands(review: Review, bare: Assessment | None, of_lead: str) -> Iterator[Headline]:

@@ -2,10 +2,12 @@
 
 import base64
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from tmdi._checks import Direction, named
@@ -21,12 +23,14 @@ from tmdi.excitation.earthquake.suite import Suite
 from tmdi.jobs.histories import Runs
 from tmdi.jobs.study import Study, as_in_case, case_name, each_case, records_of, scale_of
 from tmdi.models.devices.device import Device
+from tmdi.models.signals import NameParts
 from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.system import System
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
 from tmdi.report.plots import curves, designs, loops, responses
 from tmdi.report.plots.building import plot_building
+from tmdi.report.plots.loops import frames_with_backbones
 from tmdi.report.plots.plan import plot_plan
 from tmdi.report.plots.spectra import plot_spectra, plot_suite
 from tmdi.report.plots.style import rendered
@@ -63,6 +67,9 @@ def _drawings(study: Study, results: Sequence[Result]) -> Iterator[_Drawing]:
     direction = _direction(alone, devices, lead)
     if study.structure.is_spatial:
         yield "In plan", partial(plot_plan, study.structure, devices, direction)
+    for name in frames_with_backbones(study.structure):
+        caption = f"The backbones of the frame {name}" if name else "The storeys' backbones"
+        yield caption, partial(loops.plot_backbones, study.structure, name)
     for result in results:
         yield from _of_result(result)
     if lead:
@@ -96,6 +103,10 @@ def _of_result(result: Result) -> Iterator[_Drawing]:
         case Risk():
             where = f", for the case {result.case!r}" if result.case else ""
             yield f"Fragility{where}", partial(curves.plot_fragility, result)
+            if result.collapse:
+                of_bare = result.bare.collapse if result.bare else None
+                draw = partial(curves.plot_fragility, replace(result.collapse, bare=of_bare))
+                yield "Fragility of collapse alone", draw
             if result.ida:
                 yield "Each record, scaled up until it fails", partial(loops.plot_ida, result)
         case TradeOff() if any(any(curve.probabilities[1:]) for curve in result.curves.values()):
@@ -149,13 +160,19 @@ def _of_loops(
     run = system_history(system, system.table.listed, record, keep=True, direction=direction)
     if run.energy and run.energy.by_storey:
         storey = max(run.energy.by_storey, key=run.energy.by_storey.__getitem__)
-        names = f"drift_{storey}", f"storey_shear_{storey}"
+        shears = [name for name in run.loops if name.startswith("storey")]
+        own = [name for name in shears if NameParts.of(name).floor == storey]
+        of_frames = [name for name in own if NameParts.of(name).point and run.peaks[name]]
+        shear = max(of_frames or own, key=lambda name: np.trapezoid(*run.loops[name][::-1]))
+        names = shear.replace("storey_shear", "drift"), shear
         bare = None
         if devices:
-            bare = system_history(System(study.structure, ()), names, record, keep=True)
+            without = System(study.structure, ())
+            bare = system_history(without, names, record, keep=True, direction=direction)
+        frame = f" of the frame {NameParts.of(shear).point}" if of_frames else ""
         yield (
-            f"Storey {storey} under {record.name}",
-            partial(loops.plot_loop, run, names[1], bare),
+            f"Storey {storey}{frame} under {record.name}",
+            partial(loops.plot_loop, run, shear, bare),
         )
     of_devices = [name for name in run.loops if not name.startswith("storey") and run.peaks[name]]
     for name in of_devices[:2]:

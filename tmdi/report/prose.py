@@ -10,7 +10,7 @@ from tmdi.excitation.directional import WORST
 from tmdi.excitation.earthquake.suite import Suite
 from tmdi.jobs.study import Study, scale_of
 from tmdi.models.devices.device import Device
-from tmdi.models.structures.springs import can_collapse
+from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
 from tmdi.models.words import response_in_words
 from tmdi.reliability.limits import given_limits
 from tmdi.report import figures
@@ -110,7 +110,7 @@ def the_building(study: Study) -> str:
     structure = study.structure
     model = "Its storeys can yield." if structure.is_nonlinear else "It is taken to stay elastic."
     if structure.is_spatial:
-        model = "It is modelled in three dimensions, so that it can twist, and stays elastic."
+        model = f"It is modelled in three dimensions, so that it can twist. {model}"
     return (
         f"{counted(structure.floor_count, 'floor')}, with a mass of "
         f"{measure(structure.total_mass, 'kg')}. One sway to and fro takes "
@@ -175,7 +175,7 @@ def _ways_to_fail(study: Study) -> Iterator[str]:
     table = study.resolved.get("limits", {})
     for family, values in given_limits(study.limits).items():
         finite = [value for value in np.atleast_1d(values).tolist() if value < np.inf]
-        if not finite:
+        if not finite or (family == COLLAPSE_RATIO and values == 1):
             continue
         if family in table and np.ndim(values) == 0 and table[family] == values:
             text = as_given(table[family])

@@ -23,27 +23,13 @@ _SCATTER = {
 def risk_blocks(result: Risk) -> Iterator[Block]:
     columns = {"bare frame": result.bare, "with device" if result.devices else "bare frame": result}
     found = {name: one for name, one in columns.items() if one}
-    rows = [
-        [
-            f"median {result.measure} at failure",
-            *(measure(r.fragility.lognormal.median, "m/s^2") for r in found.values()),
-        ],
-        ["dispersion", *(number(r.fragility.lognormal.dispersion) for r in found.values())],
-    ]
-    if result.years:
-        rows.append(["annual failure rate", *(number(r.annual_rate) for r in found.values())])
-        rows.append(
-            [
-                f"probability in {result.years:g} years",
-                *(number(r.probability) for r in found.values()),
-            ]
-        )
     own = f" As given, the motion's {result.measure} is {measure(result.own_level, 'm/s^2')}."
     note = (
         f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own} {_SCATTER[result.scatter]}"
     )
     heading = f"Risk, for the case {result.case!r}" if result.case else "Risk"
-    yield Block(heading, header=["", *found], rows=rows, note=note)
+    yield Block(heading, header=["", *found], rows=_summary(found, "failure"), note=note)
+    yield from _collapse({name: one.collapse for name, one in found.items() if one.collapse})
 
     ends = [
         np.interp([0.001, 0.99], r.fragility.probability, r.fragility.intensity)
@@ -55,6 +41,31 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
     ]
     yield Block("Fragility", header=[result.measure, *found], rows=rows)
     yield from _incremental(found)
+
+
+def _summary(columns: dict[str, Risk], state: str) -> list[list[str]]:
+    risks = list(columns.values())
+    fits = [one.fragility.lognormal for one in risks]
+    rows = [
+        [f"median {risks[0].measure} at {state}", *(measure(fit.median, "m/s^2") for fit in fits)],
+        ["dispersion", *(number(fit.dispersion) for fit in fits)],
+    ]
+    if years := risks[0].years:
+        rows.append([f"annual {state} rate", *(number(one.annual_rate) for one in risks)])
+        rows.append([f"probability in {years:g} years", *(number(r.probability) for r in risks)])
+    return rows
+
+
+def _collapse(columns: dict[str, Risk]) -> Iterator[Block]:
+    if not columns:
+        return
+    rows = _summary(columns, "collapse")
+    rows.insert(2, ["collapse margin", *(number(one.margin) for one in columns.values())])
+    note = (
+        "The margin is the median over the level of the motion as it is given. No allowance is "
+        "made for spectral shape, or for strength that is lost from cycle to cycle."
+    )
+    yield Block("Collapse", header=["", *columns], rows=rows, note=note)
 
 
 def _incremental(columns: dict[str, Risk]) -> Iterator[Block]:

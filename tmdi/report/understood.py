@@ -23,6 +23,7 @@ from tmdi.jobs.study import (
 )
 from tmdi.models.signals import usual_unit
 from tmdi.models.structures.modal_structure import ModalStructure
+from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.system import System
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
@@ -129,6 +130,9 @@ def limits(study: Study) -> str:
         return "no limits"
     parts = []
     for family, given in given_limits(study.limits).items():
+        if family == COLLAPSE_RATIO and given == 1:
+            parts.append("collapse")
+            continue
         finite = [value for value in np.atleast_1d(given).tolist() if value < np.inf]
         ends = (
             [measure(end, limit_unit(study, family)) for end in (min(finite), max(finite))]

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _SAMPLES_A_ROW = 64
 _MOST_VALUES = 200_000_000
 _LOOPS = {
-    r"storey_shear(_\d+(?:_[xy])?)": r"drift\1",
+    r"storey_shear(_\d+(?:_\w+)?)": r"drift\1",
     r"(?:damper|stop)_force(_\d+)?": r"stroke\1",
     r"friction_force(_\d+)?": r"slip\1",
     r"friction(_\d+)_force(_\d+)?": r"friction\1_slip\2",

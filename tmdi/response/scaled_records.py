@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from tmdi.response.nonlinear.stepper import Stepper, subdivided
 
 _VALUES_AT_A_TIME = 8e6
 _RECORDS_A_GROUP = 16
+_DESIGNS_AT_A_TIME = 12
 _STRONG_PART = (0.0002, 0.997)
 """The shares of its Arias intensity between which a record is kept for a search."""
 _PERIODS_TO_RING = 1.5
@@ -34,6 +35,10 @@ class ScaledPeaks(NamedTuple):
 
     values: Array
     nearness: Array
+
+    def of(self, design: int) -> "ScaledPeaks":
+        """Return one system's part of the peaks of a `RecordBatch`."""
+        return ScaledPeaks(self.values[design], self.nearness[design])
 
     def largest_ratios(self, limits: Array) -> Array:
         """Return the largest of the first peaks over their limits. A collapse makes it infinite."""
@@ -64,7 +69,7 @@ def record_scaling(
 
     plant = Plant(system, record_patterns(system, record, direction))
     check = checked_run(plant, names, record, keep=False, factor=usual_factor)
-    stepper = Stepper.of(plant, names, record.dt / check.substeps)
+    stepper = Stepper.of(plant, names, record.dt / check.substeps, exact=True)  # As it was checked.
     motion = subdivided(components(record), check.substeps)
     at_a_time = max(int(_VALUES_AT_A_TIME // motion.size), 1)
 
@@ -81,30 +86,47 @@ def record_scaling(
 
 @dataclass(frozen=True, eq=False)
 class RecordBatch:
-    """The strong parts of some records, stepped side by side at one time step, for a search."""
+    """The strong parts of some records, stepped side by side at one time step, for a search.
 
-    system: System
+    Several designs share the steps too, as far as they differ only in their nonlinear elements.
+    """
+
+    systems: tuple[System, ...]
     names: Names
     records: tuple[Record, ...]
     direction: Direction
     dt: float
 
     def peaks_at(self, factors: Array) -> ScaledPeaks:
-        """Return the peaks under each record times its own factor."""
-        values = np.empty((len(self.records), len(self.names)))
-        nearness = np.empty(len(self.records))
+        """Return the peaks by system and record, under each record times such a factor."""
+        values = np.empty((*factors.shape, len(self.names)))
+        nearness = np.empty(factors.shape)
         # Whole seconds keep the groups the same for every sample of an uncertain building.
-        ringing = math.ceil(_PERIODS_TO_RING * self.system.structure.periods[0])
+        ringing = math.ceil(_PERIODS_TO_RING * self.systems[0].structure.periods[0])
         for rows, ground in _in_groups(self.records, self.dt, ringing):
-            found = self._stepper.peaks(factors[rows, None, None] * ground)
-            values[rows] = found.values
-            nearness[rows] = found.nearness
+            for designs, stepper in self._steppers:
+                cells = np.ix_(np.array(designs), rows)
+                scaled = factors[cells][..., None, None] * ground
+                found = stepper.peaks(scaled.reshape(-1, *ground.shape[1:]))
+                values[cells] = found.values.reshape(len(designs), len(rows), -1)
+                nearness[cells] = found.nearness.reshape(len(designs), -1)
         return ScaledPeaks(values, nearness)
 
     @cached_property
-    def _stepper(self) -> Stepper:
-        plant = Plant(self.system, record_patterns(self.system, self.records[0], self.direction))
-        return Stepper.of(plant, self.names, self.dt)
+    def _steppers(self) -> list[tuple[list[int], Stepper]]:
+        """Each stepper, with the places of the systems that it serves."""
+        patterns = record_patterns(self.systems[0], self.records[0], self.direction)
+        plants = [Plant(system, patterns) for system in self.systems]
+        steppers = []
+        waiting = list(range(len(plants)))
+        while waiting:
+            first = plants[waiting[0]]
+            alike = [i for i in waiting if first.differs_only_in_elements(plants[i])]
+            alike = alike[:_DESIGNS_AT_A_TIME]
+            stepper = Stepper.of(first, self.names, self.dt)
+            steppers.append((alike, replace(stepper, designs=tuple(plants[i] for i in alike))))
+            waiting = [i for i in waiting if i not in alike]
+        return steppers
 
 
 @kept_for_object(size=8)

@@ -80,6 +80,7 @@ class Demands(Tabular):
             part.direction
             for name, part in parts.items()
             if part.family == "drift_ratio" and self.peaks[name].any()
+            if part.direction or not part.point  # A skew frame is along neither of its directions.
         }
         columns: dict[str, Array] = {}
         units = {}
@@ -104,8 +105,11 @@ class Demands(Tabular):
 
     def _is_isolated(self) -> bool:
         """Isolators drift, but have no height to make a ratio of that."""
-        drifts = self.peaks.get("drift_1", np.zeros(0))
-        return bool(drifts.any() and not self.peaks["drift_ratio_1"].any())
+        return any(
+            self.peaks[f"drift_1{axis}"].any() and not self.peaks[f"drift_ratio_1{axis}"].any()
+            for axis in ("", "_x", "_y")
+            if f"drift_1{axis}" in self.peaks
+        )
 
 
 def peak_demands(

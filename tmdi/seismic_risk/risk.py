@@ -32,7 +32,7 @@ from tmdi.excitation.earthquake.hazard import (
 from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device, Devices, as_devices
-from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
+from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO, can_collapse
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import elastic_drift_ratios
 from tmdi.reliability.formula import probability
@@ -45,6 +45,7 @@ from tmdi.uncertainty.variables import possible_samples
 if TYPE_CHECKING:
     import pandas
 
+_COLLAPSE_ALONE = Limits(collapse=True)
 _FEWEST_EARTHQUAKES = 200
 _MOST_EARTHQUAKES = 1_000_000
 
@@ -94,6 +95,7 @@ class Risk(Tabular):
         scatter: Where the fragility has the scatter between real records from: "records" for their
             own capacities, "spectra" for each one's Gaussian model, or "model" for a design
             spectrum with `scatter`. It is None if that scatter is missing.
+        collapse: If the building can collapse, the same for collapse alone, whatever the limits.
     """
 
     devices: tuple[Device, ...]
@@ -109,6 +111,12 @@ class Risk(Tabular):
     ida: IDA | None = None
     case: str | None = None
     scatter: str | None = None
+    collapse: "Risk | None" = None
+
+    @property
+    def margin(self) -> float:
+        """The median level at failure over `own_level`: for `collapse`, its margin ratio."""
+        return self.fragility.lognormal.median / self.own_level
 
     def _caption(self) -> str:
         rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
@@ -120,9 +128,11 @@ class Risk(Tabular):
 
         levels = self.fragility.intensity
         bare = {"bare_probability": self.bare.fragility(levels)} if self.bare else {}
-        return pandas.DataFrame(
-            {"intensity": levels, "probability": self.fragility.probability} | bare
-        )
+        columns = {"intensity": levels, "probability": self.fragility.probability} | bare
+        for name, one in (("collapse", self), ("bare_collapse", self.bare)):
+            if one and one.collapse:
+                columns[f"{name}_probability"] = one.collapse.fragility(levels)
+        return pandas.DataFrame(columns)
 
 
 def risk(
@@ -167,7 +177,8 @@ def risk(
         records: For the incremental dynamic analysis. By default the excitation's.
 
     Returns:
-        A `Risk`, with the `fragility`, and with a hazard its `annual_rate` in 1/year.
+        A `Risk`, with the `fragility`, and with a hazard its `annual_rate` in 1/year. If the
+        building can collapse, its `collapse` has those of that alone, and the `margin`.
 
     Example:
         >>> import tmdi
@@ -207,7 +218,20 @@ def risk(
 
     def risk_with(case: Case, devices: tuple[Device, ...]) -> Risk:
         evaluation = evaluate(case, devices, workers=workers)
-        return _risk(evaluation, hazard, measure, earthquakes)
+        found = _risk(evaluation, hazard, measure, earthquakes)
+        if not can_collapse(evaluation.system.building.springs):
+            return found
+        if case.limits == _COLLAPSE_ALONE:
+            return replace(found, collapse=found)
+        messages = list(found.warnings)
+        with later_stage("the risk of collapse is left out", messages):
+            alone = with_own_uncertainty(replace(case, limits=_COLLAPSE_ALONE), devices)
+            collapse = _risk(
+                evaluate(alone, devices, workers=workers), hazard, measure, earthquakes
+            )
+            messages += [f"for collapse, {one}" for one in collapse.warnings if one not in messages]
+            found = replace(found, collapse=collapse)
+        return replace(found, warnings=tuple(messages))
 
     result = risk_with(case, installed)
     warnings = [
@@ -309,7 +333,7 @@ def _mean_fragility(curves: list[Curve]) -> Fragility:
 
 def _yield_warnings(evaluation: Evaluation, result: Risk) -> list[str]:
     """Warn if elastic storeys drift further, at the median level of failure, than most stay so."""
-    at_median = evaluation.scaled(result.fragility.lognormal.median / result.own_level)
+    at_median = evaluation.scaled(result.margin)
     ratio = max(elastic_drift_ratios(evaluation.system, at_median.peaks).values(), default=0.0)
     if ratio <= USUAL_YIELD_RATIO:
         return []

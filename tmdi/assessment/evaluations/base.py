@@ -243,6 +243,16 @@ class Evaluation(ABC):
     def will_describe(self, names: Names) -> None:  # noqa: B027  It is only a hint.
         """Say which responses will be asked for, the limited ones first, to find them at once."""
 
+    def run_together(self, designs: "Sequence[Evaluation]") -> None:  # noqa: B027  A hint too.
+        """Say that these will be estimated, which differ from it only in their devices' values."""
+
+    def _are_alike(self, designs: "Sequence[Evaluation]") -> bool:
+        """Whether they have its limits, as a device that loses a part may not."""
+        names = self.limited.names
+        return bool(names) and all(
+            type(one) is type(self) and one.limited.names == names for one in designs
+        )
+
     @abstractmethod
     def describe(
         self, names: Names, estimate: Estimate | None, objectives: Mapping[str, float]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
-from tmdi._checks import Array
+from tmdi._checks import Array, assign
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import map_tasks
 from tmdi.assessment.evaluations.base import (
@@ -34,12 +34,12 @@ from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.system import Names
-from tmdi.reliability.formula import MEDIAN
+from tmdi.reliability.formula import MEDIAN, known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.method import sampling_of
 from tmdi.reliability.nonlinear import tails, time_step
 from tmdi.reliability.nonlinear.levels import rough_capacity
-from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel
+from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel, common_peaks
 from tmdi.reliability.nonlinear.simulation import (
     Stream,
     generator,
@@ -87,7 +87,22 @@ class NonlinearEvaluation(Evaluation):
         assert self.fidelity.common is not None
         model = self.from_rest()
         index = self._reliability_index(model, self.fidelity.common.count)
-        return Estimate(tails.log_rate(index, model.motions.duration), self.case.duration)
+        return self._from_index(index)
+
+    def run_together(self, designs: Sequence[Evaluation]) -> None:
+        """The motions are made once for all, which can take as long as the steps do."""
+        if self.fidelity.common is None or not self._are_alike(designs):
+            return
+        models = [design.from_rest() for design in designs]
+        random = self._random(Stream.SEARCHING)
+        found = common_peaks(models, random, self.fidelity.common.count)
+        for design, model, peaks in zip(designs, models, found, strict=True):
+            index = tails.reliability_index(model.judged(peaks).ratios)
+            assign(design, _estimate=self._from_index(index))
+
+    def _from_index(self, index: float) -> Estimate:
+        duration = known_duration(self.case.duration)
+        return Estimate(tails.log_rate(index, duration), duration)
 
     def _reliability_index(self, model: ShakenModel, count: int, factor: float = 1.0) -> float:
         stream = Stream.SEARCHING if self.fidelity.common else Stream.LEVELS

@@ -1,14 +1,14 @@
 """The evaluation by the time histories of real records, on a model of any kind."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from tmdi._checks import Array, Direction
+from tmdi._checks import Array, Direction, assign
 from tmdi._display import counted, distinct
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import map_tasks
@@ -84,7 +84,7 @@ class RecordedEvaluation(Evaluation):
     def peak_table(self, names: Names) -> ScaledPeaks:
         """Return these responses' peaks, a row a record."""
         if self._is_batched:
-            return self._batch(names).peaks_at(self._factors)
+            return self._batch(names, [self]).peaks_at(self._factors[None]).of(0)
         if not (self.together and set(names).issubset(self._judged_names)):
             return self._runs(names, limits=np.zeros(0)).peaks
         found = self._to_failure.peaks
@@ -97,7 +97,7 @@ class RecordedEvaluation(Evaluation):
     def _ratios(self) -> dict[str, Array]:
         check_any(self.limited)
         if self._is_batched:
-            return self._by_label(self._limited_batch.peaks_at(self._factors))
+            return self._by_label(self._limited_batch.peaks_at(self._factors[None]).of(0))
         return self._by_label(self._to_failure.peaks)
 
     @cached_property
@@ -108,11 +108,27 @@ class RecordedEvaluation(Evaluation):
             return 1 / as_they_are
         if not self._is_batched:
             return self._to_failure.capacities
+        return self._by_secants(self._limited_batch, as_they_are[None])[0]
+
+    def _by_secants(self, batch: RecordBatch, as_they_are: Array) -> Array:
+        """Return the capacities by system and record, from such ratios."""
 
         def ratios_at(factors: Array) -> Array:
-            return _largest(self._by_label(self._limited_batch.peaks_at(self._factors * factors)))
+            return _largest(self._by_label(batch.peaks_at(self._factors * factors)))
 
         return capacities.secant_capacities(ratios_at, as_they_are)
+
+    def run_together(self, designs: Sequence[Evaluation]) -> None:
+        if not (self._is_batched and self.system.nonlinear and self._are_alike(designs)):
+            return
+        batch = self._batch(self.limited.names, designs)
+        ratios = self._by_label(batch.peaks_at(np.tile(self._factors, (len(designs), 1))))
+        for row, design in enumerate(designs):
+            assign(design, _ratios={name: own[row] for name, own in ratios.items()})
+        if self.case.acceptance == BY_PROBABILITY:
+            found = self._by_secants(batch, np.maximum(_largest(ratios), _LEAST_RATIO))
+            for design, own in zip(designs, found, strict=True):
+                assign(design, capacities=own)
 
     def sampling(self) -> Sampling | None:
         return None if self.fidelity.common else sampling_of(self.case.method)
@@ -253,8 +269,8 @@ class RecordedEvaluation(Evaluation):
 
     def _by_label(self, peaks: ScaledPeaks) -> dict[str, Array]:
         limits = self.limited.values
-        ratios = peaks.values[:, : len(limits)] / limits
-        by_name = dict(zip(self.limited.names, ratios.T, strict=True))
+        ratios = np.moveaxis(peaks.values[..., : len(limits)] / limits, -1, 0)
+        by_name = dict(zip(self.limited.names, ratios, strict=True))
         return by_name | {COLLAPSE: peaks.nearness} if self._can_collapse else by_name
 
     @property
@@ -286,14 +302,13 @@ class RecordedEvaluation(Evaluation):
         assert self.fidelity.common is not None
         return known_duration(self.case.duration) / self.fidelity.common.steps
 
-    def _batch(self, names: Names) -> RecordBatch:
-        return RecordBatch(
-            self.system, names, self.case.records, self._direction, self._common_step
-        )
+    def _batch(self, names: Names, designs: Sequence[Evaluation]) -> RecordBatch:
+        systems = tuple(design.system for design in designs)
+        return RecordBatch(systems, names, self.case.records, self._direction, self._common_step)
 
     @cached_property
     def _limited_batch(self) -> RecordBatch:
-        return self._batch(self.limited.names)
+        return self._batch(self.limited.names, [self])
 
     @cached_property
     def _judged_names(self) -> Names:

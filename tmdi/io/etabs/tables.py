@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tmdi._checks import Array
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io.numbers import looks_numeric
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.layout import Layout
 from tmdi.io.tables.sheet import Selection, Sheet
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.tables.workbook import from_workbook, is_workbook, sheet_names
-from tmdi.io.text import located
 from tmdi.io.understood import caution, gathered_notes
 
 Names = tuple[str, ...]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array, choice, positive
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.excitation.earthquake.hazard import Hazard, first_rise, refuse_rise
 from tmdi.excitation.earthquake.measures import KNOWN_MEASURES, Measure
 from tmdi.io.hazard.columns import from_columns
@@ -21,7 +21,7 @@ from tmdi.io.tables.several import chosen_table
 from tmdi.io.tables.sheet import Selection, Sheet, read_rows, text_rows, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.tables.workbook import is_workbook
-from tmdi.io.text import as_json_object, decode, located, read_bytes
+from tmdi.io.text import as_json_object, decode, read_bytes
 from tmdi.io.understood import note, reading
 
 

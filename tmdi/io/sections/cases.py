@@ -6,11 +6,10 @@ from typing import Any
 
 from tmdi.assessment.cases import LoadCase
 from tmdi.assessment.problem import about_case
-from tmdi.errors import InputError, warn
+from tmdi.errors import InputError, located, warn
 from tmdi.io.fields import Folder, Ratio, Section, Time, Years, as_table
 from tmdi.io.sections.criteria import Target, read_limits
 from tmdi.io.sections.excitation import read_shaking
-from tmdi.io.text import located
 from tmdi.jobs.study import Study, StudyShaking, problem_of
 from tmdi.reliability.limits import given_limits
 

@@ -15,6 +15,7 @@ from tmdi.design.objectives import (
     RecordRms,
     Variance,
 )
+from tmdi.errors import located
 from tmdi.io import units
 from tmdi.io.fields import (
     Folder,
@@ -26,7 +27,6 @@ from tmdi.io.fields import (
     check_keys,
     values,
 )
-from tmdi.io.text import located
 from tmdi.models.signals import usual_unit
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -39,10 +39,11 @@ def read_limits(given: object) -> tuple[Limits, dict[str, Any]]:
     table = as_table(given)
     usual = [field.name for field in fields(Limits) if field.name != "others"]
     check_keys(table, [*usual, "rotation", *filter(usual_unit, table)], required=[])
-    resolved = {}
+    resolved: dict[str, Any] = {}
     for name in dict.fromkeys(name for name in (*usual, *table) if name in table):
         with located(name):
-            resolved[name] = values(table[name], _DIMENSIONS.get(usual_unit(name) or "", "ratio"))
+            dimension = _DIMENSIONS.get(usual_unit(name) or "", "ratio")
+            resolved[name] = table[name] if name == "collapse" else values(table[name], dimension)
     return Limits(**resolved), resolved
 
 

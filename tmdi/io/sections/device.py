@@ -14,10 +14,9 @@ from tmdi.design.space import (
     line_keys,
     with_flat_stop,
 )
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io import plan_values, power_units, units
 from tmdi.io.fields import as_table, check_keys, values
-from tmdi.io.text import located
 from tmdi.models.devices import attachments, ratios
 from tmdi.models.devices.device import Device, quantities
 from tmdi.models.devices.elements import Dashpot, Element, Inerter, Mass, Spring

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from tmdi._checks import AXES, positive
-from tmdi.errors import InputError, warn
+from tmdi.errors import InputError, located, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.directional import WORST, Directional
 from tmdi.excitation.earthquake.filters import CloughPenzien, KanaiTajimi, WhiteNoise
@@ -36,7 +36,6 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.io.sections.record_files import RecordFiles
-from tmdi.io.text import located
 from tmdi.jobs.study import StudyShaking
 from tmdi.models.structures.main_modes import first_periods
 from tmdi.models.structures.structure import Structure, leading_frequencies

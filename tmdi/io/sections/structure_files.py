@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io import matrices, mode_shapes, units
 from tmdi.io.fields import Folder, FromTable, check_keys
 from tmdi.io.tables.sheet import Selection
-from tmdi.io.text import located
 from tmdi.io.understood import note, reading
 from tmdi.models.plan import MOTIONS, by_key
 

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from tmdi.io import units
+from pydantic import PlainValidator
+
+from tmdi.io import plan_values, units
 from tmdi.io.fields import Folder, Kind, Ratio, Section, by_kind, one, several
 from tmdi.models.structures import damping
 from tmdi.models.structures.isolation import FrictionPendulum, Isolator, LeadRubber
@@ -31,6 +33,13 @@ class _Stiffness(Kind):
         return damping.StiffnessDamping(self.ratio)
 
 
+class _Mass(Kind):
+    ratio: Ratio
+
+    def build(self, folder: Folder) -> damping.Damping:
+        return damping.MassDamping(self.ratio)
+
+
 class _Storey(Kind):
     coefficients: Annotated[Any, several("damping")]
 
@@ -42,6 +51,7 @@ _DAMPING: dict[str, type[Section]] = {
     "modal": _Modal,
     "rayleigh": _Rayleigh,
     "stiffness": _Stiffness,
+    "mass": _Mass,
     "storey": _Storey,
 }
 
@@ -55,6 +65,7 @@ def read_damping(given: object) -> float | Section:
 class _Isolator(Kind):
     mass: Annotated[float, one("mass")]
     damping: Annotated[float, one("damping")] = 0.0
+    positions: Annotated[Any, PlainValidator(plan_values.position)] = None
 
     def build(self, folder: Folder) -> Isolator:
         kind = LeadRubber if self.kind == "lead-rubber" else FrictionPendulum

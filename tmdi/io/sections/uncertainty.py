@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tmdi.assessment.scatter import Scatter, Uncertainty
+from tmdi.errors import located
 from tmdi.excitation.earthquake.hazard import Hazard
 from tmdi.io import units
 from tmdi.io.fields import Folder, FromTable, Ratio, Section, Years, as_table
 from tmdi.io.hazard import read_hazard
-from tmdi.io.text import located
 
 
 class HazardSection(FromTable):

@@ -1,7 +1,7 @@
 """Buildings from tables with a row a storey."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import Array, choice
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io.building_keys import refuse_spatial_keys, without_yield
 from tmdi.io.storeys import names, spatial, strengths
-from tmdi.io.storeys.columns import QUANTITIES, STOREY
+from tmdi.io.storeys.columns import QUANTITIES, STIFFNESS, STOREY
+from tmdi.io.storeys.strength_loss import with_strength_loss
 from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.storeys.unused import Building, account_for_columns
 from tmdi.io.tables.sheet import Selection, read_rows
-from tmdi.io.text import located, read_bytes
-from tmdi.io.understood import reading
+from tmdi.io.text import read_bytes
+from tmdi.io.understood import note, reading
 from tmdi.models.structures.damping import Damping, StoreyDamping
 from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.storeys import YIELD_FORMS
 from tmdi.models.structures.torsional_frame import TorsionalFrame
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -41,7 +43,8 @@ def read_storeys(
     """Read a shear frame from CSV or xlsx.
 
     The columns are storey, mass or weight, stiffness, and optionally height or elevation,
-    damping, a yield shear, drift or drift ratio, and hardening. The storey column says which way
+    damping, a yield shear, drift or drift ratio, hardening, and a capping drift, post-capping
+    stiffness, residual strength and ultimate drift. The storey column says which way
     the rows run. With stiffnesses in x, y and torsion, and a rotary inertia, the result is a
     `TorsionalFrame`. Its table may have eccentricities too, or centres of mass and of stiffness.
 
@@ -62,13 +65,26 @@ def read_storeys(
         A `ShearFrame` or a `TorsionalFrame`, in SI units.
     """
     common = {"units": units, "sheet": sheet, "columns": columns, "where": where}
-    return frame_from_tables(path, common, yields=yields, given={"damping": damping})
+    frame, _ = frame_from_tables(path, common, yields=yields, given={"damping": damping})
+    return frame
 
 
 def frame_from_tables(
-    path: Source | Sequence[Source], common: dict[str, Any], *, yields: bool, given: dict[str, Any]
-) -> ShearFrame | TorsionalFrame:
-    """As `read_storeys`. Any argument of the frame that is `given` replaces the tables'."""
+    path: Source | Sequence[Source],
+    common: dict[str, Any],
+    *,
+    yields: bool,
+    given: dict[str, Any],
+    completed: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+) -> tuple[ShearFrame | TorsionalFrame, dict[str, Array]]:
+    """As `read_storeys`. Any argument of the frame that is `given` replaces the tables'.
+
+    Args:
+        completed: Makes what remains of a planar frame's arguments, once its heights are known.
+
+    Returns:
+        The frame and, if it is kept elastic, its yield shears: by axis, or if planar under "".
+    """
     given = {name: value for name, value in given.items() if value is not None}
     sources = [
         _options(one, common) for one in (path if isinstance(path, list | tuple) else [path])
@@ -91,19 +107,57 @@ def frame_from_tables(
         if ("damping" in given) == ("damping" in values):
             raise InputError("give the damping once: as `damping`, or as a column of dashpots")
     own = (name.removesuffix("s") for name in given if name != "damping")
-    known = {*values, *own}  # As "height" for `heights`.
-    building = Building(known, is_spatial=is_spatial, may_yield=yields)
+    named = {*values, *own}  # As "height" for `heights`.
+    if "backbones" in given:
+        named.add(strengths.SHEAR.name)
+    building = Building(named, is_spatial=is_spatial, may_yield=yields)
     for table, source in zip(tables, sources, strict=True):
         with reading(source["file"]):
             account_for_columns(table, building)
     with located(files):
         if is_spatial:
-            return _torsional_frame(tables, values, given)
+            known = {} if yields else _known_strengths(tables, sources, values, axes="xy")
+            if not yields and "yield_shears" in given:
+                shears = given.pop("yield_shears")
+                known = dict(shears) if isinstance(shears, Mapping) else dict.fromkeys("xy", shears)
+            return _torsional_frame(tables, values, given), known
         refuse_spatial_keys(given)
         keys = {"heights": values.get("height"), **strengths.frame_keys(values, given)}
         if "damping" in values:
             keys["damping"] = StoreyDamping(values["damping"].tolist())
-        return ShearFrame(values["mass"], values["stiffness"], **(keys | given))
+        keys = completed(keys | given)
+        if not keys.keys().isdisjoint(YIELD_FORMS):
+            keys = with_strength_loss(values, keys)
+        frame = ShearFrame(values["mass"], values["stiffness"], **keys)
+        if yields or frame.is_nonlinear:
+            return frame, {}
+        return frame, _known_strengths(tables, sources, values, axes=[""])
+
+
+def _known_strengths(
+    tables: list[StoreyTable],
+    sources: list[dict[str, Any]],
+    values: dict[str, Array],
+    axes: Sequence[str],
+) -> dict[str, Array]:
+    """Return them by axis. What cannot be read is no error, as the model does without it."""
+    known = {}
+    for table, source in zip(tables, sources, strict=True):
+        stiffness = table.used.get(STIFFNESS)
+        for axis in axes:
+            along = values | {"stiffness": values["stiffness_y" if axis == "y" else "stiffness"]}
+            wanted = axis or (strengths.axis_of(stiffness) if stiffness else None)
+            with reading(source["file"]):
+                try:
+                    found = strengths.known_strengths(
+                        table.sheet, source["units"] or {}, along, wanted
+                    )
+                except InputError as error:
+                    note("strengths", f"not known to the review, because {error}")
+                    continue
+            if found is not None and found.min() > 0:
+                known[axis] = found[-len(values["stiffness"]) :]
+    return known
 
 
 def _with_spatial_values(table: StoreyTable, source: dict[str, Any]) -> StoreyTable:

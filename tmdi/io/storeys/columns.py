@@ -3,7 +3,7 @@
 import re
 from typing import cast
 
-from tmdi.io.storeys import spatial
+from tmdi.io.storeys import spatial, strength_loss
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.qualifiers import is_cumulative
 from tmdi.io.tables.sheet import Sheet
@@ -25,7 +25,7 @@ QUANTITIES = (MASS, WEIGHT, STIFFNESS, HEIGHT, ELEVATION, DAMPING)
 _OF_SOMETHING_ELSE = (
     r"ratio|%|moment|inertia|rotation|torsion|modal|participat|cent(re|er) of|eccentr"
     r"|mass cent(re|er)"
-    r"|per (unit )?area|post.?yield"
+    rf"|per (unit )?area|post.?yield|{strength_loss.AFTER_CAPPING}"
     r"|\b(std|deviation|cov|difference|change|clear)\b|\bx ?(height|h)\b|\*"
 )
 _ABOVE_THE_BASE = r"\b(above|from|over)\b.*\b(base|ground|grade|datum|foundation|street)|absolute"

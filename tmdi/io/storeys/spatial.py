@@ -65,7 +65,11 @@ def column_of(sheet: Sheet, kind: Quantity) -> Column | None:
 def _named(sheet: Sheet, kind: Quantity) -> list[Column]:
     named = [one for one in sheet.columns if one.mentions(kind.words)]
     if kind in (STIFFNESS_X, STIFFNESS_Y):
-        named = [one for one in named if not one.mentions(f"{OF_A_PLACE}|{_TORSION}|ratio|%")]
+        named = [
+            one
+            for one in named
+            if not one.mentions(f"{OF_A_PLACE}|{_TORSION}|ratio|%|post.?(cap|peak)")
+        ]
     return named
 
 

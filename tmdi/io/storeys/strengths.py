@@ -13,6 +13,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
+from tmdi.io.storeys import strength_loss
 from tmdi.io.tables.column import Column
 from tmdi.io.tables.sheet import Sheet
 from tmdi.io.tables.titles import Quantity
@@ -26,7 +27,7 @@ _AFTER_YIELD = r"(post|after).?yield"
 HARDENING = Quantity("hardening", rf"hardening|{_AFTER_YIELD}.*ratio", "ratio", usual_unit="1")
 HARD_STIFFNESS = Quantity("post_yield_stiffness", rf"hardening|{_AFTER_YIELD}", "stiffness")
 FORMS = (SHEAR, DRIFT, DRIFT_RATIO)
-QUANTITIES = (*FORMS, HARDENING, HARD_STIFFNESS)
+QUANTITIES = (*FORMS, HARDENING, HARD_STIFFNESS, *strength_loss.QUANTITIES)
 
 _OF_A_MEMBER = r"stress|moment|rotation|curvature|strain|steel|rebar|damper|device|brace|brb"
 _RELATIVE = r"ratio|angle|coefficient|\bidr\b|/ ?(h|w)"
@@ -54,7 +55,15 @@ def _is_of_a_member(column: Column) -> bool:
     return column.mentions(_OF_A_MEMBER) or column.measures("pressure")
 
 
+def axis_of(column: Column) -> str | None:
+    """A y that is joined to another letter than k, as in Vy, may mean yield."""
+    found = re.search(r"(?:\b|^k|stiff)([xy])\b", column.name)
+    return found[1] if found else None
+
+
 def _fits(column: Column, kind: Quantity) -> bool:
+    if kind in strength_loss.QUANTITIES:
+        return strength_loss.fits(column, kind) and not _is_of_a_member(column)
     if not column.mentions(kind.words) or (kind in FORMS and _is_of_a_member(column)):
         return False
     if kind is HARD_STIFFNESS:
@@ -73,7 +82,7 @@ def yield_values(
     for kind, column in columns.items():
         cells = sheet.body.column(column.index)
         rows = [i for i, cell in enumerate(cells) if not _ELASTIC.fullmatch(cell.strip())]
-        own = np.full(len(cells), math.inf if kind in FORMS else 0.0)
+        own = np.full(len(cells), math.inf if kind in FORMS or "drift" in kind.name else 0.0)
         if rows:
             (printed,) = replace(sheet, body=sheet.body.kept(rows)).numbers([column])
             own[rows] = printed * sheet.size(column, kind, units.get(kind.name))
@@ -81,10 +90,31 @@ def yield_values(
     return values
 
 
+def known_strengths(
+    sheet: Sheet, units: Mapping[str, str], values: Mapping[str, Array], axis: str | None
+) -> Array | None:
+    """Return any yield shears along an axis, for a building that is kept elastic.
+
+    Args:
+        values: The storeys' "stiffness" along that axis, and any "height".
+    """
+    per_unit: dict[Quantity, Any] = {SHEAR: 1.0, DRIFT: values["stiffness"]}
+    if "height" in values:
+        per_unit[DRIFT_RATIO] = values["stiffness"] * values["height"]
+    for kind, factors in per_unit.items():
+        fitting = [one for one in sheet.columns if _fits(one, kind)]
+        along = [one for one in fitting if axis is None or axis_of(one) in (None, axis)]
+        if column := sheet.only(kind, along):
+            return factors * yield_values(sheet, {kind: column}, units)[kind.name]
+    return None
+
+
 def frame_keys(values: Mapping[str, Array], given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the tables' yield values as a `ShearFrame` takes them, unless they are `given`."""
-    keys = {}
+    keys: dict[str, Any] = {}
     forms = [kind.name for kind in FORMS if kind.name in values]
+    if "backbones" in given:
+        return keys
     is_given = any(f"{kind.name}s" in given for kind in FORMS)
     if forms and not is_given:
         _check_agreement(values, forms)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from tmdi._checks import Array, at_most
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io.storeys import names, strengths
 from tmdi.io.storeys.columns import (
     ELEVATION,
@@ -25,7 +25,6 @@ from tmdi.io.tables.layout import Layout, headed_layout, layout_by_position
 from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.sheet import Selection, Sheet, compared
 from tmdi.io.tables.titles import Quantity
-from tmdi.io.text import located
 from tmdi.io.understood import caution, note
 from tmdi.models.structures.structure import MAX_FLOORS
 
@@ -105,15 +104,9 @@ def _layout(rows: Rows, selection: Selection) -> Layout:
 def _check_one_axis(stiffness: Column | None, of_yield: Iterable[Column]) -> None:
     """Warn of a strength along one axis beside a stiffness along the other."""
     for column in of_yield:
-        axes = {_axis(one) for one in (stiffness, column) if one}
+        axes = {strengths.axis_of(one) for one in (stiffness, column) if one}
         if axes == {"x", "y"}:
             caution(f"{column} and {stiffness} seem to be along different axes: check `columns`")
-
-
-def _axis(column: Column) -> str | None:
-    """A y that is joined to another letter than k, as in Vy, may mean yield."""
-    found = re.search(r"(?:\b|^k|stiff)([xy])\b", column.name)
-    return found[1] if found else None
 
 
 def _score(selection: Selection, row: Row) -> int:

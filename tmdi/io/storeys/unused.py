@@ -13,7 +13,7 @@ import numpy as np
 
 from tmdi._checks import GRAVITY, Array
 from tmdi.errors import InputError
-from tmdi.io.storeys import spatial, strengths
+from tmdi.io.storeys import spatial, strength_loss, strengths
 from tmdi.io.storeys.columns import DAMPING, ELEVATION, HEIGHT, MASS, STIFFNESS, WEIGHT, is_summed
 from tmdi.io.storeys.table import StoreyTable
 from tmdi.io.tables.column import Column
@@ -60,8 +60,12 @@ def account_for_columns(table: StoreyTable, building: Building) -> None:
     """Note each column that is not used, and warn of those that could change the building."""
     sheet = table.sheet
     if not building.has(*strengths.FORMS):
-        for column in filter(None, map(table.used.get, _AFTER_YIELD)):
+        for column in filter(None, map(table.used.get, (*_AFTER_YIELD, *strength_loss.QUANTITIES))):
             warn_of_unused(column, state="stands beside no yield values")
+    else:
+        for column in filter(None, map(table.used.get, strength_loss.of_no_use(building.known))):
+            needs = "needs both a capping drift and a post-capping stiffness in the table"
+            warn_of_unused(column, state=needs)
     for column in sheet.unused(table.used.values()):
         if column not in sheet.numeric:
             continue

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from tmdi._checks import Array, choice, is_list
-from tmdi.errors import InputError
+from tmdi.errors import InputError, located
 from tmdi.io import numbers, units
 from tmdi.io.tables.column import Column, describe, unit_in_cell
 from tmdi.io.tables.data import is_number
@@ -17,7 +17,7 @@ from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.scale import Scale, settled
 from tmdi.io.tables.titles import Quantity, Titles
 from tmdi.io.tables.workbook import from_workbook, is_workbook
-from tmdi.io.text import as_json_object, decode, located
+from tmdi.io.text import as_json_object, decode
 from tmdi.io.understood import caution, note
 
 T = TypeVar("T")

@@ -4,18 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
-from tmdi._checks import Array
 from tmdi._runtime.compilation import leaf
-from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
+from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement, across_motions
 
 
 @leaf
 def _force_in_step(
-    constants: Array, start: float, free: float, compliance: float, dt: float
+    drag: float, damping: float, start: float, free: float, compliance: float, dt: float
 ) -> float:
     """Solve v dt + compliance (c v + d |v| v) = free, which is a quadratic in v."""
-    drag = constants[0]
-    damping = constants[1]
     half_slope = (dt + compliance * damping) / 2
     speed = free / (half_slope + math.sqrt(half_slope**2 + compliance * drag * abs(free)))
     return (damping + drag * abs(speed)) * speed
@@ -39,7 +36,7 @@ class FluidDamper(NonlinearElement):
     _word = "fluid-damper"
     quantity = "drag"
     _gauge = "damper_force"
-    _mean_force = staticmethod(_force_in_step)
+    _mean_forces = staticmethod(across_motions(_force_in_step))
 
     @property
     def quantities(self) -> dict[str, str]:

@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tmdi._checks import Array
 from tmdi._runtime.compilation import leaf
-from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
+from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement, across_motions
 
 
 @leaf
 def _force_in_step(
-    constants: Array, start: float, free: float, compliance: float, dt: float
+    slip_force: float, unused: float, start: float, free: float, compliance: float, dt: float
 ) -> float:
-    slip_force = constants[0]
     holding_force = free / compliance
     return min(max(holding_force, -slip_force), slip_force)
 
@@ -31,7 +29,7 @@ class Friction(NonlinearElement):
     _word = "friction"
     quantity = "force"
     _gauge = "friction_force"
-    _mean_force = staticmethod(_force_in_step)
+    _mean_forces = staticmethod(across_motions(_force_in_step))
 
     def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
         return min(values[self.parameter] / (10 * USUAL_SPEED), surroundings)

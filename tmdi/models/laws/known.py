@@ -5,6 +5,7 @@ from typing import Any
 
 from tmdi._runtime.compilation import by_number
 from tmdi.models.laws.base import NonlinearElement
+from tmdi.models.laws.bearing import BEARING
 from tmdi.models.laws.bilinear import BILINEAR
 from tmdi.models.laws.bouc_wen import BOUC_WEN
 from tmdi.models.laws.fluid import FluidDamper
@@ -14,7 +15,9 @@ from tmdi.models.laws.power import PowerDamper
 from tmdi.models.laws.stop import Stop
 
 HYSTERESES = (BILINEAR, BOUC_WEN, PEAK_ORIENTED)
+"""The laws that a storey may be given."""
+SPRING_LAWS = (*HYSTERESES, BEARING)
 ELEMENTS: Sequence[type[NonlinearElement]] = (PowerDamper, FluidDamper, Friction, Stop)
 
-hysteresis_step: Callable[..., Any] = by_number([law.step for law in HYSTERESES])
-mean_force: Callable[..., float] = by_number([element._mean_force for element in ELEMENTS])
+hysteresis_step: Callable[..., Any] = by_number([law.step for law in SPRING_LAWS])
+mean_forces: Callable[..., Any] = by_number([one._mean_forces for one in ELEMENTS])

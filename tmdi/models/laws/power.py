@@ -6,34 +6,49 @@ from dataclasses import KW_ONLY, dataclass
 
 from tmdi._checks import Array, within
 from tmdi._runtime.compilation import leaf
-from tmdi.models.laws.base import USUAL_SPEED, Material, NonlinearElement
+from tmdi.models.laws.base import USUAL_SPEED, Material, Motions, NonlinearElement, Step, each
+from tmdi.models.laws.elementary import LOG_2, exp, log
 
 EXPONENTS = (0.05, 3.0)
 
 
 @leaf
-def _force_in_step(
-    constants: Array, start: float, free: float, compliance: float, dt: float
-) -> float:
+def _forces_in_step(
+    constants: Array, starts: Array, values: Array, step: Step, motions: Motions
+) -> None:
     """Solve v dt + compliance c v^a = free, as shares of `free`: u + r u^a = 1.
 
-    In log u the logarithm of that sum is convex and nearly straight, which suits Newton's method.
+    With t = log((1 - u) / u) that is t - (1 - a) log(1 + e^t) = log r, which is nearly two straight
+    lines. A hyperbola between them gives the start, and two of Halley's steps give seven digits.
+    Each stage is a loop of its own, as a processor overlaps short loops and not long ones.
     """
-    damping = constants[0]
-    exponent = constants[1]
-    if free == 0:
-        return 0.0
-    log_r = math.log(compliance * damping / dt**exponent) + (exponent - 1) * math.log(abs(free))
-    log_u = min(0.0, -log_r / exponent)
-    for _ in range(30):
-        moved = math.exp(log_u)
-        resisted = math.exp(log_r + exponent * log_u)
-        total = moved + resisted
-        step = total * math.log(total) / (moved + exponent * resisted)
-        log_u -= step
-        if abs(step) < 1e-5:  # The error that is left is about its square.
-            break
-    return free / compliance * math.exp(log_r + exponent * log_u)
+    compliance, dt = step
+    dampings, exponents = constants[0], constants[1]
+    free, log_r, t = values[0], values[1], values[2]
+    rate = 1 / dt
+    for i in each(motions):
+        of_speed = (exponents[i] - 1) * log(abs(free[i]) * rate)
+        log_r[i] = log(dampings[i] * compliance * rate) + of_speed
+    for i in each(motions):
+        a = exponents[i]
+        hyperbola = math.sqrt(log_r[i] ** 2 + 4 * a * LOG_2**2)
+        t[i] = ((1 + a) * log_r[i] + (1 - a) * hyperbola) / (2 * a)
+    for _ in range(2):
+        for i in each(motions):
+            t[i] = _halley_step(t[i], log_r[i], exponents[i])
+    for i in each(motions):
+        free[i] /= compliance * (1 + exp(-t[i]))
+
+
+@leaf
+def _halley_step(t: float, log_r: float, exponent: float) -> float:
+    small = exp(-abs(t))
+    larger_share = 1 / (1 + small)
+    resisted = larger_share if t > 0 else 1 - larger_share
+    misfit = t - (1 - exponent) * (max(t, 0.0) + log(1 + small)) - log_r
+    slope = 1 - (1 - exponent) * resisted
+    curvature = -(1 - exponent) * resisted * (1 - resisted)
+    return t - misfit * slope / (slope**2 - misfit * curvature / 2)
 
 
 @dataclass(frozen=True)
@@ -54,7 +69,7 @@ class PowerDamper(NonlinearElement):
     _word = "power-damper"
     quantity = "damping"
     _gauge = "damper_force"
-    _mean_force = staticmethod(_force_in_step)
+    _mean_forces = staticmethod(_forces_in_step)
 
     @property
     def quantities(self) -> dict[str, str]:

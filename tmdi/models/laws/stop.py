@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 
-from tmdi._checks import Array
+from tmdi._checks import LEVELS, within
 from tmdi._runtime.compilation import leaf
-from tmdi.models.laws.base import Material, NonlinearElement
+from tmdi.models.laws.base import Material, NonlinearElement, across_motions
 
+_SOFTEST = 1e-3
+_SHORTEST_STROKE = 1e-7
 _FAINT = 1e-6
 """Out of reach a stop does nothing, so its stand-in only keeps a node from floating."""
 
@@ -24,11 +26,9 @@ def _mean_between(stiffness: float, stroke: float, start: float, end: float) -> 
 
 @leaf
 def _force_in_step(
-    constants: Array, start: float, free: float, compliance: float, dt: float
+    stiffness: float, stroke: float, start: float, free: float, compliance: float, dt: float
 ) -> float:
     """Bisect between no force and that of the free travel."""
-    stiffness = constants[0]
-    stroke = constants[1]
     weak = 0.0
     strong = _mean_between(stiffness, stroke, start, start + free)
     for _ in range(200):
@@ -61,11 +61,17 @@ class Stop(NonlinearElement):
     _word = "stop"
     quantity = "stiffness"
     _gauge = "stop_force"
-    _mean_force = staticmethod(_force_in_step)
+    _mean_forces = staticmethod(across_motions(_force_in_step))
+    _stores_energy = True
 
     @property
     def quantities(self) -> dict[str, str]:
         return {self.parameter: self.quantity, self.stroke: "length"}
+
+    def _check(self, values: Mapping[str, float]) -> None:
+        for name, least in zip(self.quantities, (_SOFTEST, _SHORTEST_STROKE), strict=True):
+            if values[name]:
+                within(f"the device's {name}", values[name], least, LEVELS[1])
 
     def _stand_in(self, values: Mapping[str, float], surroundings: float) -> float:
         return _FAINT * surroundings

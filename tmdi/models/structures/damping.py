@@ -149,6 +149,14 @@ class StiffnessDamping(ClassicalDamping):
 
 
 @dataclass(frozen=True)
+class MassDamping(ClassicalDamping):
+    """C = a M, with the damping ratio `ratio` in the first mode."""
+
+    def _shape(self, frequencies: Array, lowest: Array) -> Array:
+        return lowest[..., :1] / frequencies
+
+
+@dataclass(frozen=True)
 class StoreyDamping(Damping):
     """A dashpot in each storey of a shear frame, of `coefficients` in N s/m: one, or a list."""
 

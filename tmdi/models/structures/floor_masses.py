@@ -16,8 +16,8 @@ from tmdi.models.structures.modal_model import ModalModel
 class FloorMasses:
     """Floors whose coordinates are the motions of their own centres of mass.
 
-    Those are all the x, then the y, and then the rotations. The floors' reference point is on the
-    vertical through the lowest floor's centre.
+    Those are all the x, then the y, and then the rotations. With `of`, the floors' reference point
+    is on the vertical through the lowest floor's centre.
 
     Attributes:
         rotary_inertias: About those centres, or None in a planar building.
@@ -49,19 +49,23 @@ class FloorMasses:
             return self.masses
         return np.concatenate([self.masses, self.masses, self.rotary_inertias])
 
+    def motions_of(self, shapes: Array) -> Array:
+        """Return how the reference points move, as in `Matrices`, in the shapes of some columns."""
+        motions = shapes.reshape(-1, len(self.masses), shapes.shape[1])
+        if self.rotary_inertias is None:
+            return motions
+        x, y, rotation = motions
+        a, b = self.centres[:, :, None]
+        return np.array([x + b * rotation, y - a * rotation, rotation])
+
     def modal_model(self, eigenvalues: Array, shapes: Array, exact_modes: int) -> ModalModel:
         """Return the model of these shapes, a column each, which have unit modal masses."""
-        motions = shapes.reshape(-1, len(self.masses), shapes.shape[1])
-        loads = (self.masses @ motions[:2]).T
-        if self.rotary_inertias is not None:
-            x, y, rotation = motions
-            a, b = self.centres[:, :, None]
-            motions = np.array([x + b * rotation, y - a * rotation, rotation])
+        of_centres = shapes.reshape(-1, len(self.masses), shapes.shape[1])
         model = ModalModel(
             eigenvalues=eigenvalues,
             damping=None,
-            loads=loads,
-            motions=motions,
+            loads=(self.masses @ of_centres[:2]).T,
+            motions=self.motions_of(shapes),
             exact_modes=exact_modes,
         )
         return model.aligned()

@@ -1,24 +1,40 @@
-"""A shear frame on base isolators."""
+"""Base isolators, and a shear frame on them."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from tmdi._checks import GRAVITY, LEVELS, Array, assign, instance, ordinary, read_only, within
+from tmdi._checks import (
+    GRAVITY,
+    LEVELS,
+    Array,
+    assign,
+    instance,
+    is_list,
+    ordinary,
+    read_only,
+    within,
+)
 from tmdi.errors import InputError
 from tmdi.models.laws.base import Backbone
+from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, checked_position
 from tmdi.models.structures.damping import storey_matrix
 from tmdi.models.structures.matrices import undamped_modes
 from tmdi.models.structures.outputs import storey_drifts
 from tmdi.models.structures.shear_frame import Chain, ShearFrame
-from tmdi.models.structures.springs import YieldingSpring
+from tmdi.models.structures.springs import YieldingSpring, backbone_of
+from tmdi.models.structures.structure import Structure
+
+Above = TypeVar("Above", bound=Structure)
 
 _PREFIX = "isolator_"
+_RANGES = {"radius": (0.01, 1e6), "yield_drift": (1e-7, 1e3)}
+_SHORTEST_PERIOD = 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,14 +43,34 @@ class Isolator(ABC):
 
     mass: float
     damping: float = 0.0
+    positions: Any = None
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).copy().items():
+        if self.positions is not None:
+            listed = self.positions if is_list(self.positions) else [self.positions]
+            assign(self, positions=tuple(checked_position("a bearing", one) for one in listed))
+            if len(set(self.positions)) < 2:
+                raise InputError("the bearings' positions must be two or more different points")
+        for name, value in self._numbers().items():
             label = f"the isolator's {name}"
             if name == "damping":
                 assign(self, damping=ordinary(label, value))
             else:
-                assign(self, **{name: within(label, value, *LEVELS)})
+                assign(self, **{name: within(label, value, *_RANGES.get(name, LEVELS))})
+
+    def _numbers(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if name != "positions"}
+
+    def _law(self, mass: float) -> Backbone:
+        """Return its bilinear law under this mass, in kg, which it must be able to isolate."""
+        law = self._backbone(weight=GRAVITY * mass)
+        period = 2 * math.pi * math.sqrt(mass / law.stiffness)
+        if period < _SHORTEST_PERIOD:
+            raise InputError(
+                f"the bearings are so stiff that the building's period on them is {period:.2g} s "
+                "before they yield: check their values, and the units"
+            )
+        return law
 
     @abstractmethod
     def _backbone(self, weight: float) -> Backbone:
@@ -59,6 +95,8 @@ class LeadRubber(Isolator):
         strength: Of all the lead, which is the loop's force at zero displacement, in N.
         hardening: The stiffness after yield over that before.
         damping: A dashpot beside them, in N s/m.
+        positions: Under a `FramedBuilding`, where the bearings stand in plan, in m. All are alike.
+            By default they are spread as the building's weight is.
     """
 
     stiffness: float
@@ -87,6 +125,7 @@ class FrictionPendulum(Isolator):
         friction: The coefficient, taken as the same at every speed.
         yield_drift: How far they give before they slide, in m.
         damping: A dashpot beside them, in N s/m.
+        positions: As in `LeadRubber`. Each carries the same weight.
     """
 
     radius: float
@@ -103,6 +142,29 @@ class FrictionPendulum(Isolator):
         return Backbone(
             sticking, strength=sticking * self.yield_drift, hardening=sliding / sticking
         )
+
+
+def checked_isolator(given: object) -> Isolator:
+    return instance("the isolator", given, Isolator, "a LeadRubber or a FrictionPendulum")
+
+
+def isolator_parameters(isolator: Isolator) -> dict[str, Any]:
+    return {_PREFIX + name: value for name, value in isolator._numbers().items()}
+
+
+def varied_on_bearings(
+    above: Above, isolator: Isolator, changes: Mapping[str, Any]
+) -> tuple[Above, Isolator]:
+    """Return the structure above the slab and the isolator, each with its own changes."""
+    own = {name: value for name, value in changes.items() if name.startswith(_PREFIX)}
+    of_above = {name: value for name, value in changes.items() if name not in own}
+    of_isolator = {name.removeprefix(_PREFIX): value for name, value in own.items()}
+    varied = cast(Above, above.varied(of_above)) if of_above else above
+    return varied, replace(isolator, **of_isolator)
+
+
+def sliding_period(law: Backbone, mass: float) -> float:
+    return 2 * math.pi * math.sqrt(mass / (law.hardening * law.stiffness))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,10 +186,12 @@ class IsolatedFrame(Chain):
     is_nonlinear = True
 
     def __post_init__(self) -> None:
-        frame = instance("the frame on isolators", self.frame, ShearFrame, "a ShearFrame")
-        instance("the isolator", self.isolator, Isolator, "a LeadRubber or a FrictionPendulum")
+        wanted = "a ShearFrame (for a FramedBuilding, use IsolatedBuilding)"
+        frame = instance("the frame on isolators", self.frame, ShearFrame, wanted)
+        if checked_isolator(self.isolator).positions is not None:
+            raise InputError(f"the bearings' `positions` need {NEEDS_THREE_DIMENSIONS}")
         masses = np.append(self.isolator.mass, frame.masses)
-        bearings = self.isolator._backbone(weight=GRAVITY * float(masses.sum()))
+        bearings = self.isolator._law(float(masses.sum()))
         stiffnesses = np.append(bearings.stiffness, frame.stiffnesses)
         frequencies, vectors = undamped_modes(np.diag(masses), storey_matrix(stiffnesses))
         drifts = storey_drifts(np.eye(len(masses)))
@@ -159,20 +223,12 @@ class IsolatedFrame(Chain):
 
     @cached_property
     def swaying_period(self) -> float:
-        bearings = self._yielding[0]
-        sliding = math.sqrt(bearings.hardening * bearings.stiffness / self.total_mass)
-        return max(float(self.periods[0]), 2 * math.pi / sliding)
+        sliding = sliding_period(backbone_of(self._yielding[0]), self.total_mass)
+        return max(float(self.periods[0]), sliding)
 
     def parameters(self) -> dict[str, Any]:
         """Return the frame's, and the isolator's as `isolator_friction` and the like."""
-        own = {_PREFIX + name: value for name, value in vars(self.isolator).items()}
-        return self.frame.parameters() | own
+        return self.frame.parameters() | isolator_parameters(self.isolator)
 
     def varied(self, changes: Mapping[str, Any]) -> "IsolatedFrame":
-        own = {name: value for name, value in changes.items() if name.startswith(_PREFIX)}
-        of_frame = {name: value for name, value in changes.items() if name not in own}
-        of_isolator = {name.removeprefix(_PREFIX): value for name, value in own.items()}
-        return IsolatedFrame(
-            frame=self.frame.varied(of_frame) if of_frame else self.frame,
-            isolator=replace(self.isolator, **of_isolator),
-        )
+        return IsolatedFrame(*varied_on_bearings(self.frame, self.isolator, changes))

@@ -1,6 +1,6 @@
 """A building's responses, each defined once, as weights on its coordinates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
@@ -82,7 +82,7 @@ def floor_outputs(
 
     If it `yields`, its storey shears no longer follow from its drifts, and so are listed too.
     """
-    shears = _shear_outputs(storey_shears, base_shear, listed=yields)
+    shears = shear_outputs(storey_shears, base_shear, listed=yields)
     return (*_motion_outputs(displacements, heights), *shears)
 
 
@@ -108,25 +108,45 @@ def rigid_floor_outputs(
             base_shear=base_shears[:1],
             heights=heights,
         )
+    outputs = motions_in_plan(motions, heights, lines_through(points))
+    for number, axis in enumerate(AXES):
+        storey_shears = sums_from_above(floor_forces[number])
+        shears = shear_outputs(storey_shears, base_shears[[number]], listed=False)
+        outputs += [replace(output, direction=axis) for output in shears]
+    return in_order_of_families([*outputs, Output("rotation", "rad", motions[2])])
+
+
+def lines_through(points: Mapping[str, Point]) -> list[tuple[str | None, Line]]:
+    """Return the lines along x and along y through the reference point, and through these."""
     places: dict[str | None, Point] = {None: (0.0, 0.0)}
     places.update(points.items())
+    return [(name, Line(axis, place)) for axis in AXES for name, place in places.items()]
+
+
+def motions_in_plan(
+    motions: Array, heights: Array | None, lines: Sequence[tuple[str | None, Line]]
+) -> list[Output]:
+    """Return the drifts, accelerations and displacements along some lines, each with its name."""
     outputs = []
-    for number, axis in enumerate(AXES):
-        weights = {point: Line(axis, position).weights for point, position in places.items()}
-        # The weights differ only in the lever arm, so their order is that of the arms.
-        ends = min(weights, key=weights.__getitem__), max(weights, key=weights.__getitem__)
-        for point in places:
-            along = np.tensordot(weights[point], motions, axes=1)
-            outputs += [
-                replace(output, direction=axis, point=point, outermost=point in ends)
-                for output in _motion_outputs(along, heights)
-            ]
-        storey_shears = sums_from_above(floor_forces[number])
-        shears = _shear_outputs(storey_shears, base_shears[[number]], listed=False)
-        outputs += [replace(output, direction=axis) for output in shears]
+    for name, line in lines:
+        # The weights of parallel lines differ only in the lever arm, so they are in its order.
+        arms = {other: one.weights for other, one in lines if one.direction == line.direction}
+        ends = min(arms, key=arms.__getitem__), max(arms, key=arms.__getitem__)
+        axis = line.direction if isinstance(line.direction, str) else None
+        along = np.tensordot(line.weights, motions, axes=1)
+        outputs += [
+            replace(output, direction=axis, point=name, outermost=name in ends)
+            for output in _motion_outputs(along, heights)
+        ]
+    return outputs
+
+
+def in_order_of_families(outputs: Sequence[Output]) -> tuple[Output, ...]:
+    """Return them family by family, and within each those along x before those along y."""
     families = list(dict.fromkeys(output.family for output in outputs))
-    outputs.sort(key=lambda output: families.index(output.family))
-    return (*outputs, Output("rotation", "rad", motions[2]))
+    return tuple(
+        sorted(outputs, key=lambda one: (families.index(one.family), one.direction or "z"))
+    )
 
 
 def _motion_outputs(displacements: Array, heights: Array | None) -> tuple[Output, ...]:
@@ -141,7 +161,7 @@ def _motion_outputs(displacements: Array, heights: Array | None) -> tuple[Output
     )
 
 
-def _shear_outputs(storey_shears: Array, base_shear: Array, *, listed: bool) -> tuple[Output, ...]:
+def shear_outputs(storey_shears: Array, base_shear: Array, *, listed: bool) -> tuple[Output, ...]:
     return (
         Output("storey_shear", FLOOR_UNITS["storey_shear"], storey_shears, listed=listed),
         Output("base_shear", "N", base_shear, numbered=False, with_reactions=True, listed=False),

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,15 +22,19 @@ from tmdi.models.structures.damping import (
 )
 from tmdi.models.structures.matrices import Matrices, Modes, resolved, undamped_modes
 from tmdi.models.structures.outputs import Output, floor_outputs, storey_drifts
-from tmdi.models.structures.springs import (
+from tmdi.models.structures.springs import YieldingSpring, residual_drifts, with_spring_forces
+from tmdi.models.structures.storeys import (
+    ULTIMATE_FORMS,
+    WITHOUT_YIELD,
     YIELD_FORMS,
-    YieldingSpring,
-    checked_yield_values,
+    StoreyKeys,
+    Storeys,
+    collapse_drifts,
+    corners_by_storey,
     geometric_stiffnesses,
-    hysteresis_named,
-    residual_drifts,
-    storeys_that_yield,
-    with_spring_forces,
+    refuse_buckling,
+    storey_parameters,
+    varied_keys,
 )
 from tmdi.models.structures.structure import Structure, common_length
 
@@ -133,7 +137,7 @@ class Chain(Structure):
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class ShearFrame(Chain):
+class ShearFrame(Chain, StoreyKeys):
     """A building with one horizontal degree of freedom a floor.
 
     Lists run from the lowest floor up, and a single number stands for every floor. With a yield
@@ -141,7 +145,7 @@ class ShearFrame(Chain):
 
     Args:
         masses: Floor masses in kg.
-        stiffnesses: Storey stiffnesses in N/m.
+        stiffnesses: Storey stiffnesses in N/m. With `backbones` they may be left out.
         damping: The damping ratio in every mode, or a model such as `RayleighDamping`.
         heights: Storey heights in m. Drift ratios and `p_delta` need them.
         loss_factor: Hysteretic damping of the storeys, k (1 + i loss_factor sign(w)).
@@ -151,6 +155,14 @@ class ShearFrame(Chain):
         hysteresis: "bilinear" (kinematic, the default), "bouc-wen" or "peak-oriented".
         p_delta: Whether the weight above each storey softens it, by P / h. The damping, the periods
             and a device's ratios stay those of the frame without it.
+        smoothness: The exponent of "bouc-wen", from 1 to 50. By default 2.
+        backbones: In place of a yield value and the hardening: for each storey, a list of points
+            [drift in m, shear in N] from its yield point on. Their law is "peak-oriented". A curve
+            of over seven points, as from `read_backbones`, is reduced to at most seven.
+        backbones_include_p_delta: Whether their shears have lost P / h times the drift already.
+            The frame then has P-delta, once, whatever `p_delta` says.
+        ultimate_drifts, ultimate_drift_ratios: Where a storey has collapsed, whatever strength it
+            has left: in m, or over the heights.
 
     Example:
         >>> import tmdi
@@ -164,18 +176,15 @@ class ShearFrame(Chain):
     damping: float | Damping
     heights: Array | None
     loss_factor: Array
-    yield_drifts: Array | None
-    yield_drift_ratios: Array | None
-    yield_shears: Array | None
-    hardening: Array | None
-    hysteresis: str | None
     p_delta: bool
+
+    _storeys: ClassVar[Storeys]
 
     def __init__(
         self,
         masses: ArrayLike,
-        stiffnesses: ArrayLike,
-        damping: float | Damping,
+        stiffnesses: ArrayLike | None = None,
+        damping: float | Damping | None = None,
         heights: ArrayLike | None = None,
         loss_factor: ArrayLike = 0.0,
         *,
@@ -185,98 +194,94 @@ class ShearFrame(Chain):
         hardening: ArrayLike | None = None,
         hysteresis: str | None = None,
         p_delta: bool = False,
+        smoothness: float | None = None,
+        backbones: Any = None,
+        backbones_include_p_delta: bool = False,
+        ultimate_drifts: ArrayLike | None = None,
+        ultimate_drift_ratios: ArrayLike | None = None,
     ) -> None:
+        if damping is None:
+            raise InputError("the frame has no damping: give its damping ratio, as damping=0.03")
         given = {"masses": masses, "stiffnesses": stiffnesses, "loss_factor": loss_factor}
-        if heights is not None:
-            given["heights"] = heights
+        given["heights"] = heights
         lists = {
             name: vector(name, value, allow_zero=name == "loss_factor")
             for name, value in given.items()
+            if value is not None or name in ("masses", "loss_factor")
         }
-        of_yield: dict[str, Any] = {
-            "yield_drifts": yield_drifts,
-            "yield_drift_ratios": yield_drift_ratios,
-            "yield_shears": yield_shears,
-            "hardening": hardening,
-        }
-        lists |= checked_yield_values(of_yield)
-        given |= of_yield
-        count = common_length({name: len(lists[name]) for name in lists if is_list(given[name])})
-        assign(self, damping=damping, heights=None, **dict.fromkeys(of_yield))
+        assign(
+            self,
+            yield_drifts=yield_drifts,
+            yield_drift_ratios=yield_drift_ratios,
+            yield_shears=yield_shears,
+            hardening=hardening,
+            hysteresis=hysteresis,
+            smoothness=smoothness,
+            backbones=backbones,
+            backbones_include_p_delta=backbones_include_p_delta,
+            ultimate_drifts=ultimate_drifts,
+            ultimate_drift_ratios=ultimate_drift_ratios,
+        )
+        lengths = {name: len(lists[name]) for name in lists if is_list(given[name])}
+        count = common_length(lengths | self._check_keys())
+        for name in (*YIELD_FORMS, *ULTIMATE_FORMS, "hardening"):
+            if getattr(self, name) is not None:
+                lists[name] = np.atleast_1d(getattr(self, name))
+        assign(self, damping=damping, heights=None, stiffnesses=None)
         assign(self, **{name: spread(name, values, count) for name, values in lists.items()})
-        assign(self, hysteresis=hysteresis)
         assign(self, p_delta=instance("p_delta", p_delta, bool, "true or false"))
+        if backbones is not None:
+            assign(self, backbones=corners_by_storey(self, count))
 
-        softening = np.zeros(count)
-        if p_delta:
-            softening = geometric_stiffnesses(self.masses, self.stiffnesses, self.heights)
-        assign(self, softening=softening)
-        self._set_yielding()
+        self._set_storeys()
         frequencies, vectors = undamped_modes(np.diag(self.masses), storey_matrix(self.stiffnesses))
         assign(self, _frequencies=read_only(frequencies), _mode_vectors=vectors)
         self.matrices()  # Damping that does not fit the frame is refused now.
 
-    def _set_yielding(self) -> None:
-        yield_drifts = self._as_yield_drifts()
-        if yield_drifts is None:
-            for name in ("hardening", "hysteresis"):
-                if getattr(self, name) is not None:
-                    raise InputError(
-                        f"{name} is given, but no storey yields: add {', '.join(YIELD_FORMS[:-1])} "
-                        f"or {YIELD_FORMS[-1]}, or leave it out"
-                    )
-            assign(self, storey_yield_drifts=np.full(len(self.masses), np.inf))
-            return
-        self._refuse_hysteretic_damping()
-        storeys = storeys_that_yield(
-            stiffnesses=self.stiffnesses,
-            yield_drifts=yield_drifts,
-            hardening=np.zeros(len(self.masses)) if self.hardening is None else self.hardening,
-            hysteresis=hysteresis_named(self.hysteresis),
-            softening=self.softening,
-            heights=self.heights,
-        )
-        assign(self, storey_yield_drifts=yield_drifts, _yielding=storeys, is_nonlinear=True)
-
-    def _as_yield_drifts(self) -> Array | None:
-        if self.yield_shears is not None:
-            return self.yield_shears / self.stiffnesses
-        if self.yield_drift_ratios is None:
-            return self.yield_drifts
-        if self.heights is None:
-            raise InputError("yield_drift_ratios need storey heights: give the structure heights")
-        return self.yield_drift_ratios * self.heights
+    def _set_storeys(self) -> None:
+        softening = np.zeros(len(self.masses))
+        if self.p_delta or self.backbones_include_p_delta:
+            softening = geometric_stiffnesses(self.masses, self.heights)
+        storeys = Storeys.of(self, self.stiffnesses, self.heights, softening)
+        if not storeys.stiffnesses.all():
+            raise InputError(
+                f"storey {storeys.stiffnesses.argmin() + 1} has no backbone: give it one, or give "
+                "stiffnesses if it stays elastic"
+            )
+        if (softening >= storeys.stiffnesses).any():
+            raise refuse_buckling(int((softening / storeys.stiffnesses).argmax()) + 1)
+        assign(self, stiffnesses=storeys.stiffnesses, softening=softening, _storeys=storeys)
+        assign(self, storey_yield_drifts=storeys.yield_drifts)
+        if self._yields:
+            self._refuse_hysteretic_damping()
+            drifts = storey_drifts(np.eye(len(softening)))
+            collapses = collapse_drifts([(storeys, 1.0)], softening, self.heights)
+            assign(self, _yielding=storeys.springs(drifts, collapses), is_nonlinear=True)
 
     def _damping_matrix(self) -> Array:
         return damping_matrix(self.damping, self._vibration)
 
+    def _without_yield(self) -> "ShearFrame":
+        return replace(self, **WITHOUT_YIELD, p_delta=bool(self.softening.any()))
+
     def parameters(self) -> dict[str, Any]:
         """Return its numbers. Yield may vary in any form, whichever one it is given in."""
-        values = {
+        return {
             "masses": self.masses,
             "stiffnesses": self.stiffnesses,
             "heights": self.heights,
             "damping": damping_size(self.damping, self.floor_count),
             "loss_factor": self.loss_factor,
-        }
-        if self.is_nonlinear:
-            values["yield_drifts"] = self.storey_yield_drifts
-            values["yield_shears"] = self.storey_yield_drifts * self.stiffnesses
-            values["hardening"] = self.hardening
-            if self.heights is not None:
-                values["yield_drift_ratios"] = self.storey_yield_drifts / self.heights
-        return values
+        } | storey_parameters(self._storeys, self, self.heights)
 
     def varied(self, changes: Mapping[str, Any]) -> "ShearFrame":
-        values = dict(changes)
+        values = varied_keys(self._storeys, self, self.heights, changes)
         if "damping" in values:
             values["damping"] = resized_damping(self.damping, values["damping"])
-        if not values.keys().isdisjoint(YIELD_FORMS):
-            values = dict.fromkeys(YIELD_FORMS) | values
         return replace(self, **values)
 
     def stacked(self, samples: Mapping[str, Array]) -> tuple[Structure, Array] | None:
-        if "loss_factor" in samples or self.p_delta:
+        if "loss_factor" in samples or self.softening.any():
             return None
         stack = _Stack(self, samples)
         return stack, stack.possible

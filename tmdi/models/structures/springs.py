@@ -1,40 +1,42 @@
-"""Springs that yield, the responses that they add, and storeys as such springs."""
+"""Springs that yield, and the responses that they add."""
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tmdi._checks import (
-    GRAVITY,
     Array,
     assign,
     choice,
     finite_array,
     instance,
-    is_list,
     non_negative,
     positive,
-    read_only,
-    vector,
     whole,
+    within,
 )
 from tmdi.errors import InputError
-from tmdi.models.laws.base import Backbone, Hysteresis
+from tmdi.models.laws.base import USUAL_SMOOTHNESS, Backbone, Hysteresis, Points
+from tmdi.models.laws.bearing import BEARING
+from tmdi.models.laws.bouc_wen import BOUC_WEN, SMOOTHNESSES
 from tmdi.models.laws.known import HYSTERESES
-from tmdi.models.plan import POINT_NAME
+from tmdi.models.laws.peak_oriented import PEAK_ORIENTED
+from tmdi.models.plan import POINT_NAME, Point
+from tmdi.models.structures.backbones import checked_corners
 from tmdi.models.structures.matrices import Matrices
-from tmdi.models.structures.outputs import Output, storey_drifts, sums_from_above
+from tmdi.models.structures.outputs import Output
 
 USUAL_YIELD_RATIO = 0.01
 """Most frames have yielded by this drift ratio."""
 USUAL_HEIGHT = 3.5
 """Of a storey, in m, where none is given."""
 
-YIELD_FORMS = ("yield_drifts", "yield_drift_ratios", "yield_shears")
+COLLAPSE_RATIO = "collapse_ratio"
+"""The family of each spring's deformation over that at which the building collapses."""
 
 _SHEARS = ("storey_shear", "base_shear")
 _STIFFNESS_TOLERANCE = 1e-3
@@ -52,10 +54,13 @@ class YieldingSpring:
         weights: Its deformation in m, for a unit value of each of the structure's coordinates.
         stiffness: Before yield, in N/m.
         strength: The force at which it yields, in N.
-        hardening: The stiffness after yield over that before.
+        hardening: The stiffness after yield, or after the last of the `corners`, over that before.
         hysteresis: "bilinear" (kinematic), "bouc-wen" or "peak-oriented".
         collapse_deformation: The deformation in m at which the building has collapsed.
         name: A word that tells it from other springs in the same storey.
+        corners: For "peak-oriented", up to six further points of its backbone after yield, each a
+            deformation in m and a force in N.
+        smoothness: The exponent of "bouc-wen".
     """
 
     storey: int
@@ -66,6 +71,8 @@ class YieldingSpring:
     hysteresis: str = "bilinear"
     collapse_deformation: float = math.inf
     name: str | None = None
+    corners: Points = ()
+    smoothness: float = USUAL_SMOOTHNESS
 
     def __post_init__(self) -> None:
         assign(
@@ -76,17 +83,35 @@ class YieldingSpring:
             strength=positive("the spring's strength", self.strength),
             hardening=non_negative("the spring's hardening", self.hardening),
         )
-        hysteresis_named(self.hysteresis)
         if self.hardening >= 1:
             raise InputError(f"the spring's hardening is {self.hardening:g}, but must be below 1")
         if self.collapse_deformation != math.inf:
             positive("the spring's collapse_deformation", self.collapse_deformation)
         if self.name is not None and not re.fullmatch(POINT_NAME, str(self.name)):
             raise InputError(f"{self.name!r} cannot name a spring: use a word such as west")
+        law = hysteresis_named(self.hysteresis)
+        within("the spring's smoothness", self.smoothness, *SMOOTHNESSES)
+        if self.smoothness != USUAL_SMOOTHNESS and law != BOUC_WEN:
+            raise InputError(f'the spring\'s smoothness is for "{BOUC_WEN.name}": leave it out')
+        if len(self.corners):
+            if law != PEAK_ORIENTED:
+                raise InputError(f'the spring\'s corners need the law "{PEAK_ORIENTED.name}"')
+            assign(self, corners=checked_corners(backbone_of(self)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bearing(YieldingSpring):
+    """One way of the isolator at a `position`. Its spring along x is followed by that along y."""
+
+    position: Point
 
 
 def backbone_of(spring: YieldingSpring) -> Backbone:
-    return Backbone(spring.stiffness, spring.strength, spring.hardening)
+    return Backbone(*(getattr(spring, name) for name in Backbone._fields))
+
+
+def law_of(spring: YieldingSpring) -> Hysteresis:
+    return BEARING if isinstance(spring, Bearing) else hysteresis_named(spring.hysteresis)
 
 
 def can_collapse(springs: Sequence[YieldingSpring]) -> bool:
@@ -132,11 +157,25 @@ def with_spring_forces(
 
 def ductilities(springs: Sequence[YieldingSpring], storeys: int) -> list[Output]:
     """Return each spring's deformation over that at yield. A storey without one has zero."""
+    rows = _rows_over(springs, storeys, lambda spring: spring.strength / spring.stiffness)
+    return [Output("ductility", "", own, point=name) for name, own in rows.items()]
+
+
+def collapse_ratios(springs: Sequence[YieldingSpring], storeys: int) -> list[Output]:
+    """Return each spring's deformation over that at which the building collapses, if it can."""
+    toppling = [spring for spring in springs if spring.collapse_deformation < math.inf]
+    rows = _rows_over(toppling, storeys, lambda spring: spring.collapse_deformation)
+    return [Output(COLLAPSE_RATIO, "", own, point=name, listed=False) for name, own in rows.items()]
+
+
+def _rows_over(
+    springs: Sequence[YieldingSpring], storeys: int, length_of: Callable[[YieldingSpring], float]
+) -> dict[str | None, Array]:
     by_name: dict[str | None, Array] = {}
     for spring in springs:
         rows = by_name.setdefault(spring.name, np.zeros((storeys, len(spring.weights))))
-        rows[spring.storey - 1] = spring.weights * spring.stiffness / spring.strength
-    return [Output("ductility", "", rows, point=name) for name, rows in by_name.items()]
+        rows[spring.storey - 1] = spring.weights / length_of(spring)
+    return by_name
 
 
 def residual_drifts(outputs: Sequence[Output]) -> list[Output]:
@@ -145,99 +184,8 @@ def residual_drifts(outputs: Sequence[Output]) -> list[Output]:
     return [replace(one, family=f"residual_{one.family}") for one in drifts]
 
 
-def checked_yield_values(given: Mapping[str, Any]) -> dict[str, Array]:
-    """Return the one form in which yield is given, if any is, and the hardening."""
-    forms = [name for name in YIELD_FORMS if given[name] is not None]
-    if len(forms) > 1:
-        raise InputError(f"both {forms[0]} and {forms[1]} are given: keep one of them")
-    lists = {name: _positive_or_infinite(name, given[name]) for name in forms}
-    hardening = given["hardening"]
-    if hardening is None:
-        return lists
-    if np.min(_numbers(hardening), initial=0) < 0:
-        raise InputError(
-            "hardening cannot be negative: give zero or more, and p_delta for gravity's softening"
-        )
-    lists["hardening"] = vector("hardening", hardening, allow_zero=True)
-    if (largest := lists["hardening"].max()) >= 1:
-        raise InputError(
-            f"hardening is {largest:g}, but must be below 1: for {largest:g} % write "
-            f"{largest / 100:g}, and for a storey that stays elastic give inf as its yield value"
-        )
-    return lists
-
-
-def _numbers(values: Any) -> list[float]:
-    listed = values if is_list(values) else [values]
-    return [value for value in listed if isinstance(value, float | int)]
-
-
-def _positive_or_infinite(name: str, given: Any) -> Array:
-    listed = list(given) if is_list(given) else [given]
-    elastic = [isinstance(value, float) and value == math.inf for value in listed]
-    finite = [1.0 if stays else value for value, stays in zip(listed, elastic, strict=True)]
-    try:
-        values = vector(name, finite if is_list(given) else finite[0])
-    except InputError as error:
-        raise InputError(f"{error} (a storey that stays elastic has inf)") from None
-    return read_only(np.where(elastic, math.inf, values))
-
-
 def hysteresis_named(name: str | None) -> Hysteresis:
     laws = {law.name: law for law in HYSTERESES}
     if name is None:
         return HYSTERESES[0]
     return laws[choice("hysteresis", name, laws)]
-
-
-def geometric_stiffnesses(masses: Array, stiffnesses: Array, heights: Array | None) -> Array:
-    """Return P / h, by which the weight above each storey lessens its stiffness, in N/m."""
-    if heights is None:
-        raise InputError("p_delta needs storey heights: give the structure heights")
-    softening = GRAVITY * sums_from_above(masses) / heights
-    if (softening >= stiffnesses).any():
-        storey = int((softening / stiffnesses).argmax()) + 1
-        raise InputError(
-            f"storey {storey} buckles under the weight above it: check the units of its stiffness "
-            "and its height, or leave out p_delta"
-        )
-    return softening
-
-
-def storeys_that_yield(
-    *,
-    stiffnesses: Array,
-    yield_drifts: Array,
-    hardening: Array,
-    hysteresis: Hysteresis,
-    softening: Array,
-    heights: Array | None,
-) -> tuple[YieldingSpring, ...]:
-    drifts = storey_drifts(np.eye(len(stiffnesses)))
-    storeys = []
-    for i in np.flatnonzero(np.isfinite(yield_drifts)).tolist():
-        stiffness = float(stiffnesses[i])
-        backbone = Backbone(stiffness, stiffness * float(yield_drifts[i]), float(hardening[i]))
-        collapse_drift = math.inf
-        if softening[i] and heights is not None:
-            collapse_drift = _collapse_drift(backbone, float(softening[i]), float(heights[i]))
-        spring = YieldingSpring(
-            storey=i + 1,
-            weights=drifts[i],
-            **backbone._asdict(),
-            hysteresis=hysteresis.name,
-            collapse_deformation=collapse_drift,
-        )
-        storeys.append(spring)
-    return tuple(storeys)
-
-
-def _collapse_drift(backbone: Backbone, softening: float, height: float) -> float:
-    """Return the drift at which the weight's overturning takes all of a storey's strength.
-
-    A storey that hardens faster than that has collapsed when it has drifted by its height.
-    """
-    net_slope = backbone.hardening * backbone.stiffness - softening
-    if net_slope >= 0:
-        return height
-    return min((1 - backbone.hardening) * backbone.strength / -net_slope, height)

@@ -10,7 +10,7 @@ import numpy as np
 from tmdi._checks import Array, Direction, checked_direction, read_only, unit_vector
 from tmdi._runtime.caching import Frozen
 from tmdi.errors import InputError
-from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Point, checked_points
+from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Line, Point, checked_points
 from tmdi.models.structures.matrices import Matrices, Modes
 from tmdi.models.structures.outputs import Output, holding_forces, rigid_floor_outputs
 from tmdi.models.structures.springs import (
@@ -253,6 +253,10 @@ class Structure(Frozen, ABC):
         return (self.lowest_modes.loads @ along) ** 2 / (influence @ matrices.mass @ influence)
 
     @property
+    def _frame_lines(self) -> dict[str, Line]:
+        return {}
+
+    @property
     def _largest_entries(self) -> Array:
         motions = self.lowest_modes.motions
         if self.is_spatial:
@@ -295,9 +299,16 @@ def points_of(structure: Structure) -> dict[str, Point]:
     return checked_points(structure.points) if structure.is_spatial else {}
 
 
+def frames_of(structure: Structure) -> dict[str, Line]:
+    """Return the lines of its frames in plan by name, if it is made of any."""
+    return structure._frame_lines
+
+
 def response_lines(structure: Structure) -> int:
-    """Return how many drifts a storey has: one along each axis at each point."""
-    return 2 * (1 + len(points_of(structure))) if structure.is_spatial else 1
+    """Return how many drifts a storey has: one along each axis at each point, and one a frame."""
+    if not structure.is_spatial:
+        return 1
+    return 2 * (1 + len(points_of(structure))) + len(frames_of(structure))
 
 
 def radius_of_gyration(structure: Structure) -> float:

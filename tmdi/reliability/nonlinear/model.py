@@ -1,5 +1,6 @@
 """A nonlinear model with its random motions and its limits: what the samplers work on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +13,6 @@ from tmdi.excitation.motions import RandomMotions
 from tmdi.models.structures.springs import can_collapse
 from tmdi.models.system import Names, System
 from tmdi.response.nonlinear.plant import Plant
-from tmdi.response.nonlinear.scheme import at_rest
 from tmdi.response.nonlinear.stepper import MOTIONS_AT_A_TIME, Peaks, Stepper, subdivided
 from tmdi.response.sampling import step_count
 
@@ -94,21 +94,17 @@ class ShakenModel:
             own = factors if isinstance(factors, float) else factors[rows]
             ground = self.motions.accelerations(noise[rows], self.strength * own)
             parts.append(self.stepper.peaks(ground, self.limits))
-        return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
+        return _joined(parts)
 
     def fresh_peaks(self, random: np.random.Generator, count: int, factor: float = 1.0) -> Peaks:
         """As `peaks`, for so many new motions, of which only a few are in memory at a time."""
-        sizes = np.diff([*range(0, count, self.motions_at_a_time), count]).tolist()
-        parts = [self.peaks(self.motions.noise(random, size), factor) for size in sizes]
-        return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
+        return common_peaks([self], random, count, factor)[0]
 
     def histories(self, random: np.random.Generator, count: int) -> Array:
         """Return the responses to so many new motions, by sample, response and motion."""
         ground = self.motions.accelerations(self.motions.noise(random, count), self.strength)
         ground = subdivided(ground, self.stepper.substeps)
-        return np.concatenate(
-            list(self.stepper.pieces(at_rest(self.stepper.scheme, count), ground))
-        )
+        return np.concatenate(list(self.stepper.pieces(self.stepper.at_rest(count), ground)))
 
     def outcomes(self, noise: Array, factors: Array | float = 1.0) -> Outcomes:
         return self.judged(self.peaks(noise, factors))
@@ -122,6 +118,23 @@ class ShakenModel:
         if self.can_collapse:
             unseen[peaks.nearness >= 1] = len(self.limits)
         return Outcomes(ratios, first=np.where(peaks.first >= 0, peaks.first, unseen))
+
+
+def common_peaks(
+    models: Sequence[ShakenModel], random: np.random.Generator, count: int, factor: float = 1.0
+) -> list[Peaks]:
+    """Return each model's peaks under the same new motions, which are those of the first."""
+    first = models[0]
+    parts = []
+    for start in range(0, count, first.motions_at_a_time):
+        noise = first.motions.noise(random, min(first.motions_at_a_time, count - start))
+        ground = first.motions.accelerations(noise, first.strength * factor)
+        parts.append([model.stepper.peaks(ground, model.limits) for model in models])
+    return [_joined(own) for own in zip(*parts, strict=True)]
+
+
+def _joined(parts: Sequence[Peaks]) -> Peaks:
+    return Peaks(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def coarsest_motions(

@@ -16,6 +16,8 @@ _MOTIONS = 128
 _STREAM = 0x5EED
 """The check has motions of its own, the same whatever the seed of the simulation."""
 _MOST_REFINEMENT = 32
+_SMALL = 0.1
+"""A peak under this share of the largest of its kind is judged as if it were that large."""
 _WHOLE_OVER_CHANGE = 4 / 3
 """An error of second order is this much of the change that halving the step makes."""
 
@@ -69,10 +71,11 @@ def for_peaks(model: ShakenModel, allowed_error: float) -> Checked:
 
     def error(model: ShakenModel) -> float:
         noise = _common_noise(model)
-        coarse, fine = (one.peaks(noise).values[:, rows] for one in (model, model.finer()))
-        changes = (fine - coarse) / np.maximum(
-            fine.mean(axis=0), model.least_sizes[rows] / allowed_error
-        )
+        coarse, fine = (one.peaks(noise).values for one in (model, model.finer()))
+        means = fine.mean(axis=0)
+        of_kind = model.stepper.plant.sizes_to_judge(model.names, means)
+        sizes = np.max([means, _SMALL * of_kind, model.least_sizes / allowed_error], axis=0)
+        changes = ((fine - coarse) / sizes)[:, rows]
         return max(map(_steady_change, changes.T), default=0.0)
 
     return _refined(model, error, allowed_error, fixed=False)
@@ -83,8 +86,8 @@ def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
         return []
     return [
         f"some peaks still change by {100 * checked.error:.0f} % with a time step of "
-        f"{1e3 * checked.model.motions.dt:.2g} ms. A very hard stop does that, and so does white "
-        "noise through an inerter on the ground"
+        f"{1e3 * checked.model.motions.dt:.2g} ms. "
+        f"{checked.model.stepper.plant.hard_to_resolve}"
     ]
 
 

@@ -1,4 +1,7 @@
-"""Plots of what is not linear: hysteresis loops, and the curves of records scaled to failure."""
+"""Plots of what is not linear: backbones, hysteresis loops, and records scaled to failure."""
+
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,10 +9,17 @@ from matplotlib.axes import Axes
 from tmdi._checks import GRAVITY, choice
 from tmdi._display import scale
 from tmdi.errors import InputError
+from tmdi.models.structures.framed_building import FramedBuilding, IsolatedBuilding
+from tmdi.models.structures.isolation import IsolatedFrame
+from tmdi.models.structures.shear_frame import ShearFrame
+from tmdi.models.structures.storeys import StoreyKeys, corners_by_storey, given_curves
+from tmdi.models.structures.structure import Structure
 from tmdi.report import figures
-from tmdi.report.plots.style import BEHIND, BLUE, RED, WITH, axes, legend
+from tmdi.report.plots.style import BEHIND, BLUE, COLOURS, RED, WITH, axes, legend
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
+
+_AS_GIVEN: dict[str, Any] = {"color": "0.8", "linewidth": 4, "zorder": 1}
 
 
 def plot_loop(
@@ -46,6 +56,74 @@ def plot_loop(
     ax.plot(deformations / length, forces / size, linewidth=0.9, **WITH)
     if len(ax.lines) > 1:
         legend(ax)
+    return ax
+
+
+def frames_with_backbones(structure: Structure) -> dict[str | None, StoreyKeys]:
+    """Return by name the frames that were given backbones. A planar one has no name."""
+    if isinstance(structure, IsolatedFrame):
+        structure = structure.frame
+    if isinstance(structure, IsolatedBuilding):
+        structure = structure.building
+    frames: dict[str | None, StoreyKeys] = {}
+    if isinstance(structure, ShearFrame):
+        frames[None] = structure
+    if isinstance(structure, FramedBuilding):
+        frames.update({frame.name: frame for frame in structure.frames})
+    return {name: frame for name, frame in frames.items() if frame.backbones is not None}
+
+
+def plot_backbones(
+    structure: Structure, frame: str | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Plot each storey's backbone, over the curve that it was reduced from.
+
+    Args:
+        structure: A building that was given `backbones`.
+        frame: In three dimensions, the frame's name. By default the first that has any.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
+    frames = frames_with_backbones(structure)
+    if not frames:
+        raise InputError("the building has no backbones to plot: give it `backbones`")
+    keys = next(iter(frames.values()))
+    if frame is not None:
+        keys = frames[choice("frame", frame, [name for name in frames if name])]
+    curves = given_curves(keys)
+    length, length_unit = scale(max(curve[:, 0].max(initial=0) for curve in curves), "m")
+    size, unit = scale(max(curve[:, 1].max(initial=0) for curve in curves), "N")
+    shear = "shear, with P-delta" if keys.backbones_include_p_delta else "shear"
+    ax = axes(ax, figures.with_unit("drift", length_unit), figures.with_unit(shear, unit))
+
+    is_reduced = False
+    storeys = zip(curves, corners_by_storey(keys, len(curves)), cycle(COLOURS), strict=False)
+    for storey, (curve, corners, colour) in enumerate(storeys, start=1):
+        if not corners:
+            continue
+        if len(curve) > len(corners):
+            is_reduced = True
+            ax.plot(*(np.vstack([[0, 0], curve]) / [length, size]).T, **_AS_GIVEN)
+        points = np.vstack([[0, 0], corners]) / [length, size]
+        ax.plot(*points.T, "o-", color=colour, linewidth=1, markersize=3)
+        if len(curves) > 1:
+            ax.annotate(
+                str(storey),
+                points[points[:, 1].argmax()],
+                (0, 4),
+                textcoords="offset points",
+                color=colour,
+                ha="center",
+                size="small",
+            )
+    ax.plot([], [], "o-k", linewidth=1, markersize=3, label="as modelled, by storey")
+    if is_reduced:
+        ax.plot([], [], label="as given", **_AS_GIVEN)
+    ax.margins(y=0.1)
+    ax.set(xlim=(0, None), ylim=(0, None))
+    legend(ax)
     return ax
 
 

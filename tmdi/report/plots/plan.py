@@ -1,17 +1,21 @@
 """A building in three dimensions, seen from above."""
 
+import math
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from tmdi._checks import Array, Direction, checked_direction, unit_vector
+from tmdi._checks import Array, Direction, angle_of, checked_direction, unit_vector
 from tmdi.errors import InputError
 from tmdi.models.devices.device import Devices, as_devices, line_of
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Line
 from tmdi.models.structures.main_modes import main_modes
-from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
+from tmdi.models.structures.structure import Structure, frames_of, points_of, radius_of_gyration
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, RED, axes, legend, literal
 
+_ON_A_FRAME: dict[str, Any] = {"ha": "center", "va": "bottom", "size": "small"}
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * 1.5**0.5
 """The corners of a uniform square whose radius of gyration is 1."""
 
@@ -23,7 +27,7 @@ def plot_plan(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the named points, the devices' lines of action, and how the roof twists.
+    """Draw the frames, the named points, the devices' lines of action, and how the roof twists.
 
     The outline is only a guide: the rectangle around the points, or without them the square that
     has the floors' radius of gyration.
@@ -58,6 +62,13 @@ def plot_plan(
         offset = (-4 if side == "right" else 4, 4)
         ax.annotate(literal(name), place, offset, textcoords="offset points", ha=side, size="small")
 
+    for name, line in frames_of(structure).items():
+        ends = _across(outline, line)
+        ax.plot(*ends.T, color="0.35", linewidth=2)
+        turn = math.degrees(angle_of(line.direction))
+        x, y = 0.7 * ends[0] + 0.3 * ends[1]
+        ax.text(x, y, literal(name), rotation=turn, rotation_mode="anchor", **_ON_A_FRAME)
+
     lines = dict.fromkeys(map(line_of, as_devices(devices)))
     for line in lines:
         along = 0.09 * reach * np.array(unit_vector(line.direction))
@@ -79,6 +90,9 @@ def plot_plan(
 
 def _outline(structure: Structure) -> Array:
     places = np.array([(0.0, 0.0), *points_of(structure).values()])
+    for line in frames_of(structure).values():  # Each at its nearest to the reference point.
+        cosine, sine, arm = line.weights
+        places = np.vstack([places, [arm * sine, -arm * cosine]])
     low, high = places.min(axis=0), places.max(axis=0)
     if not ((low < 0) & (high > 0)).all():  # They are on one side, so the plan is mirrored.
         high = np.abs(places).max(axis=0)
@@ -86,6 +100,15 @@ def _outline(structure: Structure) -> Array:
     if not high.all():
         return _SQUARE * radius_of_gyration(structure)
     return np.where(_SQUARE > 0, high, low)
+
+
+def _across(outline: Array, line: Line) -> Array:
+    """Return the two ends of a line within the outline's rectangle."""
+    along = np.array(unit_vector(line.direction))
+    moves = along != 0
+    bounds = np.array([outline.min(axis=0), outline.max(axis=0)])
+    distances = np.sort((bounds - line.position)[:, moves] / along[moves], axis=0)
+    return line.position + np.outer([distances[0].max(), distances[1].min()], along)
 
 
 def _moves(places: Array, motion: Array) -> Array:

@@ -1,6 +1,5 @@
-"""Time stepping of systems with nonlinear parts.
+"""Time stepping of systems with nonlinear parts, for many motions side by side.
 
-The linear part is stepped exactly. Each nonlinear part adds a force: its own, less that of the
-spring or dashpot that stands for it in the linear part. That force is held at its mean over a
-step, so its work is exactly force times travel, and no part can feed energy in, however stiff.
+One loop serves two schemes, and `scheme.scheme_of` chooses between them by the model. Central
+differences are the quicker. The `exact` scheme is for whatever is stiff, or can become so.
 """

@@ -97,7 +97,7 @@ class Ledger:
         gravity = self.plant.system.structure.gravity_work(own)
 
         springs = self.plant.springs
-        stiffnesses = np.array([spring.stiffness for spring in springs])
+        stiffnesses = self.plant.spring_stiffnesses
         drifts = self.plant.pulls[: len(springs)] @ displacements
         # The linear part counts a storey's whole drift as elastic, but only its shear is.
         not_elastic = (stiffnesses * drifts**2 - shears**2 / stiffnesses) / 2

@@ -4,14 +4,11 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, leaf
-from tmdi.models.laws.base import Backbone
+from tmdi.models.laws.base import MEMORY_ROWS
 from tmdi.models.laws.known import hysteresis_step
-from tmdi.response.nonlinear.arrays import Product, Scheme, State
+from tmdi.response.nonlinear.arrays import Scheme, State
+from tmdi.response.nonlinear.products import by_blas, multiply
 from tmdi.response.nonlinear.settling import settle_elements
-
-TERMS = 4
-"""A product takes so many terms at a time."""
-_UNFELT = 1e-8
 
 
 @compiled
@@ -21,84 +18,91 @@ def advance(scheme: Scheme, state: State, ground: Array, done: int, kept: Array)
     `ground` is indexed by motion, channel and sample. `kept` gets the responses, by sample,
     response and motion, unless it has no samples.
     """
+    _take_ground(scheme, state, ground, 0)
     for sample in range(ground.shape[2] - 1):
-        _step(scheme, state, ground, sample)
+        _take_ground(scheme, state, ground, sample + 1)
+        if scheme.is_exact:
+            _exact_step(scheme, state)
+        else:
+            _central_step(scheme, state, done + sample == 0)
         if len(kept):
             _keep(state.responses, kept[sample])
         _watch(scheme, state, done + sample)
 
 
 @leaf
-def _step(scheme: Scheme, state: State, ground: Array, sample: int) -> None:
-    rows = scheme.rows
-    work = state.work
+def _take_ground(scheme: Scheme, state: State, ground: Array, sample: int) -> None:
+    """Make this sample the one at the step's end, and the last one that at its start."""
+    rows = scheme.matrices.rows
     for channel in range(ground.shape[1]):
+        at_start = state.work[rows.ground + channel]
+        at_end = state.work[rows.next_ground + channel]
+        for motion in range(len(ground)):
+            at_start[motion] = at_end[motion]
         for motion in range(len(ground)):
             if state.steps_stood[motion] < 0:
-                work[rows.ground + channel, motion] = ground[motion, channel, sample]
-                work[rows.next_ground + channel, motion] = ground[motion, channel, sample + 1]
-    _multiply(scheme.transition, work, work[rows.free :])
-    _predict_forces(scheme, work)
-    _multiply(scheme.deformation, work, state.ends)
-    has_elements = len(scheme.device_ends) > 1
-    if has_elements:
-        for motion in range(len(ground)):
-            settle_elements(scheme, state, motion)
-            state.surprises[motion] = 0
-    for storey in range(len(state.shears)):
-        _deform_storey(scheme, state, storey)
+                at_end[motion] = ground[motion, channel, sample]
+
+
+@leaf
+def _central_step(scheme: Scheme, state: State, is_first: bool) -> None:
+    matrices = scheme.matrices
+    rows = matrices.rows
+    work = state.work
+    if is_first:  # A load acts for half a step either way, and there was none before the start.
+        for row in range(rows.ground, rows.next_ground):
+            for motion in range(work.shape[1]):
+                work[row, motion] /= 2
+    multiply(matrices.transition, work, state.following)
+    multiply(matrices.flexibility, state.following, work[rows.spans :])
+    _copy(state.following, state.singles[0])
+    by_blas(matrices.weak_flexibility, state.singles[0], state.singles[1])
+    _add(state.singles[1], work[rows.spans :])
+    multiply(matrices.output, work, state.responses)
+
+    count = len(state.following)
+    for row in range(count):
+        places, moves, spans = work[row], work[count + row], work[rows.spans + row]
+        for motion in range(len(places)):
+            move = spans[motion] - moves[motion]
+            moves[motion] = move
+            places[motion] += move
+    _deform_springs(scheme, state, work[rows.shears : rows.spans])
+    _copy(state.ends, state.starts)
+
+
+@leaf
+def _exact_step(scheme: Scheme, state: State) -> None:
+    matrices = scheme.matrices
+    work = state.work
+    springs = len(state.shears)
+    has_elements = len(scheme.elements.laws) > 0
+    _predict_forces(scheme, state)
+    # What the springs add differs a little from its prediction. Stiff elements must feel that too.
+    turns = 1 if scheme.elements.are_local or not springs else 2
+    for turn in range(turns):
         if has_elements:
-            _tell_elements(scheme, state, storey)
-    if has_elements:
-        _end_elements(scheme, state, len(ground))
-    _multiply(scheme.output, work, state.responses)
-    _hold_to_caps(scheme, state.responses)
-    _multiply(scheme.force_input, work, work)
+            multiply(matrices.elongations, work, state.ends[springs:])
+            settle_elements(scheme, state)
+        if turn == 0:
+            _copy(state.shears, work[matrices.rows.shears :])
+            _deform_springs(scheme, state, state.shears)
+            _add_spring_forces(scheme, state)
+    multiply(matrices.output, work, state.responses)
+    _hold_to_caps(scheme, state)
+    multiply(matrices.transition, work, state.following)
+    _copy(state.following, work)
+    _copy(state.ends, state.starts)
 
 
 @leaf
-def _hold_to_caps(scheme: Scheme, responses: Array) -> None:
-    """A joint's law holds for its mean force over a step, about which the force itself swings."""
-    for i in range(len(scheme.caps)):
-        cap = scheme.caps[i]
-        forces = responses[scheme.capped_rows[i]]
-        for motion in range(len(forces)):
-            forces[motion] = min(max(forces[motion], -cap), cap)
-
-
-@leaf
-def _multiply(matrix: Product, work: Array, out: Array) -> None:
-    motions = work.shape[1]
-    values = matrix.values
-    columns = matrix.columns
-    for row in range(len(matrix.ends) - 1):
-        entries = range(matrix.ends[row], matrix.ends[row + 1], TERMS)
-        sums = out[row]
-        if motions < TERMS:
-            for motion in range(motions):
-                total = 0.0
-                for i in range(matrix.ends[row], matrix.ends[row + 1]):
-                    total += values[i] * work[columns[i], motion]
-                sums[motion] = total
-            continue
-        for motion in range(motions):
-            sums[motion] = 0.0
-        for i in entries:
-            a, b, c, d = values[i], values[i + 1], values[i + 2], values[i + 3]
-            w, x = work[columns[i]], work[columns[i + 1]]
-            y, z = work[columns[i + 2]], work[columns[i + 3]]
-            for motion in range(motions):
-                sums[motion] += a * w[motion] + b * x[motion] + c * y[motion] + d * z[motion]
-
-
-@leaf
-def _predict_forces(scheme: Scheme, work: Array) -> None:
-    """Carry each storey's force on in a straight line. An element's starts from its last."""
-    storeys = len(scheme.collapse_drifts)
-    for part in range(len(scheme.laws)):
-        trend = 1.0 if part < storeys else 0.0
-        last = work[scheme.rows.last_forces + part]
-        forces = work[scheme.rows.forces + part]
+def _predict_forces(scheme: Scheme, state: State) -> None:
+    """Carry each spring's force on in a straight line. An element's starts from its last."""
+    rows = scheme.matrices.rows
+    for part in range(len(state.ends)):
+        trend = 1.0 if part < len(state.shears) else 0.0
+        last = state.work[rows.last_forces + part]
+        forces = state.work[rows.forces + part]
         for motion in range(len(forces)):
             force = forces[motion]
             forces[motion] = force + trend * (force - last[motion])
@@ -106,53 +110,59 @@ def _predict_forces(scheme: Scheme, work: Array) -> None:
 
 
 @leaf
-def _deform_storey(scheme: Scheme, state: State, storey: int) -> None:
-    """A step is short beside a storey's own period, so its predicted drift needs no correction."""
-    constants = scheme.constants[storey]
-    backbone = Backbone(constants[0], constants[1], constants[2])
-    starts = state.starts[storey]
-    ends = state.ends[storey]
-    shears = state.shears[storey]
-    forces = state.work[scheme.rows.forces + storey]
-    shears_before = state.work[scheme.rows.shears + storey]
-    mispredicted = state.mispredicted
-    for motion in range(len(shears)):
-        shears_before[motion] = shears[motion]
-    hysteresis_step(scheme.laws[storey], backbone, starts, ends, shears, state.memory[storey])
-    for motion in range(len(shears)):
-        added_before = shears_before[motion] - backbone.stiffness * starts[motion]
-        added = shears[motion] - backbone.stiffness * ends[motion]
-        mean = (added_before + added) / 2
-        mispredicted[motion] = mean - forces[motion]
-        forces[motion] = mean
-        starts[motion] = ends[motion]
-    if scheme.collapse_drifts[storey] < np.inf:
-        for motion in range(len(shears)):
-            nearness = abs(ends[motion]) / scheme.collapse_drifts[storey]
-            state.nearness[motion] = np.maximum(state.nearness[motion], nearness)
+def _deform_springs(scheme: Scheme, state: State, shears: Array) -> None:
+    """A step is short beside a spring's own period, so a predicted drift needs no correction."""
+    springs = scheme.springs
+    multiply(scheme.matrices.drifts, state.work, state.ends[: len(shears)])
+    for i in range(len(shears)):
+        if springs.laws[i] >= 0:
+            memory = state.memory[MEMORY_ROWS * i :]
+            starts, ends = state.starts[i:], state.ends[i:]
+            hysteresis_step(springs.laws[i], springs.constants[i], starts, ends, shears[i:], memory)
+        if springs.collapse_drifts[i] < np.inf:
+            drifts = state.ends[i]
+            inverse = 1 / springs.collapse_drifts[i]
+            for motion in range(len(drifts)):
+                nearness = abs(drifts[motion]) * inverse
+                state.nearness[motion] = np.maximum(state.nearness[motion], nearness)
 
 
 @leaf
-def _tell_elements(scheme: Scheme, state: State, storey: int) -> None:
-    """Correct the elements' elongations for what the storey's force differs from its prediction."""
-    mispredicted = state.mispredicted
-    for part in range(len(state.shears), len(scheme.laws)):
-        for motion in range(len(mispredicted)):
-            shortening = scheme.compliance[part, storey] * mispredicted[motion]
-            state.ends[part, motion] -= shortening
-            travel = abs(state.ends[part, motion] - state.starts[part, motion])
-            surprise = abs(shortening) - _UNFELT * travel
-            state.surprises[motion] = np.maximum(state.surprises[motion], surprise)
+def _add_spring_forces(scheme: Scheme, state: State) -> None:
+    """Each adds its shear less k times its drift, as the mean of the step's two ends."""
+    rows = scheme.matrices.rows
+    for i in range(len(state.shears)):
+        stiffness = scheme.springs.stiffnesses[i]
+        before, after = state.work[rows.shears + i], state.shears[i]
+        starts, ends = state.starts[i], state.ends[i]
+        forces = state.work[rows.forces + i]
+        for motion in range(len(forces)):
+            elastic = stiffness * (starts[motion] + ends[motion])
+            forces[motion] = (before[motion] + after[motion] - elastic) / 2
 
 
 @leaf
-def _end_elements(scheme: Scheme, state: State, motions: int) -> None:
-    """A stiff stop must meet its law exactly, or it would gain energy from the difference."""
-    for motion in range(motions):
-        if state.surprises[motion] > 0:
-            settle_elements(scheme, state, motion)
-        for part in range(len(state.shears), len(scheme.laws)):
-            state.starts[part, motion] = state.ends[part, motion]
+def _hold_to_caps(scheme: Scheme, state: State) -> None:
+    """A joint's law holds for its mean force over a step, about which the force itself swings."""
+    for i in range(len(state.caps)):
+        caps = state.caps[i]
+        forces = state.responses[scheme.capped_rows[i]]
+        for motion in range(len(forces)):
+            forces[motion] = min(max(forces[motion], -caps[motion]), caps[motion])
+
+
+@leaf
+def _copy(rows: Array, to: Array) -> None:
+    values, places = rows.reshape(-1), to.reshape(-1)
+    for i in range(len(values)):
+        places[i] = values[i]
+
+
+@leaf
+def _add(rows: Array, to: Array) -> None:
+    values, sums = rows.reshape(-1), to.reshape(-1)
+    for i in range(len(values)):
+        sums[i] += values[i]
 
 
 @leaf
@@ -172,8 +182,16 @@ def _watch(scheme: Scheme, state: State, step: int) -> None:
         inverse_limit = scheme.inverse_limits[row]
         for motion in range(len(worst)):
             # The built-in max would become a conditional store, which is twice as slow.
-            peaks[motion] = np.maximum(peaks[motion], abs(responses[motion]))
-            worst[motion] = np.maximum(worst[motion], peaks[motion] * inverse_limit)
+            peak = np.maximum(peaks[motion], abs(responses[motion]))
+            peaks[motion] = peak
+            worst[motion] = np.maximum(worst[motion], peak * inverse_limit)
+
+    events = 0
+    for motion in range(len(worst)):
+        events += (worst[motion] >= 1) & (state.first[motion] < 0)
+        events += (state.nearness[motion] >= 1) & (state.steps_stood[motion] < 0)
+    if not events:
+        return
     for motion in range(len(worst)):
         if worst[motion] >= 1 and state.first[motion] < 0:
             for row in range(len(state.peaks)):
@@ -191,5 +209,5 @@ def _bring_to_rest(state: State, motion: int) -> None:
         state.work[row, motion] = 0
     for part in range(len(state.starts)):
         state.starts[part, motion] = 0
-    for storey in range(len(state.shears)):
-        state.shears[storey, motion] = 0
+    for spring in range(len(state.shears)):
+        state.shears[spring, motion] = 0

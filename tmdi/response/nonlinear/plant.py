@@ -1,5 +1,6 @@
 """A nonlinear system as a linear one, with a further input for each nonlinear part."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,9 +15,18 @@ from tmdi.models.devices.elements import FLOOR, GROUND, INERTER_FLOOR, Element
 from tmdi.models.equations import Equations
 from tmdi.models.laws.base import NonlinearElement
 from tmdi.models.laws.friction import Friction
-from tmdi.models.structures.springs import YieldingSpring
+from tmdi.models.laws.stop import Stop
+from tmdi.models.structures.springs import (
+    USUAL_HEIGHT,
+    USUAL_YIELD_RATIO,
+    YieldingSpring,
+    can_collapse,
+)
 from tmdi.models.structures.structure import leading_frequencies
 from tmdi.models.system import Names, Patterns, System
+
+_STILL = 0.01
+"""A length under this share of the largest one is as good as none."""
 
 
 class DevicePart(NamedTuple):
@@ -55,6 +65,15 @@ class Plant:
         ]
 
     @cached_property
+    def spring_stiffnesses(self) -> Array:
+        return np.array([spring.stiffness for spring in self.springs], float)
+
+    @cached_property
+    def element_constants(self) -> Array:
+        """The two constants of each element, a row each."""
+        return np.reshape([[*part.constants, 0.0][:2] for part in self.elements], (-1, 2))
+
+    @cached_property
     def pulls(self) -> Array:
         """Each part's elongation for a unit value of each coordinate."""
         stretch = self.equations.stretch
@@ -62,6 +81,18 @@ class Plant:
         for row, spring in zip(of_springs, self.springs, strict=True):
             row[: self.equations.own] = spring.weights
         return np.concatenate([of_springs, stretch[[part.row for part in self.elements]]])
+
+    def differs_only_in_elements(self, other: "Plant") -> bool:
+        """Whether another has the same linear parts, so that both can be stepped in one batch."""
+        system = self.system
+        is_linear = np.ones(len(system.values), bool)
+        is_linear[[part.row for part in self.elements]] = False
+        return (
+            other.system.wiring is system.wiring
+            and other.system.building is system.building
+            and other.system.lines == system.lines
+            and np.array_equal(other.system.values[is_linear], system.values[is_linear])
+        )
 
     def assembled(self, names: Names) -> Pulled:
         """Return the linear system. A response that is a part's force has the added force too."""
@@ -98,30 +129,66 @@ class Plant:
     def least_sizes(self, names: Names, pga: float) -> Array:
         """Return the size below which each response is as good as zero, under shaking of this peak.
 
-        A joint that never slips, a stop that is never met, and a damper that stays locked show only
-        the time step's error.
+        A joint that never slips, a stop that is never met, a damper that stays locked, and a
+        symmetric building's twist show only the time step's error, or rounding.
         """
         structure = self.system.structure
         frequency = structure.frequencies[0]
-        by_family = {
-            "slip": 1e-4 * pga / frequency**2,
-            "stop_force": 1e-7 * pga * structure.total_mass,
+        length = 1e-7 * pga / frequency**2
+        force = 1e-7 * pga * structure.total_mass
+        by_family = {"slip": 1e3 * length, "stop_force": force}
+        by_unit = {
+            "m": length,
+            "m/s": length * frequency,
+            "m/s^2": length * frequency**2,
+            "N": force / 1e3,
+            "rad": length / USUAL_HEIGHT,
+            "1": length / USUAL_HEIGHT,
+            "": length / (USUAL_HEIGHT * USUAL_YIELD_RATIO),
         }
-        by_unit = {"m": 1e-7 * pga / frequency**2, "m/s": 1e-7 * pga / frequency}
         signals = self.system.outputs(names).signals
         return np.array(
             [by_family.get(one.family, by_unit.get(one.unit, 1e-300)) for one in signals]
         )
 
+    def sizes_to_judge(self, names: Names, peaks: Array) -> Array:
+        """Return, for each response, the largest peak of its kind. A stroke's kind is any length.
+
+        A storey or a damper that is locked hardly moves, and its error must be judged by those.
+        """
+        signals = self.system.outputs(names).signals
+        families = np.array([signal.family for signal in signals])
+        sizes = np.array([peaks[families == family].max() for family in families])
+        is_length = np.array([signal.unit == "m" for signal in signals], bool)
+        least_length = _STILL * peaks[is_length].max(initial=0)
+        return np.where(is_length, np.maximum(sizes, least_length), sizes)
+
+    @property
+    def hard_to_resolve(self) -> str:
+        """What in this system is likely to need a very short step, as a sentence."""
+        kinds = {type(part.element) for part in self.elements}
+        if Stop in kinds:
+            return "A very hard stop does that"
+        if can_collapse(self.springs):
+            return "A frame on the verge of collapse does that"
+        if kinds:
+            return "A device that locks and lets go without a brace does that"
+        return "White noise through an inerter on the ground does that"
+
     @cached_property
     def spring_frequency(self) -> float:
-        """The highest frequency, in rad/s, of a yielding spring between its two ends alone."""
-        drifts = self.pulls[: len(self.springs), : self.equations.own]
-        mobilities = (drifts * np.linalg.solve(self.equations.matrices.mass, drifts.T).T).sum(
-            axis=1
-        )
-        stiffnesses = [spring.stiffness for spring in self.springs]
-        return float(np.sqrt((mobilities * stiffnesses).max(initial=0)))
+        """The highest frequency, in rad/s, of a yielding spring between its two ends alone.
+
+        A chain of such springs is up to sqrt(2) times as fast. Where springs side by side make it
+        faster still, this frequency is raised to keep that ratio.
+        """
+        if not self.springs:
+            return 0.0
+        own = self.equations.own
+        rooted = self.pulls[: len(self.springs), :own] * np.sqrt(self.spring_stiffnesses)[:, None]
+        squares = rooted @ np.linalg.solve(self.equations.matrices.mass, rooted.T)
+        together = np.linalg.eigvalsh(squares)[-1]
+        return math.sqrt(max(squares.diagonal().max(), together / 2))
 
     @cached_property
     def longest_step(self) -> float:

@@ -11,7 +11,6 @@ from tmdi.excitation.earthquake.record import Record, components
 from tmdi.models.system import Names
 from tmdi.response.nonlinear.energy import Energy, Ledger
 from tmdi.response.nonlinear.plant import Plant
-from tmdi.response.nonlinear.scheme import at_rest
 from tmdi.response.nonlinear.stepper import Stepper, subdivided
 
 _PEAK_TOLERANCE = 0.004
@@ -62,8 +61,7 @@ def checked_run(
     if changes.max(initial=0) > _PEAK_TOLERANCE:
         warnings.append(
             f"{step} the peak of {names[changes.argmax()]} still changes by "
-            f"{100 * changes.max():.1f} % with the step. A very hard stop does that, and so does a "
-            "frame on the verge of collapse"
+            f"{100 * changes.max():.1f} % with the step. {plant.hard_to_resolve}"
         )
     if not is_balanced:
         warnings.append(f"{step} the energy balance errs by {100 * fine.energy.error:.2g} %")
@@ -79,8 +77,7 @@ def _changes(
     if coarse.collapse_time is not None and fine.collapse_time is not None:
         return np.zeros(len(names))
     signals = plant.system.outputs(names).signals
-    families = np.array([signal.family for signal in signals])
-    sizes = np.array([fine.peaks[families == family].max() for family in families])
+    sizes = plant.sizes_to_judge(names, fine.peaks)
     changes = np.abs(fine.peaks - coarse.peaks) / np.maximum(sizes, least / _PEAK_TOLERANCE)
     # What remains is a small difference of large drifts, and is as good as those are.
     return np.where([signal.is_residual for signal in signals], 0.0, changes)
@@ -92,7 +89,7 @@ def _run(
     dt = record_dt / substeps
     stepper = Stepper.of(plant, names, dt, with_motion=True)
     ground = subdivided(acceleration, substeps)
-    state = at_rest(stepper.scheme, motions=1)
+    state = stepper.at_rest(motions=1)
     ledger = Ledger(plant, dt)
 
     count = acceleration.shape[1]

@@ -1,122 +1,145 @@
-"""The matrices of one time step."""
+"""The scheme that suits a system, and its state at rest."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from tmdi._checks import Array
 from tmdi.errors import InputError
-from tmdi.linear.state_space import StateSpace
-from tmdi.linear.stepping import one_step
-from tmdi.linear.time_scales import separated, static_beyond
-from tmdi.models.laws.known import ELEMENTS, HYSTERESES
-from tmdi.models.structures.springs import backbone_of, hysteresis_named
+from tmdi.models.laws.base import MEMORY_ROWS, VALUE_ROWS
+from tmdi.models.laws.known import ELEMENTS, SPRING_LAWS
+from tmdi.models.structures.springs import backbone_of, law_of
 from tmdi.models.system import Names
-from tmdi.response.nonlinear.arrays import Offsets, Product, Scheme, State
-from tmdi.response.nonlinear.kernel import TERMS
+from tmdi.response.nonlinear.arrays import Elements, Scheme, Springs, State
+from tmdi.response.nonlinear.central import central_step
+from tmdi.response.nonlinear.exact import exact_step
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.settling import TRIAL_COLUMNS
 
-Blocks = list[tuple[int, Array]]
-"""Matrices side by side, each with the first of the rows of the work that it multiplies."""
+_FEWEST_COORDINATES = 5
+"""With fewer, the exact scheme is as quick as central differences."""
+_FASTEST_MODE = 1.5
+"""Over `Plant.spring_frequency`, whose inverse no step exceeds. At 2 the scheme is unstable."""
 
-_MEMORY_ROWS = 4
-_MOST_CONSTANTS = 4
-_VECTOR = 16
+_LEFT_OF_A_CHANGE = 0.03
+"""Local elements may miss their laws by this share of what their forces change in one step."""
+_MOST_LOCAL_SWEEPS = 4
+_MOST_SWEEPS = 50
+_UNFELT = 1e-4
+_TOLERANCE = 1e-8
+_TOLERANCE_OF_SWEEPS = 1e-6
+"""Between dampers that feel each other, each further digit costs further sweeps."""
+
+_VECTOR = 8
 _JUST_UNDER = 1 - 1e-12
 """A force that stays at its cap has not passed a limit of the same value."""
 
 
-def scheme_of(plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> Scheme:
+def needs_exact_scheme(plant: Plant) -> bool:
+    """Whether some part is stiff. A nonlinear element is, whenever it locks or meets a stop.
+
+    No device's size enters, so the designs that a search compares all get the same scheme.
+    """
+    wiring = plant.system.wiring
+    if plant.elements or wiring.viscous or wiring.elastic or wiring.stiff:
+        return True
+    if plant.equations.own < _FEWEST_COORDINATES:
+        return True
+    fastest = math.sqrt(plant.system.building.modes.eigenvalues.max())
+    return fastest > _FASTEST_MODE * plant.spring_frequency
+
+
+def scheme_of(
+    plant: Plant, names: Names, dt: float, *, exact: bool = False, with_motion: bool = False
+) -> Scheme:
     """Return the step that gives these responses, of which none has a limit yet.
 
-    `with_motion` adds rows after them: every coordinate, the velocities of those that have
-    inertia, each part's added force in the coming step, and each yielding spring's force.
+    Args:
+        exact: Whether to use the exact scheme even if nothing is stiff.
+        with_motion: Whether to add the rows that `exact_step` describes, for the energy balance.
     """
-    pulled = plant.assembled(names)
-    parts = len(plant.pulls)
-    extra = [pulled.displacements, pulled.velocities] if with_motion else []
-    system = pulled.state_space
-    c = np.concatenate([system.c, *extra, plant.pulls @ pulled.displacements])
-    d = np.concatenate([system.d, np.zeros((len(c) - len(system.d), system.d.shape[1]))])
-    system = replace(system, c=c, d=d)
-    system = separated(system, plant.system.structure.frequencies[0]).balanced()
-    shown = len(c) - parts
-    elongations = system.c[shown:]
-    # A force that changes in steps would set a very fast mode ringing, which no real one does.
-    seen = static_beyond(replace(system, c=system.c[:shown], d=d[:shown]), frequency=math.pi / dt)
-
-    states = len(system.a)
-    channels = system.b.shape[1] - parts
-    storeys = len(plant.springs)
-    rows = Offsets(*np.cumsum([states, channels, channels, parts, parts, storeys]).tolist())
-    step = one_step(system, dt)
-    by_next_ground = step.by_increment[:, :channels]
-    by_ground = step.by_input[:, :channels] - by_next_ground
-    by_forces = step.by_input[:, channels:]
-    output = _output(plant, rows, seen, elongations)
-    count = shown
-    if with_motion:
-        count += parts + storeys
-        output = [(first, np.pad(block, ((0, count - shown), (0, 0)))) for first, block in output]
-        output.append((rows.forces, np.eye(count, parts, k=-shown)))
-        output.append((rows.shears, np.eye(count, storeys, k=-shown - parts)))
-    caps = plant.force_caps(names)
-    (capped_rows,) = np.nonzero(caps < np.inf)
-
-    laws, constants = _laws(plant)
-    element_rows = [part.row for part in plant.elements]
-    _, elements_a_device = np.unique([part.device for part in plant.elements], return_counts=True)
+    is_exact = exact or with_motion or needs_exact_scheme(plant)
+    if is_exact:
+        matrices, compliance = exact_step(plant, names, dt, with_motion=with_motion)
+    else:
+        matrices, compliance = central_step(plant, names, dt), np.zeros((0, 0))
+    output = matrices.output
     return Scheme(
         dt=float(dt),
-        rows=rows,
-        transition=_product(
-            [(0, step.transition), (rows.ground, by_ground), (rows.next_ground, by_next_ground)]
-        ),
-        deformation=_product([(rows.free, elongations), (rows.forces, elongations @ by_forces)]),
-        output=_product(output),
-        force_input=_product([(rows.free, np.eye(states)), (rows.forces, by_forces)]),
-        compliance=-elongations @ by_forces,
-        laws=laws,
-        constants=constants,
-        stand_ins=np.append(np.zeros(storeys), plant.system.values[element_rows]),
-        device_ends=storeys + np.append(0, np.cumsum(elements_a_device)),
-        collapse_drifts=np.array([one.collapse_deformation for one in plant.springs], float),
-        inverse_limits=np.zeros(count),
-        capped_rows=capped_rows,
-        caps=_JUST_UNDER * caps[capped_rows],
+        is_exact=is_exact,
+        matrices=matrices,
+        springs=_springs(plant),
+        elements=_elements(plant, compliance, dt),
+        inverse_limits=np.zeros(len(output.dense) or len(output.ends) - 1),
+        capped_rows=np.flatnonzero(plant.force_caps(names) < np.inf),
     )
 
 
-def _output(plant: Plant, rows: Offsets, seen: StateSpace, elongations: Array) -> Blocks:
-    """Return what gives the responses at an instant, from the parts' added forces at it.
-
-    A storey's is its shear less k times its drift. An element's is the mean of its means over the
-    steps before and after.
-    """
-    storeys = len(plant.springs)
-    channels = rows.next_ground - rows.ground
-    by_ground, by_storeys, by_elements = np.split(seen.d, [channels, channels + storeys], axis=1)
-    stiffnesses = np.array([spring.stiffness for spring in plant.springs])
-    return [
-        (0, seen.c - (by_storeys * stiffnesses) @ elongations[:storeys]),
-        (rows.ground, by_ground),
-        (rows.shears, by_storeys),
-        (rows.last_forces + storeys, by_elements / 2),
-        (rows.forces + storeys, by_elements / 2),
-    ]
-
-
-def _laws(plant: Plant) -> tuple[Array, Array]:
-    laws = [HYSTERESES.index(hysteresis_named(spring.hysteresis)) for spring in plant.springs]
-    laws += [_number_of(type(part.element)) for part in plant.elements]
-    given = [list(backbone_of(spring)) for spring in plant.springs]
-    given += [part.constants for part in plant.elements]
-    constants = np.zeros((len(laws), _MOST_CONSTANTS))
+def _springs(plant: Plant) -> Springs:
+    laws = np.full(len(plant.springs), -1, np.int64)
+    given = [law_of(spring).constants(backbone_of(spring)) for spring in plant.springs]
+    constants = np.zeros((len(given), max(map(len, given), default=0)))
     for row, own in zip(constants, given, strict=True):
         row[: len(own)] = own
-    return np.array(laws, np.int64), constants
+    place = 0
+    while place < len(laws):
+        law = law_of(plant.springs[place])
+        laws[place] = SPRING_LAWS.index(law)
+        place += law.springs
+    return Springs(
+        laws=laws,
+        constants=constants,
+        stiffnesses=plant.spring_stiffnesses,
+        collapse_drifts=np.array([one.collapse_deformation for one in plant.springs], float),
+    )
+
+
+def _elements(plant: Plant, compliance: Array, dt: float) -> Elements:
+    stand_ins = plant.system.values[[part.row for part in plant.elements]].astype(float)
+    _, counts = np.unique([part.device for part in plant.elements], return_counts=True)
+    device_ends = np.append(0, np.cumsum(counts)).astype(np.int64)
+    has_stops = any(part.element._stores_energy for part in plant.elements)
+
+    sweeps = _local_sweeps(compliance, stand_ins / dt, device_ends)
+    are_local = sweeps <= _MOST_LOCAL_SWEEPS and not has_stops
+    if are_local:
+        own = np.sqrt(compliance.diagonal())
+        is_unfelt = np.abs(compliance) < _UNFELT * _LEFT_OF_A_CHANGE * np.outer(own, own)
+        compliance = np.where(is_unfelt, 0.0, compliance)
+    elif len(counts) > 1:
+        sweeps = _MOST_SWEEPS
+    return Elements(
+        laws=np.array([_number_of(type(part.element)) for part in plant.elements], np.int64),
+        stand_ins=stand_ins,
+        device_ends=device_ends,
+        compliance=np.ascontiguousarray(compliance),
+        sweeps=sweeps,
+        are_local=are_local,
+        tolerance=_TOLERANCE_OF_SWEEPS if sweeps == _MOST_SWEEPS and not has_stops else _TOLERANCE,
+    )
+
+
+def _local_sweeps(compliance: Array, resistances: Array, device_ends: Array) -> int:
+    """Return how many sweeps over the devices leave them near enough to their laws.
+
+    Each sweep shrinks the error by the largest eigenvalue of what a device makes of the others'
+    forces. That is largest with every element either locked, or free of any force.
+    """
+    if len(device_ends) <= 2:
+        return 1
+    spans = [slice(*device_ends[i : i + 2]) for i in range(len(device_ends) - 1)]
+    others = compliance - block_diag(*(compliance[span, span] for span in spans))
+    shrinking = 0.0
+    for within in (compliance, np.diag(1 / resistances) - compliance):
+        # Elements in series, or side by side, leave a device's own matrix singular.
+        inverses = [np.linalg.pinv(within[span, span], rtol=1e-9) for span in spans]
+        shrinking = max(shrinking, np.abs(np.linalg.eigvals(block_diag(*inverses) @ others)).max())
+    for sweeps in range(1, _MOST_LOCAL_SWEEPS + 1):
+        if shrinking**sweeps <= _LEFT_OF_A_CHANGE:
+            return sweeps
+    return _MOST_SWEEPS
 
 
 def _number_of(kind: type) -> int:
@@ -125,43 +148,40 @@ def _number_of(kind: type) -> int:
     return ELEMENTS.index(kind)
 
 
-def _product(blocks: Blocks) -> Product:
-    dense = np.concatenate([block for _, block in blocks], axis=1)
-    places = np.concatenate([first + np.arange(block.shape[1]) for first, block in blocks])
-    rows, columns = np.nonzero(dense)
-    counts = np.bincount(rows, minlength=len(dense))
-    ends = np.append(0, np.cumsum(-(-counts // TERMS) * TERMS))
-    entries = ends[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-    # The entries that fill a row up are zero times some row that is an input in any case.
-    padded_columns = np.full(ends[-1], places[0] if len(places) else 0, np.uint32)
-    padded_values = np.zeros(ends[-1])
-    padded_columns[entries] = places[columns]
-    padded_values[entries] = dense[rows, columns]
-    return Product(ends=ends.astype(np.uint32), columns=padded_columns, values=padded_values)
+def at_rest(scheme: Scheme, designs: Sequence[Plant], names: Names, motions: int) -> State:
+    """Return the state of so many motions for each design, which differ in their elements alone.
 
+    Idle motions fill it up to a whole number of vectors.
+    """
+    width = len(designs) * motions
+    if width > 2:
+        width = math.ceil(width / _VECTOR) * _VECTOR
+    design_of = np.minimum(np.arange(width) // motions, len(designs) - 1)
+    constants = np.array([plant.element_constants for plant in designs])
+    caps = np.array([plant.force_caps(names)[scheme.capped_rows] for plant in designs])
 
-def at_rest(scheme: Scheme, motions: int) -> State:
-    """Return the state of so many motions. Idle ones fill it up to a whole number of vectors."""
-    if motions >= TERMS:
-        motions = math.ceil(motions / _VECTOR) * _VECTOR
-    parts = len(scheme.laws)
-    storeys = len(scheme.collapse_drifts)
+    rows = scheme.matrices.rows
+    springs = len(scheme.springs.laws)
+    elements = len(scheme.elements.laws)
     responses = len(scheme.inverse_limits)
     return State(
-        work=_aligned_zeros(scheme.rows.free + scheme.rows.ground, motions),
-        starts=_aligned_zeros(parts, motions),
-        ends=_aligned_zeros(parts, motions),
-        shears=_aligned_zeros(storeys, motions),
-        memory=np.zeros((storeys, _MEMORY_ROWS, motions)),
-        responses=_aligned_zeros(responses, motions),
-        peaks=_aligned_zeros(responses, motions),
-        worst=np.zeros(motions),
-        first=np.full(motions, -1, np.int64),
-        nearness=np.zeros(motions),
-        steps_stood=np.full(motions, -1, np.int64),
-        mispredicted=_aligned_zeros(1, motions)[0],
-        surprises=np.zeros(motions),
-        trials=np.zeros((parts, TRIAL_COLUMNS)),
+        constants=np.ascontiguousarray(np.moveaxis(constants[design_of], 0, -1)),
+        caps=np.ascontiguousarray(_JUST_UNDER * caps[design_of].T),
+        work=_aligned_zeros(rows.end, width),
+        following=_aligned_zeros(rows.ground if scheme.is_exact else rows.ground // 2, width),
+        singles=np.zeros((2, len(scheme.matrices.weak_flexibility), width), np.float32),
+        starts=_aligned_zeros(springs + elements, width),
+        ends=_aligned_zeros(springs + elements, width),
+        shears=_aligned_zeros(springs, width),
+        memory=_aligned_zeros(springs * MEMORY_ROWS, width),
+        responses=_aligned_zeros(responses, width),
+        peaks=_aligned_zeros(responses, width),
+        worst=np.zeros(width),
+        first=np.full(width, -1, np.int64),
+        nearness=np.zeros(width),
+        steps_stood=np.full(width, -1, np.int64),
+        values=_aligned_zeros(VALUE_ROWS, width),
+        trials=np.zeros((elements, width, TRIAL_COLUMNS)),
     )
 
 

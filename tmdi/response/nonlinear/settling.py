@@ -1,24 +1,26 @@
 """The forces of the devices' nonlinear elements in one step, which depend on each other.
 
-Given the others, an element's law gives its force at once. But elements of one device may share a
-node without inertia, where taking them in turn would diverge. So their forces are found by nested
-searches: the last element's is varied, and for each value those before it are settled. Each misfit
-falls as its force grows, so a bracket always closes. Devices are tied only through the floors'
-inertia, and taking those in turn converges fast.
+Given the others, an element's law gives its force at once, for all motions together. Devices are
+tied only through the floors' inertia, so they are taken in turn. A brace makes that tie so weak
+that one sweep is enough.
+
+But the elements of one device may share a node without inertia, where taking them in turn would
+diverge. Their forces are found by nested searches: the last element's is varied, and for each value
+those before it are settled. Each misfit falls as its force grows, so a bracket always closes.
 """
 
 import math
 
 from tmdi._checks import Array
 from tmdi._runtime.compilation import leaf
-from tmdi.models.laws.known import mean_force
+from tmdi.models.laws.base import Motions, each
+from tmdi.models.laws.known import mean_forces
 from tmdi.response.nonlinear.arrays import Scheme, State
 
-_SETTLED = 1e-8
-"""The share of its travel by which a device's first element may miss its law."""
 _LOOSER = 5.0
-"""Each later one may miss by so many times more, as it sees the errors of those before."""
-_MOST_SWEEPS = 50
+"""Each later element of a device may miss its law by so many times more than the one before."""
+_MOTIONS_TOGETHER = 16
+"""Where a search goes on until all are settled, so many motions wait for their slowest."""
 _MOST_TRIES = 80
 _MOST_GROWTH = 10.0
 
@@ -32,56 +34,118 @@ TRIAL_COLUMNS = 5
 
 
 @leaf
-def settle_elements(scheme: Scheme, state: State, motion: int) -> None:
-    ends = scheme.device_ends
-    devices = len(ends) - 1
-    for _ in range(_MOST_SWEEPS):
-        has_changed = False
-        for device in range(devices):
-            has_changed |= _settle_device(scheme, state, motion, ends[device], ends[device + 1])
-        if devices == 1 or not has_changed:
-            break
+def settle_elements(scheme: Scheme, state: State) -> None:
+    elements = scheme.elements
+    devices = len(elements.device_ends) - 1
+    width = len(state.worst)
+    is_direct = len(elements.laws) == devices and (elements.are_local or devices == 1)
+    together = width if is_direct else _MOTIONS_TOGETHER
+    for first in range(0, width, together):
+        motions = first, min(first + together, width)
+        for _ in range(elements.sweeps):
+            has_changed = False
+            for device in range(devices):
+                start, end = elements.device_ends[device], elements.device_ends[device + 1]
+                has_changed |= _settle_device(scheme, state, start, end, motions)
+            if not has_changed:
+                break
 
 
 @leaf
-def _settle_device(scheme: Scheme, state: State, motion: int, first: int, end: int) -> bool:
-    """Settle the parts from `first` to before `end`. Return whether any force had to change."""
+def _settle_device(
+    scheme: Scheme, state: State, first: int, end: int, motions: Motions
+) -> bool:
+    """Settle the elements from `first` to before `end`. Return whether any force had to change.
+
+    A motion whose elements meet their laws is left alone, so none depends on those beside it.
+    """
     has_changed = False
-    for part in range(first, end):
-        state.trials[part, _TRIES] = 0
-    part = first
-    while part < end:
-        force = state.work[scheme.rows.forces + part, motion]
-        compliance = scheme.compliance[part, part]
-        travel = state.ends[part, motion] - state.starts[part, motion]
-        misfit = _added_force(scheme, part, state.starts[part, motion], travel, force) - force
-        allowed = _SETTLED * _LOOSER ** (part - first) * (abs(travel) / compliance + abs(force))
-        trial = state.trials[part]
-        if not abs(misfit) > allowed or trial[_TRIES] >= _MOST_TRIES:
-            trial[_TRIES] = 0
-            part += 1
+    for element in range(first + 1, end):
+        _forget_tries(state.trials[element], motions)
+    element = first
+    while element < end:
+        tolerance = scheme.elements.tolerance * _LOOSER ** (element - first)
+        misses = _find_misfits(scheme, state, element, tolerance, motions)
+        if element > first and misses:
+            misses = _try_again(scheme, state, element, motions)
+        if misses:
+            has_changed = True
+            _change_forces(scheme, state, element, motions)
+            element = first + 1 if element == first else first
             continue
-        has_changed = True
-        change = misfit if part == first else _next_try(trial, force, misfit) - force
-        state.work[scheme.rows.forces + part, motion] += change
-        for other in range(len(scheme.laws)):
-            state.ends[other, motion] -= scheme.compliance[other, part] * change
-        part = first + 1 if part == first else first
+        if element > first:
+            _forget_tries(state.trials[element], motions)
+        element += 1
     return has_changed
 
 
 @leaf
-def _added_force(scheme: Scheme, part: int, start: float, travel: float, present: float) -> float:
-    """Return the added force on which a part's law and the system agree, with the others held."""
-    own = scheme.compliance[part, part]
+def _forget_tries(trials: Array, motions: Motions) -> None:
+    for motion in each(motions):
+        trials[motion, _TRIES] = 0
+
+
+@leaf
+def _try_again(scheme: Scheme, state: State, element: int, motions: Motions) -> int:
+    """Turn the misfits into the next steps of their searches. Return how many searches go on."""
+    forces = state.work[scheme.matrices.rows.forces + len(state.shears) + element]
+    misfits = state.values[0]
+    going_on = 0
+    for motion in each(motions):
+        trial = state.trials[element, motion]
+        misfit = misfits[motion]
+        misfits[motion] = 0.0
+        if misfit != 0 and trial[_TRIES] < _MOST_TRIES:
+            misfits[motion] = _next_try(trial, forces[motion], misfit) - forces[motion]
+            going_on += 1
+    return going_on
+
+
+@leaf
+def _find_misfits(
+    scheme: Scheme, state: State, element: int, tolerance: float, motions: Motions
+) -> int:
+    """Find the change in an element's added force at which its law and the system agree.
+
+    The other forces are held. A change within the tolerance is zero. Return how many are not.
+    """
+    part = len(state.shears) + element
+    starts, ends = state.starts[part], state.ends[part]
+    forces = state.work[scheme.matrices.rows.forces + part]
+    misfits = state.values[0]
+    own = scheme.elements.compliance[element, element]
     # The law sees the system without the dashpot that stands in for it.
-    resistance = scheme.stand_ins[part] / scheme.dt
-    free = (travel + own * present) / (1 - own * resistance)
-    compliance = own / (1 - own * resistance)
-    force = mean_force(
-        scheme.laws[part], scheme.constants[part], start, free, compliance, scheme.dt
-    )
-    return force - resistance * (free - compliance * force)
+    resistance = scheme.elements.stand_ins[element] / scheme.dt
+    gain = 1 / (1 - own * resistance)
+    for motion in each(motions):
+        misfits[motion] = gain * (ends[motion] - starts[motion] + own * forces[motion])
+    law = scheme.elements.laws[element]
+    mean_forces(law, state.constants[element], starts, state.values, (gain * own, scheme.dt), motions)
+
+    misses = 0
+    for motion in each(motions):
+        travel = ends[motion] - starts[motion]
+        misfit = gain * (misfits[motion] - forces[motion] - resistance * travel)
+        is_off = abs(misfit) > tolerance * (abs(travel) * (1 / own) + abs(forces[motion]))
+        misfits[motion] = misfit if is_off else 0.0
+        misses += is_off
+    return misses
+
+
+@leaf
+def _change_forces(scheme: Scheme, state: State, element: int, motions: Motions) -> None:
+    """Add the misfits to an element's forces, and their effect to every element's elongation."""
+    springs = len(state.shears)
+    forces = state.work[scheme.matrices.rows.forces + springs + element]
+    changes = state.values[0]
+    for motion in each(motions):
+        forces[motion] += changes[motion]
+    for other in range(len(scheme.elements.laws)):
+        compliance = scheme.elements.compliance[other, element]
+        ends = state.ends[springs + other]
+        if compliance != 0:
+            for motion in each(motions):
+                ends[motion] -= compliance * changes[motion]
 
 
 @leaf

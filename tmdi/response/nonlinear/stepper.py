@@ -46,17 +46,31 @@ class Stepper:
     """Steps a plant from rest, for the responses of these `names`.
 
     It divides the motions' time step into `substeps` where a yielding storey is too stiff for it.
+
+    Attributes:
+        designs: Plants that differ from it in their nonlinear elements alone. If there are any,
+            each gets an equal run of the motions, in their order.
     """
 
     plant: Plant
     names: Names
     scheme: Scheme
     substeps: int
+    designs: tuple[Plant, ...] = ()
 
     @classmethod
-    def of(cls, plant: Plant, names: Names, dt: float, *, with_motion: bool = False) -> "Stepper":
+    def of(
+        cls,
+        plant: Plant,
+        names: Names,
+        dt: float,
+        *,
+        exact: bool = False,
+        with_motion: bool = False,
+    ) -> "Stepper":
+        """Return the stepper for motions at this time step. See `scheme_of` for the options."""
         substeps = max(math.ceil(dt * plant.spring_frequency), 1)
-        scheme = scheme_of(plant, names, dt / substeps, with_motion=with_motion)
+        scheme = scheme_of(plant, names, dt / substeps, exact=exact, with_motion=with_motion)
         return cls(plant, names, scheme, substeps)
 
     @property
@@ -68,6 +82,10 @@ class Stepper:
     def needs_free_vibration(self) -> bool:
         """Whether what follows the shaking matters: a building may still topple then."""
         return len(self.residual_rows) > 0 or can_collapse(self.plant.springs)
+
+    def at_rest(self, motions: int) -> State:
+        designs = self.designs or (self.plant,)
+        return at_rest(self.scheme, designs, self.names, motions // len(designs))
 
     def peaks(self, ground: Array, limits: Array | None = None) -> Peaks:
         """Return the peaks under motions indexed by motion, channel and sample.
@@ -83,7 +101,7 @@ class Stepper:
             inverse_limits[residual_rows] = 0
             scheme = scheme._replace(inverse_limits=inverse_limits)
         motions = len(ground)
-        state = at_rest(scheme, motions)
+        state = self.at_rest(motions)
         ground = subdivided(ground, self.substeps)
         samples = ground.shape[2]
         advance(scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
@@ -123,7 +141,7 @@ class Stepper:
         averaged = math.ceil(_AVERAGED_SHARE * samples)
         weights[-averaged:] = np.hanning(averaged) / np.hanning(averaged).sum()
 
-        channels = self.scheme.rows.next_ground - self.scheme.rows.ground
+        channels = self.plant.equations.influence.shape[1]
         still = np.broadcast_to(0.0, (motions, channels, samples))
         means = np.zeros((len(rows), motions))
         for piece in self.pieces(state, still, done):
