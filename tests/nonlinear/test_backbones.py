@@ -160,6 +160,31 @@ def test_a_rounded_export_keeps_its_strength_and_its_energy(seed):
     assert replace(frame).backbones == frame.backbones
 
 
+@pytest.mark.parametrize("rows", [40, 333])
+def test_an_export_that_hardens_far_keeps_its_yield_point(rows):
+    drifts = np.linspace(0, 0.4, rows)
+    shears = np.interp(drifts, [0, 0.017, 0.4], [0, 1e6, 2.2e6])
+    (points,) = tmdi.ShearFrame(2e5, damping=0, backbones=[np.c_[drifts, shears]]).backbones
+    assert points[0][1] / points[0][0] == approx(1e6 / 0.017, rel=0.01)
+    assert np.interp(drifts, *np.vstack([[0, 0], points]).T) == approx(shears, abs=0.02 * 2.2e6)
+
+
+@pytest.mark.slow
+def test_no_likely_export_is_refused():
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        ductility = np.linspace(0, random.uniform(5, 30), random.integers(60, 500))
+        sharpness = random.choice([1.5, 3, 30])
+        shears = ductility / (1 + ductility**sharpness) ** (1 / sharpness)
+        shears += random.uniform(0, 0.03) * ductility
+        fall = random.choice([0, 0.1, 0.4, 100]) * (ductility - random.uniform(2, 6))
+        shears *= np.clip(1 - fall, random.uniform(0.1, 0.5), 1)
+        shears *= 1 + random.choice([0, 0.003]) * random.normal(size=len(shears))
+        frame = tmdi.ShearFrame(1e5, damping=0, backbones=[np.c_[0.02 * ductility, 1e6 * shears]])
+        fitted = backbone_of(frame.yielding_springs()[0]).shear_at(0.02 * ductility)
+        assert fitted.sum() == approx(1e6 * shears.sum(), rel=0.02)
+
+
 def test_a_sudden_drop_is_kept():
     points = [[0.01, 5e5], [0.02, 1e6], [0.05, 1.1e6], [0.05, 3e5], [0.1, 3e5]]
     frame = tmdi.ShearFrame(1e5, damping=0.03, backbones=points)
@@ -178,6 +203,7 @@ def test_a_sudden_drop_is_kept():
         ({"backbones": [[0.0, 1e6], [0.06, 1e6]]}, "above zero"),
         ({"backbones": [[0.02, 1e6], [0.02, 2e6]]}, "stiffens without bound"),
         ({"backbones": [[0.02, 1e6], [0.03, 2e6]]}, "stiffens after"),
+        ({"backbones": np.linspace(0, 1, 50)[:, None] ** [1, 2] * [0.1, 1e6]}, "stiffens after"),
         ({"backbones": [[0.02, 1e6], [0.06, 1e6], [0.07, 1.3e6]]}, "without bound"),
         ({"backbones": [[0.02, 1e6], [0.2, -1e5]]}, "below zero.*backbones_include_p_delta"),
         ({"backbones": [[0.02, 1e6], [0.06, math.nan]]}, "a value of the backbone"),

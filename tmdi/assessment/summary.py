@@ -20,10 +20,14 @@ from tmdi.assessment.unit_mistakes import direction_slips, limit_slips, rms_slip
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.directional import unpaired_warnings
 from tmdi.models.devices.device import Device
+from tmdi.models.structures.springs import COLLAPSE_RATIO
+from tmdi.models.structures.structure import Structure, least_collapse_ratio
 from tmdi.reliability.capacities import ENOUGH_RECORDS
 from tmdi.reliability.formula import duration_warnings
+from tmdi.reliability.limits import given_limits
 from tmdi.reliability.method import Method
 
+_SURVIVED_RATIO = 0.1
 _TWO_COMPONENTS = (
     "`scatter` is calibrated on single components, and here two act at once: check the result on "
     "a `suite` of pairs"
@@ -146,17 +150,31 @@ def case_warnings(case: Case) -> tuple[str, ...]:
         if case.has_formula and not (case.corrects_formula or case.excitation.scattered):
             warnings += duration_warnings(case.duration, first_period=periods[0])
         warnings += limit_slips(case.limits)
+        if COLLAPSE_RATIO in given_limits(case.limits):
+            warnings += _late_collapse(case.structure)
         if corners := unwatched_corners(case):
             warnings.append(corners.warning)
         warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
     if case.excitation.scattered and case.method.temporal != Method.temporal:
         warnings.append("the temporal correction has no effect with `scatter`: leave it out")
+    swaying = np.append(case.structure.swaying_period, periods[1:])
     if not case.by_records:
         if case.excitation.scattered and len(case.excitation.from_direction("x").channels()) > 1:
             warnings.append(_TWO_COMPONENTS)
-        return (*warnings, *case.excitation.warnings(periods))
-    periods = np.append(case.structure.swaying_period, periods[1:])
-    return (*warnings, *case.excitation.record_warnings(periods, case.scale), *_of_records(case))
+        matched = swaying if case.excitation.scattered else periods
+        return (*warnings, *case.excitation.warnings(matched))
+    return (*warnings, *case.excitation.record_warnings(swaying, case.scale), *_of_records(case))
+
+
+def _late_collapse(structure: Structure) -> list[str]:
+    ratio = least_collapse_ratio(structure)
+    if not _SURVIVED_RATIO < ratio < math.inf:
+        return []
+    return [
+        f"no storey of the model collapses before it has drifted by {100 * ratio:.0f} % of its "
+        "height, which no real frame survives, so the chance of collapse is too low: give "
+        "ultimate_drift_ratios, or backbones that fall"
+    ]
 
 
 def _of_records(case: Case) -> list[str]:

@@ -27,10 +27,12 @@ def minimax(
     tolerance: float,
     check: Callable[[Array], None],
     step: float = STEP,
+    both_ways: bool = False,
 ) -> bool:
     """Descend within 0 <= x <= span, and return whether that converged.
 
-    Once a step, `check` is told the points at which the slopes are about to be taken.
+    Once a step, `check` is told the points at which the slopes are about to be taken. They are
+    taken `both_ways` if the step is so long that a narrow valley's curvature would turn them.
 
     The largest of several pieces has a kink where they tie, which is where its minimum lies. So
     the descent lowers a ceiling that every piece must stay under.
@@ -42,8 +44,13 @@ def minimax(
 
     def slopes(x: Array) -> Array:
         points, steps = neighbours(x, span, np.minimum(step, span / 2))
-        check(np.minimum(np.maximum(points, 0), span))
+        opposite = np.clip(2 * x - points, 0, span) if both_ways else points[:0]
+        check(np.concatenate([points, opposite]))
         beside = np.array([values(point) for point in points])
+        if both_ways:
+            behind = np.array([values(point) for point in opposite])
+            if max(beside.max(), behind.max()) < WALL:
+                return (beside - behind).T / (points - opposite).diagonal()
         for i in np.flatnonzero((beside >= WALL).all(axis=1) & (x >= steps)):
             # A wall's height says nothing of the slope, so that is taken on the other side.
             steps[i] = -steps[i]

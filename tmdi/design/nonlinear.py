@@ -44,7 +44,7 @@ _FEW_NOISE = 0.3
 _MANY_NOISE = 0.03
 """By about so much, the logarithms of two distant designs may be misjudged on those motions."""
 _ROUGH_TOLERANCE = 0.01
-_FINE_TOLERANCE = 0.004
+_FINE_TOLERANCE = 0.001
 _MOST_MINIMA = 3
 _SEARCH_BIAS = 0.1
 """The time step's bias is nearly the same for neighbouring designs, so it may be large."""

@@ -117,7 +117,9 @@ def improve(
     for point in sorted(search.points(starts), key=search.score):
         with suppress(_FutileError):
             search.minima.append(
-                search.descend(point, free=np.ones(len(variables), bool), scale=1.0)
+                search.descend(
+                    point, np.ones(len(variables), bool), scale=1.0, both_ways=bool(noise)
+                )
             )
     return search.optimum()
 
@@ -277,7 +279,7 @@ class _Search:
             movable[i] = self.score(beside[i]) < math.inf
         return movable
 
-    def descend(self, start: Array, free: Array, scale: float) -> _Minimum:
+    def descend(self, start: Array, free: Array, scale: float, both_ways: bool = False) -> _Minimum:
         """Run a quasi-Newton descent, and return the lowest point that it visits."""
         first = self.score(start)
         count = len(self.pieces(start))
@@ -316,7 +318,9 @@ class _Search:
         tolerance = self.tolerance * max(1.0, abs(first) / 100) / scale
         step = _ROUGH_STEP if self.noise else STEP
         try:
-            converged = minimax(scaled, start[free], self.span[free], tolerance, check, step)
+            converged = minimax(
+                scaled, start[free], self.span[free], tolerance, check, step, both_ways
+            )
         except _StalledError:
             converged = True
         return best._replace(converged=converged)

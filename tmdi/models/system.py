@@ -337,5 +337,6 @@ def elastic_drift_ratios(
     ratios: dict[int, float] = {}
     for signal in elastic:
         ratio = drifts[signal.name] / float(heights[signal.place - 1])
-        ratios[signal.place] = max(ratio, ratios.get(signal.place, 0.0))
+        if ratio or not frames:  # It is zero where a frame does not reach.
+            ratios[signal.place] = max(ratio, ratios.get(signal.place, 0.0))
     return ratios

@@ -11,12 +11,15 @@ from tmdi.jobs.histories import Run, limits_by_name, run_of
 from tmdi.jobs.study import Study
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import NameParts, Signal
+from tmdi.models.structures.structure import frames_of
 from tmdi.models.system import System
 from tmdi.models.words import response_in_words
 from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.figures import share
 from tmdi.response.history import History
 
+_BY_FRAME = ("drift", "ductility", "residual_drift")
+"""Of a frame in plan, these responses are listed, and any that have a limit."""
 _ENERGIES = {
     "hysteresis": "yielding of the storeys",
     "damping": "the building's damping",
@@ -50,8 +53,11 @@ def history_report(study: Study, pairs: Sequence[tuple[History, History]]) -> It
 def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
     """Tabulate the worst floor of each family and the devices' responses, beside their limits."""
     limits = limits_by_name(study, devices)
+    frames = frames_of(study.structure)
     families: dict[str, list[Signal]] = {}
     for signal in System(study.structure, devices).outputs(tuple(run.peaks)).signals:
+        if signal.point in frames and signal.family not in _BY_FRAME and signal.name not in limits:
+            continue
         group = signal.name
         if not signal.of_device:
             group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))

@@ -32,8 +32,8 @@ from tmdi.excitation.earthquake.hazard import (
 from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device, Devices, as_devices
-from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO, can_collapse
-from tmdi.models.structures.structure import Structure
+from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
+from tmdi.models.structures.structure import Structure, least_collapse_ratio
 from tmdi.models.system import elastic_drift_ratios
 from tmdi.reliability.formula import probability
 from tmdi.reliability.limits import Limits
@@ -219,10 +219,10 @@ def risk(
     def risk_with(case: Case, devices: tuple[Device, ...]) -> Risk:
         evaluation = evaluate(case, devices, workers=workers)
         found = _risk(evaluation, hazard, measure, earthquakes)
-        if not can_collapse(evaluation.system.building.springs):
-            return found
         if case.limits == _COLLAPSE_ALONE:
             return replace(found, collapse=found)
+        if least_collapse_ratio(structure) >= 1:
+            return found
         messages = list(found.warnings)
         with later_stage("the risk of collapse is left out", messages):
             alone = with_own_uncertainty(replace(case, limits=_COLLAPSE_ALONE), devices)
@@ -252,7 +252,9 @@ def risk(
             f"without a device, {one}" for one in result.bare.warnings if one not in warnings
         ]
     warn(warnings)
-    return replace(result, warnings=(*warnings, *_scatter_notes(case)))
+    return replace(
+        result, warnings=(*warnings, *_scatter_notes(case), *_collapse_notes(result, structure))
+    )
 
 
 def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquakes: int) -> Risk:
@@ -301,6 +303,15 @@ def _source_of_scatter(case: Case) -> str | None:
     if case.shaking().alternatives:
         return "spectra"
     return "model" if case.shaking().scattered else None
+
+
+def _collapse_notes(result: Risk, structure: Structure) -> list[str]:
+    if result.collapse or not 1 <= least_collapse_ratio(structure) < math.inf:
+        return []
+    return [
+        "the risk of collapse is left out, as no storey of the model collapses before it has "
+        "drifted by its whole height: give ultimate_drift_ratios, or backbones that fall and p_delta"
+    ]
 
 
 def _scatter_notes(case: Case) -> list[str]:

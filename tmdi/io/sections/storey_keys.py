@@ -11,7 +11,9 @@ from tmdi.io import plan_values, units
 from tmdi.io.fields import Folder, FromTable, Ratios, Section, check_keys, several, values
 from tmdi.io.sections.structure_files import with_path
 from tmdi.io.storeys.pushover import read_backbones
+from tmdi.models.laws.bouc_wen import BOUC_WEN
 from tmdi.models.structures.framed_building import Frame
+from tmdi.models.structures.storeys import ULTIMATE_FORMS, YIELD_FORMS
 
 
 def _yield_values(dimension: str) -> PlainValidator:
@@ -73,10 +75,25 @@ class FrameSection(StoreySection):
     position: Annotated[Any, several("length")]
     stiffnesses: Annotated[Any, several("stiffness")] = None
 
+    def inherited(self, common: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those of the building's keys that fit this frame, and that it does not replace."""
+        own = self.arguments()
+        left_out = set(own)
+        for forms in ((*YIELD_FORMS, "backbones"), ULTIMATE_FORMS):
+            if not own.keys().isdisjoint(forms):
+                left_out.update(forms)
+        if "backbones" in own:
+            left_out.update(("hardening", "hysteresis", "smoothness"))
+        else:
+            left_out.add("backbones_include_p_delta")
+        if own.get("hysteresis", common.get("hysteresis")) != BOUC_WEN.name:
+            left_out.add("smoothness")
+        yields = not (own | dict(common)).keys().isdisjoint((*YIELD_FORMS, "backbones"))
+        return {name: value for name, value in common.items() if yields and name not in left_out}
+
     def frame(self, folder: Folder, common: Mapping[str, Any], heights: Any) -> Frame:
-        """Return the frame. It has the `common` keys, unless it gives their values itself."""
         with located(f"the frame {self.name}"):
-            keys = with_curves({**common, **self.arguments()}, folder, heights)
+            keys = with_curves(self.inherited(common) | self.arguments(), folder, heights)
         return Frame(**keys)
 
 

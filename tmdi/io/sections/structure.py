@@ -139,6 +139,9 @@ class _Lists(_Building):
             if name in given:
                 raise InputError(f"each frame has its own {name}: give them in [[structure.frame]]")
         common = {name: given.pop(name) for name in STOREY_KEYS if name in given}
+        for name, value in common.items():
+            if value is not False and not any(name in one.inherited(common) for one in self.frame):
+                raise InputError(f"{name} is given for all frames, but fits none: leave it out")
         frames = [one.frame(folder, common, self.heights) for one in self.frame]
         return FramedBuilding(**given, frames=frames)
 

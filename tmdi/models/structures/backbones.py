@@ -1,5 +1,6 @@
 """Storeys' backbones as points: their checks, and a few points for a long pushover curve."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -17,8 +18,11 @@ _SAME_SLOPE = 0.01
 """Slopes that differ by less than this share of the first one are the same but for rounding."""
 _CLOSE_FIT = 0.01
 _EFFECTIVE_SHARE = 0.6
-"""The stiffness of a rounded curve is its secant at no less than this share of its strength."""
-_FITTED_DRIFTS = 200
+"""The stiffness of a rounded curve is its secant at no less than this share of its knee's shear."""
+_STIFFER = 1.15
+_WORTH_A_CORNER = 1.5
+"""More corners are kept only if they cut the squared error by this factor. Else they fit noise."""
+_FITTED_DRIFTS = 120
 
 
 def checked_curves(given: Any, *, with_p_delta: bool) -> list[Array] | Array:
@@ -91,25 +95,33 @@ def corners_of(which: str, curve: Array) -> Points:
     """Return a curve's yield point and later corners: its own, or a few that stand for many."""
     if not len(curve):
         return ()
-    corners = _reduced(curve) if len(curve) > MOST_POINTS else curve
+    corners = _reduced(which, curve) if len(curve) > MOST_POINTS else curve
     secants = corners[:, 1] / corners[:, 0]
     is_elastic = np.abs(secants / secants[0] - 1) < _SAME_SLOPE
     while len(corners) > 1 and is_elastic[1] and _slopes(corners)[0] > secants[0] / 2:
         corners, is_elastic = corners[1:], is_elastic[1:]
 
-    stiffness = corners[0, 1] / corners[0, 0]
     slopes = _slopes(corners)
-    if len(slopes) and slopes.max() >= stiffness:
-        raise InputError(
-            f"{which} stiffens after a drift of {corners[slopes.argmax(), 0]:g} m, beyond its "
-            "stiffness before yield: its first point must be where it yields"
-        )
-    if len(slopes) > 1 and slopes[-1] > max(slopes[-2], 0) + _SAME_SLOPE * stiffness:
+    if len(slopes) and slopes.max() >= corners[0, 1] / corners[0, 0]:
+        raise _stiffens(which, corners[slopes.argmax(), 0])
+    if _stiffens_at_its_end(corners):
         raise InputError(
             f"{which} stiffens on its last branch, which would go on without bound: end it with a "
             "level or a falling branch"
         )
     return tuple((drift, shear) for drift, shear in corners.tolist())
+
+
+def _stiffens(which: str, drift: float) -> InputError:
+    return InputError(
+        f"{which} stiffens after a drift of {drift:g} m, beyond its stiffness until there: it must "
+        "be steepest before it yields"
+    )
+
+
+def _stiffens_at_its_end(corners: Array) -> bool:
+    slopes = _slopes(corners) / (corners[0, 1] / corners[0, 0])
+    return len(slopes) > 1 and bool(slopes[-1] > max(slopes[-2], 0) + _SAME_SLOPE)
 
 
 def checked_corners(backbone: Backbone) -> Points:
@@ -155,30 +167,63 @@ def misfit(corners: Points, curve: Array) -> float:
     return float(np.linalg.norm(offsets - shares[..., None] * branches, axis=2).min(axis=1).max())
 
 
-def _reduced(curve: Array) -> Array:
-    """Add the worst-fitted point as a corner, and refit all by least squares, until they fit."""
+def _reduced(which: str, curve: Array) -> Array:
+    """Return the fewest corners that fit a curve closely, or else the best that there may be."""
     scale = curve.max(axis=0)
     drifts, shears = np.vstack([[0, 0], curve / scale]).T
     peak = int((shears > 1 - 1e-9).argmax())
-    before_peak = np.linspace(0, drifts[peak], _FITTED_DRIFTS)
-    grid = np.union1d(before_peak, np.linspace(drifts[peak], 1, _FITTED_DRIFTS))
+    # The knee is where the curve stands highest above its chord to the peak.
+    knee = int((shears - drifts / drifts[peak])[: peak + 1].argmax()) or peak
+    ends = [0, drifts[knee], drifts[peak], 1]
+    grid = np.unique([np.linspace(*span, _FITTED_DRIFTS) for span in pairwise(ends)])
     wanted = np.interp(grid, drifts, shears)
-    can_be_corner = grid >= grid[(wanted >= _EFFECTIVE_SHARE).argmax()]
+    earliest = int((wanted >= _EFFECTIVE_SHARE * shears[knee]).argmax())
+    secants = wanted[earliest:] / grid[earliest:]
+    if secants.max() > _STIFFER * secants[0]:
+        raise _stiffens(which, scale[0] * grid[earliest])
 
-    corners = np.unique([[drifts[peak], 1.0], [1.0, shears[-1]]], axis=0)
-    while len(corners) < MOST_POINTS:
-        misses = np.abs(_shears_at(grid, corners) - wanted) * can_be_corner
-        worst = int(misses.argmax())
-        if misses[worst] < _CLOSE_FIT or np.abs(corners[:, 0] - grid[worst]).min() < 1e-6:
+    found = []
+    for places in _best_chords(grid, wanted, earliest):
+        corners = _refitted(np.column_stack([grid[places], wanted[places]]), grid, wanted)
+        if _stiffens_at_its_end(corners):  # Nothing is known beyond the curve: it stays level.
+            corners = np.vstack([corners, corners[-1] * [1.1, 1]])
+        if len(corners) > MOST_POINTS or (_slopes(corners) >= corners[0, 1] / corners[0, 0]).any():
+            continue
+        misses = _shears_at(grid, corners) - wanted
+        found.append((float(misses @ misses), corners))
+        if np.abs(misses[earliest:]).max() < _CLOSE_FIT:
             break
-        corners = np.unique(np.vstack([corners, [grid[worst], wanted[worst]]]), axis=0)
-        corners = _refitted(corners, grid, wanted)
+    least = min(error for error, _ in found)
+    corners = next(corners for error, corners in found if error <= _WORTH_A_CORNER * least)
 
     # A residual strength must not seem to rise by the fit's error, and so go on rising.
     last_two = corners[-2:, 1]
-    if peak < len(shears) - 1 and 0 < last_two[-1] - last_two[0] < 2 * _CLOSE_FIT:
+    if last_two[0] < 1 - 2 * _CLOSE_FIT and 0 < last_two[-1] - last_two[0] < 2 * _CLOSE_FIT:
         last_two[:] = last_two.mean()
     return corners * scale
+
+
+def _best_chords(x: Array, y: Array, earliest: int) -> Iterator[list[int]]:
+    """Yield the places of the one, two, three... corners whose chords have the least squared error.
+
+    The first is at the `earliest` place or later, and the last is at the end. The best way to a
+    place by n chords is one chord from the best way to an earlier place by n - 1.
+    """
+    errors = np.full((len(x), len(x)), np.inf)
+    for start in range(len(x) - 1):
+        run, rise = x[start + 1 :] - x[start], y[start + 1 :] - y[start]
+        slopes = rise / run
+        of_squares = np.cumsum(rise**2) + slopes**2 * np.cumsum(run**2)
+        errors[start, start + 1 :] = of_squares - 2 * slopes * np.cumsum(run * rise)
+    errors[0, :earliest] = np.inf
+
+    least = errors[0]
+    ways = [[place] for place in range(len(x))]
+    for _ in range(MOST_POINTS):
+        yield ways[-1]
+        totals = least[:, None] + errors
+        least = totals.min(axis=0)
+        ways = [[*ways[before], place] for place, before in enumerate(totals.argmin(axis=0))]
 
 
 def _shears_at(drifts: Array, corners: Array) -> Array:
@@ -186,14 +231,16 @@ def _shears_at(drifts: Array, corners: Array) -> Array:
 
 
 def _refitted(corners: Array, grid: Array, wanted: Array) -> Array:
-    """Move all corners but the last, each less than half way to its neighbours."""
+    """Move all corners but the last, a little: a sharp one lies between the rows."""
     from scipy.optimize import least_squares
 
     free, last = corners[:-1], corners[-1]
-    gaps = 0.45 * np.diff(corners[:, 0], prepend=0)
+    if not len(free):
+        return corners
+    gaps = 0.3 * np.diff(corners[:, 0], prepend=0)
     low = np.column_stack([free[:, 0] - gaps[:-1], np.zeros(len(free))])
     high = np.column_stack([free[:, 0] + gaps[1:], np.ones(len(free))])
-    low[0, 1] = _EFFECTIVE_SHARE
+    low[0] = 0.999 * free[0]  # Or the first would slide back down a rounded knee.
 
     def moved(values: Array) -> Array:
         return np.vstack([values.reshape(-1, 2), last])

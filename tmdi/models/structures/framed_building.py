@@ -181,6 +181,7 @@ class FramedBuilding(FramesInPlan):
             floors=FloorMasses(self.masses, self.rotary_inertias, centres),
             placed=self._placed(softening),
             softening=softening,
+            bearings=(),
             is_nonlinear=any(frame._yields for frame in self.frames),
         )
         self._check_support()

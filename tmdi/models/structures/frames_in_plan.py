@@ -64,7 +64,7 @@ class FramesInPlan(Structure):
     floors: FloorMasses
     placed: tuple[PlacedFrame, ...]
     softening: Array
-    bearings: tuple[Bearing, ...] = ()
+    bearings: tuple[Bearing, ...]
     load_patterns = tuple(AXES)
     is_spatial = True
 

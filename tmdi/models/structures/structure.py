@@ -14,6 +14,7 @@ from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, Line, Point, checked_points
 from tmdi.models.structures.matrices import Matrices, Modes
 from tmdi.models.structures.outputs import Output, holding_forces, rigid_floor_outputs
 from tmdi.models.structures.springs import (
+    USUAL_HEIGHT,
     YieldingSpring,
     checked_springs,
     ductilities,
@@ -314,6 +315,16 @@ def response_lines(structure: Structure) -> int:
 def radius_of_gyration(structure: Structure) -> float:
     """Return that of a building in three dimensions, about its reference point, in m."""
     return float(np.linalg.norm(structure._rigid_rotation)) / structure.total_mass**0.5
+
+
+def least_collapse_ratio(structure: Structure) -> float:
+    """Return the least drift ratio at which a storey collapses, or infinity if none can."""
+    heights = structure.heights
+    if heights is None:
+        heights = np.full(structure.floor_count, USUAL_HEIGHT)
+    springs = [one for one in structure.yielding_springs() if one.collapse_deformation < np.inf]
+    ratios = [one.collapse_deformation / float(heights[one.storey - 1]) for one in springs]
+    return min(ratios, default=np.inf)
 
 
 def leading_frequencies(structure: Structure) -> Array:

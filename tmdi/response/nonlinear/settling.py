@@ -52,9 +52,7 @@ def settle_elements(scheme: Scheme, state: State) -> None:
 
 
 @leaf
-def _settle_device(
-    scheme: Scheme, state: State, first: int, end: int, motions: Motions
-) -> bool:
+def _settle_device(scheme: Scheme, state: State, first: int, end: int, motions: Motions) -> bool:
     """Settle the elements from `first` to before `end`. Return whether any force had to change.
 
     A motion whose elements meet their laws is left alone, so none depends on those beside it.
@@ -120,7 +118,9 @@ def _find_misfits(
     for motion in each(motions):
         misfits[motion] = gain * (ends[motion] - starts[motion] + own * forces[motion])
     law = scheme.elements.laws[element]
-    mean_forces(law, state.constants[element], starts, state.values, (gain * own, scheme.dt), motions)
+    mean_forces(
+        law, state.constants[element], starts, state.values, (gain * own, scheme.dt), motions
+    )
 
     misses = 0
     for motion in each(motions):
