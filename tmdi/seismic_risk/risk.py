@@ -310,7 +310,7 @@ def _collapse_notes(result: Risk, structure: Structure) -> list[str]:
         return []
     return [
         "the risk of collapse is left out, as no storey of the model collapses before it has "
-        "drifted by its whole height: give ultimate_drift_ratios, or backbones that fall and p_delta"
+        "drifted by its whole height: give ultimate_drift_ratios, or falling backbones and p_delta"
     ]
 
 
