@@ -285,3 +285,13 @@ def test_collapse_has_a_fragility_a_margin_and_a_rate_of_its_own():
 def test_a_model_that_cannot_collapse_says_so():
     with pytest.raises(tmdi.InputError, match="cannot collapse"):
         tmdi.assess(tmdi.ShearFrame(1e5, 1e7, 0.03), QUAKE, tmdi.Limits(collapse=True))
+
+
+@pytest.mark.slow
+def test_a_collapse_that_comes_too_late_to_be_believed_says_so():
+    common = {"duration": 2, "earthquakes": 200, "jobs": 1}
+    steel = tmdi.ShearFrame(2e5, 9e7, 0.03, 3.5, yield_drifts=0.02, p_delta=True)
+    with pytest.warns(tmdi.TmdiWarning, match="for collapse, no storey .* 92 % of its height"):
+        tmdi.risk(steel, QUAKE, tmdi.Limits(drift=0.03), **common)
+    found = tmdi.risk(replace(steel, hardening=0.05), QUAKE, tmdi.Limits(drift=0.03), **common)
+    assert found.collapse is None and "risk of collapse is left out" in found.warnings[-1]
