@@ -175,7 +175,8 @@ inertance_ratio = 0.2
 frequency_ratio = 0.8
 [method]
 cov = 0.3
-[uncertainty]
+"""
+UNCERTAINTY = """[uncertainty]
 samples = 16
 yield_shears = { distribution = "lognormal", cov = 0.1 }
 """
@@ -183,15 +184,17 @@ BEARINGS = 'isolator = { kind = "lead-rubber", mass = 5e5, stiffness = 3e7, stre
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("base", ["", BEARINGS])
-def test_every_job_takes_a_building_of_frames(cli, base):
+@pytest.mark.parametrize(
+    ("base", "uncertainty"), [("", UNCERTAINTY), (BEARINGS, "")], ids=["fixed", "isolated"]
+)
+def test_every_job_takes_a_building_of_frames(cli, base, uncertainty):
     text = FRAMES.replace("p_delta", base + "p_delta") + SHAKING
     text = text.replace(
         'stiffnesses = "120 MN/m"\nyield_drifts = "1.5 cm"',
         "backbones = [[0.015, 2e6], [0.2, 1e6]]",
     )
-    write(text.split("[uncertainty]")[0], "open.toml")
-    write(text.replace("[method]", "damping_ratio = 0.3\n[method]"))
+    write(text, "open.toml")
+    write(text.replace("[method]", "damping_ratio = 0.3\n[method]") + uncertainty)
     for seed in (0, 1):
         np.savetxt(f"{seed}.txt", strong(seed=seed, samples=150).acceleration)
     record = ["0.txt", "--across=1.txt", "--units=m/s^2", "--dt=0.02"]

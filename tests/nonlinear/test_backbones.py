@@ -295,3 +295,32 @@ def test_a_collapse_that_comes_too_late_to_be_believed_says_so():
         tmdi.risk(steel, QUAKE, tmdi.Limits(drift=0.03), **common)
     found = tmdi.risk(replace(steel, hardening=0.05), QUAKE, tmdi.Limits(drift=0.03), **common)
     assert found.collapse is None and "risk of collapse is left out" in found.warnings[-1]
+
+
+SCHOOL = tmdi.ShearFrame(
+    [4e5] * 3,
+    damping=0.04,
+    heights=3.5,
+    p_delta=True,
+    backbones=[[[0.02, v], [0.06, 1.1 * v], [0.16, 0.2 * v]] for v in (4.2e6, 3.78e6, 2.94e6)],
+)
+REAL = tmdi.Eurocode8(pga=3.0, ground="C", duration=10, scatter=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("measure", ["PGA", "SA(0.64)"])
+def test_half_of_real_earthquakes_fail_at_the_margin_whatever_the_measure(measure):
+    elastic = tmdi.ShearFrame([4e5] * 3, 2e8, damping=0.04, heights=3.5)
+    for frame, limits in ((SCHOOL, tmdi.Limits(collapse=True)), (elastic, tmdi.Limits(drift=0.03))):
+        margin = tmdi.risk(frame, REAL, limits, measure=measure, earthquakes=1000, jobs=1).margin
+        at_margin = tmdi.verify(frame, REAL.scaled(margin), limits, cov=0.05, jobs=1)
+        assert at_margin.simulation.probability == approx(0.5, abs=0.08)
+
+
+@pytest.mark.slow
+def test_the_quantiles_of_collapse_are_its_probability_if_next_to_nothing_is_uncertain():
+    tiny = tmdi.Uncertainty(yield_shears=tmdi.Scatter("lognormal", cov=0.001))
+    spread = tmdi.assess(
+        SCHOOL, REAL, tmdi.Limits(collapse=True), uncertainty=tiny, jobs=1
+    ).uncertainty
+    assert [spread.quantiles[q] for q in (0.05, 0.5, 0.95)] == approx([spread.mean] * 3, rel=0.3)

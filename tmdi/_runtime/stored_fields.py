@@ -203,7 +203,14 @@ ADDED: dict[str, dict[str, object]] = {
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
-    "Risk": {"simulated": False, "ida": None, "case": None, "scatter": None, "collapse": None},
+    "Risk": {
+        "simulated": False,
+        "ida": None,
+        "case": None,
+        "scatter": None,
+        "collapse": None,
+        "typical_level": None,
+    },
     "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
     "TradeOff": {"curves": {}},
 }

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from tmdi._checks import AXES
 from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
@@ -14,18 +15,23 @@ from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.cases import Case
 from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.evaluate import evaluate, log_objective
-from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
+from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity, direction_of_records
 from tmdi.assessment.results import Assessment, Reduction
 from tmdi.assessment.unit_mistakes import direction_slips, limit_slips, rms_slips, structure_slips
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.directional import unpaired_warnings
 from tmdi.models.devices.device import Device
-from tmdi.models.structures.springs import COLLAPSE_RATIO
-from tmdi.models.structures.structure import Structure, least_collapse_ratio
+from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
+from tmdi.models.structures.structure import least_collapse_ratio
 from tmdi.reliability.capacities import ENOUGH_RECORDS
 from tmdi.reliability.formula import duration_warnings
-from tmdi.reliability.limits import given_limits
+from tmdi.reliability.limits import Limits, given_limits
 from tmdi.reliability.method import Method
+
+TO_COLLAPSE_SOONER = (
+    "give ultimate_drift_ratios, or else p_delta and backbones that fall, with no elastic frame "
+    "beside them"
+)
 
 _SURVIVED_RATIO = 0.1
 _TWO_COMPONENTS = (
@@ -151,7 +157,7 @@ def case_warnings(case: Case) -> tuple[str, ...]:
             warnings += duration_warnings(case.duration, first_period=periods[0])
         warnings += limit_slips(case.limits)
         if COLLAPSE_RATIO in given_limits(case.limits):
-            warnings += _late_collapse(case.structure)
+            warnings += _hopeful_collapse(case)
         if corners := unwatched_corners(case):
             warnings.append(corners.warning)
         warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
@@ -166,15 +172,32 @@ def case_warnings(case: Case) -> tuple[str, ...]:
     return (*warnings, *case.excitation.record_warnings(swaying, case.scale), *_of_records(case))
 
 
-def _late_collapse(structure: Structure) -> list[str]:
-    ratio = least_collapse_ratio(structure)
-    if not _SURVIVED_RATIO < ratio < math.inf:
-        return []
-    return [
-        f"no storey of the model collapses before it has drifted by {100 * ratio:.0f} % of its "
-        "height, which no real frame survives, so the chance of collapse is too low: give "
-        "ultimate_drift_ratios, or backbones that fall"
+def collapse_ratio_of(case: Case) -> float:
+    """Return the least drift ratio of collapse along the shaking, or along its worst direction."""
+    excitation = case.shaking()
+    directions = [
+        direction_of_records(case.structure, excitation.from_direction(one)) for one in AXES
     ]
+    return min(least_collapse_ratio(case.structure, direction) for direction in directions)
+
+
+def _hopeful_collapse(case: Case) -> list[str]:
+    warnings = []
+    ratio = collapse_ratio_of(case)
+    if ratio > _SURVIVED_RATIO and can_collapse(case.structure.yielding_springs()):
+        warnings.append(
+            "no storey of the model collapses along the shaking before it has drifted by "
+            f"{100 * min(ratio, 1):.0f} % of its height, which no real frame survives, so the "
+            f"chance of collapse is too low: {TO_COLLAPSE_SOONER}"
+        )
+    heights = case.structure.heights
+    is_isolated = heights is not None and heights[0] == math.inf
+    if is_isolated and case.limits == Limits(collapse=True):
+        warnings.append(
+            "the bearings may travel any distance in this model, but real ones fail or strike the "
+            "moat, so the chance of collapse is too low: judge it with a `drift` limit on storey 1"
+        )
+    return warnings
 
 
 def _of_records(case: Case) -> list[str]:

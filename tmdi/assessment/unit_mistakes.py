@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tmdi._checks import GRAVITY, Stated, acceleration_slips
+from tmdi._checks import GRAVITY, Direction, Stated, acceleration_slips
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation, main_direction
 from tmdi.models.devices.device import stated_line
+from tmdi.models.plan import Line
 from tmdi.models.signals import NameParts
+from tmdi.models.structures.frames_in_plan import FramesInPlan
 from tmdi.models.structures.structure import Structure, points_of, radius_of_gyration
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, given_limits
@@ -64,12 +66,44 @@ def _plan_slips(structure: Structure) -> list[str]:
             f"the floors' radius of gyration is {radius:.3g} m, which no building has: check the "
             "units of the rotary inertias and of the rotations"
         ]
-    return [
+    far_points = [
         f"the point {name} is {math.hypot(*place):.4g} m from the reference point, but the floors' "
         f"radius of gyration is only {radius:.3g} m: check its unit, and where it is measured from"
         for name, place in points_of(structure).items()
         if math.hypot(*place) > _FURTHEST_POINT * radius
     ]
+    return far_points + _support_slips(structure, radius)
+
+
+def _support_slips(structure: Structure, radius: float) -> list[str]:
+    """Frames and bearings must stand about the mass, and within its reach."""
+    if not isinstance(structure, FramesInPlan):
+        return []
+    floors = structure.floors
+    centre = floors.centres @ floors.masses / floors.masses.sum()
+    slips = []
+    arms: dict[Direction, list[float]] = {}
+    for name, line, *_ in structure.placed:
+        *_, arm = Line(line.direction, tuple(line.position - centre)).weights
+        arms.setdefault(line.direction, []).append(arm)
+        if abs(arm) > _FURTHEST_POINT * radius:
+            slips.append(
+                f"the frame {name} is {abs(arm):.4g} m from the centre of mass, but the floors' "
+                f"radius of gyration is only {radius:.3g} m: check the units of both"
+            )
+    if any(min(own) * max(own) >= 0 and np.ptp(own) > 2 * radius for own in arms.values()):
+        slips.append(
+            "the centre of mass lies on the outermost frame, or beyond it: if the frames are "
+            "measured from a corner, give `mass_centres` from that corner too"
+        )
+    if structure.bearings:
+        middle = np.mean([bearing.position for bearing in structure.bearings], axis=0)
+        if (offset := math.dist(middle, centre)) > radius:
+            slips.append(
+                f"the middle of the bearings is {offset:.3g} m from the centre of mass: measure "
+                "both from the same point"
+            )
+    return slips
 
 
 def direction_slips(system: System, excitation: Excitation | None) -> list[str]:

@@ -32,7 +32,8 @@ def scatter_finding(subject: Subject) -> Finding | None:
     if subject.case.is_real:
         message = (
             "The chance of failure allows for real records that are scaled to the spectrum. That "
-            "model is good to a factor of about 2: to confirm it, give a `suite` of records."
+            "model is good to a factor of about 2 down to a chance of 2 %, and is extrapolated "
+            "below: to confirm it, give a `suite` of records."
         )
         return Finding("scatter", OK, message, subject.chance.probability)
     if (chance := subject.real_chance) is not None:

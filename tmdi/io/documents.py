@@ -205,6 +205,7 @@ def risk(result: Risk, study: Study) -> Document:
         "warnings": result.warnings,
         "assumption": "simulated at each level" if result.simulated else "linear structure",
         "ida": result.ida and _ida(result.ida),
+        "typical_level": result.typical_level,
         "margin": result.margin,
         **({"collapse": risk(result.collapse, study)} if result.collapse else {}),
         **({"scatter": result.scatter} if result.scatter else {}),

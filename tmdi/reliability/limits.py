@@ -206,12 +206,13 @@ def _check_names(given: Collection[str], signals: Sequence[Signal]) -> None:
         if family == COLLAPSE_RATIO and family not in known:
             raise InputError(
                 "collapse is a limit, but this model cannot collapse: its storeys must yield, and "
-                "have p_delta, ultimate drifts, or heights and backbones that fall"
+                "have p_delta, ultimate drifts, or heights and backbones that fall. `yields = "
+                "false` leaves those out"
             )
         if family in YIELDING_UNITS and "ductility" not in known:
             raise InputError(
                 f"a {name} limit needs storeys that yield: give a shear frame yield_drifts, "
-                "or remove that limit"
+                "and no `yields = false`, or remove that limit"
             )
         if family in ("drift_ratio", "residual_drift_ratio") and family not in known:
             raise InputError(f"a {name} limit needs storey heights: give the structure heights")

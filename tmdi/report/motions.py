@@ -58,6 +58,8 @@ def run_block(study: Study, devices: tuple[Device, ...], run: Run) -> Block:
     for signal in System(study.structure, devices).outputs(tuple(run.peaks)).signals:
         if signal.point in frames and signal.family not in _BY_FRAME and signal.name not in limits:
             continue
+        if signal.is_residual and run.collapse_time is not None:
+            continue
         group = signal.name
         if not signal.of_device:
             group = " ".join(filter(None, [signal.family, signal.direction, signal.point]))

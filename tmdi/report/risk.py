@@ -24,6 +24,10 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
     columns = {"bare frame": result.bare, "with device" if result.devices else "bare frame": result}
     found = {name: one for name, one in columns.items() if one}
     own = f" As given, the motion's {result.measure} is {measure(result.own_level, 'm/s^2')}."
+    if (typical := result.typical_level) and not math.isclose(
+        typical, result.own_level, rel_tol=0.05
+    ):
+        own += f" Real records that are scaled to it typically have {measure(typical, 'm/s^2')}."
     note = (
         f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own} {_SCATTER[result.scatter]}"
     )
@@ -62,8 +66,9 @@ def _collapse(columns: dict[str, Risk]) -> Iterator[Block]:
     rows = _summary(columns, "collapse")
     rows.insert(2, ["collapse margin", *(number(one.margin) for one in columns.values())])
     note = (
-        "The margin is the median over the level of the motion as it is given. No allowance is "
-        "made for spectral shape, or for strength that is lost from cycle to cycle."
+        "The margin is the factor on the shaking at which half of all earthquakes cause collapse. "
+        "No allowance is made for spectral shape, or for strength that is lost "
+        "from cycle to cycle."
     )
     yield Block("Collapse", header=["", *columns], rows=rows, note=note)
 

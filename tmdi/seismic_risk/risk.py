@@ -19,7 +19,7 @@ from tmdi.assessment.fragility import Curve
 from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.problem import DEFAULT_METHOD, nominal_warnings, single_case
 from tmdi.assessment.scatter import Uncertainty
-from tmdi.assessment.summary import case_warnings
+from tmdi.assessment.summary import TO_COLLAPSE_SOONER, case_warnings, collapse_ratio_of
 from tmdi.errors import InputError, UnboundedError, later_stage, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.hazard import (
@@ -32,8 +32,8 @@ from tmdi.excitation.earthquake.hazard import (
 from tmdi.excitation.earthquake.measures import Measure
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device, Devices, as_devices
-from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO
-from tmdi.models.structures.structure import Structure, least_collapse_ratio
+from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO, can_collapse
+from tmdi.models.structures.structure import Structure
 from tmdi.models.system import elastic_drift_ratios
 from tmdi.reliability.formula import probability
 from tmdi.reliability.limits import Limits
@@ -96,6 +96,8 @@ class Risk(Tabular):
             own capacities, "spectra" for each one's Gaussian model, or "model" for a design
             spectrum with `scatter`. It is None if that scatter is missing.
         collapse: If the building can collapse, the same for collapse alone, whatever the limits.
+        typical_level: That of its single motions, in m/s^2. Real records that are scaled to a
+            spectrum have another PGA than the spectrum states, and a higher one as a rule.
     """
 
     devices: tuple[Device, ...]
@@ -112,11 +114,15 @@ class Risk(Tabular):
     case: str | None = None
     scatter: str | None = None
     collapse: "Risk | None" = None
+    typical_level: float | None = None
 
     @property
     def margin(self) -> float:
-        """The median level at failure over `own_level`: for `collapse`, its margin ratio."""
-        return self.fragility.lognormal.median / self.own_level
+        """The factor on the shaking at which half of all earthquakes cause failure.
+
+        It is the median level at failure over `typical_level`: for `collapse`, the margin ratio.
+        """
+        return self.fragility.lognormal.median / (self.typical_level or self.own_level)
 
     def _caption(self) -> str:
         rate = "" if self.annual_rate is None else f"; annual failure rate {self.annual_rate:.4g}"
@@ -221,7 +227,7 @@ def risk(
         found = _risk(evaluation, hazard, measure, earthquakes)
         if case.limits == _COLLAPSE_ALONE:
             return replace(found, collapse=found)
-        if least_collapse_ratio(structure) >= 1:
+        if collapse_ratio_of(evaluation.case) >= 1:
             return found
         messages = list(found.warnings)
         with later_stage("the risk of collapse is left out", messages):
@@ -253,7 +259,7 @@ def risk(
         ]
     warn(warnings)
     return replace(
-        result, warnings=(*warnings, *_scatter_notes(case), *_collapse_notes(result, structure))
+        result, warnings=(*warnings, *_scatter_notes(case), *_collapse_notes(result, case))
     )
 
 
@@ -294,6 +300,7 @@ def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquak
         simulated=case.nonlinear,
         ida=ida,
         scatter=_source_of_scatter(case),
+        typical_level=evaluation.typical_level(intensity) / to_surface,
     )
 
 
@@ -305,12 +312,12 @@ def _source_of_scatter(case: Case) -> str | None:
     return "model" if case.shaking().scattered else None
 
 
-def _collapse_notes(result: Risk, structure: Structure) -> list[str]:
-    if result.collapse or not 1 <= least_collapse_ratio(structure) < math.inf:
+def _collapse_notes(result: Risk, case: Case) -> list[str]:
+    if result.collapse or not can_collapse(case.structure.yielding_springs()):
         return []
     return [
-        "the risk of collapse is left out, as no storey of the model collapses before it has "
-        "drifted by its whole height: give ultimate_drift_ratios, or falling backbones and p_delta"
+        "the risk of collapse is left out, as no storey of the model collapses along the shaking "
+        f"before it has drifted by its whole height: {TO_COLLAPSE_SOONER}"
     ]
 
 
@@ -353,7 +360,13 @@ def _yield_warnings(evaluation: Evaluation, result: Risk) -> list[str]:
         if evaluation.case.structure.heights is None
         else ""
     )
+    rests = f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}"
+    if evaluation.case.structure.is_nonlinear:
+        return [
+            f"{rests} in storeys or frames that have no yield values, and most yield sooner: give "
+            "them theirs"
+        ]
     return [
-        f"the answer rests on drifts of about {100 * ratio:.1f} %{assumed}, but the structure is "
-        "taken as linear, and most yield sooner: check with a nonlinear model (yield_drifts)"
+        f"{rests}, but the structure is taken as linear, and most yield sooner: check with a "
+        "nonlinear model (yield_drifts, and no `yields = false`)"
     ]

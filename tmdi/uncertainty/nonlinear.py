@@ -35,6 +35,8 @@ _RANKING_MOTIONS = 128
 _ANCHORS = (0.05, 0.5, 0.95)
 _ANCHOR_COV = 0.1
 _ANCHOR_MOTIONS = 20_000
+_FURTHEST_COUNTED = 3.5
+"""Beyond this normal score, so many motions hold hardly any failure."""
 _MOTIONS_A_SAMPLE = 32
 
 
@@ -136,7 +138,7 @@ def _smooth_mean(
         evaluation = evaluate(case, devices, fidelity)
         models = possible_models(samples, Variant(evaluation.case, devices), evaluation.from_rest())
         ratios = [
-            one.judged(one.fresh_peaks(random, _MOTIONS_A_SAMPLE)).ratios for one in models.values()
+            one.tail_ratios(one.fresh_peaks(random, _MOTIONS_A_SAMPLE)) for one in models.values()
         ]
         return float(log_ndtr(-reliability_index(np.concatenate(ratios))))
 
@@ -174,9 +176,10 @@ class _Ranking:
         method = replace(case.method, cov=_ANCHOR_COV, max_samples=_ANCHOR_MOTIONS)
         batch = batch_of(replace(case, method=method), devices, self.samples.part(anchors), workers)
         estimated = self.scores[anchors]
-        errors = _scores(batch.log_objective, case.duration) - estimated
-        # A sample that never failed gives only a bound, and so no correction.
-        errors[np.abs(errors) > 1] = 0
+        simulated = _scores(batch.log_objective, case.duration)
+        errors = simulated - estimated
+        # A sample that never failed, or always did, gives only a bound, and so no correction.
+        errors[(np.abs(errors) > 1) & (np.abs(simulated) > _FURTHEST_COUNTED)] = 0
         scores = np.quantile(self.scores, LEVELS)
         corrected = np.maximum.accumulate(scores + np.interp(scores, estimated, errors))
         return ndtr(corrected)

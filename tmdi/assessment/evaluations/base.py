@@ -290,6 +290,14 @@ class Evaluation(ABC):
     ) -> "list[Curve]":
         """Return such curves over what is uncertain, which pass through simulated earthquakes."""
 
+    def typical_level(self, intensity: "Intensity") -> float:
+        """Return the geometric mean of its single motions' levels, in m/s^2.
+
+        Real records that are scaled to a spectrum have other levels than the spectrum states,
+        above all another PGA.
+        """
+        return intensity.level(self.case)
+
     def record_ratios(self) -> Mapping[str, Array]:
         """Return each limited peak over its limit, and any nearness to collapse, by record."""
         raise InputError('a mean or a worst peak is of time histories: use the estimator "records"')

@@ -32,6 +32,7 @@ from tmdi.assessment.evaluations.stripes import curve_through_stripes
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import InputError, UnboundedError
+from tmdi.excitation.earthquake.measures import geometric_mean
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.system import Names
 from tmdi.reliability.formula import MEDIAN, known_duration
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
 _MOTIONS_FOR_PEAKS = 768
 _COMMON_MOTIONS_FOR_PEAKS = 256
 _MOTIONS_FOR_ENERGY = 48
+_MOTIONS_FOR_LEVEL = 256
 _MOTIONS_A_LEVEL = 2048
 _FRAGILITY_SAMPLES = 128
 _PEAK_ERROR = 0.01
@@ -97,7 +99,7 @@ class NonlinearEvaluation(Evaluation):
         random = self._random(Stream.SEARCHING)
         found = common_peaks(models, random, self.fidelity.common.count)
         for design, model, peaks in zip(designs, models, found, strict=True):
-            index = tails.reliability_index(model.judged(peaks).ratios)
+            index = tails.reliability_index(model.tail_ratios(peaks))
             assign(design, _estimate=self._from_index(index))
 
     def _from_index(self, index: float) -> Estimate:
@@ -107,7 +109,7 @@ class NonlinearEvaluation(Evaluation):
     def _reliability_index(self, model: ShakenModel, count: int, factor: float = 1.0) -> float:
         stream = Stream.SEARCHING if self.fidelity.common else Stream.LEVELS
         peaks = model.fresh_peaks(self._random(stream), count, factor)
-        return tails.reliability_index(model.judged(peaks).ratios)
+        return tails.reliability_index(model.tail_ratios(peaks))
 
     def by_formula(self) -> None:
         return None
@@ -203,14 +205,23 @@ class NonlinearEvaluation(Evaluation):
 
     def absorbed_energy(self) -> float:
         names = self.system.table.device_names
-        motions = self.from_rest(names).finer().motions
-        noise = motions.noise(self._random(Stream.DESCRIBING), _MOTIONS_FOR_ENERGY)
-        records = [
+        records = self._as_records(self.from_rest(names).finer(), _MOTIONS_FOR_ENERGY)
+        direction = direction_of_records(self.case.structure, self.case.excitation)
+        return mean_absorbed_energy(self.system, records, direction)
+
+    def typical_level(self, intensity: "Intensity") -> float:
+        if not self.case.is_real:
+            return super().typical_level(intensity)
+        records = self._as_records(self.from_rest().finer(), _MOTIONS_FOR_LEVEL)
+        return float(geometric_mean(intensity.of_records(records)))
+
+    def _as_records(self, model: ShakenModel, count: int) -> list[Record]:
+        motions = model.motions
+        noise = motions.noise(self._random(Stream.DESCRIBING), count)
+        return [
             Record(ground, motions.dt, across=across[0] if across else None)
             for ground, *across in motions.accelerations(noise, self.case.scale)
         ]
-        direction = direction_of_records(self.case.structure, self.case.excitation)
-        return mean_absorbed_energy(self.system, records, direction)
 
     def fragility(self, intensity: "Intensity") -> list[Curve]:
         model = replace(self, case=intensity.conditioning(self.case)).from_rest()

@@ -30,6 +30,7 @@ from tmdi.assessment.evaluations.linear import LinearEvaluation
 from tmdi.assessment.evaluations.nonlinear import NonlinearEvaluation
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.results import responses_from_columns
+from tmdi.excitation.earthquake.measures import geometric_mean
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.structures.springs import can_collapse
 from tmdi.models.system import Names, System
@@ -217,6 +218,9 @@ class RecordedEvaluation(Evaluation):
         own_levels = self._factors * intensity.of_records(self.case.records)
         fit = Capacities.of(own_levels * self.capacities)
         return [Curve.lognormal(fit.median, fit.dispersion)]
+
+    def typical_level(self, intensity: "Intensity") -> float:
+        return float(geometric_mean(self._factors * intensity.of_records(self.case.records)))
 
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int

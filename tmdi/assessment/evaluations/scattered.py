@@ -148,6 +148,10 @@ class ScatteredEvaluation(LinearEvaluation):
         log_counts = np.maximum.accumulate(log_rates) + math.log(known_duration(self.case.duration))
         return [Curve(scales, log_counts).times(intensity.level(given_level.case))]
 
+    def typical_level(self, intensity: "Intensity") -> float:
+        main, *_ = brief_channels(self.case.shaking(), known_duration(self.case.duration))
+        return self.case.scale * main.level_of(intensity.measure).value
+
     def mean_fragility(
         self, intensity: "Intensity", samples_of: SamplesOf, earthquakes: int
     ) -> list[Curve]:

@@ -64,7 +64,8 @@ def _checked_curve(which: str, given: Any, with_p_delta: bool) -> Array:
             raise InputError(
                 f"{which} runs backward, from a drift of {before[0]:g} m to {drift:g} m: put its "
                 "points in order. If the storey unloads while another one fails, leave out the "
-                "points after its largest drift"
+                "points after its largest drift. If a file holds several curves for it, choose one "
+                "with `where`"
             )
         if drift == before[0] and shear > before[1]:
             raise InputError(

@@ -239,10 +239,16 @@ class Storeys:
             hysteresis=hysteresis_named(keys.hysteresis).name,
             ultimate_drifts=_in_metres(keys, "ultimate_drift", heights, count),
         )
-        storeys._check_ultimate_drifts()
+        storeys._check_ultimate_drifts(heights)
         return storeys
 
-    def _check_ultimate_drifts(self) -> None:
+    def _check_ultimate_drifts(self, heights: Array | None) -> None:
+        reach = math.inf if heights is None else heights
+        if (is_late := np.isfinite(self.ultimate_drifts) & (self.ultimate_drifts > reach)).any():
+            raise InputError(
+                f"the ultimate drift of storey {is_late.argmax() + 1} is more than its height: "
+                "check the unit, and write 4 % as 0.04"
+            )
         is_early = np.isfinite(self.ultimate_drifts) & (self.ultimate_drifts < self.yield_drifts)
         if (is_early := is_early & (self.stiffnesses > 0)).any():
             raise InputError(

@@ -22,6 +22,8 @@ from tmdi.models.structures.springs import (
     with_spring_forces,
 )
 
+_ALONG = 0.5
+"""The least cosine between a frame and a push that it resists."""
 MAX_FLOORS = 1000
 
 
@@ -317,13 +319,21 @@ def radius_of_gyration(structure: Structure) -> float:
     return float(np.linalg.norm(structure._rigid_rotation)) / structure.total_mass**0.5
 
 
-def least_collapse_ratio(structure: Structure) -> float:
-    """Return the least drift ratio at which a storey collapses, or infinity if none can."""
+def least_collapse_ratio(structure: Structure, direction: Direction) -> float:
+    """Return the least drift ratio at which a push collapses a storey, or infinity if none can."""
     heights = structure.heights
     if heights is None:
         heights = np.full(structure.floor_count, USUAL_HEIGHT)
-    springs = [one for one in structure.yielding_springs() if one.collapse_deformation < np.inf]
-    ratios = [one.collapse_deformation / float(heights[one.storey - 1]) for one in springs]
+    across = [
+        name
+        for name, line in frames_of(structure).items()
+        if abs(np.dot(line.weights[:2], unit_vector(direction))) < _ALONG
+    ]
+    ratios = [
+        spring.collapse_deformation / float(heights[spring.storey - 1])
+        for spring in structure.yielding_springs()
+        if spring.collapse_deformation < np.inf and spring.name not in across
+    ]
     return min(ratios, default=np.inf)
 
 

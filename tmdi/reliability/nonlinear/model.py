@@ -10,8 +10,9 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.motions import RandomMotions
-from tmdi.models.structures.springs import can_collapse
+from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
 from tmdi.models.system import Names, System
+from tmdi.reliability.nonlinear.tails import straightened
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.stepper import MOTIONS_AT_A_TIME, Peaks, Stepper, subdivided
 from tmdi.response.sampling import step_count
@@ -118,6 +119,20 @@ class ShakenModel:
         if self.can_collapse:
             unseen[peaks.nearness >= 1] = len(self.limits)
         return Outcomes(ratios, first=np.where(peaks.first >= 0, peaks.first, unseen))
+
+    def tail_ratios(self, peaks: Peaks) -> Array:
+        """Return the ratios from which a tail is extrapolated.
+
+        Near collapse a drift runs away, so a line through the motions that stand would promise far
+        too few collapses. Where collapse is a limit, its nearness is straightened for that.
+        """
+        ratios = self.judged(peaks).ratios
+        names = self.names[: len(self.limits)]
+        of_collapse = np.array([name.startswith(COLLAPSE_RATIO) for name in names])
+        of_collapse &= self.limits == 1
+        if not of_collapse.any():
+            return ratios
+        return np.column_stack([ratios[:, :-1][:, ~of_collapse], straightened(peaks.nearness)])
 
 
 def common_peaks(

@@ -21,6 +21,7 @@ _WIDTH = 0.5
 _FEWEST_BEYOND = 20
 """A fit is centred where at least so many motions lie beyond."""
 _FARTHEST_INDEX = 1e3
+_LEAST_NEARNESS = 0.005
 
 
 def margins(ratios: Array, scales: Array) -> Array:
@@ -46,6 +47,11 @@ def reliability_index(ratios: Array) -> float:
             np.clip(centre - level / max(slope, 1e-12), -_FARTHEST_INDEX, _FARTHEST_INDEX)
         )
     return index
+
+
+def straightened(nearness: Array) -> Array:
+    """Return ratios whose margins are 1 - 1 / sqrt(nearness), which is nearly normal."""
+    return (1 + _KNEE) * np.exp(1 - np.maximum(nearness, _LEAST_NEARNESS) ** -0.5) - _KNEE
 
 
 def log_rate(index: float, duration: float) -> float:
