@@ -23,6 +23,9 @@ from tests.spatial.framed import (
     dampers,
     in_opensees,
 )
+from tmdi.assessment.problem import single_case
+from tmdi.assessment.summary import case_warnings
+from tmdi.assessment.unit_mistakes import structure_slips
 
 PAIR = strong(pga=0.8, samples=150).paired(strong(pga=0.7, samples=150, seed=1))
 EVEN = dict.fromkeys(STIFFNESSES, 3e8)
@@ -272,3 +275,44 @@ def test_a_factor_varies_all_frames_and_a_name_one():
 def test_what_cannot_stand_is_refused(change, words):
     with pytest.raises(tmdi.InputError, match=words):
         replace(YIELDING, **change)
+
+
+def moved(by):
+    frames = [replace(one, position=np.add(one.position, by)) for one in YIELDING.frames]
+    return replace(YIELDING, frames=frames)
+
+
+@pytest.mark.parametrize(
+    ("structure", "words"),
+    [
+        (moved((15, 9)), "lies on the outermost frame"),
+        (replace(YIELDING, rotary_inertias=6.1e4), "west is 15 m from the centre of mass"),
+        (
+            tmdi.IsolatedBuilding(
+                YIELDING, replace(PENDULUM, positions=[(0, 0), (30, 0), (0, 18), (30, 18)])
+            ),
+            "middle of the bearings is 17.5 m",
+        ),
+    ],
+)
+def test_slips_in_the_plan_warn(structure, words):
+    assert words in " ".join(structure_slips(structure))
+    assert not structure_slips(YIELDING) + structure_slips(tmdi.IsolatedBuilding(YIELDING, RUBBER))
+
+
+@pytest.mark.parametrize(("direction", "is_hopeful"), [("x", False), ("y", True), ("worst", False)])
+def test_frames_across_the_shaking_do_not_hide_that_collapse_comes_late(direction, is_hopeful):
+    frames = [
+        tmdi.Frame(one.name, "x", one.position, backbones=FALLING) if one.direction == "x" else one
+        for one in YIELDING.frames
+    ]
+    quake = tmdi.Directional(QUAKE, direction)
+    case = single_case(
+        replace(YIELDING, frames=frames), quake, tmdi.Limits(collapse=True), duration=5
+    )
+    assert any("no real frame survives" in one for one in case_warnings(case)) == is_hopeful
+
+
+def test_an_ultimate_drift_in_per_cent_is_refused():
+    with pytest.raises(tmdi.InputError, match="more than its height"):
+        building(yield_drifts=0.015, ultimate_drift_ratios=4)

@@ -129,7 +129,8 @@ def _yield_columns(springs: Sequence[YieldingSpring], count: int) -> _Columns:
         return [of(backbones[i]) if i in backbones else None for i in range(1, count + 1)], unit
 
     def peak(backbone: Backbone) -> tuple[float, float]:
-        return max(backbone.points, key=lambda corner: corner[1])
+        """On a plateau, it is where the strength starts to fall."""
+        return max(reversed(backbone.points), key=lambda corner: corner[1])
 
     columns = {}
     if backbones:
