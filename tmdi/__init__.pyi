@@ -3,7 +3,7 @@ from ._version import __version__
 from .assessment.acceptance import RecordCheck
 from .assessment.analysis import Analysis
 from .assessment.cases import LoadCase
-from .assessment.objective import FirstPassage, Objective
+from .assessment.objective import FirstPassage, Objective, Smallest
 from .assessment.results import Assessment, CaseResult, Course, Reduction, Response, Spread
 from .assessment.scatter import Scatter, Uncertainty
 from .design.designs import CrossValidation, Design, Designs, LinearDesign
@@ -51,7 +51,10 @@ from .hardware.rules.inerters import (
     xu_tid,
 )
 from .hardware.rules.masses import den_hartog_tmd, marian_tmdi, warburton_tmd
+from .hardware.schedule import AddedDamping, ScheduleRow
 from .hardware.sizing import Sizing, size_part
+from .hardware.supply import Catalogue, CatalogueModel, Price
+from .io.catalogues import read_catalogue
 from .io.curves import read_psd, read_spectrum
 from .io.etabs import read_etabs
 from .io.hazard import read_hazard
@@ -112,7 +115,7 @@ from .reliability.intervals import Simulation
 from .reliability.limits import Limits
 from .reliability.method import Method
 from .report.page import to_html
-from .report.plots.building import plot_building
+from .report.plots.building import plot_building, plot_layout
 from .report.plots.curves import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.loops import plot_backbones, plot_ida, plot_loop
@@ -140,12 +143,15 @@ __all__ = [
     "TMDI",
     "TTID",
     "TVMD",
+    "AddedDamping",
     "Analysis",
     "AnnualRate",
     "Assessment",
     "BallScrew",
     "Batch",
     "CaseResult",
+    "Catalogue",
+    "CatalogueModel",
     "Check",
     "CloughPenzien",
     "Course",
@@ -209,6 +215,7 @@ __all__ = [
     "PivotedFlywheel",
     "PowerDamper",
     "PowerSpectrum",
+    "Price",
     "RackAndPinion",
     "Range",
     "RayleighDamping",
@@ -224,10 +231,12 @@ __all__ = [
     "SaragoniHart",
     "Saved",
     "Scatter",
+    "ScheduleRow",
     "ShapingFilter",
     "ShearFrame",
     "Simulation",
     "Sizing",
+    "Smallest",
     "Spread",
     "Spring",
     "StiffnessDamping",
@@ -283,6 +292,7 @@ __all__ = [
     "plot_frequency_response",
     "plot_history",
     "plot_ida",
+    "plot_layout",
     "plot_loop",
     "plot_plan",
     "plot_profile",
@@ -294,6 +304,7 @@ __all__ = [
     "plot_topologies",
     "plot_trade_off",
     "read_backbones",
+    "read_catalogue",
     "read_etabs",
     "read_hazard",
     "read_matrix",

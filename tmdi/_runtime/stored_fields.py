@@ -63,6 +63,7 @@ FIELDS = {
     "Limits": "drift drift_ratio acceleration displacement stroke damper_force inerter_force",
     "Method": "route temporal spatial search seed",
     "FirstPassage": "",
+    "Smallest": "size target acceptance",
     "AnnualRate": "hazard",
     "Variance": "response floor",
     "PeakGain": "response floor",
@@ -83,7 +84,12 @@ FIELDS = {
     ),
     "PivotedFlywheel": "mass radius arm",
     "RackAndPinion": "mass radius pinion_radius gear_ratio",
+    "Price": "fixed per_force per_mass per_inertance exponent",
+    "Catalogue": "models",
+    "CatalogueModel": "name parameters rated_force rated_stroke price",
     # Results
+    "ScheduleRow": "unit model count force stroke speed utilisation cost",
+    "AddedDamping": "mode period bare added",
     "Assessment": (
         "devices ratios criterion log_objective log_rate responses demands route reduction "
         "course uncertainty warnings"
@@ -173,6 +179,7 @@ ADDED: dict[str, dict[str, object]] = {
         "direction": None,
         "position": None,
         "property_factors": None,
+        "angle": None,
     },
     "Method": {"cov": 0.05, "max_samples": 200_000, "estimator": "formula"},
     "Assessment": {
@@ -200,6 +207,13 @@ ADDED: dict[str, dict[str, object]] = {
         "records": None,
         "log_whole_probability": None,
         "cross_validation": None,
+        "totals": {},
+        "schedule": (),
+        "added_damping": (),
+        "size": None,
+        "budget": {},
+        "continuous": None,
+        "equal": None,
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
@@ -212,7 +226,7 @@ ADDED: dict[str, dict[str, object]] = {
         "typical_level": None,
     },
     "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
-    "TradeOff": {"curves": {}},
+    "TradeOff": {"curves": {}, "size": None},
 }
 """Later fields, each with the value at which it changes nothing, and so is not stored."""
 

@@ -20,6 +20,7 @@ class Work(Generic[Task, Result]):
         still_right: Given a task and its result from release 1, says whether no later correction
             can have touched it. Without it, all such results are computed again.
         in_release_1: Whether release 1 filed this work under the same name.
+        is_a_step: Whether it is one short step of a long search, and so is always saved.
     """
 
     function: Callable[[Task], Result]
@@ -28,3 +29,4 @@ class Work(Generic[Task, Result]):
     inputs: list[Any]
     still_right: Callable[[Task, Result], bool] | None = None
     in_release_1: bool = True
+    is_a_step: bool = False

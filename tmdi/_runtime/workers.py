@@ -69,7 +69,7 @@ def map_tasks(work: Work[Task, Result], tasks: Sequence[Task], workers: Workers)
         if checkpoint:
             checkpoint.flush()
         raise
-    if checkpoint and checkpoint.path.exists():
+    if checkpoint and (work.is_a_step or checkpoint.path.exists()):
         checkpoint.flush()
     return [results[number] for number in range(len(tasks))]
 

@@ -1,6 +1,6 @@
 """The evaluation that suits a case and its devices. No other module chooses a kind."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.damping import NO_LOSS_FACTOR
-from tmdi.models.system import System
+from tmdi.models.system import Names, System
 from tmdi.reliability.limits import Limits, limited
 
 _ANGLE_TOLERANCE = 0.002
@@ -87,18 +87,31 @@ def objective_pieces(
 ) -> Array:
     """Return smooth functions of the devices, whose largest is the objective's logarithm."""
     if _seeks_worst_direction(case):
-        cases = [_shaken_from(case, direction) for direction in DIRECTIONS]
         return np.concatenate(
-            [objective_pieces(one, devices, fidelity, solutions) for one in cases]
+            [objective_pieces(one, devices, fidelity, solutions) for one in by_direction(case)]
         )
     return case.objective.pieces(Analysis(evaluate(case, devices, fidelity, ALONE, solutions)))
 
 
 def evaluate_together(
-    case: Case, designs: Sequence[tuple[Device, ...]], fidelity: Fidelity
+    case: Case,
+    designs: Sequence[tuple[Device, ...]],
+    fidelity: Fidelity,
+    also: Names = (),
+    solutions: Mapping[tuple[Device, ...], Solutions] | None = None,
 ) -> list[Evaluation]:
-    """Return the evaluations of neighbouring designs, which share their runs where they can."""
-    evaluations = [evaluate(case, devices, fidelity) for devices in designs]
+    """Return the evaluations of neighbouring designs, which share their runs where they can.
+
+    Args:
+        also: Responses beside the limited ones whose peaks will be asked for.
+        solutions: Those that other cases have found, for each design.
+    """
+    evaluations = [
+        evaluate(case, devices, fidelity, ALONE, None if solutions is None else solutions[devices])
+        for devices in designs
+    ]
+    for evaluation in evaluations if also else ():
+        evaluation.will_describe(tuple(dict.fromkeys([*evaluation.limited.names, *also])))
     if isinstance(case.objective, FirstPassage):
         evaluations[0].run_together(evaluations)
     return evaluations
@@ -109,11 +122,17 @@ def pieces_together(
 ) -> list[Array]:
     """Return the `objective_pieces` of each of some neighbouring designs."""
     if _seeks_worst_direction(case):
-        cases = [_shaken_from(case, direction) for direction in DIRECTIONS]
-        by_direction = [pieces_together(one, designs, fidelity) for one in cases]
-        return [np.concatenate(own) for own in zip(*by_direction, strict=True)]
+        found = [pieces_together(one, designs, fidelity) for one in by_direction(case)]
+        return [np.concatenate(own) for own in zip(*found, strict=True)]
     evaluations = evaluate_together(case, designs, fidelity)
     return [case.objective.pieces(Analysis(evaluation)) for evaluation in evaluations]
+
+
+def by_direction(case: Case) -> list[Case]:
+    """Return the case from each direction that a search guards against, if it leaves that open."""
+    if not _seeks_worst_direction(case):
+        return [case]
+    return [_shaken_from(case, direction) for direction in DIRECTIONS]
 
 
 def _seeks_worst_direction(case: Case) -> bool:

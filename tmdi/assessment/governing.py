@@ -34,7 +34,7 @@ from tmdi.assessment.results import (
     log_ratio,
     parts_of_case,
 )
-from tmdi.assessment.summary import assess_case, assessment_of, bare_assessment, case_warnings
+from tmdi.assessment.summary import assessment_of, bare_assessment, case_warnings
 from tmdi.models.devices.device import Device
 from tmdi.reliability.formula import log_probability
 from tmdi.reliability.intervals import Simulation
@@ -51,17 +51,22 @@ _SLOPE_WHERE_CERTAIN = 0.01
 
 
 def assess_problem(
-    problem: Problem, devices: tuple[Device, ...], workers: Workers = ALONE
+    problem: Problem,
+    devices: tuple[Device, ...],
+    workers: Workers = ALONE,
+    fidelities: Fidelities = AT_FULL,
 ) -> Assessment:
     """Return the assessment of the devices at nominal values, in every case."""
     if not problem.has_named_cases:
-        return assess_case(problem.first, devices, workers)
+        evaluation = evaluate(problem.first, devices, fidelities.get("", FULL), workers)
+        return assessment_of(evaluation, posed=problem.first)
     shared: dict[str | None, Solutions] = {}
     parts = []
     for variant in problem.variants(devices):
         solutions = shared.setdefault(variant.properties, {})
         with in_case(variant.case.name):
-            evaluation = evaluate(variant.case, variant.devices, FULL, workers, solutions)
+            fidelity = fidelities.get(variant.case.name, FULL)
+            evaluation = evaluate(variant.case, variant.devices, fidelity, workers, solutions)
             parts.append(assessment_of(evaluation, posed=variant.case))
     return combined(problem, devices, parts)
 

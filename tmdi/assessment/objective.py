@@ -8,9 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from tmdi._checks import Array, choice, non_negative
+from tmdi._checks import Array, assign, choice, non_negative
 from tmdi.assessment.acceptance import ACCEPTANCES, BY_PROBABILITY, demand_ratios
 from tmdi.assessment.analysis import Analysis, evaluation_of
+from tmdi.assessment.cases import checked_target
 from tmdi.errors import InputError
 
 SMALLEST_VALUE = 1e-300
@@ -154,3 +155,49 @@ class FirstPassage(Objective):
 
 
 FIRST_PASSAGE = FirstPassage()
+
+SIZES = ("damping", "force", "inertance", "mass", "cost", "largest_force")
+"""The totals that a budget can limit, and that `Smallest` can minimise."""
+
+
+@dataclass(frozen=True)
+class Smallest(Objective):
+    """The least total of hardware that meets the target of every load case.
+
+    A job that is given its devices judges them by the failure probability, as usual.
+
+    Attributes:
+        size: What is summed over all units: "damping", "force", "inertance", "mass" or "cost". Or
+            "largest_force", of any one unit. By default it is the cost if the devices have prices,
+            and else the force.
+        target: The failure probability to stay under, in any load case that has none of its own.
+        acceptance: As for `FirstPassage`.
+
+    Example:
+        >>> import tmdi
+        >>> frame = tmdi.ShearFrame(masses=[5e5] * 6, stiffnesses=4e8, damping=0.03, heights=3.5)
+        >>> quake = tmdi.Eurocode8(pga=3.0, ground="C", duration=15)
+        >>> space = tmdi.DeviceSpace("damper", "any-storey")
+        >>> smallest = tmdi.Smallest("damping", target=0.01)
+        >>> limits = tmdi.Limits(drift_ratio=0.01)
+        >>> best = tmdi.optimise(frame, quake, limits, space, objective=smallest, jobs=1).best
+        >>> [row.floor for row in best.schedule]
+        [1, 2]
+    """
+
+    size: str | None = None
+    target: float | None = None
+    acceptance: str = BY_PROBABILITY
+
+    kind = "smallest"
+    uses_limits = True
+
+    def __post_init__(self) -> None:
+        if self.size is not None:
+            choice("size", self.size, SIZES)
+        if self.target is not None:
+            assign(self, target=checked_target(self.target))
+        choice("acceptance", self.acceptance, ACCEPTANCES)
+
+    def __str__(self) -> str:
+        return f"smallest {(self.size or 'devices').replace('_', ' ')}"

@@ -10,7 +10,7 @@ from tmdi._runtime.fingerprint import Key
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, Case, LoadCase, Variant, check_loading, checked_target
 from tmdi.assessment.intensity import Intensity
-from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective
+from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective, Smallest
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
@@ -109,6 +109,11 @@ def pose(
     check_loading(excitation, limits, duration)
     if uncertainty is not None:
         instance("the uncertainty", uncertainty, Uncertainty, "an Uncertainty")
+    is_named = candidates.property_factors
+    if isinstance(objective, Smallest):
+        target = objective.target if target is None else target
+        objective = FirstPassage(objective.acceptance)
+        is_named = True
     nonlinear = candidates.nonlinear or structure.is_nonlinear
     if nonlinear and method.route != DEFAULT_METHOD.route:
         raise InputError(
@@ -136,7 +141,7 @@ def pose(
         method=method,
         uncertainty=uncertainty,
         nonlinear=nonlinear,
-        name=BASE_CASE if candidates.property_factors else "",
+        name=BASE_CASE if is_named else "",
         target=None if target is None else checked_target(target),
         records=as_records(records) if records else (),
         acceptance=objective.acceptance if isinstance(objective, FirstPassage) else BY_PROBABILITY,
@@ -199,10 +204,10 @@ def _check_records(case: Case) -> None:
             f'the acceptance "{case.acceptance}" is of time histories: {remedy}, or use the '
             'acceptance "probability"'
         )
-    if len(case.records) < 2:
+    if len(case.records) < 2 and case.acceptance == BY_PROBABILITY:
         raise InputError(
-            "one record says nothing of other earthquakes: give several, or run it with "
-            "`tmdi history`"
+            "one record says nothing of other earthquakes: give several, run it with "
+            '`tmdi history`, or judge its peaks alone with the acceptance "worst"'
         )
     known_duration(case.duration)
     if case.shaking().transient:

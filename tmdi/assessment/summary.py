@@ -208,7 +208,9 @@ def _of_records(case: Case) -> list[str]:
             f"of the {count} records, {repeats} only repeat another, and so hide the scatter: "
             "list each once"
         )
-    if case.limits is not None and count < ENOUGH_RECORDS and case.acceptance != "worst":
+    if count == 1:
+        warnings.append("one record says nothing of other earthquakes: the result is for it alone")
+    elif case.limits is not None and count < ENOUGH_RECORDS and case.acceptance != "worst":
         what = "mean" if case.acceptance == "mean" else "scatter"
         warnings.append(
             f"{count} records say little of their own {what}: "

@@ -1,6 +1,11 @@
 """`tmdi design`."""
 
 import gc
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from tmdi._runtime.pool import warm_up
 from tmdi.cli import shared
@@ -18,15 +23,22 @@ def design(
     temporal: shared.Temporal = None,
     spatial: shared.Spatial = None,
     estimator: shared.Estimator = None,
+    schedule: Annotated[
+        Path | None, typer.Option(help="Write the schedule for a supplier, as .csv or .xlsx.")
+    ] = None,
 ) -> None:
     """Optimise each topology and swept value; best first."""
     if scheduler is None:
         warm_up(jobs, load=_load_search)
     from tmdi.errors import located
     from tmdi.io import documents
+    from tmdi.io.output import write_table
     from tmdi.report.results import blocks, review_blocks, review_or_warning
+    from tmdi.report.schedules import is_layout, supplier_table
 
     with shared.job("design", as_json, output) as job:
+        if schedule:
+            job.will_write(schedule, ".csv", ".xlsx")
         study = job.open(
             path,
             route=route,
@@ -43,9 +55,13 @@ def design(
             study,
             result,
             document=lambda: documents.designs(result, study.duration) | documents.review(review),
-            table=lambda: result.to_pandas(study.duration),
+            table=result.best.schedule_table
+            if is_layout(result.best)
+            else partial(result.to_pandas, study.duration),
             report=[*blocks(study, result), *review_blocks(review)],
         )
+        if schedule:
+            write_table(schedule, supplier_table(result.best, study.structure))
 
 
 def _load_search() -> None:

@@ -13,7 +13,9 @@ def tradeoff(
     path: shared.StudyFile,
     over: Annotated[
         str,
-        typer.Option(help="force, inertance, mass, either's _ratio, inerter_force or force_cap."),
+        typer.Option(
+            help="budget, force, inertance, mass, either's _ratio, inerter_force or force_cap."
+        ),
     ],
     values: Annotated[
         str | None,
@@ -33,11 +35,21 @@ def tradeoff(
     smallest: Annotated[
         bool, typer.Option("--smallest", help="Find the least size that meets the study's targets.")
     ] = False,
+    size: Annotated[
+        str | None, typer.Option(help="Which total a budget is of. By default the study's.")
+    ] = None,
 ) -> None:
     """Failure probability against the device's size."""
+    from tmdi._checks import choice
+    from tmdi.assessment.objective import SIZES
+    from tmdi.design.constrained.goal import usual_size
+    from tmdi.design.space import cells
+    from tmdi.design.tradeoff import BUDGET
     from tmdi.errors import located
     from tmdi.io import documents
+    from tmdi.io.sections import supply
     from tmdi.io.units import quantity
+    from tmdi.jobs.study import budgeted_size
     from tmdi.report.results import blocks
 
     with shared.job("tradeoff", as_json, output) as job:
@@ -48,12 +60,16 @@ def tradeoff(
         dimension = {"ratio": "ratio", "force": "force", "cap": "force"}.get(
             over.rpartition("_")[2], "mass"
         )
-        sizes = None
-        if values is not None:
-            with located("--values"):
-                sizes = [quantity(value, dimension) for value in values.split(",")]
+        read = partial(quantity, dimension=dimension)
+        if over == BUDGET:
+            size = size or budgeted_size(study) or usual_size(cells(study.spaces, study.structure))
+            read = partial(supply.total, choice("size", size, SIZES))
+        with located("--values"):
+            sizes = None if values is None else list(map(read, values.split(",")))
         with located(path):
-            result = study.trade_off(over, sizes, target=target, smallest=smallest, jobs=workers)
+            result = study.trade_off(
+                over, sizes, target=target, smallest=smallest, size=size, jobs=workers
+            )
         job.deliver(
             study,
             result,

@@ -14,6 +14,7 @@ from tmdi.design.positions import LINE_NAMES
 from tmdi.design.search import Variable
 from tmdi.design.topologies import Topology
 from tmdi.errors import InputError
+from tmdi.hardware.supply import NO_SUPPLY, CatalogueModel, Supply
 from tmdi.models.devices import ratios
 from tmdi.models.devices.attachments import NONLINEAR_NAMES
 from tmdi.models.devices.device import (
@@ -24,6 +25,7 @@ from tmdi.models.devices.device import (
     possible_attachments,
     quantities,
     quantity_of,
+    side_by_side,
 )
 from tmdi.models.devices.properties import PropertyFactors
 from tmdi.models.plan import POSITION_NAMES, Line
@@ -81,13 +83,22 @@ def _direction(kind: type[Device], settings: Mapping[str, Any]) -> Direction:
 
 @dataclass(frozen=True)
 class Slot:
-    """One device of a cell."""
+    """One device of a cell. Its values are those of one unit, of which it has `count`.
+
+    Attributes:
+        optional: Whether its place may stay empty.
+        model: The catalogue's, once one is chosen.
+    """
 
     kind: type[Device]
     topology: Topology
     fixed: dict[str, float]
     free: dict[str, Range]
     property_factors: PropertyFactors = ()
+    supply: Supply = NO_SUPPLY
+    count: int = 1
+    optional: bool = False
+    model: CatalogueModel | None = None
 
     @classmethod
     def with_defaults(
@@ -123,8 +134,15 @@ class Slot:
         return cls(kind, topology, fixed=fixed, free=free)
 
     def stored_key(self) -> Key:
-        later = [self.property_factors] if self.property_factors else []
+        later: list[Any] = [self.property_factors] if self.property_factors else []
+        if self.is_bought:
+            later.append([self.supply, self.count, self.optional, self.model])
         return Key("Slot", [self.kind, self.topology, self.fixed, self.free, *later])
+
+    @property
+    def is_bought(self) -> bool:
+        """Whether it is a matter of what is bought, which the search with constraints settles."""
+        return self.optional or self.supply != NO_SUPPLY
 
     @property
     def direction(self) -> Direction:
@@ -153,6 +171,9 @@ class Slot:
         return not attached and all(part._linear for part in self.kind.network)
 
     def device(self, structure: Structure, free_values: Sequence[float]) -> Device:
+        return side_by_side(self.unit(structure, free_values), self.count)
+
+    def unit(self, structure: Structure, free_values: Sequence[float]) -> Device:
         # An infinite brace or cap is rigid, which is to have none.
         values = {name: value for name, value in self.fixed.items() if value < math.inf}
         values.update(zip(self.free, free_values, strict=True))
@@ -175,7 +196,12 @@ class Slot:
         settings: dict[str, float | Range] = {**self.fixed, **self.free}
         slots = []
         for kind in self.kind.special_cases:
-            shared = {"brace", *LINE_NAMES, *({"mass", "inertance"} & set(quantities(kind)))}
+            shared = {
+                "brace",
+                "angle",
+                *LINE_NAMES,
+                *({"mass", "inertance"} & set(quantities(kind))),
+            }
             given = {
                 name: setting
                 for name, setting in settings.items()
@@ -280,6 +306,16 @@ class Cell:
             for name, value in slot.fixed.items()
         }
 
+    @property
+    def is_bought(self) -> bool:
+        return any(slot.is_bought for slot in self.slots)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it leaves nothing to choose."""
+        has_choices = any(slot.optional or slot.supply.catalogue for slot in self.slots)
+        return not (self.bounds or has_choices)
+
     def _label(self, name: str, number: int) -> str:
         return name if len(self.slots) == 1 else f"{name}_{number}"
 
@@ -306,10 +342,13 @@ class Cell:
         return tuple(devices)
 
     def __str__(self) -> str:
-        return " + ".join(
-            f"{slot.kind.kind} at {[floor for floor in slot.topology if floor is not None]}"
+        places = [
+            f"{slot.kind.kind} in any storey"
+            if slot.optional
+            else f"{slot.kind.kind} at {[floor for floor in slot.topology if floor is not None]}"
             for slot in self.slots
-        )
+        ]
+        return " + ".join(dict.fromkeys(places))
 
 
 def candidates_of(cells: Sequence[Cell]) -> Candidates:

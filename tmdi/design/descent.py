@@ -37,7 +37,6 @@ def minimax(
     The largest of several pieces has a kink where they tie, which is where its minimum lies. So
     the descent lowers a ceiling that every piece must stay under.
     """
-    from scipy.optimize import minimize
 
     def values(x: Array) -> Array:
         return pieces(np.minimum(np.maximum(x, 0), span))
@@ -57,22 +56,52 @@ def minimax(
             beside[i] = values(2 * x - points[i])
         return (beside - values(x)).T / steps
 
+    return lowest_ceiling(values, slopes, start, span, tolerance)
+
+
+def lowest_ceiling(
+    values: Callable[[Array], Array],
+    slopes: Callable[[Array], Array],
+    start: Array,
+    span: Array,
+    tolerance: float,
+    constraints: int = 0,
+    most_steps: int = _MAX_ITERATIONS,
+) -> bool:
+    """Minimise the largest of some values within 0 <= x <= span, and return whether that converged.
+
+    Args:
+        constraints: So many of the last values are instead to be kept at or below zero.
+    """
+    from scipy.optimize import minimize
+
     bounds: list[tuple[float | None, float | None]] = [(0, end) for end in span]
-    settings = {"method": "SLSQP", "options": {"ftol": tolerance, "maxiter": _MAX_ITERATIONS}}
-    count = len(values(start))
+    settings = {"method": "SLSQP", "options": {"ftol": tolerance, "maxiter": most_steps}}
+    count = len(values(start)) - constraints
     if count == 1:
+        below_zero = {
+            "type": "ineq",
+            "fun": lambda x: -values(x)[1:],
+            "jac": lambda x: -slopes(x)[1:],
+        }
         result = minimize(
-            lambda x: values(x)[0], start, jac=lambda x: slopes(x)[0], bounds=bounds, **settings
+            lambda x: values(x)[0],
+            start,
+            jac=lambda x: np.array(slopes(x)[0]),
+            bounds=bounds,
+            constraints=[below_zero] if constraints else (),
+            **settings,
         )
     else:
+        has_ceiling = np.append(np.ones(count), np.zeros(constraints))
         under_ceiling = {
             "type": "ineq",
-            "fun": lambda z: z[-1] - values(z[:-1]),
-            "jac": lambda z: np.column_stack([-slopes(z[:-1]), np.ones(count)]),
+            "fun": lambda z: z[-1] * has_ceiling - values(z[:-1]),
+            "jac": lambda z: np.column_stack([-slopes(z[:-1]), has_ceiling]),
         }
         result = minimize(
             lambda z: z[-1],
-            np.append(start, values(start).max()),
+            np.append(start, values(start)[:count].max()),
             jac=lambda z: np.eye(len(z))[-1],
             bounds=[*bounds, (None, None)],
             constraints=under_ceiling,

@@ -1,20 +1,21 @@
 """The results of a design study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tmdi._display import Brief, Tabular
 from tmdi.assessment.results import Assessment, duration_of
 from tmdi.design.hand_check import HandRule
+from tmdi.hardware.schedule import AddedDamping, ScheduleRow
 from tmdi.models.devices import ratios
 from tmdi.models.devices.device import (
     Device,
     all_values,
     attached_values,
     line_of,
+    mounting,
     property_factors,
-    stated_line,
 )
 from tmdi.models.plan import POSITION_NAMES
 from tmdi.models.ranges import Range
@@ -73,6 +74,15 @@ class Design(Assessment):
         nominal: Under uncertainty, the design that ignores it, on fresh samples like this one.
         linear: For a nonlinear model, the design that ignores that.
         cross_validation: For the best design on real records, how far it is fitted to them.
+        totals: Over all units, in SI units: "damping", "force", "inertance", "mass" and "cost"; and
+            the "largest_force" of any one. What is unknown is None. The best of some `Designs` has
+            them, and so has every design of a search with constraints.
+        schedule: With those, a `ScheduleRow` for each device.
+        added_damping: After such a search, an `AddedDamping` for each of the lowest modes.
+        size: The total that such a search minimised, or None.
+        budget: The totals that it had to keep to.
+        continuous: If it chose from a catalogue, the optimum of devices that are made to size.
+        equal: Equal devices in every place, of the same total.
     """
 
     fixed: dict[str, float]
@@ -84,6 +94,20 @@ class Design(Assessment):
     rule: HandRule | None = None
     linear: LinearDesign | None = None
     cross_validation: CrossValidation | None = None
+    totals: dict[str, float | None] = field(default_factory=dict)
+    schedule: tuple[ScheduleRow, ...] = ()
+    added_damping: tuple[AddedDamping, ...] = ()
+    size: str | None = None
+    budget: dict[str, float] = field(default_factory=dict)
+    continuous: "Design | None" = None
+    equal: "Design | None" = None
+
+    def schedule_table(self) -> "pandas.DataFrame":
+        """Return the `schedule` as a table for a supplier, in SI units: a row a place."""
+        import pandas
+
+        rows = [_flat(schedule_record(row)) for row in self.schedule]
+        return pandas.DataFrame(rows or {"floor": []}).dropna(axis="columns", how="all")
 
     @property
     def held_back_by(self) -> tuple[str, ...]:
@@ -160,10 +184,29 @@ def device_records(
         | device.parameters
         | {"brace": device.brace}
         | attached_values(device)
-        | stated_line(device)
+        | mounting(device)
         | _factors_record(device)
         for device, own_ratios in zip(devices, own, strict=True)
     ]
+
+
+def schedule_record(row: ScheduleRow) -> dict[str, Any]:
+    """Return a row's keys in JSON. All but the count and the cost are for one unit."""
+    unit = row.unit
+    return {
+        "kind": unit.kind,
+        "floor": row.floor,
+        "inerter_floor": row.inerter_floor,
+        **mounting(unit),
+        "model": row.model,
+        "count": row.count,
+        **all_values(unit),
+        "force": row.force,
+        "stroke": row.stroke,
+        "speed": row.speed,
+        "utilisation": row.utilisation,
+        "cost": row.cost,
+    }
 
 
 def _factors_record(device: Device) -> dict[str, Any]:
@@ -206,6 +249,8 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
     if design.simulation and design.estimator != "formula":
         row["simulation_error"] = design.simulation.standard_error
     row |= case_columns(design)
+    if design.size or design.budget:
+        row |= {f"total_{name}": total for name, total in design.totals.items()}
     if design.uncertainty:
         row["mean"] = design.uncertainty.mean
         row["standard_error"] = design.uncertainty.standard_error

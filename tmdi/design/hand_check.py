@@ -11,7 +11,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
 from tmdi.hardware.rules import inerters, masses
 from tmdi.models.devices.catalogue import TID, TMD, TMDI, TVMD, TIhD
-from tmdi.models.devices.device import Device, all_values, property_factors, stated_line
+from tmdi.models.devices.device import Device, all_values, cosine_of, property_factors, stated_line
 
 
 class _Rules(NamedTuple):
@@ -58,7 +58,7 @@ def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     kind = type(device)
     if kind is TMDI and not device.parameters["inertance"]:
         kind = TMD
-    if others or kind not in _RULES:
+    if others or kind not in _RULES or cosine_of(device) != 1:
         return None
     own = _RULES[kind]
     rule = own.harmonic if problem.first.objective.is_harmonic else own.random

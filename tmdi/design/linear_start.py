@@ -80,15 +80,21 @@ def _free_values(slot: Slot, design: Design, suffix: str) -> list[float]:
     exponent = slot.fixed.get("damping_exponent")
     if exponent and "damping_exponent" in slot.nonlinear_names:
         for name in values.keys() & {"damping", "damping_ratio"}:
-            values[name] *= _same_power_factor(design, f"stroke{suffix}", exponent)
+            values[name] *= _factor_at_its_speed(design, f"stroke{suffix}", exponent)
     return [min(max(values[name], bounds.min), bounds.max) for name, bounds in slot.free.items()]
 
 
-def _same_power_factor(design: Design, stroke: str, exponent: float) -> float:
-    """Return c_a / c, with which c_a |v|^a takes as much power as c v from a Gaussian v."""
+def _factor_at_its_speed(design: Design, stroke: str, exponent: float) -> float:
     response = design.response(stroke)
     speed = (response.std or 0) * (response.frequency or 0)
-    if not 0 < speed < math.inf:
-        return 1.0
+    return same_power_factor(speed, exponent) if 0 < speed < math.inf else 1.0
+
+
+def same_power_factor(speed: float, exponent: float) -> float:
+    """Return c_a / c, with which c_a |v|^a takes as much power as c v from a Gaussian v.
+
+    Args:
+        speed: The standard deviation of v, in m/s.
+    """
     moment = 2 ** ((exponent + 1) / 2) * math.gamma(exponent / 2 + 1) / math.sqrt(math.pi)
     return speed ** (1 - exponent) / moment

@@ -98,6 +98,15 @@ def special_cases(problem: Problem, cell: Cell) -> list[Design]:
     return designs
 
 
+def with_true_probability(variant: Variant, result: Assessment) -> Assessment:
+    """Check an answer of the formula's, at its nominal values."""
+    case = variant.case
+    if result.simulation or case.duration is None or result.log_rate in (None, math.inf):
+        return result
+    simulation = evaluate(case, variant.devices).simulate(linear_sampling_of(case.method))
+    return replace(result, simulation=simulation)
+
+
 def is_still_optimal(problem: Problem, saved: Design) -> bool:
     """Whether an optimum from before the latest corrections is untouched by them."""
     return saved.converged and is_unchanged(problem, saved)

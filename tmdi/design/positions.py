@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-from tmdi._checks import Direction, angle_of, checked_direction, choice, is_list
+from tmdi._checks import Direction, angle_of, checked_direction, choice, is_list, named
 from tmdi.errors import InputError
 from tmdi.models.plan import NEEDS_THREE_DIMENSIONS, POSITION_NAMES, Line, checked_coordinate
 from tmdi.models.ranges import Range
+from tmdi.models.structures.frames_in_plan import FramesInPlan
 from tmdi.models.structures.structure import Structure, frames_of, points_of
 
 LINE_KEYS = ("direction", "position")
@@ -57,11 +58,47 @@ def _coordinate(given: Any) -> Coordinate:
     return float(checked_coordinate(name, given))
 
 
+def lines_at_once(given: Mapping[str, Any], structure: Structure) -> list[dict[str, Any]]:
+    """Return each line that the `LINE_KEYS` name, where all are used together.
+
+    A frame has only its own direction. Without a position, the lines are all the frames.
+    """
+    frames = frames_of(structure)
+    directions = given.get("direction")
+    lines: list[dict[str, Any]] = []
+    for position in given.get("position") or frames or [None]:
+        if position not in frames:
+            at = {} if position is None else {"position": position}
+            lines += [at | {"direction": one} for one in directions] if directions else [at]
+        elif not directions or frames[str(position)].direction in map(
+            named, map(angle_of, directions)
+        ):
+            lines.append({"position": position})
+        elif "position" in given:
+            raise InputError(
+                f"the frame {position} does not lie along the device's direction: leave that out, "
+                "and each device acts along its own frame"
+            )
+    if not lines:
+        raise InputError("no frame lies along the device's direction: give its `position`")
+    return lines
+
+
+def reaches(line: Mapping[str, Any], storey: int, structure: Structure) -> bool:
+    """Whether a line is there in a storey, as a frame that stops below the roof is not."""
+    if not isinstance(structure, FramesInPlan) or (storey == 1 and structure.bearings):
+        return True
+    own = [frame for frame in structure.placed if frame.name == line.get("position")]
+    return all(frame.storeys.stiffnesses[storey - 1] for frame in own)
+
+
 def line_settings(chosen: Mapping[str, Any], structure: Structure) -> dict[str, Coordinate]:
     """Return one choice of the `LINE_KEYS`, as far as they are given, under the `LINE_NAMES`."""
     settings: dict[str, Coordinate] = {}
-    direction = chosen.get("direction", "x")
     position = chosen.get("position")
+    if position in frames_of(structure):  # A device in a frame acts along it, unless it is told.
+        chosen = {"direction": frames_of(structure)[str(position)].direction, **chosen}
+    direction = chosen.get("direction", "x")
     if not structure.is_spatial and (direction != "x" or position not in (None, (0, 0))):
         raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
     if "direction" in chosen:

@@ -7,12 +7,16 @@ from typing import Any
 
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.cases import Case
+from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
+from tmdi.design.constrained.goal import Goal, checked_budget, goal_of, usual_size
+from tmdi.design.constrained.search import best_layouts
 from tmdi.design.designs import Design
 from tmdi.design.optimum import is_still_optimal
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import rank
+from tmdi.errors import InputError
 from tmdi.models.devices import ratios
 from tmdi.models.ranges import Range
 
@@ -69,6 +73,53 @@ class Sized:
         }
         settings[self.over] = Range(size, size)
         return DeviceSpace(self.space.kinds, self.space.topologies, **settings)
+
+
+@dataclass(frozen=True)
+class Budgeted:
+    """A design problem in which the budget of the total `size` is to be set."""
+
+    problem: Problem
+    tasks: list[Cell]
+    size: str
+    budget: dict[str, float]
+
+    @classmethod
+    def of(
+        cls, problem: Problem, tasks: list[Cell], size: str | None, budget: object
+    ) -> "Budgeted":
+        given = checked_budget(budget)
+        size = size or next(iter(given), None) or usual_size(tasks)
+        goal_of(problem, tasks, FIRST_PASSAGE, given | {size: 1.0})  # It refuses what has no total.
+        return cls(problem, tasks, size, given)
+
+    @property
+    def kinds(self) -> list[str]:
+        return list(dict.fromkeys(cell.slots[0].kind.kind for cell in self.tasks))
+
+    def best_of_each_kind(
+        self, budgets: list[float], workers: Workers
+    ) -> tuple[dict[float, dict[str, Design]], list[str]]:
+        """Return the designs by budget and kind, and why any are left out."""
+        tasks = [
+            (Goal(budget=self.budget | {self.size: most}), cell)
+            for most in budgets
+            for cell in self.tasks
+        ]
+        scored = []
+        messages = []
+        for (goal, cell), found in zip(
+            tasks, best_layouts(self.problem, tasks, workers, with_equal=False), strict=True
+        ):
+            most = goal.budget[self.size]
+            if isinstance(found, InputError):
+                messages.append(f"at a budget of {most:.4g}, {cell} is left out: {found}")
+            else:
+                scored.append((found, most, cell.slots[0].kind.kind))
+        best: dict[float, dict[str, Design]] = {most: {} for most in budgets}
+        for (_, design), most, kind in sorted(scored, key=lambda one: one[0][0]):
+            best[most].setdefault(kind, design)
+        return best, messages
 
 
 def smallest_enough(

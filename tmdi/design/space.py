@@ -6,17 +6,36 @@ from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import Any
 
-from tmdi._checks import assign, choice, instance, is_list, non_negative
+import numpy as np
+
+from tmdi._checks import assign, choice, instance, is_list, non_negative, spread
 from tmdi.design.cells import Cell, Slot
-from tmdi.design.positions import LINE_KEYS, checked_directions, checked_positions, line_settings
-from tmdi.design.topologies import Topologies, resolve
+from tmdi.design.made_to_size import check_catalogue, settings_made_to_size
+from tmdi.design.positions import (
+    LINE_KEYS,
+    checked_directions,
+    checked_positions,
+    line_settings,
+    lines_at_once,
+    reaches,
+)
+from tmdi.design.topologies import (
+    Topologies,
+    Topology,
+    checked_storeys,
+    is_any_storey,
+    is_by_storey,
+    resolve,
+)
 from tmdi.errors import InputError
+from tmdi.hardware.supply import SUPPLY_KEYS, Supply
 from tmdi.models.devices import attachments, ratios
 from tmdi.models.devices.catalogue import KINDS
 from tmdi.models.devices.device import (
     Device,
     check_can_have,
     check_names,
+    checked_angle,
     possible_attachments,
     quantities,
     settings,
@@ -44,13 +63,18 @@ class DeviceSpace:
             the parameters that it has.
         topologies: A list of [floor, inerter_floor] pairs (single floors for a TMD), "adjacent",
             "all", or {"max_span": n}. "every-storey" installs one in each storey, and optimises
-            them together.
+            them together. "any-storey" does so too, but may leave a storey empty. `storeys` limits
+            either to some of them.
         **parameters: Settings such as `mass_ratio=[0.01, 0.02]`, `inertance=Range(0, 5e6)`. A
             `brace` or a `force_cap` is rigid if left out, and where it is `math.inf`. There is no
             `damping_exponent` or `stop` unless it is given; the stop's two entries are settings. In
             three dimensions, `direction` is one or a list. `position` is two coordinates in m, each
             of which is a setting; or the name of a point; or a list of either.
             `property_factors` are as for a `Device`, and every design is judged at both.
+            `angle` is the slope in rad, or a list with one for each of the building's storeys.
+            `catalogue` is a `Catalogue` of the models to choose among, and `max_models` the most
+            different ones. `counts` lists how many units a place may have, and every parameter is
+            then that of one unit. `price` is a `Price`.
 
     Example:
         >>> import tmdi
@@ -73,6 +97,7 @@ class DeviceSpace:
         given = parameters.pop("parameters", {}) | parameters
         given = with_flat_stop(classes, given)
         factors = given.pop("property_factors", None)
+        not_swept = {key: given.pop(key) for key in unswept_keys(classes) if key in given}
         check_parameters(classes, list(given))
         of_line = {"direction": checked_directions, "position": checked_positions}
         checked = {
@@ -80,8 +105,11 @@ class DeviceSpace:
             for name, value in given.items()
         }
         if factors is not None:
-            _check_property_factors(classes, factors, given)
+            models = getattr(not_swept.get("catalogue"), "models", ())
+            of_models = [name for model in models for name in model.parameters]
+            _check_property_factors(classes, factors, [*given, *of_models])
             checked["property_factors"] = factors
+        checked |= _checked_unswept(classes, topologies, not_swept, given)
         assign(self, kinds=classes, topologies=topologies, parameters=checked)
 
 
@@ -136,6 +164,31 @@ def _property_factors(kind: type[Device], given: Any) -> PropertyFactors:
     return () if given is None else factors_by_parameter(given, quantities(kind), kind.kind)
 
 
+def unswept_keys(kinds: Sequence[type[Device]]) -> list[str]:
+    """Return the keys whose lists are no alternatives, unless a kind has such a parameter."""
+    keys = ("storeys", "angle", *SUPPLY_KEYS)
+    return [key for key in keys if not any(key in settings(kind) for kind in kinds)]
+
+
+def _checked_unswept(
+    kinds: Sequence[type[Device]], topologies: Any, given: dict[str, Any], others: dict[str, Any]
+) -> dict[str, Any]:
+    checked = {key: value for key, value in given.items() if value is not None}
+    if "storeys" in checked:
+        checked["storeys"] = checked_storeys(checked["storeys"], topologies)
+    if is_list(checked.get("angle")):
+        if not is_by_storey(topologies):
+            raise InputError('a list of angles has one for each storey, and needs "any-storey"')
+        checked["angle"] = tuple(checked["angle"])
+    for kind in kinds:
+        for angle in np.atleast_1d(np.array(checked.get("angle", []), object)):
+            checked_angle(kind, angle)
+    supply = Supply.of({key: checked[key] for key in SUPPLY_KEYS if key in checked})
+    for kind in kinds if supply.catalogue else ():
+        check_catalogue(kind, supply, others)
+    return checked | {key: getattr(supply, key) for key in SUPPLY_KEYS if key in checked}
+
+
 def with_flat_stop(kinds: Sequence[type[Device]], given: dict[str, Any]) -> dict[str, Any]:
     """Return the settings with each entry of `stop` under a name of its own."""
     if "stop" not in given or any("stop" in settings(kind) for kind in kinds):
@@ -181,34 +234,73 @@ def _choices(space: DeviceSpace, kind: type[Device]) -> dict[str, Sequence[Any]]
     return {
         name: setting if isinstance(setting, Sequence) else [setting]
         for name, setting in space.parameters.items()
-        if name in _names(kind)
+        if name in _names(kind) and name not in line_keys([kind])
     }
 
 
+def _unswept(space: DeviceSpace) -> dict[str, Any]:
+    return {
+        key: space.parameters[key] for key in unswept_keys(space.kinds) if key in space.parameters
+    }
+
+
+def _places(
+    space: DeviceSpace, kind: type[Device], structure: Structure
+) -> list[list[tuple[Topology, dict[str, Any]]]]:
+    """Return the alternatives, each with the floors and the line of every device in it."""
+    unswept = _unswept(space)
+    topologies = resolve(space.topologies, kind, structure, unswept.get("storeys", ()))
+    of_line = {key: space.parameters[key] for key in line_keys([kind]) if key in space.parameters}
+    if is_any_storey(space.topologies):
+        line_sets = [lines_at_once(of_line, structure)]
+    else:
+        line_sets = [[dict(zip(of_line, one, strict=True))] for one in product(*of_line.values())]
+
+    def settings_at(storey: int, line: dict[str, Any]) -> dict[str, Any]:
+        own: dict[str, Any] = line_settings(line, structure)
+        if isinstance(angle := unswept.get("angle"), tuple):
+            angle = float(spread("angle", np.array(angle), structure.floor_count)[storey - 1])
+        return own if angle is None else own | {"angle": angle}
+
+    alternatives = [
+        [
+            (floors, settings_at(floors[0], line))
+            for line in lines
+            for floors in together
+            if not is_by_storey(space.topologies) or reaches(line, floors[0], structure)
+        ]
+        for together in topologies
+        for lines in line_sets
+    ]
+    if not all(alternatives):
+        raise InputError("the device's frame reaches none of its storeys: choose others")
+    return alternatives
+
+
 def choice_count(space: DeviceSpace, structure: Structure) -> int:
-    count = 0
-    for kind in space.kinds:
-        places = resolve(space.topologies, kind, structure)
-        choices = _choices(space, kind)
-        count += len(places) * math.prod(map(len, choices.values()))
-        for key in set(line_keys([kind])).intersection(choices):
-            for chosen in choices[key]:
-                line_settings({key: chosen}, structure)  # It refuses what the structure lacks.
-    return count
+    return sum(
+        len(_places(space, kind, structure)) * math.prod(map(len, _choices(space, kind).values()))
+        for kind in space.kinds
+    )
 
 
 def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...]]:
     """Yield the device, or the devices, of each choice."""
+    supply = Supply(**{key: one for key, one in _unswept(space).items() if key in SUPPLY_KEYS})
     for kind in space.kinds:
         choices = _choices(space, kind)
-        factors = _property_factors(kind, space.parameters.get("property_factors"))
-        for places in resolve(space.topologies, kind, structure):
+        shared: dict[str, Any] = {
+            "property_factors": _property_factors(kind, space.parameters.get("property_factors")),
+            "supply": supply,
+            "count": max(supply.counts) if supply.catalogue else min(supply.unit_counts),
+            "optional": is_any_storey(space.topologies) and 0 in supply.counts,
+        }
+        for places in _places(space, kind, structure):
             for chosen in product(*choices.values()):
                 given = dict(zip(choices, chosen, strict=True))
-                of_line = {key: given.pop(key) for key in line_keys([kind]) if key in given}
-                given |= line_settings(of_line, structure)
-                slots = (Slot.with_defaults(kind, place, given, structure) for place in places)
-                yield tuple(replace(slot, property_factors=factors) for slot in slots)
+                given |= settings_made_to_size(kind, supply)
+                slots = (Slot.with_defaults(kind, at, given | own, structure) for at, own in places)
+                yield tuple(replace(slot, **shared) for slot in slots)
 
 
 def cells(spaces: Spaces, structure: Structure) -> list[Cell]:

@@ -1,16 +1,13 @@
 """The main job: optimise every cell of a sweep, and rank the results."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
-from tmdi.assessment.cases import LoadCase, Variant
-from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.cases import LoadCase
 from tmdi.assessment.governing import (
     assess_bare,
     problem_warnings,
@@ -20,20 +17,22 @@ from tmdi.assessment.governing import (
 )
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
-from tmdi.assessment.results import Assessment
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import Cell, candidates_of
+from tmdi.design.constrained.goal import Goal, goal_of
+from tmdi.design.constrained.results import with_schedule
+from tmdi.design.constrained.search import best_layouts
 from tmdi.design.cross_validation import cross_validated
-from tmdi.design.designs import Design, Designs
+from tmdi.design.designs import Design, Designs, labelled_parameter
 from tmdi.design.nonlinear import best_in_cells
-from tmdi.design.optimum import best_in_cell, is_still_optimal
+from tmdi.design.optimum import best_in_cell, is_still_optimal, with_true_probability
 from tmdi.design.space import Spaces, cells
 from tmdi.errors import InputError, UnboundedError, later_stage, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
-from tmdi.reliability.method import Method, linear_sampling_of
+from tmdi.reliability.method import Method
 from tmdi.uncertainty.samples import check_uncertain_names
 from tmdi.uncertainty.spread import with_spreads
 
@@ -60,6 +59,7 @@ def optimise(
     uncertainty: Uncertainty | None = None,
     duration: float | None = None,
     cases: Sequence[LoadCase] = (),
+    budget: Mapping[str, float] | None = None,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Designs:
@@ -72,18 +72,24 @@ def optimise(
     beside the `linear` model's, and the ranking is by that. On real records, the best design
     has a `cross_validation`, which says how far it is fitted to those very records.
 
+    With the objective `Smallest`, a `budget`, or devices that are placed in any storey or bought
+    from a catalogue, the search has constraints. Each design then has its `schedule`.
+
     Args:
         structure: The building.
         excitation: The ground motion.
         limits: What counts as failure.
         space: The choices for a device, or a list of them for devices installed together.
-        objective: What is minimised. By default, the failure rate.
+        objective: What is minimised. By default, the failure rate. `Smallest` is the least
+            hardware that meets every target.
         method: The route, the corrections, the estimator and the seed.
         uncertainty: What is not known exactly, if anything. The mean is then minimised, on common
             samples.
         duration: Of the shaking, in s. By default the excitation's own, if it has one.
         cases: Load cases, each with its own shaking, limits and target. The largest failure
             probability over its target is then minimised.
+        budget: The most that some totals may be, in SI units, as {"damping": 2e8}. They are those
+            that `Smallest` lists.
         jobs: The number of processes, or a `Workers`; None is one process for each core. It does
             not change the result.
         progress: Whether to show a progress bar on standard error.
@@ -92,7 +98,7 @@ def optimise(
         The `Designs`, best first. `best.devices` holds what to build.
 
     Raises:
-        InputError: The input cannot be used.
+        InputError: The input cannot be used, or no devices within the bounds meet the targets.
         UnboundedError: The objective is infinite in every cell. Where it is in some, those are
             left out with a warning.
 
@@ -120,42 +126,44 @@ def optimise(
         uncertainty=uncertainty,
         cases=cases,
     )
+    goal = goal_of(problem, tasks, objective, budget)
     workers = as_workers(jobs, progress=progress)
     bare = assess_bare(problem, workers)
-    ranking = rank(problem, tasks, workers)
+    ranking = rank(problem, tasks, workers, goal)
 
     best, *others = ranking.designs
     warnings = list(ranking.warnings)
-    with later_stage("the design could not be cross-validated", warnings):
-        best = cross_validated(problem, ranking.cells[0], best, workers)
+    if goal is None:
+        with later_stage("the design could not be cross-validated", warnings):
+            best = cross_validated(problem, ranking.cells[0], best, workers)
+        with later_stage("the schedule is left out", warnings):
+            best = with_schedule(problem, best, workers)
     warnings += _design_warnings([best, *others], problem_warnings(problem))
     with later_stage("the bare building's mean is left out", warnings):
         bare = with_spreads(problem, bare, workers)
     warn(warnings)
     warnings += [*warnings_of_bare(problem, bare), *_bound_notes(ranking.designs)]
     with later_stage("the best design could not be simulated", warnings):
-        best = revised(problem, best, _with_true_probability)
+        best = revised(problem, best, with_true_probability)
     return Designs(bare=bare, designs=(stamped(best, problem), *others), warnings=tuple(warnings))
 
 
-def _with_true_probability(variant: Variant, result: Assessment) -> Assessment:
-    """Check an answer of the formula's, at its nominal values."""
-    case = variant.case
-    if result.simulation or case.duration is None or result.log_rate in (None, math.inf):
-        return result
-    simulation = evaluate(case, variant.devices).simulate(linear_sampling_of(case.method))
-    return replace(result, simulation=simulation)
-
-
-def rank(problem: Problem, tasks: list[Cell], workers: Workers) -> Ranking:
+def rank(
+    problem: Problem, tasks: list[Cell], workers: Workers, goal: Goal | None = None
+) -> Ranking:
     if problem.first.uncertainty:
         check_uncertain_names(problem, _examples(tasks, problem.structure))
     scores = []
     designs = []
     solved_cells = []
     refusals = []
-    for cell, found in zip(tasks, _optima(problem, tasks, workers), strict=True):
-        if isinstance(found, UnboundedError):
+    optima: Sequence[tuple[float, Design] | InputError]
+    if goal:
+        optima = best_layouts(problem, [(goal, cell) for cell in tasks], workers)
+    else:
+        optima = _optima(problem, tasks, workers)
+    for cell, found in zip(tasks, optima, strict=True):
+        if isinstance(found, InputError):
             refusals.append((cell, found))
             continue
         score, design = found
@@ -225,6 +233,14 @@ def _design_warnings(designs: list[Design], common: list[str]) -> list[str]:
 
 
 def _bound_notes(designs: list[Design]) -> list[str]:
+    if designs[0].size or designs[0].budget:
+        names = dict.fromkeys(
+            labelled_parameter(designs[0], one)[1] for one in designs[0].held_back_by
+        )
+        return [
+            f"in the best design, {name} ended on a bound: a wider range may do better"
+            for name in names
+        ]
     counts = Counter(name for design in designs for name in design.held_back_by)
     notes = []
     for name, count in counts.items():

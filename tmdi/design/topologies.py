@@ -9,16 +9,40 @@ from tmdi.models.devices.device import Device, checked_floors, has_two_terminals
 from tmdi.models.devices.elements import GROUND
 from tmdi.models.structures.structure import Structure, check_floors
 
+EVERY_STOREY = "every-storey"
+ANY_STOREY = "any-storey"
+
 Topologies = str | int | Mapping[str, int] | Sequence[int | Sequence[int]]
 Topology = tuple[int, int | None]
 
 
+def is_by_storey(topologies: Any) -> bool:
+    """Whether they install a device in each of several storeys at once."""
+    return isinstance(topologies, str) and topologies in (EVERY_STOREY, ANY_STOREY)
+
+
+def is_any_storey(topologies: Any) -> bool:
+    return is_by_storey(topologies) and topologies == ANY_STOREY
+
+
+def checked_storeys(given: Any, topologies: Any) -> tuple[int, ...]:
+    if not is_by_storey(topologies):
+        raise InputError(
+            f'storeys is for the topologies "{ANY_STOREY}": give that, or leave it out'
+        )
+    listed = list(given) if is_list(given) else [given]
+    if not listed:
+        raise InputError("storeys is empty: give at least one, as [1, 2, 3]")
+    return tuple(sorted({whole("each of storeys", storey, minimum=1) for storey in listed}))
+
+
 def resolve(
-    topologies: Any, kind: type[Device], structure: Structure
+    topologies: Any, kind: type[Device], structure: Structure, storeys: Sequence[int] = ()
 ) -> list[tuple[Topology, ...]]:
     """Return the alternatives, each with the floors of the devices that it installs."""
-    if isinstance(topologies, str) and topologies == "every-storey":
-        floors = range(1, structure.floor_count + 1)
+    if is_by_storey(topologies):
+        floors = storeys or range(1, structure.floor_count + 1)
+        check_floors(structure, *floors)
         if has_two_terminals(kind):
             return [tuple((floor, floor - 1) for floor in floors)]
         return [tuple((floor, None) for floor in floors)]
@@ -28,7 +52,7 @@ def resolve(
 def _places(topologies: Any, kind: type[Device], structure: Structure) -> list[Topology]:
     floors = structure.floor_count
     if isinstance(topologies, str):
-        choice("topologies", topologies, ["adjacent", "all", "every-storey"])
+        choice("topologies", topologies, ["adjacent", "all", EVERY_STOREY, ANY_STOREY])
         return _within(1 if topologies == "adjacent" else floors, kind, floors)
     if isinstance(topologies, Mapping):
         for key in topologies:

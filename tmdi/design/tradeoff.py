@@ -1,8 +1,8 @@
 """What a larger device buys, and the smallest that is enough."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -20,8 +20,8 @@ from tmdi.assessment.results import expected_probability, governing_case
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import candidates_of
 from tmdi.design.designs import Design, case_columns
-from tmdi.design.sizes import FORCE, SIZES, Sized, smallest_enough
-from tmdi.design.space import DeviceSpace
+from tmdi.design.sizes import FORCE, SIZES, Budgeted, Sized, smallest_enough
+from tmdi.design.space import DeviceSpace, cells
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.models.structures.structure import Structure
@@ -31,6 +31,9 @@ from tmdi.reliability.method import Method
 if TYPE_CHECKING:
     import pandas
 
+BUDGET = "budget"
+
+_SHARES_OF_BUDGET = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)
 _SHARES_OF_BASE_SHEAR = (0.1, 0.2, 0.3, 0.45, 0.7, 1.0)
 _SIZE_TOLERANCE = 0.005
 _COUNTED_SIZE_TOLERANCE = 0.02
@@ -54,7 +57,8 @@ class TradeOff(Tabular):
         designs: The design that gives it.
         warnings: Why the result may not be trusted.
         target: The failure probability that was asked for, if any.
-        curves: Over "force", the same for each kind of device by itself, by its `kind`.
+        curves: Over "force" or "budget", the same for each kind of device by itself, by its `kind`.
+        size: Over "budget", the total that the values are of.
     """
 
     over: str
@@ -64,6 +68,7 @@ class TradeOff(Tabular):
     warnings: tuple[str, ...]
     target: float | None = None
     curves: "dict[str, TradeOff]" = field(default_factory=dict)
+    size: str | None = None
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Tabulate the designs in SI units.
@@ -77,7 +82,9 @@ class TradeOff(Tabular):
         if self.curves and self.target is None:
             tables = [curve.to_pandas().assign(kind=kind) for kind, curve in self.curves.items()]
             return pandas.concat(tables, ignore_index=True)
-        devices = pandas.DataFrame(design.devices[0].parameters for design in self.designs)
+        devices = pandas.DataFrame(
+            design.totals if self.size else design.devices[0].parameters for design in self.designs
+        )
         table = devices.assign(
             **{self.over: self.values, "failure_probability": self.probabilities}
         )
@@ -98,6 +105,8 @@ def trade_off(
     method: Method = DEFAULT_METHOD,
     cases: Sequence[LoadCase] = (),
     smallest: bool = False,
+    size: str | None = None,
+    budget: Mapping[str, float] | None = None,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> TradeOff:
@@ -110,9 +119,10 @@ def trade_off(
         space: The kinds, places and parameters to choose among.
         over: "inertance", "mass", either's ratio, "force_cap", "inerter_force", or "force": that
             which the device puts on the building. The last two are limits like any other, so a
-            design that passes them fails. Over "force", each kind gets a curve of its own.
+            design that passes them fails. Or "budget": the total of all devices, in any layout.
+            Over "force" and "budget", each kind gets a curve of its own.
         values: The sizes, in SI units. Forces are by default a tenth to the whole of the bare
-            building's median base shear.
+            building's median base shear. Budgets are a quarter to twice of the `budget`.
         target: If given, return only the smallest device whose probability is at most this, to 0.5
             % in size, 2 % by the estimator "simulation", or 5 % on a nonlinear model. It is sought
             within `values`.
@@ -122,6 +132,9 @@ def trade_off(
         cases: Load cases, each with its own shaking, limits and target. Each probability is
             then the governing case's, and `target` is for those that have none.
         smallest: Whether to return only the smallest device that meets every case's target.
+        size: Over "budget", which total it is of, as for `Smallest`. By default it is the cost if
+            the devices have prices, and else the force.
+        budget: Over "budget", any limits on totals, as in `optimise`.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -139,7 +152,7 @@ def trade_off(
         {'tid': 0.02, 'damper': 0.01}
     """
     instance("the device", space, DeviceSpace, "one DeviceSpace")
-    choice("size", over, SIZES)
+    choice("size", over, (*SIZES, BUDGET))
     posed = partial(
         pose,
         structure,
@@ -153,6 +166,17 @@ def trade_off(
     bare = posed()
     if bare.first.duration is None or bare.first.limits is None:
         raise InputError("a trade-off needs limits and the duration of shaking: give both")
+    if over == BUDGET:
+        if smallest or target is not None:
+            raise InputError('`design` finds the least budget: give it the objective "smallest"')
+        tasks = cells(space, structure)
+        budgeted = Budgeted.of(posed(candidates_of(tasks)), tasks, size, budget)
+        return _over_budgets(budgeted, values, as_workers(jobs, progress=progress))
+    if size or budget or any(cell.is_bought for cell in Sized(bare, space, FORCE).cells_at(0.0)):
+        raise InputError(
+            f'a layout, a price or a total is traded off over "{BUDGET}", and not over the {over} '
+            "of one device: use that"
+        )
     if values is None:
         values = _usual_forces(bare, over)
     sizes = sorted(set(vector("values", values, allow_zero=over != FORCE).tolist()))
@@ -171,7 +195,19 @@ def trade_off(
     curves: dict[str, TradeOff] = {}
     messages: list[str] = []
     if over == FORCE:
-        curves, messages = _curves(sized, sizes, workers)
+        by_kind = Work(
+            function=sized.best_of_each_kind,
+            label="Optimising",
+            stored_as="best of each kind",
+            inputs=[problem, space, over],
+            in_release_1=False,
+        )
+        by_size = map_tasks(by_kind, sizes, workers)
+        messages = [message for _, left_out in by_size for message in left_out]
+        best = [{one.devices[0].kind: one for one in designs} for designs, _ in by_size]
+        curves = _curves(
+            problem, over, [kind.kind for kind in space.kinds], dict(zip(sizes, best, strict=True))
+        )
         found = _lowest(curves, problem)
     else:
         work = Work(
@@ -261,36 +297,44 @@ def _usual_forces(problem: Problem, over: str) -> list[float]:
     return [rounded(share * base_shear) for share in _SHARES_OF_BASE_SHEAR]
 
 
+def _over_budgets(budgeted: Budgeted, values: Sequence[float] | None, workers: Workers) -> TradeOff:
+    problem, size = budgeted.problem, budgeted.size
+    if values is None and size not in budgeted.budget:
+        raise InputError(f"no budgets of the {size} are given: list some as `values`")
+    if values is None:
+        values = [share * budgeted.budget[size] for share in _SHARES_OF_BUDGET]
+    budgets = sorted(set(vector("values", values).tolist()))
+    best, messages = budgeted.best_of_each_kind(budgets, workers)
+    curves = _curves(problem, BUDGET, budgeted.kinds, best)
+    if not curves:
+        raise InputError(messages[-1])
+    found = dict(sorted(_lowest(curves, problem).items()))
+    messages += [message for design in found.values() for message in design.warnings]
+    warnings = tuple(dict.fromkeys([*messages, *problem_warnings(problem)]))
+    warn(warnings)
+    curves = {kind: replace(curve, size=size) for kind, curve in curves.items()}
+    return replace(_curve(problem, BUDGET, found), warnings=warnings, curves=curves, size=size)
+
+
 def _curves(
-    sized: Sized, sizes: list[float], workers: Workers
-) -> tuple[dict[str, TradeOff], list[str]]:
-    """Return each kind's own trade-off, and why any kind or place is left out."""
-    work = Work(
-        function=sized.best_of_each_kind,
-        label="Optimising",
-        stored_as="best of each kind",
-        inputs=[sized.problem, sized.space, sized.over],
-        in_release_1=False,
-    )
-    points: dict[str, dict[float, Design]] = {kind.kind: {} for kind in sized.space.kinds}
-    messages = []
-    for size, (designs, left_out) in zip(sizes, map_tasks(work, sizes, workers), strict=True):
-        messages += left_out
-        for design in designs:
-            points[design.devices[0].kind][size] = design
-    duration = sized.problem.first.duration
-    curves = {
-        kind: TradeOff(
-            over=sized.over,
-            values=tuple(own),
-            probabilities=tuple(expected_probability(one, duration) for one in own.values()),
-            designs=tuple(own.values()),
-            warnings=tuple(dict.fromkeys(note for one in own.values() for note in one.warnings)),
-        )
-        for kind, own in points.items()
-        if own
+    problem: Problem, over: str, kinds: list[str], best: dict[float, dict[str, Design]]
+) -> dict[str, TradeOff]:
+    """Return each kind's own trade-off, from its best design at each size."""
+    points = {
+        kind: {size: own[kind] for size, own in best.items() if kind in own} for kind in kinds
     }
-    return curves, messages
+    return {kind: _curve(problem, over, own) for kind, own in points.items() if own}
+
+
+def _curve(problem: Problem, over: str, designs: dict[float, Design]) -> TradeOff:
+    duration = problem.first.duration
+    return TradeOff(
+        over=over,
+        values=tuple(designs),
+        probabilities=tuple(expected_probability(one, duration) for one in designs.values()),
+        designs=tuple(designs.values()),
+        warnings=tuple(dict.fromkeys(note for one in designs.values() for note in one.warnings)),
+    )
 
 
 def _lowest(curves: dict[str, TradeOff], problem: Problem) -> dict[float, Design]:

@@ -26,8 +26,8 @@ class Finding:
     """What a review found on one topic.
 
     Attributes:
-        topic: "target", "corners", "benefit", "yield", "link", "rival", "worse", "scatter" or
-            "size".
+        topic: "target", "corners", "benefit", "yield", "link", "rival", "worse", "scatter",
+            "size" or "oversized".
         level: "ok", "caution" or "fail".
         message: The finding, in words.
         value: Its main number, in SI units, or None. In the order of the topics: the failure
@@ -36,7 +36,7 @@ class Finding:
             failure, or the largest shear over its known strength; the stiffness that the link needs
             (N/m); the damper's failure probability (or objective); the largest ratio of a peak to
             that of the bare building; the failure probability with scatter; the median peak force
-            (N).
+            (N); the largest share that a case uses of what it allows.
     """
 
     topic: str
@@ -126,7 +126,7 @@ class Review(Tabular):
 
 def finding_lines(finding: Finding, width: int = 100) -> list[str]:
     """Return a finding as indented text."""
-    label = f"  {finding.level:8}{finding.topic:8}"
+    label = f"  {finding.level:8}{finding.topic:7} "
     return textwrap.wrap(
         plain(finding.message),
         width,

@@ -9,7 +9,7 @@ import numpy as np
 from tmdi._display import STOREY_STIFFNESS, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.models.devices.device import Device, line_of, possible_attachments
+from tmdi.models.devices.device import Device, cosine_of, line_of, possible_attachments
 from tmdi.models.structures.structure import Structure
 from tmdi.models.words import places_in_words
 
@@ -77,11 +77,11 @@ def _last_enough(excess: Callable[[float], float], start: float, end: float) -> 
 
 
 def span_stiffness(structure: Structure, device: Device) -> float:
-    """Return the building's stiffness, in N/m, against a pair of forces at a device's floors."""
+    """Return the building's stiffness, in N/m, against a pair of forces along a device."""
     lower, upper = spanned_floors(device)
     attached = tuple(floor for floor in (lower, upper) if floor)
     matrices = structure.before_yield().matrices(attached)
     weights = line_of(device).weights if structure.is_spatial else [1.0]
     along = np.tensordot(weights, matrices.motions, axes=1)
-    stretch = along[upper - 1] - (along[lower - 1] if lower else 0)
+    stretch = cosine_of(device) * (along[upper - 1] - (along[lower - 1] if lower else 0))
     return 1 / float(stretch @ np.linalg.solve(matrices.stiffness.real, stretch))

@@ -12,7 +12,7 @@ from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.size import peak_forces
 from tmdi.design_review.subject import Subject, spanned_floors
 from tmdi.models.devices.catalogue import Damper
-from tmdi.models.devices.device import Device, stated_line
+from tmdi.models.devices.device import Device, mounting
 from tmdi.models.signals import DEVICE_FORCE
 
 _CLEARLY_BETTER = 1.2
@@ -108,7 +108,7 @@ def _dampers(devices: tuple[Device, ...], dampings: Array) -> tuple[Device, ...]
             inerter_floor=lower,
             damping=damping,
             brace=device.brace,
-            **stated_line(device),
+            **mounting(device),
         )
         dampers.append(damper)
     return tuple(dampers)

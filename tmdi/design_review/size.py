@@ -7,7 +7,7 @@ from tmdi._display import percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject, spanned_floors
 from tmdi.hardware.duty import travel
-from tmdi.models.devices.device import Device, line_of
+from tmdi.models.devices.device import Device, cosine_of, line_of
 from tmdi.models.signals import DEVICE_FORCE, stroke_element
 
 
@@ -15,7 +15,8 @@ def size_finding(subject: Subject) -> Finding | None:
     devices = subject.devices
     if not devices or not subject.has_peaks:
         return None
-    forces = peak_forces(subject)
+    pairs = zip(peak_forces(subject), devices, strict=True)
+    forces = [axial * cosine_of(device) for axial, device in pairs]
     shears = [_least_shear(subject, device) for device in devices]
     shares = [force / shear for force, (shear, _) in zip(forces, shears, strict=True)]
     place = max(range(len(devices)), key=lambda i: (shares[i], forces[i]))

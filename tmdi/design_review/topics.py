@@ -14,6 +14,7 @@ from tmdi.design.designs import CrossValidation
 from tmdi.design_review.benefit import benefit_finding
 from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review
 from tmdi.design_review.link import link_finding
+from tmdi.design_review.oversized import oversized_finding
 from tmdi.design_review.rival import rival_finding
 from tmdi.design_review.scatter import scatter_finding
 from tmdi.design_review.size import size_finding
@@ -56,6 +57,7 @@ def reviewed(
         "worse": partial(_in_worst, worse_finding, subjects),
         "scatter": partial(_in_worst, scatter_finding, with_chance),
         "size": partial(_size, subjects),
+        "oversized": partial(oversized_finding, subjects),
     }
     findings = []
     for topic, check in topics.items():

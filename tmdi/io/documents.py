@@ -18,7 +18,14 @@ from tmdi.assessment.results import (
     duration_of,
     response_record,
 )
-from tmdi.design.designs import CrossValidation, Design, Designs, LinearDesign, device_records
+from tmdi.design.designs import (
+    CrossValidation,
+    Design,
+    Designs,
+    LinearDesign,
+    device_records,
+    schedule_record,
+)
 from tmdi.design.hand_check import HandRule
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
@@ -255,6 +262,7 @@ def trade_off(result: TradeOff, duration: float | None) -> Document:
         "designs": [_design(design, duration) for design in result.designs],
         "warnings": result.warnings,
         "target": result.target,
+        **({"size": result.size} if result.size else {}),
         "curves": {kind: trade_off(curve, duration) for kind, curve in result.curves.items()},
     }
 
@@ -277,6 +285,25 @@ def _design(design: Design, duration: float | None) -> Document:
         "nominal": design.nominal and _design(design.nominal, duration),
         "linear": design.linear and _linear(design.linear, duration),
         **_cross_validation(design.cross_validation),
+        **_layout(design, duration),
+    }
+
+
+def _layout(design: Design, duration: float | None) -> Document:
+    if not design.totals:
+        return {}
+    modes = [
+        {"mode": one.mode, "period": one.period, "bare": one.bare, "added": one.added}
+        for one in design.added_damping
+    ]
+    return {
+        "totals": design.totals,
+        "schedule": list(map(schedule_record, design.schedule)),
+        "added_damping": modes,
+        "size": design.size,
+        "budget": design.budget,
+        "continuous": design.continuous and _design(design.continuous, duration),
+        "equal": design.equal and _design(design.equal, duration),
     }
 
 

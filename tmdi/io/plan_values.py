@@ -29,6 +29,15 @@ def directions(given: object) -> Any:
     return [direction(one) for one in given] if isinstance(given, list) else direction(given)
 
 
+def angles(given: object) -> Any:
+    """Return a slope from the horizontal in rad, or a list of them."""
+    if isinstance(given, list):
+        return [angles(one) for one in given]
+    if isinstance(given, float) or given == 0 or _ANGLE.fullmatch(str(given).strip()):
+        return direction(given)
+    raise InputError(f'{given!r} is no angle: write it as "35 deg"')
+
+
 def position(given: object) -> Any:
     """Return coordinates, their ranges and lists of either in m, and names as they are."""
     if isinstance(given, list):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tmdi.design.constrained.goal import checked_budget
 from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
 from tmdi.errors import InputError, located, warn
@@ -120,7 +121,7 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
     if "excitation" in given:
         with located("[excitation]"):
             shaking, resolved["excitation"] = read_shaking(given["excitation"], folder, building)
-    spaces, device_tables = _devices(given.get("device", []), building)
+    spaces, device_tables = _devices(given.get("device", []), building, folder)
     if device_tables:
         resolved["device"] = device_tables
     return Study(
@@ -140,6 +141,7 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         fit=shaking.fit,
         folder=folder.root.absolute(),
         target=resolved["objective"].get("target"),
+        budget=checked_budget(resolved["objective"].get("budget")),
         project=credits.get("project", ""),
         author=credits.get("author", ""),
         date=credits.get("date", ""),
@@ -154,14 +156,16 @@ def _text(key: str, value: object) -> str:
     return value
 
 
-def _devices(given: object, building: Structure) -> tuple[list[DeviceSpace], list[dict[str, Any]]]:
+def _devices(
+    given: object, building: Structure, folder: Folder
+) -> tuple[list[DeviceSpace], list[dict[str, Any]]]:
     """Return the choices for each `[device]`, and its table in SI units."""
     listed = given if isinstance(given, list) else [given]
     spaces = []
     tables = []
     for number, table in enumerate(listed, start=1):
         with located("[device]" if len(listed) == 1 else f"[[device]] number {number}"):
-            space, resolved = device.read(table)
+            space, resolved = device.read(table, folder)
             choice_count(space, building)  # It refuses a floor that does not exist.
         spaces.append(space)
         tables.append(resolved)

@@ -11,16 +11,17 @@ from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
 from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
-from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective
+from tmdi.assessment.objective import FirstPassage, Objective, Smallest
 from tmdi.assessment.problem import Candidates, Problem, in_case, pose
 from tmdi.assessment.results import Assessment, assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import candidates_of
+from tmdi.design.constrained.goal import goal_of
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells
 from tmdi.design.sweep import optimise
-from tmdi.design.tradeoff import TradeOff, trade_off
+from tmdi.design.tradeoff import BUDGET, TradeOff, trade_off
 from tmdi.design_review.finding import Review
 from tmdi.errors import InputError, later_stage, warn
 from tmdi.excitation.base import Excitation
@@ -92,6 +93,7 @@ class Study(Brief):
         date: When.
         cases: The load cases. What one leaves out is the study's own.
         strengths: If the storeys have strengths but are kept elastic, those, for the review.
+        budget: The most that some totals of the devices may be, in SI units.
     """
 
     title: str
@@ -117,6 +119,7 @@ class Study(Brief):
     date: str = ""
     cases: tuple[LoadCase, ...] = ()
     strengths: Limits | None = None
+    budget: Mapping[str, float] = field(default_factory=dict)
     _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
 
     def case(self, name: str) -> "Study":
@@ -159,6 +162,8 @@ class Study(Brief):
         found = cells(self.spaces, self.structure)
         if not self._fixed:
             left = ", ".join(found[0].bounds) or f"the choice among {len(found)} cases"
+            if found[0].is_bought and not found[0].is_settled:
+                left = "the layout"
             raise InputError(
                 f"the device is not fully fixed ({left} is left open): give one kind, one "
                 "topology and one value for each parameter, or run `tmdi design`"
@@ -182,7 +187,7 @@ class Study(Brief):
     @property
     def _fixed(self) -> bool:
         found = cells(self.spaces, self.structure)
-        return bool(self.chosen) or (len(found) == 1 and not found[0].bounds)
+        return bool(self.chosen) or (len(found) == 1 and found[0].is_settled)
 
     def findings(self, *, cov: float = _USUAL_COV, jobs: Jobs = None) -> tuple[Any, ...]:
         """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
@@ -259,7 +264,7 @@ class Study(Brief):
         Returns:
             The `Designs`.
         """
-        return optimise(space=self.spaces, **(self._arguments() | options))
+        return optimise(space=self.spaces, **(self._arguments() | self._budget | options))
 
     def verify(self, **options: Any) -> Verification:
         """Do what `tmdi verify` does.
@@ -271,7 +276,7 @@ class Study(Brief):
             The `Verification`.
         """
         devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
-        return verify(devices=devices, **(self._arguments() | options))
+        return verify(devices=devices, **(self._arguments() | self._budget | options))
 
     def review(self, design: Reviewable = None, **options: Any) -> Review:
         """Review a design against the study's targets.
@@ -305,6 +310,8 @@ class Study(Brief):
         """
         if self.uncertainty:
             warn(["layout selection ignores [uncertainty]"])
+        if self.budget or isinstance(self.objective, Smallest):
+            warn(["layout selection is of the best objective, and ignores any budget or size"])
         arguments = self._arguments(without="uncertainty")
         return select_layout(space=self._one_space(), **(arguments | options))
 
@@ -314,7 +321,8 @@ class Study(Brief):
         """Do what `tmdi tradeoff` does.
 
         Args:
-            over: The size to vary, as "force" or "inertance".
+            over: The size to vary, as "force" or "inertance"; or "budget", which is of the total
+                that the study's budget or its objective names.
             values: Its values, in SI units. Forces have a default.
             **options: Any keywords of `trade_off`, such as `target`.
 
@@ -322,9 +330,13 @@ class Study(Brief):
             The `TradeOff`.
         """
         arguments = self._arguments(without="objective")
-        if not isinstance(self.objective, FirstPassage):
+        if over == BUDGET:
+            options = {"size": budgeted_size(self), "budget": self.budget or None} | options
+        elif self.budget:
+            warn([f'a trade-off over the {over} ignores the budget: make it over "{BUDGET}"'])
+        if not isinstance(self.objective, FirstPassage | Smallest):
             warn(["a trade-off is of the failure probability, and ignores [objective]"])
-        elif self.objective != FIRST_PASSAGE:  # A trade-off has its acceptance from the cases.
+        elif self.objective.acceptance != BY_PROBABILITY:  # It has that from the cases.
             arguments["cases"] = [
                 replace(one, acceptance=one.acceptance or self.objective.acceptance)
                 for one in arguments["cases"] or [LoadCase(BASE_CASE)]
@@ -393,6 +405,10 @@ class Study(Brief):
         result = size_part(device=device, kind=kind, **(arguments | fixed))
         return replace(result, case=case_name(alone))
 
+    @property
+    def _budget(self) -> dict[str, Any]:
+        return {"budget": self.budget or None}
+
     def _one_space(self) -> DeviceSpace:
         if len(self.spaces) != 1:
             raise InputError("this job needs exactly one [device]: give one")
@@ -424,7 +440,8 @@ class Study(Brief):
         """Return them with their targets. Property factors make a load case of the study itself."""
         cases = self.cases
         can_fail = self.excitation and self.limits and self.duration
-        if not cases and self.target and can_fail and self._candidates().property_factors:
+        is_named = isinstance(self.objective, Smallest) or self._candidates().property_factors
+        if not cases and self.target and can_fail and is_named:
             cases = (LoadCase(BASE_CASE),)
         return tuple(replace(one, target=self._target_of(one)) for one in cases)
 
@@ -437,6 +454,11 @@ class Study(Brief):
         if self.chosen:
             return Candidates.of(self.chosen)
         return candidates_of(cells(self.spaces, self.structure))
+
+
+def budgeted_size(study: Study) -> str | None:
+    """Return the total that its objective minimises, or else the first that its budget limits."""
+    return getattr(study.objective, "size", None) or next(iter(study.budget), None)
 
 
 def problem_of(study: Study) -> Problem:
@@ -505,6 +527,10 @@ def input_warnings(study: Study) -> list[str]:
     """Return the doubts about a study that need no job to be run. Unusable limits are refused."""
     problem = problem_of(study)
     messages = problem_warnings(problem)
+    if not study._fixed:
+        goal_of(
+            problem, cells(study.spaces, study.structure), study.objective, study.budget or None
+        )
     for case in problem.cases:
         with in_case(case.name):
             limited(case.limits, System(case.structure, ()).table)

@@ -1,6 +1,6 @@
 """The job that proves a design by simulation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -13,6 +13,7 @@ from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.assessment.results import assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import Cell, candidates_of
+from tmdi.design.constrained.goal import goal_of
 from tmdi.design.designs import Design
 from tmdi.design.optimum import as_design
 from tmdi.design.space import DeviceSpace, Spaces, cells
@@ -55,6 +56,7 @@ def verify(
     method: Method = DEFAULT_METHOD,
     uncertainty: Uncertainty | None = None,
     cases: Sequence[LoadCase] = (),
+    budget: Mapping[str, float] | None = None,
     jobs: Jobs = None,
     progress: bool = False,
 ) -> Verification:
@@ -85,6 +87,7 @@ def verify(
         method: The route, the corrections, the estimator and the seed.
         uncertainty: If given, the parameters are sampled too.
         cases: Load cases, each with its own shaking, limits and target. Every one is simulated.
+        budget: For a `DeviceSpace`, as in `optimise`.
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
 
@@ -128,6 +131,13 @@ def verify(
         raise InputError(
             "a simulation needs an excitation, its duration, and limits: give all three"
         )
+    is_open = bool(tasks) and (len(tasks) > 1 or not tasks[0].is_settled)
+    goal = goal_of(problem, tasks, objective, budget) if is_open else None
+    if refine and goal:
+        raise InputError(
+            'a search with constraints is refined by the estimator "simulation": use that, and '
+            "leave out refine"
+        )
     if refine:
         _check_refinable(problem, tasks)
     whole("best", best, minimum=1)
@@ -136,10 +146,10 @@ def verify(
     by_formula = problem.with_each(Case.by_formula)
     messages = _unused_sampling(problem, sampling)
     refined = None
-    if tasks and (tasks[1:] or tasks[0].bounds):
-        ranking = rank(problem, tasks, workers)
+    if is_open:
+        ranking = rank(problem, tasks, workers, goal)
         messages += ranking.warnings
-        designs = _distinct(ranking.designs)[:best]
+        designs = ranking.designs[:1] if goal and goal.size else _distinct(ranking.designs)[:best]
         checks = [checked(by_formula, one.devices, sampling, workers, one) for one in designs]
         ranked_by = "formula's" if designs[0].estimator == "formula" else "search's"
         if order_of(checks) == "reversed" and objective.is_failure_rate:

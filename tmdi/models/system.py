@@ -10,7 +10,7 @@ import numpy as np
 from tmdi._checks import Array, Direction, in_words, instance, suggestion, unit_vector
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.models.devices.device import Device, all_values, line_of, whole_network
+from tmdi.models.devices.device import Device, all_values, cosine_of, line_of, whole_network
 from tmdi.models.devices.elements import Element, loss_parameter
 from tmdi.models.laws.base import NonlinearElement
 from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line
@@ -160,7 +160,9 @@ class System:
                 raise InputError(f"a device's direction or position needs {NEEDS_THREE_DIMENSIONS}")
             number = lines.setdefault(line, len(lines))
             floors = device.floor, device.inerter_floor
-            placements.append(Placement(network, *floors, present, line.direction, number))
+            placements.append(
+                Placement(network, *floors, present, line.direction, number, cosine_of(device))
+            )
             values += own
         self.lines = tuple(lines)
         self.values = np.array(values)

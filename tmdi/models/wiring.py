@@ -31,7 +31,7 @@ class Placement(NamedTuple):
     """A device's network, where it stands, and which of its elements are not zero.
 
     `line` is the place of its line of action among the system's. Its position is left to that,
-    so that a search may move the device and keep the wiring.
+    so that a search may move the device and keep the wiring. `cosine` is that of its slope.
     """
 
     network: tuple[Element, ...]
@@ -40,6 +40,7 @@ class Placement(NamedTuple):
     present: tuple[bool, ...]
     direction: Direction
     line: int
+    cosine: float = 1.0
 
     def floor_of(self, node: str) -> int | None:
         """Return the floor of a terminal, with 0 for the ground, or None for an inner node."""
@@ -119,16 +120,17 @@ def wire(placements: tuple[Placement, ...], stiff_elements: tuple[int, ...]) -> 
     for row, (device, part) in enumerate(parts):
         for node, sign in ((part.start, 1), (part.end, -1)):
             floor = placements[device].floor_of(node)
-            moved = [one == (floor, placements[device].line) for one in terminals]
-            moved += [one.device == device and node in one.nodes for one in coordinates]
-            stretch[row, moved] += sign
+            at_floor = [one == (floor, placements[device].line) for one in terminals]
+            own = [one.device == device and node in one.nodes for one in coordinates]
+            stretch[row] += sign * np.append(placements[device].cosine * np.array(at_floor), own)
             if floor == 0 and not part.loaded_by_ground:
-                reactions[row] -= sign
+                reactions[row] -= sign * placements[device].cosine
 
     column_orders = np.array(
         [Order.INERTIAL] * len(terminals) + [c.order for c in coordinates], int
     )
-    with_ground = np.array([1] * len(terminals) + [c.moves_with_ground for c in coordinates], float)
+    along_axes = [one.moves_with_ground * placements[one.device].cosine for one in coordinates]
+    with_ground = np.array([1.0] * len(terminals) + along_axes)
     with_ground[column_orders < Order.INERTIAL] = 0
     unused = list(range(len(terminals), stretch.shape[1]))
     for row in stiff_elements:

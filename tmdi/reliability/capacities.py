@@ -97,8 +97,8 @@ class Capacities:
         is_finite = np.isfinite(capacities)
         if is_finite.all():
             logs = np.log(capacities)
-            dispersion = max(float(logs.std(ddof=1)), LEAST_DISPERSION)
-            return cls(math.exp(logs.mean()), dispersion)
+            dispersion = float(logs.std(ddof=1)) if len(logs) > 1 else 0.0
+            return cls(math.exp(logs.mean()), max(dispersion, LEAST_DISPERSION))
         levels = np.unique(capacities[is_finite])
         if len(levels) < 2:
             raise InputError(
@@ -126,9 +126,11 @@ def records_simulation(
 ) -> Simulation:
     """Return the probability of a reliability index, with what so many records leave in doubt."""
     root = math.sqrt(records)
-    index_error = math.sqrt(1 / records + index**2 / (2 * (records - 1)))
+    index_error = math.sqrt(1 / records + index**2 / (2 * max(records - 1, 1)))
     indices = np.array([index + _NORMAL_95 * index_error, index - _NORMAL_95 * index_error])
-    if abs(index) * root < _NEARLY_NORMAL:
+    if records == 1:  # It leaves any probability open.
+        indices = np.array([np.inf, -np.inf])
+    elif abs(index) * root < _NEARLY_NORMAL:
         indices = nctdtrinc(records - 1, [0.025, 0.975], root * index) / root
     low, high = ndtr(-indices).tolist()
     density = math.exp(-(index**2) / 2) / math.sqrt(2 * math.pi)

@@ -25,6 +25,14 @@ from tmdi.report.assessment import (
 )
 from tmdi.report.blocks import Block
 from tmdi.report.cases import cases_table, in_its_case
+from tmdi.report.schedules import (
+    added_damping_blocks,
+    is_layout,
+    layouts_ranked,
+    schedule_block,
+    summary,
+    totals_block,
+)
 from tmdi.report.suites import cross_validation_block
 
 _RANKED = 12
@@ -37,28 +45,17 @@ _MARKS = {
 
 def design_report(study: Study, result: Designs) -> Iterator[Block]:
     best = result.best
+    if is_layout(best):
+        yield from _layout_report(study, result)
+        return
     yield from hardware(study, best.devices, "Best design: ")
     yield from cases_table(best, result.bare)
     duration = duration_of(best, study.duration)
-    bare_frame = in_governing_case_of(best, result.bare)
-    bare = outcomes(bare_frame, duration) | second_opinion(bare_frame)
-    if not isinstance(best.criterion, FirstPassage) and not best.criterion.is_failure_rate:
-        bare |= objective_entry(result.bare)
-    found = outcomes(best, duration) | second_opinion(best)
-    rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
-    which = "Gain in the mean" if bare_frame.uncertainty else "Gain"
-    note = f"{which} over the bare frame: {_gain(result, best)} times."
-    if bare_frame.log_objective == math.inf:
-        note = "The bare frame's value is infinite."
-    yield Block(
-        "Gain" + in_its_case(best),
-        header=["", "bare frame", "with device"],
-        rows=rows,
-        note=f"{note} {basis_note(best)}",
-    )
+    yield _gain_block(study, result)
     if best.nominal:
         yield from hardware(study, best.nominal.devices, "Nominal design, for comparison: ")
         nominal = in_governing_case_of(best, best.nominal)
+        bare_frame = in_governing_case_of(best, result.bare)
         yield from spreads(
             {"robust design": best, "nominal design": nominal, "bare frame": bare_frame}
         )
@@ -71,6 +68,42 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     if len(result.designs) > 1:
         yield _ranking(result)
         yield from _grid(result)
+
+
+def _layout_report(study: Study, result: Designs) -> Iterator[Block]:
+    best = result.best
+    heading = f"Schedule: {summary(best)}" if best.devices else "Schedule"
+    yield schedule_block(best, study.structure, heading)
+    yield from cases_table(best, result.bare if best.devices else None)
+    if best.devices:
+        yield totals_block(best, study.duration)
+        yield from added_damping_blocks(best)
+        yield _gain_block(study, result)
+    yield from spreads({"": best})
+    yield from governing_limits(best)
+    if len(result.designs) > 1:
+        yield layouts_ranked(result)
+
+
+def _gain_block(study: Study, result: Designs) -> Block:
+    best = result.best
+    duration = duration_of(best, study.duration)
+    bare_frame = in_governing_case_of(best, result.bare)
+    bare = outcomes(bare_frame, duration) | second_opinion(bare_frame)
+    if not isinstance(best.criterion, FirstPassage) and not best.criterion.is_failure_rate:
+        bare |= objective_entry(result.bare)
+    found = outcomes(best, duration) | second_opinion(best)
+    rows = [[name, bare.get(name, "-"), value] for name, value in found.items()]
+    which = "Gain in the mean" if bare_frame.uncertainty else "Gain"
+    note = f"{which} over the bare frame: {_gain(result, best)} times."
+    if bare_frame.log_objective == math.inf:
+        note = "The bare frame's value is infinite."
+    return Block(
+        "Gain" + in_its_case(best),
+        header=["", "bare frame", "with device"],
+        rows=rows,
+        note=f"{note} {basis_note(best)}",
+    )
 
 
 def _linear(study: Study, best: Design) -> Iterator[Block]:

@@ -13,6 +13,7 @@ from tmdi.models.devices.device import (
     line_of,
     quantities,
     quantity_of,
+    stated_angle,
     stated_line,
     whole_network,
 )
@@ -61,13 +62,16 @@ def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> s
 
 
 def value_of(device: Device, name: str, digits: int = 4) -> str:
-    """Return one of a device's `all_values`. A power law's coefficient is a force at 1 m/s."""
-    value = all_values(device)[name]
-    if any(
-        isinstance(part, PowerDamper) and part.parameter == name for part in whole_network(device)
-    ):
-        return measure(value, "N at 1 m/s", digits)
-    return parameter(type(device), name, value, digits)
+    """Return one of a device's `all_values`."""
+    return measure(all_values(device)[name], unit_of(device, name), digits)
+
+
+def unit_of(device: Device, name: str) -> str:
+    """Return the SI unit of one of its values. A power law's coefficient is a force at 1 m/s."""
+    power_laws = [part for part in whole_network(device) if isinstance(part, PowerDamper)]
+    if any(part.parameter == name for part in power_laws):
+        return "N at 1 m/s"
+    return parameter_unit(type(device), name)
 
 
 def without_inerter(device: Device) -> bool:
@@ -102,8 +106,12 @@ def line(device: Device) -> str:
 
 def placement(device: Device) -> str:
     """Return what stands where, in words."""
-    own = line(device)
-    return f"{_in_elevation(device)}, along {own}" if own else _in_elevation(device)
+    words = [_in_elevation(device)]
+    if own := line(device):
+        words.append(f"along {own}")
+    if angle := stated_angle(device).get("angle"):
+        words.append(f"at {measure(angle, ANGLE)} from the horizontal")
+    return ", ".join(words)
 
 
 def _in_elevation(device: Device) -> str:

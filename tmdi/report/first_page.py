@@ -9,7 +9,7 @@ from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import Assessment, expected_probability
-from tmdi.design.designs import Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
 from tmdi.jobs.histories import Run, Runs, limits_by_name
 from tmdi.jobs.study import Study, as_in_case, case_name, each_case
@@ -22,6 +22,7 @@ from tmdi.report.blocks import Block
 from tmdi.report.cases import in_its_case
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, recommended
+from tmdi.report.schedules import is_layout, summary, total_in_words, total_of
 from tmdi.seismic_risk.risk import Risk
 
 _MOST_DEVICES = 3
@@ -47,7 +48,9 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
         places.append(f"and {len(devices) - _MOST_DEVICES} more")
     what = "; ".join(places) or "the building with no device"
     first = results[0]
-    if isinstance(first, Designs) and log_gain(first, first.best) <= 0:
+    if isinstance(first, Designs) and is_layout(first.best) and devices[1:]:
+        what = summary(first.best)
+    if isinstance(first, Designs) and devices and log_gain(first, first.best) <= 0:
         how = _how(first.best)
         return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
     if review.level == FAIL:
@@ -151,6 +154,10 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
         yield Headline(
             value, f"{chance} {of_lead}{where}", detail if is_modelled else _how_well_known(review)
         )
+    if isinstance(lead, Design) and is_layout(lead) and devices:
+        name = lead.size or next(iter(lead.budget), "cost")
+        if lead.totals[name]:
+            yield Headline(total_of(lead, name), total_in_words(name), summary(lead))
     for result in results:
         if (
             isinstance(result, Risk)

@@ -33,6 +33,7 @@ _TOPICS = {
     "worse": "What gets worse",
     "scatter": "Real earthquakes",
     "size": "Size",
+    "oversized": "More than needed",
 }
 
 

@@ -29,12 +29,13 @@ from tmdi.models.system import System
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
 from tmdi.report.plots import curves, designs, loops, responses
-from tmdi.report.plots.building import plot_building
+from tmdi.report.plots.building import plot_building, plot_layout
 from tmdi.report.plots.loops import frames_with_backbones
 from tmdi.report.plots.plan import plot_plan
 from tmdi.report.plots.spectra import plot_spectra, plot_suite
 from tmdi.report.plots.style import rendered
 from tmdi.report.results import Result, bare_frame, recommended
+from tmdi.report.schedules import is_layout, total_in_words
 from tmdi.response.history import system_history
 from tmdi.seismic_risk.risk import Risk
 
@@ -62,7 +63,10 @@ def _drawings(study: Study, results: Sequence[Result]) -> Iterator[_Drawing]:
     """With load cases, a picture of the shaking or the responses is of the governing one."""
     devices, lead = recommended(results)
     title = "The building and its device" if devices else "The building"
-    yield title, partial(plot_building, study.structure, devices)
+    if isinstance(lead, Design) and is_layout(lead) and devices[1:]:
+        yield "The layout", partial(plot_layout, study.structure, lead)
+    else:
+        yield title, partial(plot_building, study.structure, devices)
     alone = as_in_case(study, lead.governing) if lead else each_case(study)[-1]
     direction = _direction(alone, devices, lead)
     if study.structure.is_spatial:
@@ -94,7 +98,7 @@ def _direction(study: Study, devices: tuple[Device, ...], lead: Assessment | Non
 
 def _of_result(result: Result) -> Iterator[_Drawing]:
     match result:
-        case Designs(best=best):
+        case Designs(best=best) if not is_layout(best):
             places = {(d.devices[0].floor, d.devices[0].inerter_floor) for d in result.designs}
             if len(places) > 1 and len(best.devices) == 1:
                 yield "The best design in each place", partial(designs.plot_topologies, result)
@@ -110,10 +114,8 @@ def _of_result(result: Result) -> Iterator[_Drawing]:
             if result.ida:
                 yield "Each record, scaled up until it fails", partial(loops.plot_ida, result)
         case TradeOff() if any(any(curve.probabilities[1:]) for curve in result.curves.values()):
-            yield (
-                "Each kind of device at the same peak force",
-                partial(curves.plot_trade_off, result),
-            )
+            same = total_in_words(result.size) if result.size else "peak force"
+            yield f"Each kind of device at the same {same}", partial(curves.plot_trade_off, result)
         case Runs():
             for run in result.runs[:_MOST_TRACES]:
                 if run.trace:
@@ -125,7 +127,9 @@ def _of_result(result: Result) -> Iterator[_Drawing]:
 
 
 def _of_design(study: Study, lead: Assessment) -> Iterator[_Drawing]:
-    if isinstance(lead, Design) and designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
+    if not isinstance(lead, Design) or is_layout(lead):
+        return
+    if designs.tuned(lead)[1:] and lead.log_objective > _UNDERFLOW:
         draw = partial(
             designs.plot_contour,
             study.structure,

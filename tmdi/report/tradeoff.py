@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from tmdi._display import exponential, listed, measure, number
+from tmdi._display import counted, exponential, listed, measure, number
 from tmdi.assessment.governing import log_score
 from tmdi.assessment.results import Assessment, CaseResult
 from tmdi.design.designs import Design
@@ -11,11 +11,29 @@ from tmdi.design.tradeoff import TradeOff
 from tmdi.report import figures, ranking
 from tmdi.report.blocks import Block
 from tmdi.report.figures import with_error
+from tmdi.report.schedules import summary, total_in_words, total_unit
 
 
 def size_unit(result: TradeOff) -> str:
+    if result.size:
+        return total_unit(result.size, [one for own in result.designs for one in own.devices])
     kind = type(result.designs[0].devices[0])
     return "N" if "force" in result.over else figures.parameter_unit(kind, result.over)
+
+
+def size_name(result: TradeOff) -> str:
+    return total_in_words(result.size) if result.size else result.over.replace("_", " ")
+
+
+def kind_label(curve: TradeOff) -> str:
+    devices = [device for design in curve.designs for device in design.devices]
+    return figures.label(type(devices[0])) if devices else "no device"
+
+
+def _in_short(design: Design) -> str:
+    if len(design.devices) == 1:
+        return ranking.name(design, with_kind=True)
+    return summary(design) if design.devices else "no device"
 
 
 def compared_values(result: TradeOff) -> list[float]:
@@ -65,9 +83,7 @@ def trade_off_block(result: TradeOff) -> Block:
     for value, chance, design in zip(
         result.values, compared_values(result), result.designs, strict=True
     ):
-        device = design.devices[0]
-        size = measure(value, size_unit(result), 4)
-        rows.append([size, f"{figures.label(type(device))} {figures.floors(device)}"])
+        rows.append([measure(value, size_unit(result), 4), _in_short(design)])
         if has_cases:
             rows[-1] += [number(chance), *map(_figure, design.cases)]
         else:
@@ -75,7 +91,7 @@ def trade_off_block(result: TradeOff) -> Block:
             rows[-1].append(_chance(design) if has_error else number(chance))
         if has_linear:
             rows[-1].append(_of_linear(design))
-    header = [result.over.replace("_", " "), "best design", compared_name(result)]
+    header = [size_name(result), "best design", compared_name(result)]
     note = ""
     if has_cases:
         header += [case.name for case in cases]
@@ -98,7 +114,7 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
     if len(result.curves) < 2:
         return
     columns = {
-        figures.label(type(curve.designs[0].devices[0])): {
+        kind_label(curve): {
             force: _at_floors(value, design)
             for force, value, design in zip(
                 curve.values, compared_values(curve), curve.designs, strict=True
@@ -108,15 +124,20 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
     }
     forces = sorted({force for column in columns.values() for force in column})
     rows = [
-        [measure(force, "N", 4), *(column.get(force, "-") for column in columns.values())]
+        [
+            measure(force, size_unit(result), 4),
+            *(column.get(force, "-") for column in columns.values()),
+        ]
         for force in forces
     ]
     note = "A design also fails if it puts more than that force on the building."
+    if result.size:
+        note = "Each kind has its best layout within that budget."
     if any(design.held_back_by for curve in result.curves.values() for design in curve.designs):
         note += " * ended on a bound: a wider range may do better."
     yield Block(
         f"{compared_name(result).capitalize()} of each kind, and its best floors",
-        header=["peak force", *columns],
+        header=[size_name(result) if result.size else "peak force", *columns],
         rows=rows,
         note=note,
     )
@@ -124,4 +145,6 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
 
 def _at_floors(chance: float, design: Design) -> str:
     mark = "* " if design.held_back_by else ""
+    if len(design.devices) != 1:
+        return f"{mark}{number(chance)} in {counted(len(design.devices), 'place')}"
     return f"{mark}{number(chance)} at {figures.floors(design.devices[0])}"

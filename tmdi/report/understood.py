@@ -28,6 +28,7 @@ from tmdi.models.system import System
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
+from tmdi.report.schedules import catalogue_blocks, total_in_words, total_unit
 from tmdi.report.suites import records_counted, selection
 
 _SHAKING = {
@@ -174,7 +175,18 @@ def check_report(study: Study) -> Iterator[Block]:
         cases = cells(study.spaces, study.structure)
         free = ", ".join(dict.fromkeys(name for case in cases for name in case.bounds))
         lines = [f"{counted(len(cases), 'case')} of devices; left open: {free or 'nothing'}"]
+        if places := max(sum(slot.optional for slot in case.slots) for case in cases):
+            names = dict.fromkeys(
+                name for case in cases for slot in case.slots for name in slot.free
+            )
+            free = ", ".join(["where", *names])
+            lines = [f"a layout in any of {counted(places, 'place')}; left open: {free}"]
+        yield from catalogue_blocks(cases)
     lines.append(f"objective: {study.objective}")
+    lines += [
+        f"budget: {total_in_words(name)} {measure(most, total_unit(name, ()))}"
+        for name, most in study.budget.items()
+    ]
     if study.target and not study.cases:
         lines.append(f"target: a failure probability under {number(study.target)}")
     if problem_of(study).first.nonlinear:

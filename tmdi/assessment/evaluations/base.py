@@ -89,12 +89,15 @@ class Fidelity:
         lattice: For the formula's spatial factor.
         watched: Among very many limited responses, the few that the formula counts.
         common: On a nonlinear model, the motions that stand in for a whole simulation.
+        peaks_only: Whether whole records are only run as they are. Their capacities are then
+            found as a search finds them.
     """
 
     sampling: Sampling | None = None
     lattice: Lattice = FINE
     watched: frozenset[str] | None = None
     common: CommonMotions | None = None
+    peaks_only: bool = False
 
 
 FULL = Fidelity()
@@ -262,6 +265,10 @@ class Evaluation(ABC):
     @abstractmethod
     def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
         """Return the size that each response passes with this chance. It may be infinite."""
+
+    def design_peaks(self, names: Names, chance: float) -> dict[str, float]:
+        """Return the peaks to design for: the `peaks`, or those that the acceptance judges."""
+        return self.peaks(names, chance)
 
     @abstractmethod
     def peak_samples(

@@ -12,7 +12,7 @@ from tmdi._checks import Array, Direction, assign
 from tmdi._display import counted, distinct
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import map_tasks
-from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck, largest_demand
+from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck, demand_ratios, largest_demand
 from tmdi.assessment.cases import Variant
 from tmdi.assessment.evaluations.base import (
     FULL,
@@ -84,12 +84,19 @@ class RecordedEvaluation(Evaluation):
 
     def peak_table(self, names: Names) -> ScaledPeaks:
         """Return these responses' peaks, a row a record."""
+        if self.together and set(names).issubset(self._judged_names):
+            found = self._judged_peaks
+            columns = list(map(self._judged_names.index, names))
+            return found._replace(values=found.values[:, columns])
         if self._is_batched:
             return self._batch(names, [self]).peaks_at(self._factors[None]).of(0)
-        if not (self.together and set(names).issubset(self._judged_names)):
-            return self._runs(names, limits=np.zeros(0)).peaks
-        found = self._to_failure.peaks
-        return found._replace(values=found.values[:, list(map(self._judged_names.index, names))])
+        return self._runs(names, limits=np.zeros(0)).peaks
+
+    @cached_property
+    def _judged_peaks(self) -> ScaledPeaks:
+        if self._is_batched:
+            return self._judged_batch.peaks_at(self._factors[None]).of(0)
+        return self._to_failure.peaks
 
     def record_ratios(self) -> dict[str, Array]:
         return self._ratios
@@ -97,9 +104,7 @@ class RecordedEvaluation(Evaluation):
     @cached_property
     def _ratios(self) -> dict[str, Array]:
         check_any(self.limited)
-        if self._is_batched:
-            return self._by_label(self._limited_batch.peaks_at(self._factors[None]).of(0))
-        return self._by_label(self._to_failure.peaks)
+        return self._by_label(self._judged_peaks)
 
     @cached_property
     def capacities(self) -> Array:
@@ -107,9 +112,11 @@ class RecordedEvaluation(Evaluation):
         as_they_are = np.maximum(_largest(self._ratios), _LEAST_RATIO)
         if not self.system.nonlinear:
             return 1 / as_they_are
+        if self.fidelity.peaks_only:
+            return self.at(self.fidelity_to_compare(motions=0)).capacities
         if not self._is_batched:
             return self._to_failure.capacities
-        return self._by_secants(self._limited_batch, as_they_are[None])[0]
+        return self._by_secants(self._judged_batch, as_they_are[None])[0]
 
     def _by_secants(self, batch: RecordBatch, as_they_are: Array) -> Array:
         """Return the capacities by system and record, from such ratios."""
@@ -122,11 +129,12 @@ class RecordedEvaluation(Evaluation):
     def run_together(self, designs: Sequence[Evaluation]) -> None:
         if not (self._is_batched and self.system.nonlinear and self._are_alike(designs)):
             return
-        batch = self._batch(self.limited.names, designs)
-        ratios = self._by_label(batch.peaks_at(np.tile(self._factors, (len(designs), 1))))
+        batch = self._batch(self._judged_names, designs)
+        peaks = batch.peaks_at(np.tile(self._factors, (len(designs), 1)))
         for row, design in enumerate(designs):
-            assign(design, _ratios={name: own[row] for name, own in ratios.items()})
+            assign(design, _judged_peaks=peaks.of(row))
         if self.case.acceptance == BY_PROBABILITY:
+            ratios = self._by_label(peaks)
             found = self._by_secants(batch, np.maximum(_largest(ratios), _LEAST_RATIO))
             for design, own in zip(designs, found, strict=True):
                 assign(design, capacities=own)
@@ -182,6 +190,12 @@ class RecordedEvaluation(Evaluation):
     def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
         peaks = np.quantile(self.peak_table(names).values, 1 - chance, axis=0)
         return dict(zip(names, peaks.tolist(), strict=True))
+
+    def design_peaks(self, names: Names, chance: float) -> dict[str, float]:
+        if self.case.acceptance == BY_PROBABILITY:
+            return self.peaks(names, chance)
+        by_name = dict(zip(names, self.peak_table(names).values.T, strict=True))
+        return dict(zip(names, demand_ratios(by_name, self.case.acceptance).tolist(), strict=True))
 
     def peak_samples(
         self, names: Names, count: int, samples_of: SamplesOf
@@ -311,8 +325,8 @@ class RecordedEvaluation(Evaluation):
         return RecordBatch(systems, names, self.case.records, self._direction, self._common_step)
 
     @cached_property
-    def _limited_batch(self) -> RecordBatch:
-        return self._batch(self.limited.names, [self])
+    def _judged_batch(self) -> RecordBatch:
+        return self._batch(self._judged_names, [self])
 
     @cached_property
     def _judged_names(self) -> Names:
@@ -320,7 +334,8 @@ class RecordedEvaluation(Evaluation):
 
     @cached_property
     def _to_failure(self) -> _Runs:
-        limits = self.limited.values if self.system.nonlinear else np.zeros(0)
+        is_scaled = self.system.nonlinear and not self.fidelity.peaks_only
+        limits = self.limited.values if is_scaled else np.zeros(0)
         return self._runs(self._judged_names, limits)
 
     def _runs(self, names: Names, limits: Array) -> _Runs:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tmdi._checks import Array, unit_vector
-from tmdi.models.devices.device import Device, all_values, line_of, whole_network
+from tmdi.models.devices.device import Device, all_values, as_horizontal, line_of, whole_network
 from tmdi.models.devices.elements import FLOOR, GROUND, INERTER_FLOOR, inner_nodes
 from tmdi.models.laws.base import Material, NonlinearElement
 from tmdi.models.plan import Line
@@ -111,7 +111,7 @@ def _dashpots(damping: Array) -> list[tuple[int, int, float]]:
 def _parts(devices: tuple[Device, ...], floors: int, rigid: float) -> Iterator[_Part]:
     """Yield the devices' elements. Their own nodes are numbered on from the floors."""
     last_node = floors
-    for device in devices:
+    for device in map(as_horizontal, devices):
         values = all_values(device)
         parts = [part for part in whole_network(device) if part._acts(values)]
         own = {name: i for i, name in enumerate(inner_nodes(parts), last_node + 1)}

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from tmdi.assessment.cases import checked_target
-from tmdi.assessment.objective import FirstPassage, Objective
+from tmdi.assessment.objective import FirstPassage, Objective, Smallest
 from tmdi.design.objectives import (
     AnnualRate,
     OfFloors,
@@ -15,7 +15,7 @@ from tmdi.design.objectives import (
     RecordRms,
     Variance,
 )
-from tmdi.errors import located
+from tmdi.errors import InputError, located
 from tmdi.io import units
 from tmdi.io.fields import (
     Folder,
@@ -27,6 +27,7 @@ from tmdi.io.fields import (
     check_keys,
     values,
 )
+from tmdi.io.sections import supply
 from tmdi.models.signals import usual_unit
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -77,13 +78,21 @@ Target = Annotated[float, PlainValidator(_target)]
 
 class _Objective(Kind):
     target: Target | None = None
+    budget: Annotated[Any, PlainValidator(supply.budget)] = None
 
 
 class _FirstPassage(_Objective):
     acceptance: Any = None
 
     def build(self, folder: Folder) -> Objective:
-        return FirstPassage(**self.arguments("target"))
+        return FirstPassage(**self.arguments("target", "budget"))
+
+
+class _Smallest(_FirstPassage):
+    size: Any = None
+
+    def build(self, folder: Folder) -> Objective:
+        return Smallest(**self.arguments("budget"))
 
 
 class _AnnualRate(_Objective):
@@ -96,7 +105,7 @@ class _OfFloors(_Objective):
     floor: Any = None
 
     def build(self, folder: Folder) -> Objective:
-        return _OF_FLOORS[self.kind](**self.arguments("target"))
+        return _OF_FLOORS[self.kind](**self.arguments("target", "budget"))
 
 
 _OF_FLOORS = {
@@ -105,8 +114,11 @@ _OF_FLOORS = {
 
 
 def read_objective(given: object) -> Section:
+    if "size" in as_table(given) and "kind" not in as_table(given):
+        raise InputError('`size` is what the smallest devices minimise: add kind = "smallest"')
     kinds: dict[str, type[Section]] = {
         FirstPassage.kind: _FirstPassage,
+        Smallest.kind: _Smallest,
         AnnualRate.kind: _AnnualRate,
     }
     return by_kind(given, kinds | dict.fromkeys(_OF_FLOORS, _OfFloors), default=FirstPassage.kind)

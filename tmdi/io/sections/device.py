@@ -1,7 +1,7 @@
 """`[device]`, whose keys depend on the kinds that it names."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
 from typing import Any
 
@@ -12,11 +12,13 @@ from tmdi.design.space import (
     check_parameters,
     known_parameters,
     line_keys,
+    unswept_keys,
     with_flat_stop,
 )
 from tmdi.errors import InputError, located
 from tmdi.io import plan_values, power_units, units
-from tmdi.io.fields import as_table, check_keys, values
+from tmdi.io.fields import Folder, as_table, check_keys, values
+from tmdi.io.sections import supply
 from tmdi.models.devices import attachments, ratios
 from tmdi.models.devices.device import Device, quantities
 from tmdi.models.devices.elements import Dashpot, Element, Inerter, Mass, Spring
@@ -26,7 +28,12 @@ from tmdi.models.laws.power import PowerDamper
 from tmdi.models.ranges import Range
 
 _DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio", "exponent": "ratio"}
-_LINE_READERS = {"direction": plan_values.directions, "position": plan_values.position}
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "direction": plan_values.directions,
+    "position": plan_values.position,
+    "angle": plan_values.angles,
+    "price": supply.price,
+}
 _ELEMENTS: dict[str, type[Element]] = {
     "spring": Spring,
     "dashpot": Dashpot,
@@ -36,7 +43,7 @@ _ELEMENTS: dict[str, type[Element]] = {
 }
 
 
-def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
+def read(given: object, folder: Folder) -> tuple[DeviceSpace, dict[str, Any]]:
     """Return the choices that the table describes, and the table in SI units."""
     table = as_table(given)
     if "kind" not in table:
@@ -46,11 +53,11 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     measures = attachments.QUANTITIES | measures | dict.fromkeys(ratios.names(measures), "ratio")
 
     ready = {}
-    for key in line_keys(kinds):
+    for key in (*line_keys(kinds), *unswept_keys(kinds)):
         own_keys.append(key)
         if key in table:
             with located(key):
-                ready[key] = _LINE_READERS[key](table[key])
+                ready[key] = _READERS[key](table[key]) if key in _READERS else table[key]
     own_keys.append("property_factors")
     if "property_factors" in table:
         with located("property_factors"):
@@ -75,7 +82,12 @@ def read(given: object) -> tuple[DeviceSpace, dict[str, Any]]:
     }
     if "stop" in table and "stop" not in resolved:
         resolved["stop"] = {key: resolved.pop(f"stop_{key}") for key in table["stop"]}
-    space = DeviceSpace(kinds, topologies, **settings, **ready)
+    read_in = {}
+    if "catalogue" in ready:
+        with located("catalogue"):
+            exponent = settings.get("damping_exponent")
+            read_in["catalogue"] = supply.catalogue(ready["catalogue"], folder, kinds[0], exponent)
+    space = DeviceSpace(kinds, topologies, **settings, **(ready | read_in))
     return space, table | {"topologies": topologies} | resolved | ready
 
 

@@ -80,8 +80,8 @@ class TMD(Device):
 class TID(Device):
     """Tuned inerter damper (Lazar, Neild and Wagg 2014): a TMDI without the mass.
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -107,8 +107,8 @@ class TID(Device):
 class Damper(Device):
     """A viscous damper: one `damping` (N s/m) between two floors.
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: One of the floors that it joins; 0 is the ground.
@@ -126,8 +126,8 @@ class Damper(Device):
 class IPD(Device):
     """An `inertance` (kg) in parallel with a `damping` (N s/m) (Zhang, Jiang and Neild).
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: One of the floors that it joins; 0 is the ground.
@@ -152,8 +152,8 @@ class TVMD(Device):
 
     An IPD in series with a `stiffness` (N/m).
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -180,8 +180,8 @@ class TVMD(Device):
 class TTID(Device):
     """A TID with a `tuning_stiffness` (N/m) beside its inerter (Zhang, Jiang and Neild).
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -213,8 +213,8 @@ class FSI(Device):
     A TTID with a `series_damping` before its spring and dashpot. Its tuning spring has a
     `tuning_damping` beside it, and a `tuning_series_damping` after both (all in N s/m).
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -284,8 +284,8 @@ class HTMD(Device):
 class TIhD(Device):
     """Tuned inerter hysteretic damper (Deastra 2021): a TID with a `loss_factor` as its damping.
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -334,8 +334,8 @@ class TMhDI(Device):
 class TVIhD(Device):
     """A TVMD whose spring has a `loss_factor` (Deastra 2021).
 
-    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m),
+    `property_factors` and `angle` (rad) are optional: see `Device`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.

@@ -1,5 +1,6 @@
 """A device: a network of elements with values, placed in a building."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -13,22 +14,27 @@ from tmdi._checks import (
     choice,
     instance,
     is_list,
+    non_negative,
     ordinary,
     whole,
     within,
 )
 from tmdi.errors import InputError
 from tmdi.models.devices import attachments, ratios
-from tmdi.models.devices.elements import INERTER_FLOOR, Element, Order, joins_terminals
+from tmdi.models.devices.elements import GROUND, INERTER_FLOOR, Element, Order, joins_terminals
 from tmdi.models.devices.properties import factors_by_parameter
+from tmdi.models.laws.power import PowerDamper
 from tmdi.models.plan import CENTRAL, POSITION_NAMES, Line, checked_position
 from tmdi.models.ranges import Range
 from tmdi.models.structures.structure import Structure, check_floors
 
-LATER_FIELDS = (*attachments.NONLINEAR_FIELDS, "direction", "position", "property_factors")
+LATER_FIELDS = (*attachments.NONLINEAR_FIELDS, "direction", "position", "property_factors", "angle")
 """A kind's own parameter of such a name takes the place of the field."""
 _PLACEMENT = ("floor", "inerter_floor", "brace", *LATER_FIELDS)
 _SAME_IN_EACH_UNIT = ("loss_factor", "exponent", "length")
+_STEEPEST = math.radians(85)
+_POWERS_OF_THE_COSINE = {"force": 1, "length": -1, "drag": 3, "loss_factor": 0, "exponent": 0}
+"""By which an axial value becomes a horizontal one. That of any linear element is 2."""
 
 T = TypeVar("T")
 
@@ -51,6 +57,8 @@ class Device:
         position: Where it stands in such a building's plan, in m from the reference point.
         property_factors: Bounds on its real properties, as {"min": 0.85, "max": 1.2} for its
             dampers' coefficients, or such a pair by parameter. Every load case is run at both.
+        angle: Its slope from the horizontal, in rad, as on a diagonal brace. Its parameters, its
+            stroke and its forces are then along its own axis.
     """
 
     floor: int
@@ -62,6 +70,7 @@ class Device:
     direction: Any = None
     position: Any = None
     property_factors: Any = None
+    angle: Any = None
 
     kind: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -89,6 +98,8 @@ class Device:
             _check_line(self)
         if self.property_factors is not None:
             _check_property_factors(self)
+        if stated_angle(self):
+            assign(self, angle=checked_angle(type(self), self.angle))
         inertias = _inertias(type(self))
         if inertias and not any(values[name] for name in inertias):
             present = [part for part in self.network if values[part.parameter]]
@@ -190,6 +201,59 @@ def stated_line(device: Device) -> dict[str, Any]:
 def line_of(device: Device) -> Line:
     stated = stated_line(device)
     return Line(**stated) if stated else CENTRAL
+
+
+def stated_angle(device: Device) -> dict[str, Any]:
+    """Return the device's `angle`, if it is given."""
+    if device.angle is None or "angle" in quantities(type(device)):
+        return {}
+    return {"angle": device.angle}
+
+
+def mounting(device: Device) -> dict[str, Any]:
+    """Return the device's `direction`, `position` and `angle`, as far as they are given."""
+    return stated_line(device) | stated_angle(device)
+
+
+def cosine_of(device: Device) -> float:
+    """Return how far the device stretches for a unit drift between its floors."""
+    return math.cos(device.angle) if stated_angle(device) else 1.0
+
+
+def as_horizontal(device: Device) -> Device:
+    """Return the device with no angle that acts on the building as this one does."""
+    if not stated_angle(device):
+        return device
+    values = all_values(device)
+    powers = {
+        name: _POWERS_OF_THE_COSINE.get(quantity_of(type(device), name), 2.0) for name in values
+    }
+    for part in whole_network(device):
+        if isinstance(part, PowerDamper):
+            powers[part.parameter] = 1 + values[part.exponent]
+    changes = {name: values[name] * cosine_of(device) ** powers[name] for name in values}
+    return replace(with_values(device, changes), angle=None)
+
+
+def checked_angle(kind: type[Device], given: object) -> float:
+    angle = non_negative("the device's angle", given)
+    if angle > _STEEPEST:
+        raise InputError(
+            f"the device's angle is {angle:.4g} rad from the horizontal, and must be under 85 "
+            'degrees: give it in rad, or in a study file as "35 deg"'
+        )
+    if angle and not joins_two_floors(kind):
+        raise InputError(
+            f"the {kind.kind} has a mass or a tie to the ground, and so cannot lie along a brace: "
+            "leave out its angle"
+        )
+    return float(angle)
+
+
+def joins_two_floors(kind: type[Device]) -> bool:
+    """Whether it touches nothing but two floors, and so puts equal and opposite forces on them."""
+    is_grounded = any(GROUND in (part.start, part.end) for part in kind.network)
+    return has_two_terminals(kind) and not is_grounded
 
 
 def as_arguments(kind: type[Device], values: Mapping[str, Any]) -> dict[str, Any]:
@@ -295,12 +359,12 @@ def check_can_have(kind: type[Device], attachment: str) -> None:
         )
 
 
-def _for_each_kind(function: Callable[[type[Device]], T]) -> Callable[[type[Device]], T]:
+def for_each_kind(function: Callable[[type[Device]], T]) -> Callable[[type[Device]], T]:
     """Work out a fact once for each kind of device."""
     return cast(Callable[[type[Device]], T], cache(function))
 
 
-@_for_each_kind
+@for_each_kind
 def quantities(kind: type[Device]) -> dict[str, str]:
     """Return what each parameter of a kind measures."""
     return {name: what for part in kind.network for name, what in part.quantities.items()}
@@ -311,18 +375,18 @@ def quantity_of(kind: type[Device], name: str) -> str:
     return quantities(kind).get(name) or attachments.QUANTITIES.get(name, name)
 
 
-@_for_each_kind
+@for_each_kind
 def possible_attachments(kind: type[Device]) -> tuple[str, ...]:
     return attachments.possible(kind.network)
 
 
-@_for_each_kind
+@for_each_kind
 def settings(kind: type[Device]) -> tuple[str, ...]:
     """Return the names of a kind's parameters, and then of their ratios."""
     return (*quantities(kind), *ratios.names(quantities(kind)))
 
 
-@_for_each_kind
+@for_each_kind
 def has_two_terminals(kind: type[Device]) -> bool:
     return any(INERTER_FLOOR in (part.start, part.end) for part in kind.network)
 
@@ -333,7 +397,7 @@ def is_one_oscillator(kind: type[Device]) -> bool:
     return len(dashpots) <= 1 and "frequency_ratio" in settings(kind)
 
 
-@_for_each_kind
+@for_each_kind
 def _inertias(kind: type[Device]) -> tuple[str, ...]:
     return tuple(part.parameter for part in kind.network if part.order == Order.INERTIAL)
 

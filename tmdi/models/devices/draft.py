@@ -9,9 +9,9 @@ from tmdi.models.devices.device import (
     Device,
     as_arguments,
     attached_values,
+    mounting,
     property_factors,
     quantities,
-    stated_line,
 )
 from tmdi.models.devices.elements import FLOOR, Dashpot, Element, Mass, inner_nodes
 from tmdi.models.devices.network import network
@@ -90,7 +90,7 @@ class Draft:
             floor=self.original.floor,
             inerter_floor=self.original.inerter_floor,
             property_factors=factors or None,
-            **stated_line(self.original),
+            **mounting(self.original),
             **as_arguments(kind, attached),
             **{name: self.values[name] for name in quantities(kind)},
         )

@@ -7,7 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from tmdi.models.devices.device import Device, Devices, all_values, as_devices, whole_network
+from tmdi._checks import instance
+from tmdi.design.designs import Design
+from tmdi.hardware.schedule import ScheduleRow
+from tmdi.models.devices.device import (
+    Device,
+    Devices,
+    all_values,
+    as_devices,
+    line_of,
+    whole_network,
+)
 from tmdi.models.devices.elements import (
     FLOOR,
     GROUND,
@@ -16,7 +26,7 @@ from tmdi.models.devices.elements import (
     inner_nodes,
     loss_parameter,
 )
-from tmdi.models.structures.structure import Structure, check_floors
+from tmdi.models.structures.structure import Structure, check_floors, frames_of
 from tmdi.report import figures
 from tmdi.report.plots.style import BLUE, GREY, axes, literal
 
@@ -40,6 +50,7 @@ _SYMBOLS: dict[str, list[list[tuple[float, float]]]] = {
 _LETTERS = {"stiffness": "k", "damping": "c", "inertance": "b", "friction": "F", "stop": "s"}
 _SYMBOL_OF_FORCE = {"damper_force": "damping", "friction_force": "friction", "stop_force": "stop"}
 _LEFT, _RIGHT = 1.7, 3.5
+_BAY_AND_LABEL = 2.8
 
 
 def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | None = None) -> Axes:
@@ -57,9 +68,7 @@ def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | N
         The axes.
     """
     ax, top = axes(ax, y="floor"), structure.floor_count
-    ax.vlines([0, 1], 0, top, color=GREY, linewidth=1)
-    ax.hlines(range(1, top + 1), 0, 1, color="black", linewidth=min(2.5, 60 / top))
-    ax.fill_between([-0.15, 1.15], -0.04 * top, 0, hatch="////", facecolor="none", edgecolor=GREY)
+    _elevation(ax, top, left=0)
     installed = as_devices(devices)
     for number, device in enumerate(installed):
         check_floors(structure, device.floor, device.inerter_floor)
@@ -70,11 +79,70 @@ def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | N
         ax.plot(0.5, middle, "s", color=BLUE, markersize=8)
         if number == 0:
             _network(ax, device, top)
+    _finish(ax, top, right=_RIGHT + 0.1)
+    return ax
+
+
+def plot_layout(structure: Structure, design: Design, *, ax: Axes | None = None) -> Axes:
+    """Draw a design's schedule on the building's elevation: one for each line that has devices.
+
+    A device is drawn the heavier, the larger its design force is.
+
+    Args:
+        structure: The building.
+        design: One that has a `schedule`, as the best of some `Designs` has.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
+    Returns:
+        The axes.
+    """
+    instance("the design", design, Design, "a Design, such as `optimise(...).best`")
+    ax, top = axes(ax, y="floor"), structure.floor_count
+    names = {line: name for name, line in frames_of(structure).items()}
+    by_line: dict[str, list[ScheduleRow]] = {}
+    for row in design.schedule:
+        check_floors(structure, row.floor, row.inerter_floor)
+        by_line.setdefault(names.get(line_of(row.unit), figures.line(row.unit)), []).append(row)
+    largest = max((row.count * (row.force or 1) for row in design.schedule), default=1)
+    text: dict[str, Any] = {
+        "verticalalignment": "center",
+        "fontsize": min(9, 220 / top, 18 / max(len(by_line), 1)),
+    }
+    for number, (name, rows) in enumerate((by_line or {"": []}).items()):
+        left = _BAY_AND_LABEL * number
+        _elevation(ax, top, left)
+        ax.text(left, 1.04 * top, literal(name), fontweight="bold", **text)
+        for row in rows:
+            lower = row.floor if row.inerter_floor is None else row.inerter_floor
+            middle = (lower + row.floor) / 2
+            share = row.count * (row.force or 1) / largest
+            ax.plot([left, left + 1], [lower, row.floor], color=BLUE, linewidth=1 + 2 * share)
+            ax.plot(
+                left + 0.5, middle, "s", color=BLUE, markersize=(4 + 6 * share) * min(1, 15 / top)
+            )
+            ax.text(left + 1.1, middle, literal(_units_in_words(row)), **text)
+    _finish(ax, top, right=_BAY_AND_LABEL * max(len(by_line), 1))
+    return ax
+
+
+def _units_in_words(row: ScheduleRow) -> str:
+    first, *_ = (name for name, value in row.unit.parameters.items() if value)
+    what = row.model or figures.value_of(row.unit, first, 3)
+    return f"{row.count} \N{MULTIPLICATION SIGN} {what}" if row.model or row.count > 1 else what
+
+
+def _elevation(ax: Axes, top: int, left: float) -> None:
+    ax.vlines([left, left + 1], 0, top, color=GREY, linewidth=1)
+    ax.hlines(range(1, top + 1), left, left + 1, color="black", linewidth=min(2.5, 60 / top))
+    ground = [left - 0.15, left + 1.15]
+    ax.fill_between(ground, -0.04 * top, 0, hatch="////", facecolor="none", edgecolor=GREY)
+
+
+def _finish(ax: Axes, top: int, right: float) -> None:
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
-    ax.set(xticks=[], xlim=(-0.2, _RIGHT + 0.1), ylim=(-0.06 * top, 1.1 * top))
+    ax.set(xticks=[], xlim=(-0.2, right), ylim=(-0.06 * top, 1.1 * top))
     ax.spines[["bottom", "left"]].set_visible(False)
-    return ax
 
 
 def _floors(device: Device) -> dict[str, int]:

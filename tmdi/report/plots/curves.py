@@ -22,7 +22,7 @@ from tmdi.report.plots.style import (
     literal,
     plain_ticks,
 )
-from tmdi.report.tradeoff import compared_name, compared_values, size_unit
+from tmdi.report.tradeoff import compared_name, compared_values, kind_label, size_name, size_unit
 from tmdi.seismic_risk.risk import Risk
 
 
@@ -51,7 +51,7 @@ def plot_fragility(result: Risk, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
-    """Plot the lowest failure probability against the device's size: over force, for each kind.
+    """Plot the lowest failure probability against the size, with a curve for each kind.
 
     With several load cases it is the governing one's probability over its target.
 
@@ -64,12 +64,12 @@ def plot_trade_off(result: TradeOff, *, ax: Axes | None = None) -> Axes:
     """
     curves = list(result.curves.values()) or [result]
     size, unit = scale(max(max(curve.values) for curve in curves), size_unit(result))
-    name = "peak force" if result.curves else result.over
+    name = "peak force" if result.curves and not result.size else size_name(result)
     ax = axes(ax, figures.with_unit(name, unit), compared_name(result))
     for curve, colour, marker in zip(curves, cycle(COLOURS), cycle("os^Dv")):
         order = np.argsort(curve.values)
         sizes = np.take(curve.values, order) / size
-        kind = literal(figures.label(type(curve.designs[0].devices[0])))
+        kind = literal(kind_label(curve))
         chances = np.take(compared_values(curve), order)
         ax.semilogy(sizes, chances, color=colour, marker=marker, label=kind)
     if result.curves:

@@ -1,0 +1,263 @@
+"""The optimum of devices that can be made to any size."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tmdi._runtime.workers import Workers
+from tmdi.assessment.acceptance import BY_PROBABILITY
+from tmdi.assessment.problem import Problem
+from tmdi.design.cells import Cell
+from tmdi.design.constrained.descent import GHOST, Accuracy, Descent, Effort
+from tmdi.design.constrained.goal import Goal, Measures
+from tmdi.design.constrained.layout import Layout, Placed, devices_of, largest_sizes, scaled, shares
+from tmdi.design.constrained.measuring import Comparison, Shifted, judged
+from tmdi.design.constrained.steering import Steering, can_steer
+from tmdi.errors import InputError
+
+_STEERED = Accuracy(step=1e-6, tolerance=1e-4, most_steps=150)
+_BY_FORMULA = Accuracy(step=1e-5, tolerance=2e-4, most_steps=60)
+_ON_MOTIONS = Accuracy(step=0.01, tolerance=2e-3, most_steps=25)
+_ON_PEAKS = Accuracy(step=0.005, tolerance=1e-4, most_steps=30)
+
+_FIRST_SHARE = 0.1
+"""Of its usual size, with which each device starts."""
+_CALIBRATIONS = 2
+_MODES_TO_TRY = 3
+_SMALL = 0.1
+_SEED_SHARE = 0.2
+_NEGLIGIBLE = 0.02
+_WORTH_A_DEVICE = 0.005
+"""A negligible device stays only if it improves the logarithm of the aim by so much."""
+_MOST_JUDGEMENTS = 5
+_ROOM_ON_A_PEAK = 0.001
+_ROOM_ON_A_RATE = 0.005
+_ROOM_ON_A_SIMULATION = 0.03
+_ROOM_ON_A_FORCE = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """One cell's search, with the three ways in which it measures a design."""
+
+    problem: Problem
+    cell: Cell
+    goal: Goal
+    workers: Workers
+    effort: Effort
+
+    @cached_property
+    def start(self) -> Layout:
+        usual = tuple(Placed.usual(slot, self.problem.structure) for slot in self.cell.slots)
+        return scaled(usual, _FIRST_SHARE)
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        with_duty = self.goal.needs_forces(self.cell.slots)
+        return Comparison.near(
+            devices_of(self.start), self.problem, self.goal, self.workers, with_duty
+        )
+
+    @property
+    def accuracy(self) -> Accuracy:
+        if not self.problem.is_searched_on_motions:
+            return _BY_FORMULA
+        by_peaks = all(case.acceptance != BY_PROBABILITY for case in self.problem.cases)
+        return _ON_PEAKS if by_peaks else _ON_MOTIONS
+
+    def judged(self, layout: Layout, comparison: Comparison | None = None) -> Measures:
+        """A catalogue's steps are too coarse for a simulation to decide among them."""
+        confirm = not any(slot.supply.catalogue for slot in self.cell.slots)
+        return judged(
+            self.problem, comparison or self.comparison, devices_of(layout), confirm=confirm
+        )
+
+    def optimum(self) -> Layout:
+        """Return it, or else the layout that comes nearest to the targets."""
+        comparison = self.comparison
+        is_tuned = any(len(placed.values) > len(placed.sizes) for placed in self.start)
+        if is_tuned and self.problem.first.uncertainty:  # A robust tuning is another tuning.
+            comparison = replace(comparison, is_robust=True)
+        descent = Descent(comparison, self.goal, self.accuracy, self.effort)
+
+        goals = [self.goal]
+        if self.goal.size == "largest_force" and self.start[1:]:
+            # All devices but one are then free to be large, which makes for false minima.
+            goals.append(replace(self.goal, size="force"))
+        starts = [
+            _without(one, _NEGLIGIBLE, only_tuned=True) for one in map(self._steered, goals) if one
+        ]
+        found = [descent.descend(descent.to_the_limit(start)) for start in starts]
+        layout = min(found or [_from_each_mode(descent, self.start)], key=descent.merit)
+        if self.goal.size and descent.rows(layout).excess > _ROOM_ON_A_SIMULATION:
+            nearest = self._nearest(comparison, layout)
+            if descent.rows(nearest).excess > _ROOM_ON_A_SIMULATION:
+                return tuple(map(Placed.installed, _without(nearest, below=2 * GHOST)))
+            layout = descent.descend(descent.to_the_limit(nearest))
+        return self._as_judged(comparison, _with_fewer_devices(descent, layout))
+
+    def _nearest(self, comparison: Comparison, layout: Layout) -> Layout:
+        """Return the layout that passes the targets by most, whatever its size."""
+        descent = Descent(comparison, replace(self.goal, size=None), self.accuracy, self.effort)
+        return descent.descend(layout)
+
+    def _steered(self, goal: Goal) -> Layout | None:
+        """Return the optimum of the calibrated linear model, if there is such a model."""
+        if not (can_steer(self.problem, self.cell) and self.cell.bounds):
+            return None
+        steering = Steering(self.problem, goal, with_forces=self.comparison.with_duty)
+        descent = Descent(steering, goal, _STEERED, Effort())
+        with suppress(InputError):  # The true model will say what is wrong, if anything is.
+            steering.settle_speeds(devices_of(self.start))
+            layout = descent.to_the_limit(self.start)
+            for calibration in range(_CALIBRATIONS):
+                (true,) = self.comparison([devices_of(layout)])
+                steering.calibrate(devices_of(layout), true)
+                layout = (
+                    descent.descend(descent.to_the_limit(layout))
+                    if calibration
+                    else _from_each_mode(descent, layout)
+                )
+            return layout
+        return None
+
+    def _as_judged(self, comparison: Comparison, layout: Layout) -> Layout:
+        """Move the layout until the study's own estimator finds it just within its constraints."""
+        goal = self.goal
+        if not (goal.size or comparison.with_duty) or not layout:
+            return _within_budget(goal, layout)
+        found: list[tuple[float, float, int, Layout]] = []
+        for _ in range(_MOST_JUDGEMENTS):
+            true = self.judged(layout, comparison)
+            rows = goal.rows(layout, true)
+            found.append((max(rows.excess, 0.0), float(rows.aims.max()), len(found), layout))
+            is_tight = goal.rows(layout, self._with_room(layout, true, times=3)).excess > 0
+            if rows.excess <= 0 and (is_tight or (len(found) > 1 and found[-2][0] == 0)):
+                break
+            (own,) = comparison([devices_of(layout)])
+            shifted = Shifted(comparison, own, self._with_room(layout, true, times=1))
+            accuracy = self.accuracy._replace(
+                tolerance=min(self.accuracy.tolerance, _ROOM_ON_A_PEAK / 2)
+            )
+            converged = self.effort.converged
+            layout = Descent(shifted, goal, accuracy, self.effort).descend(layout)
+            self.effort.converged |= converged
+        *_, best = min(found)
+        return _within_budget(goal, best)
+
+    def _with_room(self, layout: Layout, true: Measures, times: float) -> Measures:
+        """Return the measures as a little worse, so that the next design lands on the safe side."""
+        scores = []
+        for variant, own in zip(
+            self.problem.variants(devices_of(layout)), true.scores, strict=True
+        ):
+            case = variant.case
+            room = _ROOM_ON_A_RATE if case.has_formula else _ROOM_ON_A_SIMULATION
+            if case.acceptance != BY_PROBABILITY:
+                room = _ROOM_ON_A_PEAK
+            scores.append(own + times * room)
+        return true._replace(
+            scores=tuple(scores), forces=true.forces * (1 + times * _ROOM_ON_A_FORCE)
+        )
+
+
+def _from_each_mode(descent: Descent, layout: Layout) -> Layout:
+    """Descend. Then tune the smallest devices to each further mode, and keep what is better."""
+    best = descent.descend(descent.to_the_limit(layout))
+    structure = layout[0].structure
+    for turn in range(1, min(_MODES_TO_TRY, len(structure.frequencies))):
+        retuned = tuple(_retuned(best, turn))
+        if devices_of(retuned) == devices_of(best):
+            break
+        with suppress(InputError):
+            best = min(best, descent.descend(descent.to_the_limit(retuned)), key=descent.merit)
+    return best
+
+
+def _retuned(layout: Layout, turn: int) -> Iterator[Placed]:
+    own_shares = shares(layout)
+    largest = largest_sizes(layout)
+    small = max(_SMALL, float(np.quantile(own_shares, 1 / 3)))
+    for placed, share in zip(layout, own_shares, strict=True):
+        usual = Placed.usual(placed.slot, placed.structure, turn).values
+        tuning = {name: value for name, value in usual.items() if name not in placed.sizes}
+        first_tuning = Placed.usual(placed.slot, placed.structure).values
+        if share > small or all(first_tuning[name] == value for name, value in tuning.items()):
+            yield placed
+            continue
+        sizes = {
+            name: max(size, _SEED_SHARE * largest[name]) for name, size in placed.sizes.items()
+        }
+        yield placed.with_values(tuning | sizes)
+
+
+def _without(layout: Layout, below: float, *, only_tuned: bool = False) -> Layout:
+    """Leave out the devices under a share of the largest, or under half of their least size."""
+
+    def stays(placed: Placed, share: float) -> bool:
+        if not placed.can_vanish or (only_tuned and len(placed.values) == 1):
+            return True
+        least = [placed.slot.free[name].min for name in placed.sizes]
+        is_too_small = any(
+            2 * size < low for size, low in zip(placed.sizes.values(), least, strict=True)
+        )
+        return share >= below and not (is_too_small and share < 1)
+
+    kept = tuple(
+        one for one, share in zip(layout, shares(layout), strict=True) if stays(one, share)
+    )
+    return kept or (max(zip(shares(layout), range(len(layout)), layout, strict=True))[2],)
+
+
+def _with_fewer_devices(descent: Descent, layout: Layout) -> Layout:
+    """Settle which places are filled. Where each has a price of its own, fewer may be better."""
+
+    def descended(kept: Layout) -> Layout:
+        installed = tuple(map(Placed.installed, kept))
+        is_unchanged = len(kept) == len(layout) and not is_lumpy
+        return installed if is_unchanged else descent.descend(installed)
+
+    is_lumpy = any(_is_lumpy(placed, descent.goal) for placed in layout)
+    few, more = _without(layout, _NEGLIGIBLE), _without(layout, 2 * GHOST)
+    best = descended(few)
+    merit = descent.merit(best)
+    if len(more) > len(few) and merit > descent.merit(layout) + _WORTH_A_DEVICE:
+        other = descended(more)
+        if descent.merit(other) + _WORTH_A_DEVICE < merit:
+            best, merit = other, descent.merit(other)
+
+    removable = {placed.slot.topology for placed in layout if placed.can_vanish}
+    while is_lumpy and len(best) > 1:
+        by_size = np.argsort(shares(best)).tolist()
+        for place in [i for i in by_size if best[i].slot.topology in removable][:2]:
+            fewer = descent.descend(descent.to_the_limit((*best[:place], *best[place + 1 :])))
+            if (own := descent.merit(fewer)) < merit:
+                best, merit = fewer, own
+                break
+        else:
+            break
+    return best
+
+
+def _is_lumpy(placed: Placed, goal: Goal) -> bool:
+    """Whether a small device here costs more than in proportion to its size."""
+    slot = placed.slot
+    price = slot.supply.price if "cost" in goal.totals and not slot.supply.catalogue else None
+    has_least_size = slot.optional and any(slot.free[name].min for name in placed.sizes)
+    return has_least_size or (price is not None and (price.fixed > 0 or price.exponent < 1))
+
+
+def _within_budget(goal: Goal, layout: Layout) -> Layout:
+    """Take off what a descent leaves over a budget, within its tolerance."""
+    direct = Goal(budget={} if goal.needs_forces([one.slot for one in layout]) else goal.budget)
+    nothing = Measures((np.zeros(1),), np.zeros(len(layout)), np.zeros(len(layout)))
+    for power in range(1, 6):
+        excess = direct.rows(layout, nothing).excess
+        if not 0 < excess < 0.01:
+            break
+        layout = scaled(layout, math.exp(-power * (excess + 1e-12)))
+    return layout

@@ -1,0 +1,341 @@
+"""The best layout of whole units, by outer approximation (Duran and Grossmann 1986).
+
+Each score is nearly convex in the devices' strengths, so its tangent at one layout lies below it at
+every other. The tangents at all layouts tried so far thus rule many layouts out, and an integer
+program picks the most promising of the rest. That one is tried next, until none is left. Tangents
+are lowered a little, and then by more, as the scores are not quite convex.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tmdi._checks import Array
+from tmdi.design.cells import Slot
+from tmdi.design.constrained.continuous import Search
+from tmdi.design.constrained.descent import GHOST
+from tmdi.design.constrained.goal import Goal, Measures, total
+from tmdi.design.constrained.layout import Layout, Placed, devices_of
+from tmdi.design.constrained.measuring import Comparison, Shifted
+from tmdi.design.constrained.programme import Programme
+from tmdi.hardware.supply import CatalogueModel, total_of
+from tmdi.models.devices import ratios
+from tmdi.models.devices.device import Device, attached_values, quantity_of, with_values
+
+Choice = tuple[int, ...]
+"""The number of each place's option."""
+
+_SLACKS = (0.08, 0.35)
+"""The shares by which a tangent's every term is made more hopeful, in turn."""
+_MOST_TRIED_BY_FORMULA = 120
+_MOST_TRIED_ON_MOTIONS = 40
+_MOST_JUDGEMENTS = 4
+_USUAL_SPEED = 0.3
+_STEPS = (1e-4, 0.02)
+"""Of a strength over the largest, by the formula and on motions."""
+_BETTER = 1e-4
+_NEAR_A_RATING = math.log(0.6)
+_FIRST_ALLOWANCE = 0.05
+_FAR_PIECE = 1.0
+"""A piece that is further than this below the largest gives no tangent."""
+
+
+def has_whole_units(placed: Placed) -> bool:
+    """Whether it comes from a catalogue, or is of a fixed size that is installed or not."""
+    return bool(placed.slot.supply.catalogue) or (placed.slot.optional and not placed.sizes)
+
+
+def utilisations(layout: Layout, measures: Measures) -> Array:
+    """Return each device's force and stroke over its ratings, a row a device."""
+    ratings = [
+        (one.slot.count * one.slot.model.rated_force, one.slot.model.rated_stroke)
+        if one.slot.model
+        else (math.inf, math.inf)
+        for one in layout
+    ]
+    return np.column_stack([measures.forces, measures.strokes]) / np.reshape(ratings, (-1, 2))
+
+
+def strength(device: Device) -> float:
+    """Return one number for its size: its inertia, or else its force at a usual speed."""
+    inertia = total_of(device, "mass") + total_of(device, "inertance")
+    exponent = attached_values(device).get("damping_exponent", 1.0)
+    return (
+        inertia
+        or total_of(device, "damping") * _USUAL_SPEED**exponent
+        or max(device.parameters.values())
+    )
+
+
+def _resized(device: Device, factor: float) -> Device:
+    """Return a larger or smaller model on the same brace."""
+    kind = type(device)
+    sizes = {
+        name: value
+        for name, value in device.parameters.items()
+        if quantity_of(kind, name) not in ("loss_factor", "exponent", "length")
+    }
+    return with_values(device, {name: factor * value for name, value in sizes.items()})
+
+
+def _options(like: Placed) -> Iterator[Placed | None]:
+    """Yield what may stand in a place. Any tuning that a model leaves open is the optimum's."""
+    slot = like.slot
+    if slot.optional:
+        yield None
+    if not slot.supply.catalogue:
+        yield like.installed()
+    for model in slot.supply.models:
+        for count in slot.supply.unit_counts:
+            own = _slot_of(slot, model, count)
+            yield Placed(own, {name: like.values[name] for name in own.free}, like.structure)
+
+
+def _slot_of(slot: Slot, model: CatalogueModel, count: int) -> Slot:
+    def is_open(name: str) -> bool:
+        return ratios.PHYSICAL.get(name, name) not in model.parameters
+
+    return replace(
+        slot,
+        fixed={name: one for name, one in slot.fixed.items() if is_open(name)}
+        | dict(model.parameters),
+        free={name: one for name, one in slot.free.items() if is_open(name)},
+        count=count,
+        model=model,
+        optional=False,
+    )
+
+
+class _Tangents(NamedTuple):
+    """A design with a device in every place, and its neighbours along each place's strength."""
+
+    strengths: Array
+    step: Array
+    here: Measures
+    beside: list[Measures]
+    choice: Choice | None
+
+
+@dataclass(eq=False)
+class WholeUnits:
+    """The search among every place's options.
+
+    Attributes:
+        like: In each place the continuous optimum's device, or else a ghost.
+    """
+
+    search: Search
+    like: Layout
+    options: list[list[Placed | None]] = field(init=False)
+    comparison: Comparison = field(init=False)
+    _found: dict[Choice, Measures] = field(default_factory=dict)
+    _tangents: list[_Tangents] = field(default_factory=list)
+    _shifted: Shifted | None = None
+
+    def __post_init__(self) -> None:
+        self.options = [list(_options(one)) if has_whole_units(one) else [one] for one in self.like]
+        slots = self.search.cell.slots
+        with_duty = self.search.comparison.with_duty or any(one.supply.is_rated for one in slots)
+        self.comparison = replace(self.search.comparison, with_duty=with_duty)
+
+    @property
+    def goal(self) -> Goal:
+        return self.search.goal
+
+    def layout(self, choice: Choice) -> Layout:
+        chosen = (own[number] for own, number in zip(self.options, choice, strict=True))
+        return tuple(placed for placed in chosen if placed)
+
+    def optimum(self, continuous: Layout) -> tuple[Layout, Measures]:
+        """Return it, or else the layout that comes nearest, with what the estimator makes of it."""
+        self._tangents.append(self._tangents_at(devices_of(self.like), choice=None))
+        layout = continuous
+        verdicts: dict[Choice, Measures] = {}
+        true = self.search.judged(layout, self.comparison)
+        for _ in range(_MOST_JUDGEMENTS):
+            (own,) = self.comparison([devices_of(layout)])
+            self._shifted = Shifted(self.comparison, _overall(own), _overall(true))
+            choice = self._best(verdicts)
+            layout = self.layout(choice)
+            if choice in verdicts:
+                break
+            true = verdicts[choice] = self.search.judged(layout, self.comparison)
+            if self._merit(choice, true)[0] == 0:
+                break
+        best = min(verdicts, key=lambda one: self._merit(one, verdicts[one]))
+        return self.layout(best), verdicts[best]
+
+    def _true(self, measures: Measures) -> Measures:
+        assert self._shifted is not None
+        return self._shifted.applied(measures)
+
+    def _merit(self, choice: Choice, measures: Measures) -> tuple[float, float]:
+        """Return by how much it breaks a constraint or a rating, and then its aim."""
+        layout = self.layout(choice)
+        rows = self.goal.rows(layout, measures)
+        overload = utilisations(layout, measures).max(initial=0.0) - 1
+        excess = max(rows.excess - 1e-12, overload, 0.0)
+        return excess, float(rows.aims.max())
+
+    def _best(self, verdicts: dict[Choice, Measures]) -> Choice:
+        def merit(choice: Choice) -> tuple[float, float]:
+            return self._merit(choice, verdicts.get(choice) or self._true(self._found[choice]))
+
+        on_motions = self.search.problem.is_searched_on_motions
+        most = _MOST_TRIED_ON_MOTIONS if on_motions else _MOST_TRIED_BY_FORMULA
+        most = len(self._found) + (most // 4 if verdicts else most)
+        for slack in _SLACKS:
+            while len(self._found) < most:
+                feasible = [merit(one)[1] for one in self._found if merit(one)[0] == 0]
+                choice = self._most_promising(slack, best_aim=min(feasible, default=None))
+                if choice is None:
+                    break
+                self._try(choice, with_tangents=slack == _SLACKS[0] or not feasible)
+        if not self._found:  # Nothing is within the budget.
+            self._try((0,) * len(self.options), with_tangents=False)
+        return min(self._found, key=merit)
+
+    def _try(self, choice: Choice, *, with_tangents: bool) -> None:
+        self.search.effort.add(1)
+        (self._found[choice],) = self.comparison([devices_of(self.layout(choice))])
+        if not with_tangents:
+            return
+        largest = max(strength(one.device) for own in self.options for one in own if one)
+        devices = []
+        for own, number in zip(self.options, choice, strict=True):
+            placed = own[number]
+            smallest = min((one.device for one in own if one), key=strength)
+            ghost = _resized(smallest, min(GHOST * largest / strength(smallest), 0.1))
+            devices.append(placed.device if placed else ghost)
+        self._tangents.append(self._tangents_at(tuple(devices), choice))
+
+    def _tangents_at(self, devices: tuple[Device, ...], choice: Choice | None) -> _Tangents:
+        strengths = np.array(list(map(strength, devices)))
+        share = _STEPS[self.search.problem.is_searched_on_motions]
+        kinds = np.array([device.kind for device in devices])
+        step = share * np.array([strengths[kinds == kind].max() for kind in kinds])
+        designs = [devices]
+        for place, device in enumerate(devices):
+            larger = _resized(device, 1 + step[place] / strengths[place])
+            designs.append((*devices[:place], larger, *devices[place + 1 :]))
+        self.search.effort.add(len(designs))
+        here, *beside = self.comparison(designs)
+        return _Tangents(strengths, step, here, beside, choice)
+
+    def _most_promising(self, slack: float, best_aim: float | None) -> Choice | None:
+        programme = self._programme(slack)
+        if self.goal.size is None:
+            found = programme.lowest_score()
+            return (
+                found.choice
+                if found and (best_aim is None or found.value < best_aim - _BETTER)
+                else None
+            )
+
+        best = math.inf if best_aim is None else math.exp(best_aim) * (1 - _BETTER)
+        least = programme.least_size(below=best)
+        if least is None:
+            is_hopeless = best_aim is not None or len(self._found) > len(self.options)
+            found = None if is_hopeless else programme.lowest_score()
+            return found and found.choice
+        # The least layout that is not ruled out mostly fails. One with room to spare teaches more.
+        allowance = (least.value + best) / 2
+        if best_aim is None:
+            allowance = least.value * (1 + _FIRST_ALLOWANCE * (1 + len(self._found)))
+        return (programme.lowest_score(size_up_to=allowance) or least).choice
+
+    def _programme(self, slack: float) -> Programme:
+        programme = Programme([len(own) for own in self.options])
+        strengths = np.array([strength(one.device) if one else 0.0 for one in self._flat])
+        for tangents in self._tangents:
+            moves = strengths - tangents.strengths[programme.places]
+            self._add_scores(programme, tangents, moves, slack)
+            self._add_ratings(programme, tangents, moves, slack)
+        forces = self._likely_forces(programme, strengths)
+        for name, most in self.goal.budget.items():
+            for row in self._totals(name, programme, forces):
+                programme.at_most(row / most, 1 + 1e-9)
+        if self.goal.size:
+            programme.sizes += self._totals(self.goal.size, programme, forces)
+        for choice in self._found:
+            programme.exclude(choice)
+        for supply in {id(one.slot.supply): one.slot.supply for one in self.like}.values():
+            if supply.max_models:
+                uses = [
+                    [bool(one and one.slot.model is model) for one in self._flat]
+                    for model in supply.models
+                ]
+                programme.use_at_most(supply.max_models, np.array(uses))
+        return programme
+
+    @property
+    def _flat(self) -> list[Placed | None]:
+        return [one for own in self.options for one in own]
+
+    def _add_scores(
+        self, programme: Programme, tangents: _Tangents, moves: Array, slack: float
+    ) -> None:
+        here, *beside = (
+            np.concatenate(self._true(one).scores) for one in (tangents.here, *tangents.beside)
+        )
+        slopes = (np.array(beside) - here).T / tangents.step
+        is_near = here > here.max() - _FAR_PIECE
+        terms = _hopeful(slopes[is_near][:, programme.places] * moves, slack)
+        # No tangent may lie above a layout that is known.
+        levels = here[is_near]
+        for choice, measures in self._found.items():
+            promised = terms[:, programme.columns(choice)].sum(axis=1)
+            levels = np.minimum(levels, self._true(measures).worst - promised)
+        programme.scores += zip(terms, levels.tolist(), strict=True)
+
+    def _add_ratings(
+        self, programme: Programme, tangents: _Tangents, moves: Array, slack: float
+    ) -> None:
+        """A unit's load follows from the other places, wherever that unit stands again."""
+        if tangents.choice is None:
+            return
+        chosen = [own[number] for own, number in zip(self.options, tangents.choice, strict=True)]
+        layout = tuple(one or like for one, like in zip(chosen, self.like, strict=True))
+        here, *beside = (
+            np.log(np.maximum(utilisations(layout, self._true(one)), 1e-9))
+            for one in (tangents.here, *tangents.beside)
+        )
+        for place, rating in np.argwhere(here > _NEAR_A_RATING).tolist():
+            slopes = (np.array(beside)[:, place, rating] - here[place, rating]) / tangents.step
+            slopes[place] = 0
+            terms = _hopeful(slopes[programme.places] * moves, slack)
+            programme.if_chosen(
+                programme.columns(tangents.choice)[place], terms, -here[place, rating]
+            )
+
+    def _likely_forces(self, programme: Programme, strengths: Array) -> Array:
+        """Return each option's force, as the latest layout suggests. A damper calms its storey."""
+        latest = self._tangents[-1]
+        own = latest.strengths[programme.places]
+        calming = (1 + own / latest.strengths.sum()) / (1 + strengths / latest.strengths.sum())
+        return self._true(latest.here).forces[programme.places] * strengths / own * calming
+
+    def _totals(self, name: str, programme: Programme, forces: Array) -> list[Array]:
+        """Return the rows, with each option's part, whose largest is a total."""
+        parts = [
+            total(name, (one,), np.array([force])).item() if one else 0.0
+            for one, force in zip(self._flat, forces.tolist(), strict=True)
+        ]
+        if name != "largest_force":
+            return [np.array(parts)]
+        return [np.where(programme.places == place, parts, 0) for place in range(len(self.options))]
+
+
+def _hopeful(terms: Array, slack: float) -> Array:
+    return terms - slack * np.abs(terms)
+
+
+def _overall(measures: Measures) -> Measures:
+    """Return only the largest force and stroke, as another layout's devices are other ones."""
+    return measures._replace(
+        forces=np.array([measures.forces.max(initial=0.0)]),
+        strokes=np.array([measures.strokes.max(initial=0.0)]),
+    )

@@ -1,0 +1,69 @@
+"""Is it far more than the targets ask for?"""
+
+import math
+from collections.abc import Sequence
+
+from tmdi._display import percent, times
+from tmdi.assessment.acceptance import BY_PROBABILITY, largest_demand
+from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.subject import Subject
+from tmdi.errors import UnboundedError
+from tmdi.models.devices.device import side_by_side
+
+_FAR_BELOW_A_TARGET = 0.01
+_SMALLER = 0.5
+_REMEDY = (
+    'To find the least that is enough, give kind = "smallest" in [objective], and let the '
+    "devices' sizes be free."
+)
+
+
+def oversized_finding(subjects: Sequence[Subject]) -> Finding | None:
+    """It speaks only of a design that meets a target in every case."""
+    judged = [one for one in subjects if one.chance]
+    if not (judged and subjects[0].devices and all(one.case.has_target for one in subjects)):
+        return None
+    shares = list(map(_share_of_allowed, judged))
+    nearest = max(shares)
+    if nearest > 1:
+        return None
+
+    by_chance = all(one.case.acceptance == BY_PROBABILITY for one in judged)
+    if by_chance and nearest < _FAR_BELOW_A_TARGET:
+        margin = times(-math.log(nearest) if nearest else math.inf)
+        which = "any target allows" if judged[1:] else "the target allows"
+        message = f"The chance of failure is {margin} times less than {which}. {_REMEDY}"
+        return Finding("oversized", CAUTION, message, nearest)
+    if all(share * _growth_if_smaller(one) <= 1 for one, share in zip(judged, shares, strict=True)):
+        message = "Devices of half the size would meet every target too."
+        return Finding("oversized", CAUTION, f"{message} {_REMEDY}", nearest)
+    message = (
+        f"It uses {percent(nearest)} of what its nearest target allows, and devices of half the "
+        "size would miss one."
+    )
+    return Finding("oversized", OK, message, nearest)
+
+
+def _share_of_allowed(subject: Subject) -> float:
+    """Where real records would do worse than the study's motions, it is they that count."""
+    chance = subject.chance
+    assert chance is not None
+    if chance.records and chance.records.demand_ratio is not None:
+        return chance.records.demand_ratio
+    real = None if chance.records else subject.real_chance
+    return max(chance.probability, real or 0.0) / subject.case.allowed
+
+
+def _growth_if_smaller(subject: Subject) -> float:
+    """Return the factor on the failure probability, or on the peak, if the devices are halved."""
+    acceptance = subject.case.acceptance
+    halved = tuple(side_by_side(device, _SMALLER) for device in subject.devices)
+    try:
+        smaller, own = subject.with_devices(halved), subject.nominal
+        if acceptance == BY_PROBABILITY:
+            log_growth = smaller.estimate().log_probability - own.estimate().log_probability
+            return math.exp(min(log_growth, 700))
+        after, before = (largest_demand(one.record_ratios(), acceptance) for one in (smaller, own))
+        return after.ratio / before.ratio
+    except UnboundedError:
+        return math.inf
