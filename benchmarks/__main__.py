@@ -14,6 +14,7 @@ SUITES = [
     "nonlinear",
     "spatial",
     "records",
+    "layouts",
 ]
 
 for name in sys.argv[1:] or SUITES:

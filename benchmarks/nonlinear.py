@@ -116,6 +116,19 @@ def against_opensees(work: str, model: tuple, history: Call, target: float | Non
     )
 
 
+def braced_dampers(damping: float, exponent: float) -> Call:
+    """Return what gives each storey in OpenSees a damper on a brace of 1,000 MN/m."""
+
+    def add() -> None:
+        no_gap_and_loose_tolerances = 0.0, 1, 1e-3, 1e-3, 2
+        values = 1e9, damping, exponent, *no_gap_and_loose_tolerances
+        ops.uniaxialMaterial("ViscousDamper", 1000, *values)
+        for i in range(10):
+            ops.element("zeroLength", 1000 + i, i, i + 1, "-mat", 1000, "-dir", 1)
+
+    return add
+
+
 def with_dampers(exponent: float) -> Row:
     """OpenSees gets its own material for a damper on a brace, which adds no unknown.
 
@@ -125,14 +138,7 @@ def with_dampers(exponent: float) -> Row:
     damper = {"damping": 2e6 * 0.2 ** (0.4 - exponent), "damping_exponent": exponent, "brace": 1e9}
     devices = [tmdi.Damper(floor=i + 1, inerter_floor=i, **damper) for i in range(10)]
 
-    def add_dampers() -> None:
-        values = damper["brace"], damper["damping"], exponent
-        no_gap_and_loose_tolerances = 0.0, 1, 1e-3, 1e-3, 2
-        ops.uniaxialMaterial("ViscousDamper", 1000, *values, *no_gap_and_loose_tolerances)
-        for i in range(10):
-            ops.element("zeroLength", 1000 + i, i, i + 1, "-mat", 1000, "-dir", 1)
-
-    history = in_opensees(LEANEST, record, None, add_dampers)
+    history = in_opensees(LEANEST, record, None, braced_dampers(damper["damping"], exponent))
     model = FRAME, QUAKE, LIMITS, devices
     return against_opensees(f"Ten braced dampers of exponent {exponent:g}", model, history, 150)
 

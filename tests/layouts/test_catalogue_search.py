@@ -120,7 +120,6 @@ def test_thirty_random_problems():
     for seed in range(100):
         if len(ratios) < 30 and (ratio := cost_over_the_least(seed)):
             ratios.append(ratio)
-            print(seed, ratio)
     assert len(ratios) == 30
     assert sum(ratio == approx(1) for ratio in ratios) >= 27
     assert max(ratios) <= 1.05

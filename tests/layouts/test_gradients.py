@@ -1,6 +1,5 @@
 """The adjoint's slopes, against differences of what the other solvers give."""
 
-
 import numpy as np
 import pytest
 from pytest import approx

@@ -78,7 +78,6 @@ def test_pollinis_least_forces_in_a_frame_that_yields(samples, drift, force):
     assert max(peaks["drift_1"], peaks["drift_2"]) <= 1.001 * drift / 1e3
     largest = max(peak for name, peak in peaks.items() if name.startswith("damper_force"))
     assert design.totals["largest_force"] == approx(largest, rel=0.005)
-    print(drift, force, largest, design.devices)
     assert largest <= 1.05 * force * 1e3
 
 

@@ -319,7 +319,7 @@ def test_half_of_real_earthquakes_fail_at_the_margin_whatever_the_measure(measur
 
 @pytest.mark.slow
 def test_the_quantiles_of_collapse_are_its_probability_if_next_to_nothing_is_uncertain():
-    tiny = tmdi.Uncertainty(yield_shears=tmdi.Scatter("lognormal", cov=0.001))
+    tiny = tmdi.Uncertainty({"yield_shears": tmdi.Scatter("lognormal", cov=0.001)})
     spread = tmdi.assess(
         SCHOOL, REAL, tmdi.Limits(collapse=True), uncertainty=tiny, jobs=1
     ).uncertainty

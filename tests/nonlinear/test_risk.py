@@ -106,7 +106,9 @@ def test_a_limit_that_yield_puts_out_of_reach_is_refused():
         tmdi.risk(frame, QUAKE, tmdi.Limits(storey_shear=1e7), **COMMON)
 
 
-@pytest.mark.filterwarnings("ignore:.*the records fail at", "ignore:.*collapses under")
+@pytest.mark.filterwarnings(
+    "ignore:.*the records fail at", "ignore:.*collapses under", "ignore:.*no real frame survives"
+)
 def test_incremental_dynamic_analysis_against_single_histories():
     frame = replace(YIELDING, hardening=0, heights=1.0, p_delta=True)
     records = [strong(samples=200, seed=seed) for seed in range(3)]

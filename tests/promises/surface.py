@@ -17,6 +17,7 @@ import typer
 
 import tmdi
 from tests.cases import DATA, shaking
+from tests.layouts import test_study_files as layouts
 from tests.nonlinear.cases import FIXED_DEVICE, FREE_DEVICE
 from tests.nonlinear.cases import STUDY as YIELDING
 from tests.spatial import cases as spatial
@@ -92,6 +93,8 @@ _COMMANDS = [
     "suite suite.toml --case code",
     "design suite.toml",
     "risk suite.toml --case code",
+    "design bought.toml",
+    "tradeoff bought.toml --over budget --values 50000",
 ]
 
 
@@ -161,6 +164,7 @@ def _write_studies():
         "scattered": before_shaking + _RECORDS.replace("[limits]", "scatter = true\n[limits]"),
         "spatial": spatial.STUDY.replace('"30 deg"', '"worst"') + spatial.FIXED_DEVICE,
         "suite": before_shaking + _SUITE,
+        "bought": layouts.BUILDING + layouts.DAMPERS + layouts.BOUGHT + layouts.SMALLEST,
         "free": free,
         "fixed": fixed,
         "cases": fixed + _CASES,
@@ -176,6 +180,7 @@ def _write_studies():
     }
     for name, text in studies.items():
         Path(f"{name}.toml").write_text(text)
+    Path("dampers.csv").write_text(layouts.CATALOGUE, encoding="utf-8")
     np.savetxt("m.txt", 4e5 * np.eye(3))
     np.savetxt("k.txt", 4e8 * np.array([[2, -1, 0], [-1, 2, -1], [0, -1, 1]]))
     for seed, name in enumerate(["record.txt", "other.txt"]):

@@ -19,7 +19,7 @@ from tmdi.design.constrained.measuring import Comparison, Shifted, judged
 from tmdi.design.constrained.steering import Steering, can_steer
 from tmdi.errors import InputError
 
-_STEERED = Accuracy(step=1e-6, tolerance=1e-4, most_steps=150)
+_STEERED = Accuracy(step=1e-6, tolerance=1e-4, most_steps=100)
 _BY_FORMULA = Accuracy(step=1e-5, tolerance=2e-4, most_steps=60)
 _ON_MOTIONS = Accuracy(step=0.01, tolerance=2e-3, most_steps=25)
 _ON_PEAKS = Accuracy(step=0.005, tolerance=1e-4, most_steps=30)
@@ -111,16 +111,17 @@ class Search:
             return None
         steering = Steering(self.problem, goal, with_forces=self.comparison.with_duty)
         descent = Descent(steering, goal, _STEERED, Effort())
+        true = Descent(self.comparison, goal, self.accuracy, self.effort)
         with suppress(InputError):  # The true model will say what is wrong, if anything is.
-            steering.settle_speeds(devices_of(self.start))
-            layout = descent.to_the_limit(self.start)
+            layout = self.start
             for calibration in range(_CALIBRATIONS):
-                (true,) = self.comparison([devices_of(layout)])
-                steering.calibrate(devices_of(layout), true)
+                layout = true.to_the_limit(layout)
+                (found,) = self.comparison([devices_of(layout)])
+                if goal.size and found.worst > 0:  # A layout as good as this one is a start.
+                    found = found._replace(scores=tuple(one - found.worst for one in found.scores))
+                steering.calibrate(devices_of(layout), found)
                 layout = (
-                    descent.descend(descent.to_the_limit(layout))
-                    if calibration
-                    else _from_each_mode(descent, layout)
+                    descent.descend(layout) if calibration else _from_each_mode(descent, layout)
                 )
             return layout
         return None

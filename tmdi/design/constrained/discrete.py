@@ -4,11 +4,16 @@ Each score is nearly convex in the devices' strengths, so its tangent at one lay
 every other. The tangents at all layouts tried so far thus rule many layouts out, and an integer
 program picks the most promising of the rest. That one is tried next, until none is left. Tangents
 are lowered a little, and then by more, as the scores are not quite convex.
+
+Where storeys yield, a damper in one moves the damage to another, which is far from convex. The
+program then looks only a few changes away from the most promising layout, with the tangents there.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +23,7 @@ from tmdi.design.cells import Slot
 from tmdi.design.constrained.continuous import Search
 from tmdi.design.constrained.descent import GHOST
 from tmdi.design.constrained.goal import Goal, Measures, total
-from tmdi.design.constrained.layout import Layout, Placed, devices_of
+from tmdi.design.constrained.layout import Layout, Placed, devices_of, shares
 from tmdi.design.constrained.measuring import Comparison, Shifted
 from tmdi.design.constrained.programme import Programme
 from tmdi.hardware.supply import CatalogueModel, total_of
@@ -31,7 +36,7 @@ Choice = tuple[int, ...]
 _SLACKS = (0.08, 0.35)
 """The shares by which a tangent's every term is made more hopeful, in turn."""
 _MOST_TRIED_BY_FORMULA = 120
-_MOST_TRIED_ON_MOTIONS = 40
+_MOST_TRIED_ON_MOTIONS = 30
 _MOST_JUDGEMENTS = 4
 _USUAL_SPEED = 0.3
 _STEPS = (1e-4, 0.02)
@@ -39,8 +44,16 @@ _STEPS = (1e-4, 0.02)
 _BETTER = 1e-4
 _NEAR_A_RATING = math.log(0.6)
 _FIRST_ALLOWANCE = 0.05
-_FAR_PIECE = 1.0
-"""A piece that is further than this below the largest gives no tangent."""
+_MOST_PIECES = 16
+"""Only so many of a score's largest pieces give tangents."""
+_ROUNDINGS = (1.0, 1.0, 1.15, 1.35, 1.7, 2.5)
+"""Factors on the continuous optimum, whose nearest layouts are tried until one is enough."""
+_NEAREST_TANGENTS = 4
+_TRUSTED_FACTOR = 2.0
+_CHANGES = (math.inf, 4, 2)
+"""How many places may differ from a layout, at each visit to it."""
+_PRICE_OF_EXCESS = 4.0
+_PRICE_OF_A_VISIT = 0.05
 
 
 def has_whole_units(placed: Placed) -> bool:
@@ -132,6 +145,7 @@ class WholeUnits:
     options: list[list[Placed | None]] = field(init=False)
     comparison: Comparison = field(init=False)
     _found: dict[Choice, Measures] = field(default_factory=dict)
+    _verdicts: dict[Choice, Measures] = field(default_factory=dict)
     _tangents: list[_Tangents] = field(default_factory=list)
     _shifted: Shifted | None = None
 
@@ -149,54 +163,118 @@ class WholeUnits:
         chosen = (own[number] for own, number in zip(self.options, choice, strict=True))
         return tuple(placed for placed in chosen if placed)
 
-    def optimum(self, continuous: Layout) -> tuple[Layout, Measures]:
-        """Return it, or else the layout that comes nearest, with what the estimator makes of it."""
+    def optimum(self, continuous: Layout) -> Layout:
+        """Return it, or else the layout that comes nearest to the constraints."""
         self._tangents.append(self._tangents_at(devices_of(self.like), choice=None))
         layout = continuous
-        verdicts: dict[Choice, Measures] = {}
         true = self.search.judged(layout, self.comparison)
         for _ in range(_MOST_JUDGEMENTS):
             (own,) = self.comparison([devices_of(layout)])
             self._shifted = Shifted(self.comparison, _overall(own), _overall(true))
-            choice = self._best(verdicts)
+            choice = self._best()
             layout = self.layout(choice)
-            if choice in verdicts:
+            if choice in self._verdicts:
                 break
-            true = verdicts[choice] = self.search.judged(layout, self.comparison)
-            if self._merit(choice, true)[0] == 0:
+            true = self._verdicts[choice] = self.search.judged(layout, self.comparison)
+            excess, _ = self._merit(choice)
+            if not excess:
                 break
-        best = min(verdicts, key=lambda one: self._merit(one, verdicts[one]))
-        return self.layout(best), verdicts[best]
+        return self.layout(min(self._verdicts, key=self._merit))
 
     def _true(self, measures: Measures) -> Measures:
         assert self._shifted is not None
         return self._shifted.applied(measures)
 
-    def _merit(self, choice: Choice, measures: Measures) -> tuple[float, float]:
+    def _merit(self, choice: Choice) -> tuple[float, float]:
         """Return by how much it breaks a constraint or a rating, and then its aim."""
         layout = self.layout(choice)
+        measures = self._verdicts.get(choice) or self._true(self._found[choice])
         rows = self.goal.rows(layout, measures)
         overload = utilisations(layout, measures).max(initial=0.0) - 1
         excess = max(rows.excess - 1e-12, overload, 0.0)
         return excess, float(rows.aims.max())
 
-    def _best(self, verdicts: dict[Choice, Measures]) -> Choice:
-        def merit(choice: Choice) -> tuple[float, float]:
-            return self._merit(choice, verdicts.get(choice) or self._true(self._found[choice]))
-
-        on_motions = self.search.problem.is_searched_on_motions
-        most = _MOST_TRIED_ON_MOTIONS if on_motions else _MOST_TRIED_BY_FORMULA
-        most = len(self._found) + (most // 4 if verdicts else most)
-        for slack in _SLACKS:
-            while len(self._found) < most:
-                feasible = [merit(one)[1] for one in self._found if merit(one)[0] == 0]
-                choice = self._most_promising(slack, best_aim=min(feasible, default=None))
-                if choice is None:
-                    break
-                self._try(choice, with_tangents=slack == _SLACKS[0] or not feasible)
+    def _best(self) -> Choice:
+        for number, factor in enumerate(_ROUNDINGS):
+            if self._least_aim() is None and (
+                choice := self._rounded(factor, keeps_places=number > 0)
+            ):
+                self._try(choice, with_tangents=True)
+        problem = self.search.problem
+        most = _MOST_TRIED_ON_MOTIONS if problem.is_searched_on_motions else _MOST_TRIED_BY_FORMULA
+        most = len(self._found) + (most // 4 if self._verdicts else most)
+        if problem.structure.is_nonlinear:
+            self._search_nearby(most)
+        else:
+            self._search_everywhere(most)
         if not self._found:  # Nothing is within the budget.
             self._try((0,) * len(self.options), with_tangents=False)
-        return min(self._found, key=merit)
+        return min(self._found, key=self._merit)
+
+    def _least_aim(self) -> float | None:
+        """Return that of the best layout so far which keeps to every constraint."""
+        return min(
+            (aim for excess, aim in map(self._merit, self._found) if not excess), default=None
+        )
+
+    def _search_everywhere(self, most: int) -> None:
+        for slack in _SLACKS:
+            while len(self._found) < most:
+                programme = self._programme(slack)
+                for tangents in self._tangents:
+                    self._add_scores(programme, tangents, slack, below=self._found)
+                if (choice := self._most_promising(programme)) is None:
+                    break
+                self._try(choice, with_tangents=slack == _SLACKS[0] or self._least_aim() is None)
+
+    def _search_nearby(self, most: int) -> None:
+        """A cheap layout that just fails is more promising than a dear one that passes."""
+
+        def promise(tangents: _Tangents) -> float:
+            excess, aim = self._merit(tangents.choice or ())
+            return aim + _PRICE_OF_EXCESS * excess + _PRICE_OF_A_VISIT * visits[tangents.choice]
+
+        visits: Counter[Choice | None] = Counter()
+        while len(self._found) < most:
+            open_ones = [one for one in self._tangents[1:] if visits[one.choice] < len(_CHANGES)]
+            if not open_ones:
+                return
+            near = min(open_ones, key=promise)
+            if visits.total() % 2:  # Every other step starts from one that passes, or most nearly.
+                near = min(open_ones, key=lambda one: self._merit(one.choice or ()))
+            assert near.choice is not None
+            programme = self._programme(_SLACKS[0])
+            by_distance = sorted(self._tangents, key=partial(_distance, near))
+            for tangents in by_distance[:_NEAREST_TANGENTS]:
+                self._add_scores(
+                    programme, tangents, _SLACKS[0], below={near.choice: self._found[near.choice]}
+                )
+            programme.change_at_most(
+                min(_CHANGES[visits[near.choice]], len(near.choice)), near.choice
+            )
+            own = near.strengths[programme.places]
+            least = self._strengths[self._strengths > 0].min()
+            reach = _TRUSTED_FACTOR * np.minimum(own, self._strengths) + least
+            programme.at_most(1.0 * (np.maximum(own, self._strengths) > reach), 0)
+            visits[near.choice] += 1
+            if choice := self._most_promising(programme):
+                self._try(choice, with_tangents=True)
+
+    def _rounded(self, factor: float, *, keeps_places: bool) -> Choice | None:
+        """Return the untried layout that is nearest to the continuous optimum times a factor.
+
+        Args:
+            keeps_places: Whether a place that the optimum fills stays filled, however slightly.
+        """
+        programme = self._programme(_SLACKS[0])
+        wanted = factor * self._tangents[0].strengths
+        if keeps_places:
+            least = self._strengths[self._strengths > 0].min()
+            wanted = np.where(np.array(shares(self.like)) > 2 * GHOST, np.maximum(wanted, least), 0)
+        distances = np.abs(self._strengths - wanted[programme.places]) / wanted.sum()
+        programme.scores = [(distances, 0.0)]
+        found = programme.lowest_score()
+        return found and found.choice
 
     def _try(self, choice: Choice, *, with_tangents: bool) -> None:
         self.search.effort.add(1)
@@ -225,8 +303,8 @@ class WholeUnits:
         here, *beside = self.comparison(designs)
         return _Tangents(strengths, step, here, beside, choice)
 
-    def _most_promising(self, slack: float, best_aim: float | None) -> Choice | None:
-        programme = self._programme(slack)
+    def _most_promising(self, programme: Programme) -> Choice | None:
+        best_aim = self._least_aim()
         if self.goal.size is None:
             found = programme.lowest_score()
             return (
@@ -238,7 +316,9 @@ class WholeUnits:
         best = math.inf if best_aim is None else math.exp(best_aim) * (1 - _BETTER)
         least = programme.least_size(below=best)
         if least is None:
-            is_hopeless = best_aim is not None or len(self._found) > len(self.options)
+            is_hopeless = best_aim is not None or len(self._found) > len(_ROUNDINGS) + 2 * len(
+                self.options
+            )
             found = None if is_hopeless else programme.lowest_score()
             return found and found.choice
         # The least layout that is not ruled out mostly fails. One with room to spare teaches more.
@@ -248,12 +328,11 @@ class WholeUnits:
         return (programme.lowest_score(size_up_to=allowance) or least).choice
 
     def _programme(self, slack: float) -> Programme:
+        """Return it with all that is known but the scores."""
         programme = Programme([len(own) for own in self.options])
-        strengths = np.array([strength(one.device) if one else 0.0 for one in self._flat])
+        strengths = self._strengths
         for tangents in self._tangents:
-            moves = strengths - tangents.strengths[programme.places]
-            self._add_scores(programme, tangents, moves, slack)
-            self._add_ratings(programme, tangents, moves, slack)
+            self._add_ratings(programme, tangents, slack)
         forces = self._likely_forces(programme, strengths)
         for name, most in self.goal.budget.items():
             for row in self._totals(name, programme, forces):
@@ -275,26 +354,34 @@ class WholeUnits:
     def _flat(self) -> list[Placed | None]:
         return [one for own in self.options for one in own]
 
+    @cached_property
+    def _strengths(self) -> Array:
+        return np.array([strength(one.device) if one else 0.0 for one in self._flat])
+
     def _add_scores(
-        self, programme: Programme, tangents: _Tangents, moves: Array, slack: float
+        self, programme: Programme, tangents: _Tangents, slack: float, below: dict[Choice, Measures]
     ) -> None:
+        """Add a layout's tangents, lowered as far as they would lie above those known layouts."""
+        own = tangents.strengths[programme.places]
+        moves = self._strengths - own
+        if self.search.problem.structure.is_nonlinear:  # What more damping does there levels off.
+            reach = own + tangents.strengths.mean()
+            moves = reach * np.log1p(moves / reach)
         here, *beside = (
             np.concatenate(self._true(one).scores) for one in (tangents.here, *tangents.beside)
         )
         slopes = (np.array(beside) - here).T / tangents.step
-        is_near = here > here.max() - _FAR_PIECE
-        terms = _hopeful(slopes[is_near][:, programme.places] * moves, slack)
-        # No tangent may lie above a layout that is known.
-        levels = here[is_near]
-        for choice, measures in self._found.items():
+        largest = np.argsort(-here)[:_MOST_PIECES]
+        terms = _hopeful(slopes[largest][:, programme.places] * moves, slack)
+        levels = here[largest]
+        for choice, measures in below.items():
             promised = terms[:, programme.columns(choice)].sum(axis=1)
             levels = np.minimum(levels, self._true(measures).worst - promised)
         programme.scores += zip(terms, levels.tolist(), strict=True)
 
-    def _add_ratings(
-        self, programme: Programme, tangents: _Tangents, moves: Array, slack: float
-    ) -> None:
+    def _add_ratings(self, programme: Programme, tangents: _Tangents, slack: float) -> None:
         """A unit's load follows from the other places, wherever that unit stands again."""
+        moves = self._strengths - tangents.strengths[programme.places]
         if tangents.choice is None:
             return
         chosen = [own[number] for own, number in zip(self.options, tangents.choice, strict=True)]
@@ -327,6 +414,10 @@ class WholeUnits:
         if name != "largest_force":
             return [np.array(parts)]
         return [np.where(programme.places == place, parts, 0) for place in range(len(self.options))]
+
+
+def _distance(first: _Tangents, second: _Tangents) -> float:
+    return float(np.abs(first.strengths - second.strengths).sum())
 
 
 def _hopeful(terms: Array, slack: float) -> Array:

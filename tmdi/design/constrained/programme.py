@@ -1,14 +1,21 @@
 """The integer program that picks one option for each place."""
 
 import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
 
-_MOST_NODES = 400
+_MOST_NODES = 200
 _GAP = 1e-3
+_STANDARD_OUTPUT = 1
+_ONE_AT_A_TIME = Lock()
 
 
 class Picked(NamedTuple):
@@ -43,6 +50,11 @@ class Programme:
         row = np.zeros(len(self.places))
         row[self.columns(choice)] = 1
         self.at_most(row, len(choice) - 1)
+
+    def change_at_most(self, count: float, choice: tuple[int, ...]) -> None:
+        row = np.ones(len(self.places))
+        row[self.columns(choice)] = 0
+        self.at_most(row, count)
 
     def if_chosen(self, column: int, row: Array, most: float) -> None:
         """Limit a row only where one option is picked."""
@@ -86,19 +98,33 @@ class Programme:
         one_each = [padded(self.places == place) for place in range(len(self._firsts))]
 
         matrix, most = zip(*rows, strict=True)
-        result = milp(
-            padded(np.zeros(0), score=not by_size, size=by_size),
-            integrality=padded(np.ones(whole)),
-            bounds=Bounds(
-                padded(np.zeros(0), score=-math.inf),
-                padded(np.ones(whole), score=score_up_to, size=size_up_to / unit),
-            ),
-            constraints=[LinearConstraint(matrix, ub=most), LinearConstraint(one_each, 1, 1)],
-            options={"node_limit": _MOST_NODES, "mip_rel_gap": _GAP},
-        )
+        with _silenced():
+            result = milp(
+                padded(np.zeros(0), score=not by_size, size=by_size),
+                integrality=padded(np.ones(whole)),
+                bounds=Bounds(
+                    padded(np.zeros(0), score=-math.inf),
+                    padded(np.ones(whole), score=score_up_to, size=size_up_to / unit),
+                ),
+                constraints=[LinearConstraint(matrix, ub=most), LinearConstraint(one_each, 1, 1)],
+                options={"node_limit": _MOST_NODES, "mip_rel_gap": _GAP},
+            )
         if result.x is None:
             return None
         picked = np.flatnonzero(result.x[:options] > 0.5)
         return Picked(
             tuple((picked - self._firsts).tolist()), result.fun * (unit if by_size else 1)
         )
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """SciPy's HiGHS now and then prints a line of its own, which would spoil a result in JSON."""
+    with _ONE_AT_A_TIME, Path(os.devnull).open("wb") as nowhere:
+        kept = os.dup(_STANDARD_OUTPUT)
+        os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+        try:
+            yield
+        finally:
+            os.dup2(kept, _STANDARD_OUTPUT)
+            os.close(kept)

@@ -75,7 +75,7 @@ def _best(search: Search, with_equal: bool) -> Design:
     layout = made_to_size = search.optimum()
     is_discrete = any(map(has_whole_units, search.start))
     if is_discrete:
-        layout, _ = WholeUnits(search, _in_every_place(search, made_to_size)).optimum(made_to_size)
+        layout = WholeUnits(search, _in_every_place(search, made_to_size)).optimum(made_to_size)
     design = design_of(search, layout)
     _check_constraints(design, is_discrete)
 
@@ -91,7 +91,10 @@ def _best(search: Search, with_equal: bool) -> Design:
                 design = replace(design, added_damping=added_damping(problem, design.devices))
         with later_stage("the equal devices are left out", warnings):
             if with_equal and (equal := _equal(search, layout, design)):
-                design = replace(design, equal=design_of(search, equal, is_for_comparison=True))
+                design = replace(
+                    design,
+                    equal=_unpriced(design_of(search, equal, is_for_comparison=True), design),
+                )
     if any(slot.supply.catalogue for slot in search.cell.slots):
         with later_stage("the continuous optimum is left out", warnings):
             continuous = design_of(search, made_to_size, is_for_comparison=True)
@@ -152,6 +155,14 @@ def _equal(search: Search, layout: Layout, design: Design) -> Layout | None:
     return Descent(shifted, Goal(budget={name: wanted}), search.accuracy).to_the_limit(equal)
 
 
+def _unpriced(equal: Design, design: Design) -> Design:
+    """Equal devices are in no catalogue, and so have no price to set beside that of its models."""
+    if not any(row.model for row in design.schedule):
+        return equal
+    schedule = tuple(replace(row, cost=None) for row in equal.schedule)
+    return replace(equal, totals=equal.totals | {"cost": None}, schedule=schedule)
+
+
 def _check_constraints(design: Design, is_discrete: bool) -> None:
     """Refuse a layout that is plainly outside its constraints, which is then the nearest."""
     among = (
@@ -164,13 +175,6 @@ def _check_constraints(design: Design, is_discrete: bool) -> None:
                 f"no layout {among} {what} the budget: the nearest has {own / most:.3g} times its "
                 f"{name.replace('_', ' ')}. Raise the budget, or allow smaller devices"
             )
-    overloaded = max(design.schedule, key=lambda row: row.utilisation or 0, default=None)
-    if overloaded and (overloaded.utilisation or 0) > 1:
-        raise InputError(
-            f"no layout {among} keeps to its ratings: in the nearest, the model {overloaded.model} "
-            f"at floor {overloaded.floor} takes {overloaded.utilisation:.3g} times its rated force "
-            "or stroke. Add stronger models, or allow more units"
-        )
     if design.size and log_score(design) > (
         0 if is_discrete and _is_exact(design) else _OUT_OF_REACH + _error(design)
     ):
@@ -180,6 +184,13 @@ def _check_constraints(design: Design, is_discrete: bool) -> None:
         raise InputError(
             f"no layout {among}{within} meets every target: {_in(case)}the nearest "
             f"{_figure(case)}. Allow more places or larger devices, or ease that target"
+        )
+    overloaded = max(design.schedule, key=lambda row: row.utilisation or 0, default=None)
+    if overloaded and (overloaded.utilisation or 0) > 1:
+        raise InputError(
+            f"no layout {among} keeps to its ratings: in the nearest, the model {overloaded.model} "
+            f"at floor {overloaded.floor} takes {overloaded.utilisation:.3g} times its rated force "
+            "or stroke. Add stronger models, or allow more units"
         )
 
 
