@@ -202,7 +202,7 @@ def test_every_job_takes_a_building_of_frames(cli, base, uncertainty):
     best = cli("design", "open.toml", "--jobs=1", "-o", "design.json")
     assert best.code == 0, best.err
     assert "drift_ratio_2_y_east" in str(cli("assess", "study.toml", "--json", "--jobs=1").json)
-    assert cli("verify", "study.toml", "--json", "--jobs=1").json
+    assert cli("verify", "study.toml", "--cov=0.3", "--json", "--jobs=1").json
     history = cli("history", "study.toml", *record, "--jobs=1")
     assert "ductility east" in history.out and "residual drift y west" in history.out
     assert cli("export", "study.toml", *record, "-o", "model.py").code == 0

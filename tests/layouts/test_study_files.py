@@ -32,7 +32,7 @@ DAMPERS = '[device]\nkind = "damper"\ntopologies = "any-storey"\n'
 BOUGHT = 'catalogue = "dampers.csv"\ncounts = [0, 2, 4]\nangle = "35 deg"\nbrace = "600 MN/m"\n'
 SMALLEST = '[objective]\nkind = "smallest"\ntarget = "5 %"\n'
 CATALOGUE = "Model,C (kN s/m),Rated force (kN),Stroke (±mm),Price (EUR),Mass (kg)\n"
-CATALOGUE += "A,1500,450,50,7000,80\nB,4000,1200,75,12000,150\n"
+CATALOGUE += "A,1500,450,50,7000,80\nB,4000,1200,75,12000,150\nTotal,5500,1650,125,19000,230\n"
 
 
 @pytest.fixture(autouse=True)

@@ -51,17 +51,20 @@ def design(
         with located(path):
             result = study.design(jobs=job.workers(path, jobs, scheduler))
         review = review_or_warning(study, result)
-        job.deliver(
-            study,
-            result,
-            document=lambda: documents.designs(result, study.duration) | documents.review(review),
-            table=result.best.schedule_table
-            if is_layout(result.best)
-            else partial(result.to_pandas, study.duration),
-            report=[*blocks(study, result), *review_blocks(review)],
-        )
-        if schedule:
-            write_table(schedule, supplier_table(result.best, study.structure))
+        table = partial(result.to_pandas, study.duration)
+        try:
+            if schedule:
+                write_table(schedule, supplier_table(result.best, study.structure))
+        finally:  # A file that cannot be written must not cost the result.
+            job.deliver(
+                study,
+                result,
+                document=lambda: (
+                    documents.designs(result, study.duration) | documents.review(review)
+                ),
+                table=result.best.schedule_table if is_layout(result.best) else table,
+                report=[*blocks(study, result), *review_blocks(review)],
+            )
 
 
 def _load_search() -> None:

@@ -41,6 +41,8 @@ _WORDS = {
 """A column that two of these name belongs to the first."""
 _DIMENSIONS = {"inertance": "mass", "loss_factor": "ratio", "exponent": "ratio"}
 _MAY_MATTER = r"stiff|inertance|damping|exponent|velocity|speed"
+_SUMMARY = r"(?i)\W*((grand |sub)?totals?|sum|average|mean)\W*"
+"""The name of a row that sums up the others, and is no model."""
 _EACH_WAY = r"±|\+/?-"
 
 
@@ -103,8 +105,9 @@ def read_catalogue(
                 table, column, quantity, units.get(quantity.name), exponents
             )
         names = table.body.column(of_names.index)
-        note("models", f"{len(names)}, named by {of_names}")
-        return Catalogue([_model(name, values, row) for row, name in enumerate(names)])
+        rows = [row for row, name in enumerate(names) if not re.fullmatch(_SUMMARY, name)]
+        note("models", f"{len(rows)}, named by {of_names}")
+        return Catalogue([_model(names[row], values, row) for row in rows])
 
 
 def _parameters(kind: type[Device]) -> list[Quantity]:

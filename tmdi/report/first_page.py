@@ -210,7 +210,9 @@ def _how_well_known(review: Review) -> str:
 
 def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
     """Return a short paragraph on each thing that the verdict rests on."""
-    devices, _ = recommended(results)
+    devices, lead = recommended(results)
+    if isinstance(lead, Design) and is_layout(lead):
+        devices = tuple(row.unit for row in lead.schedule for _ in range(row.count))
     found = {
         "The device": f"{prose.the_device(devices)} {_values(devices)}" if devices else "",
         "The building": prose.the_building(study),

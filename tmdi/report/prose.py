@@ -103,6 +103,8 @@ def the_device(devices: tuple[Device, ...]) -> str:
             explanations.append(explanation)
     subject = "It has" if len(devices) == 1 else f"Together, the {len(devices)} devices have"
     made_of = f"{subject} {listed(parts)}." if parts else ""
+    if len(devices) > 1 and all(len(device.network) == 1 for device in devices):
+        made_of = f"There are {listed(parts)}."
     return " ".join(filter(None, [made_of, *explanations]))
 
 
