@@ -225,3 +225,30 @@ def test_targets_out_of_reach_are_named_with_the_nearest():
         tmdi.InputError, match=f"'rare', the nearest .* of {nearest:.3g}, where 0.01"
     ):
         best(SMALL, CODE, RATIO, space, objective=tmdi.Smallest("damping"), cases=cases)
+
+
+def test_each_device_is_scheduled_for_its_own_worst_direction():
+    building = framed.building(storeys=1, p_delta=False)
+    limits = tmdi.Limits(drift_ratio=0.0015)
+    quake = tmdi.Directional(CODE, "worst")
+    design = best(building, quake, limits, ANYWHERE, objective=tmdi.Smallest("force", 0.05))
+    assert {one.direction for one in design.devices} == {"x", "y"}
+    for axis in "xy":
+        along = tmdi.assess(building, tmdi.Directional(CODE, axis), limits, design.devices)
+        for number, row in enumerate(design.schedule, start=1):
+            assert row.force > 1.1 * along.response(f"damper_force_{number}").median_peak(15)
+
+
+def test_equal_devices_pay_the_fixed_price_too():
+    space = tmdi.DeviceSpace("damper", "any-storey", price=tmdi.Price(fixed=8000, per_force=0.012))
+    equal = best(SMALL, CODE, RATIO, space, objective=tmdi.Smallest(target=0.05)).equal
+    assert equal.totals["cost"] == approx(3 * 8000 + 0.012 * equal.totals["force"])
+
+
+@pytest.mark.slow
+def test_the_smallest_under_uncertainty_meets_the_target_in_the_mean():
+    scatter = tmdi.Scatter("lognormal", cov=0.15)
+    uncertainty = tmdi.Uncertainty({"stiffnesses": scatter, "device.damping": scatter})
+    options = {"objective": tmdi.Smallest("damping", 0.05), "uncertainty": uncertainty}
+    design = best(SMALL, CODE, RATIO, ANYWHERE, **options)
+    assert 0.035 < design.uncertainty.mean <= 0.05

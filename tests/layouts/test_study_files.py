@@ -82,6 +82,7 @@ def test_a_catalogue_from_the_study_to_the_supplier_and_back(cli):
     [
         ("Damping [kN (s/m)^0.4]", "2000", 0.4, 2e6),
         ("Damping coefficient (kN (s/mm)^a)", "100", 0.4, 1e5 * 1000**0.4),
+        ("C [kN/(mm/s)^a]", "100", 0.4, 1e5 * 1000**0.4),
         ("C (kN)", "2000", 0.4, 2e6),
         ("C (kN s/mm)", "2", 1, 2e6),
     ],
@@ -120,6 +121,8 @@ def test_a_price_with_an_exponent_is_of_the_size_in_its_own_unit():
         ("angle = 35\n", SMALLEST, 'write it as "35 deg"'),
         ('angle = ["30 deg", "35 deg"]\n', SMALLEST, "angle"),
         ("storeys = [1, 7]\n", SMALLEST, "floor 7"),
+        ('price = { per_mass = "10 / kg" }\n', SMALLEST, "no mass for the price"),
+        ("price = { per_force = 12 }\n", SMALLEST, 'write "12 / kN"'),
         ("counts = [0]\n", SMALLEST, "no unit anywhere"),
         ("max_models = 2\n", SMALLEST, "is for a catalogue"),
         ("price = { fixed = -5 }\n", SMALLEST, "price's fixed"),
@@ -128,7 +131,7 @@ def test_a_price_with_an_exponent_is_of_the_size_in_its_own_unit():
         (
             BOUGHT,
             SMALLEST + "budget = { cost = 15000 }",
-            "no layout from the catalogue and the budget",
+            "least cost that meets the targets is",
         ),
         (BOUGHT + "storeys = [3]\n", SMALLEST, "the nearest fails with a probability"),
     ],

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,6 +88,7 @@ class Slot:
     Attributes:
         optional: Whether its place may stay empty.
         model: The catalogue's, once one is chosen.
+        in_proportion: Parameters that grow with another: by name, that other and the factor on it.
     """
 
     kind: type[Device]
@@ -99,6 +100,7 @@ class Slot:
     count: int = 1
     optional: bool = False
     model: CatalogueModel | None = None
+    in_proportion: dict[str, tuple[str, float]] = field(default_factory=dict)
 
     @classmethod
     def with_defaults(
@@ -177,6 +179,7 @@ class Slot:
         # An infinite brace or cap is rigid, which is to have none.
         values = {name: value for name, value in self.fixed.items() if value < math.inf}
         values.update(zip(self.free, free_values, strict=True))
+        values |= {name: rate * values[other] for name, (other, rate) in self.in_proportion.items()}
         floor, inerter_floor = self.topology
         arguments = as_arguments(self.kind, values)
         if factors := [

@@ -1,13 +1,14 @@
 """A catalogue's devices as if they could be made to any size, which is where its search starts."""
 
 from collections.abc import Mapping
-from statistics import mode
+from statistics import median, mode
 from typing import Any
 
 from tmdi.errors import InputError
 from tmdi.hardware.supply import CatalogueModel, Supply
 from tmdi.models.devices import ratios
 from tmdi.models.devices.device import Device, possible_attachments, quantities, quantity_of
+from tmdi.models.devices.elements import Order, joins_terminals
 from tmdi.models.ranges import Range
 
 _INERTIAS = ("mass", "inertance")
@@ -62,4 +63,19 @@ def settings_made_to_size(kind: type[Device], supply: Supply) -> dict[str, float
             settings[name] = Range(0.0, largest)
         elif name not in quantities(kind):
             settings[name] = largest
-    return settings
+    return settings | dict.fromkeys(proportions(kind, supply), 0.0)
+
+
+def proportions(kind: type[Device], supply: Supply) -> dict[str, tuple[str, float]]:
+    """Return the damping of an inerter that has a dashpot beside it, as a share of its size.
+
+    Such a device damps with no inertance at all, so its damping cannot come free of charge.
+    """
+    if not supply.catalogue or (size := size_name(kind, supply)) in (None, "damping"):
+        return {}
+    models = usual_models(supply)
+    without_inertia = [part for part in kind.network if part.order != Order.INERTIAL]
+    if "damping" not in models[0].parameters or not joins_terminals(without_inertia):
+        return {}
+    rate = median(one.parameters["damping"] / one.parameters[str(size)] for one in models)
+    return {"damping": (str(size), rate)}

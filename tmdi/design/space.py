@@ -10,7 +10,7 @@ import numpy as np
 
 from tmdi._checks import assign, choice, instance, is_list, non_negative, spread
 from tmdi.design.cells import Cell, Slot
-from tmdi.design.made_to_size import check_catalogue, settings_made_to_size
+from tmdi.design.made_to_size import check_catalogue, proportions, settings_made_to_size
 from tmdi.design.positions import (
     LINE_KEYS,
     checked_directions,
@@ -184,6 +184,13 @@ def _checked_unswept(
         for angle in np.atleast_1d(np.array(checked.get("angle", []), object)):
             checked_angle(kind, angle)
     supply = Supply.of({key: checked[key] for key in SUPPLY_KEYS if key in checked})
+    for quantity in ("mass", "inertance"):
+        has_it = any(quantity in quantities(kind).values() for kind in kinds)
+        if getattr(supply.price, f"per_{quantity}", 0) and not has_it:
+            raise InputError(
+                f"the {kinds[0].kind} has no {quantity} for the price's per_{quantity}: give "
+                "per_force instead"
+            )
     for kind in kinds if supply.catalogue else ():
         check_catalogue(kind, supply, others)
     return checked | {key: getattr(supply, key) for key in SUPPLY_KEYS if key in checked}
@@ -292,6 +299,7 @@ def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...
         shared: dict[str, Any] = {
             "property_factors": _property_factors(kind, space.parameters.get("property_factors")),
             "supply": supply,
+            "in_proportion": proportions(kind, supply),
             "count": max(supply.counts) if supply.catalogue else min(supply.unit_counts),
             "optional": is_any_storey(space.topologies) and 0 in supply.counts,
         }

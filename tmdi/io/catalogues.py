@@ -33,7 +33,7 @@ _WORDS = {
     "loss_factor": r"loss|^eta$",
     "force_cap": r"\bcap\b|slip|relief",
     "brace": r"brace|internal stiffness|series stiffness",
-    "damping": r"damping|^c ?d?$",
+    "damping": r"damping|^c ?d?\b",
     "inertance": r"inertance|(apparent|equivalent) mass|^b$",
     "stiffness": r"stiffness|^k$",
     "mass": r"mass|^m$",
@@ -87,7 +87,7 @@ def read_catalogue(
         table = _table(read_rows(read_bytes(Path(path)), sheet), selection, wanted)
         found = _columns(table, wanted)
         of_names = found.pop(_MODEL, None) or _first_of_text(table)
-        if found.keys().isdisjoint(parameters):
+        if not any(one.name in quantities(device) for one in found):
             raise InputError(
                 f"no column gives a parameter of the {device.kind}, which has "
                 f"{', '.join(quantities(device))}: add one, or name it in `columns`"

@@ -310,7 +310,11 @@ def supplier_table(design: Design, structure: Structure) -> "pandas.DataFrame":
         cells |= entry("angle", stated_angle(unit).get("angle"), ANGLE)
         for name, symbol in _DUTIES.items():
             cells |= entry(f"design {name}", getattr(row, name), symbol)
-        rows.append(cells | entry("utilisation", row.utilisation, "1") | {"cost": row.cost})
+        rows.append(
+            cells
+            | entry("utilisation", row.utilisation, "1")
+            | {"cost": row.cost and round(row.cost, 2)}
+        )
     return (
         pandas.DataFrame(rows).dropna(axis="columns", how="all")
         if rows

@@ -78,10 +78,7 @@ class Search:
 
     def optimum(self) -> Layout:
         """Return it, or else the layout that comes nearest to the targets."""
-        comparison = self.comparison
-        is_tuned = any(len(placed.values) > len(placed.sizes) for placed in self.start)
-        if is_tuned and self.problem.first.uncertainty:  # A robust tuning is another tuning.
-            comparison = replace(comparison, is_robust=True)
+        comparison = replace(self.comparison, is_robust=self.problem.first.uncertainty is not None)
         descent = Descent(comparison, self.goal, self.accuracy, self.effort)
 
         goals = [self.goal]
@@ -98,7 +95,14 @@ class Search:
             if descent.rows(nearest).excess > _ROOM_ON_A_SIMULATION:
                 return tuple(map(Placed.installed, _without(nearest, below=2 * GHOST)))
             layout = descent.descend(descent.to_the_limit(nearest))
-        return self._as_judged(comparison, _with_fewer_devices(descent, layout))
+        fewer, is_enough = self._as_judged(comparison, _with_fewer_devices(descent, layout))
+        if is_enough or len(fewer) == len(layout):
+            return fewer
+        # The estimator asks for more than the comparison did, and more than these places can give.
+        layout, _ = self._as_judged(comparison, layout)
+        return self._as_judged(
+            comparison, tuple(map(Placed.installed, _without(layout, 2 * GHOST)))
+        )[0]
 
     def _nearest(self, comparison: Comparison, layout: Layout) -> Layout:
         """Return the layout that passes the targets by most, whatever its size."""
@@ -126,11 +130,15 @@ class Search:
             return layout
         return None
 
-    def _as_judged(self, comparison: Comparison, layout: Layout) -> Layout:
-        """Move the layout until the study's own estimator finds it just within its constraints."""
+    def _as_judged(self, comparison: Comparison, layout: Layout) -> tuple[Layout, bool]:
+        """Move the layout until the study's own estimator finds it just within its constraints.
+
+        Returns:
+            The layout, and whether it is within them.
+        """
         goal = self.goal
         if not (goal.size or comparison.with_duty) or not layout:
-            return _within_budget(goal, layout)
+            return _within_budget(goal, layout), True
         found: list[tuple[float, float, int, Layout]] = []
         for _ in range(_MOST_JUDGEMENTS):
             true = self.judged(layout, comparison)
@@ -147,8 +155,8 @@ class Search:
             converged = self.effort.converged
             layout = Descent(shifted, goal, accuracy, self.effort).descend(layout)
             self.effort.converged |= converged
-        *_, best = min(found)
-        return _within_budget(goal, best)
+        excess, *_, best = min(found)
+        return _within_budget(goal, best), not excess
 
     def _with_room(self, layout: Layout, true: Measures, times: float) -> Measures:
         """Return the measures as a little worse, so that the next design lands on the safe side."""
@@ -231,10 +239,17 @@ def _with_fewer_devices(descent: Descent, layout: Layout) -> Layout:
         if descent.merit(other) + _WORTH_A_DEVICE < merit:
             best, merit = other, descent.merit(other)
 
-    removable = {placed.slot.topology for placed in layout if placed.can_vanish}
+    removable = [placed.installed().slot for placed in layout if placed.can_vanish]
+    for name in largest_sizes(best):  # One kind of device may do the whole job.
+        others = tuple(one for one in best if name not in one.sizes or one.slot not in removable)
+        if 0 < len(others) < len(best):
+            other = descent.descend(descent.to_the_limit(others))
+            if (own := descent.merit(other)) < merit + _WORTH_A_DEVICE:
+                best, merit = other, own
+
     while is_lumpy and len(best) > 1:
         by_size = np.argsort(shares(best)).tolist()
-        for place in [i for i in by_size if best[i].slot.topology in removable][:2]:
+        for place in [i for i in by_size if best[i].slot in removable][:2]:
             fewer = descent.descend(descent.to_the_limit((*best[:place], *best[place + 1 :])))
             if (own := descent.merit(fewer)) < merit:
                 best, merit = fewer, own
@@ -254,7 +269,7 @@ def _is_lumpy(placed: Placed, goal: Goal) -> bool:
 
 def _within_budget(goal: Goal, layout: Layout) -> Layout:
     """Take off what a descent leaves over a budget, within its tolerance."""
-    direct = Goal(budget={} if goal.needs_forces([one.slot for one in layout]) else goal.budget)
+    direct = Goal(budget={} if goal.needs_forces([one.slot for one in layout]) else goal.limits)
     nothing = Measures((np.zeros(1),), np.zeros(len(layout)), np.zeros(len(layout)))
     for power in range(1, 6):
         excess = direct.rows(layout, nothing).excess

@@ -42,6 +42,7 @@ _USUAL_SPEED = 0.3
 _STEPS = (1e-4, 0.02)
 """Of a strength over the largest, by the formula and on motions."""
 _BETTER = 1e-4
+_CLEARLY_BETTER = 0.1
 _NEAR_A_RATING = math.log(0.6)
 _FIRST_ALLOWANCE = 0.05
 _MOST_PIECES = 16
@@ -119,6 +120,7 @@ def _slot_of(slot: Slot, model: CatalogueModel, count: int) -> Slot:
         count=count,
         model=model,
         optional=False,
+        in_proportion={},
     )
 
 
@@ -180,6 +182,20 @@ class WholeUnits:
             if not excess:
                 break
         return self.layout(min(self._verdicts, key=self._merit))
+
+    @property
+    def best_merit(self) -> tuple[float, float]:
+        return min(map(self._merit, self._verdicts))
+
+    def is_held_back_by_ratings(self) -> bool:
+        """Whether a clearly better layout was tried, which only its ratings rule out."""
+        best = self._least_aim()
+        rows = (
+            self.goal.rows(self.layout(one), self._true(own)) for one, own in self._found.items()
+        )
+        return best is not None and any(
+            one.excess <= 0 and one.aims.max() < best - _CLEARLY_BETTER for one in rows
+        )
 
     def _true(self, measures: Measures) -> Measures:
         assert self._shifted is not None
@@ -334,7 +350,7 @@ class WholeUnits:
         for tangents in self._tangents:
             self._add_ratings(programme, tangents, slack)
         forces = self._likely_forces(programme, strengths)
-        for name, most in self.goal.budget.items():
+        for name, most in self.goal.limits.items():
             for row in self._totals(name, programme, forces):
                 programme.at_most(row / most, 1 + 1e-9)
         if self.goal.size:

@@ -68,6 +68,11 @@ class Goal:
         """The names of those that matter to it."""
         return [*filter(None, [self.size]), *self.budget]
 
+    @property
+    def limits(self) -> dict[str, float]:
+        """The budgets that constrain it. One on the size itself only judges the result."""
+        return {name: most for name, most in self.budget.items() if name != self.size}
+
     def needs_forces(self, slots: Sequence[Slot]) -> bool:
         prices = [slot.supply.price for slot in slots] if "cost" in self.totals else []
         is_priced_by_force = any(price and price.per_force for price in prices)
@@ -87,7 +92,7 @@ class Goal:
     def rows(self, layout: Layout, measures: Measures) -> Rows:
         pieces = np.concatenate(measures.scores)
         over = [
-            total(name, layout, measures.forces) / most - 1 for name, most in self.budget.items()
+            total(name, layout, measures.forces) / most - 1 for name, most in self.limits.items()
         ]
         if self.size is None:
             return Rows(pieces, np.concatenate([np.zeros(0), *over]))
@@ -154,7 +159,7 @@ def goal_of(
 
 def usual_size(cells: Sequence[Cell]) -> str:
     return (
-        "cost" if all(slot.supply.is_priced for cell in cells for slot in cell.slots) else "force"
+        "cost" if any(slot.supply.is_priced for cell in cells for slot in cell.slots) else "force"
     )
 
 
@@ -173,8 +178,17 @@ def _check_total(name: str, cell: Cell) -> None:
     if name == "cost" and not all(slot.supply.is_priced for slot in cell.slots):
         raise InputError(
             "a cost needs prices, which have no default: give each device a `price`, or a "
-            "`catalogue` that has them"
+            "`catalogue` that has them, or choose another `size`"
         )
+    for slot in cell.slots if name == "cost" else ():
+        price = slot.supply.price
+        rates = [
+            getattr(price, f"per_{one}", 0) for one in ("force", *quantities(slot.kind).values())
+        ]
+        if not (
+            any(rates) or (price and price.fixed) or any(one.price for one in slot.supply.models)
+        ):
+            raise InputError(f"the price makes a {slot.kind.kind} free: give it a per_force too")
     if name in SUMMED and not any(name in quantities(slot.kind).values() for slot in cell.slots):
         raise InputError(
             f"the {cell.slots[0].kind.kind} has no {name} to add up: choose another total, such as "

@@ -163,6 +163,16 @@ def duty_names(system: System) -> Names:
     return tuple(one.name for one in system.signals if one.family in (DEVICE_FORCE, "stroke"))
 
 
+def from_every_direction(
+    case: Case, devices: Devices, fidelity: Fidelity, names: Names
+) -> list[Evaluation]:
+    """Return evaluations for these peaks. Each device has a worst direction of its own."""
+    evaluations = [evaluate(one, devices, fidelity) for one in by_direction(case)]
+    for evaluation in evaluations if case.by_records else ():
+        evaluation.will_describe(names)
+    return evaluations
+
+
 def duty(evaluation: Evaluation, names: Names) -> tuple[Array, Array]:
     """Return each device's design force and stroke, or zeros without the `duty_names`."""
     peaks = evaluation.design_peaks(names, RATED_CHANCE) if names else {}
@@ -215,16 +225,19 @@ def _judged_in(
     number, devices = task
     case = problem.cases[number]
     by_peaks = case.acceptance != BY_PROBABILITY
-    evaluation = evaluate(case, devices, WHOLE_RECORDS if by_peaks or not with_scores else FULL)
-    names = duty_names(evaluation.system) if with_duty else ()
-    if case.by_records:
-        evaluation.will_describe(names)
+    fidelity = WHOLE_RECORDS if by_peaks or not with_scores else FULL
+    names = duty_names(System(case.structure, devices)) if with_duty else ()
+    evaluations = from_every_direction(case, devices, fidelity, names) if names else []
+    forces = strokes = np.zeros(len(devices))
+    if evaluations:
+        forces, strokes = np.max([duty(one, names) for one in evaluations], axis=0)
+    evaluation = evaluations[0] if len(evaluations) == 1 else evaluate(case, devices, fidelity)
     pieces = np.zeros(1)
     if with_scores and by_peaks:
         pieces = case.objective.pieces(Analysis(evaluation))
     elif with_scores:
         pieces = np.array([_log_rate(case, _log_probability(evaluation, confirm))])
-    return (pieces, *duty(evaluation, names))
+    return pieces, forces, strokes
 
 
 def _log_probability(evaluation: Evaluation, confirm: bool) -> float:

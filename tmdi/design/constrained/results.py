@@ -11,6 +11,7 @@ from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Evaluation
 from tmdi.assessment.governing import assess_problem, revised
 from tmdi.assessment.objective import SIZES
 from tmdi.assessment.problem import Problem
@@ -19,7 +20,14 @@ from tmdi.design.constrained.continuous import Search
 from tmdi.design.constrained.discrete import utilisations
 from tmdi.design.constrained.goal import Goal, Measures, total
 from tmdi.design.constrained.layout import Layout, Placed, cell_of, devices_of
-from tmdi.design.constrained.measuring import WHOLE_RECORDS, Devices, by_device, duty, duty_names
+from tmdi.design.constrained.measuring import (
+    WHOLE_RECORDS,
+    Devices,
+    by_device,
+    duty,
+    duty_names,
+    from_every_direction,
+)
 from tmdi.design.constrained.steering import Steering, damping_ratios
 from tmdi.design.designs import Design
 from tmdi.design.optimum import as_design, with_true_probability
@@ -32,7 +40,7 @@ from tmdi.models.devices.elements import Dashpot
 from tmdi.models.laws.power import PowerDamper
 from tmdi.models.signals import stroke_element
 from tmdi.models.structures.matrices import Modes
-from tmdi.models.system import System
+from tmdi.models.system import Names, System
 from tmdi.response.sensitivity import receptances
 from tmdi.response.transfer import Transfer
 from tmdi.uncertainty.spread import with_spreads
@@ -115,12 +123,17 @@ def _duties(problem: Problem, devices: Devices, workers: Workers) -> Array:
 
 def _duties_in(problem: Problem, task: tuple[int, Devices]) -> Array:
     number, devices = task
-    evaluation = evaluate(problem.cases[number], devices, WHOLE_RECORDS)
-    system = evaluation.system
+    case = problem.cases[number]
+    system = System(case.structure, devices)
     of_dampers = [one.name for one in system.signals if one.family == "damper_force"]
     first_dampers = tuple(name for name in of_dampers if name.startswith("damper_force"))
-    if evaluation.case.by_records:
-        evaluation.will_describe((*duty_names(system), *first_dampers))
+    names = (*duty_names(system), *first_dampers)
+    evaluations = from_every_direction(case, devices, WHOLE_RECORDS, names)
+    return np.max([_duties_of(one, first_dampers) for one in evaluations], axis=0)
+
+
+def _duties_of(evaluation: Evaluation, first_dampers: Names) -> Array:
+    system, devices = evaluation.system, evaluation.devices
     forces, strokes = duty(evaluation, duty_names(system))
     peaks = evaluation.design_peaks(first_dampers, RATED_CHANCE) if first_dampers else {}
     speeds = []

@@ -20,16 +20,17 @@ from tmdi.design.constrained.continuous import Search
 from tmdi.design.constrained.descent import GHOST, Descent, Effort
 from tmdi.design.constrained.discrete import WholeUnits, has_whole_units, strength
 from tmdi.design.constrained.goal import Goal
-from tmdi.design.constrained.layout import SUMMED, Layout, largest_sizes, scaled
+from tmdi.design.constrained.layout import SUMMED, Layout, Placed, largest_sizes, scaled
 from tmdi.design.constrained.measuring import Shifted
 from tmdi.design.constrained.results import added_damping, design_of
 from tmdi.design.designs import Design
 from tmdi.errors import InputError, later_stage
+from tmdi.models.devices.device import line_of
 
 _MISSED = 1e3
 """Added to the score of a layout that misses a target, so that any which meets them comes first."""
 _OUT_OF_REACH = 0.05
-_OVER_BUDGET = 1.005
+_OVER_BUDGET = 1.001
 
 
 def best_layouts(
@@ -74,12 +75,14 @@ def _best(search: Search, with_equal: bool) -> Design:
 
     layout = made_to_size = search.optimum()
     is_discrete = any(map(has_whole_units, search.start))
+    notes: list[str] = []
     if is_discrete:
-        layout = WholeUnits(search, _in_every_place(search, made_to_size)).optimum(made_to_size)
+        layout = _in_whole_units(search, made_to_size, notes)
     design = design_of(search, layout)
-    _check_constraints(design, is_discrete)
+    _check_budget(search, design)
+    _check_constraints(design, layout, is_discrete)
 
-    warnings = [*design.warnings, *_misses(design)]
+    warnings = [*design.warnings, *_misses(design), *notes]
     if any(case.by_records and case.acceptance == BY_PROBABILITY for case in problem.cases):
         warnings.append(
             "the devices are sized on the very records that they are judged by, and may do a "
@@ -111,6 +114,36 @@ def _needs_nothing(search: Search) -> bool:
     return False
 
 
+def _in_whole_units(search: Search, made_to_size: Layout, notes: list[str]) -> Layout:
+    """Where the catalogue leaves a tuning open, tune the units that it gives, and choose again."""
+    like = _in_every_place(search, made_to_size)
+    whole_units = WholeUnits(search, like)
+    layout = whole_units.optimum(made_to_size)
+    if whole_units.is_held_back_by_ratings():
+        notes.append(
+            "the catalogue's ratings rule out better layouts: add models that are rated for more "
+            "force or stroke, or allow more units"
+        )
+    if not any(placed.slot.model and placed.values for placed in layout):
+        return layout
+
+    comparison = whole_units.comparison
+    tuning = Descent(comparison, Goal(budget=search.goal.limits), search.accuracy, search.effort)
+    tuned = tuning.descend(layout)
+    by_place = {(one.slot.topology, line_of(one.unit)): one for one in tuned if one.slot.model}
+
+    def retuned(placed: Placed) -> Placed:
+        near = by_place.get(
+            (placed.slot.topology, line_of(placed.unit)), next(iter(by_place.values()))
+        )
+        is_alike = placed.slot.supply is near.slot.supply
+        return placed.with_values(near.values) if is_alike else placed
+
+    again = WholeUnits(search, tuple(map(retuned, like)))
+    other = again.optimum(made_to_size)
+    return other if again.best_merit <= whole_units.best_merit else layout
+
+
 def _in_every_place(search: Search, layout: Layout) -> Layout:
     """Return the layout with a ghost in each empty place that whole units may yet fill."""
     largest = largest_sizes((*layout, *scaled(search.start, GHOST)))
@@ -137,6 +170,7 @@ def _equal(search: Search, layout: Layout, design: Design) -> Layout | None:
     equal = tuple(
         one.with_values({name: like[name] for name in one.values if name in like}) for one in places
     )
+    equal = tuple(replace(one, slot=replace(one.slot, optional=False)) for one in equal)
     name = next(iter(search.goal.totals), None)
     if name not in (*SUMMED, "force"):
         name = next(one for one in ("inertance", "mass", "damping", "force") if design.totals[one])
@@ -163,35 +197,47 @@ def _unpriced(equal: Design, design: Design) -> Design:
     return replace(equal, totals=equal.totals | {"cost": None}, schedule=schedule)
 
 
-def _check_constraints(design: Design, is_discrete: bool) -> None:
-    """Refuse a layout that is plainly outside its constraints, which is then the nearest."""
+def _check_budget(search: Search, design: Design) -> None:
+    """Refuse a budget that is too small, and say by how much."""
+    is_missed = design.size is not None and log_score(design) > _OUT_OF_REACH + _error(design)
+    for name, most in design.budget.items():
+        words = name.replace("_", " ")
+        least = design.totals[name] or 0.0
+        if name != design.size and design.size and (is_missed or least > _OVER_BUDGET * most):
+            least = _best(replace(search, goal=Goal(name)), with_equal=False).totals[name] or 0.0
+        elif is_missed:  # No budget would be enough.
+            continue
+        if least > _OVER_BUDGET * most:
+            what = "meets the targets" if design.size else "the bounds allow"
+            raise InputError(
+                f"the least {words} that {what} is {least / most:.3g} times the budget: raise the "
+                "budget, or allow other devices"
+            )
+
+
+def _check_constraints(design: Design, layout: Layout, is_discrete: bool) -> None:
+    """Refuse a layout that plainly misses a target or a rating, which is then the nearest."""
     among = (
         "from the catalogue" if any(row.model for row in design.schedule) else "within the bounds"
     )
-    for name, most in design.budget.items():
-        if (own := design.totals[name] or 0.0) > _OVER_BUDGET * most:
-            what = "meets the targets within" if design.size else "keeps to"
-            raise InputError(
-                f"no layout {among} {what} the budget: the nearest has {own / most:.3g} times its "
-                f"{name.replace('_', ' ')}. Raise the budget, or allow smaller devices"
-            )
     if design.size and log_score(design) > (
         0 if is_discrete and _is_exact(design) else _OUT_OF_REACH + _error(design)
     ):
         case = governing_case(design)
         assert case is not None
-        within = " and the budget" if design.budget else ""
+        within = " and the budget" if set(design.budget) - {design.size} else ""
         raise InputError(
             f"no layout {among}{within} meets every target: {_in(case)}the nearest "
             f"{_figure(case)}. Allow more places or larger devices, or ease that target"
         )
-    overloaded = max(design.schedule, key=lambda row: row.utilisation or 0, default=None)
-    if overloaded and (overloaded.utilisation or 0) > 1:
-        raise InputError(
-            f"no layout {among} keeps to its ratings: in the nearest, the model {overloaded.model} "
-            f"at floor {overloaded.floor} takes {overloaded.utilisation:.3g} times its rated force "
-            "or stroke. Add stronger models, or allow more units"
-        )
+    for row, placed in zip(design.schedule, layout, strict=True):
+        if (model := placed.slot.model) and (row.utilisation or 0) > 1:
+            rating = "force" if (row.force or 0) > model.rated_force else "stroke"
+            raise InputError(
+                f"no layout {among} keeps to its ratings: in the nearest, the model {row.model} at "
+                f"floor {row.floor} takes {row.utilisation:.3g} times its rated {rating}. Add "
+                "stronger models, or allow more units"
+            )
 
 
 def _is_exact(design: Design) -> bool:

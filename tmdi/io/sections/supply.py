@@ -50,6 +50,11 @@ def money(given: object) -> float:
 
 def _rate(given: object, dimension: str, exponent: float) -> float:
     amount, *per = re.split(r"/|\bper\b", str(given), maxsplit=1)
+    if not per and not isinstance(given, float) and given != 0:
+        unit = "kN" if dimension == "force" else "t"
+        raise InputError(
+            f'{given!r} does not say what it is the price of: write "{given} / {unit}"'
+        )
     if not per:
         return money(given)
     return float(money(amount) / units.factor(per[0].strip(), dimension) ** exponent)
