@@ -84,7 +84,7 @@ def on_records(records: list[tmdi.Record]) -> Row:
 def run() -> Iterator[Row]:
     with warnings.catch_warnings(action="ignore"):
         yield within_a_budget(FRAME, damping=2e8, drift=0.05, most=5000)
-        yield within_a_budget(TALL, damping=2e9, drift=0.02, most=50_000)
+        yield within_a_budget(TALL, damping=2e9, drift=0.04, most=50_000)
         yield cost_of_a_gradient(tmdi.Damper, damping=5e7)
         yield cost_of_a_gradient(tmdi.TID, inertance=1e6, stiffness=2e7, damping=2e6)
         if "TMDI_SAMPLES" in os.environ:

@@ -252,3 +252,12 @@ def test_the_smallest_under_uncertainty_meets_the_target_in_the_mean():
     options = {"objective": tmdi.Smallest("damping", 0.05), "uncertainty": uncertainty}
     design = best(SMALL, CODE, RATIO, ANYWHERE, **options)
     assert 0.035 < design.uncertainty.mean <= 0.05
+
+
+def test_the_smallest_is_found_where_the_usual_tuning_fails_at_any_size():
+    space = tmdi.DeviceSpace("tmdi", [(2, 0)], mass_ratio=0.01)
+    design = best(SMALL, CODE, RATIO, space, objective=tmdi.Smallest("inertance", 0.05))
+    least = design.totals["inertance"]
+    smaller = replace(space, inertance=0.95 * least)
+    assert design.cases[0].met
+    assert best(SMALL, CODE, RATIO, smaller).failure_probability(15) > design.cases[0].probability

@@ -106,19 +106,16 @@ class Budgeted:
             for most in budgets
             for cell in self.tasks
         ]
-        scored = []
-        messages = []
-        for (goal, cell), found in zip(
-            tasks, best_layouts(self.problem, tasks, workers, with_equal=False), strict=True
-        ):
-            most = goal.budget[self.size]
-            if isinstance(found, InputError):
-                messages.append(f"at a budget of {most:.4g}, {cell} is left out: {found}")
-            else:
-                scored.append((found, most, cell.slots[0].kind.kind))
+        found = best_layouts(self.problem, tasks, workers, with_equal=False)
         best: dict[float, dict[str, Design]] = {most: {} for most in budgets}
-        for (_, design), most, kind in sorted(scored, key=lambda one: one[0][0]):
-            best[most].setdefault(kind, design)
+        messages = []
+        by_score = sorted(zip(found, tasks, strict=True), key=lambda pair: pair[0][0])
+        for (_, design), (goal, cell) in by_score:
+            most = goal.budget[self.size]
+            if isinstance(design, InputError):
+                messages.append(f"at a budget of {most:.4g}, {cell} is left out: {design}")
+            else:
+                best[most].setdefault(cell.slots[0].kind.kind, design)
         return best, messages
 
 

@@ -1,5 +1,6 @@
 """The main job: optimise every cell of a sweep, and rank the results."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -153,32 +154,27 @@ def rank(
 ) -> Ranking:
     if problem.first.uncertainty:
         check_uncertain_names(problem, _examples(tasks, problem.structure))
-    scores = []
-    designs = []
-    solved_cells = []
-    refusals = []
-    optima: Sequence[tuple[float, Design] | InputError]
+    optima: Sequence[tuple[float, Design | InputError]]
     if goal:
         optima = best_layouts(problem, [(goal, cell) for cell in tasks], workers)
     else:
-        optima = _optima(problem, tasks, workers)
-    for cell, found in zip(tasks, optima, strict=True):
-        if isinstance(found, InputError):
-            refusals.append((cell, found))
-            continue
-        score, design = found
-        scores.append(score)
-        designs.append(design)
-        solved_cells.append(cell)
-    if not designs:
+        found = _optima(problem, tasks, workers)
+        optima = [(math.inf, one) if isinstance(one, InputError) else one for one in found]
+    ranking = Ranking(designs=[], cells=[], warnings=[])
+    refusals = []
+    for (_, design), cell in sorted(zip(optima, tasks, strict=True), key=lambda pair: pair[0][0]):
+        if isinstance(design, InputError):
+            refusals.append((cell, design))
+        else:
+            ranking.designs.append(design)
+            ranking.cells.append(cell)
+    if not ranking.designs:
         _, error = refusals[0]
         raise error
-    order = sorted(range(len(scores)), key=scores.__getitem__)
-    return Ranking(
-        designs=[designs[i] for i in order],
-        cells=[solved_cells[i] for i in order],
-        warnings=list(dict.fromkeys(f"{cell} is left out: {error}" for cell, error in refusals)),
+    ranking.warnings.extend(
+        dict.fromkeys(f"{cell} is left out: {error}" for cell, error in refusals)
     )
+    return ranking
 
 
 def _optima(problem: Problem, tasks: list[Cell], workers: Workers) -> Sequence[_Stored]:

@@ -14,11 +14,10 @@ from tmdi.design.space import Kind, as_kinds
 from tmdi.errors import InputError, located
 from tmdi.hardware.supply import Catalogue, CatalogueModel
 from tmdi.io import power_units
-from tmdi.io.tables.column import BRACKETS, Column, describe
-from tmdi.io.tables.data import is_number
+from tmdi.io.tables.column import BRACKETS, Column
 from tmdi.io.tables.layout import headed_layout, layout_by_position
-from tmdi.io.tables.rows import Row, Rows
-from tmdi.io.tables.sheet import Selection, Sheet, compared, read_rows, warn_of_unused
+from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.sheet import Selection, Sheet, heading_score, read_rows, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
@@ -123,7 +122,7 @@ def _parameters(kind: type[Device]) -> list[Quantity]:
 
 def _table(rows: Rows, selection: Selection, wanted: list[Quantity]) -> Sheet:
     rows = replace(rows, cells=[tuple(map(_without_each_way, row)) for row in rows.cells])
-    layout = headed_layout(rows, partial(_score, selection, wanted))
+    layout = headed_layout(rows, partial(heading_score, selection, wanted))
     if layout is None and selection.last_number:
         layout = layout_by_position(rows, width=selection.last_number)
     if layout is None:
@@ -136,18 +135,6 @@ def _table(rows: Rows, selection: Selection, wanted: list[Quantity]) -> Sheet:
 
 def _without_each_way(cell: str) -> str:
     return re.sub(rf"(?:{_EACH_WAY})\s*", "", cell).strip()
-
-
-def _score(selection: Selection, wanted: list[Quantity], row: Row) -> int:
-    """Return how much a row looks like the headings."""
-    if any(map(is_number, row)):
-        return 0
-    columns = [describe(i, cell) for i, cell in enumerate(row[:100])]
-    chosen = sum(
-        bool({compared(one.heading), one.name} & set(selection.headings)) for one in columns
-    )
-    named = sum(any(one.mentions(kind.words) for kind in wanted) for one in columns)
-    return 10 * chosen + named if chosen or named > 1 else 0
 
 
 def _columns(table: Sheet, wanted: list[Quantity]) -> dict[Quantity, Column]:

@@ -14,9 +14,18 @@ from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
 from tmdi.design.constrained.descent import GHOST, Accuracy, Descent, Effort
 from tmdi.design.constrained.goal import Goal, Measures
-from tmdi.design.constrained.layout import Layout, Placed, devices_of, largest_sizes, scaled, shares
+from tmdi.design.constrained.layout import (
+    Layout,
+    Placed,
+    cell_of,
+    devices_of,
+    largest_sizes,
+    scaled,
+    shares,
+)
 from tmdi.design.constrained.measuring import Comparison, Shifted, judged
 from tmdi.design.constrained.steering import Steering, can_steer
+from tmdi.design.search import minimise
 from tmdi.errors import InputError
 
 _STEERED = Accuracy(step=1e-6, tolerance=1e-4, most_steps=100)
@@ -26,8 +35,8 @@ _ON_PEAKS = Accuracy(step=0.005, tolerance=1e-4, most_steps=30)
 
 _FIRST_SHARE = 0.1
 """Of its usual size, with which each device starts."""
-_CALIBRATIONS = 2
 _MODES_TO_TRY = 3
+_SCAN_TOLERANCE = 0.01
 _SMALL = 0.1
 _SEED_SHARE = 0.2
 _NEGLIGIBLE = 0.02
@@ -116,18 +125,24 @@ class Search:
         steering = Steering(self.problem, goal, with_forces=self.comparison.with_duty)
         descent = Descent(steering, goal, _STEERED, Effort())
         true = Descent(self.comparison, goal, self.accuracy, self.effort)
+
+        def calibrated(layout: Layout, *, as_if_enough: bool) -> tuple[Layout, bool]:
+            """Scale it on the true model, and calibrate there. Say whether it meets the targets."""
+            layout = true.to_the_limit(layout)
+            (found,) = self.comparison([devices_of(layout)])
+            is_enough = goal.size is None or found.worst < _ROOM_ON_A_SIMULATION
+            if as_if_enough and not is_enough:  # A smaller layout that is as good is a start.
+                found = found._replace(scores=tuple(one - found.worst for one in found.scores))
+            steering.calibrate(devices_of(layout), found)
+            return layout, is_enough
+
         with suppress(InputError):  # The true model will say what is wrong, if anything is.
-            layout = self.start
-            for calibration in range(_CALIBRATIONS):
-                layout = true.to_the_limit(layout)
-                (found,) = self.comparison([devices_of(layout)])
-                if goal.size and found.worst > 0:  # A layout as good as this one is a start.
-                    found = found._replace(scores=tuple(one - found.worst for one in found.scores))
-                steering.calibrate(devices_of(layout), found)
-                layout = (
-                    descent.descend(layout) if calibration else _from_each_mode(descent, layout)
-                )
-            return layout
+            layout, is_enough = calibrated(self.start, as_if_enough=False)
+            if not is_enough:  # Size alone does not do it, as with a device that is out of tune.
+                safest = replace(descent, goal=replace(goal, size=None))
+                layout, _ = calibrated(_from_anywhere(safest, layout), as_if_enough=True)
+            layout, _ = calibrated(_from_anywhere(descent, layout), as_if_enough=True)
+            return descent.descend(layout)
         return None
 
     def _as_judged(self, comparison: Comparison, layout: Layout) -> tuple[Layout, bool]:
@@ -172,6 +187,25 @@ class Search:
         return true._replace(
             scores=tuple(scores), forces=true.forces * (1 + times * _ROOM_ON_A_FORCE)
         )
+
+
+def _from_anywhere(descent: Descent, layout: Layout) -> Layout:
+    """One tuned device has several minima far apart, and so few values that they can be scanned."""
+    best = _from_each_mode(descent, layout)
+    placed, *others = layout
+    if others or len(placed.values) == len(placed.sizes):
+        return best
+
+    def at(values: list[float]) -> Layout:
+        return (placed.with_values(dict(zip(placed.slot.free, values, strict=True))),)
+
+    scanned = minimise(
+        lambda values: np.array([descent.goal.merit(descent.rows(at(values)))]),
+        cell_of(layout).variables(placed.structure),
+        guesses=[[best[0].values[name] for name in placed.slot.free]],
+        tolerance=_SCAN_TOLERANCE,
+    )
+    return min(best, descent.descend(at(scanned.values)), key=descent.merit)
 
 
 def _from_each_mode(descent: Descent, layout: Layout) -> Layout:

@@ -89,7 +89,8 @@ class Descent:
             if excess(last) * excess(last + step) <= 0:
                 last = brentq(excess, last, last + step, xtol=_SCALE_TOLERANCE)
                 break
-            if abs(excess(last + step)) >= abs(excess(last)):  # It is at a bound, or locks up.
+            is_at_a_bound = excess(last + step) == excess(last)
+            if is_at_a_bound or 0 < excess(last) < excess(last + step):  # Or it locks up.
                 break
             last += step
         return scaled(layout, math.exp(last))

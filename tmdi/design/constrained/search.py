@@ -33,9 +33,17 @@ _OUT_OF_REACH = 0.05
 _OVER_BUDGET = 1.001
 
 
+class _OutOfReachError(InputError):
+    """No layout meets the targets. `score` is that of the nearest."""
+
+    def __init__(self, score: float, message: str) -> None:
+        super().__init__(message)
+        self.score = score
+
+
 def best_layouts(
     problem: Problem, tasks: list[tuple[Goal, Cell]], workers: Workers, *, with_equal: bool = True
-) -> list[tuple[float, Design] | InputError]:
+) -> list[tuple[float, Design | InputError]]:
     """Return each cell's score and design under its goal, or why it has none."""
     # On motions the cores share each step of a search. By the formula, they share the cells.
     outer, inner = workers, ALONE
@@ -54,12 +62,14 @@ def best_layouts(
 
 def _best_or_why_not(
     problem: Problem, workers: Workers, with_equal: bool, task: tuple[Goal, Cell]
-) -> tuple[float, Design] | InputError:
+) -> tuple[float, Design | InputError]:
     goal, cell = task
     try:
         design = _best(Search(problem, cell, goal, workers, Effort()), with_equal)
     except InputError as error:
-        return InputError(str(error))
+        return error.score if isinstance(error, _OutOfReachError) else math.inf, InputError(
+            str(error)
+        )
     if goal.size is None:
         return log_score(design), design
     size = design.totals[goal.size] or 1e-300
@@ -226,9 +236,10 @@ def _check_constraints(design: Design, layout: Layout, is_discrete: bool) -> Non
         case = governing_case(design)
         assert case is not None
         within = " and the budget" if set(design.budget) - {design.size} else ""
-        raise InputError(
+        raise _OutOfReachError(
+            log_score(design),
             f"no layout {among}{within} meets every target: {_in(case)}the nearest "
-            f"{_figure(case)}. Allow more places or larger devices, or ease that target"
+            f"{_figure(case)}. Allow more places or larger devices, or ease that target",
         )
     for row, placed in zip(design.schedule, layout, strict=True):
         if (model := placed.slot.model) and (row.utilisation or 0) > 1:

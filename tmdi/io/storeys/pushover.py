@@ -13,11 +13,10 @@ from tmdi._checks import Array, choice, spread, vector
 from tmdi.errors import InputError
 from tmdi.io.storeys import names
 from tmdi.io.storeys.columns import STOREY
-from tmdi.io.tables.column import Column, describe
-from tmdi.io.tables.data import is_number
+from tmdi.io.tables.column import Column
 from tmdi.io.tables.layout import headed_layout, layout_by_position
-from tmdi.io.tables.rows import Row, Rows
-from tmdi.io.tables.sheet import Selection, Sheet, compared, read_rows
+from tmdi.io.tables.rows import Rows
+from tmdi.io.tables.sheet import Selection, Sheet, heading_score, read_rows
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
@@ -82,7 +81,7 @@ def read_backbones(
 
 
 def _table(rows: Rows, selection: Selection) -> Sheet:
-    layout = headed_layout(rows, partial(_score, selection))
+    layout = headed_layout(rows, partial(heading_score, selection, (STOREY, *_VALUES)))
     if layout is None and selection.last_number:
         layout = layout_by_position(rows, width=selection.last_number)
     if layout is None:
@@ -91,18 +90,6 @@ def _table(rows: Rows, selection: Selection) -> Sheet:
             "they are, as `columns` = { storey = 1, drift = 2, shear = 3 }"
         )
     return Sheet.of(layout, selection)
-
-
-def _score(selection: Selection, row: Row) -> int:
-    """Return how much a row looks like the headings."""
-    if any(map(is_number, row)):
-        return 0
-    columns = [describe(i, cell) for i, cell in enumerate(row[:100])]
-    chosen = sum(
-        bool({compared(one.heading), one.name} & set(selection.headings)) for one in columns
-    )
-    named = sum(any(one.mentions(kind.words) for kind in (STOREY, *_VALUES)) for one in columns)
-    return 10 * chosen + named if chosen or named > 1 else 0
 
 
 def _candidates(table: Sheet, kind: Quantity) -> list[Column]:

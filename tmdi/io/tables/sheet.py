@@ -69,6 +69,17 @@ def compared(text: str) -> str:
     return " ".join(text.lower().replace("_", " ").split())
 
 
+def heading_score(selection: Selection, wanted: Sequence[Quantity], row: Row) -> int:
+    """Return how much a row looks like the headings of a table of these quantities."""
+    if any(map(is_number, row)):
+        return 0
+    columns = [describe(i, cell) for i, cell in enumerate(row[:100])]
+    headings = set(selection.headings)
+    chosen = sum(bool({compared(one.heading), one.name} & headings) for one in columns)
+    named = sum(any(one.mentions(kind.words) for kind in wanted) for one in columns)
+    return 10 * chosen + named if chosen or named > 1 else 0
+
+
 def read_rows(data: bytes, sheet: str | None) -> Rows:
     """Return the rows of a workbook or a text file."""
     if is_workbook(data):
