@@ -20,6 +20,8 @@ from tmdi.models.devices.device import quantities
 from tmdi.reliability.formula import known_duration
 
 _FORCES = ("force", "largest_force")
+_LEAST_INERTIA = 1e-5
+_PLAIN_MISS = 10.0
 _PENALTY_ON_TARGETS = 10.0
 _PENALTY_ON_BUDGETS = 100.0
 """More than the aim can gain from a constraint, so that passing one never pays."""
@@ -97,12 +99,16 @@ class Goal:
         if self.size is None:
             return Rows(pieces, np.concatenate([np.zeros(0), *over]))
         sizes = total(self.size, layout, measures.forces)
+        if self.size in ("mass", "inertance") and layout:  # A TMDI may do with none of one.
+            sizes = sizes + _LEAST_INERTIA * layout[0].structure.total_mass
         return Rows(np.log(np.maximum(sizes, SMALLEST_VALUE)), np.concatenate([pieces, *over]))
 
     def merit(self, rows: Rows) -> float:
         """Return one number that is least at the optimum."""
         penalty = _PENALTY_ON_TARGETS if self.size else _PENALTY_ON_BUDGETS
-        return float(rows.aims.max()) + penalty * max(rows.excess, 0.0)
+        excess = max(rows.excess, 0.0)
+        # A size can shrink without end, so a plain miss must cost more than any size saves.
+        return float(rows.aims.max()) + penalty * excess * (1 + _PLAIN_MISS * excess)
 
 
 def allowed_log_rate(case: Case) -> float:
