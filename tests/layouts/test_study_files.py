@@ -171,7 +171,7 @@ def test_the_review_says_what_is_oversized(factor, level):
     assert level != "caution" or 'kind = "smallest"' in found.message
 
 
-def nonlinear_layout(jobs):
+def nonlinear_layout(jobs, acceptance="mean"):
     space = tmdi.DeviceSpace("damper", "any-storey", damping_exponent=0.4, brace=4e8)
     records = tmdi.RecordSet([strong(samples=200, seed=seed) for seed in range(7)])
     return tmdi.optimise(
@@ -179,12 +179,19 @@ def nonlinear_layout(jobs):
         records,
         tmdi.Limits(drift=0.02),
         space,
-        objective=tmdi.Smallest("damping", acceptance="mean"),
+        objective=tmdi.Smallest("damping", acceptance=acceptance),
         method=tmdi.Method(estimator="records"),
         jobs=jobs,
     ).best, records
 
 
+def test_a_layout_for_the_worst_record_says_that_it_would_miss_without_knowing_that_record():
+    with pytest.warns(tmdi.TmdiWarning, match="passes only on the records"):
+        design, _ = nonlinear_layout(jobs=1, acceptance="worst")
+    assert design.cross_validation.fitted <= 1 < 1.02 < design.cross_validation.held_out
+
+
+@pytest.mark.filterwarnings("ignore:.*passes only on the records")
 def test_a_search_on_motions_resumes_from_its_checkpoint(monkeypatch):
     calls = []
     run_task = measuring._of_task
@@ -230,6 +237,7 @@ def test_the_smallest_in_a_frame_that_yields_meets_its_target_on_other_motions(u
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*passes only on the records")
 def test_the_result_is_the_same_on_two_cores():
     assert nonlinear_layout(jobs=2)[0].devices == nonlinear_layout(jobs=1)[0].devices
 

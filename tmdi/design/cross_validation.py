@@ -5,9 +5,10 @@ and is then run under that fold's records. Together, those runs are of records t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ from tmdi.assessment.results import Assessment
 from tmdi.design.cells import Cell
 from tmdi.design.designs import CrossValidation, Design
 from tmdi.design.nonlinear import FEW_MOTIONS, rough_optimum
+from tmdi.models.devices.device import Device
 from tmdi.reliability.capacities import Capacities
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.nonlinear.tails import log_rate
@@ -60,18 +62,61 @@ class _Runs(NamedTuple):
 
 def cross_validated(problem: Problem, cell: Cell, design: Design, workers: Workers) -> Design:
     """Return the design with that estimate, at nominal values, if it was tuned on records."""
-    counts = [len(case.records) for case in problem.cases if case.by_records]
-    is_for_limits = isinstance(problem.first.objective, FirstPassage)
-    if not (cell.bounds and is_for_limits and min(counts, default=0) >= _FEWEST_RECORDS):
+    if not (cell.bounds and (folds := _fold_count(problem))):
         return design
     work = Work(
-        function=partial(_worst_estimate, problem, design.nominal or design, min(_FOLDS, *counts)),
+        function=partial(_worst_estimate, problem, design.nominal or design, folds),
         label="Cross-validating",
         stored_as="cross-validation",
         inputs=[problem, design.devices],
         in_release_1=False,
     )
     (worst,) = map_tasks(work, [cell], workers)
+    return _with_estimate(problem, design, worst)
+
+
+def layout_cross_validated(
+    problem: Problem,
+    design: Design,
+    tuned: tuple[Device, ...],
+    redesigned: Callable[[Problem], tuple[Device, ...]],
+) -> Design:
+    """As `cross_validated`, for a search with constraints.
+
+    Args:
+        tuned: The devices that were fitted to all records. Whole units are taken to lose as much.
+        redesigned: Gives those devices for a problem that has fewer records.
+    """
+    if not (folds := _fold_count(problem)):
+        return design
+
+    def without(fold: int, case: Case) -> Case:
+        if not case.by_records:
+            return case
+        return replace(case, records=tuple(compress(case.records, ~_in_fold(case, fold, folds))))
+
+    designs = [redesigned(problem.with_each(partial(without, fold))) for fold in range(folds)]
+    problem = _from_its_worst_direction(problem, design.devices)
+    fidelities = fidelities_to_compare(problem, tuned, FEW_MOTIONS)
+    by_variant = zip(*map(problem.variants, designs), strict=True)
+    by_fold = list(zip(*(_results(own, fidelities) for own in by_variant), strict=True))
+    worst = _worst_of(problem.variants(tuned), design, by_fold, fidelities)
+    return _with_estimate(problem, design, worst)
+
+
+def _fold_count(problem: Problem) -> int:
+    """Return zero where there is nothing to cross-validate."""
+    fewest = min((len(case.records) for case in problem.cases if case.by_records), default=0)
+    is_for_limits = isinstance(problem.first.objective, FirstPassage)
+    return min(_FOLDS, fewest) if is_for_limits and fewest >= _FEWEST_RECORDS else 0
+
+
+def _from_its_worst_direction(problem: Problem, devices: tuple[Device, ...]) -> Problem:
+    """The design's own worst direction holds for all that are compared with it."""
+    return problem.with_each(lambda case: evaluate(replace(case, uncertainty=None), devices).case)
+
+
+def _with_estimate(problem: Problem, design: Design, worst: CrossValidation) -> Design:
     case = next(one for one in problem.cases if one.name == (worst.case or ""))
     warnings = (*design.warnings, *_warnings(worst, case))
     return replace(design, cross_validation=worst, warnings=warnings)
@@ -80,10 +125,7 @@ def cross_validated(problem: Problem, cell: Cell, design: Design, workers: Worke
 def _worst_estimate(
     problem: Problem, nominal: Assessment, folds: int, cell: Cell
 ) -> CrossValidation:
-    # The design's own worst direction holds for all that are compared with it.
-    problem = problem.with_each(
-        lambda case: evaluate(replace(case, uncertainty=None), nominal.devices).case
-    )
+    problem = _from_its_worst_direction(problem, nominal.devices)
     fidelities = fidelities_to_compare(problem, nominal.devices, FEW_MOTIONS)
     variants = problem.variants(nominal.devices)
 
@@ -118,6 +160,17 @@ def _worst_estimate(
         optimum = rough_optimum(function, problem, cell, guesses, together)
         by_fold.append(results_at(*optimum.values))
         report_share((fold + 1) / folds)
+    return _worst_of(variants, nominal, by_fold, fidelities)
+
+
+def _worst_of(
+    variants: Sequence[Variant],
+    nominal: Assessment,
+    by_fold: Sequence[Sequence[_Runs | Array]],
+    fidelities: Fidelities,
+) -> CrossValidation:
+    """Return the estimate in the case where it is largest beside what is allowed."""
+    folds = len(by_fold)
     found = []
     for place, (variant, part) in enumerate(zip(variants, parts_of(nominal), strict=True)):
         (fitted,) = _results([variant], fidelities)

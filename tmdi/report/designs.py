@@ -80,6 +80,8 @@ def _layout_report(study: Study, result: Designs) -> Iterator[Block]:
         yield from added_damping_blocks(best)
         yield _gain_block(study, result)
     yield from spreads({"": best})
+    if best.cross_validation:
+        yield cross_validation_block(best.cross_validation)
     yield from governing_limits(best)
     if len(result.designs) > 1:
         yield layouts_ranked(result)

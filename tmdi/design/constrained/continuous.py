@@ -12,7 +12,7 @@ from tmdi._runtime.workers import Workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
-from tmdi.design.constrained.descent import GHOST, Accuracy, Descent, Effort
+from tmdi.design.constrained.descent import Accuracy, Descent, Effort
 from tmdi.design.constrained.goal import Goal, Measures
 from tmdi.design.constrained.layout import (
     Layout,
@@ -23,7 +23,13 @@ from tmdi.design.constrained.layout import (
     scaled,
     shares,
 )
-from tmdi.design.constrained.measuring import Comparison, Shifted, judged
+from tmdi.design.constrained.measuring import Comparison, Devices, Shifted, judged
+from tmdi.design.constrained.places import (
+    NEGLIGIBLE,
+    with_fewer_devices,
+    without_ghosts,
+    without_small,
+)
 from tmdi.design.constrained.steering import Steering, can_steer
 from tmdi.design.search import minimise
 from tmdi.errors import InputError
@@ -39,9 +45,6 @@ _MODES_TO_TRY = 3
 _SCAN_TOLERANCE = 0.01
 _SMALL = 0.1
 _SEED_SHARE = 0.2
-_NEGLIGIBLE = 0.02
-_WORTH_A_DEVICE = 0.005
-"""A negligible device stays only if it improves the logarithm of the aim by so much."""
 _MOST_JUDGEMENTS = 5
 _ROOM_ON_A_PEAK = 0.001
 _ROOM_ON_A_RATE = 0.005
@@ -94,24 +97,32 @@ class Search:
         if self.goal.size == "largest_force" and self.start[1:]:
             # All devices but one are then free to be large, which makes for false minima.
             goals.append(replace(self.goal, size="force"))
-        starts = [
-            _without(one, _NEGLIGIBLE, only_tuned=True) for one in map(self._steered, goals) if one
-        ]
+        steered = filter(None, map(self._steered, goals))
+        starts = [without_small(one, below=NEGLIGIBLE, only_tuned=True) for one in steered]
         found = [descent.descend(descent.to_the_limit(start)) for start in starts]
         layout = min(found or [_from_each_mode(descent, self.start)], key=descent.merit)
         if self.goal.size and descent.rows(layout).excess > _ROOM_ON_A_SIMULATION:
             nearest = self._nearest(comparison, layout)
             if descent.rows(nearest).excess > _ROOM_ON_A_SIMULATION:
-                return tuple(map(Placed.installed, _without(nearest, below=2 * GHOST)))
+                return without_ghosts(nearest)
             layout = descent.descend(descent.to_the_limit(nearest))
-        fewer, is_enough = self._as_judged(comparison, _with_fewer_devices(descent, layout))
+        fewer, is_enough = self._as_judged(comparison, with_fewer_devices(descent, layout))
         if is_enough or len(fewer) == len(layout):
             return fewer
         # The estimator asks for more than the comparison did, and more than these places can give.
         layout, _ = self._as_judged(comparison, layout)
-        return self._as_judged(
-            comparison, tuple(map(Placed.installed, _without(layout, 2 * GHOST)))
-        )[0]
+        layout, _ = self._as_judged(comparison, without_ghosts(layout))
+        return layout
+
+    def redesigned(self, layout: Layout, problem: Problem) -> Devices:
+        """Return the optimum near this one for other records, with the same room to its targets."""
+        devices = devices_of(layout)
+        comparison = replace(self.comparison, problem=problem)
+        (found,) = self.comparison([devices])
+        at_the_targets = found._replace(scores=tuple(own - found.worst for own in found.scores))
+        measure = Shifted(comparison, found, at_the_targets) if self.goal.size else comparison
+        descent = Descent(measure, self.goal, _ON_MOTIONS, Effort())
+        return devices_of(descent.descend(layout))
 
     def _nearest(self, comparison: Comparison, layout: Layout) -> Layout:
         """Return the layout that passes the targets by most, whatever its size."""
@@ -164,9 +175,8 @@ class Search:
                 break
             (own,) = comparison([devices_of(layout)])
             shifted = Shifted(comparison, own, self._with_room(layout, true, times=1))
-            accuracy = self.accuracy._replace(
-                tolerance=min(self.accuracy.tolerance, _ROOM_ON_A_PEAK / 2)
-            )
+            tolerance = min(self.accuracy.tolerance, _ROOM_ON_A_PEAK / 2)
+            accuracy = self.accuracy._replace(tolerance=tolerance)
             converged = self.effort.converged
             layout = Descent(shifted, goal, accuracy, self.effort).descend(layout)
             self.effort.converged |= converged
@@ -176,17 +186,15 @@ class Search:
     def _with_room(self, layout: Layout, true: Measures, times: float) -> Measures:
         """Return the measures as a little worse, so that the next design lands on the safe side."""
         scores = []
-        for variant, own in zip(
-            self.problem.variants(devices_of(layout)), true.scores, strict=True
-        ):
+        variants = self.problem.variants(devices_of(layout))
+        for variant, own in zip(variants, true.scores, strict=True):
             case = variant.case
             room = _ROOM_ON_A_RATE if case.has_formula else _ROOM_ON_A_SIMULATION
             if case.acceptance != BY_PROBABILITY:
                 room = _ROOM_ON_A_PEAK
             scores.append(own + times * room)
-        return true._replace(
-            scores=tuple(scores), forces=true.forces * (1 + times * _ROOM_ON_A_FORCE)
-        )
+        forces = true.forces * (1 + times * _ROOM_ON_A_FORCE)
+        return true._replace(scores=tuple(scores), forces=forces)
 
 
 def _from_anywhere(descent: Descent, layout: Layout) -> Layout:
@@ -236,69 +244,6 @@ def _retuned(layout: Layout, turn: int) -> Iterator[Placed]:
             name: max(size, _SEED_SHARE * largest[name]) for name, size in placed.sizes.items()
         }
         yield placed.with_values(tuning | sizes)
-
-
-def _without(layout: Layout, below: float, *, only_tuned: bool = False) -> Layout:
-    """Leave out the devices under a share of the largest, or under half of their least size."""
-
-    def stays(placed: Placed, share: float) -> bool:
-        if not placed.can_vanish or (only_tuned and len(placed.values) == 1):
-            return True
-        least = [placed.slot.free[name].min for name in placed.sizes]
-        is_too_small = any(
-            2 * size < low for size, low in zip(placed.sizes.values(), least, strict=True)
-        )
-        return share >= below and not (is_too_small and share < 1)
-
-    kept = tuple(
-        one for one, share in zip(layout, shares(layout), strict=True) if stays(one, share)
-    )
-    return kept or (max(zip(shares(layout), range(len(layout)), layout, strict=True))[2],)
-
-
-def _with_fewer_devices(descent: Descent, layout: Layout) -> Layout:
-    """Settle which places are filled. Where each has a price of its own, fewer may be better."""
-
-    def descended(kept: Layout) -> Layout:
-        installed = tuple(map(Placed.installed, kept))
-        is_unchanged = len(kept) == len(layout) and not is_lumpy
-        return installed if is_unchanged else descent.descend(installed)
-
-    is_lumpy = any(_is_lumpy(placed, descent.goal) for placed in layout)
-    few, more = _without(layout, _NEGLIGIBLE), _without(layout, 2 * GHOST)
-    best = descended(few)
-    merit = descent.merit(best)
-    if len(more) > len(few) and merit > descent.merit(layout) + _WORTH_A_DEVICE:
-        other = descended(more)
-        if descent.merit(other) + _WORTH_A_DEVICE < merit:
-            best, merit = other, descent.merit(other)
-
-    removable = [placed.installed().slot for placed in layout if placed.can_vanish]
-    for name in largest_sizes(best):  # One kind of device may do the whole job.
-        others = tuple(one for one in best if name not in one.sizes or one.slot not in removable)
-        if 0 < len(others) < len(best):
-            other = descent.descend(descent.to_the_limit(others))
-            if (own := descent.merit(other)) < merit + _WORTH_A_DEVICE:
-                best, merit = other, own
-
-    while is_lumpy and len(best) > 1:
-        by_size = np.argsort(shares(best)).tolist()
-        for place in [i for i in by_size if best[i].slot in removable][:2]:
-            fewer = descent.descend(descent.to_the_limit((*best[:place], *best[place + 1 :])))
-            if (own := descent.merit(fewer)) < merit:
-                best, merit = fewer, own
-                break
-        else:
-            break
-    return best
-
-
-def _is_lumpy(placed: Placed, goal: Goal) -> bool:
-    """Whether a small device here costs more than in proportion to its size."""
-    slot = placed.slot
-    price = slot.supply.price if "cost" in goal.totals and not slot.supply.catalogue else None
-    has_least_size = slot.optional and any(slot.free[name].min for name in placed.sizes)
-    return has_least_size or (price is not None and (price.fixed > 0 or price.exponent < 1))
 
 
 def _within_budget(goal: Goal, layout: Layout) -> Layout:

@@ -11,7 +11,6 @@ program then looks only a few changes away from the most promising layout, with 
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -19,16 +18,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi.design.cells import Slot
 from tmdi.design.constrained.continuous import Search
 from tmdi.design.constrained.descent import GHOST
 from tmdi.design.constrained.goal import Goal, Measures, total
 from tmdi.design.constrained.layout import Layout, Placed, devices_of, shares
 from tmdi.design.constrained.measuring import Comparison, Shifted
+from tmdi.design.constrained.options import (
+    has_whole_units,
+    options_of,
+    resized,
+    strength,
+    utilisations,
+)
 from tmdi.design.constrained.programme import Programme
-from tmdi.hardware.supply import CatalogueModel, total_of
-from tmdi.models.devices import ratios
-from tmdi.models.devices.device import Device, attached_values, quantity_of, with_values
+from tmdi.models.devices.device import Device
 
 Choice = tuple[int, ...]
 """The number of each place's option."""
@@ -38,7 +41,6 @@ _SLACKS = (0.08, 0.35)
 _MOST_TRIED_BY_FORMULA = 120
 _MOST_TRIED_ON_MOTIONS = 30
 _MOST_JUDGEMENTS = 4
-_USUAL_SPEED = 0.3
 _STEPS = (1e-4, 0.02)
 """Of a strength over the largest, by the formula and on motions."""
 _BETTER = 1e-4
@@ -55,73 +57,6 @@ _CHANGES = (math.inf, 4, 2)
 """How many places may differ from a layout, at each visit to it."""
 _PRICE_OF_EXCESS = 4.0
 _PRICE_OF_A_VISIT = 0.05
-
-
-def has_whole_units(placed: Placed) -> bool:
-    """Whether it comes from a catalogue, or is of a fixed size that is installed or not."""
-    return bool(placed.slot.supply.catalogue) or (placed.slot.optional and not placed.sizes)
-
-
-def utilisations(layout: Layout, measures: Measures) -> Array:
-    """Return each device's force and stroke over its ratings, a row a device."""
-    ratings = [
-        (one.slot.count * one.slot.model.rated_force, one.slot.model.rated_stroke)
-        if one.slot.model
-        else (math.inf, math.inf)
-        for one in layout
-    ]
-    return np.column_stack([measures.forces, measures.strokes]) / np.reshape(ratings, (-1, 2))
-
-
-def strength(device: Device) -> float:
-    """Return one number for its size: its inertia, or else its force at a usual speed."""
-    inertia = total_of(device, "mass") + total_of(device, "inertance")
-    exponent = attached_values(device).get("damping_exponent", 1.0)
-    return (
-        inertia
-        or total_of(device, "damping") * _USUAL_SPEED**exponent
-        or max(device.parameters.values())
-    )
-
-
-def _resized(device: Device, factor: float) -> Device:
-    """Return a larger or smaller model on the same brace."""
-    kind = type(device)
-    sizes = {
-        name: value
-        for name, value in device.parameters.items()
-        if quantity_of(kind, name) not in ("loss_factor", "exponent", "length")
-    }
-    return with_values(device, {name: factor * value for name, value in sizes.items()})
-
-
-def _options(like: Placed) -> Iterator[Placed | None]:
-    """Yield what may stand in a place. Any tuning that a model leaves open is the optimum's."""
-    slot = like.slot
-    if slot.optional:
-        yield None
-    if not slot.supply.catalogue:
-        yield like.installed()
-    for model in slot.supply.models:
-        for count in slot.supply.unit_counts:
-            own = _slot_of(slot, model, count)
-            yield Placed(own, {name: like.values[name] for name in own.free}, like.structure)
-
-
-def _slot_of(slot: Slot, model: CatalogueModel, count: int) -> Slot:
-    def is_open(name: str) -> bool:
-        return ratios.PHYSICAL.get(name, name) not in model.parameters
-
-    return replace(
-        slot,
-        fixed={name: one for name, one in slot.fixed.items() if is_open(name)}
-        | dict(model.parameters),
-        free={name: one for name, one in slot.free.items() if is_open(name)},
-        count=count,
-        model=model,
-        optional=False,
-        in_proportion={},
-    )
 
 
 class _Tangents(NamedTuple):
@@ -152,7 +87,9 @@ class WholeUnits:
     _shifted: Shifted | None = None
 
     def __post_init__(self) -> None:
-        self.options = [list(_options(one)) if has_whole_units(one) else [one] for one in self.like]
+        self.options = [
+            list(options_of(one)) if has_whole_units(one) else [one] for one in self.like
+        ]
         slots = self.search.cell.slots
         with_duty = self.search.comparison.with_duty or any(one.supply.is_rated for one in slots)
         self.comparison = replace(self.search.comparison, with_duty=with_duty)
@@ -212,9 +149,9 @@ class WholeUnits:
 
     def _best(self) -> Choice:
         for number, factor in enumerate(_ROUNDINGS):
-            if self._least_aim() is None and (
-                choice := self._rounded(factor, keeps_places=number > 0)
-            ):
+            if self._least_aim() is not None:
+                break
+            if choice := self._rounded(factor, keeps_places=number > 0):
                 self._try(choice, with_tangents=True)
         problem = self.search.problem
         most = _MOST_TRIED_ON_MOTIONS if problem.is_searched_on_motions else _MOST_TRIED_BY_FORMULA
@@ -229,9 +166,8 @@ class WholeUnits:
 
     def _least_aim(self) -> float | None:
         """Return that of the best layout so far which keeps to every constraint."""
-        return min(
-            (aim for excess, aim in map(self._merit, self._found) if not excess), default=None
-        )
+        aims = [aim for excess, aim in map(self._merit, self._found) if not excess]
+        return min(aims, default=None)
 
     def _search_everywhere(self, most: int) -> None:
         for slack in _SLACKS:
@@ -258,23 +194,27 @@ class WholeUnits:
             near = min(open_ones, key=promise)
             if visits.total() % 2:  # Every other step starts from one that passes, or most nearly.
                 near = min(open_ones, key=lambda one: self._merit(one.choice or ()))
-            assert near.choice is not None
-            programme = self._programme(_SLACKS[0])
-            by_distance = sorted(self._tangents, key=partial(_distance, near))
-            for tangents in by_distance[:_NEAREST_TANGENTS]:
-                self._add_scores(
-                    programme, tangents, _SLACKS[0], below={near.choice: self._found[near.choice]}
-                )
-            programme.change_at_most(
-                min(_CHANGES[visits[near.choice]], len(near.choice)), near.choice
-            )
-            own = near.strengths[programme.places]
-            least = self._strengths[self._strengths > 0].min()
-            reach = _TRUSTED_FACTOR * np.minimum(own, self._strengths) + least
-            programme.at_most(1.0 * (np.maximum(own, self._strengths) > reach), 0)
+            programme = self._programme_near(near, changes=_CHANGES[visits[near.choice]])
             visits[near.choice] += 1
             if choice := self._most_promising(programme):
                 self._try(choice, with_tangents=True)
+
+    def _programme_near(self, near: _Tangents, changes: float) -> Programme:
+        """Return it for the layouts that differ from this one in so many places, and moderately."""
+        assert near.choice is not None
+        programme = self._programme(_SLACKS[0])
+        below = {near.choice: self._found[near.choice]}
+        by_distance = sorted(self._tangents, key=partial(_distance, near))
+        for tangents in by_distance[:_NEAREST_TANGENTS]:
+            self._add_scores(programme, tangents, _SLACKS[0], below)
+        programme.change_at_most(min(changes, len(near.choice)), near.choice)
+
+        own = near.strengths[programme.places]
+        least = self._strengths[self._strengths > 0].min()
+        reach = _TRUSTED_FACTOR * np.minimum(own, self._strengths) + least
+        is_far = np.maximum(own, self._strengths) > reach
+        programme.at_most(is_far.astype(float), 0)
+        return programme
 
     def _rounded(self, factor: float, *, keeps_places: bool) -> Choice | None:
         """Return the untried layout that is nearest to the continuous optimum times a factor.
@@ -302,7 +242,7 @@ class WholeUnits:
         for own, number in zip(self.options, choice, strict=True):
             placed = own[number]
             smallest = min((one.device for one in own if one), key=strength)
-            ghost = _resized(smallest, min(GHOST * largest / strength(smallest), 0.1))
+            ghost = resized(smallest, min(GHOST * largest / strength(smallest), 0.1))
             devices.append(placed.device if placed else ghost)
         self._tangents.append(self._tangents_at(tuple(devices), choice))
 
@@ -313,7 +253,7 @@ class WholeUnits:
         step = share * np.array([strengths[kinds == kind].max() for kind in kinds])
         designs = [devices]
         for place, device in enumerate(devices):
-            larger = _resized(device, 1 + step[place] / strengths[place])
+            larger = resized(device, 1 + step[place] / strengths[place])
             designs.append((*devices[:place], larger, *devices[place + 1 :]))
         self.search.effort.add(len(designs))
         here, *beside = self.comparison(designs)
@@ -323,20 +263,17 @@ class WholeUnits:
         best_aim = self._least_aim()
         if self.goal.size is None:
             found = programme.lowest_score()
-            return (
-                found.choice
-                if found and (best_aim is None or found.value < best_aim - _BETTER)
-                else None
-            )
+            if found and (best_aim is None or found.value < best_aim - _BETTER):
+                return found.choice
+            return None
 
         best = math.inf if best_aim is None else math.exp(best_aim) * (1 - _BETTER)
         least = programme.least_size(below=best)
         if least is None:
-            is_hopeless = best_aim is not None or len(self._found) > len(_ROUNDINGS) + 2 * len(
-                self.options
-            )
-            found = None if is_hopeless else programme.lowest_score()
-            return found and found.choice
+            if best_aim is not None or len(self._found) > len(_ROUNDINGS) + 2 * len(self.options):
+                return None
+            safest = programme.lowest_score()  # Nothing seems enough, so the nearest is sought.
+            return safest and safest.choice
         # The least layout that is not ruled out mostly fails. One with room to spare teaches more.
         allowance = (least.value + best) / 2
         if best_aim is None:

@@ -17,7 +17,6 @@ from tmdi.assessment.objective import SIZES
 from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Slot
 from tmdi.design.constrained.continuous import Search
-from tmdi.design.constrained.discrete import utilisations
 from tmdi.design.constrained.goal import Goal, Measures, total
 from tmdi.design.constrained.layout import Layout, Placed, cell_of, devices_of
 from tmdi.design.constrained.measuring import (
@@ -28,6 +27,7 @@ from tmdi.design.constrained.measuring import (
     duty_names,
     from_every_direction,
 )
+from tmdi.design.constrained.options import utilisations
 from tmdi.design.constrained.steering import Steering, damping_ratios
 from tmdi.design.designs import Design
 from tmdi.design.optimum import as_design, with_true_probability
@@ -66,9 +66,8 @@ def with_schedule(problem: Problem, design: Design, workers: Workers) -> Design:
     """Return the optimum of a search without constraints, with each device as one unit."""
     layout = []
     for device in design.devices:
-        placed = Placed(
-            Slot(type(device), (device.floor, device.inerter_floor), {}, {}), {}, problem.structure
-        )
+        slot = Slot(type(device), (device.floor, device.inerter_floor), fixed={}, free={})
+        placed = Placed(slot, values={}, structure=problem.structure)
         assign(placed, unit=device)
         layout.append(placed)
     return _scheduled(problem, design, tuple(layout), workers)
@@ -143,9 +142,8 @@ def _duties_of(evaluation: Evaluation, first_dampers: Names) -> Array:
             element = stroke_element(devices[place].network)
             sensor = Sensor.beside(element, system.structure, devices, place)
             sensed = evaluate(evaluation.case, sensor.devices, WHOLE_RECORDS)
-            speed = (
-                sensed.design_peaks((sensor.force,), RATED_CHANCE)[sensor.force] / sensor.damping
-            )
+            (of_sensor,) = sensed.design_peaks((sensor.force,), RATED_CHANCE).values()
+            speed = of_sensor / sensor.damping
         speeds.append(speed)
     return np.array([forces, strokes, speeds])
 
@@ -183,9 +181,8 @@ def added_damping(problem: Problem, devices: Devices) -> tuple[AddedDamping, ...
     rule = half_line_rule(Transfer(system, names=()).poles().values)
     gains = receptances(system, matrices.mass @ shapes, rule.omega)
     ratios = np.pi / (4 * frequencies**3 * (rule.weights @ np.abs(gains) ** 2))
+    rows = np.column_stack([2 * math.pi / frequencies, bare, ratios - bare]).tolist()
     return tuple(
-        AddedDamping(mode=i + 1, period=2 * math.pi / frequency, bare=own, added=ratio - own)
-        for i, (frequency, own, ratio) in enumerate(
-            np.column_stack([frequencies, bare, ratios]).tolist()
-        )
+        AddedDamping(mode=number, period=period, bare=own, added=added)
+        for number, (period, own, added) in enumerate(rows, start=1)
     )
