@@ -7,6 +7,7 @@ are lowered a little, and then by more, as the scores are not quite convex.
 
 Where storeys yield, a damper in one moves the damage to another, which is far from convex. The
 program then looks only a few changes away from the most promising layout, with the tangents there.
+So it does among very many layouts.
 """
 
 import math
@@ -40,6 +41,9 @@ _SLACKS = (0.08, 0.35)
 """The shares by which a tangent's every term is made more hopeful, in turn."""
 _MOST_TRIED_BY_FORMULA = 120
 _MOST_TRIED_ON_MOTIONS = 30
+_MOST_TRIED_NEARBY = 40
+_MOST_LAYOUTS = 100_000
+"""Among more, the integer program is too slow to look everywhere."""
 _MOST_JUDGEMENTS = 4
 _STEPS = (1e-4, 0.02)
 """Of a strength over the largest, by the formula and on motions."""
@@ -156,8 +160,8 @@ class WholeUnits:
         problem = self.search.problem
         most = _MOST_TRIED_ON_MOTIONS if problem.is_searched_on_motions else _MOST_TRIED_BY_FORMULA
         most = len(self._found) + (most // 4 if self._verdicts else most)
-        if problem.structure.is_nonlinear:
-            self._search_nearby(most)
+        if problem.structure.is_nonlinear or math.prod(map(len, self.options)) > _MOST_LAYOUTS:
+            self._search_nearby(min(most, len(self._found) + _MOST_TRIED_NEARBY))
         else:
             self._search_everywhere(most)
         if not self._found:  # Nothing is within the budget.
