@@ -57,8 +57,10 @@ def test_the_checkpoint_resumes(tmp_path, monkeypatch):
     monkeypatch.delattr(optimum, "minimise")
     study = tmdi.load_study(FOLDER / "study.toml")
     found = study.design(jobs=tmdi.Workers(processes=1, checkpoint=tmp_path))
-    unchecked = tuple(replace(design, simulation=None) for design in found.designs)
-    assert unchecked == tmdi.load_result(FOLDER / "design.json").result.designs
+    assert found.best.schedule  # release 1 had neither this nor the check by simulation
+    gained = {"simulation": None, "totals": {}, "schedule": (), "added_damping": ()}
+    as_stored = tuple(replace(design, **gained) for design in found.designs)
+    assert as_stored == tmdi.load_result(FOLDER / "design.json").result.designs
 
 
 @pytest.mark.parametrize(

@@ -211,12 +211,13 @@ def test_a_sound_design_gets_no_caution(cli, command):
     strong = with_scatter.replace(
         "[excitation]", 'yield_drift_ratios = "1 %"\nyields = false\n[excitation]'
     )
-    write(strong + device + '[objective]\ntarget = "1 %"\n')
+    write(strong + device + '[objective]\ntarget = "0.3 %"\n')
     found = cli(command, "study.toml", "--json", "--jobs=1").json["review"]
-    assert [(one["topic"], one["level"]) for one in found] == [(topic, "ok") for topic in TOPICS]
+    sound = [(topic, "ok") for topic in [*TOPICS, "oversized"]]
+    assert [(one["topic"], one["level"]) for one in found] == sound
     assert {key for one in found for key in one} == {"topic", "level", "message", "value"}
     printed = cli(command, "study.toml", "--jobs=1")
-    assert "meets the target of 1 %" in " ".join(printed.out.split()) and printed.err == ""
+    assert "meets the target of 1 in 330" in " ".join(printed.out.split()) and printed.err == ""
 
 
 def test_a_link_that_is_modelled_is_no_caution():

@@ -181,8 +181,8 @@ class Smallest(Objective):
         >>> smallest = tmdi.Smallest("damping", target=0.01)
         >>> limits = tmdi.Limits(drift_ratio=0.01)
         >>> best = tmdi.optimise(frame, quake, limits, space, objective=smallest, jobs=1).best
-        >>> [row.floor for row in best.schedule]
-        [1, 2]
+        >>> max(row.floor for row in best.schedule)  # the upper storeys need no damper
+        3
     """
 
     size: str | None = None

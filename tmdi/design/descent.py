@@ -66,7 +66,7 @@ def lowest_ceiling(
     span: Array,
     tolerance: float,
     constraints: int = 0,
-    most_steps: int = _MAX_ITERATIONS,
+    most_steps: int | None = None,
 ) -> bool:
     """Minimise the largest of some values within 0 <= x <= span, and return whether that converged.
 
@@ -76,7 +76,8 @@ def lowest_ceiling(
     from scipy.optimize import minimize
 
     bounds: list[tuple[float | None, float | None]] = [(0, end) for end in span]
-    settings = {"method": "SLSQP", "options": {"ftol": tolerance, "maxiter": most_steps}}
+    options = {"ftol": tolerance, "maxiter": most_steps or _MAX_ITERATIONS}
+    settings = {"method": "SLSQP", "options": options}
     count = len(values(start)) - constraints
     if count == 1:
         below_zero = {

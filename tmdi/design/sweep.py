@@ -138,7 +138,7 @@ def optimise(
         with later_stage("the design could not be cross-validated", warnings):
             best = cross_validated(problem, ranking.cells[0], best, workers)
         with later_stage("the schedule is left out", warnings):
-            best = with_schedule(problem, best, workers)
+            best = with_schedule(problem, best)
     warnings += _design_warnings([best, *others], problem_warnings(problem))
     with later_stage("the bare building's mean is left out", warnings):
         bare = with_spreads(problem, bare, workers)

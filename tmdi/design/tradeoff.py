@@ -21,9 +21,11 @@ from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import candidates_of
 from tmdi.design.designs import Design, case_columns
 from tmdi.design.sizes import FORCE, SIZES, Budgeted, Sized, smallest_enough
-from tmdi.design.space import DeviceSpace, cells
+from tmdi.design.space import DeviceSpace, cells, unswept_keys
+from tmdi.design.topologies import is_any_storey
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
+from tmdi.hardware.supply import SUPPLY_KEYS
 from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -172,7 +174,10 @@ def trade_off(
         tasks = cells(space, structure)
         budgeted = Budgeted.of(posed(candidates_of(tasks)), tasks, size, budget)
         return _over_budgets(budgeted, values, as_workers(jobs, progress=progress))
-    if size or budget or any(cell.is_bought for cell in Sized(bare, space, FORCE).cells_at(0.0)):
+    is_bought = any(
+        key in space.parameters for key in unswept_keys(space.kinds) if key in SUPPLY_KEYS
+    )
+    if size or budget or is_bought or is_any_storey(space.topologies):
         raise InputError(
             f'a layout, a price or a total is traded off over "{BUDGET}", and not over the {over} '
             "of one device: use that"

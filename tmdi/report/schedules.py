@@ -80,7 +80,9 @@ def schedule_block(design: Design, structure: Structure, heading: str = "Schedul
         return Block(
             heading,
             lines=[
-                "The building meets every target with no device." if design.size else "No device."
+                "The building meets every target with no device."
+                if design.size
+                else "No device within the budget helps."
             ],
         )
     names = list(dict.fromkeys(name for row in rows for name in all_values(row.unit)))

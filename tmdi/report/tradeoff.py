@@ -87,7 +87,9 @@ def trade_off_block(result: TradeOff) -> Block:
         if has_cases:
             rows[-1] += [number(chance), *map(_figure, design.cases)]
         else:
-            has_error = design.simulation and not _by_peaks(result)
+            has_error = (
+                design.simulation and design.estimator != "formula" and not _by_peaks(result)
+            )
             rows[-1].append(_chance(design) if has_error else number(chance))
         if has_linear:
             rows[-1].append(_of_linear(design))

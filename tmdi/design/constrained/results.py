@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from tmdi._checks import Array, assign
-from tmdi._runtime.work import Work
-from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.acceptance import BY_PROBABILITY
+from tmdi.assessment.cases import Variant
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.evaluations.base import Evaluation
 from tmdi.assessment.governing import assess_problem, revised
@@ -59,10 +57,10 @@ def design_of(search: Search, layout: Layout, *, is_for_comparison: bool = False
     values = [placed.values[name] for placed in layout for name in placed.slot.free]
     design = as_design(result, cell_of(layout), values, effort.converged, effort.evaluations)
     design = replace(design, size=goal.size, budget=goal.budget)
-    return _scheduled(problem, design, layout, workers)
+    return _scheduled(problem, design, layout)
 
 
-def with_schedule(problem: Problem, design: Design, workers: Workers) -> Design:
+def with_schedule(problem: Problem, design: Design) -> Design:
     """Return the optimum of a search without constraints, with each device as one unit."""
     layout = []
     for device in design.devices:
@@ -70,14 +68,15 @@ def with_schedule(problem: Problem, design: Design, workers: Workers) -> Design:
         placed = Placed(slot, values={}, structure=problem.structure)
         assign(placed, unit=device)
         layout.append(placed)
-    return _scheduled(problem, design, tuple(layout), workers)
+    return _scheduled(problem, design, tuple(layout))
 
 
-def _scheduled(problem: Problem, design: Design, layout: Layout, workers: Workers) -> Design:
+def _scheduled(problem: Problem, design: Design, layout: Layout) -> Design:
     has_peaks = all(case.excitation and case.duration for case in problem.cases)
     forces = strokes = speeds = np.zeros(len(layout))
     if has_peaks and layout:
-        forces, strokes, speeds = _duties(problem, design.devices, workers)
+        by_variant = list(map(_duties, problem.variants(design.devices)))
+        forces, strokes, speeds = np.max(by_variant, axis=0)
     used = utilisations(layout, Measures((), forces, strokes)).max(axis=1)
     is_priced = all(placed.slot.supply.is_priced for placed in layout)
 
@@ -107,22 +106,9 @@ def _scheduled(problem: Problem, design: Design, layout: Layout, workers: Worker
     return replace(design, totals=totals, schedule=tuple(schedule))
 
 
-def _duties(problem: Problem, devices: Devices, workers: Workers) -> Array:
-    """Return the forces, the strokes and the speeds, each the largest of all cases and bounds."""
-    work = Work(
-        function=partial(_duties_in, problem),
-        label="Scheduling",
-        stored_as="duties",
-        inputs=[problem],
-        in_release_1=False,
-    )
-    tasks = [(problem.cases.index(one.case), one.devices) for one in problem.variants(devices)]
-    return np.max(map_tasks(work, tasks, workers), axis=0)
-
-
-def _duties_in(problem: Problem, task: tuple[int, Devices]) -> Array:
-    number, devices = task
-    case = problem.cases[number]
+def _duties(variant: Variant) -> Array:
+    """Return the devices' forces, strokes and speeds in one case, a row each."""
+    case, devices = variant.case, variant.devices
     system = System(case.structure, devices)
     of_dampers = [one.name for one in system.signals if one.family == "damper_force"]
     first_dampers = tuple(name for name in of_dampers if name.startswith("damper_force"))

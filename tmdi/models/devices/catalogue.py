@@ -16,7 +16,7 @@ class TMDI(Device):
     `inertance` (kg) ties it to `inerter_floor`.
 
     `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `property_factors` are optional: see `Device`. As it has a mass, it takes no `angle`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
@@ -54,7 +54,7 @@ class TMD(Device):
     """Tuned mass damper: a `mass` (kg) on a `stiffness` (N/m) and a `damping` (N s/m).
 
     `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `property_factors` are optional: see `Device`. As it has a mass, it takes no `angle`.
 
     Args:
         floor: Where it stands, from 1.
@@ -262,7 +262,7 @@ class HTMD(Device):
     """Hysteretic TMD: a `mass` (kg) on a `stiffness` (N/m) that has a `loss_factor`.
 
     `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `property_factors` are optional: see `Device`. As it has a mass, it takes no `angle`.
 
     Args:
         floor: Where it stands, from 1.
@@ -310,7 +310,7 @@ class TMhDI(Device):
     With `inerter_floor=0` the inerter is grounded; with `floor=0` the spring is.
 
     `brace` (N/m), `damping_exponent`, `force_cap` (N), `stop`, `direction`, `position` (m) and
-    `property_factors` are optional: see `Device`.
+    `property_factors` are optional: see `Device`. As it has a mass, it takes no `angle`.
 
     Args:
         floor: The floor of the spring; 0 is the ground.
