@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import tmdi
-from tests.cases import DEVICE, FIXED_STUDY, FRAME, FREE_STUDY, LIMITS, QUAKE, G, write
+from tests.cases import BARE_STUDY, DEVICE, FIXED_STUDY, FRAME, FREE_STUDY, LIMITS, QUAKE, G, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:the answer rests on drifts")
 LEVELS = np.geomspace(0.05, 60, 12)
@@ -89,6 +89,14 @@ def test_trade_off_and_the_smallest_device(cli):
     forces = "--over", "inerter_force", "--values", "5 MN,50 MN", "--jobs=1"
     weak, strong = cli("tradeoff", write(FREE_STUDY), *forces, "--json").json["probabilities"]
     assert weak > 5 * strong == approx(5 * 15 * 2.185e-4, rel=0.01)
+
+
+@pytest.mark.parametrize("objective", ["", '[objective]\ntarget = "5 %"\n'])
+def test_a_study_need_not_give_the_size_that_is_traded_off(cli, objective):
+    write(BARE_STUDY + '[device]\nkind = "tmd"\ntopologies = [10]\n' + objective)
+    sizes = "--over=mass_ratio", "--values=0.02", "--jobs=1"
+    found = cli("tradeoff", "study.toml", *sizes, "--json").json
+    assert found["probabilities"] == approx([1 - np.exp(-15 * 2.006e-3)], rel=2e-3)
 
 
 OPENQUAKE = "lon,lat,depth,poe-0.1000000,poe-2e-01,poe-0.4,poe-0.8\n"

@@ -311,6 +311,12 @@ def _slots(space: DeviceSpace, structure: Structure) -> Iterator[tuple[Slot, ...
                 yield tuple(replace(slot, **shared) for slot in slots)
 
 
+def has_property_factors(space: DeviceSpace) -> bool:
+    """Whether any kind has them. Unlike its cells, this can be asked before a size is given."""
+    given = space.parameters.get("property_factors")
+    return any(_property_factors(kind, given) for kind in space.kinds)
+
+
 def cells(spaces: Spaces, structure: Structure) -> list[Cell]:
     """Return every combination of one choice from each space."""
     listed = list(spaces) if isinstance(spaces, Sequence) else [spaces]

@@ -19,7 +19,7 @@ from tmdi.design.cells import candidates_of
 from tmdi.design.constrained.goal import goal_of
 from tmdi.design.designs import Designs
 from tmdi.design.layouts import LayoutMap, select_layout
-from tmdi.design.space import DeviceSpace, cells
+from tmdi.design.space import DeviceSpace, cells, has_property_factors
 from tmdi.design.sweep import optimise
 from tmdi.design.tradeoff import BUDGET, TradeOff, trade_off
 from tmdi.design_review.finding import Review
@@ -440,7 +440,7 @@ class Study(Brief):
         """Return them with their targets. Property factors make a load case of the study itself."""
         cases = self.cases
         can_fail = self.excitation and self.limits and self.duration
-        is_named = isinstance(self.objective, Smallest) or self._candidates().property_factors
+        is_named = isinstance(self.objective, Smallest) or self._has_property_factors()
         if not cases and self.target and can_fail and is_named:
             cases = (LoadCase(BASE_CASE),)
         return tuple(replace(one, target=self._target_of(one)) for one in cases)
@@ -449,6 +449,11 @@ class Study(Brief):
         """A case that is judged by its peaks has no use for the study's target."""
         acceptance = case.acceptance or getattr(self.objective, "acceptance", BY_PROBABILITY)
         return case.target or (self.target if acceptance == BY_PROBABILITY else None)
+
+    def _has_property_factors(self) -> bool:
+        if self.chosen:
+            return Candidates.of(self.chosen).property_factors
+        return any(map(has_property_factors, self.spaces))
 
     def _candidates(self) -> Candidates:
         if self.chosen:
