@@ -131,6 +131,7 @@ def test_the_smallest_mass_damper_is_that_of_a_bisection():
     assert 0.009 < design.simulation.probability <= 0.01
 
 
+@pytest.mark.slow
 def test_a_budget_of_force_is_kept_by_the_design_forces():
     design = best(SMALL, CODE, RATIO, ANYWHERE, budget={"force": 3e6})
     forces = [row.force for row in design.schedule]

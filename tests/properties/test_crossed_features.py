@@ -89,7 +89,8 @@ def covering_studies():
 
 
 def marked(features):
-    is_quick = features.building in ("linear", "modal") and not features.nonlinear_device
+    is_linear = features.building in ("linear", "modal") and not features.nonlinear_device
+    is_quick = is_linear and not (features.shaking == "records" and features.uncertainty)
     return pytest.param(features, id=str(features), marks=[] if is_quick else [pytest.mark.slow])
 
 

@@ -104,8 +104,11 @@ def test_outside_its_range_it_warns_and_with_an_envelope_it_is_refused():
 
 @pytest.mark.parametrize(
     ("frame", "quake"),
-    [(FRAME, CODE), (FRAME, tmdi.Transient(CODE, tmdi.Jennings(2, 17, 0.5))), (YIELDING, CODE)],
-    ids=["linear", "envelope", "yielding"],
+    [
+        pytest.param(FRAME, CODE, id="linear"),
+        pytest.param(FRAME, tmdi.Transient(CODE, tmdi.Jennings(2, 17, 0.5)), id="envelope"),
+        pytest.param(YIELDING, CODE, id="yielding", marks=pytest.mark.slow),
+    ],
 )
 def test_the_review_is_never_ok_when_real_scatter_misses_the_target(frame, quake):
     options = {"method": tmdi.Method(cov=0.15), "jobs": 1}
