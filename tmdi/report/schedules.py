@@ -218,7 +218,7 @@ def added_damping_blocks(design: Design) -> Iterator[Block]:
         [
             str(one.mode),
             measure(one.period, "s"),
-            *(f"{100 * ratio:.1f} %" for ratio in (one.bare, one.added, one.bare + one.added)),
+            *(f"{100 * ratio:z.1f} %" for ratio in (one.bare, one.added, one.bare + one.added)),
         ]
         for one in design.added_damping
     ]
