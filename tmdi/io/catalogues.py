@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +14,8 @@ from tmdi.errors import InputError, located
 from tmdi.hardware.supply import Catalogue, CatalogueModel
 from tmdi.io import power_units
 from tmdi.io.tables.column import BRACKETS, Column
-from tmdi.io.tables.layout import headed_layout, layout_by_position
 from tmdi.io.tables.rows import Rows
-from tmdi.io.tables.sheet import Selection, Sheet, heading_score, read_rows, warn_of_unused
+from tmdi.io.tables.sheet import Selection, Sheet, find_table, read_rows, warn_of_unused
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
@@ -122,15 +120,13 @@ def _parameters(kind: type[Device]) -> list[Quantity]:
 
 def _table(rows: Rows, selection: Selection, wanted: list[Quantity]) -> Sheet:
     rows = replace(rows, cells=[tuple(map(_without_each_way, row)) for row in rows.cells])
-    layout = headed_layout(rows, partial(heading_score, selection, wanted))
-    if layout is None and selection.last_number:
-        layout = layout_by_position(rows, width=selection.last_number)
-    if layout is None:
+    table = find_table(rows, selection, wanted)
+    if table is None:
         raise InputError(
             "no row of headings names a model and its parameters: add such headings, or say which "
             "columns they are, as `columns` = { model = 1, damping = 2 }"
         )
-    return Sheet.of(layout, selection)
+    return table
 
 
 def _without_each_way(cell: str) -> str:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +13,8 @@ from tmdi.errors import InputError
 from tmdi.io.storeys import names
 from tmdi.io.storeys.columns import STOREY
 from tmdi.io.tables.column import Column
-from tmdi.io.tables.layout import headed_layout, layout_by_position
 from tmdi.io.tables.rows import Rows
-from tmdi.io.tables.sheet import Selection, Sheet, heading_score, read_rows
+from tmdi.io.tables.sheet import Selection, Sheet, find_table, read_rows
 from tmdi.io.tables.titles import Quantity
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
@@ -81,15 +79,13 @@ def read_backbones(
 
 
 def _table(rows: Rows, selection: Selection) -> Sheet:
-    layout = headed_layout(rows, partial(heading_score, selection, (STOREY, *_VALUES)))
-    if layout is None and selection.last_number:
-        layout = layout_by_position(rows, width=selection.last_number)
-    if layout is None:
+    table = find_table(rows, selection, (STOREY, *_VALUES))
+    if table is None:
         raise InputError(
             "no row of headings names a drift and a shear: add such headings, or say which columns "
             "they are, as `columns` = { storey = 1, drift = 2, shear = 3 }"
         )
-    return Sheet.of(layout, selection)
+    return table
 
 
 def _candidates(table: Sheet, kind: Quantity) -> list[Column]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from tmdi._checks import Array, choice, is_list
@@ -12,7 +12,13 @@ from tmdi.io import numbers, units
 from tmdi.io.tables.column import Column, describe, unit_in_cell
 from tmdi.io.tables.data import is_number
 from tmdi.io.tables.delimited import from_text
-from tmdi.io.tables.layout import Layout, numeric_layout, without_margin
+from tmdi.io.tables.layout import (
+    Layout,
+    headed_layout,
+    layout_by_position,
+    numeric_layout,
+    without_margin,
+)
 from tmdi.io.tables.rows import Row, Rows
 from tmdi.io.tables.scale import Scale, settled
 from tmdi.io.tables.titles import Quantity, Titles
@@ -69,7 +75,15 @@ def compared(text: str) -> str:
     return " ".join(text.lower().replace("_", " ").split())
 
 
-def heading_score(selection: Selection, wanted: Sequence[Quantity], row: Row) -> int:
+def find_table(rows: Rows, selection: Selection, wanted: Sequence[Quantity]) -> "Sheet | None":
+    """Find a table of these quantities by its headings, or else by the columns' given numbers."""
+    layout = headed_layout(rows, partial(_heading_score, selection, wanted))
+    if layout is None and selection.last_number:
+        layout = layout_by_position(rows, width=selection.last_number)
+    return None if layout is None else Sheet.of(layout, selection)
+
+
+def _heading_score(selection: Selection, wanted: Sequence[Quantity], row: Row) -> int:
     """Return how much a row looks like the headings of a table of these quantities."""
     if any(map(is_number, row)):
         return 0
