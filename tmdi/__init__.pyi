@@ -58,6 +58,7 @@ from .io.catalogues import read_catalogue
 from .io.curves import read_psd, read_spectrum
 from .io.etabs import read_etabs
 from .io.hazard import read_hazard
+from .io.losses import read_consequences, read_fragilities, read_loss_functions
 from .io.matrices import read_matrix
 from .io.opensees import to_opensees
 from .io.opensees_model import from_opensees
@@ -119,6 +120,7 @@ from .report.plots.building import plot_building, plot_layout
 from .report.plots.curves import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.loops import plot_backbones, plot_ida, plot_loop
+from .report.plots.losses import plot_cost_curve, plot_losses, plot_savings
 from .report.plots.plan import plot_plan
 from .report.plots.responses import plot_frequency_response, plot_history, plot_profile, plot_shares
 from .report.plots.spectra import plot_spectra, plot_suite
@@ -128,6 +130,11 @@ from .response.labelled import to_control
 from .response.nonlinear.energy import Energy
 from .seismic_risk.demands import Demands, peak_demands
 from .seismic_risk.ida import IDA
+from .seismic_risk.losses.annual import AnnualLoss
+from .seismic_risk.losses.business import BusinessCase, CostCurve, business_case
+from .seismic_risk.losses.components import ComponentFragility, LossFunction, RepairCost
+from .seismic_risk.losses.model import Loss
+from .seismic_risk.losses.objective import LifeCycleCost
 from .seismic_risk.risk import Fragility, Risk, risk
 from .uncertainty.batch import Batch, assess_batch
 
@@ -145,15 +152,19 @@ __all__ = [
     "TVMD",
     "AddedDamping",
     "Analysis",
+    "AnnualLoss",
     "AnnualRate",
     "Assessment",
     "BallScrew",
     "Batch",
+    "BusinessCase",
     "CaseResult",
     "Catalogue",
     "CatalogueModel",
     "Check",
     "CloughPenzien",
+    "ComponentFragility",
+    "CostCurve",
     "Course",
     "CrossValidation",
     "Damper",
@@ -195,11 +206,14 @@ __all__ = [
     "LayoutChoice",
     "LayoutMap",
     "LeadRubber",
+    "LifeCycleCost",
     "Limits",
     "LinearDesign",
     "LoadCase",
     "LognormalFragility",
     "Loop",
+    "Loss",
+    "LossFunction",
     "Mass",
     "MassDamping",
     "Matrices",
@@ -225,6 +239,7 @@ __all__ = [
     "RecordRms",
     "RecordSet",
     "Reduction",
+    "RepairCost",
     "Response",
     "Review",
     "Risk",
@@ -268,6 +283,7 @@ __all__ = [
     "as_built",
     "assess",
     "assess_batch",
+    "business_case",
     "den_hartog_tmd",
     "equivalent_storey",
     "fit_filter",
@@ -288,14 +304,17 @@ __all__ = [
     "plot_backbones",
     "plot_building",
     "plot_contour",
+    "plot_cost_curve",
     "plot_fragility",
     "plot_frequency_response",
     "plot_history",
     "plot_ida",
     "plot_layout",
     "plot_loop",
+    "plot_losses",
     "plot_plan",
     "plot_profile",
+    "plot_savings",
     "plot_sensitivity",
     "plot_shares",
     "plot_spectra",
@@ -305,8 +324,11 @@ __all__ = [
     "plot_trade_off",
     "read_backbones",
     "read_catalogue",
+    "read_consequences",
     "read_etabs",
+    "read_fragilities",
     "read_hazard",
+    "read_loss_functions",
     "read_matrix",
     "read_psd",
     "read_record",

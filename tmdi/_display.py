@@ -101,6 +101,11 @@ def roughly(value: float, unit: str) -> str:
     return measure(size * rounded(value / size), unit)
 
 
+def amount(value: float | None) -> str:
+    """Return money to three digits, which is more than any loss is known to."""
+    return number(value if value is None or math.isinf(value) else rounded(value, 3))
+
+
 def percent(share: float) -> str:
     return roughly(share, "1")
 

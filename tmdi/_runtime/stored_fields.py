@@ -65,6 +65,14 @@ FIELDS = {
     "FirstPassage": "",
     "Smallest": "size target acceptance",
     "AnnualRate": "hazard",
+    "LifeCycleCost": "loss hazard target acceptance",
+    "Loss": (
+        "replacement_cost system code_level occupancy fragilities consequences components "
+        "functions shares discount_rate demolition demolition_dispersion"
+    ),
+    "ComponentFragility": "response medians dispersions weights offset unusable",
+    "RepairCost": "means is_ratio falls_with_quantity unusable",
+    "LossFunction": "response peaks losses name",
     "Variance": "response floor",
     "PeakGain": "response floor",
     "RecordRms": "response floor",
@@ -132,6 +140,15 @@ FIELDS = {
     "LognormalFragility": "median dispersion",
     "IDA": "names levels response peaks capacities fragility annual_rate warnings",
     "Demands": "peaks",
+    "AnnualLoss": (
+        "annual by_group by_storey by_return_period levels return_periods losses estimator "
+        "earthquakes standard_error warnings"
+    ),
+    "BusinessCase": (
+        "devices with_devices bare device_cost replacement_cost discount_rate years measure curve "
+        "chance_to_pay ratio_quantiles warnings"
+    ),
+    "CostCurve": "size sizes device_costs present_values chosen",
     "Duty": "force stroke speed",
     "Motion": "stroke velocity_std",
     "Sizing": "part motion designed built warnings",
@@ -214,6 +231,7 @@ ADDED: dict[str, dict[str, object]] = {
         "budget": {},
         "continuous": None,
         "equal": None,
+        "loss": None,
     },
     "Response": {"peak": None},
     "Batch": {"duration": None},
@@ -224,6 +242,7 @@ ADDED: dict[str, dict[str, object]] = {
         "scatter": None,
         "collapse": None,
         "typical_level": None,
+        "loss": None,
     },
     "Sizing": {"with_true_law": None, "units": 1, "duty": None, "case": None},
     "TradeOff": {"curves": {}, "size": None},

@@ -16,23 +16,23 @@ from tmdi._runtime.caching import kept_for_object
 from tmdi.assessment.cases import Case
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.evaluations.base import Evaluation
+from tmdi.assessment.evaluations.linear import LinearEvaluation
+from tmdi.assessment.evaluations.overlap import blurred_spectra
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.measures import Level, Measure
 from tmdi.excitation.earthquake.record import Record
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
-from tmdi.excitation.earthquake.variability import CALIBRATED, frequencies_between, unit_rows
+from tmdi.excitation.earthquake.variability import LognormalPeaks, unit_rows
 from tmdi.models.structures.matrices import Matrices
 from tmdi.models.structures.structure import Structure
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
-from tmdi.response.solvers.routes import response_spectra
 
 _PGA_PERIOD = 0.04
 """A PGA is taken through a low-pass filter at 25 Hz, as a recorded one would be."""
-_OMEGA = frequencies_between(0.2, 320.0)
 _LEAST_NARROWING = 0.005
 
 
@@ -68,6 +68,14 @@ class Intensity:
             return case
         return replace(case, level=Level(self.measure, self.level(case) / case.scale))
 
+    def given_level(self, peaks: LognormalPeaks, case: Case) -> LognormalPeaks:
+        """Return a linear model's peaks in Gaussian motions, once each is scaled to the level."""
+        if self.measure.is_pga:
+            return peaks
+        oscillators = _common_peaks(case.shaking(), self.measure, known_duration(case.duration))
+        factor = self.level(case) / (case.scale * oscillators.median)
+        return LognormalPeaks(factor * peaks.medians, peaks.loadings - oscillators.loadings)
+
     def against_level(self, curve: Curve, evaluation: Evaluation) -> Curve:
         """Return a linear model's curve over factors on its motion as one over each motion's level.
 
@@ -88,21 +96,10 @@ class Intensity:
 
 def _failing_energy(evaluation: Evaluation) -> Array:
     """Return the spectrum of the limited responses, each weighted by its share of the failures."""
-    energies = _energies(evaluation)
+    energies = blurred_spectra(evaluation, evaluation.limited.names)
     shares = evaluation.approximate().shares
     assert shares is not None
     return shares @ unit_rows(energies)
-
-
-def _energies(evaluation: Evaluation) -> Array:
-    """Return the limited responses' spectra over log frequency, as the duration blurs them."""
-    channels = evaluation.case.shaking().channels()
-    names = evaluation.limited.names
-    decay = CALIBRATED.decay / known_duration(evaluation.case.duration)
-    of_ground = np.array([_OMEGA * channel.psd(_OMEGA) for channel in channels.values()])
-    return response_spectra(
-        evaluation.system, names, tuple(channels), _OMEGA - 1j * decay, of_ground
-    )
 
 
 class _Oscillator(Structure):
@@ -167,5 +164,21 @@ def _oscillators(excitation: Excitation, measure: Measure, duration: float) -> _
         oscillator = _oscillator(excitation, period, duration)
         median, dispersion = Curve.by_formula(oscillator).median_and_dispersion()
         log_levels.append(-math.log(median))
-        loadings.append(dispersion * unit_rows(_energies(oscillator))[0])
+        loadings.append(
+            dispersion * unit_rows(blurred_spectra(oscillator, oscillator.limited.names))[0]
+        )
     return _RandomLevel(math.exp(np.mean(log_levels)), np.mean(loadings, axis=0))
+
+
+@kept_for_object(size=128)
+def _common_peaks(excitation: Excitation, measure: Measure, duration: float) -> _RandomLevel:
+    """As `_oscillators`, by the formula that gives a building's peaks, so that errors cancel."""
+    levels = []
+    loadings = []
+    for period in measure.periods().tolist():
+        oscillator = _oscillator(excitation, period, duration)
+        assert isinstance(oscillator, LinearEvaluation)
+        peaks = oscillator.lognormal_peaks(oscillator.limited.names)
+        levels.append(peaks.medians / oscillator.limited.values)
+        loadings.append(peaks.loadings[0])
+    return _RandomLevel(math.exp(np.log(levels).mean()), np.mean(loadings, axis=0))

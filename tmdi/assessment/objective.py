@@ -160,8 +160,27 @@ SIZES = ("damping", "force", "inertance", "mass", "cost", "largest_force")
 """The totals that a budget can limit, and that `Smallest` can minimise."""
 
 
+class SubjectToTargets(Objective):
+    """An objective of the hardware, which is minimised among the designs that meet the targets.
+
+    Attributes:
+        needs_targets: Whether it has no optimum without any.
+    """
+
+    target: float | None
+    acceptance: str
+
+    uses_limits = True
+    needs_targets: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if self.target is not None:
+            assign(self, target=checked_target(self.target))
+        choice("acceptance", self.acceptance, ACCEPTANCES)
+
+
 @dataclass(frozen=True)
-class Smallest(Objective):
+class Smallest(SubjectToTargets):
     """The least total of hardware that meets the target of every load case.
 
     A job that is given its devices judges them by the failure probability, as usual.
@@ -190,14 +209,11 @@ class Smallest(Objective):
     acceptance: str = BY_PROBABILITY
 
     kind = "smallest"
-    uses_limits = True
 
     def __post_init__(self) -> None:
         if self.size is not None:
             choice("size", self.size, SIZES)
-        if self.target is not None:
-            assign(self, target=checked_target(self.target))
-        choice("acceptance", self.acceptance, ACCEPTANCES)
+        super().__post_init__()
 
     def __str__(self) -> str:
         return f"smallest {(self.size or 'devices').replace('_', ' ')}"

@@ -10,7 +10,7 @@ from tmdi._runtime.fingerprint import Key
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, Case, LoadCase, Variant, check_loading, checked_target
 from tmdi.assessment.intensity import Intensity
-from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective, Smallest
+from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective, SubjectToTargets
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
@@ -27,9 +27,14 @@ DEFAULT_METHOD = Method()
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Cases that share their structure, objective, method and uncertainty. `pose` makes one."""
+    """Cases that share their structure, objective, method and uncertainty. `pose` makes one.
+
+    Attributes:
+        base: With load cases, what the job itself was given.
+    """
 
     cases: tuple[Case, ...]
+    base: Case | None = None
 
     def stored_key(self) -> Key:
         if self.has_named_cases:
@@ -56,7 +61,18 @@ class Problem:
         return self.first.nonlinear or (by_records and self.first.objective.uses_limits)
 
     def with_each(self, change: Callable[[Case], Case]) -> "Problem":
-        return Problem(tuple(map(change, self.cases)))
+        return replace(self, cases=tuple(map(change, self.cases)))
+
+    def own_shaking(self, what: str) -> Case:
+        """Return a case with the job's own motion, or else with the one that all cases share."""
+        if self.base and self.base.excitation is not None:
+            return _judged_in_its_own_way(replace(self.base, acceptance=BY_PROBABILITY))
+        if len({id(case.excitation) for case in self.cases}) > 1:
+            raise InputError(
+                f"{what} are for one ground motion, scaled to every level, but each load case has "
+                "its own: give the whole study an excitation too"
+            )
+        return self.first
 
     def variants(self, devices: tuple[Device, ...]) -> list[Variant]:
         """Return every case with the devices: at both bounds, if they have property factors."""
@@ -110,10 +126,13 @@ def pose(
     if uncertainty is not None:
         instance("the uncertainty", uncertainty, Uncertainty, "an Uncertainty")
     is_named = candidates.property_factors
-    if isinstance(objective, Smallest):
+    listed = _checked_cases(cases)
+    if isinstance(objective, SubjectToTargets):
         target = objective.target if target is None else target
-        objective = FirstPassage(objective.acceptance)
-        is_named = True
+        has_targets = target is not None or objective.acceptance != BY_PROBABILITY
+        if objective.needs_targets or has_targets or listed:
+            objective = FirstPassage(objective.acceptance)
+            is_named = True
     nonlinear = candidates.nonlinear or structure.is_nonlinear
     if nonlinear and method.route != DEFAULT_METHOD.route:
         raise InputError(
@@ -121,7 +140,6 @@ def pose(
             "leave the route out"
         )
 
-    listed = _checked_cases(cases)
     method = with_estimator(
         method, [one.excitation or excitation for one in listed] or [excitation]
     )
@@ -153,7 +171,7 @@ def pose(
             'excitation of the kind "records"'
         )
     if listed:
-        return Problem(tuple(map(_judged_in_its_own_way, filled)))
+        return Problem(tuple(map(_judged_in_its_own_way, filled)), base)
     if base.corrects_formula and excitation is not None and duration is None:
         raise InputError('the estimator "simulation" needs the duration of shaking: give it')
     return Problem((_judged_in_its_own_way(base),))

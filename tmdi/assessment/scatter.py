@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,7 @@ class Uncertainty:
     Attributes:
         parameters: A `Scatter` for each name: one of the structure, excitation, limits or device,
             dotted where it occurs twice ("device.damping"). "scale" is the motion's strength.
+            A job with losses also takes "price", of all devices, and "replacement_cost".
         correlation: Between the storeys of each of the structure's lists (a Gaussian copula).
         samples: How many, rounded up to a power of two. By default 256 in a search, and in an
             assessment as many as give a standard error of 2 %, from 1,024 to 16,384.
@@ -95,3 +96,36 @@ class Uncertainty:
             raise InputError(
                 f"samples may be at most {2**22:,}: use assess_batch in parts for more"
             )
+
+
+_OF_MONEY = {
+    "price": "price",
+    "device.price": "price",
+    "replacement_cost": "replacement_cost",
+    "loss.replacement_cost": "replacement_cost",
+}
+
+
+def money_apart(uncertainty: Uncertainty | None) -> tuple[Uncertainty | None, Uncertainty | None]:
+    """Return what is uncertain in the model, and what in the "price" and "replacement_cost"."""
+    if not isinstance(uncertainty, Uncertainty):
+        return uncertainty, None
+    of_model: dict[str, Scatter] = {}
+    of_money: dict[str, Scatter] = {}
+    for name, scatter in uncertainty.parameters.items():
+        if name not in _OF_MONEY:
+            of_model[name] = scatter
+        elif _OF_MONEY[name] in of_money:
+            raise InputError(f"{_OF_MONEY[name]} is uncertain twice: keep one")
+        else:
+            of_money[_OF_MONEY[name]] = scatter
+    if not of_money:
+        return uncertainty, None
+    return replace(uncertainty, parameters=of_model) if of_model else None, Uncertainty(of_money)
+
+
+def with_money(of_model: Uncertainty | None, of_money: Uncertainty | None) -> Uncertainty | None:
+    """Join again what `money_apart` has parted."""
+    if of_model is None or of_money is None:
+        return of_model or of_money
+    return replace(of_model, parameters={**of_model.parameters, **of_money.parameters})

@@ -33,6 +33,7 @@ def design(
     from tmdi.errors import located
     from tmdi.io import documents
     from tmdi.io.output import write_table
+    from tmdi.report.business import business_blocks
     from tmdi.report.results import blocks, review_blocks, review_or_warning
     from tmdi.report.schedules import is_layout, supplier_table
 
@@ -63,7 +64,11 @@ def design(
                     documents.designs(result, study.duration) | documents.review(review)
                 ),
                 table=result.best.schedule_table if is_layout(result.best) else table,
-                report=[*blocks(study, result), *review_blocks(review)],
+                report=[
+                    *blocks(study, result),
+                    *review_blocks(review),
+                    *business_blocks(result.best.loss),
+                ],
             )
 
 

@@ -37,9 +37,10 @@ def report(
     from tmdi.io.output import write_atomically
     from tmdi.io.saved import is_saved
     from tmdi.report.blocks import Block
+    from tmdi.report.business import business_summary
     from tmdi.report.cases import cases_table
     from tmdi.report.page import to_html
-    from tmdi.report.results import reportable, review_blocks, review_of
+    from tmdi.report.results import business_case_of, reportable, review_blocks, review_of
     from tmdi.report.understood import heading
 
     path = paths[0]
@@ -56,7 +57,9 @@ def report(
             with located(path):
                 results = study.findings(jobs=job.workers(path, jobs, scheduler), **accuracy)
         with located(path):
-            review = review_of(study, reportable(study, results), jobs=jobs)
+            shown = reportable(study, results)
+            review = review_of(study, shown, jobs=jobs)
+            business = business_case_of(shown)
             warnings = job.messages(results)
             text = to_html(study, *results, review=review, warnings=warnings, version=version)
         write_atomically(page, text.encode())
@@ -64,12 +67,18 @@ def report(
         job.deliver(
             study,
             results,
-            document=lambda: {"page": name} | documents.review(review) | documents.cases(review),
+            document=lambda: (
+                {"page": name}
+                | documents.review(review)
+                | documents.cases(review)
+                | documents.of_loss(business)
+            ),
             table=None,
             report=[
                 heading(study),
                 *cases_table(review),
                 *review_blocks(review),
+                *business_summary(business),
                 Block(f"Wrote {page}"),
             ],
         )

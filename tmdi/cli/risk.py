@@ -1,11 +1,17 @@
 """`tmdi risk`."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tmdi.cli import shared
+
+if TYPE_CHECKING:
+    from tmdi.jobs.study import Study
+    from tmdi.seismic_risk.losses.business import BusinessCase
+    from tmdi.seismic_risk.risk import Risk
 
 _COUNT = 1000
 
@@ -30,13 +36,15 @@ def risk(
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
-    """Fragility, annual failure rate, and demand samples."""
+    """Fragility, annual failure rate, losses, and demand samples."""
     from tmdi._checks import acceleration_slips
+    from tmdi.assessment.evaluations.base import USUAL_EARTHQUAKES
     from tmdi.errors import InputError, located, warn
     from tmdi.io import documents
     from tmdi.io.output import write_atomically
     from tmdi.io.units import quantity
     from tmdi.models.structures.structure import points_of
+    from tmdi.report.business import business_blocks
     from tmdi.report.results import blocks
     from tmdi.seismic_risk.demands import check_count
 
@@ -55,8 +63,19 @@ def risk(
             check_count(count, study.structure)
         if point is not None and point not in points_of(study.structure):
             raise InputError(f"--point: there is no point {point!r}: name one of the `points`")
+        result: Risk | BusinessCase
+        business: BusinessCase | None
         with located(path):
-            result = study.risk(case, measure=measure, jobs=workers)
+            if study.loss and not _has_one_set_of_limits(study, case):
+                shared.warn_unused("without limits", measure=measure is not None)
+                result = business = study.business_case(earthquakes=USUAL_EARTHQUAKES, jobs=workers)
+                document = partial(documents.business_case, result, study)
+                if study.cases:
+                    warn(["this is the business case alone: for a fragility too, give --case"])
+            else:
+                result = study.risk(case, measure=measure, jobs=workers)
+                business = result.loss
+                document = partial(documents.risk, result, study)
         try:
             if demands:
                 scaled = {"level": strength, "measure": result.measure} if strength else {}
@@ -69,7 +88,11 @@ def risk(
             job.deliver(
                 study,
                 result,
-                document=lambda: documents.risk(result, study),
+                document=document,
                 table=result.to_pandas,
-                report=blocks(study, result),
+                report=[*blocks(study, result), *business_blocks(business)],
             )
+
+
+def _has_one_set_of_limits(study: "Study", case: str | None) -> bool:
+    return study.limits is not None or case is not None or len(study.cases) == 1

@@ -87,12 +87,12 @@ class Job:
         from tmdi.io.saved import is_saved
         from tmdi.io.sections.criteria import resolved_method
         from tmdi.io.study import load_study
-        from tmdi.report.results import devices_of
+        from tmdi.report.results import chosen_by
 
         gc.freeze()  # The libraries' objects live as long as the program: never scan them again.
         if is_saved(path):
             saved = self.load(path)
-            study = replace(saved.study, chosen=devices_of(saved.result))
+            study = chosen_by(saved.study, saved.result)
         else:
             study = load_study(path)
         self.protect([path, *study.files])

@@ -19,6 +19,7 @@ from tmdi.models.devices.device import (
 )
 from tmdi.models.plan import POSITION_NAMES
 from tmdi.models.ranges import Range
+from tmdi.seismic_risk.losses.business import BusinessCase
 
 if TYPE_CHECKING:
     import pandas
@@ -83,6 +84,8 @@ class Design(Assessment):
         budget: The totals that it had to keep to.
         continuous: If it chose from a catalogue, the optimum of devices that are made to size.
         equal: Equal devices in every place, of the same total.
+        loss: Its business case. Every design for the `LifeCycleCost` has one, and that among its
+            totals as "life_cycle_cost". So has the best design of a study that has a loss model.
     """
 
     fixed: dict[str, float]
@@ -101,6 +104,7 @@ class Design(Assessment):
     budget: dict[str, float] = field(default_factory=dict)
     continuous: "Design | None" = None
     equal: "Design | None" = None
+    loss: BusinessCase | None = None
 
     def schedule_table(self) -> "pandas.DataFrame":
         """Return the `schedule` as a table for a supplier, in SI units: a row a place."""

@@ -3,8 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
@@ -18,8 +19,10 @@ from tmdi.assessment.governing import (
 )
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, Problem, pose
-from tmdi.assessment.scatter import Uncertainty
+from tmdi.assessment.results import Assessment
+from tmdi.assessment.scatter import Uncertainty, money_apart
 from tmdi.design.cells import Cell, candidates_of
+from tmdi.design.constrained.business import Appraisal
 from tmdi.design.constrained.goal import Goal, goal_of
 from tmdi.design.constrained.results import with_schedule
 from tmdi.design.constrained.search import best_layouts
@@ -34,11 +37,15 @@ from tmdi.models.devices.device import Device
 from tmdi.models.structures.structure import Structure
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.seismic_risk.losses.business import BusinessCase
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost
 from tmdi.uncertainty.samples import check_uncertain_names
 from tmdi.uncertainty.spread import with_spreads
 
 _Stored = tuple[float, Design] | UnboundedError
 """A cell's score and optimum, or why its objective is infinite."""
+_NO_DEVICE = Cell(())
+Assessed = TypeVar("Assessed", bound=Assessment)
 
 
 class Ranking(NamedTuple):
@@ -73,8 +80,9 @@ def optimise(
     beside the `linear` model's, and the ranking is by that. On real records, the best design
     has a `cross_validation`, which says how far it is fitted to those very records.
 
-    With the objective `Smallest`, a `budget`, or devices that are placed in any storey or bought
-    from a catalogue, the search has constraints. Each design then has its `schedule`.
+    With the objective `Smallest` or `LifeCycleCost`, a `budget`, or devices that are placed in any
+    storey or bought from a catalogue, the search has constraints.
+    Each design then has its `schedule`.
 
     Args:
         structure: The building.
@@ -82,7 +90,7 @@ def optimise(
         limits: What counts as failure.
         space: The choices for a device, or a list of them for devices installed together.
         objective: What is minimised. By default, the failure rate. `Smallest` is the least
-            hardware that meets every target.
+            hardware that meets every target. `LifeCycleCost` adds the losses to its price.
         method: The route, the corrections, the estimator and the seed.
         uncertainty: What is not known exactly, if anything. The mean is then minimised, on common
             samples.
@@ -116,6 +124,9 @@ def optimise(
     tasks = cells(space, structure)
     if not tasks[0].slots:
         raise InputError("there is nothing to design: give a device")
+    of_money = None
+    if isinstance(objective, LifeCycleCost):
+        uncertainty, of_money = money_apart(uncertainty)
     problem = pose(
         structure,
         excitation,
@@ -140,13 +151,39 @@ def optimise(
         with later_stage("the schedule is left out", warnings):
             best = with_schedule(problem, best)
     warnings += _design_warnings([best, *others], problem_warnings(problem))
-    with later_stage("the bare building's mean is left out", warnings):
-        bare = with_spreads(problem, bare, workers)
+    if not isinstance(bare.criterion, LifeCycleCost):
+        with later_stage("the bare building's mean is left out", warnings):
+            bare = with_spreads(problem, bare, workers)
     warn(warnings)
     warnings += [*warnings_of_bare(problem, bare), *_bound_notes(ranking.designs)]
     with later_stage("the best design could not be simulated", warnings):
         best = revised(problem, best, with_true_probability)
-    return Designs(bare=bare, designs=(stamped(best, problem), *others), warnings=tuple(warnings))
+    result = Designs(bare=bare, designs=(stamped(best, problem), *others), warnings=tuple(warnings))
+    if goal and goal.losses and best.loss:
+        appraisal = Appraisal(problem, goal.losses, tasks, of_money, workers)
+        business = appraisal.completed(best.loss, best.schedule)
+        return _with_life_cycle_costs(with_business_case(result, business))
+    return result
+
+
+def with_business_case(result: Designs, business: BusinessCase) -> Designs:
+    """Return the designs with this as the best one's."""
+    best, *others = result.designs
+    warnings = tuple(dict.fromkeys([*result.warnings, *business.warnings]))
+    return replace(result, designs=(replace(best, loss=business), *others), warnings=warnings)
+
+
+def _with_life_cycle_costs(result: Designs) -> Designs:
+    """An assessment knows no price, so its objective has so far been the losses alone."""
+    if not isinstance(result.bare.criterion, LifeCycleCost):
+        return result
+
+    def costing(one: Assessed, cost: float | None) -> Assessed:
+        return replace(one, log_objective=math.log(cost)) if cost else one
+
+    designs = tuple(costing(one, one.totals[LIFE_CYCLE_COST]) for one in result.designs)
+    of_bare = result.best.loss.bare_present_value if result.best.loss else None
+    return replace(result, designs=designs, bare=costing(result.bare, of_bare))
 
 
 def rank(
@@ -156,6 +193,7 @@ def rank(
         check_uncertain_names(problem, _examples(tasks, problem.structure))
     optima: Sequence[tuple[float, Design | InputError]]
     if goal:
+        tasks = [_NO_DEVICE, *tasks] if goal.losses else tasks
         optima = best_layouts(problem, [(goal, cell) for cell in tasks], workers)
     else:
         found = _optima(problem, tasks, workers)
@@ -164,8 +202,8 @@ def rank(
     refusals = []
     for (_, design), cell in sorted(zip(optima, tasks, strict=True), key=lambda pair: pair[0][0]):
         if isinstance(design, InputError):
-            refusals.append((cell, design))
-        else:
+            refusals += [(cell, design)] if cell.slots else []
+        elif design.devices or all(other.devices for other in ranking.designs):
             ranking.designs.append(design)
             ranking.cells.append(cell)
     if not ranking.designs:

@@ -38,6 +38,8 @@ from tmdi.jobs.study import Study, as_in_case
 from tmdi.reliability.formula import probability
 from tmdi.reliability.intervals import simulation_record
 from tmdi.seismic_risk.ida import IDA
+from tmdi.seismic_risk.losses.annual import AnnualLoss
+from tmdi.seismic_risk.losses.business import BusinessCase, CostCurve
 from tmdi.seismic_risk.risk import Risk
 
 Document = dict[str, Any]
@@ -217,6 +219,69 @@ def risk(result: Risk, study: Study) -> Document:
         **({"collapse": risk(result.collapse, study)} if result.collapse else {}),
         **({"scatter": result.scatter} if result.scatter else {}),
         **of_case(result.case),
+        **of_loss(result.loss),
+    }
+
+
+def business_case(result: BusinessCase, study: Study) -> Document:
+    ratios = [device.ratios(study.structure) for device in result.devices]
+    return {"devices": device_records(result.devices, ratios), **of_loss(result)}
+
+
+def of_loss(result: BusinessCase | None) -> Document:
+    if result is None:
+        return {}
+    quantiles = result.ratio_quantiles.items()
+    figures = {
+        "annual": result.annual,
+        "bare_annual": result.bare_annual,
+        "device_cost": result.device_cost,
+        "present_value": result.present_value,
+        "bare_present_value": result.bare_present_value,
+        "benefit": result.benefit,
+        "life_cycle_cost": result.life_cycle_cost,
+        "benefit_cost_ratio": result.benefit_cost_ratio,
+        "payback_years": result.payback_years,
+        "pays": result.pays,
+        "chance_to_pay": result.chance_to_pay,
+        "ratio_quantiles": [{"quantile": share, "ratio": ratio} for share, ratio in quantiles],
+        "replacement_cost": result.replacement_cost,
+        "discount_rate": result.discount_rate,
+        "years": result.years,
+        "measure": result.measure,
+        "with_devices": _annual_loss(result.with_devices),
+        "bare": result.bare and _annual_loss(result.bare),
+        "curve": result.curve and _cost_curve(result.curve),
+        "warnings": result.warnings,
+    }
+    return {"loss": figures}
+
+
+def _annual_loss(loss: AnnualLoss) -> Document:
+    def parts(key: str, amounts: Mapping[Any, float]) -> list[Document]:
+        return [{key: name, "annual": amount} for name, amount in amounts.items()]
+
+    return {
+        "annual": loss.annual,
+        "standard_error": loss.standard_error,
+        "estimator": loss.estimator,
+        "earthquakes": loss.earthquakes,
+        "by_group": parts("group", loss.by_group),
+        "by_storey": parts("storey", loss.by_storey),
+        "by_return_period": parts("return_period", loss.by_return_period),
+        "intensity": loss.levels,
+        "return_periods": loss.return_periods,
+        "losses": loss.losses,
+    }
+
+
+def _cost_curve(curve: CostCurve) -> Document:
+    return {
+        "size": curve.size,
+        "sizes": curve.sizes,
+        "device_costs": curve.device_costs,
+        "present_values": curve.present_values,
+        "chosen": curve.chosen,
     }
 
 
@@ -286,6 +351,7 @@ def _design(design: Design, duration: float | None) -> Document:
         "linear": design.linear and _linear(design.linear, duration),
         **_cross_validation(design.cross_validation),
         **_layout(design, duration),
+        **of_loss(design.loss),
     }
 
 

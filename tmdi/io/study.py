@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tmdi.assessment.objective import Objective
+from tmdi.assessment.scatter import money_apart
 from tmdi.design.constrained.goal import checked_budget
 from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
@@ -17,12 +19,14 @@ from tmdi.io.nesting import Place, check_document, parse_toml, with_leaves
 from tmdi.io.sections import criteria, device, structure
 from tmdi.io.sections.cases import with_cases
 from tmdi.io.sections.excitation import read_shaking
+from tmdi.io.sections.loss import LossSection
 from tmdi.io.sections.uncertainty import HazardSection, read_uncertainty
 from tmdi.io.text import decode, encoding, read_bytes
 from tmdi.io.understood import gathered_notes
 from tmdi.jobs.study import Study, StudyShaking
 from tmdi.models.structures.structure import Structure
 from tmdi.reliability.method import with_estimator
+from tmdi.seismic_risk.losses.objective import LifeCycleCost, check_building
 
 FORMAT = 1
 MAX_STUDY_BYTES = 2 * 10**6
@@ -31,6 +35,7 @@ _CREDITS = ("project", "author", "date")
 _SECTIONS: dict[str, Callable[[object], Section]] = {
     "structure": structure.read,
     "hazard": HazardSection.read,
+    "loss": LossSection.read,
     "objective": criteria.read_objective,
     "method": criteria.MethodSection.read,
 }
@@ -105,18 +110,25 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
                 built[name] = section.build(folder)
                 resolved[name] = section.resolved()
     building, strengths = built["structure"]
-    if built["objective"] is None:  # It is the annual rate, which needs another section.
-        if built["hazard"] is None:
-            raise InputError("[objective]: the annual rate needs a hazard curve: add [hazard]")
-        built["objective"] = AnnualRate(built["hazard"])
+    if built["loss"]:
+        with located("[loss]"):
+            if built["hazard"] is None:
+                raise InputError("annual losses need the site's hazard curve: add [hazard]")
+            check_building(built["loss"], building)
+    with located("[objective]"):
+        objective = built["objective"] or _of_other_sections(resolved["objective"], built)
     limits = None
     if "limits" in given:
         with located("[limits]"):
             limits, resolved["limits"] = criteria.read_limits(given["limits"])
-    uncertainty = None
+    uncertainty = of_money = None
     if "uncertainty" in given:
         with located("[uncertainty]"):
             uncertainty, resolved["uncertainty"] = read_uncertainty(given["uncertainty"])
+            uncertainty, of_money = money_apart(uncertainty)
+            if of_money and not built["loss"]:
+                name = next(iter(of_money.parameters))
+                raise InputError(f"an uncertain {name} is for the business case: add [loss]")
     shaking = StudyShaking()
     if "excitation" in given:
         with located("[excitation]"):
@@ -132,7 +144,9 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         duration=shaking.duration,
         limits=limits,
         spaces=tuple(spaces),
-        objective=built["objective"],
+        objective=objective,
+        loss=built["loss"],
+        _of_money=of_money,
         method=built["method"],
         resolved=resolved,
         source=shaking.source,
@@ -146,6 +160,18 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         author=credits.get("author", ""),
         date=credits.get("date", ""),
     )
+
+
+def _of_other_sections(table: dict[str, Any], built: dict[str, Any]) -> Objective:
+    """Return an objective that needs the hazard curve, or the loss model too."""
+    if table["kind"] == LifeCycleCost.kind:
+        if built["loss"] is None:
+            raise InputError("the life-cycle cost needs a loss model: add [loss] and [hazard]")
+        own = {key: table[key] for key in ("target", "acceptance") if key in table}
+        return LifeCycleCost(built["loss"], built["hazard"], **own)
+    if built["hazard"] is None:
+        raise InputError("the annual rate needs a hazard curve: add [hazard]")
+    return AnnualRate(built["hazard"])
 
 
 def _text(key: str, value: object) -> str:

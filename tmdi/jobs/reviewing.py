@@ -38,6 +38,7 @@ from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method, linear_sampling_of
 from tmdi.reliability.strengths import check_strengths
+from tmdi.seismic_risk.losses.objective import LifeCycleCost
 from tmdi.uncertainty.samples import check_uncertain_names
 from tmdi.uncertainty.spread import with_spread
 
@@ -122,7 +123,10 @@ def review(
     if judged and known is not None and isinstance(earlier, Design):
         judged = judged._replace(cross_validation=earlier.cross_validation)
     with one_thread():
-        return reviewed(problem, installed, judged, strengths)
+        found = reviewed(problem, installed, judged, strengths)
+    if isinstance(objective, LifeCycleCost):  # Devices may then rightly do more than a target asks.
+        return replace(found, findings=tuple(one for one in found if one.topic != "oversized"))
+    return found
 
 
 def _judged(

@@ -10,17 +10,19 @@ from tmdi._display import Brief, listed
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
+from tmdi.assessment.evaluations.base import USUAL_EARTHQUAKES
 from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
-from tmdi.assessment.objective import FirstPassage, Objective, Smallest
+from tmdi.assessment.objective import FirstPassage, Objective, Smallest, SubjectToTargets
 from tmdi.assessment.problem import Candidates, Problem, in_case, pose
 from tmdi.assessment.results import Assessment, assessed_fields, duration_of
-from tmdi.assessment.scatter import Uncertainty
+from tmdi.assessment.scatter import Uncertainty, with_money
 from tmdi.design.cells import candidates_of
+from tmdi.design.constrained.business import Appraisal
 from tmdi.design.constrained.goal import goal_of
-from tmdi.design.designs import Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells, has_property_factors
-from tmdi.design.sweep import optimise
+from tmdi.design.sweep import optimise, with_business_case
 from tmdi.design.tradeoff import BUDGET, TradeOff, trade_off
 from tmdi.design_review.finding import Review
 from tmdi.errors import InputError, later_stage, warn
@@ -30,12 +32,13 @@ from tmdi.excitation.earthquake.hazard import Hazard, site_factor, site_warnings
 from tmdi.excitation.earthquake.record import Record
 from tmdi.excitation.earthquake.suite import Suite
 from tmdi.hardware.part import Part
+from tmdi.hardware.schedule import ScheduleRow
 from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.reviewing import Reviewable, review
 from tmdi.jobs.verification import verify
-from tmdi.models.devices.device import Device, Devices
+from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.structures.likely_floors import LikelyFloors, likely_floors
 from tmdi.models.structures.matrix_structure import MatrixStructure
 from tmdi.models.structures.structure import Structure
@@ -44,7 +47,11 @@ from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method, linear_sampling_of
 from tmdi.reliability.simulation import Sampling
 from tmdi.seismic_risk.demands import Demands, peak_demands
-from tmdi.seismic_risk.risk import Risk, risk
+from tmdi.seismic_risk.losses.business import BusinessCase
+from tmdi.seismic_risk.losses.model import Loss
+from tmdi.seismic_risk.losses.objective import LifeCycleCost, case_of_losses
+from tmdi.seismic_risk.risk import Risk, risk, with_losses
+from tmdi.uncertainty.samples import check_uncertain_names
 
 _NEGLIGIBLE_RATE = 1e-290
 """A failure rate too near underflow to simulate."""
@@ -94,6 +101,7 @@ class Study(Brief):
         cases: The load cases. What one leaves out is the study's own.
         strengths: If the storeys have strengths but are kept elastic, those, for the review.
         budget: The most that some totals of the devices may be, in SI units.
+        loss: What damage costs, or None.
     """
 
     title: str
@@ -120,7 +128,10 @@ class Study(Brief):
     cases: tuple[LoadCase, ...] = ()
     strengths: Limits | None = None
     budget: Mapping[str, float] = field(default_factory=dict)
+    loss: Loss | None = None
     _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
+    _of_money: Uncertainty | None = None
+    _schedule: tuple[ScheduleRow, ...] = ()
 
     def case(self, name: str) -> "Study":
         """Return the study with one of its load cases alone.
@@ -182,7 +193,7 @@ class Study(Brief):
         """
         if self._fixed:
             return self.devices()
-        return self.design(jobs=jobs, progress=progress).best.devices
+        return self._optimised(jobs=jobs, progress=progress).best.devices
 
     @property
     def _fixed(self) -> bool:
@@ -192,8 +203,8 @@ class Study(Brief):
     def findings(self, *, cov: float = _USUAL_COV, jobs: Jobs = None) -> tuple[Any, ...]:
         """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
 
-        These are its simulation, its risk, and beside fixed devices the bare frame. One that
-        fails is left out, with a warning.
+        These are its simulation, its risk, its business case, and beside fixed devices the bare
+        frame. One that fails is left out, with a warning.
 
         Args:
             cov: The coefficient of variation that simulation reaches. By default the study's own
@@ -219,7 +230,7 @@ class Study(Brief):
         else:
             first = self.design(jobs=jobs)
             lead = first.best
-        chosen = replace(self, chosen=lead.devices)
+        chosen = replace(with_chosen(self, lead.devices), loss=None)
         checks: list[Any] = []
         failures: list[str] = []
 
@@ -236,6 +247,9 @@ class Study(Brief):
         for name in _cases_of_own_risk(self) if self.hazard and can_fail else ():
             with later_stage("the annual rate is left out", failures):
                 checks.append(chosen.risk(case=name, jobs=jobs))
+        if self._fixed and self.loss:
+            with later_stage("the business case is left out", failures):
+                checks.append(self.business_case(jobs=jobs))
         if self._fixed and lead.devices:
             with later_stage("the bare building is left out", failures):
                 problem = problem_of(replace(self, uncertainty=None))
@@ -262,9 +276,65 @@ class Study(Brief):
             **options: Any keywords of `optimise`, such as `jobs`.
 
         Returns:
-            The `Designs`.
+            The `Designs`. With a loss model, the best one has its business case.
         """
-        return optimise(space=self.spaces, **(self._arguments() | self._budget | options))
+        result = self._optimised(**options)
+        if self.loss is None or result.best.loss:
+            return result
+        failures: list[str] = []
+        with later_stage("the business case is left out", failures):
+            where = {key: options[key] for key in ("jobs", "progress") if key in options}
+            return with_business_case(result, self.business_case(result, **where))
+        warn(failures)
+        return replace(result, warnings=(*result.warnings, *failures))
+
+    def _optimised(self, **options: Any) -> Designs:
+        arguments = self._arguments() | self._budget
+        if isinstance(options.get("objective", self.objective), LifeCycleCost):
+            arguments["uncertainty"] = with_money(self.uncertainty, self._of_money)
+        return optimise(space=self.spaces, **(arguments | options))
+
+    def business_case(
+        self,
+        design: Devices | Design | Designs = None,
+        case: str | None = None,
+        *,
+        earthquakes: int | None = None,
+        jobs: Jobs = None,
+        progress: bool = False,
+    ) -> BusinessCase:
+        """Return the losses with and without some devices, at the study's prices.
+
+        Args:
+            design: Some devices in the study's places, or a result of `design`. By default, the
+                study's fixed or best devices.
+            case: The load case whose shaking is scaled to each level. By default, the study's own.
+            earthquakes: How many to simulate, as for `business_case`.
+            jobs: The number of processes, or a `Workers`. None is one process for each core.
+            progress: Whether to show a progress bar on standard error.
+
+        Returns:
+            The `BusinessCase`.
+        """
+        if self.loss is None or self.hazard is None:
+            raise InputError("a business case needs a loss model and a hazard: add [loss]")
+        workers = as_workers(jobs, progress=progress)
+        settled = self._settled(workers) if design is None else with_chosen(self, design)
+        problem = problem_of(settled)
+        check_uncertain_names(problem, [settled.devices()])
+        shaken = problem_of(settled.case(case)) if case else problem
+        appraisal = Appraisal(
+            problem=problem,
+            losses=case_of_losses(shaken, self.loss, self.hazard),
+            cells=cells(self.spaces, self.structure),
+            of_money=self._of_money,
+            workers=workers,
+        )
+        return appraisal.business_case(settled.devices(), settled._schedule, earthquakes)
+
+    def _settled(self, jobs: Jobs) -> "Study":
+        """Return the study with its fixed or best devices."""
+        return self if self._fixed else with_chosen(self, self._optimised(jobs=jobs))
 
     def verify(self, **options: Any) -> Verification:
         """Do what `tmdi verify` does.
@@ -290,7 +360,7 @@ class Study(Brief):
             The `Review`.
         """
         if design is None:
-            design = self.devices() if self._fixed else self.design(jobs=options.get("jobs"))
+            design = self.devices() if self._fixed else self._optimised(jobs=options.get("jobs"))
         arguments = self._arguments()
         if not arguments["cases"]:
             arguments["target"] = self.target
@@ -310,7 +380,7 @@ class Study(Brief):
         """
         if self.uncertainty:
             warn(["layout selection ignores [uncertainty]"])
-        if self.budget or isinstance(self.objective, Smallest):
+        if self.budget or isinstance(self.objective, SubjectToTargets):
             warn(["layout selection is of the best objective, and ignores any budget or size"])
         arguments = self._arguments(without="uncertainty")
         return select_layout(space=self._one_space(), **(arguments | options))
@@ -336,9 +406,10 @@ class Study(Brief):
             warn([f'a trade-off over the {over} ignores the budget: make it over "{BUDGET}"'])
         if not isinstance(self.objective, FirstPassage | Smallest):
             warn(["a trade-off is of the failure probability, and ignores [objective]"])
-        elif self.objective.acceptance != BY_PROBABILITY:  # It has that from the cases.
+        acceptance = getattr(self.objective, "acceptance", BY_PROBABILITY)
+        if acceptance != BY_PROBABILITY:  # It has that from the cases.
             arguments["cases"] = [
-                replace(one, acceptance=one.acceptance or self.objective.acceptance)
+                replace(one, acceptance=one.acceptance or acceptance)
                 for one in arguments["cases"] or [LoadCase(BASE_CASE)]
             ]
         if options.get("smallest") and not arguments["cases"]:
@@ -354,14 +425,19 @@ class Study(Brief):
             **options: Any keywords of `risk`, such as `earthquakes`.
 
         Returns:
-            The `Risk`.
+            The `Risk`. With a loss model, it has the business case as its `loss`.
         """
         alone = with_one_case(self, case)
-        devices = self.best_devices(jobs=options.get("jobs"))
+        settled = self._settled(options.get("jobs"))
         arguments = alone._arguments_of_one_case(without="objective")
         arguments["records"] = records_of(alone)  # A fitted filter knows nothing of them.
-        result = risk(devices=devices, hazard=self.hazard, **(arguments | options))
-        return replace(result, case=case_name(alone))
+        result = risk(devices=settled.devices(), hazard=self.hazard, **(arguments | options))
+        result = replace(result, case=case_name(alone))
+        if self.loss is None or result.loss:
+            return result
+        how = {key: options[key] for key in ("earthquakes", "jobs", "progress") if key in options}
+        how.setdefault("earthquakes", USUAL_EARTHQUAKES)
+        return with_losses(result, settled.business_case(case=result.case, **how))
 
     def peak_demands(self, devices: Devices, case: str | None = None, **options: Any) -> Demands:
         """Do what `tmdi risk --demands` does, for these devices.
@@ -440,7 +516,7 @@ class Study(Brief):
         """Return them with their targets. Property factors make a load case of the study itself."""
         cases = self.cases
         can_fail = self.excitation and self.limits and self.duration
-        is_named = isinstance(self.objective, Smallest) or self._has_property_factors()
+        is_named = isinstance(self.objective, SubjectToTargets) or self._has_property_factors()
         if not cases and self.target and can_fail and is_named:
             cases = (LoadCase(BASE_CASE),)
         return tuple(replace(one, target=self._target_of(one)) for one in cases)
@@ -459,6 +535,15 @@ class Study(Brief):
         if self.chosen:
             return Candidates.of(self.chosen)
         return candidates_of(cells(self.spaces, self.structure))
+
+
+def with_chosen(study: Study, design: Devices | Design | Designs) -> Study:
+    """Return the study with some devices, or with none, in place of a design of its own."""
+    design = design.best if isinstance(design, Designs) else design
+    devices = design.devices if isinstance(design, Design) else as_devices(design)
+    schedule = design.schedule if isinstance(design, Design) else ()
+    spaces = study.spaces if devices else ()
+    return replace(study, chosen=devices, spaces=spaces, _schedule=schedule)
 
 
 def budgeted_size(study: Study) -> str | None:
@@ -536,6 +621,8 @@ def input_warnings(study: Study) -> list[str]:
         goal_of(
             problem, cells(study.spaces, study.structure), study.objective, study.budget or None
         )
+    if study.loss and study.hazard:
+        case_of_losses(problem, study.loss, study.hazard)
     for case in problem.cases:
         with in_case(case.name):
             limited(case.limits, System(case.structure, ()).table)

@@ -39,6 +39,7 @@ _FEWEST_RENEWALS = 1.8
 _HIGHEST_FREQUENCY = 2 * math.pi * 25
 """A response that follows the ground's own acceleration is taken below 25 Hz, as records are."""
 _UNCLUMPED = 10.0
+_BROAD = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,6 +204,27 @@ def peak_factor(frequency: Any, bandwidth: Any, duration: Any, chance: float = M
         clumping = np.where(is_smooth, CLUMPING_SCALE * bandwidth**0.6, _UNCLUMPED)
     frequency = np.where(is_smooth, frequency, _HIGHEST_FREQUENCY)
     return barrier_passed(chance, frequency, clumping, duration)
+
+
+def common_peak_factors(
+    statistics: Statistics, rows: list[int], in_band: Array, duration: Any, chances: Array
+) -> Array:
+    """As `peak_factor`, a row a chance, but closer for the peaks that most earthquakes give.
+
+    The clumping is fitted to those, on both Taflanidis and Beck's bandwidth and Vanmarcke's. On 60
+    random frames it gave each one's peaks to 0.5 %, and each single response's to 1 %.
+
+    Args:
+        in_band: Frequencies in rad/s, for the responses whose own is infinite.
+    """
+    frequency = statistics.frequency[rows]
+    is_smooth = np.isfinite(frequency) & (frequency > 0)
+    frequency = np.where(is_smooth, frequency, np.maximum(in_band, 1.0))
+    mean_frequency = np.where(is_smooth, statistics.mean_frequency[rows], 0.0)
+    of_vanmarcke = np.sqrt(np.maximum(1 - (mean_frequency / frequency) ** 2, 0))
+    bandwidth = np.where(is_smooth, statistics.bandwidth[rows], _BROAD)
+    clumping = 2.74 * bandwidth**0.71 * of_vanmarcke**0.29
+    return barrier_passed(chances[:, None], frequency, clumping, duration)
 
 
 _SMALL_LOG_COUNT = -30.0

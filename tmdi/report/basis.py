@@ -21,6 +21,7 @@ from tmdi.models.structures.springs import YieldingSpring, backbone_of, can_coll
 from tmdi.models.structures.structure import Structure, frames_of, points_of
 from tmdi.models.structures.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
+from tmdi.report.business import loss_assumptions
 from tmdi.report.figures import point
 
 _MOST_MODES = 30
@@ -184,7 +185,8 @@ def _loses_strength(structure: Structure) -> bool:
 def assumptions(study: Study) -> list[str]:
     """Return them in sentences, each with its load case's name unless it holds in all."""
     named = [(case_name(one) or "", list(_assumptions(one))) for one in each_case(study)]
-    return [line[0].upper() + line[1:] for line in merged_warnings(named)]
+    lines = [line[0].upper() + line[1:] for line in merged_warnings(named)]
+    return [*lines, *loss_assumptions(study)]
 
 
 def _assumptions(study: Study) -> Iterator[str]:

@@ -34,6 +34,7 @@ from tmdi.report.schedules import (
     totals_block,
 )
 from tmdi.report.suites import cross_validation_block
+from tmdi.seismic_risk.losses.objective import LifeCycleCost
 
 _RANKED = 12
 _MARKS = {
@@ -78,6 +79,7 @@ def _layout_report(study: Study, result: Designs) -> Iterator[Block]:
     if best.devices:
         yield totals_block(best, study.duration)
         yield from added_damping_blocks(best)
+    if best.devices and not isinstance(best.criterion, LifeCycleCost):
         yield _gain_block(study, result)
     yield from spreads({"": best})
     if best.cross_validation:

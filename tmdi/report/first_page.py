@@ -19,10 +19,12 @@ from tmdi.models.words import family_in_words
 from tmdi.report import figures, prose
 from tmdi.report.assessment import outcomes
 from tmdi.report.blocks import Block
+from tmdi.report.business import business_verdict
 from tmdi.report.cases import in_its_case
 from tmdi.report.ranking import log_gain
-from tmdi.report.results import Result, bare_frame, recommended
+from tmdi.report.results import Result, bare_frame, business_case_of, recommended
 from tmdi.report.schedules import is_layout, summary, total_in_words, total_of
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost
 from tmdi.seismic_risk.risk import Risk
 
 _MOST_DEVICES = 3
@@ -50,7 +52,13 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
     first = results[0]
     if isinstance(first, Designs) and is_layout(first.best) and devices[1:]:
         what = summary(first.best)
-    if isinstance(first, Designs) and devices and log_gain(first, first.best) <= 0:
+    is_for_cost = isinstance(first, Designs) and first.best.size == LIFE_CYCLE_COST
+    if (
+        isinstance(first, Designs)
+        and devices
+        and not is_for_cost
+        and log_gain(first, first.best) <= 0
+    ):
         how = _how(first.best)
         return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
     if review.level == FAIL:
@@ -124,6 +132,8 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
     for which, case in {"without the device": bare, of_lead: lead}.items():
         if case and isinstance(case.criterion, FirstPassage) and review.records:
             continue
+        if case and isinstance(case.criterion, LifeCycleCost):  # The business case has it.
+            continue
         if case and (review.probability is None or not case.criterion.is_failure_rate):
             yield _objective(case, which)
     if review.records and _demand(review.records):
@@ -156,6 +166,7 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
         )
     if isinstance(lead, Design) and is_layout(lead) and devices:
         name = lead.size or next(iter(lead.budget), "cost")
+        name = "cost" if name == LIFE_CYCLE_COST else name
         if lead.totals[name]:
             yield Headline(total_of(lead, name), total_in_words(name), summary(lead))
     for result in results:
@@ -226,6 +237,8 @@ def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
             )
         else:
             found |= {"The earthquake": earthquake, "Failure": failure}
+    if business := business_case_of(results):
+        found["The business case"] = business_verdict(business)
     found["Time histories"] = _histories(_failing_records(study, results))
     return {subject: text for subject, text in found.items() if text}
 

@@ -20,6 +20,7 @@ _ORDER = (
     "objective",
     "uncertainty",
     "hazard",
+    "loss",
     "method",
 )
 _OF_THE_FORMULA = ("route", "temporal", "spatial", "estimator")
@@ -50,6 +51,8 @@ _WORDS = {
     "spatial": "correction for joint crossings",
     "target": "target probability",
     "years": "service life",
+    "demolition": "residual drift ratio at demolition",
+    "shares": "storeys' shares of the value",
 }
 _KINDS = {
     "ec8": "Eurocode 8",

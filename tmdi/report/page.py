@@ -14,11 +14,12 @@ from tmdi.jobs.study import Study
 from tmdi.models.words import response_in_words
 from tmdi.report import basis, first_page
 from tmdi.report.blocks import Block, ResponseName
+from tmdi.report.business import business_summary, business_verdict, loss_parts
 from tmdi.report.cases import cases_table
 from tmdi.report.glossary import glossary
 from tmdi.report.inputs import inputs
-from tmdi.report.pictures import pictures
-from tmdi.report.results import Result, blocks, recommended, reportable, review_of
+from tmdi.report.pictures import owners_pictures, pictures
+from tmdi.report.results import Result, blocks, business_case_of, recommended, reportable, review_of
 from tmdi.report.understood import heading
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
@@ -64,11 +65,13 @@ def to_html(
         review = review_of(study, shown)
     elif instance("the review", review, Review, "a Review").devices != devices:
         raise InputError("the review is of other devices than the first result: leave it out")
-    details = _details(study, shown)
+    business = business_case_of(shown)
+    details = [*_details(study, shown), *loss_parts(business)]
     given = list(inputs(study))
     notes = [*warnings, *(note for result in shown for note in result.warnings)]
     failures: list[str] = []
     drawn = pictures(study, shown, failures)
+    for_owner = owners_pictures(business, failures) if business else []
     warn(failures)
     checks = [r for r in shown if isinstance(r, Verification) and r.assessment.devices == devices]
     seeds = [study.method.seed, *(check.simulation.seed for check in checks)]
@@ -89,6 +92,9 @@ def to_html(
         cases=list(cases_table(review)),
         peaks=list(first_page.peak_table(review)),
         checked=review.simulated or any(isinstance(r, Risk) and r.simulated for r in shown),
+        business=business and business_verdict(business),
+        business_blocks=list(business_summary(business, with_verdict=False)),
+        business_pictures=for_owner,
         pictures=drawn,
         details=details,
         inputs=given,

@@ -28,7 +28,7 @@ from tmdi.models.structures.outputs import FLOOR_UNITS, YIELDING_UNITS
 from tmdi.models.system import System
 from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
-from tmdi.report.plots import curves, designs, loops, responses
+from tmdi.report.plots import curves, designs, loops, losses, responses
 from tmdi.report.plots.building import plot_building, plot_layout
 from tmdi.report.plots.loops import frames_with_backbones
 from tmdi.report.plots.plan import plot_plan
@@ -37,6 +37,7 @@ from tmdi.report.plots.style import rendered
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.report.schedules import is_layout, total_in_words
 from tmdi.response.history import system_history
+from tmdi.seismic_risk.losses.business import BusinessCase
 from tmdi.seismic_risk.risk import Risk
 
 _Drawing = tuple[str, Callable[..., Axes]]
@@ -51,9 +52,27 @@ class Picture(NamedTuple):
 
 def pictures(study: Study, results: Sequence[Result], failures: list[str]) -> list[Picture]:
     """Return those that can be drawn. Why any other cannot is added to the `failures`."""
+    return _drawn(_drawings(study, results), failures)
+
+
+def owners_pictures(result: BusinessCase, failures: list[str]) -> list[Picture]:
+    """As `pictures`, for the page of the business case."""
+    return _drawn(_of_business(result), failures)
+
+
+def _of_business(result: BusinessCase) -> Iterator[_Drawing]:
+    yield "The loss in one earthquake", partial(losses.plot_losses, result)
+    caption = "Where the saving comes from" if result.devices else "Where the loss comes from"
+    yield caption, partial(losses.plot_savings, result)
+    yield f"{caption}, by storey", partial(losses.plot_savings, result, by="storey")
+    if result.curve:
+        yield "The total cost against the devices' size", partial(losses.plot_cost_curve, result)
+
+
+def _drawn(drawings: Iterator[_Drawing], failures: list[str]) -> list[Picture]:
     drawn = []
     with later_stage("some pictures are left out", failures):
-        for caption, draw in _drawings(study, results):
+        for caption, draw in drawings:
             with later_stage(f"the picture {caption!r} is left out", failures):
                 drawn.append(Picture(caption, _image(draw)))
     return drawn

@@ -7,7 +7,7 @@ from typing import Any
 from tmdi._runtime.workers import Jobs
 from tmdi.assessment.governing import inputs_digest, stamped
 from tmdi.assessment.results import Assessment
-from tmdi.design.designs import Designs
+from tmdi.design.designs import Design, Designs
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
 from tmdi.design_review.finding import Review
@@ -15,7 +15,7 @@ from tmdi.errors import InputError, later_stage, warn
 from tmdi.hardware.sizing import Sizing
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.histories import Runs, loaded_runs, runs_of_histories
-from tmdi.jobs.study import Study, as_in_case, problem_of
+from tmdi.jobs.study import Study, as_in_case, problem_of, with_chosen
 from tmdi.models.devices.device import Device, as_devices
 from tmdi.report import ranking
 from tmdi.report.assessment import assessment_report, hardware
@@ -30,9 +30,12 @@ from tmdi.report.tradeoff import curves_by_kind, trade_off_block
 from tmdi.report.understood import heading
 from tmdi.report.verification import verification_report
 from tmdi.response.history import History
+from tmdi.seismic_risk.losses.business import BusinessCase
 from tmdi.seismic_risk.risk import Risk
 
-Result = Designs | Verification | Assessment | Risk | TradeOff | LayoutMap | Sizing | Runs
+Result = (
+    Designs | Verification | Assessment | Risk | BusinessCase | TradeOff | LayoutMap | Sizing | Runs
+)
 
 
 def blocks(study: Study, result: Result) -> Iterator[Block]:
@@ -47,6 +50,8 @@ def blocks(study: Study, result: Result) -> Iterator[Block]:
         case Risk():
             yield from hardware(study, result.devices)
             yield from risk_blocks(result)
+        case BusinessCase():
+            yield from hardware(study, result.devices)
         case TradeOff():
             if result.target:
                 yield from hardware(study, result.designs[0].devices, "Smallest: ")
@@ -131,6 +136,25 @@ def recommended(results: Sequence[Result]) -> tuple[tuple[Device, ...], Assessme
     return devices, next(same, None)
 
 
+def business_case_of(results: Sequence[Result]) -> BusinessCase | None:
+    """Return that of the devices which the first result stands for, if any result has it."""
+    devices, _ = recommended(results)
+    for lead in map(_lead, results):
+        found = lead.loss if isinstance(lead, Design | Risk) else lead
+        if isinstance(found, BusinessCase) and found.devices == devices:
+            return found
+    return None
+
+
+def chosen_by(study: Study, result: Any) -> Study:
+    """Return the study with the devices of a saved result, and with any schedule of theirs."""
+    first = result[0] if isinstance(result, tuple) and result else result
+    lead = _lead(first) if isinstance(first, Result) else None
+    if isinstance(lead, Design) and lead.devices:
+        return with_chosen(study, lead)
+    return replace(study, chosen=devices_of(result))
+
+
 def devices_of(result: Any) -> tuple[Device, ...]:
     """Return the devices that any command's saved result stands for, if it has any."""
     if isinstance(result, tuple) and result:
@@ -147,7 +171,7 @@ def bare_frame(results: Sequence[Result]) -> Assessment | None:
     return next(bare, None) if _lead(results[0]).devices else None
 
 
-def _lead(result: Result) -> Assessment | Risk | Runs:
+def _lead(result: Result) -> Assessment | Risk | BusinessCase | Runs:
     match result:
         case Designs():
             return result.best

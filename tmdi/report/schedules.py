@@ -20,11 +20,20 @@ from tmdi.models.devices.device import (
 from tmdi.models.structures.structure import Structure, frames_of
 from tmdi.report import figures, ranking
 from tmdi.report.blocks import Block, without_empty_columns
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost
 
 if TYPE_CHECKING:
     import pandas
 
-_UNITS = {"inertance": "kg", "mass": "kg", "force": "N", "largest_force": "N", "cost": ""}
+_UNITS = {
+    "inertance": "kg",
+    "mass": "kg",
+    "force": "N",
+    "largest_force": "N",
+    "stiffness": "N/m",
+    "cost": "",
+    LIFE_CYCLE_COST: "",
+}
 _DUTIES = {"force": "N", "stroke": "m", "speed": "m/s"}
 _MOST_RANKED = 12
 
@@ -49,7 +58,8 @@ def total_of(design: Design, name: str) -> str:
 
 
 def total_in_words(name: str) -> str:
-    return "largest force of a unit" if name == "largest_force" else f"total {name}"
+    words = {"largest_force": "largest force of a unit", LIFE_CYCLE_COST: "life-cycle cost"}
+    return words.get(name, f"total {name}")
 
 
 def place(device: Device, structure: Structure) -> str:
@@ -77,14 +87,12 @@ def summary(design: Design) -> str:
 def schedule_block(design: Design, structure: Structure, heading: str = "Schedule") -> Block:
     rows = design.schedule
     if not rows:
-        return Block(
-            heading,
-            lines=[
-                "The building meets every target with no device."
-                if design.size
-                else "No device within the budget helps."
-            ],
-        )
+        reasons = {
+            None: "No device within the budget helps.",
+            LIFE_CYCLE_COST: "No device pays for itself, so the cheapest choice is none.",
+        }
+        reason = reasons.get(design.size, "The building meets every target with no device.")
+        return Block(heading, lines=[reason])
     names = list(dict.fromkeys(name for row in rows for name in all_values(row.unit)))
 
     def value(row: ScheduleRow, name: str) -> str:
@@ -195,6 +203,8 @@ def totals_block(design: Design, duration: float | None) -> Block:
 
 def _verdicts(result: Assessment, duration: float | None) -> dict[str, tuple[str, str]]:
     """Return what each case is judged by, and what it allows."""
+    if isinstance(result.criterion, LifeCycleCost):  # It is among the totals.
+        return {}
     if not (result.criterion.is_failure_rate or result.records):
         return {str(result.criterion): (figures.objective(result), "-")}
     found = {}
@@ -234,7 +244,8 @@ def added_damping_blocks(design: Design) -> Iterator[Block]:
 
 def layouts_ranked(result: Designs) -> Block:
     best = result.best
-    names = [name for name in (best.size, *best.budget) if name]
+    of_devices = "cost" if best.size == LIFE_CYCLE_COST else None
+    names = list(dict.fromkeys(filter(None, [of_devices, best.size, *best.budget])))
     varied = [
         name
         for name in dict.fromkeys(
@@ -262,6 +273,8 @@ def layouts_ranked(result: Designs) -> Block:
         *map(total_in_words, names),
         ranking.criterion(best).split(" of ")[0],
     ]
+    if isinstance(best.criterion, LifeCycleCost):  # The score is among the totals.
+        header, *rows = (row[:-1] for row in (header, *rows))
     return Block("Designs", header=header, rows=rows)
 
 

@@ -28,6 +28,7 @@ from tmdi.models.system import System
 from tmdi.reliability.limits import given_limits
 from tmdi.report import basis
 from tmdi.report.blocks import Block
+from tmdi.report.business import loss_assumptions
 from tmdi.report.schedules import catalogue_blocks, total_in_words, total_unit
 from tmdi.report.suites import records_counted, selection
 
@@ -170,6 +171,8 @@ def check_report(study: Study) -> Iterator[Block]:
         ]
         line = f"{hazard.measure} {where}: from {ends[0]} to {ends[1]}"
         yield Block("Hazard", [line, f"service life: {hazard.years:g} years"])
+    if study.loss:
+        yield Block("Losses", loss_assumptions(study))
     lines = ["no device"]
     if study.spaces:
         cases = cells(study.spaces, study.structure)

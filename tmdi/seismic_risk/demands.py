@@ -1,6 +1,9 @@
 """Simulated peak responses, correlated as they are, for loss assessments."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +13,8 @@ from tmdi._display import Tabular
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.cases import Case, Variant
 from tmdi.assessment.evaluate import evaluate
+from tmdi.assessment.evaluations.base import Evaluation, SamplesOf, sampled_name
+from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
 from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.problem import nominal_warnings, single_case
 from tmdi.assessment.scatter import Uncertainty
@@ -19,16 +24,20 @@ from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Devices, as_devices
 from tmdi.models.signals import NameParts
 from tmdi.models.structures.structure import Structure, response_lines
+from tmdi.models.system import Names
 from tmdi.reliability.formula import asks_for_verification
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.reliability.mixture import own_seed
 from tmdi.reliability.nonlinear.model import COLLAPSE
 from tmdi.uncertainty.variables import possible_samples
 
 if TYPE_CHECKING:
     import pandas
 
+_FEWEST_EARTHQUAKES = 200
 _MOST_EARTHQUAKES = 1_000_000
+_SHARE_AT_A_LEVEL = 1 / 8
 _PELICUN_KINDS = {
     "acceleration": ("PFA", "mps2", 0.0),
     "drift_ratio": ("PID", "rad", 1e-7),
@@ -166,11 +175,9 @@ def peak_demands(
     if level is None and not intensity.measure.is_pga:
         warnings.append(f"no level is given, so the motion is not scaled to any {measure}")
 
-    def samples_of(part: Case, usual_count: int) -> list[Variant]:
-        samples = possible_samples(installed, warnings, part, usual_count)
-        if level is None:
-            return samples
-        return [_at_level(one, intensity, positive("level", level)) for one in samples]
+    samples_of: SamplesOf = partial(possible_samples, installed, warnings)
+    if level is not None:
+        samples_of = partial(_at_level, samples_of, intensity, positive("level", level))
 
     evaluation = evaluate(case, installed, workers=as_workers(jobs, progress=progress))
     table = evaluation.system.table
@@ -180,8 +187,10 @@ def peak_demands(
         (*table.ground_names, *of_floors, *of_devices), count, samples_of
     )
     warnings += step_warnings
-    in_all = [name for name in found[0] if all(name in part for part in found)]
-    peaks = {name: np.concatenate([part[name] for part in found]) for name in in_all}
+    peaks = _joined(found)
+    if case.by_records and (records := len(case.records)) * len(found) != count:
+        each = f", in each of {len(found)} samples" if found[1:] else ""
+        warnings.append(f"the demands are those of the {records} records{each}, and not {count:,}")
     if not peaks.keys() >= set(of_devices):
         warnings.append(
             "these earthquakes were resumed from an earlier release's checkpoint, which has no "
@@ -198,9 +207,78 @@ def peak_demands(
     return Demands(peaks)
 
 
-def _at_level(sample: Variant, intensity: Intensity, level: float) -> Variant:
-    unscaled = intensity.conditioning(replace(sample.case, scale=1.0))
-    return replace(sample, case=replace(unscaled, scale=level / intensity.level(unscaled)))
+def _joined(groups: list[dict[str, Array]]) -> dict[str, Array]:
+    in_all = [name for name in groups[0] if all(name in group for group in groups)]
+    return {name: np.concatenate([group[name] for group in groups]) for name in in_all}
+
+
+def _at_level(
+    samples_of: SamplesOf, intensity: Intensity, level: float, case: Case, usual_count: int
+) -> list[Variant]:
+    """Return the samples with their shaking at a level, whatever their own strength is."""
+    samples = []
+    for sample in samples_of(case, usual_count):
+        unscaled = intensity.conditioning(replace(sample.case, scale=1.0))
+        scaled = replace(unscaled, scale=level / intensity.level(unscaled))
+        samples.append(replace(sample, case=scaled))
+    return samples
+
+
+def simulated_at_levels(
+    evaluation: Evaluation,
+    groups: Sequence[Names],
+    intensity: Intensity,
+    levels: Array,
+    earthquakes: int,
+    samples_of: SamplesOf,
+) -> tuple[LevelPeaks, list[list[str]]]:
+    """Return each group's largest peak at these levels in m/s^2, and the warnings at each."""
+    names = in_any(groups)
+
+    def run(level: float, count: int, stream: int) -> tuple[dict[str, Array], list[str]]:
+        def with_own_seed(case: Case, usual_count: int) -> list[Variant]:
+            if case.by_records:
+                return samples_of(case, usual_count)
+            method = replace(case.method, seed=own_seed(case.method.seed, stream))
+            return samples_of(replace(case, method=method), usual_count)
+
+        at_level = partial(_at_level, with_own_seed, intensity, level)
+        found, warnings = evaluation.peak_samples(names, count, at_level)
+        return _joined(found), warnings
+
+    if not evaluation.case.nonlinear:  # One level shows them all.
+        own_level = intensity.level(evaluation.case)
+        found, warnings = run(own_level, earthquakes, stream=0)
+        peaks = {name: levels[:, None] / own_level * found[sampled_name(name)] for name in names}
+        return LevelPeaks.of_earthquakes(groups, peaks), [warnings] * len(levels)
+
+    count = math.ceil(_SHARE_AT_A_LEVEL * earthquakes)
+    runs, by_level = zip(
+        *(run(one, count, i) for i, one in enumerate(levels.tolist())), strict=True
+    )
+    # Impossible samples are left out, so the levels may differ in their number.
+    fewest = min(len(one[sampled_name(names[0])]) for one in runs)
+    table = {name: np.array([one[name][:fewest] for one in runs]) for name in runs[0]}
+    peaks = {name: table[sampled_name(name)] for name in names}
+    return LevelPeaks.of_earthquakes(groups, peaks, table.get(COLLAPSE, 0.0)), list(by_level)
+
+
+def check_earthquakes(earthquakes: int) -> None:
+    if 0 < whole("earthquakes", earthquakes) < _FEWEST_EARTHQUAKES:
+        raise InputError(
+            "so few earthquakes cannot improve on the formula: "
+            f"give 0, or {_FEWEST_EARTHQUAKES} or more"
+        )
+    at_most("the earthquakes", earthquakes, _MOST_EARTHQUAKES, "a few thousand are enough")
+
+
+def source_of_scatter(case: Case) -> str | None:
+    """Return where its motions have the scatter between real records from, if they have it."""
+    if case.by_records:
+        return "records"
+    if case.shaking().alternatives:
+        return "spectra"
+    return "model" if case.shaking().scattered else None
 
 
 def check_count(count: int, structure: Structure) -> None:

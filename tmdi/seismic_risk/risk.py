@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from tmdi._checks import Array, at_most, instance, whole
+from tmdi._checks import Array, instance
 from tmdi._display import Brief, Tabular
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.cases import Case
@@ -18,7 +18,7 @@ from tmdi.assessment.evaluations.base import Evaluation
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.problem import DEFAULT_METHOD, nominal_warnings, single_case
-from tmdi.assessment.scatter import Uncertainty
+from tmdi.assessment.scatter import Uncertainty, money_apart
 from tmdi.assessment.summary import TO_COLLAPSE_SOONER, case_warnings, collapse_ratio_of
 from tmdi.errors import InputError, UnboundedError, later_stage, warn
 from tmdi.excitation.base import Excitation
@@ -38,7 +38,10 @@ from tmdi.models.system import elastic_drift_ratios
 from tmdi.reliability.formula import probability
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.seismic_risk.demands import check_earthquakes, source_of_scatter
 from tmdi.seismic_risk.ida import IDA, incremental_analysis
+from tmdi.seismic_risk.losses.business import BusinessCase, business_case
+from tmdi.seismic_risk.losses.model import Loss
 from tmdi.uncertainty.samples import with_own_uncertainty
 from tmdi.uncertainty.variables import possible_samples
 
@@ -46,8 +49,6 @@ if TYPE_CHECKING:
     import pandas
 
 _COLLAPSE_ALONE = Limits(collapse=True)
-_FEWEST_EARTHQUAKES = 200
-_MOST_EARTHQUAKES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +99,7 @@ class Risk(Tabular):
         collapse: If the building can collapse, the same for collapse alone, whatever the limits.
         typical_level: That of its single motions, in m/s^2. Real records that are scaled to a
             spectrum have another PGA than the spectrum states, and a higher one as a rule.
+        loss: With a loss model, the expected annual loss, and whether the devices pay.
     """
 
     devices: tuple[Device, ...]
@@ -115,6 +117,7 @@ class Risk(Tabular):
     scatter: str | None = None
     collapse: "Risk | None" = None
     typical_level: float | None = None
+    loss: BusinessCase | None = None
 
     @property
     def margin(self) -> float:
@@ -156,6 +159,8 @@ def risk(
     jobs: Jobs = None,
     progress: bool = False,
     records: Sequence[Record] = (),
+    loss: Loss | None = None,
+    device_cost: float | None = None,
 ) -> Risk:
     """Return the fragility and, with a hazard curve, the annual rate of failure.
 
@@ -181,6 +186,8 @@ def risk(
         jobs: The number of processes, or a `Workers`. None is one process for each core.
         progress: Whether to show a progress bar on standard error.
         records: For the incremental dynamic analysis. By default the excitation's.
+        loss: What damage costs. The result then has the `business_case` as its `loss`.
+        device_cost: For that, what all the devices cost together.
 
     Returns:
         A `Risk`, with the `fragility`, and with a hazard its `annual_rate` in 1/year. If the
@@ -198,6 +205,8 @@ def risk(
     """
     if hazard is not None:
         instance("the hazard", hazard, Hazard, "a Hazard, from read_hazard")
+    if loss is None and device_cost is not None:
+        raise InputError("a device_cost is weighed against the losses: give the loss too")
     installed = as_devices(devices)
     case = single_case(
         structure,
@@ -206,7 +215,7 @@ def risk(
         installed,
         method=method,
         duration=duration,
-        uncertainty=uncertainty,
+        uncertainty=money_apart(uncertainty)[0] if loss else uncertainty,
         records=records,
     )
     measure = measure or (hazard.measure if hazard else "PGA")
@@ -214,13 +223,24 @@ def risk(
         raise InputError(
             f"the hazard curve is of {hazard.measure}, not {measure}: leave out measure"
         )
-    if 0 < whole("earthquakes", earthquakes) < _FEWEST_EARTHQUAKES:
-        raise InputError(
-            "so few earthquakes cannot correct the fragility: "
-            f"give 0, or {_FEWEST_EARTHQUAKES} or more"
-        )
-    at_most("the earthquakes", earthquakes, _MOST_EARTHQUAKES, "a few thousand are enough")
+    check_earthquakes(earthquakes)
     workers = as_workers(jobs, progress=progress)
+
+    business = None
+    if loss is not None:
+        business = business_case(
+            structure,
+            excitation,
+            installed,
+            loss,
+            hazard,  # type: ignore[arg-type]  # It refuses None.
+            device_cost=device_cost,
+            earthquakes=earthquakes,
+            duration=duration,
+            uncertainty=uncertainty,
+            method=method,
+            jobs=workers,
+        )
 
     def risk_with(case: Case, devices: tuple[Device, ...]) -> Risk:
         evaluation = evaluate(case, devices, workers=workers)
@@ -258,9 +278,15 @@ def risk(
             f"without a device, {one}" for one in result.bare.warnings if one not in warnings
         ]
     warn(warnings)
-    return replace(
-        result, warnings=(*warnings, *_scatter_notes(case), *_collapse_notes(result, case))
-    )
+    warnings += [*_scatter_notes(case), *_collapse_notes(result, case)]
+    return with_losses(replace(result, warnings=tuple(warnings)), business)
+
+
+def with_losses(result: Risk, business: BusinessCase | None) -> Risk:
+    if business is None:
+        return result
+    warnings = tuple(dict.fromkeys([*result.warnings, *business.warnings]))
+    return replace(result, loss=business, warnings=warnings)
 
 
 def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquakes: int) -> Risk:
@@ -299,17 +325,9 @@ def _risk(evaluation: Evaluation, hazard: Hazard | None, measure: str, earthquak
         warnings=tuple(dict.fromkeys(warnings)),
         simulated=case.nonlinear,
         ida=ida,
-        scatter=_source_of_scatter(case),
+        scatter=source_of_scatter(case),
         typical_level=evaluation.typical_level(intensity) / to_surface,
     )
-
-
-def _source_of_scatter(case: Case) -> str | None:
-    if case.by_records:
-        return "records"
-    if case.shaking().alternatives:
-        return "spectra"
-    return "model" if case.shaking().scattered else None
 
 
 def _collapse_notes(result: Risk, case: Case) -> list[str]:
@@ -322,7 +340,7 @@ def _collapse_notes(result: Risk, case: Case) -> list[str]:
 
 
 def _scatter_notes(case: Case) -> list[str]:
-    if _source_of_scatter(case):
+    if source_of_scatter(case):
         return []
     remedy = "give a design spectrum `scatter = true` or a `suite`"
     if case.records:

@@ -15,6 +15,7 @@ from tmdi._runtime.fingerprint import Key
 from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.cases import Case, Variant
+from tmdi.assessment.evaluations.levels import LevelPeaks
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, main_direction
 from tmdi.excitation.earthquake.measures import Level, Measure
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
 
 WHITE_NOISE_PEAK = "white noise has no finite peak: use a Kanai-Tajimi filter"
 
+USUAL_EARTHQUAKES = 4000
 SAMPLES_FOR_PEAKS = 64
 """Among how many samples of what is uncertain the earthquakes are usually shared."""
 
@@ -280,6 +282,12 @@ class Evaluation(ABC):
         """
 
     @abstractmethod
+    def peaks_by_level(
+        self, groups: Sequence[Names], intensity: "Intensity", levels: Array
+    ) -> LevelPeaks:
+        """Return each group's largest peak at these levels in m/s^2, smooth in the design."""
+
+    @abstractmethod
     def speed_std(self, name: str) -> float:
         """Return the standard deviation of a response's speed, at the height of the shaking."""
 
@@ -380,8 +388,11 @@ def mean_absorbed_energy(system: System, records: Sequence[Record], direction: D
 
 def peaks_by_name(names: Names, peaks: Array) -> dict[str, Array]:
     """Return each row under its response's name. The ground is floor 0."""
-    keys = [name.replace(GROUND_ACCELERATION, "acceleration_0") for name in names]
-    return dict(zip(keys, peaks, strict=True))
+    return dict(zip(map(sampled_name, names), peaks, strict=True))
+
+
+def sampled_name(name: str) -> str:
+    return name.replace(GROUND_ACCELERATION, "acceleration_0")
 
 
 def model_of(sample: Variant, like: ShakenModel) -> ShakenModel:

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import ndtr
 
 from tmdi._checks import Array
 from tmdi._runtime.threads import one_thread
@@ -16,6 +17,7 @@ from tmdi.assessment.cases import Variant
 from tmdi.assessment.evaluations.base import (
     FULL,
     SAMPLES_FOR_PEAKS,
+    USUAL_EARTHQUAKES,
     WHITE_NOISE_PEAK,
     Description,
     Estimate,
@@ -32,15 +34,25 @@ from tmdi.assessment.evaluations.columns import (
     rate_columns,
     statistics_columns,
 )
+from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
+from tmdi.assessment.evaluations.overlap import blurred_spectra, rms_frequencies
 from tmdi.assessment.fragility import LIKELY_COUNTS, RARE_COUNTS, Correction, Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import UnboundedError
 from tmdi.excitation.earthquake.measures import Level, geometric_mean
+from tmdi.excitation.earthquake.variability import LognormalPeaks, unit_rows
 from tmdi.models.devices.draft import Sensor
 from tmdi.models.devices.elements import Element, loss_parameter
 from tmdi.models.structures.structure import leading_frequencies
 from tmdi.models.system import Names
-from tmdi.reliability.formula import MEDIAN, Formula, RateEstimate, known_duration, peak_factor
+from tmdi.reliability.formula import (
+    MEDIAN,
+    Formula,
+    RateEstimate,
+    common_peak_factors,
+    known_duration,
+    peak_factor,
+)
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.limits import check_any
 from tmdi.reliability.method import linear_sampling_of
@@ -60,7 +72,8 @@ _MOTIONS_FOR_PEAKS = 256
 _LONGEST_STEP = 0.01
 _STEPS_AN_OSCILLATION = 12
 _FRAGILITY_SAMPLES = 256
-_USUAL_EARTHQUAKES = 4000
+_ONE_DISPERSION = ndtr([1.0, -1.0])
+"""The chances of passing the values that lie one dispersion below and above a median."""
 
 Solutions = dict[tuple[int, Names], Solution]
 """Those of one system at unit strength, by the identity of the excitation and the responses."""
@@ -182,6 +195,45 @@ class LinearEvaluation(Evaluation):
         groups = in_groups(samples_of(self.case, SAMPLES_FOR_PEAKS), count)
         return map_tasks(work, groups, self.workers), []
 
+    def peaks_by_level(
+        self, groups: Sequence[Names], intensity: "Intensity", levels: Array
+    ) -> LevelPeaks:
+        peaks = self.peaks_given_level(in_any(groups), intensity)
+        return LevelPeaks.of_lognormal(groups, peaks, factors=levels / intensity.level(self.case))
+
+    def peaks_given_level(self, names: Names, intensity: "Intensity") -> LognormalPeaks:
+        """Return the peaks in motions that each have the case's level."""
+        return intensity.given_level(self.lognormal_peaks(names), self.case)
+
+    def lognormal_peaks(self, names: Names) -> LognormalPeaks:
+        """Return the peaks, as lognormal ones of the same median and dispersion."""
+        solution = self.solution(names)
+        rows = list(map(solution.outputs.index, names))
+        self._check_ground(solution)
+        for row in rows:
+            if solution.statistics.std[row] == math.inf:
+                raise UnboundedError(solution.statistics.infinite[row])
+        energies = blurred_spectra(self, names)
+        if solution.largest_mean.any():
+            low, high = (list(self.peaks(names, chance).values()) for chance in _ONE_DISPERSION)
+        else:
+            exposure: Array | float = known_duration(self.case.duration)
+            if solution.evolution:
+                exposure = exposure_of(solution.evolution)[rows]
+            factors = common_peak_factors(
+                solution.statistics, rows, rms_frequencies(energies), exposure, _ONE_DISPERSION
+            )
+            low, high = solution.std[rows] * factors
+        low, high = np.maximum([low, high], 1e-150)
+        # Two peaks are correlated about as far as their spectra overlap.
+        loadings = np.log(high / low)[:, None] / 2 * unit_rows(energies)
+        return LognormalPeaks(np.sqrt(low * high), loadings)
+
+    def _check_ground(self, solution: Solution) -> None:
+        of_ground = np.isin(solution.outputs, self.system.table.ground_names)
+        if np.isinf(solution.statistics.std[of_ground]).any():
+            raise UnboundedError(WHITE_NOISE_PEAK)
+
     def speed_std(self, name: str) -> float:
         solution = self.solution((name,))
         row = solution.outputs.index(name)
@@ -245,7 +297,7 @@ class LinearEvaluation(Evaluation):
         given_level = intensity.conditioning(nominal.case)
         if given_level.level and (earthquakes or nominal is not self):
             samples = samples_of(given_level, SAMPLES_FOR_PEAKS)
-            return [self._curve_of_capacities(samples, earthquakes or _USUAL_EARTHQUAKES)]
+            return [self._curve_of_capacities(samples, earthquakes or USUAL_EARTHQUAKES)]
 
         curves = self.formula_curves(intensity, samples_of)
         if not earthquakes and nominal is self:
@@ -289,9 +341,7 @@ class LinearEvaluation(Evaluation):
     def sampled_peaks(self, names: Names, random: np.random.Generator, count: int) -> Array:
         """Return the peaks, a row a response and a column an earthquake."""
         solution = self.solution(names)
-        of_ground = np.isin(solution.outputs, self.system.table.ground_names)
-        if np.isinf(solution.statistics.std[of_ground]).any():
-            raise UnboundedError(WHITE_NOISE_PEAK)
+        self._check_ground(solution)
         duration = known_duration(self.case.duration)
         return _simulated_peaks(solution, duration, random, count, self.case.level)
 

@@ -19,6 +19,7 @@ from tmdi.assessment.evaluations.base import (
     Fidelity,
     SamplesOf,
 )
+from tmdi.assessment.evaluations.levels import LevelPeaks
 from tmdi.assessment.fragility import Curve
 from tmdi.models.system import Names
 from tmdi.reliability.formula import MEDIAN, known_duration
@@ -79,6 +80,13 @@ class Mixture(Evaluation):
             groups += own_groups
             warnings += own_warnings
         return groups, warnings
+
+    def peaks_by_level(
+        self, groups: Sequence[Names], intensity: "Intensity", levels: Array
+    ) -> LevelPeaks:
+        return LevelPeaks.mixed(
+            [one.peaks_by_level(groups, intensity, levels) for one in self.parts]
+        )
 
     def fragility(self, intensity: "Intensity") -> list[Curve]:
         return [curve for part in self.parts for curve in part.fragility(intensity)]

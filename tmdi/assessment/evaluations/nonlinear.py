@@ -28,6 +28,7 @@ from tmdi.assessment.evaluations.base import (
     model_of,
     peaks_by_name,
 )
+from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
 from tmdi.assessment.evaluations.stripes import curve_through_stripes
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.results import responses_from_columns
@@ -56,6 +57,7 @@ _MOTIONS_FOR_PEAKS = 768
 _COMMON_MOTIONS_FOR_PEAKS = 256
 _MOTIONS_FOR_ENERGY = 48
 _MOTIONS_FOR_LEVEL = 256
+_MOTIONS_FOR_LOSSES = 48
 _MOTIONS_A_LEVEL = 2048
 _FRAGILITY_SAMPLES = 128
 _PEAK_ERROR = 0.01
@@ -175,9 +177,7 @@ class NonlinearEvaluation(Evaluation):
     def peak_samples(
         self, names: Names, count: int, samples_of: SamplesOf
     ) -> tuple[list[dict[str, Array]], list[str]]:
-        filters = (one.filter_system for one in self.case.shaking().channels().values())
-        if any(one is not None and one.d.any() for one in filters):
-            raise UnboundedError(WHITE_NOISE_PEAK)
+        self._check_ground()
         samples = samples_of(self.case, SAMPLES_FOR_PEAKS)
         model = replace(self.from_rest(names), strength=samples[0].case.scale)
         duration = model.motions.duration
@@ -194,6 +194,26 @@ class NonlinearEvaluation(Evaluation):
         )
         groups = map_tasks(work, in_groups(samples, count), self.workers)
         return groups, time_step.peak_warnings(checked, _PEAK_ERROR)
+
+    def peaks_by_level(
+        self, groups: Sequence[Names], intensity: "Intensity", levels: Array
+    ) -> LevelPeaks:
+        self._check_ground()
+        names = in_any(groups)
+        model = replace(self, case=intensity.conditioning(self.case)).from_rest(names)
+        # Each level has motions of its own, so that their errors offset each other.
+        count = len(levels) * _MOTIONS_FOR_LOSSES
+        noise = model.motions.noise(self._random(Stream.SEARCHING), count)
+        factors = np.repeat(levels / intensity.level(self.case), _MOTIONS_FOR_LOSSES)
+        found = model.peaks(noise, factors)
+        shape = len(levels), _MOTIONS_FOR_LOSSES
+        peaks = dict(zip(names, found.values.T.reshape(-1, *shape), strict=True))
+        return LevelPeaks.of_earthquakes(groups, peaks, found.nearness.reshape(shape) >= 1)
+
+    def _check_ground(self) -> None:
+        filters = (one.filter_system for one in self.case.shaking().channels().values())
+        if any(one is not None and one.d.any() for one in filters):
+            raise UnboundedError(WHITE_NOISE_PEAK)
 
     def speed_std(self, name: str) -> float:
         """It is that of the strongest tenth of the duration."""

@@ -26,6 +26,7 @@ from tmdi.assessment.evaluations.base import (
     mean_absorbed_energy,
     peaks_by_name,
 )
+from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
 from tmdi.assessment.evaluations.linear import LinearEvaluation
 from tmdi.assessment.evaluations.nonlinear import NonlinearEvaluation
 from tmdi.assessment.fragility import Curve
@@ -207,10 +208,23 @@ class RecordedEvaluation(Evaluation):
             groups.append(peaks_by_name(names, found.values.T))
             if self._can_collapse:
                 groups[-1][COLLAPSE] = (found.nearness >= 1).astype(float)
-        if records * len(groups) == count:
-            return groups, []
-        each = f", in each of {len(groups)} samples" if groups[1:] else ""
-        return groups, [f"the demands are those of the {records} records{each}, and not {count:,}"]
+        return groups, []
+
+    def peaks_by_level(
+        self, groups: Sequence[Names], intensity: "Intensity", levels: Array
+    ) -> LevelPeaks:
+        names = in_any(groups)
+        fidelity = self.fidelity if self.fidelity.common else self.fidelity_to_compare(motions=0)
+        given_level = replace(self, case=intensity.conditioning(self.case), fidelity=fidelity)
+        factors = levels[:, None] / intensity.level(self.case)
+        if self.system.nonlinear:
+            batch = given_level._batch(names, [given_level] * len(levels))
+            values, nearness = batch.peaks_at(factors * given_level._factors)
+        else:
+            values, nearness = given_level.peak_table(names)
+            values = factors[..., None] * values
+        peaks = dict(zip(names, np.moveaxis(values, -1, 0), strict=True))
+        return LevelPeaks.of_earthquakes(groups, peaks, nearness >= 1)
 
     def speed_std(self, name: str) -> float:
         """It is the median over the records, each within its significant duration."""

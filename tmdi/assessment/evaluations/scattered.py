@@ -72,6 +72,9 @@ class ScatteredEvaluation(LinearEvaluation):
         assert level is not None
         return main.peaks(self.energies[names], level._replace(value=self.case.scale * level.value))
 
+    def peaks_given_level(self, names: Names, intensity: "Intensity") -> LognormalPeaks:
+        return replace(self, case=intensity.conditioning(self.case)).lognormal_peaks(names)
+
     @cached_property
     def _limited_peaks(self) -> LognormalPeaks:
         check_any(self.limited)

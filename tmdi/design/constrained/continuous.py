@@ -50,6 +50,7 @@ _ROOM_ON_A_PEAK = 0.001
 _ROOM_ON_A_RATE = 0.005
 _ROOM_ON_A_SIMULATION = 0.03
 _ROOM_ON_A_FORCE = 0.001
+_NEAR_A_TARGET = -0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +94,16 @@ class Search:
         comparison = replace(self.comparison, is_robust=self.problem.first.uncertainty is not None)
         descent = Descent(comparison, self.goal, self.accuracy, self.effort)
 
-        goals = [self.goal]
-        if self.goal.size == "largest_force" and self.start[1:]:
-            # All devices but one are then free to be large, which makes for false minima.
-            goals.append(replace(self.goal, size="force"))
-        steered = filter(None, map(self._steered, goals))
+        steered = filter(None, self._steered_starts())
         starts = [without_small(one, below=NEGLIGIBLE, only_tuned=True) for one in steered]
         found = [descent.descend(descent.to_the_limit(start)) for start in starts]
+        if self.goal.losses and not self.problem.is_searched_on_motions:
+            found.append(_from_anywhere(descent, self.start))
         layout = min(found or [_from_each_mode(descent, self.start)], key=descent.merit)
+        if (
+            self.goal.losses
+        ):  # Its size may have gone far from that for which the steps were scaled.
+            layout = descent.descend(layout)
         if self.goal.size and descent.rows(layout).excess > _ROOM_ON_A_SIMULATION:
             nearest = self._nearest(comparison, layout)
             if descent.rows(nearest).excess > _ROOM_ON_A_SIMULATION:
@@ -114,13 +117,21 @@ class Search:
         layout, _ = self._as_judged(comparison, without_ghosts(layout))
         return layout
 
+    def for_its_targets(self, goal: Goal) -> "Search | None":
+        """Return the search for another goal, in the cases that have a target, if any has."""
+        cases = tuple(case for case in self.problem.cases if case.has_target)
+        if not cases:
+            return None
+        return replace(self, problem=replace(self.problem, cases=cases), goal=goal)
+
     def redesigned(self, layout: Layout, problem: Problem) -> Devices:
         """Return the optimum near this one for other records, with the same room to its targets."""
         devices = devices_of(layout)
         comparison = replace(self.comparison, problem=problem)
         (found,) = self.comparison([devices])
         at_the_targets = found._replace(scores=tuple(own - found.worst for own in found.scores))
-        measure = Shifted(comparison, found, at_the_targets) if self.goal.size else comparison
+        is_held_by_them = self.goal.size and (not self.goal.losses or found.worst > _NEAR_A_TARGET)
+        measure = Shifted(comparison, found, at_the_targets) if is_held_by_them else comparison
         descent = Descent(measure, self.goal, _ON_MOTIONS, Effort())
         return devices_of(descent.descend(layout))
 
@@ -128,6 +139,25 @@ class Search:
         """Return the layout that passes the targets by most, whatever its size."""
         descent = Descent(comparison, replace(self.goal, size=None), self.accuracy, self.effort)
         return descent.descend(layout)
+
+    def _steered_starts(self) -> list[Layout | None]:
+        if self.goal.losses:
+            # The linear model knows no losses, but it finds a cheap way to meet the targets.
+            cheapest = self.for_its_targets(Goal("cost", self.goal.budget))
+            return cheapest._steered_starts() if cheapest and not cheapest.needs_nothing else []
+        goals = [self.goal]
+        if self.goal.size == "largest_force" and self.start[1:]:
+            # All devices but one are then free to be large, which makes for false minima.
+            goals.append(replace(self.goal, size="force"))
+        return list(map(self._steered, goals))
+
+    @property
+    def needs_nothing(self) -> bool:
+        """Whether the bare building meets every target."""
+        with suppress(InputError):  # It may have no finite rate, or no limits.
+            (compared,) = self.comparison([()])
+            return compared.worst < 1 and self.judged(()).worst <= 0
+        return False
 
     def _steered(self, goal: Goal) -> Layout | None:
         """Return the optimum of the calibrated linear model, if there is such a model."""
@@ -163,7 +193,9 @@ class Search:
             The layout, and whether it is within them.
         """
         goal = self.goal
-        if not (goal.size or comparison.with_duty) or not layout:
+        has_targets = goal.size and any(map(goal.judges, self.problem.cases))
+        has_duty = comparison.with_duty and (goal.limits or not goal.losses)
+        if not (has_targets or has_duty) or not layout:
             return _within_budget(goal, layout), True
         found: list[tuple[float, float, int, Layout]] = []
         for _ in range(_MOST_JUDGEMENTS):

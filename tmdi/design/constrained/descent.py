@@ -20,6 +20,8 @@ GHOST = 1e-3
 
 _SCALE_STEP = math.log(2)
 _MOST_SCALE_STEPS = 20
+_MOST_STEPS_DOWN = 4
+"""Devices that do not pay in every storey may yet pay in a few, so they are not shrunk away."""
 _SCALE_TOLERANCE = 0.01
 _SNAP = 1e-9
 _DESIGNS_TO_HALF_WAY = 300
@@ -68,12 +70,17 @@ class Descent:
         return [self.goal.rows(*pair) for pair in zip(layouts, found, strict=True)]
 
     def to_the_limit(self, layout: Layout) -> Layout:
-        """Scale all sizes together, until they just meet the targets or just fill the budget."""
+        """Scale all sizes together, until they just meet the targets or just fill the budget.
+
+        A life-cycle cost has its own limit, where larger devices no longer pay.
+        """
         from scipy.optimize import brentq
 
         goal = self.goal
         if not goal.totals or not any(placed.sizes for placed in layout):
             return layout
+        if goal.losses:
+            return self._at_the_best_scale(layout)
 
         @cache
         def excess(log_factor: float) -> float:
@@ -95,6 +102,21 @@ class Descent:
             last += step
         return scaled(layout, math.exp(last))
 
+    def _at_the_best_scale(self, layout: Layout) -> Layout:
+        """Step down and then up while that helps. A descent from there does the rest."""
+
+        @cache
+        def merit(step: int) -> float:
+            return self.merit(scaled(layout, math.exp(step * _SCALE_STEP)))
+
+        best = 0
+        for direction, most in ((-1, _MOST_STEPS_DOWN), (1, _MOST_SCALE_STEPS)):
+            for _ in range(most):
+                if merit(best + direction) >= merit(best):
+                    break
+                best += direction
+        return scaled(layout, math.exp(best * _SCALE_STEP))
+
     def descend(self, layout: Layout) -> Layout:
         """Return the best layout that SLSQP meets on its way from this one."""
         axes = _Axes(layout)
@@ -102,7 +124,8 @@ class Descent:
             return layout
         first = self.rows(axes.layout(axes.start))
         # A total hardly changes with any one size. This makes its slopes about 1, as SLSQP expects.
-        weight = axes.size_count if self.goal.size and len(first.aims) == 1 else 1
+        is_a_sum = self.goal.size and (len(first.aims) == 1 or self.goal.losses)
+        weight = first.leverage * axes.size_count if is_a_sum else 1
 
         def as_values(rows: Rows) -> Array:
             return np.append(weight * rows.aims, rows.constraints)

@@ -278,6 +278,8 @@ class WholeUnits:
                 return None
             safest = programme.lowest_score()  # Nothing seems enough, so the nearest is sought.
             return safest and safest.choice
+        if not any(map(self.goal.judges, self.search.problem.cases)):
+            return least.choice
         # The least layout that is not ruled out mostly fails. One with room to spare teaches more.
         allowance = (least.value + best) / 2
         if best_aim is None:
@@ -335,6 +337,28 @@ class WholeUnits:
             promised = terms[:, programme.columns(choice)].sum(axis=1)
             levels = np.minimum(levels, self._true(measures).worst - promised)
         programme.scores += zip(terms, levels.tolist(), strict=True)
+        if self.goal.losses:
+            self._add_losses(programme, tangents, moves, slack, below)
+
+    def _add_losses(
+        self,
+        programme: Programme,
+        tangents: _Tangents,
+        moves: Array,
+        slack: float,
+        below: dict[Choice, Measures],
+    ) -> None:
+        """Add the devices' cost and the losses' tangent, which together bound the size."""
+        costs, *_ = programme.sizes
+        beside = np.array([one.losses for one in tangents.beside])
+        slopes = (beside - tangents.here.losses).T / tangents.step
+        terms = _hopeful(slopes[:, programme.places] * moves, slack)
+        levels = tangents.here.losses
+        for choice, measures in below.items():
+            promised = terms[:, programme.columns(choice)].sum(axis=1)
+            levels = np.minimum(levels, measures.losses.max() - promised)
+        # The first place has exactly one option picked, so it can carry the constant.
+        programme.sizes += list(costs + terms + levels[:, None] * (programme.places == 0))
 
     def _add_ratings(self, programme: Programme, tangents: _Tangents, slack: float) -> None:
         """A unit's load follows from the other places, wherever that unit stands again."""

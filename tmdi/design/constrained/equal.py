@@ -12,6 +12,7 @@ from tmdi.design.constrained.measuring import Shifted
 from tmdi.design.constrained.options import strength
 from tmdi.design.constrained.results import design_of
 from tmdi.design.designs import Design
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST
 
 
 def equal_design(search: Search, layout: Layout, design: Design) -> Design | None:
@@ -60,4 +61,6 @@ def _unpriced(equal: Design, design: Design) -> Design:
     if not any(row.model for row in design.schedule):
         return equal
     schedule = tuple(replace(row, cost=None) for row in equal.schedule)
-    return replace(equal, totals=equal.totals | {"cost": None}, schedule=schedule)
+    costs = {name: None for name in ("cost", LIFE_CYCLE_COST) if name in equal.totals}
+    business = equal.loss and replace(equal.loss, device_cost=None)
+    return replace(equal, totals=equal.totals | costs, schedule=schedule, loss=business)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from tmdi.design.constrained.layout import SUMMED, Layout
 from tmdi.errors import InputError, warn
 from tmdi.models.devices.device import quantities
 from tmdi.reliability.formula import known_duration
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost, case_of_losses
 
 _FORCES = ("force", "largest_force")
 _LEAST_INERTIA = 1e-5
@@ -25,6 +26,9 @@ _PLAIN_MISS = 10.0
 _PENALTY_ON_TARGETS = 10.0
 _PENALTY_ON_BUDGETS = 100.0
 """More than the aim can gain from a constraint, so that passing one never pays."""
+_NO_LOSSES = np.zeros(1)
+_MOST_LEVERAGE = 200.0
+_UNCONSTRAINED = np.array([-1.0])
 
 
 class Measures(NamedTuple):
@@ -33,11 +37,13 @@ class Measures(NamedTuple):
     Attributes:
         scores: For each case and bound of the properties, the smooth pieces of its objective.
         forces, strokes: Each device's design values, for all its units. Zero unless needed.
+        losses: For a life-cycle cost, their present value from each direction that is guarded.
     """
 
     scores: tuple[Array, ...]
     forces: Array
     strokes: Array
+    losses: Array = _NO_LOSSES
 
     @property
     def worst(self) -> float:
@@ -45,10 +51,15 @@ class Measures(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """The largest of the `aims` is minimised, with every one of the `constraints` at most zero."""
+    """The largest of the `aims` is minimised, with every one of the `constraints` at most zero.
+
+    Attributes:
+        leverage: The aim over that part of it which is the devices' own size.
+    """
 
     aims: Array
     constraints: Array
+    leverage: float = 1.0
 
     @property
     def excess(self) -> float:
@@ -57,13 +68,27 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Goal:
-    """The least `size` that meets the targets or, without one, the best objective."""
+    """The least `size` that meets the targets or, without one, the best objective.
+
+    Attributes:
+        losses: For a life-cycle cost, the case whose losses are added to the size "cost".
+    """
 
     size: str | None = None
     budget: dict[str, float] = field(default_factory=dict)
+    losses: Case | None = None
 
     def stored_key(self) -> Key:
-        return Key("Goal", [self.size, self.budget])
+        return Key("Goal", [self.size, self.budget, *filter(None, [self.losses])])
+
+    @property
+    def minimised(self) -> str | None:
+        """The name of that total."""
+        return LIFE_CYCLE_COST if self.losses else self.size
+
+    def judges(self, case: Case) -> bool:
+        """Whether a case's objective matters. For a life-cycle cost, only a target does."""
+        return self.losses is None or case.has_target
 
     @property
     def totals(self) -> list[str]:
@@ -73,7 +98,7 @@ class Goal:
     @property
     def limits(self) -> dict[str, float]:
         """The budgets that constrain it. One on the size itself only judges the result."""
-        return {name: most for name, most in self.budget.items() if name != self.size}
+        return {name: most for name, most in self.budget.items() if name != self.minimised}
 
     def needs_forces(self, slots: Sequence[Slot]) -> bool:
         prices = [slot.supply.price for slot in slots] if "cost" in self.totals else []
@@ -85,6 +110,8 @@ class Goal:
 
         A probability is then taken as the expected count of failures, which has no ceiling.
         """
+        if not self.judges(case):
+            return _UNCONSTRAINED
         if self.size is None:
             return scores(case, log_objectives)
         if not case.objective.is_failure_rate:
@@ -101,7 +128,9 @@ class Goal:
         sizes = total(self.size, layout, measures.forces)
         if self.size in ("mass", "inertance") and layout:  # A TMDI may do with none of one.
             sizes = sizes + _LEAST_INERTIA * layout[0].structure.total_mass
-        return Rows(np.log(np.maximum(sizes, SMALLEST_VALUE)), np.concatenate([pieces, *over]))
+        aims = np.maximum(sizes + measures.losses, SMALLEST_VALUE)
+        leverage = aims.max() / max(sizes.max(), aims.max() / _MOST_LEVERAGE)
+        return Rows(np.log(aims), np.concatenate([pieces, *over]), float(leverage))
 
     def merit(self, rows: Rows) -> float:
         """Return one number that is least at the optimum."""
@@ -145,11 +174,14 @@ def goal_of(
 ) -> Goal | None:
     """Check a job's goal. There is none if its search has no constraints."""
     slots = [slot for cell in cells for slot in cell.slots]
-    size = None
+    goal = Goal(budget=checked_budget(budget))
     if isinstance(objective, Smallest):
-        size = objective.size or usual_size(cells)
-        _check_targets(problem)
-    goal = Goal(size, checked_budget(budget))
+        goal = replace(goal, size=objective.size or usual_size(cells))
+    elif isinstance(objective, LifeCycleCost):
+        losses = case_of_losses(problem, objective.loss, objective.hazard)
+        goal = replace(goal, size="cost", losses=losses)
+    if goal.size:
+        _check_targets(problem, goal)
     if not (goal.totals or any(cell.is_bought for cell in cells)):
         return None
     for name in goal.totals:
@@ -169,13 +201,12 @@ def usual_size(cells: Sequence[Cell]) -> str:
     )
 
 
-def _check_targets(problem: Problem) -> None:
-    for case in problem.cases:
+def _check_targets(problem: Problem, goal: Goal) -> None:
+    for case in filter(goal.judges, problem.cases):
         with in_case(case.name if problem.cases[1:] else ""):
             if case.excitation is None or case.duration is None or case.limits is None:
-                raise InputError(
-                    "the smallest devices need an excitation, its duration, and limits"
-                )
+                what = "a target needs" if goal.losses else "the smallest devices need"
+                raise InputError(f"{what} an excitation, its duration, and limits")
             if not case.has_target:
                 raise InputError("the smallest devices are those that just meet a target: give one")
 
@@ -184,7 +215,7 @@ def _check_total(name: str, cell: Cell) -> None:
     if name == "cost" and not all(slot.supply.is_priced for slot in cell.slots):
         raise InputError(
             "a cost needs prices, which have no default: give each device a `price`, or a "
-            "`catalogue` that has them, or choose another `size`"
+            "`catalogue` that has them"
         )
     for slot in cell.slots if name == "cost" else ():
         price = slot.supply.price

@@ -15,9 +15,10 @@ from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.cases import Case, Variant
-from tmdi.assessment.evaluate import by_direction, evaluate, evaluate_together
+from tmdi.assessment.evaluate import by_direction, evaluate, evaluate_together, log_objective
 from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
 from tmdi.assessment.governing import AT_FULL, Fidelities, OfDevices, fidelities_to_compare
+from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.summary import assess_case
 from tmdi.design.constrained.goal import Goal, Measures
@@ -28,6 +29,8 @@ from tmdi.models.system import Names, System
 from tmdi.reliability.formula import known_duration
 from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.method import linear_sampling_of
+from tmdi.seismic_risk.losses.business import few_samples
+from tmdi.seismic_risk.losses.objective import ANY_LIMITS
 from tmdi.uncertainty.spread import mean_over_uncertainty, with_spread
 
 Devices = tuple[Device, ...]
@@ -35,6 +38,7 @@ Measure = Callable[[Sequence[Devices]], list[Measures]]
 """Gives what some designs do, which differ only a little from the first in their values."""
 
 WHOLE_RECORDS = Fidelity(peaks_only=True)
+EVERY_THIRD_DIRECTION = slice(None, None, 3)
 _COMMON_MOTIONS = 512
 _DESIGNS_A_TASK = 12
 _UNCERTAIN_SAMPLES = 16
@@ -52,6 +56,7 @@ class Comparison:
     Attributes:
         with_duty: Whether the devices' forces and strokes are wanted.
         is_robust: Whether it takes the mean over what is uncertain, on common samples.
+        of_losses: The fidelity of the goal's losses.
     """
 
     problem: Problem
@@ -60,31 +65,68 @@ class Comparison:
     workers: Workers
     with_duty: bool
     is_robust: bool = False
+    of_losses: Fidelity = FULL
     _means: dict[tuple[int, int], OfDevices | None] = field(default_factory=dict, init=False)
 
     @classmethod
     def near(
         cls, devices: Devices, problem: Problem, goal: Goal, workers: Workers, with_duty: bool
     ) -> "Comparison":
+        def as_compared(case: Case) -> Case:
+            if not goal.judges(case):  # Only the devices' forces are wanted of it.
+                case = replace(case, limits=ANY_LIMITS, objective=FIRST_PASSAGE)
+            return case.by_formula()
+
+        problem = problem.with_each(as_compared)
         fidelities = AT_FULL
         if problem.is_searched_on_motions:
             fidelities = fidelities_to_compare(problem, devices, _COMMON_MOTIONS)
-        return cls(problem.with_each(Case.by_formula), goal, fidelities, workers, with_duty)
+        of_losses = FULL
+        if goal.losses:
+            along_x, *_ = by_direction(goal.losses)
+            of_losses = evaluate(along_x, devices).fidelity_to_compare(_COMMON_MOTIONS)
+        return cls(problem, goal, fidelities, workers, with_duty, of_losses=of_losses)
 
     def __call__(self, designs: Sequence[Devices]) -> list[Measures]:
         variants = list(zip(*map(self.problem.variants, designs), strict=True))
         by_variant = self._on_motions(variants) if self.fidelities else self._by_formula(variants)
         for number, own in enumerate(variants if self.is_robust else ()):
-            if mean := self._mean(number, own[0]):
+            if self.goal.judges(own[0].case) and (mean := self._mean(number, own[0])):
                 pairs = zip(own, by_variant[number], strict=True)
                 by_variant[number] = [(mean(one.devices), *duty) for one, (_, *duty) in pairs]
         cases = [own[0].case for own in variants]
-        return [_joined(self.goal, cases, found) for found in zip(*by_variant, strict=True)]
+        found = [_joined(self.goal, cases, own) for own in zip(*by_variant, strict=True)]
+        if self.goal.losses is None:
+            return found
+        losses = self._losses(self.goal.losses, designs)
+        return [one._replace(losses=own) for one, own in zip(found, losses, strict=True)]
+
+    def _losses(self, case: Case, designs: Sequence[Devices]) -> list[Array]:
+        """Time histories are too dear to take the mean over what is uncertain."""
+        if case.has_formula:
+            case = case if self.is_robust else replace(case, uncertainty=None)
+            return [_present_values(case, FULL, devices) for devices in designs]
+        work = Work(
+            function=partial(_present_values, replace(case, uncertainty=None), self.of_losses),
+            label="Comparing",
+            stored_as="losses compared",
+            inputs=[case, self.of_losses.common],
+            in_release_1=False,
+            is_a_step=True,
+        )
+        return map_tasks(work, designs, self.workers)
 
     def _by_formula(self, variants: Sequence[Sequence[Variant]]) -> list[list[Any]]:
         solutions: dict[Devices, Any] = defaultdict(dict)
         return [
-            _together(own[0].case, [one.devices for one in own], FULL, self.with_duty, solutions)
+            _together(
+                self.goal,
+                own[0].case,
+                [one.devices for one in own],
+                FULL,
+                self.with_duty,
+                solutions,
+            )
             for own in variants
         ]
 
@@ -101,7 +143,7 @@ class Comparison:
         ]
         fidelities = [self.fidelities[case.name] for case in cases]
         work = Work(
-            function=partial(_of_task, cases, fidelities, self.with_duty),
+            function=partial(_of_task, self.goal, cases, fidelities, self.with_duty),
             label="Comparing",
             stored_as="layouts compared",
             inputs=[self.problem, [one.common for one in fidelities], self.with_duty],
@@ -127,25 +169,45 @@ class Comparison:
         return lambda devices: np.array([_log_rate(case, log_mean(devices).item())])
 
 
+def _present_values(case: Case, fidelity: Fidelity, devices: Devices) -> Array:
+    """Return that of the losses from each direction, as the mean over what is uncertain."""
+    found = []
+    for one in by_direction(case)[EVERY_THIRD_DIRECTION]:
+        samples = few_samples(one, devices, _UNCERTAIN_SAMPLES)
+        found.append([log_objective(own.case, own.devices, fidelity) for own in samples])
+    return np.exp(found).mean(axis=1)
+
+
 def _of_task(
+    goal: Goal,
     cases: Sequence[Case],
     fidelities: list[Fidelity],
     with_duty: bool,
     task: tuple[int, list[Devices]],
 ) -> list[tuple[Array, Array, Array]]:
     number, designs = task
-    return _together(cases[number], designs, fidelities[number], with_duty)
+    return _together(goal, cases[number], designs, fidelities[number], with_duty)
 
 
 def _together(
-    case: Case, designs: list[Devices], fidelity: Fidelity, with_duty: bool, solutions: Any = None
+    goal: Goal,
+    case: Case,
+    designs: list[Devices],
+    fidelity: Fidelity,
+    with_duty: bool,
+    solutions: Any = None,
 ) -> list[tuple[Array, Array, Array]]:
     """Return each design's pieces, forces and strokes in one case."""
     names = duty_names(System(case.structure, designs[0])) if with_duty else ()
     found = []
     for one in by_direction(case):
-        evaluations = evaluate_together(one, designs, fidelity, names, solutions)
-        found.append([(case.objective.pieces(Analysis(e)), *duty(e, names)) for e in evaluations])
+        if goal.judges(case):
+            evaluations = evaluate_together(one, designs, fidelity, names, solutions)
+            scored = [case.objective.pieces(Analysis(each)) for each in evaluations]
+        else:
+            evaluations = [evaluate(one, devices, fidelity) for devices in designs]
+            scored = [np.zeros(1)] * len(designs)
+        found.append([(own, *duty(e, names)) for own, e in zip(scored, evaluations, strict=True)])
     results = []
     for by_directions in zip(*found, strict=True):
         pieces, forces, strokes = zip(*by_directions, strict=True)
@@ -203,27 +265,30 @@ def judged(
     goal = comparison.goal
     workers = comparison.workers
     work = Work(
-        function=partial(_judged_in, problem, bool(goal.size), comparison.with_duty, confirm),
+        function=partial(_judged_in, problem, goal, comparison.with_duty, confirm),
         label="Judging",
         stored_as="layout judged",
-        inputs=[problem, bool(goal.size), comparison.with_duty, confirm],
+        inputs=[problem, goal.losses or bool(goal.size), comparison.with_duty, confirm],
         in_release_1=False,
         is_a_step=problem.is_searched_on_motions,
     )
     variants = problem.variants(devices)
     tasks = [(problem.cases.index(one.case), one.devices) for one in variants]
     found = _joined(goal, [one.case for one in variants], map_tasks(work, tasks, workers))
-    if goal.size:
+    if goal.size and not goal.losses:
         return found
-    (compared,) = comparison([devices])  # There is no target to be sure of.
-    return found._replace(scores=compared.scores)
+    (compared,) = comparison([devices])
+    if goal.losses:
+        return found._replace(losses=compared.losses)
+    return found._replace(scores=compared.scores)  # There is no target to be sure of.
 
 
 def _judged_in(
-    problem: Problem, with_scores: bool, with_duty: bool, confirm: bool, task: tuple[int, Devices]
+    problem: Problem, goal: Goal, with_duty: bool, confirm: bool, task: tuple[int, Devices]
 ) -> tuple[Array, Array, Array]:
     number, devices = task
     case = problem.cases[number]
+    with_scores = bool(goal.size) and goal.judges(case)
     by_peaks = case.acceptance != BY_PROBABILITY
     fidelity = WHOLE_RECORDS if by_peaks or not with_scores else FULL
     names = duty_names(System(case.structure, devices)) if with_duty else ()
@@ -231,13 +296,12 @@ def _judged_in(
     forces = strokes = np.zeros(len(devices))
     if evaluations:
         forces, strokes = np.max([duty(one, names) for one in evaluations], axis=0)
+    if not with_scores:
+        return np.zeros(1), forces, strokes
     evaluation = evaluations[0] if len(evaluations) == 1 else evaluate(case, devices, fidelity)
-    pieces = np.zeros(1)
-    if with_scores and by_peaks:
-        pieces = case.objective.pieces(Analysis(evaluation))
-    elif with_scores:
-        pieces = np.array([_log_rate(case, _log_probability(evaluation, confirm))])
-    return pieces, forces, strokes
+    if by_peaks:
+        return case.objective.pieces(Analysis(evaluation)), forces, strokes
+    return np.array([_log_rate(case, _log_probability(evaluation, confirm))]), forces, strokes
 
 
 def _log_probability(evaluation: Evaluation, confirm: bool) -> float:
@@ -302,6 +366,7 @@ class Shifted:
             scores,
             times_ratio(found.forces, self.own.forces, self.true.forces),
             times_ratio(found.strokes, self.own.strokes, self.true.strokes),
+            found.losses,
         )
 
 

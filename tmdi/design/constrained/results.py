@@ -41,6 +41,8 @@ from tmdi.models.structures.matrices import Modes
 from tmdi.models.system import Names, System
 from tmdi.response.sensitivity import receptances
 from tmdi.response.transfer import Transfer
+from tmdi.seismic_risk.losses.business import business_case_in
+from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost
 from tmdi.uncertainty.spread import with_spreads
 
 _MODES_A_MOTION = 3
@@ -52,12 +54,17 @@ def design_of(search: Search, layout: Layout, *, is_for_comparison: bool = False
     by_peaks = [case.name for case in problem.cases if case.acceptance != BY_PROBABILITY]
     fidelities = dict.fromkeys(by_peaks if is_for_comparison else (), WHOLE_RECORDS)
     result = assess_problem(problem, devices_of(layout), workers, fidelities)
-    result = with_spreads(problem, result, workers)
+    if not isinstance(result.criterion, LifeCycleCost):  # Its business case has the mean.
+        result = with_spreads(problem, result, workers)
     result = revised(problem, result, with_true_probability)
     values = [placed.values[name] for placed in layout for name in placed.slot.free]
     design = as_design(result, cell_of(layout), values, effort.converged, effort.evaluations)
-    design = replace(design, size=goal.size, budget=goal.budget)
-    return _scheduled(problem, design, layout)
+    design = _scheduled(problem, replace(design, size=goal.minimised, budget=goal.budget), layout)
+    if goal.losses is None:
+        return design
+    business = business_case_in(goal.losses, design.devices, design.totals["cost"], workers)
+    totals = design.totals | {LIFE_CYCLE_COST: business.life_cycle_cost}
+    return replace(design, totals=totals, loss=business)
 
 
 def with_schedule(problem: Problem, design: Design) -> Design:
@@ -75,8 +82,7 @@ def _scheduled(problem: Problem, design: Design, layout: Layout) -> Design:
     has_peaks = all(case.excitation and case.duration for case in problem.cases)
     forces = strokes = speeds = np.zeros(len(layout))
     if has_peaks and layout:
-        by_variant = list(map(_duties, problem.variants(design.devices)))
-        forces, strokes, speeds = np.max(by_variant, axis=0)
+        forces, strokes, speeds = design_duties(problem, design.devices)
     used = utilisations(layout, Measures((), forces, strokes)).max(axis=1)
     is_priced = all(placed.slot.supply.is_priced for placed in layout)
 
@@ -104,6 +110,11 @@ def _scheduled(problem: Problem, design: Design, layout: Layout) -> Design:
     if not is_priced:
         totals["cost"] = None
     return replace(design, totals=totals, schedule=tuple(schedule))
+
+
+def design_duties(problem: Problem, devices: Devices) -> Array:
+    """Return the devices' design forces, strokes and speeds over all cases, a row each."""
+    return np.max(list(map(_duties, problem.variants(devices))), axis=0)
 
 
 def _duties(variant: Variant) -> Array:

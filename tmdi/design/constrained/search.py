@@ -32,6 +32,7 @@ from tmdi.models.devices.device import line_of
 _MISSED = 1e3
 """Added to the score of a layout that misses a target, so that any which meets them comes first."""
 _OVER_BUDGET = 1.001
+_NEGLIGIBLE_SAVING = 0.003
 
 
 def best_layouts(
@@ -62,18 +63,21 @@ def _best_or_why_not(
     except InputError as error:
         score = error.score if isinstance(error, OutOfReachError) else math.inf
         return score, InputError(str(error))
-    if goal.size is None:
+    if goal.minimised is None:
         return log_score(design), design
-    size = design.totals[goal.size] or 1e-300
+    size = design.totals[goal.minimised] or 1e-300
     return math.log(size) + _MISSED * any(case.met is False for case in design.cases), design
 
 
 def _best(search: Search, with_equal: bool) -> Design:
-    if _needs_nothing(search):
-        design = design_of(search, ())
-        return replace(design, warnings=(*design.warnings, *misses(design)))
+    goal = search.goal
+    can_stay_bare = goal.size and not goal.losses and all(one.can_vanish for one in search.start)
+    if not search.start or (can_stay_bare and search.needs_nothing):
+        return _without_devices(search)
 
     layout = made_to_size = search.optimum()
+    if goal.losses and _has_shrunk_away(search, layout):
+        return _without_devices(search)
     warnings: list[str] = []
     if any(map(has_whole_units, search.start)):
         layout = _in_whole_units(search, made_to_size, warnings)
@@ -82,7 +86,8 @@ def _best(search: Search, with_equal: bool) -> Design:
     check_constraints(design, layout)
     warnings += misses(design)
 
-    if layout and any(placed.values for placed in made_to_size):
+    has_targets = any(map(goal.judges, search.problem.cases))
+    if layout and has_targets and any(placed.values for placed in made_to_size):
         with later_stage("the layout could not be cross-validated", warnings):
             redesigned = partial(search.redesigned, made_to_size)
             tuned = devices_of(made_to_size)
@@ -100,12 +105,20 @@ def _best(search: Search, with_equal: bool) -> Design:
     return replace(design, warnings=(*design.warnings, *warnings))
 
 
-def _needs_nothing(search: Search) -> bool:
-    if not (search.goal.size and all(placed.can_vanish for placed in search.start)):
+def _without_devices(search: Search) -> Design:
+    design = design_of(search, ())
+    check_constraints(design, ())
+    return replace(design, warnings=(*design.warnings, *misses(design)))
+
+
+def _has_shrunk_away(search: Search, layout: Layout) -> bool:
+    """Whether devices that do not pay have been made so small that they save next to nothing."""
+    if not all(placed.sizes and not placed.has_fixed_size for placed in layout):
         return False
-    with suppress(InputError):  # The bare building may have no finite rate, or no limits.
-        (compared,) = search.comparison([()])
-        return compared.worst < 1 and search.judged(()).worst <= 0
+    with suppress(InputError):  # The bare building's response may be infinite.
+        (bare,), (own,) = search.comparison([()]), search.comparison([devices_of(layout)])
+        is_negligible = own.losses.max() > (1 - _NEGLIGIBLE_SAVING) * bare.losses.max()
+        return is_negligible and search.needs_nothing
     return False
 
 
@@ -123,7 +136,8 @@ def _in_whole_units(search: Search, made_to_size: Layout, notes: list[str]) -> L
         return layout
 
     comparison = whole_units.comparison
-    tuning = Descent(comparison, Goal(budget=search.goal.limits), search.accuracy, search.effort)
+    goal = search.goal if search.goal.losses else Goal(budget=search.goal.limits)
+    tuning = Descent(comparison, goal, search.accuracy, search.effort)
     tuned = tuning.descend(layout)
     by_place = {(one.slot.topology, line_of(one.unit)): one for one in tuned if one.slot.model}
 
@@ -158,12 +172,13 @@ def _check_budget(search: Search, design: Design) -> None:
     for name, most in design.budget.items():
         words = name.replace("_", " ")
         least = design.totals[name] or 0.0
-        if name != design.size and design.size and (is_missed or least > _OVER_BUDGET * most):
-            least = _best(replace(search, goal=Goal(name)), with_equal=False).totals[name] or 0.0
+        smallest = search.for_its_targets(Goal(name)) if design.size else None
+        if smallest and name != design.size and (is_missed or least > _OVER_BUDGET * most):
+            least = _best(smallest, with_equal=False).totals[name] or 0.0
         elif is_missed:  # No budget would be enough.
             continue
         if least > _OVER_BUDGET * most:
-            what = "meets the targets" if design.size else "the bounds allow"
+            what = "meets the targets" if smallest else "the bounds allow"
             raise InputError(
                 f"the least {words} that {what} is {least / most:.3g} times the budget: raise the "
                 "budget, or allow other devices"

@@ -21,7 +21,7 @@ from tmdi.assessment.objective import SMALLEST_VALUE
 from tmdi.assessment.problem import Problem
 from tmdi.design.cells import Cell
 from tmdi.design.constrained.goal import Goal, Measures
-from tmdi.design.constrained.measuring import Devices, by_device
+from tmdi.design.constrained.measuring import EVERY_THIRD_DIRECTION, Devices, by_device
 from tmdi.design.linear_start import same_power_factor
 from tmdi.design.objectives import Variance
 from tmdi.errors import InputError
@@ -42,7 +42,6 @@ _SPACINGS = (0.01, 0.04)
 """Of the frequencies' logarithm. Within these it is the least damping ratio, which resolves it."""
 _LOWEST_SHARE = 0.05
 _HIGHEST_FREQUENCY = 160.0
-_EVERY_THIRD_DIRECTION = slice(None, None, 3)
 _FARTHEST_CALIBRATION = 4.0
 _LASTING_SHARE = 0.3
 _STAND_IN_DRIFT = 0.05
@@ -235,7 +234,7 @@ class Steering:
     def _solve(self, case: Case, system: System, names: Names, with_slopes: bool) -> list[Moments]:
         omega, widths = self.grid
         found = []
-        for one in by_direction(case)[_EVERY_THIRD_DIRECTION]:
+        for one in by_direction(case)[EVERY_THIRD_DIRECTION]:
             channels = one.shaking().channels()
             for channel in channels.values():
                 if channel not in self._spectra:

@@ -24,7 +24,7 @@ class OutOfReachError(InputError):
 
 def is_out_of_reach(design: Design) -> bool:
     """Whether the smallest layout misses a target by more than its search can err."""
-    if design.size is None:
+    if design.size is None or all(case.met is None for case in design.cases):
         return False
     is_exact = design.estimator != "simulation" and design.uncertainty is None
     if is_exact and any(row.model for row in design.schedule):

@@ -14,7 +14,8 @@ from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.measures import Measure
 
-_NEGLECTED = 0.02
+NEGLECTED = 0.02
+"""The share of an integral over the curve that may be missing without a warning."""
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,8 @@ class Convolution(NamedTuple):
     warnings: list[str]
 
 
-def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolution:
+def in_steps(hazard: Hazard) -> tuple[Array, Array]:
+    """Return the logarithms of many levels along the curve, and the rate at each."""
     given_logs = np.log(hazard.levels)
     logs = np.union1d(given_logs, np.linspace(given_logs[0], given_logs[-1], 2000))
     positive_count = np.count_nonzero(hazard.rates)
@@ -168,18 +170,23 @@ def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolutio
     if positive_count < len(given_logs):
         # No power law reaches zero, so the last stretch is straight.
         rates *= np.interp(logs, given_logs[positive_count - 1 : positive_count + 1], [1, 0])
+    return logs, rates
+
+
+def convolved(hazard: Hazard, fragility: Callable[[Array], Array]) -> Convolution:
+    logs, rates = in_steps(hazard)
     first_chance, last_chance = fragility(hazard.levels[[0, -1]])
     inside = fragility(np.exp((logs[1:] + logs[:-1]) / 2)) @ -np.diff(rates)
     total = float(inside + last_chance * rates[-1])
 
     warnings = []
     missing = (1 - last_chance) * rates[-1]
-    if missing > _NEGLECTED * total:
+    if missing > NEGLECTED * total:
         warnings.append(
             f"the hazard curve ends before the integral has converged: stronger shaking could "
             f"add up to {missing:.2g} a year to {total:.2g}. Extend the curve"
         )
-    if first_chance * rates[0] > _NEGLECTED * total:
+    if first_chance * rates[0] > NEGLECTED * total:
         warnings.append(
             "the hazard curve starts where failure is already possible, and weaker shaking is "
             "not counted: extend the curve downward"
@@ -205,7 +212,7 @@ def site_warnings(hazard: Hazard | None, excitation: Excitation | None) -> list[
     if hazard is None or excitation is None or hazard.site_condition is not None:
         return []
     factor = _amplification(hazard, excitation)
-    if factor is None or abs(factor - 1) < _NEGLECTED:
+    if factor is None or abs(factor - 1) < NEGLECTED:
         return []
     return [
         f"the hazard curve is taken to be for the surface, where the {hazard.measure} is "

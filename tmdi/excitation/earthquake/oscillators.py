@@ -12,7 +12,7 @@ _CLUMPING_OF_FEW_CYCLES = 1.29
 
 
 def barrier_passed(
-    chance: float,
+    chance: Array | float,
     frequency: Array | float,
     clumping: Array | float,
     duration: Array | float,

@@ -31,6 +31,7 @@ from tmdi.io.sections import supply
 from tmdi.models.signals import usual_unit
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
+from tmdi.seismic_risk.losses.objective import LifeCycleCost
 
 _DIMENSIONS = {"m": "length", "m/s^2": "acceleration", "N": "force"}
 
@@ -95,6 +96,11 @@ class _Smallest(_FirstPassage):
         return Smallest(**self.arguments("budget"))
 
 
+class _LifeCycleCost(_FirstPassage):
+    def build(self, folder: Folder) -> None:  # type: ignore[override]
+        return None
+
+
 class _AnnualRate(_Objective):
     def build(self, folder: Folder) -> None:
         return None
@@ -119,6 +125,7 @@ def read_objective(given: object) -> Section:
     kinds: dict[str, type[Section]] = {
         FirstPassage.kind: _FirstPassage,
         Smallest.kind: _Smallest,
+        LifeCycleCost.kind: _LifeCycleCost,
         AnnualRate.kind: _AnnualRate,
     }
     return by_kind(given, kinds | dict.fromkeys(_OF_FLOORS, _OfFloors), default=FirstPassage.kind)
