@@ -15,6 +15,7 @@ SUITES = [
     "spatial",
     "records",
     "layouts",
+    "losses",
 ]
 
 for name in sys.argv[1:] or SUITES:

@@ -141,11 +141,11 @@ FIELDS = {
     "IDA": "names levels response peaks capacities fragility annual_rate warnings",
     "Demands": "peaks",
     "AnnualLoss": (
-        "annual by_group by_storey by_return_period levels return_periods losses estimator "
+        "annual by_group by_storey by_return_period hazard levels losses estimator "
         "earthquakes standard_error warnings"
     ),
     "BusinessCase": (
-        "devices with_devices bare device_cost replacement_cost discount_rate years measure curve "
+        "devices with_devices bare device_cost replacement_cost discount_rate curve "
         "chance_to_pay ratio_quantiles warnings"
     ),
     "CostCurve": "size sizes device_costs present_values chosen",

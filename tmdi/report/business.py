@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from tmdi._display import amount, counted, measure, number, percent, rounded
+from tmdi.excitation.earthquake.hazard import level_of_return_period
 from tmdi.jobs.study import Study
 from tmdi.report.blocks import Block
 from tmdi.seismic_risk.losses.annual import AnnualLoss
@@ -89,9 +88,8 @@ def _how_found(loss: AnnualLoss) -> str:
     if loss.standard_error is None:
         return "The peaks are by the formula."
     error = percent(loss.standard_error / loss.annual if loss.annual else 0.0)
-    source = counted(loss.earthquakes, "simulated earthquake")
-    if loss.estimator == "records":
-        source = f"{loss.earthquakes:,} runs of the records"
+    noun = "record" if loss.estimator == "records" else "simulated earthquake"
+    source = counted(loss.earthquakes, noun)
     return f"Each level has {source}, which leave a standard error of {error} in the annual loss."
 
 
@@ -106,10 +104,7 @@ def loss_parts(result: BusinessCase | None) -> Iterator[Block]:
     rows = [
         [
             f"{years:,} years",
-            measure(
-                math.exp(np.interp(math.log(years), *np.log([own.return_periods, own.levels]))),
-                "m/s^2",
-            ),
+            measure(level_of_return_period(own.hazard, years), "m/s^2"),
             *(amount(float(one.at(years))) for one in found.values()),
         ]
         for years in _RETURN_PERIODS

@@ -66,7 +66,8 @@ def _of_business(result: BusinessCase) -> Iterator[_Drawing]:
     yield caption, partial(losses.plot_savings, result)
     yield f"{caption}, by storey", partial(losses.plot_savings, result, by="storey")
     if result.curve:
-        yield "The total cost against the devices' size", partial(losses.plot_cost_curve, result)
+        caption = "The total cost against the devices' size, whatever the targets ask"
+        yield caption, partial(losses.plot_cost_curve, result)
 
 
 def _drawn(drawings: Iterator[_Drawing], failures: list[str]) -> list[Picture]:

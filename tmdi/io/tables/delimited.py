@@ -46,6 +46,8 @@ def _delimiter(text: str) -> str:
     sample = [line for line in lines if not _is_prose(line)] or lines
     sample = [line[:5000] for line in sample[: max(2, len(sample) // 2)]]
     counts = {one: _count_numbers(sample, one) for one in ";\t|" if _is_usual(one, sample)}
+    if "|" in counts and 2 * counts["|"] < _count_numbers(sample, ","):
+        del counts["|"]  # It only parts the values within a cell, as in pelicun's tables.
     best = max(counts, key=counts.__getitem__, default="")
     # Beside one of these, commas are decimal marks. But it may itself only stand in a remark.
     ends_numbers = best and any(re.search(rf'\d"? *[{best}]', line) for line in sample)

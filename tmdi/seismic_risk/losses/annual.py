@@ -51,8 +51,8 @@ class AnnualLoss(Tabular):
         by_group: By what is repaired, and for "demolition" and "collapse".
         by_storey: By the storey's number. A building that is replaced loses each storey's value.
         by_return_period: By the level of shaking, under keys such as "100 to 500 years".
-        levels: Of the hazard's measure, in m/s^2.
-        return_periods: Of each level, in years.
+        hazard: The site's hazard curve.
+        levels: Of its measure, in m/s^2.
         losses: The mean loss in one earthquake of each level.
         estimator: Where the peaks are from: the "formula", "simulation" or the "records".
         earthquakes: How many were run at each level, or 0 for the formula.
@@ -64,8 +64,8 @@ class AnnualLoss(Tabular):
     by_group: dict[str, float]
     by_storey: dict[int, float]
     by_return_period: dict[str, float]
+    hazard: Hazard
     levels: Array
-    return_periods: Array
     losses: Array
     estimator: str
     earthquakes: int
@@ -74,6 +74,11 @@ class AnnualLoss(Tabular):
 
     def _caption(self) -> str:
         return f"Annual loss {self.annual:.4g}"
+
+    @property
+    def return_periods(self) -> Array:
+        """That of each level, in years."""
+        return 1 / _rates_at(self.hazard, np.log(self.levels))
 
     def at(self, return_period: Array | float) -> Array:
         """Return the mean loss in an earthquake of any return period.
@@ -84,10 +89,13 @@ class AnnualLoss(Tabular):
         Returns:
             The loss at each. It is NaN beyond the ends of the hazard curve.
         """
-        logs = np.log(self.return_periods)
-        wanted = np.log(return_period)
-        log_levels = np.interp(wanted, logs, np.log(self.levels), left=np.nan, right=np.nan)
-        return _between_levels(self.levels, self.losses, log_levels, self.losses.max())
+        logs, rates = in_steps(self.hazard)
+        wanted = 1 / np.asarray(return_period, float)
+        log_levels = np.interp(-wanted, -rates, logs)
+        found = _between_levels(self.levels, self.losses, log_levels, self.losses.max())
+        shortest, longest = self.return_periods[[0, -1]]
+        is_inside = (wanted * shortest <= 1 + 1e-9) & (wanted * longest >= 1 - 1e-9)
+        return np.where(is_inside, found, np.nan)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return the mean loss against the intensity, a row a level."""
@@ -177,11 +185,15 @@ def _quadrature(hazard: Hazard, count: int) -> _Quadrature:
     log_steps = np.minimum(np.append((logs[1:] + logs[:-1]) / 2, logs[-1]), log_levels[-1])
     return _Quadrature(
         levels=np.exp(log_levels),
-        rates=np.interp(log_levels, logs, rates),
+        rates=_rates_at(hazard, log_levels),
         log_steps=log_steps,
         step_rates=-np.diff(rates, append=0),
         shares=np.array([np.interp(log_steps, log_levels, one) for one in np.eye(count)]),
     )
+
+
+def _rates_at(hazard: Hazard, log_levels: Array) -> Array:
+    return np.interp(log_levels, *in_steps(hazard))
 
 
 def _between_levels(levels: Array, losses: Array, log_wanted: Array, whole: float) -> Array:
@@ -233,8 +245,9 @@ def annual_loss_of(
     # The annual loss is a sum over the levels, each with its own weight on its mean loss.
     weights = worth(loss) * by_level / np.maximum(ratios, 1e-300)
     split = np.tensordot(weights, means, axes=1)
-    count = len(peaks.weights)
-    error = None if by_formula else float(np.std(weights @ by_earthquake, ddof=1) / count**0.5)
+    # Each sample of what is uncertain has the same records again.
+    count = len(case.records) if case.by_records else len(peaks.weights)
+    each = (weights @ by_earthquake).reshape(-1, count).mean(axis=0)
 
     shares = by_level / max(by_level.sum(), 1e-300)
     warnings = [
@@ -248,11 +261,11 @@ def annual_loss_of(
         by_storey=dict(zip(storeys.numbers, split.sum(axis=0).tolist(), strict=True)),
         by_return_period=_by_return_period(quadrature, by_step, split.sum()),
         levels=quadrature.levels,
-        return_periods=1 / quadrature.rates,
+        hazard=hazard,
         losses=worth(loss) * ratios,
         estimator="formula" if by_formula else "records" if case.by_records else "simulation",
         earthquakes=0 if by_formula else count,
-        standard_error=error,
+        standard_error=None if by_formula else float(each.std(ddof=1) / math.sqrt(count)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
 

@@ -76,8 +76,6 @@ class BusinessCase(Tabular):
         device_cost: What they cost, or None if they have no price.
         replacement_cost: The building's.
         discount_rate: A year.
-        years: The service life.
-        measure: What the levels of shaking are.
         curve: From a study or a design with prices, the total cost against the devices' size.
         chance_to_pay: Under uncertainty, the chance that the benefit exceeds the cost.
         ratio_quantiles: Under uncertainty, the ratio of benefit to cost by its quantile.
@@ -90,12 +88,20 @@ class BusinessCase(Tabular):
     device_cost: float | None
     replacement_cost: float
     discount_rate: float
-    years: float
-    measure: str
     curve: CostCurve | None = None
     chance_to_pay: float | None = None
     ratio_quantiles: dict[float, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def years(self) -> float:
+        """The service life."""
+        return self.with_devices.hazard.years
+
+    @property
+    def measure(self) -> str:
+        """What the levels of shaking are."""
+        return self.with_devices.hazard.measure
 
     @property
     def annual(self) -> float:
@@ -272,8 +278,6 @@ def business_case_in(
         device_cost=device_cost if devices else 0.0,
         replacement_cost=worth(objective.loss),
         discount_rate=objective.loss.discount_rate,
-        years=objective.hazard.years,
-        measure=objective.hazard.measure,
         warnings=tuple(warnings),
     )
 

@@ -306,7 +306,8 @@ def _checked_functions(given: Any) -> tuple[LossFunction, ...]:
 def _through(response: str, points: Any) -> LossFunction:
     if not (is_list(points) and all(is_list(one) and len(one) == 2 for one in points)):
         raise InputError(f"the function of {response} must be a list of points, as [peak, loss]")
-    return LossFunction(response, np.array(points)[..., 0], np.array(points)[..., 1])
+    peaks, losses = np.reshape(np.array(points, object), (-1, 2)).T
+    return LossFunction(response, peaks, losses)
 
 
 def _checked_quantities(given: object) -> dict[str, Array]:
