@@ -80,6 +80,7 @@ def test_a_layout_is_at_the_bottom_of_its_own_curve():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*rate formula is unreliable")
+@pytest.mark.filterwarnings("ignore:.*meets its target by the formula")
 def test_a_target_and_a_budget_hold_it():
     dear = tmdi.DeviceSpace("damper", "any-storey", price={"per_force": 1.0})
     assert not designed(dear, limits=LIMITS).best.devices

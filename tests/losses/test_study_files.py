@@ -128,6 +128,59 @@ def test_a_study_with_no_limits_is_designed_reviewed_and_reported(cli, price):
     assert ("No device pays" in Path(study).with_suffix(".html").read_text()) == ("500" in price)
 
 
+@pytest.mark.slow
+def test_assess_counts_the_price_and_a_saved_design_without_devices_stays_so(cli):
+    dear = FIXED + "price = { fixed = 1e6 }\n"
+    study = write(BUILDING + SITE + OF_HAZUS + dear + CHEAPEST)
+    device = tmdi.Damper(floor=1, inerter_floor=0, damping=8e6)
+    losses = tmdi.business_case(FRAME, QUAKE, device, OFFICE, HAZARD, jobs=1).present_value
+    assert cli("assess", study, "--json", "--jobs=1").json["objective"] == approx(2e6 + losses)
+    assert cli("design", study, "-o", "design.json", "--jobs=1").code == 0
+    for command in ("assess", "risk"):
+        assert cli(command, "design.json", "--json", "--jobs=1").json["devices"] == []
+    run = cli("report", write(BUILDING + SITE + OF_HAZUS + dear), "-o", "page.html", "--jobs=1")
+    assert run.code == 0 and "needs limits" not in Path("page.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_linear_frame_on_records_needs_no_limits_for_its_life_cycle_cost():
+    records = tmdi.RecordSet(tmdi.artificial_records(QUAKE, count=3, seed=1))
+    space = tmdi.DeviceSpace("damper", [(1, 0)], price={"per_force": 0.01})
+    cheapest = tmdi.LifeCycleCost(OFFICE, HAZARD)
+    method = tmdi.Method(estimator="records")
+    found = tmdi.optimise(FRAME, records, None, space, objective=cheapest, method=method, jobs=1)
+    assert found.best.loss.pays
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*priced and rated for")
+@pytest.mark.parametrize(("pga", "is_overloaded"), [("0.5", True), ("6", False)])
+def test_a_saving_beyond_the_design_forces_is_pointed_out(pga, is_overloaded):
+    text = BUILDING.replace("2 m/s^2", f"{pga} m/s^2") + SITE + OF_HAZUS + FIXED + PRICE
+    warnings = tmdi.load_study(write(text)).business_case(jobs=1).warnings
+    assert any("priced and rated for" in one for one in warnings) == is_overloaded
+
+
+def test_repairs_never_cost_more_than_the_building():
+    loss = loss_of(TABLES + "components = { wall = 4000 }\n")
+    assert loss.repair_ratio(*PEAKS) > 1
+    assert loss.loss_ratio(*PEAKS) == approx(1)
+    found = tmdi.business_case(FRAME, QUAKE, None, loss, HAZARD, jobs=1)
+    assert any("more than the whole building" in one for one in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        (LOSS + "functions.acceleration = [[0.2, 0], [2.5, 0.45]]\n", 'write "2.5 g"'),
+        (TABLES + "components = { wall = 4 }\nshares = [10, 1, 1]\n", "does not change the rep"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(section, message):
+    with pytest.warns(tmdi.TmdiWarning, match=message):
+        loss_of(section)
+
+
 def test_pelicuns_two_tables_with_costs_in_money():
     loss = loss_of(TABLES + "components = { wall = [4, 4, 2], ceiling = 10 }\n")
     drifts, accelerations = PEAKS

@@ -15,6 +15,7 @@ from tmdi.design_review.subject import Subject
 from tmdi.design_review.target import LARGE
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.words import response_in_words
+from tmdi.uncertainty.samples import uncertain_strengths
 
 _EXAMPLE = Scatter("lognormal", cov=0.3)
 _NORMAL_SCORES = np.linspace(-4, 7, 34)
@@ -38,7 +39,7 @@ def scatter_finding(subject: Subject) -> Finding | None:
         return Finding("scatter", OK, message, subject.chance.probability)
     if (chance := subject.real_chance) is not None:
         return Finding("scatter", _level(subject, chance), _under_real_records(chance), chance)
-    if _strength_is_uncertain(subject):
+    if uncertain_strengths(subject.case):
         message = (
             "The strength of the shaking scatters as [uncertainty] says, and that is included."
         )
@@ -66,15 +67,6 @@ def _under_real_records(chance: float) -> str:
         "scatter more than the model's motions, and a device gains less under them. To design for "
         "that, set `scatter = true` in [excitation]."
     )
-
-
-def _strength_is_uncertain(subject: Subject) -> bool:
-    case = subject.case
-    if case.uncertainty is None:
-        return False
-    of_strength = {"scale", *case.shaking().strength_powers()}
-    names = (name.removeprefix("excitation.") for name in case.uncertainty.parameters)
-    return not of_strength.isdisjoint(names)
 
 
 def _with_uncertain_strength(subject: Subject) -> float:

@@ -1,5 +1,6 @@
 """A study: a set of inputs, with a method for each job."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,7 +13,13 @@ from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
 from tmdi.assessment.evaluations.base import USUAL_EARTHQUAKES
 from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
-from tmdi.assessment.objective import FirstPassage, Objective, Smallest, SubjectToTargets
+from tmdi.assessment.objective import (
+    FIRST_PASSAGE,
+    FirstPassage,
+    Objective,
+    Smallest,
+    SubjectToTargets,
+)
 from tmdi.assessment.problem import Candidates, Problem, in_case, pose
 from tmdi.assessment.results import Assessment, assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty, with_money
@@ -132,6 +139,7 @@ class Study(Brief):
     _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
     _of_money: Uncertainty | None = None
     _schedule: tuple[ScheduleRow, ...] = ()
+    _is_settled: bool = False
 
     def case(self, name: str) -> "Study":
         """Return the study with one of its load cases alone.
@@ -168,7 +176,7 @@ class Study(Brief):
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
-        if self.chosen:
+        if self.chosen or self._is_settled:
             return self.chosen
         found = cells(self.spaces, self.structure)
         if not self._fixed:
@@ -197,8 +205,10 @@ class Study(Brief):
 
     @property
     def _fixed(self) -> bool:
+        if self.chosen or self._is_settled:
+            return True
         found = cells(self.spaces, self.structure)
-        return bool(self.chosen) or (len(found) == 1 and found[0].is_settled)
+        return len(found) == 1 and found[0].is_settled
 
     def findings(self, *, cov: float = _USUAL_COV, jobs: Jobs = None) -> tuple[Any, ...]:
         """Compute what `tmdi report` shows: the design or assessment, then the checks that apply.
@@ -265,9 +275,17 @@ class Study(Brief):
             **options: Any keywords of `assess`, such as `sensitivity`.
 
         Returns:
-            The `Assessment`.
+            The `Assessment`. A life-cycle cost is that of the `business_case`, with its prices.
         """
-        return assess(devices=self.devices(), **(self._arguments() | options))
+        result = assess(devices=self.devices(), **(self._arguments() | options))
+        if not (isinstance(result.criterion, LifeCycleCost) and self.loss):
+            return result
+        business = self.business_case(jobs=options.get("jobs"))
+        if business.life_cycle_cost is None:
+            note = "a device has no price, so this life-cycle cost is of the losses alone"
+            warn([note])
+            return replace(result, warnings=(*result.warnings, note))
+        return replace(result, log_objective=math.log(business.life_cycle_cost))
 
     def design(self, **options: Any) -> Designs:
         """Do what `tmdi design` does.
@@ -345,7 +363,8 @@ class Study(Brief):
         Returns:
             The `Verification`.
         """
-        devices = self.chosen if self.chosen and not options.get("refine") else self.spaces
+        is_chosen = (self.chosen or self._is_settled) and not options.get("refine")
+        devices = self.chosen if is_chosen else self.spaces
         return verify(devices=devices, **(self._arguments() | self._budget | options))
 
     def review(self, design: Reviewable = None, **options: Any) -> Review:
@@ -482,6 +501,14 @@ class Study(Brief):
         return replace(result, case=case_name(alone))
 
     @property
+    def _objective(self) -> Objective:
+        """Given devices with a loss model, and no limits, can be judged only by their losses."""
+        has_limits = self.limits or self.cases or self.objective != FIRST_PASSAGE
+        if self.loss and self.hazard and not has_limits and self._fixed:
+            return LifeCycleCost(self.loss, self.hazard)
+        return self.objective
+
+    @property
     def _budget(self) -> dict[str, Any]:
         return {"budget": self.budget or None}
 
@@ -496,7 +523,7 @@ class Study(Brief):
             "structure": self.structure,
             "excitation": self.excitation,
             "limits": self.limits,
-            "objective": self.objective,
+            "objective": self._objective,
             "method": self.method,
             "uncertainty": self.uncertainty,
             "duration": self.duration,
@@ -542,8 +569,7 @@ def with_chosen(study: Study, design: Devices | Design | Designs) -> Study:
     design = design.best if isinstance(design, Designs) else design
     devices = design.devices if isinstance(design, Design) else as_devices(design)
     schedule = design.schedule if isinstance(design, Design) else ()
-    spaces = study.spaces if devices else ()
-    return replace(study, chosen=devices, spaces=spaces, _schedule=schedule)
+    return replace(study, chosen=devices, _schedule=schedule, _is_settled=True)
 
 
 def budgeted_size(study: Study) -> str | None:

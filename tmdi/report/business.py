@@ -13,6 +13,7 @@ from tmdi.seismic_risk.losses.business import BusinessCase
 from tmdi.seismic_risk.losses.model import Loss
 
 _RETURN_PERIODS = (50, 100, 250, 475, 975, 2475)
+_NO_CHANGE = 0.002
 
 
 def business_verdict(result: BusinessCase) -> str:
@@ -23,6 +24,11 @@ def business_verdict(result: BusinessCase) -> str:
             f"{result.years:g} years is worth {amount(result.present_value)} today."
         )
     saving = result.bare.annual - result.annual
+    if abs(saving) < _NO_CHANGE * result.annual:
+        return (
+            f"The devices leave the expected loss at {amount(result.annual)} a year, so they never "
+            "pay for themselves. Check that they act where, and along the line that, damage arises."
+        )
     if saving <= 0:
         return (
             f"The devices raise the expected loss from {amount(result.bare.annual)} to "
@@ -66,7 +72,7 @@ def business_summary(result: BusinessCase | None, *, with_verdict: bool = True) 
         figures["life-cycle cost"] = bare, result.device_cost + result.present_value
     rows = [[name, *map(amount, pair)] for name, pair in figures.items()]
     if result.benefit_cost_ratio is not None and result.payback_years is not None:
-        rows.append(["benefit / cost", "", number(result.benefit_cost_ratio, 2)])
+        rows.append(["benefit / cost", "", number(round(result.benefit_cost_ratio, 3), 2)])
         rows.append(["payback time", "", _years(result.payback_years)])
     if result.chance_to_pay is not None:
         low, *_, high = (number(one, 2) for one in result.ratio_quantiles.values())
@@ -159,7 +165,7 @@ def loss_assumptions(study: Study) -> list[str]:
         )
     else:
         lines.append("The building is replaced if it collapses, and is never demolished.")
-    lines.append("The devices are never damaged, and cost nothing to maintain.")
+    lines.append("The devices are never damaged, even beyond their ratings, and need no upkeep.")
     return lines
 
 

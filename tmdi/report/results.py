@@ -150,7 +150,7 @@ def chosen_by(study: Study, result: Any) -> Study:
     """Return the study with the devices of a saved result, and with any schedule of theirs."""
     first = result[0] if isinstance(result, tuple) and result else result
     lead = _lead(first) if isinstance(first, Result) else None
-    if isinstance(lead, Design) and lead.devices:
+    if isinstance(lead, Design):
         return with_chosen(study, lead)
     return replace(study, chosen=devices_of(result))
 

@@ -67,6 +67,15 @@ def with_own_uncertainty(case: Case, devices: tuple[Device, ...]) -> Case:
     return replace(case, uncertainty=replace(case.uncertainty, parameters=kept) if kept else None)
 
 
+def uncertain_strengths(case: Case) -> list[str]:
+    """Return the names of the uncertain parameters that only scale the excitation."""
+    if case.uncertainty is None:
+        return []
+    of_strength = {"scale", *case.shaking().strength_powers()}
+    names = case.uncertainty.parameters
+    return [name for name in names if name.removeprefix("excitation.") in of_strength]
+
+
 def check_uncertain_names(problem: Problem, candidates: Iterable[tuple[Device, ...]]) -> None:
     """Refuse a parameter that no case has with any of these devices, and warn if only some have."""
     if problem.first.uncertainty is None:

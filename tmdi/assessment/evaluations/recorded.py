@@ -85,6 +85,9 @@ class RecordedEvaluation(Evaluation):
 
     def peak_table(self, names: Names) -> ScaledPeaks:
         """Return these responses' peaks, a row a record."""
+        if not names:
+            count = len(self.case.records)
+            return ScaledPeaks(np.zeros((count, 0)), nearness=np.zeros(count))
         if self.together and set(names).issubset(self._judged_names):
             found = self._judged_peaks
             columns = list(map(self._judged_names.index, names))

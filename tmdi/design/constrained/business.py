@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from tmdi._checks import Array, assign
+from tmdi._display import percent
 from tmdi._runtime.workers import Workers
 from tmdi.assessment.cases import Case
+from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.scatter import Uncertainty
 from tmdi.design.cells import Cell, Slot
@@ -19,10 +21,12 @@ from tmdi.design.constrained.measuring import Comparison
 from tmdi.design.constrained.options import resized
 from tmdi.design.constrained.results import design_duties
 from tmdi.errors import later_stage
+from tmdi.excitation.earthquake.hazard import site_factor
 from tmdi.hardware.schedule import ScheduleRow
 from tmdi.hardware.supply import total_of
 from tmdi.models.devices.device import Device, line_of, side_by_side
 from tmdi.models.structures.structure import Structure
+from tmdi.seismic_risk.losses.annual import share_of_saving_beyond
 from tmdi.seismic_risk.losses.business import (
     BusinessCase,
     CostCurve,
@@ -32,6 +36,7 @@ from tmdi.seismic_risk.losses.business import (
 )
 
 _FACTORS = np.array([0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5])
+_NOTABLE_SHARE = 1 / 3
 _SHARE_TO_SHOW = 0.2
 """Where no device is best, the curve is drawn around devices that cost this share of the losses."""
 
@@ -77,7 +82,28 @@ class Appraisal:
 
     def _completed(self, found: BusinessCase, pricing: "_Pricing | None") -> BusinessCase:
         found = with_chances(found, self.losses, self.of_money, self.workers)
+        if pricing and found.devices and pricing.rests_on_forces:
+            found = replace(found, warnings=(*found.warnings, *self._overloads(found)))
         return announced(pricing.with_curve(found) if pricing else found, self.losses)
+
+    def _overloads(self, found: BusinessCase) -> list[str]:
+        """Warn if the devices earn much of their keep in shaking that they are not made for."""
+        if found.bare is None:
+            return []
+        hazard = found.bare.hazard
+        intensity = Intensity.of(hazard.measure)
+        strongest = max(
+            intensity.level(case) / site_factor(hazard, case.excitation)
+            for case in self.problem.cases
+        )
+        share = share_of_saving_beyond(found.bare, found.with_devices, strongest)
+        if share <= _NOTABLE_SHARE:
+            return []
+        return [
+            f"about {percent(round(share, 1))} of the saving is made in shaking stronger than the "
+            "devices are priced and rated for, where they are taken to hold: add a load case with "
+            "a rarer earthquake, which then sets their design forces"
+        ]
 
 
 def _as_bought(
@@ -131,6 +157,11 @@ class _Pricing:
         self._goal = Goal("cost", losses=losses)
         self._workers = workers
         self._with_forces = self._goal.needs_forces([placed.slot for placed in layout])
+
+    @property
+    def rests_on_forces(self) -> bool:
+        """Whether a price, or a catalogue's choice, depends on the design forces."""
+        return self._with_forces or any(placed.slot.supply.is_rated for placed in self.layout)
 
     @cached_property
     def _forces(self) -> Array:

@@ -22,7 +22,7 @@ from tmdi.models.structures.springs import USUAL_YIELD_RATIO
 from tmdi.models.system import Names, System, elastic_drift_ratios
 from tmdi.seismic_risk.demands import simulated_at_levels
 from tmdi.seismic_risk.losses.components import ACCELERATION, DRIFT_RATIO, RESIDUAL_DRIFT_RATIO
-from tmdi.seismic_risk.losses.model import Loss, Peaks, loss_by_group
+from tmdi.seismic_risk.losses.model import COLLAPSE, DEMOLITION, Loss, Peaks, loss_by_group
 
 if TYPE_CHECKING:
     import pandas
@@ -40,6 +40,7 @@ _UNCERTAIN_SAMPLES = 64
 _PEAKS_AT_A_TIME = 50_000
 _NOTABLE_SHARE = 0.2
 _SHARE_OF_A_LEVEL = 0.05
+_NEARLY_ALL = 0.95
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -252,6 +253,7 @@ def annual_loss_of(
     shares = by_level / max(by_level.sum(), 1e-300)
     warnings = [
         *_end_warnings(quadrature, ratios, by_level.sum()),
+        *_total_loss_warnings(groups, means, shares),
         *_yield_warnings(evaluation.system, storeys, peaks, shares),
         *(one for i in np.flatnonzero(shares > _SHARE_OF_A_LEVEL) for one in of_levels[i][:1]),
     ]
@@ -327,6 +329,29 @@ def _end_warnings(quadrature: _Quadrature, ratios: Array, total: float) -> Itera
             "the hazard curve starts where there is damage already, and weaker shaking is not "
             "counted, so the annual loss is too low: extend the curve downward"
         )
+
+
+def _total_loss_warnings(groups: list[str], means: Array, shares: Array) -> Iterator[str]:
+    """Warn where repairs alone come to the whole replacement cost, at levels that matter."""
+    is_repair = [group not in (DEMOLITION, COLLAPSE) for group in groups]
+    repairs = means[:, is_repair].sum(axis=(1, 2))
+    if shares[repairs > _NEARLY_ALL].sum() > _SHARE_OF_A_LEVEL:
+        yield (
+            "in strong shaking the repairs would cost more than the whole building, and are held "
+            "at its replacement_cost: check that, and that `components` counts the table's own "
+            "units, such as 100 LF"
+        )
+
+
+def share_of_saving_beyond(bare: AnnualLoss, with_devices: AnnualLoss, level: float) -> float:
+    """Return the part of the annual saving that is made in shaking above a level in m/s^2."""
+    quadrature = _quadrature(bare.hazard, _LEVELS)
+    whole = float(bare.losses.max())
+    before, after = (quadrature.by_step(one.losses / whole) for one in (bare, with_devices))
+    savings = before - after
+    if savings.sum() <= 0:
+        return 0.0
+    return float(savings[quadrature.log_steps > math.log(level)].sum() / savings.sum())
 
 
 def _yield_warnings(

@@ -1,6 +1,7 @@
 """What devices save, beside what they cost."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -29,7 +30,11 @@ from tmdi.seismic_risk.demands import check_earthquakes, source_of_scatter
 from tmdi.seismic_risk.losses.annual import AnnualLoss, annual_loss_of, worth
 from tmdi.seismic_risk.losses.model import Loss, present_value_of_one
 from tmdi.seismic_risk.losses.objective import case_of_losses, objective_of
-from tmdi.uncertainty.samples import check_uncertain_names, with_own_uncertainty
+from tmdi.uncertainty.samples import (
+    check_uncertain_names,
+    uncertain_strengths,
+    with_own_uncertainty,
+)
 from tmdi.uncertainty.variables import possible_samples
 
 if TYPE_CHECKING:
@@ -263,6 +268,7 @@ def business_case_in(
             if not asks_for_verification(one)
         ),
         *site_warnings(objective.hazard, case.excitation),
+        *_left_out_of(case),
     ]
     if devices:
         try:
@@ -280,6 +286,21 @@ def business_case_in(
         discount_rate=objective.loss.discount_rate,
         warnings=tuple(warnings),
     )
+
+
+def _left_out_of(case: Case) -> Iterator[str]:
+    heights = case.structure.heights
+    if heights is not None and heights[0] == math.inf:
+        yield (
+            "in these losses the bearings never fail or strike the moat, whatever limit they have. "
+            "So the losses are too low, and a device that shortens their travel gets no credit for "
+            "it: add the annual rate of that limit, from `tmdi risk`, times the replacement cost"
+        )
+    for name in uncertain_strengths(case):
+        yield (
+            f"the scatter of {name} does not change the losses, since the hazard curve sets the "
+            "strength of the shaking"
+        )
 
 
 def _earthquakes_to_run(case: Case, given: int | None) -> int:
@@ -325,7 +346,7 @@ def announced(result: BusinessCase, case: Case) -> BusinessCase:
         )
     if result.device_cost is None:
         notes.append(
-            "the devices have no price, so it is unknown whether they pay: give each a `price`, "
+            "a device has no price, so it is unknown whether they pay: give each a `price`, "
             "or a `catalogue` that has prices"
         )
     return replace(result, warnings=(*result.warnings, *notes))

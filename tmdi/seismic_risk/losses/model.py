@@ -15,7 +15,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, assign, instance, is_list, non_negative, positive, spread, vector
+from tmdi._checks import (
+    GRAVITY,
+    Array,
+    assign,
+    instance,
+    is_list,
+    non_negative,
+    positive,
+    spread,
+    vector,
+)
 from tmdi.errors import InputError, warn
 from tmdi.seismic_risk.losses.components import (
     ACCELERATION,
@@ -32,7 +42,8 @@ from tmdi.seismic_risk.losses.contents import Content, HazusClass, contents_of_t
 COLLAPSE = "collapse"
 DEMOLITION = "demolition"
 
-_HIGHEST_DISCOUNT_RATE = 0.5
+_WEAKEST_LAST_POINT = 0.4 * GRAVITY
+_HIGHEST_DISCOUNT_RATE = 0.3
 _LARGEST_RESIDUAL = 0.2
 _EXACT = np.zeros(1)
 
@@ -221,6 +232,9 @@ def loss_by_group(
     for damage in _damage(loss, peaks):
         repairs[damage.group] += damage.repair_if_standing
         stands = stands * np.prod(1 - damage.collapse, axis=-1)
+    # Nobody pays more for repairs than for a new building.
+    excess = np.maximum(sum(repair.sum(axis=-1, keepdims=True) for repair in repairs.values()), 1)
+    repairs = {group: repair / excess for group, repair in repairs.items()}
     is_kept = stands
     if loss.demolition and RESIDUAL_DRIFT_RATIO in peaks:
         values, scatter = peaks[RESIDUAL_DRIFT_RATIO]
@@ -313,6 +327,9 @@ def _through(response: str, points: Any) -> LossFunction:
 def _checked_quantities(given: object) -> dict[str, Array]:
     if not (isinstance(given, Mapping) and given):
         raise InputError('components must give a quantity by name, as { "C.10.11.001a" = 12 }')
+    for name, own in given.items():
+        if isinstance(own, Mapping):
+            raise InputError(f'put an ID with dots in quotes, as "{name}.10.11.001a" = 12')
     return {
         name: vector(f"the quantity of {name}", own, allow_zero=True) for name, own in given.items()
     }
@@ -326,6 +343,18 @@ def _doubts(loss: Loss) -> Iterator[str]:
                 f"the loss functions add up to {total:.3g} times a storey's value: give each as a "
                 "share of the whole storey's, and not of its own group's"
             )
+        for one in _checked_functions(loss.functions):
+            last = one.peaks[-1]
+            if one.response == ACCELERATION and last < _WEAKEST_LAST_POINT:
+                yield (
+                    f"the loss function {one.group!r} ends at {last:g} m/s^2, which is only "
+                    f'{last / GRAVITY:.2g} g. If {last:g} g is meant, write "{last:g} g"'
+                )
+    if loss.shares is not None and not any(one.is_ratio for one in loss._contents):
+        yield (
+            "the components' costs are money, so `shares` does not change the repairs: give each "
+            "storey its own quantities in `components`"
+        )
     costs = loss.consequences or {}
     if any(costs[name].falls_with_quantity for name in used_rows(loss).values() if name in costs):
         yield (
