@@ -16,6 +16,7 @@ SUITES = [
     "records",
     "layouts",
     "losses",
+    "wind",
 ]
 
 for name in sys.argv[1:] or SUITES:

@@ -1,4 +1,4 @@
-"""Reliability-based design of tuned mass-damper-inerters for buildings under earthquakes.
+"""Reliability-based design of tuned mass-damper-inerters for buildings in earthquakes and wind.
 
 The names in `__init__.pyi` are the public interface, and each is imported when first used.
 Every submodule is private.

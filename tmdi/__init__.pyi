@@ -6,6 +6,7 @@ from .assessment.cases import LoadCase
 from .assessment.objective import FirstPassage, Objective, Smallest
 from .assessment.results import Assessment, CaseResult, Course, Reduction, Response, Spread
 from .assessment.scatter import Scatter, Uncertainty
+from .assessment.wind_check import ComfortCheck, WindCheck
 from .design.designs import CrossValidation, Design, Designs, LinearDesign
 from .design.hand_check import HandRule
 from .design.layouts import LayoutChoice, LayoutMap, select_layout
@@ -31,6 +32,8 @@ from .excitation.earthquake.suite import Suite
 from .excitation.envelopes import Jennings, SaragoniHart, TabulatedEnvelope
 from .excitation.tabulated import PowerSpectrum
 from .excitation.transient import Transient
+from .excitation.wind.codes import Wind
+from .excitation.wind.measured import BaseMoments, WindTunnel
 from .hardware.duty import Duty, Motion, inerter_motion
 from .hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from .hardware.helical import HelicalInerter
@@ -68,6 +71,7 @@ from .io.saved import Saved, load_result
 from .io.storeys import read_storeys
 from .io.storeys.pushover import read_backbones
 from .io.study import load_study
+from .io.wind import read_base_moments, read_wind_tunnel
 from .jobs.assess import assess
 from .jobs.checks import Check, Verification
 from .jobs.reviewing import review
@@ -117,6 +121,7 @@ from .reliability.limits import Limits
 from .reliability.method import Method
 from .report.page import to_html
 from .report.plots.building import plot_building, plot_layout
+from .report.plots.comfort import plot_comfort
 from .report.plots.curves import plot_fragility, plot_sensitivity, plot_trade_off
 from .report.plots.designs import plot_contour, plot_sweep, plot_topologies
 from .report.plots.loops import plot_backbones, plot_ida, plot_loop
@@ -156,6 +161,7 @@ __all__ = [
     "AnnualRate",
     "Assessment",
     "BallScrew",
+    "BaseMoments",
     "Batch",
     "BusinessCase",
     "CaseResult",
@@ -163,6 +169,7 @@ __all__ = [
     "CatalogueModel",
     "Check",
     "CloughPenzien",
+    "ComfortCheck",
     "ComponentFragility",
     "CostCurve",
     "Course",
@@ -276,6 +283,9 @@ __all__ = [
     "VelocityPulse",
     "Verification",
     "WhiteNoise",
+    "Wind",
+    "WindCheck",
+    "WindTunnel",
     "Workers",
     "YieldingSpring",
     "__version__",
@@ -303,6 +313,7 @@ __all__ = [
     "peak_demands",
     "plot_backbones",
     "plot_building",
+    "plot_comfort",
     "plot_contour",
     "plot_cost_curve",
     "plot_fragility",
@@ -323,6 +334,7 @@ __all__ = [
     "plot_topologies",
     "plot_trade_off",
     "read_backbones",
+    "read_base_moments",
     "read_catalogue",
     "read_consequences",
     "read_etabs",
@@ -335,6 +347,7 @@ __all__ = [
     "read_sap2000",
     "read_spectrum",
     "read_storeys",
+    "read_wind_tunnel",
     "response_spectrum",
     "review",
     "risk",

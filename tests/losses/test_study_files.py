@@ -165,8 +165,8 @@ def test_repairs_never_cost_more_than_the_building():
     loss = loss_of(TABLES + "components = { wall = 4000 }\n")
     assert loss.repair_ratio(*PEAKS) > 1
     assert loss.loss_ratio(*PEAKS) == approx(1)
-    found = tmdi.business_case(FRAME, QUAKE, None, loss, HAZARD, jobs=1)
-    assert any("more than the whole building" in one for one in found.warnings)
+    with pytest.warns(tmdi.TmdiWarning, match="more than the whole building"):
+        tmdi.business_case(FRAME, QUAKE, None, loss, HAZARD, jobs=1)
 
 
 @pytest.mark.parametrize(

@@ -148,7 +148,7 @@ def real_drifts(frames, records, target):
             runs = evaluate(single_case(frame, suite, tmdi.Limits(drift=1.0), devices), devices)
             if frame.is_nonlinear:  # Side by side at a fine step, they take a fiftieth as long.
                 runs = runs.at(runs.fidelity_to_compare(motions=0, bias=0.0))
-            found[-1][kind] = np.max(list(runs.record_ratios().values()), axis=0)
+            found[-1][kind] = np.max(list(runs.peak_ratios().values()), axis=0)
     return found
 
 

@@ -59,6 +59,14 @@ FIELDS = {
     "SaragoniHart": "peak_time shape",
     "TabulatedEnvelope": "times values",
     "VelocityPulse": "amplitude period time oscillations phase",
+    "Wind": (
+        "code speed width depth drag terrain exposure edition return_period speed_return_period "
+        "component aerodynamic_damping direction centre decay air_density cutoff duration"
+    ),
+    "WindTunnel": (
+        "dt along across torsion speed return_period direction centre duration height name"
+    ),
+    "BaseMoments": "along across torsion mean speed return_period direction centre duration",
     # What is asked
     "Limits": "drift drift_ratio acceleration displacement stroke damper_force inerter_force",
     "Method": "route temporal spatial search seed",
@@ -111,6 +119,8 @@ FIELDS = {
         "names ratios nearest capacities median dispersion mean_peaks largest_peaks acceptance "
         "demand_ratio demand"
     ),
+    "WindCheck": "mean_peaks comfort preliminary acceptance demand_ratio demand",
+    "ComfortCheck": "response frequency std peak_factor limit occupancy",
     "CrossValidation": "folds acceptance fitted held_out case",
     "Reduction": "modes change",
     "Course": "times std mean rate",
@@ -164,6 +174,7 @@ ADDED: dict[str, dict[str, object]] = {
         "collapse": False,
         "device_force": None,
         "others": (),
+        "comfort": None,
     },
     "Hazard": {"site_condition": None},
     "Record": {"across": None},
@@ -210,6 +221,7 @@ ADDED: dict[str, dict[str, object]] = {
         "_inputs": None,
         "records": None,
         "log_whole_probability": None,
+        "wind": None,
     },
     "Design": {
         "simulation": None,
@@ -223,6 +235,7 @@ ADDED: dict[str, dict[str, object]] = {
         "_inputs": None,
         "records": None,
         "log_whole_probability": None,
+        "wind": None,
         "cross_validation": None,
         "totals": {},
         "schedule": (),

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     import pandas
 
 BY_PROBABILITY = "probability"
-ACCEPTANCES = (BY_PROBABILITY, "mean", "worst")
+BY_MEAN = "mean"
+ACCEPTANCES = (BY_PROBABILITY, BY_MEAN, "worst")
 
 
 class Demand(NamedTuple):
@@ -27,7 +28,7 @@ class Demand(NamedTuple):
 
 def demand_ratios(ratios: Mapping[str, Array], acceptance: str) -> Array:
     """Return the mean or the largest of each response's ratios. One collapse is too many."""
-    is_mean = acceptance == "mean"
+    is_mean = acceptance == BY_MEAN
     return np.array(
         [own.mean() if is_mean and name != COLLAPSE else own.max() for name, own in ratios.items()]
     )

@@ -41,7 +41,7 @@ class Analysis:
 
     @property
     def excitation(self) -> Excitation | None:
-        """The ground motion, at this analysis's strength, or None."""
+        """The ground motion or the wind, at this analysis's strength, or None."""
         excitation = self._evaluation.case.excitation
         if excitation is None or self._evaluation.case.scale == 1:
             return excitation
@@ -89,7 +89,7 @@ class Analysis:
         return solution.std[rows]
 
     def largest_mean(self, names: str | Sequence[str]) -> Array:
-        """Return the largest size over time of each response's mean, which only a pulse gives.
+        """Return the largest size over time of each response's mean, which a pulse or a wind gives.
 
         Args:
             names: One response, as "drift_3", or several.

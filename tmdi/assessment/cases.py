@@ -14,6 +14,8 @@ from tmdi.excitation.earthquake.measures import Level
 from tmdi.excitation.earthquake.record import Record
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.structure import Structure
+from tmdi.models.system import System
+from tmdi.reliability.comfort import Comfort, acceleration_limits
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 
@@ -23,18 +25,23 @@ if TYPE_CHECKING:
 BASE_CASE = "base case"
 """The name of the only case, where there are property factors but no load cases."""
 
+OWN_RETURN_PERIOD = (
+    "a load case's return_period is read from a seismic hazard curve, which says nothing of wind: "
+    'give it to the wind itself, as excitation = { return_period = "1 year" }'
+)
+
 _SCALES = (1e-6, 1e6)
 
 
 @dataclass(frozen=True, eq=False)
 class LoadCase:
-    """One level of shaking, with its limits and its target. What it leaves out is the job's own.
+    """An earthquake or a wind, with its limits and target. What it leaves out is the job's own.
 
     Attributes:
         name: What tables and messages call it.
-        excitation: The ground motion.
-        scale: A factor on that motion. Cases that differ only in this, and in the values of their
-            limits, share one solution of a linear model.
+        excitation: The ground motion, or the wind.
+        scale: A factor on that motion, or on the wind's forces. Cases that differ only in this, and
+            in the values of their limits, share one solution of a linear model.
         return_period: In years. The motion is scaled to the `hazard`'s level for it, in place of
             a `scale`.
         hazard: The site's hazard curve, which only a `return_period` needs.
@@ -42,7 +49,8 @@ class LoadCase:
         duration: Of the shaking, in s.
         target: The failure probability to stay under.
         acceptance: Under real records, "mean" or "worst" to judge the case as codes do, in place
-            of a target; or "probability". By default, that of the objective.
+            of a target; or "probability". Wind has "mean" too. By default it is that of the
+            objective, or "mean" for a comfort limit without a target.
 
     Example:
         >>> import tmdi
@@ -86,6 +94,8 @@ class LoadCase:
         positive("return_period", self.return_period)
         if self.scale is not None:
             raise InputError("both scale and return_period are given: keep one of them")
+        if self.excitation is not None and self.excitation.is_wind:
+            raise InputError(OWN_RETURN_PERIOD)
         if self.hazard is None:
             raise InputError("a return_period needs the site's hazard curve: give the hazard")
         instance("the hazard", self.hazard, Hazard, "a Hazard, from read_hazard")
@@ -122,6 +132,7 @@ class Case:
         scale: A factor on the whole excitation.
         records: The real motions that the excitation stands for, before that factor.
         level: What each single motion is scaled to before that factor, if anything.
+        comfort: The comfort limit, if there is one. `limits` holds what it comes to.
     """
 
     structure: Structure
@@ -138,6 +149,7 @@ class Case:
     records: tuple[Record, ...] = ()
     acceptance: str = BY_PROBABILITY
     level: Level | None = None
+    comfort: Comfort | None = None
 
     def stored_key(self, common_motions: object = None) -> Key:
         judged = [self.limits, self.objective, self.method]
@@ -156,12 +168,28 @@ class Case:
             values.append([self.acceptance, self.records])
         if self.level:
             values.append(self.level)
+        if self.is_wind:
+            values.append([self.acceptance, self.comfort])
         return Key("Problem", values)
 
     @property
     def by_records(self) -> bool:
         """Whether it is judged by the time histories of its `records`."""
         return self.method.estimator == "records"
+
+    @property
+    def is_wind(self) -> bool:
+        return self.excitation is not None and self.excitation.is_wind
+
+    @property
+    def event(self) -> str:
+        """What loads the building, in a word."""
+        return "wind" if self.is_wind else "earthquake"
+
+    @property
+    def by_wind_peaks(self) -> bool:
+        """Whether it is judged by its expected peaks in wind, so that no probability is needed."""
+        return self.is_wind and self.acceptance != BY_PROBABILITY
 
     @property
     def is_real(self) -> bool:
@@ -193,10 +221,32 @@ class Case:
             return self
         return replace(self, method=replace(self.method, estimator="formula"))
 
+    def system(self, devices: tuple[Device, ...]) -> System:
+        """Return the building with some devices, and with any aerodynamic damping."""
+        steady = self.excitation.steady if self.excitation else None
+        return System(self.structure, devices, air=steady.damping if steady else None)
+
+    def with_structure(self, structure: Structure) -> "Case":
+        """Return the case on a like building, whose frequency a comfort limit follows."""
+        limits = self.limits
+        if limits and self.comfort is not None:
+            limits = replace(limits, comfort=None, **acceleration_limits(self.comfort, structure))
+        return replace(self, structure=structure, limits=limits)
+
+    def check_earthquake(self, what: str) -> None:
+        """Refuse wind, for a job that has no meaning in it."""
+        if self.is_wind:
+            raise InputError(
+                f"{what} is for earthquakes, and has no meaning in wind: choose a load case with a "
+                "ground motion, or judge the wind by `assess` at each return_period"
+            )
+
     def shaking(self) -> Excitation:
         """Return the excitation, for a job that cannot do without."""
         if self.excitation is None:
-            raise InputError("this job needs an excitation: describe the ground motion")
+            raise InputError(
+                "this job needs an excitation: describe the ground motion, or the wind"
+            )
         return self.excitation
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tmdi._checks import AXES, unit_vector
+from tmdi._checks import AXES, Direction, unit_vector
 from tmdi._display import percent
 from tmdi.assessment.cases import Case
 from tmdi.excitation.base import Excitation
@@ -36,12 +36,18 @@ def unwatched_corners(case: Case) -> Unwatched | None:
     if not any(NameParts.of(name).family in _AT_POINTS for name in given_limits(case.limits)):
         return None
     excess = _edge_excess(structure, case.excitation)
+    where = "the reference point and the frames" if frames_of(structure) else "the reference point"
+    if case.is_wind and any(one.forces[2].any() for one in case.excitation.channels()):
+        warning = (
+            f"the wind twists the building, which has no `points`, so its limits hold only at "
+            f"{where}. A corner sways more: give the corners as `points`"
+        )
+        return Unwatched(excess, warning)
     if excess <= _NOTICEABLE:
         return None
-    where = "the reference point and the frames" if frames_of(structure) else "the reference point"
     warning = (
         f"the building twists, but has no `points`, so its limits hold only at {where}. "
-        f"Under a static push an edge drifts about {percent(excess)} more, and shaking adds to "
+        f"Under a static push an edge drifts about {percent(excess)} more, and vibration adds to "
         "that, so a corner may fail far sooner: give the corners as `points`"
     )
     return Unwatched(excess, warning)
@@ -62,7 +68,9 @@ def _edge_excess(structure: Structure, excitation: Excitation) -> float:
     modes = structure.lowest_modes
     lever = EDGE_OVER_RADIUS * radius_of_gyration(structure)
     # If the worst direction is sought, it may be along either axis.
-    directions = {one for axis in AXES for one in excitation.from_direction(axis).channels()}
+    directions: set[Direction] = set(AXES)
+    if not excitation.is_wind:
+        directions = {one for axis in AXES for one in excitation.from_direction(axis).channels()}
     excess = 0.0
     for direction in directions:
         push = modes.loads @ unit_vector(direction) / modes.eigenvalues.real

@@ -22,7 +22,7 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.damping import NO_LOSS_FACTOR
-from tmdi.models.system import Names, System
+from tmdi.models.system import Names
 from tmdi.reliability.limits import Limits, limited
 
 _ANGLE_TOLERANCE = 0.002
@@ -48,7 +48,7 @@ def evaluate(
         case = _shaken_from(case, worst)
         direction = angle_of(worst)
 
-    system = System(case.structure, devices)
+    system = case.system(devices)
     if case.nonlinear and system.hysteretic:
         raise InputError(f"a device that it is compared with is nonlinear, and {NO_LOSS_FACTOR}")
     if case.by_records:

@@ -310,7 +310,7 @@ def inputs_digest(problem: Problem) -> str | None:
             case.limits,
             float(case.duration or 0),
             case.scale,
-            *([case.acceptance] if case.by_records else []),
+            *([case.acceptance] if case.by_records or case.is_wind else []),
         ]
         for case in problem.cases
     ]

@@ -51,6 +51,7 @@ class Intensity:
 
         It is the level that the motion states, or else its main component's median peak.
         """
+        case.check_earthquake("a hazard curve, or a level of shaking,")
         if case.level and case.level.measure == self.measure:
             return case.scale * case.level.value
         return case.scale * _own_level(case.shaking(), self.measure, known_duration(case.duration))

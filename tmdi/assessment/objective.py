@@ -3,7 +3,7 @@
 import math
 from abc import ABC
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from tmdi._checks import Array, assign, choice, non_negative
 from tmdi.assessment.acceptance import ACCEPTANCES, BY_PROBABILITY, demand_ratios
 from tmdi.assessment.analysis import Analysis, evaluation_of
-from tmdi.assessment.cases import checked_target
+from tmdi.assessment.cases import Case, checked_target
 from tmdi.errors import InputError
 
 SMALLEST_VALUE = 1e-300
@@ -123,7 +123,8 @@ class FirstPassage(Objective):
 
     Attributes:
         acceptance: "probability"; or under real records "mean" or "worst", as codes ask. The
-            value is then the largest such peak over its limit, which must not exceed 1.
+            value is then the largest such peak over its limit, which must not exceed 1. In wind,
+            "mean" takes the expected peaks, as a comfort limit always does.
     """
 
     acceptance: str = BY_PROBABILITY
@@ -150,11 +151,19 @@ class FirstPassage(Objective):
     def pieces(self, analysis: Analysis) -> Array:
         if self.is_failure_rate:
             return super().pieces(analysis)
-        demands = demand_ratios(evaluation_of(analysis).record_ratios(), self.acceptance)
+        if evaluation_of(analysis).cannot_fail:
+            return np.array([-math.inf])
+        demands = demand_ratios(evaluation_of(analysis).peak_ratios(), self.acceptance)
         return np.log(np.maximum(demands, SMALLEST_VALUE))
 
 
 FIRST_PASSAGE = FirstPassage()
+
+
+def by_its_limits(case: Case) -> Case:
+    """Return the case with the failure rate as its objective, or any wind's mean peaks."""
+    return replace(case, objective=FirstPassage(case.acceptance) if case.is_wind else FIRST_PASSAGE)
+
 
 SIZES = ("damping", "force", "inertance", "mass", "cost", "largest_force")
 """The totals that a budget can limit, and that `Smallest` can minimise."""

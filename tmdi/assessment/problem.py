@@ -7,8 +7,16 @@ from typing import Any, NamedTuple
 
 from tmdi._checks import instance, is_list
 from tmdi._runtime.fingerprint import Key
-from tmdi.assessment.acceptance import BY_PROBABILITY
-from tmdi.assessment.cases import BASE_CASE, Case, LoadCase, Variant, check_loading, checked_target
+from tmdi.assessment.acceptance import BY_MEAN, BY_PROBABILITY
+from tmdi.assessment.cases import (
+    BASE_CASE,
+    OWN_RETURN_PERIOD,
+    Case,
+    LoadCase,
+    Variant,
+    check_loading,
+    checked_target,
+)
 from tmdi.assessment.intensity import Intensity
 from tmdi.assessment.objective import FIRST_PASSAGE, FirstPassage, Objective, SubjectToTargets
 from tmdi.assessment.scatter import Uncertainty
@@ -65,14 +73,17 @@ class Problem:
 
     def own_shaking(self, what: str) -> Case:
         """Return a case with the job's own motion, or else with the one that all cases share."""
-        if self.base and self.base.excitation is not None:
-            return _judged_in_its_own_way(replace(self.base, acceptance=BY_PROBABILITY))
-        if len({id(case.excitation) for case in self.cases}) > 1:
+        if self.base and self.base.excitation is not None and not self.base.is_wind:
+            own = replace(self.base, acceptance=BY_PROBABILITY, limits=None)
+            return _judged_in_its_own_way(own)
+        shaken = [case for case in self.cases if not case.is_wind] or [self.first]
+        shaken[0].check_earthquake("a hazard curve")
+        if len({id(case.excitation) for case in shaken}) > 1:
             raise InputError(
                 f"{what} are for one ground motion, scaled to every level, but each load case has "
                 "its own: give the whole study an excitation too"
             )
-        return self.first
+        return shaken[0]
 
     def variants(self, devices: tuple[Device, ...]) -> list[Variant]:
         """Return every case with the devices: at both bounds, if they have property factors."""
@@ -145,6 +156,7 @@ def pose(
     )
     stated_duration = duration
     if excitation is not None:
+        excitation = excitation.acting_on(structure)
         records = records or excitation.records
         if duration is None:
             duration = excitation.own_duration()
@@ -165,6 +177,11 @@ def pose(
         acceptance=objective.acceptance if isinstance(objective, FirstPassage) else BY_PROBABILITY,
     )
     filled = _filled_cases(listed, base, stated_duration) or (base,)
+    if base.by_records and all(case.is_wind for case in filled):
+        raise InputError(
+            'the estimator "records" is for earthquakes: leave it out. `tmdi history` runs a wind '
+            "tunnel's loads as they are"
+        )
     if base.by_records and not any(case.records for case in (base, *filled)):
         raise InputError(
             'the estimator "records" needs some: give the design spectrum a `suite`, or use an '
@@ -174,6 +191,10 @@ def pose(
         return Problem(tuple(map(_judged_in_its_own_way, filled)), base)
     if base.corrects_formula and excitation is not None and duration is None:
         raise InputError('the estimator "simulation" needs the duration of shaking: give it')
+    if limits is not None and limits.comfort is not None:
+        base = replace(base, acceptance=BY_MEAN)
+    if base.by_wind_peaks:  # Its verdict is a load case's.
+        base = replace(base, name=BASE_CASE)
     return Problem((_judged_in_its_own_way(base),))
 
 
@@ -207,12 +228,37 @@ def _judged_in_its_own_way(case: Case) -> Case:
     """Settle the estimator and the objective of a case, which its neighbours may not share."""
     if case.by_records and not case.records:
         case = replace(case, method=replace(case.method, estimator="formula"))
-    if case.by_records or case.acceptance != BY_PROBABILITY:
-        with in_case(case.name):
+    with in_case(case.name):
+        case = _with_comfort(case)
+        if case.is_wind:
+            case = _in_wind(case)
+        elif case.by_records or case.acceptance != BY_PROBABILITY:
             _check_records(case)
     if isinstance(case.objective, FirstPassage) and case.objective.acceptance != case.acceptance:
         return replace(case, objective=FirstPassage(case.acceptance))
     return case
+
+
+def _with_comfort(case: Case) -> Case:
+    if case.limits is None or case.limits.comfort is None:
+        return case
+    if not case.is_wind:
+        raise InputError(
+            "comfort is a limit for wind, and this is no wind: give the earthquake limits of its "
+            "own, such as `acceleration`"
+        )
+    return replace(case, comfort=case.limits.comfort).with_structure(case.structure)
+
+
+def _in_wind(case: Case) -> Case:
+    if case.acceptance not in (BY_PROBABILITY, BY_MEAN):
+        raise InputError(
+            f'the acceptance "{case.acceptance}" is of earthquake records: in wind, use "mean" or '
+            '"probability"'
+        )
+    if case.objective.is_harmonic:
+        case.check_earthquake(f"the {case.objective}, which is of the ground's motion,")
+    return case.by_formula() if case.by_wind_peaks else case
 
 
 def _check_records(case: Case) -> None:
@@ -236,11 +282,17 @@ def _filled_cases(
     listed: list[LoadCase], base: Case, stated_duration: float | None
 ) -> tuple[Case, ...]:
     filled: dict[str, Case] = {}
+    # The job's own duration is for its own kind of load. Without a load, it is for earthquakes.
+    loads = [base.excitation] if base.excitation else [one.excitation for one in listed]
+    is_for_wind = all(one is not None and one.is_wind for one in loads)
     for one in listed:
         if one.name in filled:
             raise InputError(f"two load cases are called {one.name!r}: give each its own name")
         with in_case(one.name):
-            filled[one.name] = _filled(one, base, stated_duration)
+            if one.excitation is None or one.excitation.is_wind == is_for_wind:
+                filled[one.name] = _filled(one, base, stated_duration)
+            else:
+                filled[one.name] = _filled(one, replace(base, duration=None), stated_duration=None)
     return tuple(filled.values())
 
 
@@ -255,19 +307,22 @@ def _filled(given: LoadCase, base: Case, stated_duration: float | None) -> Case:
     if duration is None:
         raise InputError("there is no duration of shaking: give one")
 
+    is_of_comfort = limits.comfort is not None and given.target is None
     case = replace(
         base,
         name=given.name,
-        excitation=excitation.lasting(duration),
+        excitation=excitation.acting_on(base.structure).lasting(duration),
         limits=limits,
         duration=duration,
-        target=given.target or base.target,
-        acceptance=given.acceptance or base.acceptance,
+        target=None if is_of_comfort and not given.acceptance else given.target or base.target,
+        acceptance=given.acceptance or (BY_MEAN if is_of_comfort else base.acceptance),
         scale=given.scale or 1.0,
         records=excitation.records if given.excitation else base.records,
     )
     if given.hazard is None or given.return_period is None:
         return case
+    if case.is_wind:
+        raise InputError(OWN_RETURN_PERIOD)
     wanted = level_of_return_period(given.hazard, given.return_period)
     wanted *= site_factor(given.hazard, case.excitation)
     return replace(case, scale=wanted / Intensity.of(given.hazard.measure).level(case))

@@ -9,6 +9,7 @@ from tmdi.assessment.cases import Case
 from tmdi.assessment.evaluations.base import direction_of_records
 from tmdi.assessment.evaluations.direction import worst_direction
 from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.wind.measured import WindTunnel
 from tmdi.models.devices.device import Device
 from tmdi.models.system import System
 from tmdi.reliability.limits import Limits, limited
@@ -18,13 +19,13 @@ _ANGLE_TOLERANCE = 0.02
 
 
 def record_history(
-    case: Case, devices: tuple[Device, ...], record: Record, *, keep: bool
+    case: Case, devices: tuple[Device, ...], record: Record | WindTunnel, *, keep: bool
 ) -> History:
     """Return the usual responses, and any others that have a limit."""
     system = System(case.structure, devices)
     wanted = limited(case.limits, system.table).every
     names = tuple(dict.fromkeys([*system.table.listed, *wanted]))
-    direction = _direction(case, system, record)
+    direction = _direction(case, system, record) if isinstance(record, Record) else record.direction
     return system_history(system, names, record, keep=keep, direction=direction)
 
 

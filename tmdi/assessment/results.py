@@ -10,7 +10,8 @@ import numpy as np
 from tmdi._checks import Array, choice, non_negative, positive, suggestion
 from tmdi._display import Brief, Tabular, number
 from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
-from tmdi.assessment.objective import SMALLEST_VALUE, Objective
+from tmdi.assessment.objective import SMALLEST_VALUE, FirstPassage, Objective
+from tmdi.assessment.wind_check import WindCheck
 from tmdi.errors import InputError
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import Signal
@@ -41,11 +42,13 @@ class Response:
             simulated, it is the part that this response begins.
         share: That part over the whole, which is right even where the rates underflow.
         objective: The criterion's value for this response alone, such as its peak gain.
-        mean: Under a transient excitation, the largest size of its mean. `std` is then the largest
-            over time, and the rates are means over time.
+        mean: In wind, the size of its mean, about which the `std` is. Under a transient excitation,
+            the largest size of its mean. `std` is then the largest over time, and the rates are
+            means over time.
         exposure: Under a transient excitation, the equivalent time at that `std`, in s.
         peak: For a nonlinear model, the median of its largest size in the simulated earthquakes. It
-            then has no other statistic but its `share`, which is of the failures that it begins.
+            then has no other statistic but its `share`, which is of the failures that it begins;
+            and in wind its `mean` and `std`.
     """
 
     name: str
@@ -68,7 +71,8 @@ class Response:
         """Return the median of its largest size in `duration` seconds of shaking.
 
         None if the response is too rough for the crossing formula (its frequency is infinite),
-        or has a mean. For a nonlinear model it is `peak`, which is for the simulated duration.
+        or has a pulse's mean. For a nonlinear model it is `peak`, which is for the simulated
+        duration.
 
         Args:
             duration: In s.
@@ -80,13 +84,15 @@ class Response:
         if self.peak is not None:
             return self.peak
         if self.std == 0:
-            return 0.0
+            return self.mean or 0.0
         if not (self.std and self.frequency and self.bandwidth):
             return None
-        if self.mean or math.isinf(self.frequency):
+        if (self.mean and self.exposure) or math.isinf(self.frequency):
             return None
         exposure = min(self.exposure or duration, duration)
-        return self.std * float(peak_factor(self.frequency, self.bandwidth, exposure))
+        mean = self.mean or 0.0
+        factor = peak_factor(self.frequency, self.bandwidth, exposure, mean=mean / self.std)
+        return mean + self.std * float(factor)
 
 
 def responses_from_columns(
@@ -234,6 +240,7 @@ class Assessment(Tabular):
             fit to their capacities, and the `route` is "records".
         log_whole_probability: For real records, and for a design spectrum with `scatter`, the
             logarithm of the chance of failure in one earthquake, which has no steady rate.
+        wind: In wind, the expected peaks and any check of comfort.
     """
 
     devices: tuple[Device, ...]
@@ -258,6 +265,7 @@ class Assessment(Tabular):
     _inputs: str | None = field(default=None, compare=False)
     records: RecordCheck | None = None
     log_whole_probability: float | None = None
+    wind: WindCheck | None = None
 
     @property
     def estimator(self) -> str:
@@ -265,6 +273,26 @@ class Assessment(Tabular):
         if self.records:
             return "records"
         return "simulation" if self.duration and self.simulation else "formula"
+
+    @property
+    def acceptance(self) -> str:
+        """What the building is judged by: "probability", or its "mean" or "worst" peaks."""
+        check = self.records or self.wind
+        return check.acceptance if check else BY_PROBABILITY
+
+    @property
+    def demand_ratio(self) -> float | None:
+        """Under the acceptance "mean" or "worst", the largest such peak over its limit.
+
+        In wind, it is the mean of that over anything that is uncertain.
+        """
+        check = self.records or self.wind
+        if check is None or check.demand_ratio is None:
+            return None
+        is_of_peaks = (
+            isinstance(self.criterion, FirstPassage) and not self.criterion.is_failure_rate
+        )
+        return self.uncertainty.mean if self.uncertainty and is_of_peaks else check.demand_ratio
 
     @property
     def objective(self) -> float:
@@ -381,16 +409,16 @@ class CaseResult(Brief):
     @property
     def acceptance(self) -> str:
         """What the case is judged by: "probability", "mean" or "worst"."""
-        return self.assessment.records.acceptance if self.assessment.records else BY_PROBABILITY
+        return self.assessment.acceptance
 
     @property
     def demand_ratio(self) -> float | None:
         """Under the acceptance "mean" or "worst", the largest such peak over its limit."""
-        return self.assessment.records.demand_ratio if self.assessment.records else None
+        return self.assessment.demand_ratio
 
     @property
     def met(self) -> bool | None:
-        """Whether the `probability` is at most the target, or the records' peaks are accepted.
+        """Whether the `probability` is at most the target, or the peaks are accepted.
 
         It is None without a target, and where a simulation saw no failure but ended too soon.
         """
@@ -451,6 +479,8 @@ def assessed_fields(result: Assessment) -> dict[str, Any]:
 
 def log_failure_probability(result: Assessment, duration: float) -> float:
     if result.log_rate is None:
+        if result.demand_ratio is not None:
+            raise InputError("this nonlinear model was judged by its peaks alone: `verify` it")
         raise InputError("a failure probability needs an excitation and limits: give both")
     duration = non_negative("duration", duration)
     if result.log_whole_probability is not None:

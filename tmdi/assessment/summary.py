@@ -16,14 +16,17 @@ from tmdi.assessment.cases import Case
 from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity, direction_of_records
+from tmdi.assessment.evaluations.wind import wind_check
 from tmdi.assessment.results import Assessment, Reduction
 from tmdi.assessment.unit_mistakes import direction_slips, limit_slips, rms_slips, structure_slips
 from tmdi.errors import InputError, UnboundedError
 from tmdi.excitation.directional import unpaired_warnings
+from tmdi.excitation.wind.forces import WindLoads
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
 from tmdi.models.structures.structure import least_collapse_ratio
 from tmdi.reliability.capacities import ENOUGH_RECORDS
+from tmdi.reliability.comfort import comfort_warnings
 from tmdi.reliability.formula import duration_warnings
 from tmdi.reliability.limits import Limits, given_limits
 from tmdi.reliability.method import Method
@@ -60,9 +63,12 @@ def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
     log_value = objective.log_value(analysis)
 
     formula = evaluation.by_formula()
-    estimate = log_rate = simulation = None
+    estimate = simulation = None
+    log_rate = -math.inf if evaluation.cannot_fail else None
     warnings: list[str] = []
-    if case.excitation is not None and limited.names and (formula or case.duration):
+    # A wind's expected peaks take a few samples to simulate, and its probability thousands.
+    is_simulated = case.duration and (evaluation.fidelity.sampling or not case.by_wind_peaks)
+    if case.excitation is not None and limited.names and (formula or is_simulated):
         try:
             estimate = evaluation.estimate()
             log_rate = estimate.log_rate
@@ -73,7 +79,7 @@ def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
 
     description = evaluation.describe(names, estimate, objective.by_response(analysis))
     reduction = _reduction(evaluation, log_value)
-    warnings += description.warnings
+    warnings += () if case.by_wind_peaks and formula else description.warnings
     warnings += simulation.warnings if simulation else ()
     warnings += _reduction_warnings(reduction)
     warnings += objective.warnings(analysis)
@@ -97,6 +103,7 @@ def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
         duration=case.duration if simulation or not formula else None,
         log_formula_rate=formula.estimate().log_rate if simulation and formula else None,
         records=description.records,
+        wind=wind_check(evaluation, names),
         log_whole_probability=estimate.log_probability if estimate and case.is_real else None,
         log_rates_by_record=estimate.log_rates_by_record if estimate else (),
     )
@@ -163,6 +170,8 @@ def case_warnings(case: Case) -> tuple[str, ...]:
         warnings += rms_slips(case.excitation, partial(_nearest_bare_barrier, case))
     if case.excitation.scattered and case.method.temporal != Method.temporal:
         warnings.append("the temporal correction has no effect with `scatter`: leave it out")
+    if steady := case.excitation.steady:
+        return (*warnings, *case.excitation.warnings(periods), *_of_wind(case, steady.source))
     swaying = np.append(case.structure.swaying_period, periods[1:])
     if not case.by_records:
         if case.excitation.scattered and len(case.excitation.from_direction("x").channels()) > 1:
@@ -170,6 +179,18 @@ def case_warnings(case: Case) -> tuple[str, ...]:
         matched = swaying if case.excitation.scattered else periods
         return (*warnings, *case.excitation.warnings(matched))
     return (*warnings, *case.excitation.record_warnings(swaying, case.scale), *_of_records(case))
+
+
+def _of_wind(case: Case, wind: WindLoads) -> list[str]:
+    warnings = []
+    if case.comfort is not None:
+        warnings += comfort_warnings(case.comfort, case.structure, wind.return_period)
+    if case.by_wind_peaks and case.target:
+        warnings.append(
+            "the target has no effect on the expected peaks, by which this wind is judged: leave "
+            'it out, or give a load case the acceptance "probability"'
+        )
+    return warnings
 
 
 def collapse_ratio_of(case: Case) -> float:

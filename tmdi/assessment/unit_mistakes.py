@@ -110,12 +110,15 @@ def direction_slips(system: System, excitation: Excitation | None) -> list[str]:
     """Return a warning for a device that acts along x by default, where the shaking does not."""
     if excitation is None or not system.structure.is_spatial:
         return []
-    if main_direction(excitation.from_direction("y")) == "x":
+    if excitation.is_wind or excitation.seeks_worst_direction:
+        doubt = "though the building sways along y too"
+    elif main_direction(excitation) != "x":
+        doubt = "which the shaking is not along"
+    else:
         return []
     undirected = [device for device in system.devices if "direction" not in stated_line(device)]
     return [
-        f"the {device.kind} has no direction, so it acts along x, which the shaking is not along: "
-        "give it one"
+        f"the {device.kind} has no direction, so it acts along x, {doubt}: give it one"
         for device in undirected[:1]
     ]
 

@@ -39,6 +39,9 @@ def export(
             devices = study.best_devices(jobs=job.workers(path, jobs, scheduler))
             warn(nominal_warnings("the script", devices))
             excitation = study.excitation
+            if excitation and excitation.is_wind:
+                warn(["the script runs its record alone, and holds nothing of the study's wind"])
+                excitation = None
             if excitation and excitation.seeks_worst_direction:
                 warn(["the worst direction is not sought for a script: its record is along x"])
                 excitation = None

@@ -11,6 +11,11 @@ from tmdi.errors import InputError, warn
 if TYPE_CHECKING:
     from tmdi.excitation.earthquake.record import Record
 
+_NO_RECORDS_IN_WIND = (
+    "records are ground motions, and this is a wind: leave them out, or choose an earthquake with "
+    "--case"
+)
+
 
 def history(
     path: shared.StudyFile,
@@ -36,12 +41,15 @@ def history(
     from tmdi.design.designs import device_records
     from tmdi.errors import located
     from tmdi.excitation.directional import unpaired_warnings
+    from tmdi.excitation.wind.forces import WindLoads
+    from tmdi.excitation.wind.measured import WindTunnel
     from tmdi.io import documents, input_documents
     from tmdi.jobs.histories import limits_by_name, run_of, stored_runs, study_history, traced
     from tmdi.jobs.study import case_name, records_of, scale_of, with_one_case
     from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
     from tmdi.report.understood import heading
+    from tmdi.response.history import ONLY_SPECTRA
 
     def table() -> Any:
         import pandas
@@ -53,7 +61,13 @@ def history(
         whole_study = job.open(path)
         with located(path):
             study = with_one_case(whole_study, case)
-        if files:
+        records: list[Any]
+        if isinstance(study.excitation, WindLoads):
+            if files or across or not isinstance(study.excitation, WindTunnel):
+                raise InputError(_NO_RECORDS_IN_WIND if files or across else ONLY_SPECTRA)
+            shared.warn_unused("in wind", units=bool(units), dt=bool(dt), channel=channel != 1)
+            records = [study.excitation.scaled(scale_of(study))]
+        elif files:
             records = job.records(files, units, dt, channel)
             if scale_of(study) != 1:
                 warn(["records that are named here are run as they are, without the case's scale"])
@@ -65,7 +79,8 @@ def history(
             raise InputError("no record is given: name one or more after the study")
         if across:
             records = _paired(records, job.records(across, units, dt, channel))
-        warn(unpaired_warnings(study.excitation, records))
+        if not isinstance(study.excitation, WindLoads):
+            warn(unpaired_warnings(study.excitation, records))
         frame = study.structure
         keep = output is not None and output.suffix.lower() != ".json"
         with located(path):

@@ -193,7 +193,7 @@ def _results(designs: Sequence[Variant], fidelities: Fidelities) -> list[_Runs |
         capacities = np.ones(len(case.records))
         if case.acceptance == BY_PROBABILITY:
             capacities = evaluation.capacities
-        runs.append(_Runs(evaluation.record_ratios(), capacities))
+        runs.append(_Runs(evaluation.peak_ratios(), capacities))
     return runs
 
 

@@ -1,5 +1,6 @@
 """The hand rule that applies to an optimum, and how much it loses."""
 
+import inspect
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -64,6 +65,8 @@ def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     rule = own.harmonic if problem.first.objective.is_harmonic else own.random
     try:
         arguments = {name: getattr(device, name) for name in own.arguments}
+        if optimum.wind and "load" in inspect.signature(rule).parameters:
+            arguments["load"] = "force"
         tuned, warnings = rule.quiet(problem.structure, **arguments, **stated_line(device))
         tuned = replace(tuned, brace=device.brace)
         factors = {

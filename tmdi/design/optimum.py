@@ -101,7 +101,8 @@ def special_cases(problem: Problem, cell: Cell) -> list[Design]:
 def with_true_probability(variant: Variant, result: Assessment) -> Assessment:
     """Check an answer of the formula's, at its nominal values."""
     case = variant.case
-    if result.simulation or case.duration is None or result.log_rate in (None, math.inf):
+    is_settled = result.simulation or case.by_wind_peaks
+    if is_settled or case.duration is None or result.log_rate in (None, math.inf, -math.inf):
         return result
     simulation = evaluate(case, variant.devices).simulate(linear_sampling_of(case.method))
     return replace(result, simulation=simulation)
@@ -180,7 +181,8 @@ def evolution_seed(problem: Problem) -> int | None:
 
 
 def _is_corrected(problem: Problem) -> bool:
-    return problem.first.corrects_formula and problem.first.objective.uses_limits
+    is_corrected = any(case.corrects_formula for case in problem.cases)
+    return is_corrected and problem.first.objective.uses_limits
 
 
 def _true_optimum(
@@ -193,7 +195,8 @@ def _true_optimum(
 ) -> Optimum:
     """Correct the formula's optimum by the `error` of each of its pieces."""
     variants = problem.variants(cell.devices(problem.structure, optimum.values))
-    estimates = [evaluate(one.case.by_formula(), one.devices).estimate() for one in variants]
+    by_chance = [one for one in variants if not one.case.by_wind_peaks]
+    estimates = [evaluate(one.case.by_formula(), one.devices).estimate() for one in by_chance]
     if max(estimate.log_probability for estimate in estimates) > math.log(_CERTAIN):
         return optimum
     corrected = Corrected(
@@ -204,6 +207,8 @@ def _true_optimum(
 
 def _mean_error(samples: Sequence[Variant]) -> float:
     """The design is later assessed on the method's own seed, which these errors have not seen."""
+    if samples[0].case.by_wind_peaks:  # The codes' peaks are the criterion itself.
+        return 0.0
     method = samples[0].case.method
     errors = [
         formula_error(sample, replace(linear_sampling_of(method), seed=seed))

@@ -24,6 +24,7 @@ from tmdi.models.system import System
 from tmdi.reliability.limits import limited
 
 _MANY_LIMITS = 64
+_MANY_IN_WIND = 16
 _MOST_ROUNDS = 4
 
 
@@ -56,7 +57,9 @@ def screened(
     """Return what the search finds at this fidelity, given some values of the cell to go by."""
     structure = problem.structure
     on_all = {case.name: fidelity for case in problem.cases}
-    if not problem.first.objective.uses_limits or not structure.is_spatial:
+    # Under wind each response is dear, as it is integrated for a dozen load patterns.
+    is_dear = structure.is_spatial or any(case.is_wind for case in problem.cases)
+    if not (problem.first.objective.uses_limits and is_dear):
         return search(on_all)
     low, high, _ = np.array(cell.variables(structure)).T
     inside = np.clip(starts, low, high).tolist()  # A guess may make a part rigid.
@@ -92,7 +95,9 @@ def screened(
 
 def has_many_limits(case: Case, devices: tuple[Device, ...]) -> bool:
     table = System(case.structure, devices).table
-    return len(limited(case.limits, table).names) > _MANY_LIMITS
+    return len(limited(case.limits, table).names) > (
+        _MANY_IN_WIND if case.is_wind else _MANY_LIMITS
+    )
 
 
 def leading_responses(variant: Variant, fidelity: Fidelity, screen: Screen) -> set[str]:

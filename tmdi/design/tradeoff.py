@@ -250,12 +250,17 @@ def trade_off(
     return TradeOff(
         over=over,
         values=tuple(sizes),
-        probabilities=tuple(expected_probability(design, duration) for design in designs),
+        probabilities=tuple(_probability(design, duration) for design in designs),
         designs=designs,
         warnings=warnings,
         target=target,
         curves=curves,
     )
+
+
+def _probability(design: Design, duration: float | None) -> float:
+    """A nonlinear model that is judged by its peaks in wind has none."""
+    return math.nan if design.log_rate is None else expected_probability(design, duration)
 
 
 def _over_target(design: Design, problem: Problem) -> float:
@@ -274,14 +279,14 @@ def _size_tolerance(case: Case) -> float:
 def _out_of_reach(problem: Problem, over: str, designs: list[Design]) -> str:
     nearest = min(designs, key=lambda design: _over_target(design, problem))
     case = governing_case(nearest) or problem.first
-    lowest = expected_probability(nearest, case.duration)
     where = f" in the case {case.name!r}" if case.name else ""
-    if (check := nearest.records) and check.demand_ratio is not None:
+    if nearest.demand_ratio is not None:
         return (
-            f"no {over} among those given keeps the {check.acceptance} peaks within their limits"
-            f"{where}; at best one is {check.demand_ratio:.3g} times its limit: give more or "
+            f"no {over} among those given keeps the {nearest.acceptance} peaks within their limits"
+            f"{where}; at best one is {nearest.demand_ratio:.3g} times its limit: give more or "
             "larger values, or other topologies"
         )
+    lowest = expected_probability(nearest, case.duration)
     return (
         f"no {over} among those given reaches a failure probability of {case.target:g}{where}; the "
         f"lowest is {lowest:.3g}: give more or larger values, or other topologies"
@@ -336,7 +341,7 @@ def _curve(problem: Problem, over: str, designs: dict[float, Design]) -> TradeOf
     return TradeOff(
         over=over,
         values=tuple(designs),
-        probabilities=tuple(expected_probability(one, duration) for one in designs.values()),
+        probabilities=tuple(_probability(one, duration) for one in designs.values()),
         designs=tuple(designs.values()),
         warnings=tuple(dict.fromkeys(note for one in designs.values() for note in one.warnings)),
     )

@@ -26,17 +26,18 @@ class Finding:
     """What a review found on one topic.
 
     Attributes:
-        topic: "target", "corners", "benefit", "yield", "link", "rival", "worse", "scatter",
-            "size" or "oversized".
+        topic: "target", "corners", "loads", "benefit", "yield", "link", "rival", "worse",
+            "scatter", "tuning", "size" or "oversized".
         level: "ok", "caution" or "fail".
         message: The finding, in words.
         value: Its main number, in SI units, or None. In the order of the topics: the failure
             probability, or a mean or worst peak over its limit; the share by which an edge drifts
-            more; the failure rate (or objective) over that of the bare building; the drift ratio at
-            failure, or the largest shear over its known strength; the stiffness that the link needs
-            (N/m); the damper's failure probability (or objective); the largest ratio of a peak to
-            that of the bare building; the failure probability with scatter; the median peak force
-            (N); the largest share that a case uses of what it allows.
+            more; none; the failure rate (or objective) over that of the bare building; the drift
+            ratio at failure, or the largest shear over its known strength; the stiffness that the
+            link needs (N/m); the damper's failure probability (or objective); the largest ratio of
+            a peak to that of the bare building; the failure probability with scatter; a mistuned
+            peak over its limit; the median peak force (N); the largest share that a case uses of
+            what it allows.
     """
 
     topic: str
@@ -47,7 +48,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Peak:
-    """The median of a response's largest size in one earthquake, without and with the devices.
+    """The median of a response's largest size in one event, without and with the devices.
 
     Attributes:
         name: The response, as "drift_3".
@@ -79,6 +80,8 @@ class Review(Tabular):
         governing: The name of the case that the peaks and the probability are then for.
         records: If the probability is a fit to real records, what each of them does.
         real_probability: Under a design spectrum without `scatter`, the probability with it.
+        demand_ratio: Where mean or worst peaks are judged, the largest over its limit. In wind
+            there is then no `probability`.
     """
 
     devices: tuple[Device, ...]
@@ -91,6 +94,7 @@ class Review(Tabular):
     governing: str | None = None
     records: RecordCheck | None = None
     real_probability: float | None = None
+    demand_ratio: float | None = None
 
     @property
     def level(self) -> str:
@@ -126,7 +130,7 @@ class Review(Tabular):
 
 def finding_lines(finding: Finding, width: int = 100) -> list[str]:
     """Return a finding as indented text."""
-    label = f"  {finding.level:8}{finding.topic:7} "
+    label = f"  {finding.level:8}{finding.topic:9} "
     return textwrap.wrap(
         plain(finding.message),
         width,

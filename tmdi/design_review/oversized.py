@@ -48,8 +48,8 @@ def _share_of_allowed(subject: Subject) -> float:
     """Where real records would do worse than the study's motions, it is they that count."""
     chance = subject.chance
     assert chance is not None
-    if chance.records and chance.records.demand_ratio is not None:
-        return chance.records.demand_ratio
+    if chance.demand:
+        return chance.demand.ratio
     real = None if chance.records else subject.real_chance
     return max(chance.probability, real or 0.0) / subject.case.allowed
 
@@ -63,7 +63,7 @@ def _growth_if_smaller(subject: Subject) -> float:
         if acceptance == BY_PROBABILITY:
             log_growth = smaller.estimate().log_probability - own.estimate().log_probability
             return math.exp(min(log_growth, 700))
-        after, before = (largest_demand(one.record_ratios(), acceptance) for one in (smaller, own))
+        after, before = (largest_demand(one.peak_ratios(), acceptance) for one in (smaller, own))
         return after.ratio / before.ratio
     except UnboundedError:
         return math.inf

@@ -26,7 +26,7 @@ _HOW_TO_ADD = (
 
 
 def scatter_finding(subject: Subject) -> Finding | None:
-    if subject.chance is None:
+    if subject.chance is None or subject.case.is_wind:
         return None
     if subject.case.records:
         return _of_records(subject)

@@ -26,7 +26,7 @@ def size_finding(subject: Subject) -> Finding | None:
     energy = roughly(subject.nominal.absorbed_energy(), "J")
 
     which = "the device" if len(devices) == 1 else f"device {place + 1}"
-    message = f"In a typical earthquake {which} puts {roughly(force, 'N')} on the building"
+    message = f"{subject.typically} {which} puts {roughly(force, 'N')} on the building"
     if math.isfinite(shear):
         message += f": {percent(shares[place])} of the shear in storey {storey} without it"
     message += f". Its stroke is {roughly(stroke, 'm')}, at up to {roughly(speed, 'm/s')}"

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from tmdi._display import number, odds
 from tmdi._runtime.workers import ALONE
-from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
+from tmdi.assessment.acceptance import BY_PROBABILITY, Demand, RecordCheck
 from tmdi.assessment.cases import BASE_CASE, Case, Variant
 from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import Evaluation, Fidelity
-from tmdi.assessment.objective import FIRST_PASSAGE
+from tmdi.assessment.objective import by_its_limits
 from tmdi.assessment.results import Assessment
 from tmdi.design.screening import FOR_SCANNING, has_many_limits, leading_responses
 from tmdi.errors import UnboundedError
@@ -31,16 +31,28 @@ _UNCERTAIN_SAMPLES = 64
 
 
 class Chance(NamedTuple):
-    """The best that is known of the failure probability, and how it was found."""
+    """The best that is known of the failure probability, and how it was found.
+
+    Attributes:
+        demand: Where peaks are judged, the one that is nearest its limit. In wind there is then no
+            `probability`.
+    """
 
     probability: float
     interval: tuple[float, float] | None = None
     simulated: bool = False
     is_bound: bool = False
     records: RecordCheck | None = None
+    demand: Demand | None = None
 
     @classmethod
     def of(cls, result: Assessment, simulation: Simulation | None, duration: float) -> "Chance":
+        check = result.records or result.wind
+        demand = None
+        if check and check.demand and result.demand_ratio is not None:
+            demand = Demand(check.demand, result.demand_ratio)
+        if result.wind and demand:
+            return cls(math.nan, simulated=result.route == "simulation", demand=demand)
         if simulation:
             return cls(
                 simulation.probability,
@@ -48,6 +60,7 @@ class Chance(NamedTuple):
                 simulated=True,
                 is_bound=simulation.upper_bound,
                 records=result.records,
+                demand=demand,
             )
         if spread := result.uncertainty:
             margin = 2 * spread.standard_error
@@ -80,12 +93,17 @@ class Subject:
     held_out: float | None = None
 
     @property
+    def typically(self) -> str:
+        """The words that open a sentence on its median peaks."""
+        return "In this wind" if self.case.is_wind else "In a typical earthquake"
+
+    @property
     def has_peaks(self) -> bool:
         return self.case.excitation is not None and self.case.duration is not None
 
     @cached_property
     def system(self) -> System:
-        return System(self.case.structure, self.devices)
+        return self.case.system(self.devices)
 
     @cached_property
     def limits(self) -> dict[str, float]:
@@ -97,7 +115,7 @@ class Subject:
         evaluation = evaluate(replace(self.case.by_formula(), uncertainty=None), self.devices)
         if self.case.excitation is None or not self.limits:
             return evaluation
-        case = replace(evaluation.case, objective=FIRST_PASSAGE)
+        case = by_its_limits(evaluation.case)
         return evaluate(case, self.devices, evaluation.fidelity_to_compare(_COMMON_MOTIONS))
 
     @cached_property
@@ -134,7 +152,9 @@ class Subject:
     def for_searching(self) -> "Scorer":
         """Among hundreds of limits, it counts those that matter with the devices or without."""
         case = self.nominal.case
-        if not (case.structure.is_spatial and has_many_limits(case, self.devices)):
+        if not (
+            (case.structure.is_spatial or case.is_wind) and has_many_limits(case, self.devices)
+        ):
             return self.exact
         case = replace(case, structure=case.structure.with_fewer_modes())
         coarse = replace(self.nominal.fidelity, lattice=COARSE)

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from tmdi._display import counted, odds
-from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
+from tmdi.assessment.acceptance import BY_PROBABILITY, Demand, RecordCheck
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
 from tmdi.design_review.subject import Chance, Subject
 from tmdi.models.words import response_in_words
@@ -36,13 +36,13 @@ def _as_judged(subject: Subject) -> Finding | None:
         if target is None:
             return None
         message = (
-            "The target cannot be checked: it needs the shaking, its duration, and limits that "
+            "The target cannot be checked: it needs the excitation, its duration, and limits that "
             "have a finite failure rate."
         )
         return Finding("target", CAUTION, message)
 
-    if chance.records and chance.records.demand_ratio is not None:
-        return _of_peaks(chance.records)
+    if chance.demand:
+        return _of_peaks(chance.records) if chance.records else _of_wind(subject, chance.demand)
 
     which = "mean chance" if subject.case.uncertainty else "chance"
     at_most = "at most " if chance.is_bound else ""
@@ -95,6 +95,17 @@ def _of_peaks(check: RecordCheck) -> Finding:
     verdict = "meets" if check.met else "misses"
     message += f": it {verdict} the check of the {check.acceptance} peaks."
     return Finding("target", OK if check.met else FAIL, message, check.demand_ratio)
+
+
+def _of_wind(subject: Subject, demand: Demand) -> Finding:
+    is_comfort = subject.case.comfort is not None and demand.response.startswith("acceleration")
+    on_average = ", on average over what is uncertain" if subject.case.uncertainty else ""
+    message = (
+        f"The expected peak of the {response_in_words(demand.response)} is "
+        f"{100 * demand.ratio:.1f} % of its {'comfort ' * is_comfort}limit{on_average}: it "
+        f"{'meets' if demand.ratio <= 1 else 'misses'} the check."
+    )
+    return Finding("target", OK if demand.ratio <= 1 else FAIL, message, demand.ratio)
 
 
 def _without_a_target(probability: float) -> tuple[str, str]:

@@ -20,6 +20,7 @@ from tmdi.design_review.scatter import scatter_finding
 from tmdi.design_review.size import size_finding
 from tmdi.design_review.subject import Chance, Subject
 from tmdi.design_review.target import target_finding
+from tmdi.design_review.wind import loads_finding, tuning_finding
 from tmdi.design_review.worse import worse_finding
 from tmdi.design_review.yielding import yield_finding
 from tmdi.errors import later_stage
@@ -50,12 +51,14 @@ def reviewed(
     topics: dict[str, Callable[[], Finding | None]] = {
         "target": partial(_in_each, target_finding, with_chance),
         "corners": partial(_in_worst, _corners_finding, subjects),
+        "loads": partial(_in_worst, loads_finding, subjects),
         "benefit": partial(benefit_finding, subjects),
         "yield": partial(_in_worst, partial(yield_finding, strengths=strengths), subjects),
         "link": partial(_in_worst, link_finding, [governing]),
         "rival": partial(_in_worst, rival_finding, [governing]),
         "worse": partial(_in_worst, worse_finding, subjects),
         "scatter": partial(_in_worst, scatter_finding, with_chance),
+        "tuning": partial(_in_worst, tuning_finding, subjects),
         "size": partial(_size, subjects),
         "oversized": partial(oversized_finding, subjects),
     }
@@ -72,7 +75,8 @@ def reviewed(
         return result
     return replace(
         result,
-        probability=chance.probability,
+        probability=None if governing.case.by_wind_peaks else chance.probability,
+        demand_ratio=chance.demand.ratio if chance.demand else None,
         interval=chance.interval,
         simulated=chance.simulated,
         cases=judged.assessment.cases,

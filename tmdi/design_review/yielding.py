@@ -44,7 +44,7 @@ def _against_strengths(subject: Subject, strengths: Limits) -> Finding | None:
     if not math.isfinite(ratio):
         return None
     found = (
-        f"In a typical earthquake, the shear in {_storey(known.signals[worst])} is "
+        f"{subject.typically}, the shear in {_storey(known.signals[worst])} is "
         f"{roughly(ratio, '')} times its strength of {roughly(known.values[worst], 'N')}"
     )
     remedy = "Let the storeys yield: leave out `yields = false`."
@@ -75,7 +75,7 @@ def _of_elastic_storeys(subject: Subject, ratios: dict[int, float]) -> Finding |
     ratio = ratios[storey] * (factor or 1.0)
     if not math.isfinite(ratio):
         return None
-    when = "At failure" if factor else "In a typical earthquake"
+    when = "At failure" if factor else subject.typically
     found = f"{when}, storey {storey} drifts about {percent(ratio)} of its height"
     if structure.heights is None:
         found += f", if that is {USUAL_HEIGHT:g} m"
@@ -91,6 +91,8 @@ def _of_elastic_storeys(subject: Subject, ratios: dict[int, float]) -> Finding |
 
 def _factor_at_failure(subject: Subject) -> float | None:
     """Return how much stronger the shaking must be for a median peak to reach its limit."""
+    if subject.case.comfort is not None:  # Discomfort is no failure of the structure.
+        return None
     peaks = subject.peaks
     factors = [limit / peaks[name] for name, limit in subject.limits.items() if peaks.get(name)]
     return min(factors, default=None)
@@ -102,7 +104,7 @@ def _of_a_frame_that_yields(subject: Subject) -> Finding | None:
         return None
     worst = max(ductilities, key=lambda signal: subject.peaks[signal.name])
     message = (
-        f"The storeys yield in the model. In a typical earthquake, {_storey(worst)} reaches "
+        f"The storeys yield in the model. {subject.typically}, {_storey(worst)} reaches "
         f"{roughly(subject.peaks[worst.name], '')} times its yield drift."
     )
     structure = subject.case.structure

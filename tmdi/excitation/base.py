@@ -1,4 +1,4 @@
-"""What the rest of the package needs to know of a ground motion."""
+"""What the rest of the package needs to know of a ground motion, or of a wind."""
 
 import dataclasses
 from abc import ABC, abstractmethod
@@ -22,6 +22,8 @@ from tmdi.linear.state_space import StateSpace
 if TYPE_CHECKING:
     from tmdi.excitation.earthquake.pulse import VelocityPulse
     from tmdi.excitation.envelopes import Envelope
+    from tmdi.excitation.wind.forces import SteadyWind
+    from tmdi.models.structures.structure import Structure
 
 FilterMatrices = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]
 
@@ -33,6 +35,8 @@ class Excitation(Frozen, ABC):
     defaults. Wrap it in a `Transient` for an envelope or a pulse. An attribute cannot be changed
     once it is set, because results are kept for each excitation.
 
+    A `Wind` is an excitation too, whose load patterns are forces on the floors.
+
     Attributes:
         transient: Whether responses are followed over time, and not taken as stationary.
         envelope: The factor on the stationary part, or None.
@@ -40,6 +44,8 @@ class Excitation(Frozen, ABC):
         records: The recorded motions that it stands for, if any.
         scattered: Whether it stands for real records that scatter about its design spectrum.
         default_estimator: How it is judged if the `Method` names no estimator.
+        is_wind: Whether it pushes the floors, and leaves the ground at rest.
+        steady: Of a wind that is `acting_on` a building, its mean forces and its damping; or None.
     """
 
     transient: bool = False
@@ -48,6 +54,8 @@ class Excitation(Frozen, ABC):
     records: "tuple[Record, ...]" = ()
     scattered: bool = False
     default_estimator: str = "formula"
+    is_wind: bool = False
+    steady: "SteadyWind | None" = None
 
     @abstractmethod
     def psd(self, omega: ArrayLike) -> Array:
@@ -68,6 +76,29 @@ class Excitation(Frozen, ABC):
         That is a pattern's name, or an angle in rad from the pattern "x" towards "y".
         """
         return {"x": self}
+
+    def mixing(self, omega: Array) -> Array | None:
+        """Return how the channels are shared among the load patterns, if these are correlated.
+
+        Args:
+            omega: Frequencies in rad/s.
+
+        Returns:
+            What each channel puts on each pattern, by frequency, pattern and channel. With None,
+            each drives its own pattern alone.
+        """
+        return None
+
+    def acting_on(self, structure: "Structure") -> "Excitation":
+        """Return the excitation with whatever depends on the building, as a wind's forces do.
+
+        Args:
+            structure: The building.
+
+        Returns:
+            What the jobs use in its place. By default, the excitation itself.
+        """
+        return self
 
     def shaping_filter(self) -> FilterMatrices | None:
         """Return A, B, C and D of a filter from white noise to the acceleration, if there is one.
@@ -248,8 +279,23 @@ class Excitation(Frozen, ABC):
 
 
 def main_direction(excitation: Excitation) -> Direction:
-    """Return the pattern of its first channel."""
+    """Return the pattern of its first channel, or the direction that a wind blows in."""
+    if excitation.steady:
+        return excitation.steady.source.direction
     return next(iter(excitation.channels()))
+
+
+def by_channel(gains: Array, excitation: Excitation, omega: Array) -> Array:
+    """Turn gains by pattern, response and frequency into those from each independent channel."""
+    mixing = excitation.mixing(omega)
+    if mixing is None:
+        return gains
+    by_frequency = np.ascontiguousarray(gains.transpose(2, 0, 1))
+    if mixing.dtype.kind == "c":
+        mixed = mixing.mT @ by_frequency
+    else:  # In real numbers the product takes a quarter of the time.
+        mixed = (mixing.mT @ by_frequency.view(float)).view(complex)
+    return np.ascontiguousarray(mixed.transpose(1, 2, 0))
 
 
 class Wrapper(Excitation):
@@ -292,6 +338,14 @@ class Wrapper(Excitation):
         return self._inner.default_estimator
 
     @cached_property
+    def is_wind(self) -> bool:  # type: ignore[override]
+        return self._inner.is_wind
+
+    @cached_property
+    def steady(self) -> "SteadyWind | None":  # type: ignore[override]
+        return self._inner.steady
+
+    @cached_property
     def alternatives(self) -> tuple[Excitation, ...]:
         return tuple(map(self._around, self._inner.alternatives))
 
@@ -304,6 +358,12 @@ class Wrapper(Excitation):
 
     def channels(self) -> Mapping[Any, Excitation]:
         return self._inner.channels()
+
+    def mixing(self, omega: Array) -> Array | None:
+        return self._inner.mixing(omega)
+
+    def acting_on(self, structure: "Structure") -> Self:
+        return self._unless_same(self._inner.acting_on(structure))
 
     def shaping_filter(self) -> FilterMatrices | None:
         return self._inner.shaping_filter()
@@ -373,6 +433,11 @@ class _Scaled(Wrapper):
     @cached_property
     def records(self) -> "tuple[Record, ...]":  # type: ignore[override]
         return tuple(record.scaled(self.factor) for record in self.motion.records)
+
+    @cached_property
+    def steady(self) -> "SteadyWind | None":  # type: ignore[override]
+        steady = self.motion.steady
+        return steady and steady._replace(strength=self.factor * steady.strength)
 
     def psd(self, omega: ArrayLike) -> Array:
         return self.factor**2 * self.motion.psd(omega)

@@ -4,6 +4,7 @@ Such a sum repeats itself. Its period is the duration and a margin in which the 
 itself, so that within the duration it has the covariance of the excitation.
 
 With the scatter of real records, each motion has a rough spectrum of its own and a brief envelope.
+A wind has its mean as a further pattern, and starts early, so that it has built up by the time 0.
 """
 
 import math
@@ -13,11 +14,12 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import irfft, next_fast_len
 
-from tmdi._checks import Array, Direction
+from tmdi._checks import Array
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.breakpoints import checked_psd
 from tmdi.excitation.earthquake import variability
 from tmdi.excitation.earthquake.measures import Level
+from tmdi.models.system import Patterns
 
 _FORGOTTEN = 0.002
 """A correlation below this is as good as none."""
@@ -67,13 +69,32 @@ class RandomMotions:
         return self.duration / self.steps
 
     @property
-    def patterns(self) -> tuple[Direction, ...]:
-        return tuple(self.excitation.channels())
+    def patterns(self) -> Patterns:
+        steady = self.excitation.steady
+        return (*self.excitation.channels(), *([steady.load] if steady and steady.load else []))
+
+    @property
+    def lead_in(self) -> int:
+        """How many samples come before the time 0."""
+        steady = self.excitation.steady
+        return math.ceil(steady.lead_in / self.dt) if steady else 0
 
     @property
     def size(self) -> int:
         """How many normal numbers make one motion."""
-        return len(self.patterns) * (self._field_size + self.period)
+        return math.prod(self._noise_shape)
+
+    @cached_property
+    def _noise_shape(self) -> tuple[int, int]:
+        return len(self.excitation.channels()), self._field_size + 2 * self._harmonics
+
+    @cached_property
+    def _harmonics(self) -> int:
+        """How many are drawn. A wind has none beyond its cut-off."""
+        if not self.excitation.is_wind:
+            return self.period // 2
+        cycles = self.excitation.breakpoints()[-1] * self.period * self.dt / (2 * np.pi)
+        return min(self.period // 2, math.ceil(cycles))
 
     def finer(self) -> "RandomMotions":
         """Return the motions at half the step. Their noise gives the same ones here too."""
@@ -81,14 +102,17 @@ class RandomMotions:
 
     def noise(self, random: np.random.Generator, count: int) -> Array:
         """Return the normal numbers of so many motions. Single precision halves their cost."""
-        shape = count, len(self.patterns), self._field_size + self.period
-        return random.standard_normal(shape, np.float32)
+        return random.standard_normal((count, *self._noise_shape), np.float32)
 
     def accelerations(self, noise: Array, factors: Array | float = 1.0) -> Array:
-        """Return the motions, each times its factor, indexed by motion, channel and sample."""
+        """Return the motions, each times its factor, indexed by motion, pattern and sample."""
         amplitudes, largest = self._amplitudes
         of_field, of_harmonics = np.split(noise, [self._field_size], axis=2)
-        harmonics = of_harmonics.view(np.complex64)[:, :, : self.period // 2] * amplitudes
+        harmonics = of_harmonics.view(np.complex64)[:, :, : self._harmonics]
+        harmonics = harmonics * amplitudes[:, : harmonics.shape[2]]
+        by_motion = np.reshape(factors, (-1, 1, 1))
+        if self.excitation.is_wind:
+            return self._of_wind(harmonics, largest, by_motion)
         envelope = self.excitation.envelope
         if self.excitation.scattered:  # The components of one earthquake share its field.
             harmonics *= np.exp(of_field[:, 0] @ self._field_weights)[:, None]
@@ -96,7 +120,6 @@ class RandomMotions:
         ground = irfft(harmonics, self.period, norm="forward")[:, :, : self.steps + 1]
         times = np.linspace(0, self.duration, self.steps + 1)
         shape = largest * (envelope(times) if envelope else np.ones(len(times)))
-        by_motion = np.reshape(factors, (-1, 1, 1))
         ground = np.multiply(ground, by_motion * shape, dtype=float)
         if self.excitation.pulse:
             ground[:, :1] += by_motion * self.excitation.pulse.acceleration(times)
@@ -104,6 +127,29 @@ class RandomMotions:
             own = self.level.measure.of_motions(ground, self.dt)
             ground *= by_motion * self.level.value / own[:, None, None]
         return ground
+
+    def _of_wind(self, harmonics: Array, largest: float, factors: Array) -> Array:
+        """Return a wind's patterns over time, from its channels' harmonics over the `largest`."""
+        steady = self.excitation.steady
+        assert steady is not None
+        count, channels, drawn = harmonics.shape
+        mixed = (self._mixing[:drawn] @ np.ascontiguousarray(harmonics.T)).T
+        factors = np.broadcast_to(factors.ravel(), count)
+        # The sum repeats itself, so what comes before the time 0 is the end of its period.
+        early = np.arange(-self.lead_in, 0)
+        forces = np.empty((count, len(self.patterns), self.lead_in + self.steps + 1))
+        for own, amplitudes, factor in zip(forces, mixed, factors.tolist(), strict=True):
+            gusts = irfft(amplitudes * (factor * largest), self.period, norm="forward")
+            own[:channels, : self.lead_in] = gusts.take(early, axis=1, mode="wrap")
+            own[:channels, self.lead_in :] = gusts[:, : self.steps + 1]
+            own[channels:] = factor * steady.strength
+        forces[:, :, : self.lead_in] *= steady.rise(self.dt * early)
+        return forces
+
+    @cached_property
+    def _mixing(self) -> Array:
+        omega, _ = harmonic_variances(self.excitation, self.period, self.dt)
+        return np.asarray(self.excitation.mixing(omega[: self._harmonics]), np.complex64)
 
     @property
     def _field_size(self) -> int:

@@ -38,6 +38,8 @@ class Transient(Wrapper):
         duration: float | None = None,
     ) -> None:
         instance("the stationary part", stationary, Excitation, "an excitation such as KanaiTajimi")
+        if stationary.is_wind:
+            raise InputError("a wind is steady: leave out the envelope and the pulse")
         if stationary.transient:
             raise InputError("the excitation is transient already: give its stationary part")
         if stationary.scattered:

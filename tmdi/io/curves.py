@@ -33,7 +33,7 @@ _PERIOD = Quantity(
     general=General.IS_NOT_FOR_IT,
     usual_unit="s",
 )
-_FREQUENCY = Quantity(
+FREQUENCY = Quantity(
     "frequency",
     r"\bfr[eé][qc]|omega|ω|^[fw] ?n?$",
     "frequency",
@@ -81,7 +81,7 @@ def read_spectrum(
         The `TabulatedSpectrum`, in SI units.
     """
     with reading(path):
-        table = _sheet(path, sheet, columns, where, (_PERIOD, _FREQUENCY, _ACCELERATION))
+        table = curve_sheet(path, sheet, columns, where, (_PERIOD, FREQUENCY, _ACCELERATION))
         axis, across = _axis(table, prefers_frequency=frequency_units is not None)
         damping = positive("damping", damping)
         table, of_rows = _rows_with_damping(table, damping)
@@ -133,29 +133,53 @@ def read_psd(
         The two-sided `PowerSpectrum`, in SI units.
     """
     with reading(path):
-        table = _sheet(path, sheet, columns, where, (_FREQUENCY, _DENSITY))
-        axis, across = _axis(table, prefers_frequency=True)
-        if axis is _PERIOD:
-            raise InputError(f"{across} holds periods: give a power spectrum against frequency")
+        table = curve_sheet(path, sheet, columns, where, (FREQUENCY, _DENSITY))
+        across = frequency_column(table)
         candidates = _candidates(table, across, _DENSITY)
         wanted = None if sides is None else _side_count(sides)
         fitting = [one for one in candidates if qualifiers.sides(one.name) == {wanted}]
         up = _the_ordinate(table, _DENSITY, fitting or candidates)
-        share = {"one": 0.5, "two": 1.0}[_sides_of(table, up, wanted)]
-
-        per = _frequency_size(table, across, frequency_units)
-        scale = table.scale(up, _DENSITY, units)
-        if per != 1 and not re.search(r"(?i)hz|hertz|cps|rad", scale.unit):
-            raise InputError(
-                f"beside frequencies in Hz, {scale.unit} may be per Hz or per rad/s: "
-                'give `units` = "1 (m/s^2)^2/Hz" or "1 (m/s^2)^2/(rad/s)"'
-            )
-        frequency, density = table.numbers([across, up])
+        spectrum = power_spectrum(
+            table, across, up, _DENSITY, sides=sides, units=units, frequency_units=frequency_units
+        )
         table.unused([across, up])
-        return PowerSpectrum(frequency * per, density * scale.size(_DENSITY.dimension) * share)
+        return spectrum
 
 
-def _sheet(
+def frequency_column(table: Sheet) -> Column:
+    """Return the column that a power spectrum is against."""
+    axis, across = _axis(table, prefers_frequency=True)
+    if axis is _PERIOD:
+        raise InputError(f"{across} holds periods: give a power spectrum against frequency")
+    return across
+
+
+def power_spectrum(
+    table: Sheet,
+    across: Column,
+    up: Column,
+    quantity: Quantity,
+    *,
+    sides: str | None,
+    units: str | None,
+    frequency_units: str | None,
+) -> PowerSpectrum:
+    """Return a column as a two-sided spectrum per rad/s."""
+    wanted = None if sides is None else _side_count(sides)
+    share = {"one": 0.5, "two": 1.0}[_sides_of(table, up, wanted)]
+    per = _frequency_size(table, across, frequency_units)
+    scale = table.scale(up, quantity, units)
+    if per != 1 and not re.search(r"(?i)hz|hertz|cps|rad", scale.unit):
+        square = "(m/s^2)^2" if quantity is _DENSITY else "(N m)^2"
+        raise InputError(
+            f"beside frequencies in Hz, {scale.unit} may be per Hz or per rad/s: "
+            f'give `units` = "1 {square}/Hz" or "1 {square}/(rad/s)"'
+        )
+    frequency, density = table.numbers([across, up])
+    return PowerSpectrum(frequency * per, density * scale.size(quantity.dimension) * share)
+
+
+def curve_sheet(
     path: str | os.PathLike[str], sheet: Any, columns: Any, where: Any, known: Sequence[Quantity]
 ) -> Sheet:
     selection = Selection.of(sheet, columns, where, known=[one.name for one in known])
@@ -165,7 +189,7 @@ def _sheet(
 
 def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
     """Return whether the curve is against period or frequency, and the column that holds that."""
-    axes = (_FREQUENCY, _PERIOD) if prefers_frequency else (_PERIOD, _FREQUENCY)
+    axes = (FREQUENCY, _PERIOD) if prefers_frequency else (_PERIOD, FREQUENCY)
     for axis in axes:
         if chosen := table.chosen(axis):
             return axis, chosen
@@ -184,9 +208,9 @@ def _axis(table: Sheet, *, prefers_frequency: bool) -> tuple[Quantity, Column]:
         or (unnamed[0].heading and len(table.numeric) > 3)
     ):
         raise InputError("no column is headed as period or frequency: say which in `columns`")
-    if table.titles.unit(_FREQUENCY).unit or re.search(_FREQUENCY_AXIS, table.titles.text):
+    if table.titles.unit(FREQUENCY).unit or re.search(_FREQUENCY_AXIS, table.titles.text):
         if not table.titles.clauses(_PERIOD) or prefers_frequency:
-            return _FREQUENCY, unnamed[0]
+            return FREQUENCY, unnamed[0]
         raise InputError(
             "the titles speak of periods and of frequencies, and no heading says which the table "
             "has: give `columns` = { period = 1 } or { frequency = 1 }"
@@ -199,7 +223,7 @@ def _frequency_size(table: Sheet, column: Column, given: str | None) -> float:
     is_per_second = re.fullmatch(r"1?/s\w*|s\w*\^?-1", column.scale.unit)
     if is_per_second and not column.mentions(r"omega|ω|^w|circ|angul|kreis|puls"):
         column = replace(column, scale=replace(column.scale, unit=given or "Hz"))
-    return table.size(column, _FREQUENCY, given)
+    return table.size(column, FREQUENCY, given)
 
 
 def _candidates(table: Sheet, across: Column, ordinate: Quantity) -> list[Column]:

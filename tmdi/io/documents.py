@@ -18,6 +18,7 @@ from tmdi.assessment.results import (
     duration_of,
     response_record,
 )
+from tmdi.assessment.wind_check import WindCheck
 from tmdi.design.designs import (
     CrossValidation,
     Design,
@@ -97,6 +98,8 @@ def assessment(result: Assessment, duration: float | None) -> Document:
         optional["by_record"] = probability(result.log_rates_by_record, duration).tolist()
     if result.records:
         optional |= _record_check(result.records)
+    if result.wind:
+        optional |= _wind_check(result, result.wind)
     return {
         "devices": device_records(result.devices, result.ratios),
         "objective": result.objective,
@@ -142,6 +145,30 @@ def _record_check(check: RecordCheck) -> Document:
     if check.demand_ratio is None:
         return found
     return found | {"demand_ratio": check.demand_ratio, "demand": check.demand, "met": check.met}
+
+
+def _wind_check(result: Assessment, check: WindCheck) -> Document:
+    comfort = [
+        {
+            "response": one.response,
+            "frequency": one.frequency,
+            "std": one.std,
+            "peak_factor": one.peak_factor,
+            "peak": one.peak,
+            "limit": one.limit,
+            "occupancy": one.occupancy,
+        }
+        for one in check.comfort
+    ]
+    found = {
+        "mean_peaks": [{"name": name, "peak": peak} for name, peak in check.mean_peaks.items()],
+        "comfort": comfort,
+        "preliminary": check.preliminary,
+        "acceptance": check.acceptance,
+    }
+    if (ratio := result.demand_ratio) is None:
+        return found
+    return found | {"demand_ratio": ratio, "demand": check.demand, "met": ratio <= 1}
 
 
 def cases(result: Assessment | Review) -> Document:

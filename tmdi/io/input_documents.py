@@ -112,6 +112,7 @@ def _extremes(run: History, limits: dict[str, float]) -> list[Document]:
             "rms": run.rms[s.name],
             "limit": limits.get(s.name),
         }
+        | ({"mean": run.mean[s.name], "std": run.std[s.name]} if run.mean and run.std else {})
         for s in signals_of(run)
     ]
 

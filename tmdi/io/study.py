@@ -73,6 +73,12 @@ def build_study(given: Mapping[str, Any], folder: Folder) -> Study:
         study = _from_sections(given, folder)
         if "case" in given:
             study = with_cases(study, given, folder)
+    loads = [one for one in (study.excitation, *(case.excitation for case in study.cases)) if one]
+    if study.hazard and loads and all(one.is_wind for one in loads):
+        raise InputError(
+            "[hazard] is a seismic hazard curve, and the study has only wind: leave it out, and "
+            "give the wind its return_period"
+        )
     # A result must say which estimator it was found by, also where a suite has chosen it.
     method = with_estimator(
         study.method, [study.excitation, *(one.excitation for one in study.cases)]

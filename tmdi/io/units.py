@@ -30,6 +30,7 @@ percent = 0.01 = pct
 permille = 0.001
 degree = 0.017453292519943295 = deg
 minute = 60 * second = min
+hour = 3600 * second = h = hr
 hertz = 6.283185307179586 / second = Hz = cps
 gravity = 9.80665 * meter / second ** 2 = g
 galileo = 0.01 * meter / second ** 2 = Gal = gal
@@ -40,6 +41,8 @@ kilogram_force = kilogram * gravity = kgf
 tonne_force = tonne * gravity = tf = tonf
 inch = 0.0254 * meter = in = inches
 foot = 0.3048 * meter = ft = feet
+mile_per_hour = 0.44704 * meter / second = mph
+knot = 1852 / 3600 * meter / second
 pound = 0.45359237 * kilogram = lb = lbm
 pound_force = pound * gravity = lbf
 kip = 1000 * pound_force = klbf
@@ -62,6 +65,8 @@ SI = {
     "density": ("kg/m^3", "'1000 kg/m^3'"),
     "viscosity": ("Pa s", "'1 mPa s'"),
     "force": ("N", "'500 kN'"),
+    "moment": ("N m", "'900 MN m'"),
+    "moment spectrum": ("N^2 m^2 s", "'1 (kN m)^2/Hz'"),
     "velocity": ("m/s", "'30 cm/s'"),
     "years": ("year", "'50 years'"),
     "annual rate": ("1/year", "'0.002 1/year'"),

@@ -13,6 +13,7 @@ from tmdi.assessment.problem import single_case
 from tmdi.assessment.records import record_history
 from tmdi.errors import warn
 from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.wind.measured import WindTunnel
 from tmdi.jobs.study import Study
 from tmdi.models.devices.device import Device, as_devices
 from tmdi.models.signals import Signal
@@ -38,7 +39,10 @@ class Trace:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """The peaks and root mean squares under one record. The bare ones are empty if unknown."""
+    """The peaks and root mean squares under one record. The bare ones are empty if unknown.
+
+    In wind, a root mean square is about the mean.
+    """
 
     name: str
     peaks: dict[str, float]
@@ -64,7 +68,7 @@ class Runs:
 
 
 def study_history(
-    study: Study, devices: tuple[Device, ...], record: Record, *, keep: bool
+    study: Study, devices: tuple[Device, ...], record: Record | WindTunnel, *, keep: bool
 ) -> History:
     """Return the usual responses, and any others that the study limits."""
     case = single_case(study.structure, study.excitation, study.limits, duration=study.duration)
@@ -82,9 +86,9 @@ def run_of(run: History, bare: History | None, trace: Trace | None = None) -> Ru
     return Run(
         name=run.record.name,
         peaks=run.peaks,
-        rms=run.rms,
+        rms=run.std or run.rms,
         bare_peaks=bare.peaks if bare and has_bare else {},
-        bare_rms=bare.rms if bare and has_bare else {},
+        bare_rms=bare.std or bare.rms if bare and has_bare else {},
         collapse_time=run.collapse_time,
         trace=trace,
     )

@@ -16,7 +16,7 @@ from tmdi.assessment.governing import (
     parts_of,
     unused_target,
 )
-from tmdi.assessment.objective import FIRST_PASSAGE, Objective
+from tmdi.assessment.objective import FIRST_PASSAGE, Objective, by_its_limits
 from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.assessment.results import Assessment, governing_case
 from tmdi.assessment.scatter import Uncertainty
@@ -133,7 +133,7 @@ def _judged(
     problem: Problem, devices: tuple[Device, ...], known: object, workers: Workers
 ) -> Judged | None:
     """Return the best estimate of failure that there is, or that costs little."""
-    problem = problem.with_each(lambda case: replace(case, objective=FIRST_PASSAGE))
+    problem = problem.with_each(by_its_limits)
     table = System(problem.structure, devices).table
     for case in problem.cases:
         if not (case.excitation and case.duration and limited(case.limits, table).names):
@@ -159,9 +159,10 @@ def _judged(
 
 def _with_mean(variant: Variant, part: Assessment, workers: Workers) -> Assessment:
     """Return the assessment with its mean failure probability, if anything is uncertain."""
-    if variant.case.uncertainty is None or (part.uncertainty and part.uncertainty.of_probability):
+    is_judged = part.criterion == variant.case.objective
+    if variant.case.uncertainty is None or (part.uncertainty and is_judged):
         return part
-    if part.criterion != FIRST_PASSAGE:
+    if not is_judged:
         part = assess_case(variant.case, variant.devices, workers)
     return with_spread(variant, part, workers)
 
@@ -171,7 +172,7 @@ def _simulation(variant: Variant, part: Assessment) -> Simulation | None:
     if part.records and part.uncertainty:  # Its interval is that of the number of records.
         mean = part.uncertainty.log_mean
         return like_records(part.simulation, log_probability=mean)
-    if part.uncertainty:
+    if part.uncertainty or variant.case.by_wind_peaks:
         return None
     if part.simulation:
         return part.simulation

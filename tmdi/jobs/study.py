@@ -12,7 +12,7 @@ from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
 from tmdi.assessment.evaluations.base import USUAL_EARTHQUAKES
-from tmdi.assessment.governing import assess_bare, problem_warnings, warnings_of_bare
+from tmdi.assessment.governing import assess_bare, parts_of, problem_warnings, warnings_of_bare
 from tmdi.assessment.objective import (
     FIRST_PASSAGE,
     FirstPassage,
@@ -88,7 +88,7 @@ class Study(Brief):
     Attributes:
         title: For the headings.
         structure: The building.
-        excitation: The ground motion that the jobs use, or None.
+        excitation: The ground motion or the wind that the jobs use, or None.
         duration: The duration of strong shaking in s, if the file gives one.
         limits: What counts as failure, or None.
         spaces: The choices for each `[device]`.
@@ -244,13 +244,15 @@ class Study(Brief):
         checks: list[Any] = []
         failures: list[str] = []
 
-        can_fail = lead.rate is not None and duration_of(lead, self.duration)
+        rates = [part.rate for part in parts_of(lead)]
+        can_fail = any(rate is not None for rate in rates) and duration_of(lead, self.duration)
+        is_by_chance = any(not case.by_wind_peaks for case in problem.cases)
         with later_stage("the check by simulation is left out", failures):
             if is_nonlinear and isinstance(first, Designs) and not first.best.records:
                 again = chosen.assess(method=precise, jobs=jobs)
                 best = replace(first.best, **assessed_fields(again))
                 first = replace(first, designs=(best, *first.designs[1:]))
-            elif has_formula and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
+            elif has_formula and is_by_chance and can_fail and (lead.rate or 0) > _NEGLIGIBLE_RATE:
                 checks.append(
                     verify(devices=lead.devices, cov=cov_of_check, jobs=jobs, **self._arguments())
                 )
@@ -446,7 +448,7 @@ class Study(Brief):
         Returns:
             The `Risk`. With a loss model, it has the business case as its `loss`.
         """
-        alone = with_one_case(self, case)
+        alone = with_one_case(self, case or _only_earthquake(self))
         settled = self._settled(options.get("jobs"))
         arguments = alone._arguments_of_one_case(without="objective")
         arguments["records"] = records_of(alone)  # A fitted filter knows nothing of them.
@@ -471,7 +473,7 @@ class Study(Brief):
         Returns:
             The `Demands`.
         """
-        alone = with_one_case(self, case)
+        alone = with_one_case(self, case or _only_earthquake(self))
         arguments = alone._arguments_of_one_case(without="objective")
         method = arguments.pop("method")
         arguments |= {"seed": method.seed, "estimator": method.estimator}
@@ -551,7 +553,10 @@ class Study(Brief):
     def _target_of(self, case: LoadCase) -> float | None:
         """A case that is judged by its peaks has no use for the study's target."""
         acceptance = case.acceptance or getattr(self.objective, "acceptance", BY_PROBABILITY)
-        return case.target or (self.target if acceptance == BY_PROBABILITY else None)
+        limits = case.limits or self.limits
+        is_of_comfort = limits is not None and limits.comfort is not None and not case.acceptance
+        by_peaks = acceptance != BY_PROBABILITY or is_of_comfort
+        return case.target or (None if by_peaks else self.target)
 
     def _has_property_factors(self) -> bool:
         if self.chosen:
@@ -592,6 +597,14 @@ def with_one_case(study: Study, name: str | None) -> Study:
     elif name is None and study.cases:
         name = study.cases[0].name
     return as_in_case(study, name) if study.cases or name is None else study.case(name)
+
+
+def _only_earthquake(study: Study) -> str | None:
+    """Return its name, if the study's own excitation is a wind and one load case is not."""
+    if study.excitation is None or not study.excitation.is_wind:
+        return None
+    shaken = [case.name for case in problem_of(study).cases if not case.is_wind]
+    return shaken[0] if len(shaken) == 1 else None
 
 
 def as_in_case(study: Study, name: str | None) -> Study:
@@ -635,8 +648,11 @@ def records_of(study: Study) -> tuple[Record, ...]:
 
 def _cases_of_own_risk(study: Study) -> list[str | None]:
     """A fragility covers every scale, so cases that differ in nothing else share theirs."""
-    names = {(id(one.excitation), one.limits, one.duration): one.name for one in study.cases}
-    return [*names.values()] or [None]
+    if not study.cases:
+        return [None]
+    pairs = zip(study.cases, problem_of(study).cases, strict=True)
+    shaken = [given for given, case in pairs if not case.is_wind]
+    return [*{(id(one.excitation), one.limits, one.duration): one.name for one in shaken}.values()]
 
 
 def input_warnings(study: Study) -> list[str]:
@@ -652,8 +668,9 @@ def input_warnings(study: Study) -> list[str]:
     for case in problem.cases:
         with in_case(case.name):
             limited(case.limits, System(case.structure, ()).table)
-            site_factor(study.hazard, case.excitation)
-        messages += site_warnings(study.hazard, case.excitation)
+            if not case.is_wind:
+                site_factor(study.hazard, case.excitation)
+                messages += site_warnings(study.hazard, case.excitation)
     return list(dict.fromkeys(messages))
 
 

@@ -11,14 +11,19 @@ _MOST_HALVINGS = 200
 _USUAL_EDGES_A_POLE = 16
 
 
-def panels(poles: Array, edges: Array, order: int = 8) -> Array:
-    """Halve the intervals between `edges` until each is clear of the poles. Return all edges."""
+def panels(poles: Array, edges: Array, order: int = 8, *, is_rough: bool = False) -> Array:
+    """Halve the intervals between `edges` until each is clear of the poles. Return all edges.
+
+    Args:
+        is_rough: Whether five digits are enough, which takes half the panels.
+    """
+    clearance = _CLEARANCE[order] / (2 if is_rough else 1)
     # |H(i w)|^2 is singular where i w is a pole or its mirror image.
     places = np.array(poles.imag, float)
     count = len(edges) + _USUAL_EDGES_A_POLE * len(poles)
     while True:
         found = np.empty(count)
-        count = _halve(np.array(edges, float), places, poles.real**2, _CLEARANCE[order], found)
+        count = _halve(np.array(edges, float), places, poles.real**2, clearance, found)
         if count <= len(found):
             return found[:count]
 

@@ -29,6 +29,10 @@ class Rule(NamedTuple):
             return self.offsets
         return self.origins + self.offsets
 
+    def part(self, nodes: slice) -> "Rule":
+        origins = None if self.origins is None else self.origins[nodes]
+        return Rule(origins, self.offsets[nodes], self.weights[nodes])
+
 
 _gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
@@ -40,11 +44,11 @@ def gauss_rule(low: Array, high: Array, order: int = 8) -> tuple[Array, Array]:
     return low[:, None] + half_width * (1 + nodes), half_width * weights
 
 
-def band_rule(poles: Array, edges: Array, order: int = 8) -> Rule:
+def band_rule(poles: Array, edges: Array, order: int = 8, *, is_rough: bool = False) -> Rule:
     """Return a rule between the first and last of `edges`, for a function with these poles."""
     windows = _windows(poles, edges)
     if not windows:
-        edges = panels(poles, edges, order)
+        edges = panels(poles, edges, order, is_rough=is_rough)
         return _rule(edges[:-1], edges[1:], order)
     ends = [end for _, low, high in windows for end in (low, high)]
     edges = panels(poles, np.union1d(edges, ends), order)

@@ -36,7 +36,7 @@ class _Motion(NamedTuple):
 
 
 def assemble(equations: Equations, table: SignalTable) -> StateSpace:
-    """Return the system from the ground's accelerations to the responses in the table."""
+    """Return the system from the load patterns to the responses in the table."""
     return _with_outputs(equations, table, _first_order(equations))
 
 
@@ -95,6 +95,20 @@ def _with_outputs(equations: Equations, table: SignalTable, motion: _Motion) -> 
     return StateSpace(a=motion.a, b=motion.b, c=c, d=d)
 
 
+def direct_terms(equations: Equations, table: SignalTable) -> Array:
+    """Return what forces on the floors do to each response at once, a row a pattern.
+
+    Before anything has moved, they meet only inertia.
+    """
+    inertial = equations.own + equations.wiring.inertial
+    mass = _whole_matrix(equations, Order.INERTIAL, equations.matrices.mass)
+    accelerations = _solved(mass[:inertial, :inertial], -equations.loads[:inertial])
+    weights = equations.system.weights(table).real * table.accelerations[:, None]
+    inertias = np.where(equations.wiring.orders == Order.INERTIAL, equations.system.values.real, 0)
+    on_devices = table.by_force * inertias @ equations.stretch[:, :inertial]
+    return (weights @ accelerations[: equations.own] + on_devices @ accelerations).T
+
+
 def state_names(system: System) -> list[str]:
     """Return the names of the states of `assemble`."""
     wiring = system.wiring
@@ -123,7 +137,8 @@ def _whole_matrix(equations: Equations, order: Order, of_structure: Array) -> Ar
 def _first_order(equations: Equations, pulls: Array | None = None) -> _Motion:
     """Reduce M q'' + C q' + K q = -M r a_g + g a_g to first order.
 
-    g is the inertia of grounded inerters, which is in M but attracts no load.
+    g holds any forces on the floors, and the inertia of grounded inerters, which is in M but
+    attracts no load.
     """
     wiring = equations.wiring
     inertial = equations.own + wiring.inertial
@@ -153,6 +168,7 @@ def _first_order(equations: Equations, pulls: Array | None = None) -> _Motion:
 
     grounded = equations.system.values.real[:, None] * (wiring.grounded @ equations.ground)
     unloaded = equations.stretch[:, :inertial].T @ grounded
+    unloaded[: equations.own] += equations.forces
     solved = _solved(m[:inertial, :inertial], np.column_stack([forces[:inertial], unloaded]))
     accelerations = a[moving:states] = solved[:, :width]
     direct = solved[:, width:].real

@@ -2,9 +2,11 @@
 
     M q'' + C q' + K q + S' f = -p a_g            f = value (d/dt)^order S q
 
-q holds the structure's coordinates and the devices' own, S stretches the elements, and f holds
-their forces. Here the forces stay unknowns, so that a stiff element adds no large number to any
-matrix. That is slow, but as exact as the data: it is what other routes are checked against.
+a_g holds the value of each load pattern. p is the mass that the ground moves in it, less any forces
+that it puts on the floors. q holds the structure's coordinates and the devices' own, S stretches
+the elements, and f holds their forces. Here the forces stay unknowns, so that a stiff element adds
+no large number to any matrix. That is slow, but as exact as the data: it is what other routes are
+checked against.
 """
 
 from functools import cached_property
@@ -21,14 +23,17 @@ _UNDAMPED = 1e-24
 """A damping ratio below this is the square of a mode shape's rounding."""
 _AT_REST = 1e-20
 """This share of the first frequency stands for zero, where a node without a spring has no place."""
+_CREEPING = 1e-7
+_NOTHING_LEFT = 1e-5
 
 
 class Equations:
-    """The equations of a system that the ground moves along some `patterns`.
+    """The equations of a system under some load `patterns`.
 
     Attributes:
-        influence: The structure's coordinates in each of those motions.
+        influence: The structure's coordinates as the ground moves in each.
         ground: How far the ground goes along x and along y in each.
+        forces: What each puts on the structure's coordinates.
     """
 
     def __init__(self, system: System, patterns: Patterns | None = None) -> None:
@@ -39,6 +44,7 @@ class Equations:
         shares = system.pattern_shares(patterns)
         self.influence = self.matrices.influence @ shares.of_patterns
         self.ground = shares.of_axes
+        self.forces = system.building.forces(shares)
 
     @cached_property
     def stretch(self) -> Array:
@@ -49,19 +55,19 @@ class Equations:
         return np.concatenate([by_terminals @ terminals, by_nodes], axis=1)
 
     @cached_property
-    def ground_loads(self) -> Array:
-        """p: the mass that each load pattern moves at each coordinate."""
+    def loads(self) -> Array:
+        """p, a column a pattern."""
         masses = self.system.values.real[:, None] * (self.wiring.loaded @ self.ground)
         loads = self.stretch.T @ masses
-        loads[: self.own] += self.matrices.mass @ self.influence
+        loads[: self.own] += self.matrices.mass @ self.influence - self.forces
         return loads
 
     def responses(self, table: SignalTable, s: Array) -> tuple[Array, Array]:
-        """Return the responses to the ground's acceleration, indexed by pattern, response and s.
+        """Return the responses to each load pattern, indexed by pattern, response and s.
 
         The second array has the sum of the sizes of each one's terms, which sets its rounding.
         """
-        loads = self.ground_loads
+        loads = self.loads
         count = max(_ENTRIES_AT_A_TIME // sum(self.stretch.shape) ** 2, 1)
         solved = [self._solve(s[i : i + count], -loads) for i in range(0, len(s), count)]
         motion = np.concatenate(solved)[:, : len(loads)]
@@ -79,6 +85,29 @@ class Equations:
         sizes += np.abs(ground) + np.abs(table.by_elongation) @ elongations
         sizes += np.abs(table.by_force) @ (np.abs(self._impedances(s))[:, :, None] * elongations)
         return values.T, sizes.T
+
+    def at_rest(self, table: SignalTable) -> Array:
+        """Return the responses to steady forces, a row a pattern.
+
+        Dashpots and inerters then carry nothing, and a loss factor has no effect.
+        """
+        frequency = self.system.structure.frequencies[0]
+        values = self.system.values.real
+        # A trace of each dashpot and inerter gives a place to the nodes that no spring holds.
+        traces = values * (_CREEPING * frequency) ** self.wiring.orders
+        stiffness = self.stretch.T * traces @ self.stretch
+        stiffness[: self.own, : self.own] += self.matrices.stiffness.real
+        motion = np.linalg.solve(stiffness, -self.loads)
+
+        elongations = self.stretch @ motion
+        springs = np.where(self.wiring.orders == Order.ELASTIC, values, 0.0)
+        weights = self.system.weights(table).real * ~table.accelerations[:, None]
+        on_elongations = table.by_elongation + table.by_force * springs
+        responses = weights @ motion[: self.own] + on_elongations @ elongations
+        # What is left of a tuned mass's stroke is the rounding of its two ends' displacements.
+        sizes = np.abs(weights) @ np.abs(motion[: self.own])
+        sizes += np.abs(on_elongations) @ np.abs(self.stretch) @ np.abs(motion)
+        return np.where(np.abs(responses) > _NOTHING_LEFT * sizes, responses, 0.0).T
 
     def real_part(self, pole: complex) -> float:
         """Return the real part of a lightly damped pole, from the energy that its mode loses.

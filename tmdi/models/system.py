@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, TypeGuard
+from functools import cached_property, lru_cache, partial
+from typing import Any, TypeGuard, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from tmdi.errors import InputError
 from tmdi.models.devices.device import Device, all_values, cosine_of, line_of, whole_network
 from tmdi.models.devices.elements import Element, loss_parameter
 from tmdi.models.laws.base import NonlinearElement
+from tmdi.models.loads import FloorDashpots, FloorLoad
 from tmdi.models.plan import CENTRAL, NEEDS_THREE_DIMENSIONS, Line
 from tmdi.models.signals import Family, Signal, SignalTable, selected, signal_table
 from tmdi.models.structures.damping import NO_LOSS_FACTOR
@@ -30,16 +31,22 @@ _STIFF = 1000.0
 """An element is stiff if it resists the first mode's motion this many times more than a storey."""
 
 Names = tuple[str, ...]
-Patterns = tuple[Direction, ...]
-"""Ways for the ground to move: each a load pattern's name, or an angle between x and y."""
+Pattern = Direction | FloorLoad
+"""A way for the ground to move, by its name or as an angle from x; or forces on the floors."""
+Patterns = tuple[Pattern, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class PatternShares:
-    """What some `Patterns`, a column each, hold of a structure's own patterns, and of x and y."""
+    """What some `Patterns`, a column each, hold of a structure's own patterns, and of x and y.
+
+    Attributes:
+        forces: What they put on the floors, by motion, floor and pattern; or None.
+    """
 
     of_patterns: Array
     of_axes: Array
+    forces: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +58,12 @@ class Building:
     output_weights: tuple[Array, ...]
     springs: tuple[YieldingSpring, ...]
     spring_weights: tuple[Array | None, ...]
+    find_loaded_motions: Callable[[], Array]
 
     @classmethod
-    def of(cls, structure: Structure, attached: tuple[int, ...]) -> "Building":
+    def of(
+        cls, structure: Structure, attached: tuple[int, ...], air: FloorDashpots | None = None
+    ) -> "Building":
         matrices = instance("matrices()", structure.matrices(attached), Matrices, "a Matrices")
         size, patterns = matrices.influence.shape
         if patterns != len(structure.load_patterns):
@@ -69,17 +79,30 @@ class Building:
                 raise InputError(
                     f"the spring_weights of {output.family} must have the shape {shape}"
                 )
+        if air:
+            matrices = air.added_to(matrices, structure.loaded_motions(attached))
         return cls(
             matrices=matrices,
             families=tuple([Family.of(output) for output in outputs]),
             output_weights=tuple([output.weights for output in outputs]),
             springs=springs,
             spring_weights=tuple([output.spring_weights for output in outputs]),
+            find_loaded_motions=partial(structure.loaded_motions, attached),
         )
 
     @cached_property
     def modes(self) -> Modes:
         return Modes.of(self.matrices)
+
+    def forces(self, shares: PatternShares) -> Array:
+        """Return what some patterns put on the coordinates, a column each."""
+        if shares.forces is None:
+            return np.zeros((len(self.matrices.mass), shares.of_axes.shape[1]))
+        return self._loaded_rows.T @ np.concatenate(shares.forces)
+
+    @cached_property
+    def _loaded_rows(self) -> Array:
+        return np.concatenate(self.find_loaded_motions())
 
     def weights(self, table: SignalTable) -> Array:
         """Return each response's weights on the coordinates, which are zero for a device's."""
@@ -129,7 +152,7 @@ _weights = lru_cache(maxsize=16)(Building.weights)
 
 
 class System:
-    """A structure and its devices.
+    """A structure and its devices, with any aerodynamic damping by the `air`.
 
     Attributes:
         wiring: How the devices' elements are joined.
@@ -140,7 +163,9 @@ class System:
         nonlinear: Whether the rest of this is only the linear part of the system.
     """
 
-    def __init__(self, structure: Structure, devices: tuple[Device, ...]) -> None:
+    def __init__(
+        self, structure: Structure, devices: tuple[Device, ...], air: FloorDashpots | None = None
+    ) -> None:
         self.structure = structure
         self.devices = devices
         placements = []
@@ -167,7 +192,7 @@ class System:
         self.lines = tuple(lines)
         self.values = np.array(values)
         self.wiring = wire(tuple(placements), _stiff_elements(structure, placements, values))
-        self.building = _building(structure, self.wiring.attached)
+        self.building = _building(structure, self.wiring.attached, air)
         self.table = signal_table(self.building.families, self.wiring)
         if self.nonlinear and self.hysteretic:
             raise InputError(f"the model has a nonlinear part, and {NO_LOSS_FACTOR}")
@@ -216,7 +241,11 @@ class System:
 
 @lru_cache(maxsize=256)
 def _pattern_shares(known: Patterns, spatial: bool, patterns: Patterns | None) -> PatternShares:
-    columns = [_shares_of(pattern, known) for pattern in patterns or known[:1]]
+    if patterns and isinstance(patterns[0], FloorLoad):
+        forces = np.stack([cast(FloorLoad, pattern).forces for pattern in patterns], axis=-1)
+        at_rest = np.zeros((len(known), len(patterns))), np.zeros((2, len(patterns)))
+        return PatternShares(*at_rest, forces)
+    columns = [_shares_of(cast(Direction, pattern), known) for pattern in patterns or known[:1]]
     of_patterns = np.array(columns).T
     of_axes = np.zeros((2, len(columns)))
     axes = 2 if spatial else 1

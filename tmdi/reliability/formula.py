@@ -1,7 +1,7 @@
 """The failure rate by the formula of `rates`, and the probability and peaks that follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,9 @@ _HIGHEST_FREQUENCY = 2 * math.pi * 25
 """A response that follows the ground's own acceleration is taken below 25 Hz, as records are."""
 _UNCLUMPED = 10.0
 _BROAD = 0.25
+_LEAST_BARRIER = 0.01
+"""A mean beyond its limit is taken to lie so many standard deviations within it."""
+_USUAL_BARRIER = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +76,12 @@ class RateEstimate:
             if is_stationary and _starts_beyond(self.log_rate, barriers[nearest], self.duration):
                 return (LIGHT_DAMPING,)
             return ()
+        mean = self.solution.steady_mean
+        beyond = " beyond its mean" if mean is not None and mean[nearest] else ""
         message = (
             f"the limit on {self.solution.outputs[nearest]} is only {barriers[nearest]:.2g} "
-            f"standard deviations, and below {LOWEST_TRUSTED_BARRIER:g} the rate formula is "
-            "unreliable: it says little more than that failure is likely. One response alone "
+            f"standard deviations{beyond}, and below {LOWEST_TRUSTED_BARRIER:g} the rate formula "
+            "is unreliable: it says little more than that failure is likely. One response alone "
             f"gives {math.exp(self.crossings.log_alone[0]):.3g} per second"
         )
         return (message,)
@@ -95,6 +100,9 @@ class Formula:
         for row, cause in sorted(statistics.infinite.items()):
             if row < len(limits):
                 raise UnboundedError(cause)
+        if solution.steady_mean is not None:
+            crossings = self._about_a_mean(statistics, solution.steady_mean, limits)
+            return RateEstimate(solution, duration, crossings, None)
         if solution.evolution is None:
             return RateEstimate(solution, duration, self.crossings(statistics, limits[None]), None)
         clumping = [
@@ -115,7 +123,18 @@ class Formula:
         )
         return RateEstimate(solution, duration, crossings, rate_shape)
 
-    def crossings(self, statistics: Statistics, limits: Array) -> Crossings:
+    def _about_a_mean(self, statistics: Statistics, mean: Array, limits: Array) -> Crossings:
+        """Each response is turned so that its mean is positive, and fails mostly on that side."""
+        signs = np.where(mean < 0, -1.0, 1.0)
+        turned = replace(statistics, correlation=statistics.correlation * signs * signs[:, None])
+        sizes = np.abs(mean[: len(limits)])
+        std = np.maximum(statistics.std[: len(limits)], 1e-50 * limits)
+        margins = np.maximum(limits - sizes, _LEAST_BARRIER * std)
+        return self.crossings(turned, margins[None], share_of_sides(sizes / std, margins / std))
+
+    def crossings(
+        self, statistics: Statistics, limits: Array, sides: Array | None = None
+    ) -> Crossings:
         """Return the crossings of stationary responses. `limits` has a row a sample."""
         samples, count = limits.shape
         responses = statistics.std.shape[-1]
@@ -137,6 +156,7 @@ class Formula:
             statistics.mean_frequency.reshape(shape),
             statistics.concentration.reshape(shape),
             limits,
+            np.ones(count) if sides is None else sides,
             TEMPORAL[self.temporal],
             points,
             start,
@@ -192,18 +212,40 @@ def batch_warnings(log_rates: Array, barriers: Array, duration: float | None) ->
     return warnings
 
 
-def peak_factor(frequency: Any, bandwidth: Any, duration: Any, chance: float = MEDIAN) -> Any:
-    """Return the size, in standard deviations, that a response passes with this chance.
+def share_of_sides(mean: Any, barrier: Any) -> Any:
+    """Return the crossings of both limits over twice those of the nearer, a `barrier` away.
+
+    Both arguments are in standard deviations.
+    """
+    return (1 + np.exp(-2 * mean * (barrier + mean))) / 2
+
+
+def code_peak_factor(frequency: Any, duration: float) -> Any:
+    """Return Davenport's mean peak in standard deviations, of one barrier, as wind codes have it.
+
+    Args:
+        frequency: In rad/s.
+    """
+    root = np.sqrt(2 * np.log(np.maximum(frequency * duration / (2 * np.pi), math.e)))
+    return root + np.euler_gamma / root
+
+
+def peak_factor(
+    frequency: Any, bandwidth: Any, duration: Any, chance: float = MEDIAN, mean: Any = 0.0
+) -> Any:
+    """Return how many standard deviations a response goes beyond its mean, with this chance.
 
     Args:
         frequency: Its root mean square frequency in rad/s, which may be infinite.
         duration: The time that it spends at full strength, in s.
+        mean: The size of a steady one, in standard deviations.
     """
     is_smooth = np.isfinite(frequency)
     with np.errstate(invalid="ignore"):
         clumping = np.where(is_smooth, CLUMPING_SCALE * bandwidth**0.6, _UNCLUMPED)
     frequency = np.where(is_smooth, frequency, _HIGHEST_FREQUENCY)
-    return barrier_passed(chance, frequency, clumping, duration)
+    sides = share_of_sides(mean, _USUAL_BARRIER)
+    return barrier_passed(chance, sides * frequency, clumping / sides, duration)
 
 
 def common_peak_factors(

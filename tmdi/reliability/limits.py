@@ -23,6 +23,7 @@ from tmdi.models.signals import (
 from tmdi.models.structures.outputs import YIELDING_UNITS
 from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.system import Names
+from tmdi.reliability.comfort import Comfort, checked_comfort
 
 Limit = float | Sequence[float] | None
 
@@ -35,8 +36,8 @@ class Limits:
     device's stroke and forces). `math.inf` in a list leaves that floor without a limit.
 
     Any other keyword names a further family of responses, such as `rotation` or one of your own
-    structure's, or a single response, such as `drift_3_y_corner`. A single response's limit
-    replaces that of its family.
+    structure's, or a single response, such as `drift_3_y_corner`. In three dimensions,
+    `drift_y` names a family along one axis. The more particular limit replaces the other.
 
     Attributes:
         drift: Storey drift in m.
@@ -54,6 +55,8 @@ class Limits:
         device_force: The force that a whole device puts on either of its floors, in N.
         collapse: True makes collapse a limit state by itself, so that no other limit is needed. A
             collapse is a failure in any case. The responses `collapse_ratio` then have the limit 1.
+        comfort: In wind, a limit on the floors' expected peak acceleration: "office",
+            "residential", or a peak in m/s^2. The load case is then judged by its mean peaks.
         others: The further limits, as pairs of a name and a value in SI units.
     """
 
@@ -72,6 +75,7 @@ class Limits:
     device_force: Limit = None
     others: tuple[tuple[str, Limit], ...] = ()
     collapse: bool = False
+    comfort: Comfort | None = None
 
     def __init__(
         self,
@@ -90,6 +94,7 @@ class Limits:
         residual_drift_ratio: Limit = None,
         device_force: Limit = None,
         collapse: bool = False,
+        comfort: str | float | Sequence[str | float] | None = None,
         **others: Any,
     ) -> None:
         usual = {
@@ -113,7 +118,10 @@ class Limits:
         assign(self, **{name: _checked(name, one) for name, one in usual.items()})
         assign(self, others=tuple(further))
         assign(self, collapse=instance("the collapse limit", collapse, bool, "true or false"))
-        if not given_limits(self):
+        assign(self, comfort=None if comfort is None else checked_comfort(comfort))
+        if comfort is not None and acceleration is not None:
+            raise InputError("comfort is a limit on the acceleration too: keep one of them")
+        if comfort is None and not given_limits(self):
             raise InputError(f"no limit is given: set at least one of {', '.join(usual)}")
 
 
@@ -140,8 +148,12 @@ class Limited(NamedTuple):
 
 
 def given_limits(limits: Limits) -> dict[str, Any]:
-    """Return the limits that are set, by the name of their family or their response."""
+    """Return the limits that are set, by the name of their family or their response.
+
+    A comfort limit is not among them: a load case turns that into limits on the acceleration.
+    """
     values = dict(vars(limits))
+    values.pop("comfort", None)
     if values.pop("collapse", False):
         values[COLLAPSE_RATIO] = 1.0
     values.update(values.pop("others"))
@@ -160,10 +172,11 @@ def limited(
     floors = {signal.family: signal.place for signal in signals if not signal.of_device}
     devices = max((signal.place for signal in signals if signal.of_device), default=0)
     by_place = {}
-    for family in dict.fromkeys(signal.family for signal in signals if signal.family in given):
-        what = "floor" if family in floors else "device"
-        values = np.atleast_1d(given[family])
-        by_place[family] = spread(f"the {family} limit", values, floors.get(family, devices), what)
+    for name, family in {_limit_name(one, given): one.family for one in signals}.items():
+        if name in given:
+            what = "floor" if family in floors else "device"
+            values = np.atleast_1d(given[name])
+            by_place[name] = spread(f"the {name} limit", values, floors.get(family, devices), what)
 
     found = {}
     uneven = set()
@@ -171,8 +184,8 @@ def limited(
         if signal.name != signal.family and signal.name in given:
             found[signal] = positive(f"the {signal.name} limit", given[signal.name])
             uneven.add(signal.family)
-        elif signal.family in by_place:
-            found[signal] = float(by_place[signal.family][signal.place - 1])
+        elif (name := _limit_name(signal, given)) in by_place:
+            found[signal] = float(by_place[name][signal.place - 1])
     finite = {signal: value for signal, value in found.items() if value < math.inf}
     if only is not None:
         finite = {signal: value for signal, value in finite.items() if signal.name in only}
@@ -187,6 +200,13 @@ def limited(
     )
 
 
+def _limit_name(signal: Signal, given: Collection[str]) -> str:
+    """Return that of its family along its own axis if that has a limit, or else of its family."""
+    along_its_axis = f"{signal.family}_{signal.direction}"
+    is_own = along_its_axis in given and along_its_axis != signal.name
+    return along_its_axis if is_own else signal.family
+
+
 def check_any(found: Limited) -> None:
     if not found.names:
         raise InputError(
@@ -198,6 +218,7 @@ def check_any(found: Limited) -> None:
 def _check_names(given: Collection[str], signals: Sequence[Signal]) -> None:
     """Refuse a limit on what the structure lacks. One on a device's response may go unused."""
     known = dict.fromkeys([*(one.family for one in signals), *(one.name for one in signals)])
+    known |= {f"{one.family}_{one.direction}": None for one in signals if one.direction}
     has_devices = any(signal.of_device for signal in signals)
     for name in given:
         family = NameParts.of(name).family
@@ -230,7 +251,7 @@ def sampled_limits(
     given = given_limits(limits)
     values = np.tile(nominal.values, (count, 1))
     for column, signal in enumerate(nominal.signals):
-        name = signal.name if signal.name in given else signal.family
+        name = signal.name if signal.name in given else _limit_name(signal, given)
         if name in samples:
             by_place = samples[name].reshape(count, -1)
             values[:, column] = by_place[:, (signal.place - 1) % by_place.shape[1]]

@@ -8,6 +8,9 @@ For a response with standard deviation s, frequency w, limit B and barrier r = B
 
 The clumping constant g grows with the bandwidth. Logarithms are kept, as the rates underflow.
 
+About a steady mean m, the barrier is (B - |m|) / s, and the far one is crossed less often, by a
+ratio k from 0 to 1. Then w is (1 + k) / 2 times as large, and g larger by the inverse of that.
+
 The spatial factor counts only crossings from inside the box. In a small box there are few, and the
 sum would fall as the box shrinks. So it is taken with every barrier held at two or more, and the
 most that any one response gains below that is added. Nor is the rate ever less than that of one
@@ -82,13 +85,18 @@ def fill_crossings(
     mean_frequency: Array,
     concentration: Array,
     limits: Array,
+    sides: Array,
     rule: int,
     points: Array,
     start: Array,
     negligible: float,
     found: Crossings,
 ) -> None:
-    """Fill in each sample's crossings. Without `points` there is no spatial factor."""
+    """Fill in each sample's crossings. Without `points` there is no spatial factor.
+
+    Args:
+        sides: Each response's (1 + k) / 2, for all samples.
+    """
     samples, count = limits.shape
     held_barriers = np.empty(count)
     log_own = np.empty(count)
@@ -98,7 +106,8 @@ def fill_crossings(
         for i in range(count):
             r = max(limits[k, i] / max(std[k, i], limits[k, i] * 1e-150), 1e-100)
             g = clumping_constant(rule, frequency[k, i], mean_frequency[k, i], concentration[k, i])
-            log_crossings_of_zero = np.log(frequency[k, i] / np.pi)
+            g /= sides[i]
+            log_crossings_of_zero = np.log(sides[i] * frequency[k, i] / np.pi)
             found.barriers[k, i] = r
             found.log_rice[k, i] = log_crossings_of_zero - r * r / 2
             found.temporal[k, i] = _temporal_factor(g, r)

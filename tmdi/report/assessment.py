@@ -23,13 +23,16 @@ from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 from tmdi.report.cases import cases_table, in_its_case
 from tmdi.report.figures import from_log_probability, how_simulated, with_error
 from tmdi.report.suites import check_outcomes, records_block
+from tmdi.report.wind import PRELIMINARY_NOTE, comfort_table, is_preliminary
 
 _MOST_GOVERNING = 8
 _NOTABLE_SHARE = 0.01
 _BRIEF_COLUMNS = (
     "response",
+    "steady",
     "std",
     "median peak",
+    "mean peak",
     "mean",
     "largest",
     "limit",
@@ -46,6 +49,7 @@ def assessment_report(study: Study, result: Assessment) -> Iterator[Block]:
     rows = [[name, value] for name, value in found.items()]
     heading = "Nominal result" if result.uncertainty else "Result"
     yield Block(_heading(heading, result), rows=rows, note=basis_note(result))
+    yield from comfort_table(result)
     yield from spreads({"": result})
     # An isolator has no ductility, and nor has a storey that stays elastic.
     moving = [one for one in result.responses if one.peak != 0 or one.name.startswith("residual")]
@@ -93,6 +97,10 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
             found.clear()
         found |= check_outcomes(result.records)
         found["failure probability"] = with_error(result.simulation)
+    elif result.wind and result.wind.demand_ratio is not None:
+        if isinstance(result.criterion, FirstPassage):
+            found.clear()
+        found["mean peak / limit"] = number(result.wind.demand_ratio, 4)
     elif result.simulation and result.estimator == "simulation":
         if result.criterion.is_failure_rate:
             found.clear()  # A simulated probability has no steady rate.
@@ -125,7 +133,8 @@ def basis_note(result: Assessment) -> str:
         how = how_simulated(result.simulation)
         if not result.records:
             how = f"{start}: {how}"
-    return " ".join(filter(None, [how, direction_note(result), reduced(result)]))
+    preliminary = PRELIMINARY_NOTE if is_preliminary(result) else ""
+    return " ".join(filter(None, [how, direction_note(result), reduced(result), preliminary]))
 
 
 def direction_note(result: Assessment) -> str:
@@ -188,13 +197,22 @@ def _columns(response: Response, result: Assessment) -> dict[str, str]:
     std = response.std
     limit = response.limit
     factors = {"temporal": response.temporal_factor, "spatial": response.spatial_factor}
+    mean_peaks = result.wind.mean_peaks if result.wind else {}
+    if result.wind and result.wind.demand_ratio is not None:  # No rate is judged.
+        response = Response(
+            response.name, response.unit, std, mean=response.mean, objective=response.objective
+        )
+        factors = dict.fromkeys(factors)
+    margin = limit and limit - (response.mean or 0) if result.wind else limit
     return {
         "response": ResponseName(response.name),
+        "steady": measure((response.mean or None) if result.wind else None, response.unit),
         "std": measure(std, response.unit),
         "median peak": measure(response.peak, response.unit),
+        "mean peak": measure(mean_peaks.get(response.name), response.unit),
         **_over_records(response, result),
         "limit": measure(limit, response.unit),
-        "limit/std": number(limit / std) if limit and std else "-",
+        "limit/std": number(margin / std) if margin and std else "-",
         "Rice (1/s)": number(response.rice_rate),
         **{name: "-" if factor is None else f"{factor:.3f}" for name, factor in factors.items()},
         "rate (1/s)": number(response.rate),

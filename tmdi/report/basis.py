@@ -8,6 +8,7 @@ import numpy as np
 
 from tmdi._checks import AXES, in_words
 from tmdi._display import METRES, STOREY_STIFFNESS, measure
+from tmdi.assessment.cases import Case
 from tmdi.assessment.governing import merged_warnings
 from tmdi.jobs.study import Study, case_name, each_case, problem_of
 from tmdi.models.laws.base import Backbone
@@ -23,6 +24,7 @@ from tmdi.models.structures.torsional_frame import TorsionalFrame
 from tmdi.report.blocks import Block
 from tmdi.report.business import loss_assumptions
 from tmdi.report.figures import point
+from tmdi.report.wind import wind_assumptions
 
 _MOST_MODES = 30
 
@@ -196,14 +198,10 @@ def _assumptions(study: Study) -> Iterator[str]:
         yield "The storeys lose strength as their backbones fall, and not from cycle to cycle."
     elif study.structure.is_nonlinear:
         yield "The storeys yield as the inputs describe, and lose no strength in doing so."
-    how = "in one horizontal direction"
-    if study.excitation and len(study.excitation.from_direction("x").channels()) > 1:
-        how = f"by two {'' if case.by_records else 'uncorrelated '}horizontal components"
-    if nonlinear:
-        elastic = "" if study.structure.is_nonlinear else " stays elastic,"
-        yield f"The building{elastic} starts at rest, and is shaken {how}."
-    else:
-        yield f"The building and its devices stay linear. They are shaken {how}."
+    if not nonlinear:
+        yield "The building and its devices stay linear."
+    elif not study.structure.is_nonlinear:
+        yield "The building stays elastic."
     if study.structure.is_spatial:
         yield (
             "The floors are rigid in their planes. Limits hold along x and y, at the reference "
@@ -213,6 +211,32 @@ def _assumptions(study: Study) -> Iterator[str]:
         yield "Each frame resists only along its own line, where the limits hold too."
     if isinstance(study.structure, ModalStructure):
         yield "Any modes beyond those given are taken to have half the shortest given period."
+    yield from wind_assumptions(case) if case.is_wind else _of_the_shaking(study, case)
+    if study.limits and not case.by_wind_peaks:
+        collapse = (
+            "or that a storey collapses"
+            if can_collapse(study.structure.yielding_springs())
+            else "not collapse"
+        )
+        yield (
+            f"Failure is the first time that any response passes its limit, {collapse}. "
+            f"Its probability is for one such {case.event}, unless years are stated."
+        )
+        if case.has_formula:
+            yield "The formula's rate is an approximation; simulation checks it on the same model."
+    yield (
+        "The parameters scatter as the inputs describe, and the device is the same in every sample."
+        if study.uncertainty
+        else "Every parameter is taken as known exactly."
+    )
+
+
+def _of_the_shaking(study: Study, case: Case) -> Iterator[str]:
+    nonlinear = case.nonlinear
+    how = "in one horizontal direction"
+    if study.excitation and len(study.excitation.from_direction("x").channels()) > 1:
+        how = f"by two {'' if case.by_records else 'uncorrelated '}horizontal components"
+    yield f"The building {'starts at rest, and ' * nonlinear}is shaken {how}."
     if case.by_records:
         yield (
             "Each record is scaled until the building fails, and those factors are taken as "
@@ -241,20 +265,3 @@ def _assumptions(study: Study) -> Iterator[str]:
             "A fitted filter stands for the motion. It errs by up to "
             f"{100 * study.fit.error:.1f} % in an oscillator's standard deviation."
         )
-    if study.limits:
-        collapse = (
-            "or that a storey collapses"
-            if can_collapse(study.structure.yielding_springs())
-            else "not collapse"
-        )
-        yield (
-            f"Failure is the first time that any response passes its limit, {collapse}. "
-            "Its probability is for one such earthquake, unless years are stated."
-        )
-        if case.has_formula:
-            yield "The formula's rate is an approximation; simulation checks it on the same model."
-    yield (
-        "The parameters scatter as the inputs describe, and the device is the same in every sample."
-        if study.uncertainty
-        else "Every parameter is taken as known exactly."
-    )

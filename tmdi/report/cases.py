@@ -10,6 +10,7 @@ from tmdi.reliability.intervals import Simulation
 from tmdi.report import figures
 from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.figures import from_log_probability, with_error
+from tmdi.report.wind import PRELIMINARY_NOTE
 
 
 def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> Iterator[Block]:
@@ -18,11 +19,11 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
         return
     rows = []
     for case in result.cases:
-        of_bare = bare.case(case.name).probability if bare and bare.cases else None
+        of_bare = bare.case(case.name) if bare and bare.cases else None
         columns = {
             "case": case.name + (" (governs)" if case.name == result.governing else ""),
             "worse properties": case.properties or "-",
-            "bare frame": number(of_bare),
+            "bare frame": _of_bare(of_bare),
             **_probabilities(case),
             "target": number(case.target),
             "peak / limit": "-"
@@ -49,7 +50,26 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
             "limit. A fit to records has its 95 % interval."
         )
         note += f" The other verdicts are {how}." if others else ""
+    if any(map(_by_wind_peaks, result.cases)):
+        heading = "Each load case against its target"
+        note = (
+            "The governing case has the largest probability over its target, or peak over its "
+            "limit."
+        )
+        note += " With what is uncertain, each figure is a mean." if is_mean else ""
+    if any(case.assessment.wind and case.assessment.wind.preliminary for case in result.cases):
+        note += f" {PRELIMINARY_NOTE}"
     yield Block(heading, header=header, rows=rows, note=note)
+
+
+def _by_wind_peaks(case: CaseResult) -> bool:
+    return case.assessment.wind is not None and case.demand_ratio is not None
+
+
+def _of_bare(case: CaseResult | None) -> str:
+    if case and _by_wind_peaks(case):
+        return f"{case.acceptance} {number(case.demand_ratio)}"
+    return number(case.probability if case else None)
 
 
 def in_its_case(result: Assessment | Review) -> str:
@@ -68,7 +88,7 @@ def _objective(case: CaseResult) -> dict[str, str]:
 def _probabilities(case: CaseResult) -> dict[str, str]:
     part = case.assessment
     own = "-"
-    if case.duration is not None and part.log_rate is not None:
+    if case.duration is not None and part.log_rate is not None and not _by_wind_peaks(case):
         own = from_log_probability(log_expected_probability(part, case.duration))
     simulation = _simulation(case)
     simulated = with_error(simulation) if simulation else "-"

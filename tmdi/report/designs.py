@@ -34,6 +34,7 @@ from tmdi.report.schedules import (
     totals_block,
 )
 from tmdi.report.suites import cross_validation_block
+from tmdi.report.wind import comfort_table
 from tmdi.seismic_risk.losses.objective import LifeCycleCost
 
 _RANKED = 12
@@ -53,6 +54,7 @@ def design_report(study: Study, result: Designs) -> Iterator[Block]:
     yield from cases_table(best, result.bare)
     duration = duration_of(best, study.duration)
     yield _gain_block(study, result)
+    yield from comfort_table(best, result.bare)
     if best.nominal:
         yield from hardware(study, best.nominal.devices, "Nominal design, for comparison: ")
         nominal = in_governing_case_of(best, best.nominal)
@@ -81,6 +83,7 @@ def _layout_report(study: Study, result: Designs) -> Iterator[Block]:
         yield from added_damping_blocks(best)
     if best.devices and not isinstance(best.criterion, LifeCycleCost):
         yield _gain_block(study, result)
+    yield from comfort_table(best, result.bare)
     yield from spreads({"": best})
     if best.cross_validation:
         yield cross_validation_block(best.cross_validation)

@@ -12,7 +12,7 @@ from tmdi.assessment.results import Assessment, expected_probability
 from tmdi.design.designs import Design, Designs
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
 from tmdi.jobs.histories import Run, Runs, limits_by_name
-from tmdi.jobs.study import Study, as_in_case, case_name, each_case
+from tmdi.jobs.study import Study, as_in_case, case_name, each_case, problem_of
 from tmdi.models.devices.device import Device, all_values, property_factors
 from tmdi.models.signals import NameParts
 from tmdi.models.words import family_in_words
@@ -44,6 +44,13 @@ class Headline(NamedTuple):
 
 
 def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
+    level, text = _verdict(study, results, review)
+    if any(finding.topic == "loads" for finding in review):
+        text = f"Preliminary. {text}"
+    return Verdict(level, text)
+
+
+def _verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
     devices = review.devices
     places = [prose.placement(device) for device in devices[:_MOST_DEVICES]]
     if len(devices) > _MOST_DEVICES:
@@ -65,7 +72,7 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
         missed = [repr(case.name) for case in review.cases if case.met is False]
         if missed and study.cases:
             return Verdict(FAIL, f"Misses its target in {listed(missed)}: {what}")
-        has_target = any(one.target for one in each_case(study)) or _demand(review.records)
+        has_target = any(one.target for one in each_case(study)) or review.demand_ratio
         if has_target and review["target"].level != FAIL:
             return Verdict(FAIL, f"Misses its target under real earthquakes: {what}")
         return Verdict(FAIL, f"{'Misses its target' if has_target else 'Likely to fail'}: {what}")
@@ -75,13 +82,6 @@ def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
 
 def _how(result: Assessment) -> str:
     return {"formula": "the formula", "records": "the records"}.get(result.estimator, "simulation")
-
-
-def _demand(check: RecordCheck | None) -> str | None:
-    """Return a mean or worst peak as a share of its limit, if that is what is judged."""
-    if check is None or check.demand_ratio is None:
-        return None
-    return f"{100 * check.demand_ratio:.0f} %" if check.demand_ratio < math.inf else "collapse"
 
 
 def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
@@ -130,13 +130,17 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
     bare = bare_frame(results)
     of_lead = "with the device" if devices else "of the building"
     for which, case in {"without the device": bare, of_lead: lead}.items():
-        if case and isinstance(case.criterion, FirstPassage) and review.records:
+        if (
+            case
+            and isinstance(case.criterion, FirstPassage)
+            and (review.records or review.demand_ratio)
+        ):
             continue
         if case and isinstance(case.criterion, LifeCycleCost):  # The business case has it.
             continue
         if case and (review.probability is None or not case.criterion.is_failure_rate):
             yield _objective(case, which)
-    if review.records and _demand(review.records):
+    if review.demand_ratio is not None:
         yield from _demands(review, bare, of_lead)
     elif review.probability is not None:
         chance = "mean chance of failure" if study.uncertainty else "chance of failure"
@@ -190,11 +194,15 @@ def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterat
 def _demands(review: Review, bare: Assessment | None, of_lead: str) -> Iterator[Headline]:
     if bare and bare.cases and review.governing:
         bare = bare.case(review.governing).assessment
-    checks = {"without the device": bare.records if bare else None, of_lead: review.records}
-    for which, check in checks.items():
-        if check and (share := _demand(check)):
-            meaning = f"{check.acceptance} peak against its limit, {which}{in_its_case(review)}"
-            yield Headline(share, meaning, _count(check))
+    found = {of_lead: (review.demand_ratio, review.records)}
+    if bare:
+        found = {"without the device": (bare.demand_ratio, bare.records)} | found
+    for which, (ratio, check) in found.items():
+        if ratio is not None:
+            peak = f"{check.acceptance} peak" if check else "expected peak in wind"
+            meaning = f"{peak} against its limit, {which}{in_its_case(review)}"
+            share = f"{100 * ratio:.0f} %" if ratio < math.inf else "collapse"
+            yield Headline(share, meaning, _count(check) if check else "")
 
 
 def _count(check: RecordCheck) -> str:
@@ -229,14 +237,14 @@ def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
         "The building": prose.the_building(study),
     }
     for alone in each_case(study):
-        earthquake = prose.the_earthquake(alone)
+        load = prose.the_load(alone)
         failure = prose.what_failure_means(alone)
         if alone.cases:
             found[f"The case {case_name(alone)!r}"] = (
-                f"{earthquake} Failure: {failure[0].lower()}{failure[1:]}"
+                f"{load} Failure: {failure[0].lower()}{failure[1:]}"
             )
         else:
-            found |= {"The earthquake": earthquake, "Failure": failure}
+            found |= {f"The {problem_of(alone).first.event}": load, "Failure": failure}
     if business := business_case_of(results):
         found["The business case"] = business_verdict(business)
     found["Time histories"] = _histories(_failing_records(study, results))
@@ -255,7 +263,7 @@ def _values(devices: tuple[Device, ...]) -> str:
     return f"Its values: {'; '.join(values)}."
 
 
-def peak_table(review: Review) -> Iterator[Block]:
+def peak_table(review: Review, event: str) -> Iterator[Block]:
     """Yield the largest of each family of responses, before and after."""
     families: dict[str, list[Peak]] = {}
     for peak in review.peaks:
@@ -272,7 +280,7 @@ def peak_table(review: Review) -> Iterator[Block]:
         header, *rows = ([row[0], row[1], row[4]] for row in (header, *rows))
         header[1] = "peak"
     if rows:
-        note = "A typical peak is passed in half of such earthquakes."
+        note = f"A typical peak is passed in half of such {event}s."
         yield Block(f"Typical peaks{in_its_case(review)}", header=header, rows=rows, note=note)
 
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from tmdi._checks import Written
 from tmdi._display import measure
+from tmdi.io.sections.wind import WINDS
 from tmdi.io.units import SI
-from tmdi.jobs.study import Study, problem_of
+from tmdi.jobs.study import Study, each_case, problem_of
 from tmdi.report.basis import readings, storeys_and_modes
 from tmdi.report.blocks import Block
-from tmdi.report.understood import suites
+from tmdi.report.understood import load_levels, suites
 
 _ORDER = (
     "structure",
@@ -38,6 +39,8 @@ _WORDS = {
     "omega_f": "high-pass frequency",
     "zeta_f": "high-pass damping ratio",
     "across": "second component, over the first",
+    "drag": "force coefficient",
+    "decay": "decay constant",
     "fit": "replaced by a fitted filter",
     "scatter": "with the scatter of real records",
     "max_scale": "largest factor",
@@ -55,6 +58,7 @@ _WORDS = {
     "shares": "storeys' shares of the value",
 }
 _KINDS = {
+    "wind": "a code's wind",
     "ec8": "Eurocode 8",
     "asce7": "ASCE 7",
     "gb50011": "GB 50011",
@@ -73,7 +77,11 @@ def inputs(study: Study) -> Iterator[Block]:
         tables = section if isinstance(section, list) else [section]
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[_in_words(key), text] for key, text in _entries(table)]
-            yield Block(_SECTIONS.get(name, name.capitalize()), rows=rows, labels=2)
+            title = "Wind" if table.get("kind") in WINDS else _SECTIONS.get(name, name.capitalize())
+            yield Block(title, rows=rows, labels=2)
+    for alone in each_case(study):
+        if alone.source and alone.source.is_wind:
+            yield from load_levels(alone)
     yield from suites(study)
     yield from readings(study)
     yield from storeys_and_modes(study.structure)

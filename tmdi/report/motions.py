@@ -43,7 +43,9 @@ def record_report(record: Record, periods: Array, psa: Array) -> Iterator[Block]
 
 def history_report(study: Study, pairs: Sequence[tuple[History, History]]) -> Iterator[Block]:
     for run, bare in pairs:
-        heading = f"{run.record.name} (peak {measure(run.record.pga, 'm/s^2')})"
+        heading = run.record.name
+        if isinstance(run.record, Record):
+            heading += f" (peak {measure(run.record.pga, 'm/s^2')})"
         if run.direction != "x":
             heading += f", along {in_words(run.direction)}"
         yield replace(run_block(study, run.devices, run_of(run, bare)), heading=heading)

@@ -10,7 +10,7 @@ from tmdi._version import __version__
 from tmdi.design_review.finding import Review
 from tmdi.errors import InputError, plain, warn
 from tmdi.jobs.checks import Verification
-from tmdi.jobs.study import Study
+from tmdi.jobs.study import Study, as_in_case, problem_of
 from tmdi.models.words import response_in_words
 from tmdi.report import basis, first_page
 from tmdi.report.blocks import Block, ResponseName
@@ -19,20 +19,31 @@ from tmdi.report.cases import cases_table
 from tmdi.report.glossary import glossary
 from tmdi.report.inputs import inputs
 from tmdi.report.pictures import owners_pictures, pictures
-from tmdi.report.results import Result, blocks, business_case_of, recommended, reportable, review_of
+from tmdi.report.results import (
+    Result,
+    bare_frame,
+    blocks,
+    business_case_of,
+    recommended,
+    reportable,
+    review_of,
+)
 from tmdi.report.understood import heading
+from tmdi.report.wind import comfort_table
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
 
 _TOPICS = {
     "target": "Target",
     "corners": "Corners",
+    "loads": "Wind loads",
     "benefit": "Benefit",
     "yield": "Yielding",
     "link": "Connection",
     "rival": "A plain damper",
     "worse": "What gets worse",
     "scatter": "Real earthquakes",
+    "tuning": "Mistuning",
     "size": "Size",
     "oversized": "More than needed",
 }
@@ -60,7 +71,7 @@ def to_html(
     """
     instance("the study", study, Study, "a Study, from load_study")
     shown = reportable(study, results)
-    devices, _ = recommended(shown)
+    devices, lead = recommended(shown)
     if review is None:
         review = review_of(study, shown)
     elif instance("the review", review, Review, "a Review").devices != devices:
@@ -81,7 +92,7 @@ def to_html(
     environment.finalize = _as_text
     source = files("tmdi.report").joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(source).render(
-        title=study.title or "Seismic design report",
+        title=study.title or _usual_title(study),
         credits={role: name for role, name in credits.items() if name},
         verdict=first_page.verdict(study, shown, review),
         reservations=first_page.reservations(study, shown, review),
@@ -89,8 +100,8 @@ def to_html(
         facts=first_page.facts(study, shown),
         findings=review.findings,
         topics=_TOPICS,
-        cases=list(cases_table(review)),
-        peaks=list(first_page.peak_table(review)),
+        cases=[*cases_table(review), *(comfort_table(lead, bare_frame(shown)) if lead else ())],
+        peaks=list(first_page.peak_table(review, _event(study, review))),
         checked=review.simulated or any(isinstance(r, Risk) and r.simulated for r in shown),
         business=business and business_verdict(business),
         business_blocks=list(business_summary(business, with_verdict=False)),
@@ -104,6 +115,18 @@ def to_html(
         version=version,
         seeds=list(dict.fromkeys(seeds)),
     )
+
+
+def _usual_title(study: Study) -> str:
+    events = {case.event for case in problem_of(study).cases}
+    if "wind" not in events:
+        return "Seismic design report"
+    return "Wind and seismic design report" if "earthquake" in events else "Wind design report"
+
+
+def _event(study: Study, review: Review) -> str:
+    """Return what the review's peaks are for."""
+    return problem_of(as_in_case(study, review.governing)).first.event
 
 
 def _details(study: Study, results: Sequence[Result]) -> list[Block]:

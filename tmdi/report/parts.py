@@ -63,7 +63,7 @@ def sizing_blocks(study: Study, result: Sizing) -> Iterator[Block]:
 
 def _duty(duty: Duty, units: int) -> Block:
     rows = [["units side by side", f"{units:,}"], ["force", measure(duty.force, "N")]]
-    note = "These peaks are passed in one earthquake in twenty."
+    note = "These peaks are passed in one event in twenty."
     if units > 1:
         rows.append(["force on each unit", measure(duty.force / units, "N")])
         note += " The dimensions are those of one unit."

@@ -30,12 +30,14 @@ from tmdi.reliability.nonlinear.simulation import Stream, generator
 from tmdi.report import ranking
 from tmdi.report.plots import curves, designs, loops, losses, responses
 from tmdi.report.plots.building import plot_building, plot_layout
+from tmdi.report.plots.comfort import plot_comfort
 from tmdi.report.plots.loops import frames_with_backbones
 from tmdi.report.plots.plan import plot_plan
 from tmdi.report.plots.spectra import plot_spectra, plot_suite
 from tmdi.report.plots.style import rendered
 from tmdi.report.results import Result, bare_frame, recommended
 from tmdi.report.schedules import is_layout, total_in_words
+from tmdi.report.wind import comfort_checks
 from tmdi.response.history import system_history
 from tmdi.seismic_risk.losses.business import BusinessCase
 from tmdi.seismic_risk.risk import Risk
@@ -96,6 +98,8 @@ def _drawings(study: Study, results: Sequence[Result]) -> Iterator[_Drawing]:
         yield caption, partial(loops.plot_backbones, study.structure, name)
     for result in results:
         yield from _of_result(result)
+    if lead and comfort_checks(lead):
+        yield "Comfort in wind", partial(plot_comfort, lead, bare_frame(results))
     if lead:
         yield from _of_design(study, lead)
 
@@ -208,7 +212,7 @@ def _strong_motion(study: Study, system: System, direction: Direction) -> Record
     """Return the strongest record, or else one of the simulated motions that drift most."""
     if records := records_of(study):
         return max(records, key=lambda record: record.arias_intensity)
-    if study.excitation is None or study.duration is None:
+    if study.excitation is None or study.duration is None or study.excitation.is_wind:
         return None
     excitation = study.excitation.from_direction(direction)
     case = single_case(study.structure, excitation, limits=None, duration=study.duration)
@@ -224,6 +228,8 @@ def _strong_motion(study: Study, system: System, direction: Direction) -> Record
 def _of_motion(
     study: Study, devices: tuple[Device, ...], direction: Direction
 ) -> Iterator[_Drawing]:
+    if study.source and study.source.is_wind:
+        return
     frame = study.structure
     source: Any = getattr(study.source, "stationary", study.source)
     if source and study.cases:

@@ -8,7 +8,7 @@ from tmdi._checks import in_words
 from tmdi._display import counted, listed, measure, number
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.earthquake.suite import Suite
-from tmdi.jobs.study import Study, scale_of
+from tmdi.jobs.study import Study, problem_of, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
 from tmdi.models.words import response_in_words
@@ -17,6 +17,7 @@ from tmdi.report import figures
 from tmdi.report.inputs import as_given
 from tmdi.report.suites import records_counted, rule_in_words
 from tmdi.report.understood import limit_unit, shaking_values
+from tmdi.report.wind import comfort_in_words, wind_in_prose
 
 FULL_NAMES = {
     "TMDI": "tuned mass-damper-inerter",
@@ -120,10 +121,12 @@ def the_building(study: Study) -> str:
     )
 
 
-def the_earthquake(study: Study) -> str:
+def the_load(study: Study) -> str:
     table = study.resolved.get("excitation")
     if study.source is None or not table:
         return ""
+    if study.source.is_wind:
+        return wind_in_prose(problem_of(study).first)
     sentences = [_SHAKING[table["kind"]].format(**shaking_values(study)) + "."]
     for case in study.cases:
         if case.return_period:
@@ -162,6 +165,13 @@ def what_failure_means(study: Study) -> str:
     if study.limits is None:
         return ""
     ways = list(_ways_to_fail(study))
+    case = problem_of(study).first
+    if study.limits.comfort is not None:
+        ways.insert(
+            0, f"a floor sways beyond the comfort limit {comfort_in_words(study.limits.comfort)}"
+        )
+    if case.by_wind_peaks:
+        return f"At its expected peak, {'; or '.join(ways)}."
     if can_collapse(study.structure.yielding_springs()):
         ways.append("a storey collapses")
         remark = ""
@@ -169,7 +179,7 @@ def what_failure_means(study: Study) -> str:
         remark = " That is damage, and need not be collapse."
     *first, last = ways or ["nothing"]
     either = f"{'; '.join(first)}; or {last}" if first else last
-    return f"At some moment, {either}.{remark} Chances are for one such earthquake."
+    return f"At some moment, {either}.{remark} Chances are for one such {case.event}."
 
 
 def _ways_to_fail(study: Study) -> Iterator[str]:

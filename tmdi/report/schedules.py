@@ -137,17 +137,15 @@ def schedule_block(design: Design, structure: Structure, heading: str = "Schedul
     )
 
 
+def _design_peaks(result: Assessment) -> str:
+    if result.acceptance == BY_PROBABILITY:
+        return f"the peaks that 1 {'wind' if result.wind else 'earthquake'} in 20 passes"
+    return f"the {result.acceptance} peaks {'in the wind' if result.wind else 'of the records'}"
+
+
 def _basis(design: Design) -> str:
-    acceptances = dict.fromkeys(case.acceptance for case in design.cases)
-    acceptances = acceptances or {
-        design.records.acceptance if design.records else BY_PROBABILITY: None
-    }
-    peaks = [
-        "the peaks that 1 earthquake in 20 passes"
-        if one == BY_PROBABILITY
-        else f"the {one} peaks of the records"
-        for one in acceptances
-    ]
+    parts = [case.assessment for case in design.cases] or [design]
+    peaks = list(dict.fromkeys(map(_design_peaks, parts)))
     over = [
         words
         for words, applies in (
@@ -205,7 +203,7 @@ def _verdicts(result: Assessment, duration: float | None) -> dict[str, tuple[str
     """Return what each case is judged by, and what it allows."""
     if isinstance(result.criterion, LifeCycleCost):  # It is among the totals.
         return {}
-    if not (result.criterion.is_failure_rate or result.records):
+    if not (result.criterion.is_failure_rate or result.records or result.wind):
         return {str(result.criterion): (figures.objective(result), "-")}
     found = {}
     for case in result.cases:
@@ -216,8 +214,8 @@ def _verdicts(result: Assessment, duration: float | None) -> dict[str, tuple[str
             found[f"failure probability{where}"] = number(case.probability), number(case.target)
     if found:
         return found
-    if result.records and result.records.demand_ratio is not None:
-        return {str(result.criterion): (number(result.records.demand_ratio), "1")}
+    if result.demand_ratio is not None:
+        return {str(result.criterion): (number(result.demand_ratio), "1")}
     if duration_of(result, duration):
         return {"failure probability": (number(expected_probability(result, duration)), "-")}
     return {str(result.criterion): (figures.objective(result), "-")}

@@ -31,6 +31,7 @@ from tmdi.report.blocks import Block
 from tmdi.report.business import loss_assumptions
 from tmdi.report.schedules import catalogue_blocks, total_in_words, total_unit
 from tmdi.report.suites import records_counted, selection
+from tmdi.report.wind import comfort_in_words, wind_in_brief, wind_loads_block
 
 _SHAKING = {
     "white-noise": "white noise of {intensity:.3g} m^2/s^3",
@@ -87,6 +88,8 @@ def shaking(study: Study) -> str:
     table = study.resolved.get("excitation")
     if study.source is None or not table:
         return "no shaking"
+    if study.source.is_wind:
+        return wind_in_brief(problem_of(study).first)
     parts = [_SHAKING[table["kind"]].format(**shaking_values(study))]
     if study.structure.is_spatial:
         direction = table.get("direction", "x")
@@ -131,6 +134,8 @@ def limits(study: Study) -> str:
     if study.limits is None:
         return "no limits"
     parts = []
+    if study.limits.comfort is not None:
+        parts.append(f"comfort {comfort_in_words(study.limits.comfort)}")
     for family, given in given_limits(study.limits).items():
         if family == COLLAPSE_RATIO and given == 1:
             parts.append("collapse")
@@ -161,7 +166,7 @@ def check_report(study: Study) -> Iterator[Block]:
             "Degrees of freedom", ["floor_dofs is not given, so each is a floor", likely.advice]
         )
     for alone in each_case(study):
-        yield from _levels(alone)
+        yield from load_levels(alone)
     yield from suites(study)
     if hazard := study.hazard:
         where = "on rock" if hazard.site_condition == "rock" else "at the surface"
@@ -208,9 +213,12 @@ def suites(study: Study) -> Iterator[Block]:
         yield from selection(suite, strength=1.0, where=where)
 
 
-def _levels(study: Study) -> Iterator[Block]:
-    """Yield a design spectrum's ordinates at the building's periods."""
+def load_levels(study: Study) -> Iterator[Block]:
+    """Yield a design spectrum's ordinates at the building's periods, or a wind's mean loads."""
     source = described_motion(study)
+    where = f", in the case {case_name(study)!r}" if study.cases else ""
+    if source and source.is_wind:
+        yield wind_loads_block(problem_of(study).first, where)
     psa = getattr(source, "psa", None)
     if psa is None:
         return
@@ -221,7 +229,6 @@ def _levels(study: Study) -> Iterator[Block]:
         for period in periods
     ]
     if rows:
-        where = f", in the case {case_name(study)!r}" if study.cases else ""
         yield Block(
             f"Spectrum at the building's periods{where}", header=["period", "PSA"], rows=rows
         )

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
 from tmdi._checks import Array
 from tmdi.linear.forms import Form, PairForm
 from tmdi.models.system import Names, Patterns, System
@@ -40,7 +38,7 @@ def poles_and_residues(
     if system.hysteretic or SECULAR not in ROUTES[route]:
         raise NotApplicableError('it needs viscous damping, and the route "auto"')
     with suppress(DeclinedError):
-        return SECULAR.form(system, outputs, patterns), np.zeros((len(patterns), len(outputs)))
+        return SECULAR.form(system, outputs, patterns)
     transfer = Transfer(system, outputs, patterns)
     upper = transfer.uncancelled_modal_form(EVERYWHERE).upper_half()
     return PairForm(upper.poles, upper.residues), transfer.state_space.d.T

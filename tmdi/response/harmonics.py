@@ -12,7 +12,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from tmdi._checks import Array
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, by_channel
 from tmdi.excitation.motions import harmonic_variances
 from tmdi.response.gains import Gains
 
@@ -46,7 +46,7 @@ class Harmonics:
         dt = duration / steps
         omega, powers = harmonic_variances(excitation, period, dt)
         powers[:, -1] = 0  # At that frequency, the steps cannot show both a value and a slope.
-        values = gains.at(omega)
+        values = by_channel(gains.at(omega), excitation, omega)
         values[..., 0] = values[..., 0].real
         envelope = None
         if excitation.envelope:

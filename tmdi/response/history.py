@@ -1,5 +1,6 @@
-"""Time histories under a record."""
+"""Time histories under a record, or under a wind tunnel's loads."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +11,9 @@ import numpy as np
 from tmdi._checks import Array, Direction, at_most, checked_direction, choice, instance, turned
 from tmdi._display import Tabular
 from tmdi.errors import InputError, warn
-from tmdi.excitation.earthquake.record import Record, components
+from tmdi.excitation.earthquake.record import Record
+from tmdi.excitation.wind.forces import WindLoads
+from tmdi.excitation.wind.measured import WindTunnel, floor_histories
 from tmdi.linear.stepping import substeps_for
 from tmdi.models.devices.device import Device, Devices, as_devices
 from tmdi.models.signals import Signal
@@ -19,11 +22,16 @@ from tmdi.models.system import Names, Patterns, System
 from tmdi.response.nonlinear.energy import Energy
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
-from tmdi.response.stepping import respond
+from tmdi.response.stepping import Loading, respond
 from tmdi.response.transfer import Transfer
 
 if TYPE_CHECKING:
     import pandas
+
+ONLY_SPECTRA = (
+    "this wind is known by its spectra, and has no history of its own: simulate it with `verify`, "
+    "or give a wind tunnel's loads"
+)
 
 _SAMPLES_A_ROW = 64
 _MOST_VALUES = 200_000_000
@@ -40,7 +48,7 @@ class History(Tabular):
     """The responses to one record, in SI units. `history["drift_1"]` is one of them over time.
 
     Attributes:
-        record: The ground motion, at whose samples the responses are given.
+        record: The ground motion or the wind's loads, at whose samples the responses are given.
         peaks: Each response's largest size by name, between the samples too.
         rms: Each response's root mean square over the record.
         energy: Where the energy went. Only a nonlinear model has this, and those below.
@@ -50,9 +58,10 @@ class History(Tabular):
         warnings: Why the result may not be trusted.
         direction: Of the record's main component.
         devices: Those that are installed.
+        mean, std: In wind, each response's mean, and its standard deviation about that.
     """
 
-    record: Record
+    record: Record | WindTunnel
     peaks: dict[str, float]
     rms: dict[str, float]
     _signals: tuple[Signal, ...]
@@ -63,6 +72,8 @@ class History(Tabular):
     warnings: tuple[str, ...] = ()
     direction: Direction = "x"
     devices: tuple[Device, ...] = ()
+    mean: dict[str, float] | None = None
+    std: dict[str, float] | None = None
 
     def __getitem__(self, name: str) -> Array:
         return self._kept[:, list(self.peaks).index(choice("response", name, self.peaks))]
@@ -81,12 +92,14 @@ class History(Tabular):
         return loops
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Return the time, the ground's acceleration and the responses, a row a sample."""
+        """Return the time, any ground acceleration and the responses, a row a sample."""
         import pandas
 
-        ground = {"time": self.record.time, "ground_acceleration": self.record.acceleration}
-        if self.record.across is not None:
-            ground["ground_acceleration_across"] = self.record.across
+        ground = {"time": self.record.time}
+        if isinstance(self.record, Record):
+            ground["ground_acceleration"] = self.record.acceleration
+            if self.record.across is not None:
+                ground["ground_acceleration_across"] = self.record.across
         return pandas.DataFrame(ground | dict(zip(self.peaks, self._kept.T, strict=True)))
 
     @property
@@ -98,7 +111,7 @@ class History(Tabular):
 
 def history(
     structure: Structure,
-    record: Record,
+    record: Record | WindTunnel,
     devices: Devices = None,
     *,
     responses: str | Sequence[str] | None = None,
@@ -114,7 +127,8 @@ def history(
 
     Args:
         structure: The building.
-        record: The ground motion.
+        record: The ground motion, or a `WindTunnel`. The building is already swaying in the wind at
+            the first sample of that.
         devices: One device, several, or None.
         responses: Names such as "drift_3" or "base_shear". By default, all but the shears; for a
             frame that yields, the storey shears too.
@@ -134,10 +148,16 @@ def history(
         -0.0075
     """
     system = System(structure, as_devices(devices))
-    instance("the record", record, Record, "a Record, from read_record")
-    if across is not None:
-        record = record.paired(across)
     direction = checked_direction("direction", direction)
+    if isinstance(record, WindTunnel):
+        if across is not None or direction != "x":
+            raise InputError(
+                "a WindTunnel has its own components and direction: leave them out here"
+            )
+    elif isinstance(record, WindLoads):
+        raise InputError(ONLY_SPECTRA)
+    elif across is not None:
+        record = instance("the record", record, Record, "a Record, from read_record").paired(across)
     names = system.names_or_listed(responses)
     result = system_history(system, names, record, keep=keep, direction=direction)
     warn(result.warnings)
@@ -154,32 +174,85 @@ def record_patterns(system: System, record: Record, direction: Direction) -> Pat
 
 
 def system_history(
-    system: System, names: Names, record: Record, *, keep: bool, direction: Direction = "x"
+    system: System,
+    names: Names,
+    record: Record | WindTunnel,
+    *,
+    keep: bool,
+    direction: Direction = "x",
 ) -> History:
-    instance("the record", record, Record, "a Record, from read_record")
-    count = len(record.acceleration)
+    if isinstance(record, WindTunnel):
+        result = _in_wind(system, names, record, keep=keep)
+    else:
+        instance("the record", record, Record, "a Record, from read_record")
+        patterns = record_patterns(system, record, direction)
+        result = _history(system, names, patterns, Loading.of(record), record, keep=keep)
+        result = replace(result, direction=direction)
+    return replace(result, devices=system.devices, warnings=(*result.warnings, *system.warnings))
+
+
+def _in_wind(system: System, names: Names, tunnel: WindTunnel, *, keep: bool) -> History:
+    """The wind first rises gently over the end of the histories, which are then run whole."""
+    forces = tunnel.acting_on(system.structure)
+    patterns, values = floor_histories(tunnel, system.structure)
+    lead_in = math.ceil(forces.steady.lead_in / tunnel.dt)
+    samples = np.arange(-lead_in, values.shape[1])
+    values = values.take(samples, axis=1, mode="wrap") * forces.steady.rise(tunnel.dt * samples)
+    loading = Loading(values, tunnel.dt, tunnel.name)
+    whole = _history(system, names, patterns, loading, tunnel, keep=True)
+
+    responses = whole._kept[lead_in:]
+    # A peak between the samples counts only if it is not the lead-in's.
+    sampled = np.abs(responses).max(axis=0)
+    is_own = sampled >= np.abs(whole._kept[:lead_in]).max(axis=0)
+    peaks = np.where(is_own, list(whole.peaks.values()), sampled)
+
+    def by_name(values: Array) -> dict[str, float]:
+        return dict(zip(names, values.tolist(), strict=True))
+
+    return replace(
+        whole,
+        peaks=by_name(peaks),
+        rms=by_name(np.sqrt(np.mean(responses**2, axis=0))),
+        mean=by_name(responses.mean(axis=0)),
+        std=by_name(responses.std(axis=0)),
+        _values=responses if keep else None,
+        collapse_time=whole.collapse_time and max(whole.collapse_time - lead_in * tunnel.dt, 0.0),
+        direction=tunnel.direction,
+        warnings=(*whole.warnings, *forces.doubts),
+    )
+
+
+def _history(
+    system: System,
+    names: Names,
+    patterns: Patterns | None,
+    loading: Loading,
+    record: Record | WindTunnel,
+    *,
+    keep: bool,
+) -> History:
     if keep or system.hysteretic:
         remedy = "ask for fewer responses, or only for their peaks, or trim the record"
+        count = loading.values.shape[1]
         at_most("the values of the histories", count * len(names), _MOST_VALUES, remedy)
-    patterns = record_patterns(system, record, direction)
     if system.nonlinear:
-        result = _nonlinear_history(Plant(system, patterns), names, record, keep=keep)
-    else:
-        result = _linear_history(Transfer(system, names, patterns), record, keep=keep)
-    warnings = (*result.warnings, *system.warnings)
-    return replace(result, direction=direction, devices=system.devices, warnings=warnings)
+        return _nonlinear_history(Plant(system, patterns), names, loading, record, keep=keep)
+    return _linear_history(Transfer(system, names, patterns), loading, record, keep=keep)
 
 
-def _linear_history(transfer: Transfer, record: Record, *, keep: bool) -> History:
+def _linear_history(
+    transfer: Transfer, loading: Loading, record: Record | WindTunnel, *, keep: bool
+) -> History:
     names = transfer.names
-    count = len(record.acceleration)
+    count = loading.values.shape[1]
     fastest = np.abs(np.linalg.eigvals(transfer.state_space.a).imag).max()
-    substeps = substeps_for(fastest, record.dt, angle=0.3, most=6)
+    substeps = substeps_for(fastest, loading.dt, angle=0.3, most=6)
     values = np.empty((count, len(names))) if keep else None
     peaks = np.zeros(len(names))
     sums_of_squares = np.zeros(len(names))
     done = 0
-    for piece in respond(transfer, components(record), record.dt, substeps):
+    for piece in respond(transfer, loading.values, loading.dt, substeps):
         at_samples = piece[:, 0]
         if values is not None:
             values[done : done + len(piece)] = at_samples
@@ -197,9 +270,11 @@ def _linear_history(transfer: Transfer, record: Record, *, keep: bool) -> Histor
     )
 
 
-def _nonlinear_history(plant: Plant, names: Names, record: Record, *, keep: bool) -> History:
+def _nonlinear_history(
+    plant: Plant, names: Names, loading: Loading, record: Record | WindTunnel, *, keep: bool
+) -> History:
     system = plant.system
-    run = checked_run(plant, names, record, keep=keep)
+    run = checked_run(plant, names, loading, keep=keep)
     warnings = run.warnings
     if run.collapse_time is not None:
         which = "the building" if system.devices else "the bare frame"
@@ -211,7 +286,7 @@ def _nonlinear_history(plant: Plant, names: Names, record: Record, *, keep: bool
         _signals=system.outputs(names).signals,
         _values=run.values,
         energy=run.energy,
-        time_step=record.dt / run.substeps,
+        time_step=loading.dt / run.substeps,
         collapse_time=run.collapse_time,
         warnings=warnings,
     )

@@ -10,6 +10,7 @@ from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.linear.state_space import StateSpace, side_by_side
 from tmdi.linear.stepping import from_rest
+from tmdi.models.equations import Equations
 from tmdi.models.system import Names, System
 from tmdi.response.markov import MarkovProcess
 from tmdi.response.spectral import SpectralProcess
@@ -85,12 +86,21 @@ def sampled(
     return MarkovProcess(plant, source, excitation.envelope, dt, steps)
 
 
+def steady_responses(system: System, excitation: Excitation, outputs: Names) -> Array:
+    """Return the responses to a wind's mean forces, which are zero under any other excitation."""
+    steady = excitation.steady
+    if steady is None or steady.load is None:
+        return np.zeros(len(outputs))
+    (responses,) = Equations(system, (steady.load,)).at_rest(system.outputs(outputs))
+    return steady.strength * responses
+
+
 def mean_responses(
     system: System, excitation: Excitation, outputs: Names, duration: float, steps: int
 ) -> Array:
-    """Return the responses to the pulse alone, a row a time."""
+    """Return the responses to the pulse alone, or to a wind's mean, a row a time."""
     if excitation.pulse is None:
-        return np.zeros((steps + 1, len(outputs)))
+        return np.tile(steady_responses(system, excitation, outputs), (steps + 1, 1))
     step_count(duration, excitation.pulse.period / _STEPS_A_PULSE, len(outputs), SHORT_PULSE)
     finer = math.ceil(_STEPS_A_PULSE * duration / steps / excitation.pulse.period)
     times, dt = np.linspace(0, duration, steps * finer + 1, retstep=True)

@@ -16,6 +16,7 @@ from tmdi.response.history import record_patterns, system_history
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
 from tmdi.response.nonlinear.stepper import Stepper, subdivided
+from tmdi.response.stepping import Loading
 
 _VALUES_AT_A_TIME = 8e6
 _RECORDS_A_GROUP = 16
@@ -68,7 +69,7 @@ def record_scaling(
         )
 
     plant = Plant(system, record_patterns(system, record, direction))
-    check = checked_run(plant, names, record, keep=False, factor=usual_factor)
+    check = checked_run(plant, names, Loading.of(record), keep=False, factor=usual_factor)
     stepper = Stepper.of(plant, names, record.dt / check.substeps, exact=True)  # As it was checked.
     motion = subdivided(components(record), check.substeps)
     at_a_time = max(int(_VALUES_AT_A_TIME // motion.size), 1)

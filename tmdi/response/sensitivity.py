@@ -43,12 +43,14 @@ def spectral_moments(
     omega: Array,
     of_ground: Array,
     *,
+    mixing: Array | None = None,
     with_slopes: bool,
 ) -> Moments:
     """Return the moments of some responses, as sums over positive frequencies.
 
     Args:
-        of_ground: The ground's variance at each frequency, a row a pattern.
+        of_ground: The ground's variance at each frequency, a row a channel.
+        mixing: How the channels are shared among patterns of forces, as `Excitation.mixing` says.
     """
     equations = Equations(system, patterns)
     table = system.outputs(names)
@@ -63,7 +65,9 @@ def spectral_moments(
     slopes = np.zeros((2, len(names), len(system.values)), complex)
     for part, solved in _in_parts(equations, omega, len(names)):
         s = 1j * omega[part, None, None]
-        motions, elongations = solved.under_ground(loaded)
+        motions, elongations = solved.under_patterns(loaded)
+        if mixing is not None:
+            motions, elongations = motions @ mixing[part], elongations @ mixing[part]
         on_structure = np.where(table.accelerations[:, None], s**2, 1) * weights
         on_elements = by_elongation + by_force * solved.impedances[:, None]
         gains = on_structure @ motions + constant
@@ -174,11 +178,11 @@ class _Condensed:
         elongations[:, elements[present]] = (self.flexibilities @ forces[:, elements])[:, present]
         return elongations
 
-    def under_ground(self, loaded: Array) -> tuple[Array, Array]:
-        """Return q and e for a unit acceleration of the ground, a column a pattern."""
+    def under_patterns(self, loaded: Array) -> tuple[Array, Array]:
+        """Return q and e for a unit value of each load pattern, a column each."""
         equations = self.equations
         forces = equations.system.values.real[:, None] * loaded
-        loads = equations.matrices.mass @ equations.influence + self.stretch.mT @ forces
-        motions = -np.linalg.solve(self.stiffness, loads)
+        loads = equations.matrices.mass @ equations.influence - equations.forces
+        motions = -np.linalg.solve(self.stiffness, loads + self.stretch.mT @ forces)
         forces = np.broadcast_to(forces, (len(motions), *forces.shape))
         return motions, self.stretch @ motions - self.by_own_nodes(forces)

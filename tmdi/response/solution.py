@@ -8,7 +8,7 @@ from tmdi._checks import Array
 from tmdi.excitation.base import Excitation
 from tmdi.models.system import Names, System
 from tmdi.response.evolution import Evolution
-from tmdi.response.sampling import Process, mean_responses, sampled
+from tmdi.response.sampling import Process, mean_responses, sampled, steady_responses
 from tmdi.response.solvers.routes import stationary_statistics
 from tmdi.response.statistics import Statistics
 
@@ -20,6 +20,7 @@ class Solution:
     Attributes:
         statistics: Under the excitation's stationary part.
         evolution: How they vary over time, if the excitation is transient.
+        steady_mean: Each one's mean under a wind's mean forces, with its sign; or None.
     """
 
     system: System
@@ -29,6 +30,7 @@ class Solution:
     strength: float = 1.0
     statistics: Statistics
     evolution: Evolution | None
+    steady_mean: Array | None = None
 
     @property
     def std(self) -> Array:
@@ -40,6 +42,8 @@ class Solution:
 
     @property
     def largest_mean(self) -> Array:
+        if self.steady_mean is not None:
+            return np.abs(self.steady_mean)
         if self.evolution is None:
             return np.zeros(len(self.outputs))
         return np.abs(self.evolution.mean).max(axis=0)
@@ -57,6 +61,7 @@ class Solution:
             strength=self.strength * factor,
             statistics=self.statistics.times(factor),
             evolution=self.evolution and self.evolution.times_as_strong(factor),
+            steady_mean=None if self.steady_mean is None else factor * self.steady_mean,
         )
 
     def sampled(self, outputs: Names, duration: float, steps: int) -> tuple[Process, Array]:
@@ -85,4 +90,5 @@ def solve(system: System, excitation: Excitation, outputs: Names, route: str) ->
         route=route,
         statistics=statistics,
         evolution=evolution,
+        steady_mean=steady_responses(system, excitation, outputs) if excitation.is_wind else None,
     )

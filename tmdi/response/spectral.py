@@ -5,7 +5,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 
 from tmdi._checks import MOST_VALUES, Array
 from tmdi.errors import InputError, UnboundedError
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, by_channel
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.excitation.motions import harmonic_variances
 from tmdi.response.transfer import Transfer
@@ -49,7 +49,8 @@ class SpectralProcess:
                 )
             omega, variances = harmonic_variances(excitation, self._period, dt)
             self._ground = np.sqrt(self._period * variances)
-            gains = (form.at(omega) + transfer.direct) * factors[:, None]
+            gains = by_channel(form.at(omega) + transfer.direct, excitation, omega)
+            gains *= factors[:, None]
             ratio = omega / oscillators[:, None]
             of_oscillators = np.zeros((len(gains), *ratio.shape), complex)
             of_oscillators[0] = -1 / (1 - ratio**2 + 2j * USUAL_DAMPING * ratio)

@@ -1,14 +1,28 @@
 """Responses to a given ground motion, with viscous or hysteretic damping."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from tmdi._checks import Array
+from tmdi.excitation.earthquake.record import Record, components
 from tmdi.linear.forms import SchurForm
 from tmdi.linear.state_space import StateSpace
 from tmdi.linear.stepping import from_rest
 from tmdi.response.transfer import Transfer
+
+
+class Loading(NamedTuple):
+    """The values of some load patterns at equal steps in time, a row a pattern."""
+
+    values: Array
+    dt: float
+    name: str
+
+    @classmethod
+    def of(cls, record: Record) -> "Loading":
+        return cls(components(record), record.dt, record.name)
 
 
 def respond(transfer: Transfer, ground: Array, dt: float, substeps: int = 1) -> Iterator[Array]:

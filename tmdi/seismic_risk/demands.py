@@ -169,6 +169,7 @@ def peak_demands(
         duration=duration,
         uncertainty=uncertainty,
     )
+    case.check_earthquake("a table of demands for pelicun")
     check_count(count, structure)
     intensity = Intensity.of(measure)
     warnings = nominal_warnings("each demand", installed)

@@ -36,7 +36,7 @@ from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO, can_
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import elastic_drift_ratios
 from tmdi.reliability.formula import probability
-from tmdi.reliability.limits import Limits
+from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.method import Method
 from tmdi.seismic_risk.demands import check_earthquakes, source_of_scatter
 from tmdi.seismic_risk.ida import IDA, incremental_analysis
@@ -218,6 +218,7 @@ def risk(
         uncertainty=money_apart(uncertainty)[0] if loss else uncertainty,
         records=records,
     )
+    case.check_earthquake("a fragility, with its hazard curve and any IDA,")
     measure = measure or (hazard.measure if hazard else "PGA")
     if hazard and Measure.named(measure) != Measure.named(hazard.measure):
         raise InputError(
@@ -267,7 +268,7 @@ def risk(
     ]
     with later_stage("the drifts could not be checked for yield", warnings):
         warnings += _yield_warnings(evaluate(case, installed), result)
-    if installed:
+    if installed and limited(case.limits, case.system(()).table).names:
         with later_stage("the bare building's risk is left out", warnings):
             try:
                 result = replace(result, bare=risk_with(with_own_uncertainty(case, ()), ()))

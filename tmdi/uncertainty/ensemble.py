@@ -105,6 +105,7 @@ class Ensemble:
         if (
             excitation is None
             or excitation.transient
+            or excitation.is_wind
             or SECULAR not in ROUTES[self.case.method.route]
         ):
             return

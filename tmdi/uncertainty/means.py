@@ -29,6 +29,7 @@ _FIRST_SAMPLES = 1024
 _MOST_SAMPLES = 2**14
 _SEARCH_SAMPLES = 256
 _MOST_ADAPTATIONS = 6
+_FEWER_FOR_PEAKS = 8
 
 
 class _Stream(IntEnum):
@@ -143,7 +144,7 @@ class Sampler:
 
     def checked(self, error: float = _WANTED_ERROR) -> Draw:
         """Return fresh samples: the number asked for, or enough for this relative error."""
-        count = self.wanted_count or _FIRST_SAMPLES
+        count = self.wanted_count or self._enough(_FIRST_SAMPLES)
         while True:
             draw = self._draw(self._density, count, _Stream.CHECKING)
             if self.wanted_count or count >= _MOST_SAMPLES or not draw.relative_error > error:
@@ -158,7 +159,7 @@ class Sampler:
 
     def mean_objective(self, count: int | None = None) -> Callable[[tuple[Device, ...]], Array]:
         """Return the logarithm of the mean as a function of the devices, on common samples."""
-        count = count or self.wanted_count or _SEARCH_SAMPLES
+        count = count or self.wanted_count or self._enough(_SEARCH_SAMPLES)
         z, log_weights = self._density.applied(self._points(count, _Stream.SEARCHING))
         parts = in_parts(self.variables.samples(z), self.case, self.fidelity)
         ensembles = [Ensemble(self.case, part, self.fidelity) for part in parts]
@@ -192,6 +193,11 @@ class Sampler:
         first_order = np.reshape(found.first_order, (2, -1))[0].tolist()
         total = np.reshape(found.total_order, (2, -1))[0].tolist()
         return dict(zip(labels, zip(first_order, total, strict=True), strict=True))
+
+    def _enough(self, for_a_probability: int) -> int:
+        """A peak in wind scatters by tenths, where a failure probability does by factors of ten."""
+        is_of_peaks = self.case.by_wind_peaks and not self.case.objective.is_failure_rate
+        return for_a_probability // _FEWER_FOR_PEAKS if is_of_peaks else for_a_probability
 
     def _at(self, z: Array) -> Batch:
         return batch_of(

@@ -104,7 +104,8 @@ class SimulatedMean:
 
 def check_mean(case: Case) -> None:
     objective = case.objective
-    if case.uncertainty and objective.uses_limits and not objective.is_failure_rate:
+    is_dear = objective.uses_limits and not (objective.is_failure_rate or case.by_wind_peaks)
+    if case.uncertainty and is_dear:
         raise InputError(
             f"the mean of the {objective} would take hours to simulate in time histories: leave "
             "out the objective or the uncertainty. `tmdi risk` gives the mean annual rate"

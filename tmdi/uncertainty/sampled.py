@@ -16,8 +16,8 @@ from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
 from tmdi.assessment.analysis import Analysis
 from tmdi.assessment.cases import Case, Variant
-from tmdi.assessment.evaluate import evaluate
-from tmdi.assessment.evaluations.base import Fidelity
+from tmdi.assessment.evaluate import evaluate, log_objective
+from tmdi.assessment.evaluations.base import FULL, Fidelity
 from tmdi.assessment.governing import OfDevices
 from tmdi.assessment.results import Assessment, Spread
 from tmdi.models.devices.device import Device
@@ -30,6 +30,7 @@ from tmdi.uncertainty.picks import simulate_picks
 
 _ROUGH_COV = 0.05
 _TYPICAL_SAMPLES = 32
+_MOTIONS_A_SAMPLE = 256
 
 
 class _Summary(NamedTuple):
@@ -50,9 +51,15 @@ class SampledMean:
         self, nominal: Assessment, *, sensitivity: bool, simulated: Simulation | None
     ) -> tuple[Spread, list[str]]:
         objective = self.case.objective
-        sampler = Sampler(self.case, self.devices, self.workers)
+        sampler = self._sampler()
         draw = sampler.checked()
-        found = _Summary(draw.log_mean, draw.relative_error, draw.logs[draw.at_levels])
+        # All samples have the same few winds, whose error the nominal building shows.
+        shift = 0.0
+        if sampler.fidelity.common:
+            shift = nominal.log_objective - log_objective(self.case, self.devices, sampler.fidelity)
+        found = _Summary(
+            draw.log_mean + shift, draw.relative_error, draw.logs[draw.at_levels] + shift
+        )
         if self.case.corrects_formula and objective.uses_limits and math.isfinite(draw.log_mean):
             found = _corrected(found, sampler, draw)
 
@@ -77,8 +84,14 @@ class SampledMean:
         )
 
     def search_objective(self, fidelity: Fidelity, usual_count: int) -> OfDevices:
-        sampler = Sampler(self.case, self.devices, self.workers)
+        sampler = self._sampler()
         return sampler.mean_objective(sampler.wanted_count or usual_count)
+
+    def _sampler(self) -> Sampler:
+        fidelity = FULL
+        if self.case.nonlinear and self.case.by_wind_peaks:
+            fidelity = evaluate(self.case, self.devices).fidelity_to_compare(_MOTIONS_A_SAMPLE)
+        return Sampler(self.case, self.devices, self.workers, fidelity)
 
 
 def formula_error(variant: Variant, sampling: Sampling) -> float:

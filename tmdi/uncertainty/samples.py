@@ -58,7 +58,7 @@ def with_own_uncertainty(case: Case, devices: tuple[Device, ...]) -> Case:
     """Return the case without the uncertain parameters that only other cases or devices have."""
     if case.uncertainty is None:
         return case
-    if case.acceptance != BY_PROBABILITY:  # Codes check the nominal building.
+    if case.acceptance != BY_PROBABILITY and not case.is_wind:  # Codes check the nominal building.
         return replace(case, uncertainty=None)
     known = spellings(nominal_values(case, devices))
     kept = {name: one for name, one in case.uncertainty.parameters.items() if name in known}
@@ -149,9 +149,8 @@ class Samples:
         base = nominal.case
         one = self.part(slice(row, row + 1))
         scale, shape = one.shaking(base.excitation)
-        structure = base.structure
         if changes := one.of("structure"):
-            structure = structure.varied(row_of(changes, 0))
+            base = base.with_structure(base.structure.varied(row_of(changes, 0)))
         excitation = base.excitation
         records = base.records
         if excitation is not None and shape:
@@ -163,7 +162,6 @@ class Samples:
         ]
         case = replace(
             base,
-            structure=structure,
             excitation=excitation,
             records=records,
             limits=base.limits and replace(base.limits, **row_of(one.of("limits"), 0)),

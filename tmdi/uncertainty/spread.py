@@ -48,9 +48,13 @@ def mean_over_uncertainty(case: Case, devices: tuple[Device, ...], workers: Work
         return None
     if case.by_records and case.objective.uses_limits:
         return RecordedMean(case, devices, workers)
-    if case.nonlinear and case.objective.uses_limits:
+    if case.nonlinear and case.objective.uses_limits and not _is_of_wind_peaks(case):
         return SimulatedMean(case, devices, workers)
     return SampledMean(case, devices, workers)
+
+
+def _is_of_wind_peaks(case: Case) -> bool:
+    return case.by_wind_peaks and not case.objective.is_failure_rate
 
 
 def with_spread(
@@ -63,7 +67,7 @@ def with_spread(
 ) -> Assessment:
     """Return one case's assessment with the distribution of its objective, if it has one."""
     mean = mean_over_uncertainty(variant.case, variant.devices, workers)
-    if mean is None or (nominal.log_objective == math.inf and not variant.devices):
+    if mean is None or (math.isinf(nominal.log_objective) and not variant.devices):
         return nominal
     spread, warnings = mean.spread(nominal, sensitivity=sensitivity, simulated=simulated)
     return replace(nominal, uncertainty=spread, warnings=(*nominal.warnings, *warnings))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -16,6 +16,7 @@ from tmdi._runtime.workers import ALONE, Workers
 from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.cases import Case, Variant
 from tmdi.assessment.evaluations.levels import LevelPeaks
+from tmdi.assessment.evaluations.wind import Swaying, judged_peaks
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation, main_direction
 from tmdi.excitation.earthquake.measures import Level, Measure
@@ -40,6 +41,7 @@ from tmdi.response.history import record_patterns
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.records import checked_run
 from tmdi.response.solution import Solution
+from tmdi.response.stepping import Loading
 
 if TYPE_CHECKING:
     from tmdi.assessment.fragility import Curve
@@ -52,6 +54,7 @@ USUAL_EARTHQUAKES = 4000
 SAMPLES_FOR_PEAKS = 64
 """Among how many samples of what is uncertain the earthquakes are usually shared."""
 
+_NO_MEAN_PEAKS = 'a mean or a worst peak is of time histories: use the estimator "records"'
 _NEAREST_TO_ONE = 1e-12
 _RARE = 1e-16
 _EARTHQUAKES_A_GROUP = 256
@@ -194,12 +197,18 @@ class Evaluation(ABC):
     def of(cls, sample: Variant) -> Self:
         """Return this kind of evaluation of a case whose direction is settled."""
         case = sample.case
-        system = System(case.structure, sample.devices)
+        system = case.system(sample.devices)
         return cls(case, system, limited(case.limits, system.table), FULL, ALONE)
 
     @property
     def devices(self) -> tuple[Device, ...]:
         return self.system.devices
+
+    @property
+    def cannot_fail(self) -> bool:
+        """Whether it is a bare building, in a load case that limits only the devices."""
+        case = self.case
+        return bool(case.name and case.limits) and not (self.devices or self.limited.names)
 
     def estimate(self) -> Estimate:
         """Return how likely failure is, as the method and the fidelity ask."""
@@ -207,6 +216,8 @@ class Evaluation(ABC):
 
     @cached_property
     def _estimate(self) -> Estimate:
+        if self.cannot_fail:
+            return Estimate(-math.inf, self.case.duration)
         sampling = self.sampling()
         if sampling and (simulation := self.simulate(sampling)):
             return Estimate.of(simulation, known_duration(self.case.duration))
@@ -270,7 +281,11 @@ class Evaluation(ABC):
 
     def design_peaks(self, names: Names, chance: float) -> dict[str, float]:
         """Return the peaks to design for: the `peaks`, or those that the acceptance judges."""
-        return self.peaks(names, chance)
+        return judged_peaks(self, names) if self.case.by_wind_peaks else self.peaks(names, chance)
+
+    def swaying(self, names: Names) -> Swaying:
+        """Return these responses' expected peaks and standard deviations, in wind."""
+        raise InputError(_NO_MEAN_PEAKS)
 
     @abstractmethod
     def peak_samples(
@@ -313,9 +328,16 @@ class Evaluation(ABC):
         """
         return intensity.level(self.case)
 
-    def record_ratios(self) -> Mapping[str, Array]:
-        """Return each limited peak over its limit, and any nearness to collapse, by record."""
-        raise InputError('a mean or a worst peak is of time histories: use the estimator "records"')
+    def peak_ratios(self) -> Mapping[str, Array]:
+        """Return each limited peak over its limit, and any nearness to collapse, by record.
+
+        In wind, the expected peak stands for a single record.
+        """
+        if not self.case.is_wind:
+            raise InputError(_NO_MEAN_PEAKS)
+        check_any(self.limited)
+        peaks = judged_peaks(self, self.limited.names)
+        return {name: np.array([peak / self.limited.every[name]]) for name, peak in peaks.items()}
 
     def at(self, fidelity: Fidelity) -> Self:
         """Return the evaluation at another `sampling` or on other `common` motions."""
@@ -382,7 +404,12 @@ def level_of_motions(case: Case) -> Level | None:
 def mean_absorbed_energy(system: System, records: Sequence[Record], direction: Direction) -> float:
     """Return what the devices turn into heat under one of these records, on average, in J."""
     plant = Plant(system, record_patterns(system, records[0], direction))
-    runs = (checked_run(plant, system.table.device_names, one, keep=False) for one in records)
+    return mean_heat(plant, map(Loading.of, records))
+
+
+def mean_heat(plant: Plant, loadings: Iterable[Loading]) -> float:
+    names = plant.system.table.device_names
+    runs = (checked_run(plant, names, one, keep=False) for one in loadings)
     return float(np.mean([run.energy.devices for run in runs]))
 
 
@@ -398,7 +425,7 @@ def sampled_name(name: str) -> str:
 def model_of(sample: Variant, like: ShakenModel) -> ShakenModel:
     """Return a sample's model, at the time step of another and for the same noise."""
     case = sample.case
-    system = System(case.structure, sample.devices)
+    system = case.system(sample.devices)
     return replace(
         like,
         system=system,

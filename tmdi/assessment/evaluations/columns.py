@@ -28,8 +28,9 @@ def statistics_columns(solution: Solution | None) -> Columns:
         "frequency": solution.statistics.frequency.tolist(),
         "bandwidth": solution.statistics.bandwidth.tolist(),
     }
-    if solution.evolution:
+    if solution.evolution or solution.steady_mean is not None:
         columns["mean"] = solution.largest_mean.tolist()
+    if solution.evolution:
         columns["exposure"] = exposure_of(solution.evolution).tolist()
     return columns
 

@@ -36,6 +36,7 @@ from tmdi.assessment.evaluations.columns import (
 )
 from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
 from tmdi.assessment.evaluations.overlap import blurred_spectra, rms_frequencies
+from tmdi.assessment.evaluations.wind import Swaying
 from tmdi.assessment.fragility import LIKELY_COUNTS, RARE_COUNTS, Correction, Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import UnboundedError
@@ -49,6 +50,7 @@ from tmdi.reliability.formula import (
     MEDIAN,
     Formula,
     RateEstimate,
+    code_peak_factor,
     common_peak_factors,
     known_duration,
     peak_factor,
@@ -170,17 +172,31 @@ class LinearEvaluation(Evaluation):
     def peaks(self, names: Names, chance: float = MEDIAN) -> dict[str, float]:
         duration = known_duration(self.case.duration)
         solution = self.solution(names)
-        if solution.largest_mean.any():  # The formula for peaks holds only about a mean of zero.
+        if solution.evolution and solution.largest_mean.any():  # No formula follows a pulse.
             random = generator(self.case.method.seed, Stream.DESCRIBING)
             samples = _simulated_peaks(solution, duration, random, _MOTIONS_FOR_PEAKS)
             peaks = np.quantile(samples, 1 - chance, axis=1)
         else:
             statistics = solution.statistics
             exposure = exposure_of(solution.evolution) if solution.evolution else duration
-            factors = peak_factor(statistics.frequency, statistics.bandwidth, exposure, chance)
-            peaks = solution.std * factors
+            offsets = solution.largest_mean / np.maximum(solution.std, 1e-150)
+            factors = peak_factor(
+                statistics.frequency, statistics.bandwidth, exposure, chance, mean=offsets
+            )
+            peaks = solution.largest_mean + solution.std * factors
         by_name = dict(zip(solution.outputs, peaks.tolist(), strict=True))
         return {name: by_name[name] for name in names}
+
+    def swaying(self, names: Names) -> Swaying:
+        solution = self.solution(names)
+        row_of = {name: row for row, name in enumerate(solution.outputs)}
+        rows = [row_of[name] for name in names]
+        statistics = solution.statistics
+        for row, cause in statistics.infinite.items():
+            if solution.outputs[row] in self.limited.every:
+                raise UnboundedError(cause)
+        factors = code_peak_factor(statistics.frequency, known_duration(self.case.duration))
+        return Swaying((solution.largest_mean + factors * solution.std)[rows], solution.std[rows])
 
     def peak_samples(
         self, names: Names, count: int, samples_of: SamplesOf

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
@@ -25,11 +25,13 @@ from tmdi.assessment.evaluations.base import (
     direction_of_records,
     in_groups,
     mean_absorbed_energy,
+    mean_heat,
     model_of,
     peaks_by_name,
 )
 from tmdi.assessment.evaluations.levels import LevelPeaks, in_any
 from tmdi.assessment.evaluations.stripes import curve_through_stripes
+from tmdi.assessment.evaluations.wind import Swaying
 from tmdi.assessment.fragility import Curve
 from tmdi.assessment.results import responses_from_columns
 from tmdi.errors import InputError, UnboundedError
@@ -41,7 +43,7 @@ from tmdi.reliability.intervals import Simulation
 from tmdi.reliability.method import sampling_of
 from tmdi.reliability.nonlinear import tails, time_step
 from tmdi.reliability.nonlinear.levels import rough_capacity
-from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel, common_peaks
+from tmdi.reliability.nonlinear.model import COLLAPSE, ShakenModel, TimeStatistics, common_peaks
 from tmdi.reliability.nonlinear.simulation import (
     Stream,
     generator,
@@ -49,6 +51,7 @@ from tmdi.reliability.nonlinear.simulation import (
     simulate_together,
 )
 from tmdi.reliability.simulation import Sampling
+from tmdi.response.stepping import Loading
 
 if TYPE_CHECKING:
     from tmdi.assessment.intensity import Intensity
@@ -56,6 +59,8 @@ if TYPE_CHECKING:
 _MOTIONS_FOR_PEAKS = 768
 _COMMON_MOTIONS_FOR_PEAKS = 256
 _MOTIONS_FOR_ENERGY = 48
+_WINDS_FOR_ENERGY = 4
+_MOST_WINDS_FOR_A_TAIL = 256
 _MOTIONS_FOR_LEVEL = 256
 _MOTIONS_FOR_LOSSES = 48
 _MOTIONS_A_LEVEL = 2048
@@ -95,7 +100,7 @@ class NonlinearEvaluation(Evaluation):
 
     def run_together(self, designs: Sequence[Evaluation]) -> None:
         """The motions are made once for all, which can take as long as the steps do."""
-        if self.fidelity.common is None or not self._are_alike(designs):
+        if self.fidelity.common is None or self.case.by_wind_peaks or not self._are_alike(designs):
             return
         models = [design.from_rest() for design in designs]
         random = self._random(Stream.SEARCHING)
@@ -120,6 +125,10 @@ class NonlinearEvaluation(Evaluation):
         if self.case.excitation is None or self.case.duration is None or not self.limited.names:
             return FULL
         model = self.from_rest()
+        if self.case.by_wind_peaks:
+            return Fidelity(common=CommonMotions.of(model, model.enough(motions // 2)))
+        if self.case.is_wind:
+            motions = min(motions, _MOST_WINDS_FOR_A_TAIL)
         if bias is not None:
             model = time_step.for_probability(model, allowed_bias=bias).model
         return Fidelity(common=CommonMotions.of(model, motions))
@@ -144,6 +153,10 @@ class NonlinearEvaluation(Evaluation):
             "objective": objectives,
             "peak": peaks,
         }
+        if self.case.is_wind:
+            found, _ = self._statistics(names)
+            by_field["mean"] = dict(zip(names, np.abs(found.mean).tolist(), strict=True))
+            by_field["std"] = dict(zip(names, found.std.tolist(), strict=True))
         columns = {key: list(map(values.get, names)) for key, values in by_field.items()}
         responses = responses_from_columns(self.system.outputs(names).signals, columns)
         return Description(responses, route="simulation", warnings=warnings)
@@ -155,24 +168,54 @@ class NonlinearEvaluation(Evaluation):
     def _peaks_and_warnings(
         self, names: Names, chance: float
     ) -> tuple[dict[str, float], list[str]]:
-        warnings: list[str] = []
+        if self.case.is_wind:
+            found, warnings = self._statistics(names)
+            peaks = np.quantile(found.peaks, 1 - chance, axis=0)
+            return dict(zip(names, peaks.tolist(), strict=True)), warnings
+        warnings = []
         if self.fidelity.common:
             model = self.from_rest(names).finer()
             count = _COMMON_MOTIONS_FOR_PEAKS
         else:
-            # With the responses of an assessment among them, every job finds the same motions.
-            assessed = (*self.limited.every, *self.system.table.device_names)
-            sampling = self.fidelity.sampling
-            watched = tuple(dict.fromkeys([*names, *assessed]))
-            coarsest = self.from_rest(watched, sampling.time_step if sampling else None)
-            checked = time_step.for_peaks(coarsest, _PEAK_ERROR)
-            warnings = time_step.peak_warnings(checked, _PEAK_ERROR)
-            model = checked.model
+            model, warnings = self._at_a_checked_step(names)
             count = _MOTIONS_FOR_PEAKS
         samples = model.fresh_peaks(self._random(Stream.DESCRIBING), count).values
         peaks = np.quantile(samples, 1 - chance, axis=0)
         peaks[peaks < model.least_sizes] = 0
         return dict(zip(names, peaks[: len(names)].tolist(), strict=True)), warnings
+
+    def _with_assessed(self, names: Names) -> Names:
+        """With the responses of an assessment among them, every job finds the same motions."""
+        return tuple(dict.fromkeys([*names, *self.limited.every, *self.system.table.device_names]))
+
+    def _at_a_checked_step(self, names: Names) -> tuple[ShakenModel, list[str]]:
+        sampling = self.fidelity.sampling
+        watched = self._with_assessed(names)
+        coarsest = self.from_rest(watched, sampling.time_step if sampling else None)
+        checked = time_step.for_peaks(coarsest, _PEAK_ERROR)
+        return checked.model, time_step.peak_warnings(checked, _PEAK_ERROR)
+
+    def swaying(self, names: Names) -> Swaying:
+        found, _ = self._statistics(names)
+        return Swaying(found.peaks.mean(axis=0), found.std)
+
+    def _statistics(self, names: Names) -> tuple[TimeStatistics, list[str]]:
+        """Simulate the wind, unless an earlier run has these responses."""
+        for known, found, warnings in self._wind_runs:
+            if set(names).issubset(known):
+                return found.of(list(map(known.index, names))), warnings
+        if common := self.fidelity.common:
+            model, warnings, count = self.from_rest(self._with_assessed(names)), [], common.count
+        else:
+            model, warnings = self._at_a_checked_step(names)
+            count = model.enough(2 * _MOTIONS_FOR_PEAKS)
+        found = model.fresh_statistics(self._random(Stream.DESCRIBING), count)
+        self._wind_runs.append((model.names, found, warnings))
+        return found.of(list(range(len(names)))), warnings
+
+    @cached_property
+    def _wind_runs(self) -> list[tuple[Names, TimeStatistics, list[str]]]:
+        return []
 
     def peak_samples(
         self, names: Names, count: int, samples_of: SamplesOf
@@ -224,8 +267,16 @@ class NonlinearEvaluation(Evaluation):
         return math.sqrt(max(tenth.mean() for tenth in tenths))
 
     def absorbed_energy(self) -> float:
-        names = self.system.table.device_names
-        records = self._as_records(self.from_rest(names).finer(), _MOTIONS_FOR_ENERGY)
+        model = self.from_rest(self.system.table.device_names).finer()
+        if steady := self.case.shaking().steady:
+            motions = model.motions
+            noise = motions.noise(self._random(Stream.DESCRIBING), _WINDS_FOR_ENERGY)
+            winds = motions.accelerations(noise, self.case.scale)
+            heat = mean_heat(
+                model.stepper.plant, (Loading(one, motions.dt, "wind") for one in winds)
+            )
+            return heat * motions.duration / (motions.duration + steady.lead_in - steady.rising)
+        records = self._as_records(model, _MOTIONS_FOR_ENERGY)
         direction = direction_of_records(self.case.structure, self.case.excitation)
         return mean_absorbed_energy(self.system, records, direction)
 

@@ -102,7 +102,7 @@ class RecordedEvaluation(Evaluation):
             return self._judged_batch.peaks_at(self._factors[None]).of(0)
         return self._to_failure.peaks
 
-    def record_ratios(self) -> dict[str, Array]:
+    def peak_ratios(self) -> dict[str, Array]:
         return self._ratios
 
     @cached_property

@@ -36,7 +36,7 @@ from tmdi.seismic_risk.losses.business import (
 )
 
 _FACTORS = np.array([0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5])
-_NOTABLE_SHARE = 1 / 3
+_NOTABLE_SHARE = 0.5
 _SHARE_TO_SHOW = 0.2
 """Where no device is best, the curve is drawn around devices that cost this share of the losses."""
 

@@ -20,7 +20,7 @@ from tmdi.assessment.evaluations.base import FULL, Evaluation, Fidelity
 from tmdi.assessment.governing import AT_FULL, Fidelities, OfDevices, fidelities_to_compare
 from tmdi.assessment.objective import FIRST_PASSAGE
 from tmdi.assessment.problem import Problem
-from tmdi.assessment.summary import assess_case
+from tmdi.assessment.summary import assess_case, assessment_of
 from tmdi.design.constrained.goal import Goal, Measures
 from tmdi.hardware.duty import RATED_CHANCE
 from tmdi.models.devices.device import Device
@@ -160,7 +160,7 @@ class Comparison:
         if key not in self._means:
             mean = mean_over_uncertainty(case, variant.devices, self.workers)
             self._means[key] = None
-            if mean and case.acceptance == BY_PROBABILITY:
+            if mean:
                 fidelity = self.fidelities.get(case.name, FULL)
                 self._means[key] = mean.search_objective(fidelity, _UNCERTAIN_SAMPLES)
         log_mean = self._means[key]
@@ -299,6 +299,10 @@ def _judged_in(
     if not with_scores:
         return np.zeros(1), forces, strokes
     evaluation = evaluations[0] if len(evaluations) == 1 else evaluate(case, devices, fidelity)
+    if case.by_wind_peaks and case.uncertainty:
+        nominal = assessment_of(evaluation, posed=case)
+        if spread := with_spread(Variant(case, devices), nominal, evaluation.workers).uncertainty:
+            return np.array([spread.log_mean]), forces, strokes
     if by_peaks:
         return case.objective.pieces(Analysis(evaluation)), forces, strokes
     return np.array([_log_rate(case, _log_probability(evaluation, confirm))]), forces, strokes

@@ -26,7 +26,7 @@ from tmdi.design.constrained.measuring import (
     from_every_direction,
 )
 from tmdi.design.constrained.options import utilisations
-from tmdi.design.constrained.steering import Steering, damping_ratios
+from tmdi.design.constrained.steering import Steering
 from tmdi.design.designs import Design
 from tmdi.design.optimum import as_design, with_true_probability
 from tmdi.hardware.duty import RATED_CHANCE
@@ -38,6 +38,7 @@ from tmdi.models.devices.elements import Dashpot
 from tmdi.models.laws.power import PowerDamper
 from tmdi.models.signals import stroke_element
 from tmdi.models.structures.matrices import Modes
+from tmdi.models.structures.structure import damping_ratios
 from tmdi.models.system import Names, System
 from tmdi.response.sensitivity import receptances
 from tmdi.response.transfer import Transfer

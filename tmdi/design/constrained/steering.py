@@ -28,11 +28,11 @@ from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.models.devices.device import Device, attached_values
 from tmdi.models.signals import DEVICE_FORCE, NameParts
-from tmdi.models.structures.matrices import Modes
 from tmdi.models.structures.springs import COLLAPSE_RATIO
-from tmdi.models.structures.structure import Structure
+from tmdi.models.structures.structure import Structure, damping_ratios
 from tmdi.models.system import Names, System, element_values
 from tmdi.reliability.limits import Limits, given_limits, limited
+from tmdi.response.sampling import steady_responses
 from tmdi.response.sensitivity import Moments, spectral_moments
 
 _USUAL_SPEED = 0.1
@@ -45,6 +45,7 @@ _HIGHEST_FREQUENCY = 160.0
 _FARTHEST_CALIBRATION = 4.0
 _LASTING_SHARE = 0.3
 _STAND_IN_DRIFT = 0.05
+_LEAST_LEFT = 0.01
 
 
 def can_steer(problem: Problem, cell: Cell) -> bool:
@@ -68,12 +69,6 @@ def equivalent_linear(device: Device, speed: float) -> Device:
         factor = same_power_factor(speed, attached["damping_exponent"])
         changes["damping"] = device.parameters["damping"] / factor
     return replace(device, **changes, property_factors=None) if changes else device  # type: ignore[arg-type]
-
-
-def damping_ratios(modes: Modes) -> Array:
-    """Return each mode's own. A loss factor counts as half as much."""
-    squares = modes.eigenvalues.real
-    return (np.sqrt(squares) * modes.damping.diagonal() + modes.eigenvalues.imag) / (2 * squares)
 
 
 class _Grid(NamedTuple):
@@ -162,7 +157,7 @@ class Steering:
             return
         for number, variant in enumerate(self.problem.variants(devices)):
             for _ in range(_SPEED_ROUNDS):
-                system = System(self.structure, self.linear_devices(number, variant.devices))
+                system = self._system(variant.case, self.linear_devices(number, variant.devices))
                 names = tuple(one.name for one in system.signals if one.family == "stroke")
                 found = self._solve(variant.case, system, names, with_slopes=False)
                 variances = np.max([one.values[1] for one in found], axis=0)
@@ -207,7 +202,7 @@ class Steering:
         for number, variants in enumerate(zip(*map(self._variants, designs), strict=True)):
             case = variants[0][0]
             linear = [self.linear_devices(number, devices) for _, devices in variants]
-            watched = self._watched(case, System(self.structure, linear[0]))
+            watched = self._watched(case, self._system(case, linear[0]))
             names = (*watched.judged, *watched.forces)
             key = id(case.excitation), linear[0], names
             if key not in solved:
@@ -216,13 +211,19 @@ class Steering:
             found.append((watched, solved[key]))
         return found
 
+    def _system(self, case: Case, devices: Devices) -> System:
+        return replace(case, structure=self.structure).system(devices)
+
     def _variants(self, devices: Devices) -> list[tuple[Case, Devices]]:
         return [(one.case, one.devices) for one in self.problem.variants(devices)]
 
     def _watched(self, case: Case, system: System) -> _Watched:
         if case.objective.uses_limits:
             found = limited(_linear_limits(case.limits), system.table)
-            judged, limits = found.names, found.values
+            judged = found.names
+            # A wind's mean takes a part of each limit, and the rest is for its gusts.
+            means = case.scale * np.abs(steady_responses(system, case.shaking(), judged))
+            limits = np.maximum(found.values - means, _LEAST_LEFT * found.values)
         else:
             judged = case.objective.responses(system.table.names)
             limits = np.ones(len(judged))
@@ -242,7 +243,13 @@ class Steering:
             of_ground = np.array([self._spectra[channel] for channel in channels.values()])
             found.append(
                 spectral_moments(
-                    system, names, tuple(channels), omega, of_ground, with_slopes=with_slopes
+                    system,
+                    names,
+                    tuple(channels),
+                    omega,
+                    of_ground,
+                    mixing=one.shaking().mixing(omega),
+                    with_slopes=with_slopes,
                 )
             )
         return found

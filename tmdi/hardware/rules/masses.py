@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from tmdi._checks import Direction, non_negative, positive
+from tmdi._checks import Direction, choice, non_negative, positive
 from tmdi.errors import InputError
 from tmdi.hardware.equivalent_storey import EquivalentStorey, equivalent_storey
 from tmdi.hardware.rules.base import as_rule, checked_ratio, place_of, size_ratio
@@ -29,6 +29,16 @@ def _tmd(storey: EquivalentStorey, mass: float, tuning: float, zeta: float) -> T
     return TMD(
         **place_of(storey), mass=mass, stiffness=mass * omega**2, damping=2 * zeta * mass * omega
     )
+
+
+def _is_a_force(load: str) -> bool:
+    return choice("load", load, ("ground", "force")) == "force"
+
+
+def _under_a_force(mu: float) -> tuple[float, float]:
+    """Return Warburton's frequency ratio and damping ratio, for a white force on the structure."""
+    zeta = math.sqrt(mu * (1 + 3 * mu / 4) / (4 * (1 + mu) * (1 + mu / 2)))
+    return math.sqrt(1 + mu / 2) / (1 + mu), zeta
 
 
 @as_rule
@@ -81,10 +91,12 @@ def warburton_tmd(
     *,
     direction: Direction | None = None,
     position: Sequence[float] | None = None,
+    load: str = "ground",
 ) -> tuple[TMD, list[str]]:
     """The TMD for the least variance of displacement under white noise, for mu up to 1.
 
-    f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)).
+    f = sqrt(1 - mu / 2) / (1 + mu), z^2 = mu (1 - mu / 4) / (4 (1 + mu) (1 - mu / 2)). Under a
+    force, f = sqrt(1 + mu / 2) / (1 + mu), z^2 = mu (1 + 3 mu / 4) / (4 (1 + mu) (1 + mu / 2)).
 
     Args:
         structure: The building.
@@ -95,6 +107,7 @@ def warburton_tmd(
             rad.
         position: In three dimensions, where the device stands in plan, in m from the reference
             point.
+        load: What the noise is: the "ground"'s acceleration, or a "force" on the building, as wind.
 
     Returns:
         The `TMD`. It warns outside the rule's range.
@@ -103,6 +116,8 @@ def warburton_tmd(
     mu, doubts = checked_ratio(
         storey, "Warburton's", positive("mass", mass), meant_for=1, possible=2
     )
+    if _is_a_force(load):
+        return _tmd(storey, mass, *_under_a_force(mu)), doubts
     zeta = math.sqrt(mu * (1 - mu / 4) / (4 * (1 + mu) * (1 - mu / 2)))
     return _tmd(storey, mass, tuning=math.sqrt(1 - mu / 2) / (1 + mu), zeta=zeta), doubts
 
@@ -118,11 +133,13 @@ def marian_tmdi(
     *,
     direction: Direction | None = None,
     position: Sequence[float] | None = None,
+    load: str = "ground",
 ) -> tuple[TMDI, list[str]]:
     """The TMDI for the least variance of displacement under white noise.
 
     Marian and Giaralis (2014), Eqs. 15 and 16, with beta (1 - mu) where Eq. 15 is misprinted.
-    It is for a grounded inerter, and a mass and an inertance each up to the modal mass.
+    It is for a grounded inerter, and a mass and an inertance each up to the modal mass. Under a
+    force, such an inerter is only more mass, and Warburton's rule holds for their sum.
 
     Args:
         structure: The building.
@@ -135,6 +152,7 @@ def marian_tmdi(
             rad.
         position: In three dimensions, where the device stands in plan, in m from the reference
             point.
+        load: What the noise is: the "ground"'s acceleration, or a "force" on the building, as wind.
 
     Returns:
         The `TMDI`. It warns outside the rule's range.
@@ -145,13 +163,17 @@ def marian_tmdi(
     non_negative("inertance", inertance)
     beta, more = size_ratio(storey, rule, inertance, meant_for=1, possible=math.inf)
     doubts += more
-    shared = beta * (1 - mu) + (2 - mu) * (1 + mu)
-    if shared <= 0:
-        raise InputError(f"{rule} rule has no optimum for so large a device: use a smaller one")
-    nu = math.sqrt((beta + mu) * shared / (2 * mu * (1 + mu))) / (1 + beta + mu)
-    zeta = (beta + mu) * math.sqrt(
-        (beta * (3 - mu) + (4 - mu) * (1 + mu)) / (8 * mu * (1 + beta + mu) * shared)
-    )
+    if _is_a_force(load):
+        # These ratios are of the mass and the inertance together, and `_tmd`'s of the mass alone.
+        nu, zeta = (one * math.sqrt(1 + beta / mu) for one in _under_a_force(mu + beta))
+    else:
+        shared = beta * (1 - mu) + (2 - mu) * (1 + mu)
+        if shared <= 0:
+            raise InputError(f"{rule} rule has no optimum for so large a device: use a smaller one")
+        nu = math.sqrt((beta + mu) * shared / (2 * mu * (1 + mu))) / (1 + beta + mu)
+        zeta = (beta + mu) * math.sqrt(
+            (beta * (3 - mu) + (4 - mu) * (1 + mu)) / (8 * mu * (1 + beta + mu) * shared)
+        )
     if inerter_floor and inertance:
         doubts.append(f"{rule} rule is meant for a grounded inerter")
     check_floors(structure, inerter_floor)

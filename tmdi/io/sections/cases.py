@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from tmdi.assessment.cases import LoadCase
+from tmdi.assessment.cases import OWN_RETURN_PERIOD, LoadCase
 from tmdi.assessment.problem import about_case
 from tmdi.errors import InputError, located, warn
 from tmdi.io.fields import Folder, Ratio, Section, Time, Years, as_table
 from tmdi.io.sections.criteria import Target, read_limits
 from tmdi.io.sections.excitation import read_shaking
+from tmdi.io.sections.wind import WINDS
 from tmdi.jobs.study import Study, StudyShaking, problem_of
-from tmdi.reliability.limits import given_limits
+from tmdi.reliability.limits import Limits, given_limits
 
 _OF_THE_WHOLE_STUDY = ("direction", "across", "envelope", "scatter", "suite")
 """Keys of `[excitation]` that a user may expect a case's own excitation to keep."""
@@ -56,6 +57,8 @@ def _read(
     resolved = section.resolved()
     arguments = section.arguments("excitation", "limits")
     if section.return_period is not None:
+        if _is_wind(section.excitation, otherwise=of_study):
+            raise InputError(OWN_RETURN_PERIOD)
         if study.hazard is None:
             raise InputError("a return_period needs the site's hazard curve: add [hazard]")
         arguments["hazard"] = study.hazard
@@ -86,6 +89,8 @@ def _whole_excitation(section: _Case, of_study: Mapping[str, Any]) -> dict[str, 
     replaced = {"suite", "scatter"} if own.get("suite") or own.get("scatter") else set()
     if "kind" not in own:
         return {key: value for key, value in of_study.items() if key not in replaced} | own
+    if _is_wind(own) != _is_wind(of_study):  # Neither has a use for the other's keys.
+        return own
     for key in _OF_THE_WHOLE_STUDY:
         if of_study.get(key, "x") not in ("x", 0) and key not in {*own, *replaced}:
             remedy = f"the study's {key} does not apply: repeat it there if it should"
@@ -96,13 +101,23 @@ def _whole_excitation(section: _Case, of_study: Mapping[str, Any]) -> dict[str, 
     return own
 
 
+def _is_wind(table: object, otherwise: object = None) -> bool:
+    if isinstance(table, Mapping) and "kind" in table:
+        return str(table["kind"]).lower() in WINDS
+    return otherwise is not None and _is_wind(otherwise)
+
+
 def _unused_limits(study: Study) -> list[str]:
     if study.limits is None or not study.cases:
         return []
-    used = {name for case in study.cases for name in given_limits(case.limits or study.limits)}
+    used = {name for case in study.cases for name in _names(case.limits or study.limits)}
     return [
         f"a case's limits replace all of [limits], so no case has its {name} limit: repeat it in "
         "the cases that need it"
-        for name in given_limits(study.limits)
+        for name in _names(study.limits)
         if name not in used
     ]
+
+
+def _names(limits: Limits) -> list[str]:
+    return [*given_limits(limits), *["comfort"] * (limits.comfort is not None)]

@@ -1,5 +1,6 @@
 """`[limits]`, `[objective]` and `[method]`: what is judged, and how."""
 
+import math
 from dataclasses import fields
 from typing import Annotated, Any
 
@@ -44,9 +45,18 @@ def read_limits(given: object) -> tuple[Limits, dict[str, Any]]:
     resolved: dict[str, Any] = {}
     for name in dict.fromkeys(name for name in (*usual, *table) if name in table):
         with located(name):
-            dimension = _DIMENSIONS.get(usual_unit(name) or "", "ratio")
-            resolved[name] = table[name] if name == "collapse" else values(table[name], dimension)
+            resolved[name] = _limit(name, table[name])
     return Limits(**resolved), resolved
+
+
+def _limit(name: str, given: Any) -> Any:
+    if name == "collapse" or (name == "comfort" and isinstance(given, str) and given.isalpha()):
+        return given
+    if name != "comfort":
+        return values(given, _DIMENSIONS.get(usual_unit(name) or "", "ratio"))
+    if isinstance(given, list):  # JSON has no infinity, so a resolved study writes null for it.
+        return [math.inf if one is None else _limit(name, one) for one in given]
+    return values(given, "acceleration")
 
 
 class MethodSection(Section):

@@ -36,6 +36,7 @@ from tmdi.io.fields import (
     several,
 )
 from tmdi.io.sections.record_files import RecordFiles
+from tmdi.io.sections.wind import WINDS, WindSection
 from tmdi.jobs.study import StudyShaking
 from tmdi.models.structures.main_modes import first_periods
 from tmdi.models.structures.structure import Structure, leading_frequencies
@@ -297,8 +298,9 @@ _KINDS: dict[str, type[_Shaking]] = {
 }
 
 
-def read(given: object) -> _Shaking:
-    return by_kind(given, _KINDS)
+def read(given: object) -> _Shaking | WindSection:
+    kinds: dict[str, Any] = _KINDS | WINDS
+    return by_kind(given, kinds)
 
 
 def read_shaking(

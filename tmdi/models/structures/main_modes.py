@@ -41,3 +41,15 @@ def first_periods(structure: Structure, shaken: Collection[Direction] = AXES) ->
     shares = np.abs([unit_vector(direction) for direction in shaken]).max(axis=0)
     axes = [axis for axis, share in zip(AXES, shares, strict=True) if share > 1e-9]
     return tuple(2 * np.pi / main_frequency(structure, axis) for axis in axes)
+
+
+def sway_frequencies(structure: Structure) -> dict[str, float]:
+    """Return the main mode's frequency in rad/s: along x, and in three dimensions along y."""
+    axes = AXES if structure.is_spatial else ["x"]
+    return {axis: main_frequency(structure, axis) for axis in axes}
+
+
+def twist_frequency(structure: Structure) -> float:
+    """Return that of the main mode of torsion of a building in three dimensions, in rad/s."""
+    energies = structure.effective_mass_ratios_along("rotation") / structure.frequencies**2
+    return float(structure.frequencies[energies.argmax()])

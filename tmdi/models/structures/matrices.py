@@ -1,5 +1,6 @@
 """A building's equations of motion, and the same in its undamped modes."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -64,6 +65,19 @@ class Matrices:
             _check(self, size)
             _, modes = undamped_modes(self.mass, self.stiffness.real)
         assign(self, modes=modes)
+
+    def with_damping(self, damping: Array) -> "Matrices":
+        """Return the same equations with another damping matrix.
+
+        Args:
+            damping: In N s/m. It is taken as checked.
+
+        Returns:
+            The new `Matrices`.
+        """
+        other = copy.copy(self)
+        assign(other, damping=damping)
+        return other
 
 
 def _motions(floors: Any, size: int) -> Array:

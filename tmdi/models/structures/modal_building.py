@@ -82,6 +82,10 @@ class ModalBuilding(Structure):
             points=self.points or {},
         )
 
+    def loaded_motions(self, attached: tuple[int, ...] = ()) -> Array:
+        _, deformations = self._truncated(attached)
+        return self._model.motions @ deformations
+
     def with_fewer_modes(self) -> Structure:
         return self._with_few_modes
 

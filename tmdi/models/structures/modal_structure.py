@@ -141,6 +141,12 @@ class ModalStructure(ModalBuilding):
             _model=_completed(floors, periods, self._shapes),
         )
 
+    def loaded_motions(self, attached: tuple[int, ...] = ()) -> Array:
+        """Forces load the given modes alone. The rest would ring at a frequency that is a guess."""
+        _, deformations = self._truncated(attached)
+        given = self._model.exact_modes
+        return self._model.motions[..., :given] @ deformations[:given]
+
     def _overlap_doubts(self) -> list[str]:
         weighted = _weighted(self._floors, self._shapes)
         overlaps = np.abs(np.triu(weighted.T @ weighted, k=1))

@@ -99,6 +99,18 @@ class Structure(Frozen, ABC):
         """
         return ()
 
+    def loaded_motions(self, attached: tuple[int, ...] = ()) -> Array:
+        """Return the floors' motions on which forces such as the wind's do work.
+
+        Args:
+            attached: The floors that devices touch.
+
+        Returns:
+            The `motions` of `matrices(attached)`, but zero in any coordinate that only stands in
+            for the mass of modes that are left out.
+        """
+        return self.matrices(attached).motions
+
     def before_yield(self) -> "Structure":
         """Return the structure that stays elastic, with the same responses."""
         return _Elastic(self) if self.is_nonlinear else self
@@ -293,6 +305,9 @@ class _Elastic(Structure):
     def outputs(self, attached: tuple[int, ...] = ()) -> tuple[Output, ...]:
         return self.whole.outputs(attached)
 
+    def loaded_motions(self, attached: tuple[int, ...] = ()) -> Array:
+        return self.whole.loaded_motions(attached)
+
     @cached_property
     def lowest_modes(self) -> Modes:
         return self.whole.lowest_modes
@@ -319,6 +334,14 @@ def radius_of_gyration(structure: Structure) -> float:
     return float(np.linalg.norm(structure._rigid_rotation)) / structure.total_mass**0.5
 
 
+def centre_of_mass(structure: Structure) -> Point:
+    """Return that of a building in three dimensions, in m from its reference point."""
+    turn = structure._rigid_rotation[: len(structure.frequencies)]
+    # A turn about the reference point moves the centre by -b along x, and by a along y.
+    along_x, along_y = turn @ structure.lowest_modes.loads / structure.total_mass
+    return float(along_y), -float(along_x)
+
+
 def least_collapse_ratio(structure: Structure, direction: Direction) -> float:
     """Return the least drift ratio at which a push collapses a storey, or infinity if none can."""
     heights = structure.heights
@@ -335,6 +358,12 @@ def least_collapse_ratio(structure: Structure, direction: Direction) -> float:
         if spring.collapse_deformation < np.inf and spring.name not in across
     ]
     return min(ratios, default=np.inf)
+
+
+def damping_ratios(modes: Modes) -> Array:
+    """Return each mode's own. A loss factor counts as half as much."""
+    squares = modes.eigenvalues.real
+    return (np.sqrt(squares) * modes.damping.diagonal() + modes.eigenvalues.imag) / (2 * squares)
 
 
 def leading_frequencies(structure: Structure) -> Array:

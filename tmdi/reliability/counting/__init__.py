@@ -36,5 +36,5 @@ def counting(
         fewest_steps=0 if is_stationary else fewest_steps(estimate),
     )
     if is_stationary:
-        return StationaryCounting.of(estimate, grid)
+        return StationaryCounting.of(estimate, limits, grid)
     return TransientCounting.of(estimate, limits, grid)

@@ -1,5 +1,6 @@
 """A nonlinear model with its random motions and its limits: what the samplers work on."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,10 @@ COLLAPSE = "collapse"
 TOO_MANY_STEPS = "shorten the duration, or make the stiffest storey that yields softer"
 _STEPS_A_PULSE = 30
 _VALUES_AT_A_TIME = 4e6
+_WIND_FOR_AN_EARTHQUAKE = 75.0
+"""In s."""
+_FEWEST_WINDS = 8
+_SLIGHT_MEAN = 0.05
 
 
 class Outcomes(NamedTuple):
@@ -38,6 +43,17 @@ class Outcomes(NamedTuple):
     @property
     def failed(self) -> Array:
         return self.ratios.max(axis=1) >= 1
+
+
+class TimeStatistics(NamedTuple):
+    """Each response's peaks, a row a motion, and its mean and standard deviation over them all."""
+
+    peaks: Array
+    mean: Array
+    std: Array
+
+    def of(self, responses: list[int]) -> "TimeStatistics":
+        return TimeStatistics(*(values[..., responses] for values in self))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,7 +101,12 @@ class ShakenModel:
 
     @property
     def motions_at_a_time(self) -> int:
-        return int(np.clip(_VALUES_AT_A_TIME // self.motions.size, 1, MOTIONS_AT_A_TIME))
+        motions = self.motions
+        if motions.excitation.is_wind:  # Its noise is far shorter than its histories.
+            samples = len(motions.patterns) * (motions.lead_in + motions.steps)
+            count = _FEWEST_WINDS * (_VALUES_AT_A_TIME // 2 // (_FEWEST_WINDS * samples))
+            return int(np.clip(count, _FEWEST_WINDS, MOTIONS_AT_A_TIME))
+        return int(np.clip(_VALUES_AT_A_TIME // motions.size, 1, MOTIONS_AT_A_TIME))
 
     def peaks(self, noise: Array, factors: Array | float = 1.0) -> Peaks:
         """Return the peaks under the motions of this noise, each times its factor."""
@@ -94,7 +115,7 @@ class ShakenModel:
             rows = slice(start, start + self.motions_at_a_time)
             own = factors if isinstance(factors, float) else factors[rows]
             ground = self.motions.accelerations(noise[rows], self.strength * own)
-            parts.append(self.stepper.peaks(ground, self.limits))
+            parts.append(self.stepper.peaks(ground, self.limits, lead_in=self.motions.lead_in))
         return _joined(parts)
 
     def fresh_peaks(self, random: np.random.Generator, count: int, factor: float = 1.0) -> Peaks:
@@ -105,7 +126,40 @@ class ShakenModel:
         """Return the responses to so many new motions, by sample, response and motion."""
         ground = self.motions.accelerations(self.motions.noise(random, count), self.strength)
         ground = subdivided(ground, self.stepper.substeps)
-        return np.concatenate(list(self.stepper.pieces(self.stepper.at_rest(count), ground)))
+        pieces = self.stepper.pieces(self.stepper.at_rest(count), ground)
+        return np.concatenate(list(pieces))[self.motions.lead_in * self.stepper.substeps :]
+
+    def fresh_statistics(self, random: np.random.Generator, count: int) -> TimeStatistics:
+        """As `fresh_peaks`, with each response's mean and scatter over time too."""
+        sums = np.zeros((3, len(self.names)))
+
+        def add(piece: Array) -> None:
+            sums[0] += len(piece) * piece.shape[2]
+            sums[1] += piece.sum(axis=0).sum(axis=1)
+            sums[2] += np.einsum("tim,tim->i", piece, piece)
+
+        parts = []
+        for start in range(0, count, self.motions_at_a_time):
+            noise = self.motions.noise(random, min(self.motions_at_a_time, count - start))
+            ground = self.motions.accelerations(noise, self.strength)
+            parts.append(self.stepper.peaks(ground, lead_in=self.motions.lead_in, watch=add))
+        mean, mean_square = sums[1:] / sums[0]
+        std = np.sqrt(np.maximum(mean_square - mean**2, 0))
+        # What chance leaves of a mean of zero would only mislead.
+        mean[np.abs(mean) < _SLIGHT_MEAN * std] = 0
+        peaks = _joined(parts).values
+        moves = peaks.max(axis=0) >= self.least_sizes
+        return TimeStatistics(peaks * moves, mean * moves, std * moves)
+
+    def enough(self, earthquakes: int) -> int:
+        """Return how many of its motions tell as much of typical peaks as so many earthquakes.
+
+        A wind lasts so long that each sample of it holds many peaks.
+        """
+        if not self.motions.excitation.is_wind:
+            return earthquakes
+        share = min(_WIND_FOR_AN_EARTHQUAKE / self.motions.duration, 1)
+        return _FEWEST_WINDS * math.ceil(share * earthquakes / _FEWEST_WINDS)
 
     def outcomes(self, noise: Array, factors: Array | float = 1.0) -> Outcomes:
         return self.judged(self.peaks(noise, factors))
@@ -140,11 +194,14 @@ def common_peaks(
 ) -> list[Peaks]:
     """Return each model's peaks under the same new motions, which are those of the first."""
     first = models[0]
+    lead_in = first.motions.lead_in
     parts = []
     for start in range(0, count, first.motions_at_a_time):
         noise = first.motions.noise(random, min(first.motions_at_a_time, count - start))
         ground = first.motions.accelerations(noise, first.strength * factor)
-        parts.append([model.stepper.peaks(ground, model.limits) for model in models])
+        parts.append(
+            [model.stepper.peaks(ground, model.limits, lead_in=lead_in) for model in models]
+        )
     return [_joined(own) for own in zip(*parts, strict=True)]
 
 

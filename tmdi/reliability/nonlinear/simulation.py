@@ -24,6 +24,7 @@ _MOST_ROOTS = 1024
 _ROOTS_A_VARIANT = 32
 _FEWEST_VARIANTS = 96
 _PILOT_PAIRS = 20
+_USUAL_DURATION = 30.0
 _MOTIONS_TOGETHER = 512
 
 
@@ -70,6 +71,9 @@ def simulate_nonlinear(
             f'{sampling.sampler.replace("-", " ")} needs a linear model: use "{SUBSETS}", or '
             "leave the sampler out"
         )
+    if model.motions.excitation.is_wind:  # The budget is one of work, and a wind lasts long.
+        earthquakes = max(model.motions.duration / _USUAL_DURATION, 1)
+        sampling = replace(sampling, max_samples=math.ceil(sampling.max_samples / earthquakes) + 1)
     with one_thread():
         fixed = sampling.time_step is not None
         checked = time_step.for_probability(model, allowed_bias=sampling.cov / 3, fixed=fixed)

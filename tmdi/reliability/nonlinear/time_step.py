@@ -70,7 +70,7 @@ def for_peaks(model: ShakenModel, allowed_error: float) -> Checked:
     rows = [not one.is_residual and one.family != GROUND_ACCELERATION for one in signals]
 
     def error(model: ShakenModel) -> float:
-        noise = _common_noise(model)
+        noise = _common_noise(model, model.enough(_MOTIONS))
         coarse, fine = (one.peaks(noise).values for one in (model, model.finer()))
         means = fine.mean(axis=0)
         of_kind = model.stepper.plant.sizes_to_judge(model.names, means)
@@ -91,8 +91,8 @@ def peak_warnings(checked: Checked, allowed_error: float) -> list[str]:
     ]
 
 
-def _common_noise(model: ShakenModel) -> Array:
-    return model.motions.finer().noise(np.random.default_rng(_STREAM), _MOTIONS)
+def _common_noise(model: ShakenModel, count: int = _MOTIONS) -> Array:
+    return model.motions.finer().noise(np.random.default_rng(_STREAM), count)
 
 
 def _steady_change(changes: Array) -> float:

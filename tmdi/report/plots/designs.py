@@ -18,6 +18,7 @@ from tmdi._runtime.threads import one_thread
 from tmdi.assessment.cases import Case, LoadCase
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.governing import Fidelities, fidelities_to_compare, pieces
+from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.problem import DEFAULT_METHOD, Candidates, Problem, pose
 from tmdi.design.designs import Design, Designs, labelled_parameter, labelled_value
 from tmdi.errors import InputError, UnboundedError
@@ -184,12 +185,17 @@ def plot_contour(
         raise InputError("a contour needs two optimised parameters: leave two open")
     labels = [choice("optimised parameter", label, free) for label in over or free[:2]]
     candidates = Candidates.of(design.devices)._replace(nonlinear=design.route == "simulation")
+    objective = design.criterion
+    if cases and isinstance(objective, FirstPassage):  # It has only the governing acceptance.
+        objective = FirstPassage()
+        acceptances = {case.name: case.acceptance for case in design.cases}
+        cases = [replace(one, acceptance=acceptances.get(one.name)) for one in cases]
     problem = pose(
         structure,
         excitation,
         limits,
         candidates,
-        objective=design.criterion,
+        objective=objective,
         method=method,
         duration=duration,
         cases=cases,

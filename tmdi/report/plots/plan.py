@@ -35,7 +35,7 @@ def plot_plan(
     Args:
         structure: A building in three dimensions.
         devices: One device, several, or None.
-        direction: Of the shaking. The roof is shown moved as in the main mode along it.
+        direction: Of the shaking or the wind. The roof is shown moved as in the main mode along it.
         ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     Returns:
@@ -81,7 +81,7 @@ def plot_plan(
     along = 0.08 * reach * np.array(unit_vector(direction))
     start = outline.min(axis=0) - 0.14 * reach
     _arrow(ax, start - along, start + along, RED)
-    ax.plot([], [], color=RED, label="shaking")
+    ax.plot([], [], color=RED, label="load")
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     legend(ax, columns=2)

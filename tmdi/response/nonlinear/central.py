@@ -43,7 +43,7 @@ def central_step(plant: Plant, names: Names, dt: float) -> Matrices:
     loads = [
         (0, -(dt**2) * (elastic + of_devices)),
         (count, 2 * mass + dt**2 / 2 * of_devices),
-        (rows.ground, -(dt**2) * equations.ground_loads),
+        (rows.ground, -(dt**2) * equations.loads),
         (rows.shears, -(dt**2) * plant.pulls.T),
     ]
     flexibility = np.linalg.inv(mass + dt / 2 * damping + dt**2 / 4 * of_devices)

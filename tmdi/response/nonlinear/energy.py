@@ -75,7 +75,7 @@ class Ledger:
         moves = np.diff(displacements, axis=0)
         own = moves[:, : equations.own]
         mean_ground = (ground[1:] + ground[:-1]) / 2
-        self.input -= float((moves @ equations.ground_loads * mean_ground).sum())
+        self.input -= float((moves @ equations.loads * mean_ground).sum())
         self.damping += float((own @ equations.matrices.damping * own).sum()) / self.dt
         squares = ((moves @ equations.stretch.T) ** 2).sum(axis=0)
         self.dashpots += float(self._values(Order.VISCOUS) @ squares) / self.dt

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from tmdi._checks import MOST_VALUES, Array, at_most
-from tmdi.excitation.earthquake.record import Record, components
 from tmdi.models.system import Names
 from tmdi.response.nonlinear.energy import Energy, Ledger
 from tmdi.response.nonlinear.plant import Plant
 from tmdi.response.nonlinear.stepper import Stepper, subdivided
+from tmdi.response.stepping import Loading
 
 _PEAK_TOLERANCE = 0.004
 """Halving the step may change a peak by this much. The error that is left is a third of it."""
@@ -38,14 +38,14 @@ class SteppedRecord:
 
 
 def checked_run(
-    plant: Plant, names: Names, record: Record, *, keep: bool, factor: float = 1.0
+    plant: Plant, names: Names, record: Loading, *, keep: bool, factor: float = 1.0
 ) -> SteppedRecord:
     """Halve the step until the peaks under the record times `factor` hold, and the energy too."""
-    run = partial(_run, plant, names, factor * components(record), record.dt)
+    run = partial(_run, plant, names, factor * record.values, record.dt)
     substeps = math.ceil(record.dt / plant.longest_step)
     remedy = "trim the record, or make the stiffest storey that yields softer"
-    at_most("the time steps", 2 * substeps * len(record.acceleration), MOST_VALUES, remedy)
-    least = plant.least_sizes(names, factor * np.abs(components(record)).max())
+    at_most("the time steps", 2 * substeps * record.values.shape[1], MOST_VALUES, remedy)
+    least = plant.least_sizes(names, factor * np.abs(record.values).max())
     coarse = run(substeps, keep=False)
     for _ in range(_MOST_HALVINGS):
         fine = run(2 * coarse.substeps, keep=keep)
@@ -53,7 +53,7 @@ def checked_run(
         is_balanced = abs(fine.energy.error) <= _ENERGY_TOLERANCE
         if changes.max(initial=0) <= _PEAK_TOLERANCE and is_balanced:
             break
-        if 2 * fine.substeps * len(record.acceleration) > MOST_VALUES:
+        if 2 * fine.substeps * record.values.shape[1] > MOST_VALUES:
             break
         coarse = fine
     step = f"under {record.name}, at a time step of {1e3 * record.dt / fine.substeps:.2g} ms,"

@@ -1,7 +1,7 @@
 """The peak responses of one system to many motions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -87,11 +87,28 @@ class Stepper:
         designs = self.designs or (self.plant,)
         return at_rest(self.scheme, designs, self.names, motions // len(designs))
 
-    def peaks(self, ground: Array, limits: Array | None = None) -> Peaks:
+    def led_in(self, ground: Array) -> State:
+        """Return the state at the last sample of some motions, with no peak noted yet."""
+        state = self.at_rest(len(ground))
+        if ground.shape[2] > 1:
+            advance(self.scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
+            state.peaks[:, state.steps_stood < 0] = 0
+        return state
+
+    def peaks(
+        self,
+        ground: Array,
+        limits: Array | None = None,
+        *,
+        lead_in: int = 0,
+        watch: Callable[[Array], None] | None = None,
+    ) -> Peaks:
         """Return the peaks under motions indexed by motion, channel and sample.
 
         Args:
             limits: Of the first responses, to tell which fails first.
+            lead_in: How many samples pass before any peak counts.
+            watch: It is given each of the `pieces` after those. No limit is then watched.
         """
         scheme = self.scheme
         residual_rows = self.residual_rows
@@ -101,11 +118,16 @@ class Stepper:
             inverse_limits[residual_rows] = 0
             scheme = scheme._replace(inverse_limits=inverse_limits)
         motions = len(ground)
-        state = self.at_rest(motions)
         ground = subdivided(ground, self.substeps)
         samples = ground.shape[2]
-        advance(scheme, state, np.ascontiguousarray(ground), 0, _NOTHING_KEPT)
-        advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
+        start = lead_in * self.substeps
+        state = self.led_in(ground[:, :, : start + 1])
+        if watch:
+            for piece in self.pieces(state, ground[:, :, start:], done=start):
+                watch(piece)
+        else:
+            advance(scheme, state, np.ascontiguousarray(ground[:, :, start:]), start, _NOTHING_KEPT)
+            advance(scheme, state, _ending(ground), samples - 1, _NOTHING_KEPT)
         values = state.peaks.T[:motions].copy()
         first = state.first[:motions].copy()
         if self.needs_free_vibration:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
-from tmdi.excitation.base import Excitation
+from tmdi.excitation.base import Excitation, by_channel
 from tmdi.excitation.breakpoints import checked_psd
 from tmdi.linear.forms import Form
 from tmdi.linear.quadrature import Rule, band_rule, half_line_rule
@@ -18,6 +18,8 @@ from tmdi.response.statistics import Statistics
 from tmdi.response.transfer import Damped, DeclinedError, NotApplicableError, Transfer
 
 _MANY_PANELS = 1000
+_GAINS_AT_A_TIME = 2**18
+_FEWEST_NODES = 64
 _TOLERANCE = 1e-4
 _UNFADED = 1e-3
 """An integral with this share in the last decade of an endless spectrum has not converged."""
@@ -55,6 +57,23 @@ class SpectralIntegrals(NamedTuple):
     def under_white_noise(cls, form: Form, rule: Rule) -> "SpectralIntegrals":
         gains = form.at(rule.offsets, rule.origins)
         return cls.of(gains, np.full((len(gains), 1), 1 / (2 * np.pi)), rule)
+
+    @classmethod
+    def under_spectra(
+        cls, form: Form, direct: Array, excitation: Excitation, rule: Rule
+    ) -> "SpectralIntegrals":
+        """Integrate gains whose `direct` term is by pattern and response, a band at a time."""
+        channels = excitation.channels().values()
+        spectra = np.array([checked_psd(one.psd, rule.omega) for one in channels])
+        count = max(_GAINS_AT_A_TIME // max(direct.size, 1), _FEWEST_NODES)
+        parts = []
+        for first in range(0, len(rule.weights), count):
+            nodes = slice(first, first + count)
+            band = rule.part(nodes)
+            gains = form.at(band.offsets, band.origins)
+            gains += direct[:, :, None]
+            parts.append(cls.of(by_channel(gains, excitation, band.omega), spectra[:, nodes], band))
+        return cls(*(np.sum(own, axis=0) for own in zip(*parts, strict=True)))
 
     def statistics(self) -> Statistics:
         return Statistics.from_integrals(
@@ -95,11 +114,7 @@ class FrequencySolver(Solver):
 
         def integrate(poles: Array, edges: Array = spectra.edges) -> SpectralIntegrals:
             rule = band_rule(poles, edges, spectra.order)
-            ground = np.array(
-                [checked_psd(channel.psd, rule.omega) for channel in spectra.channels]
-            )
-            gains = form.at(rule.offsets, rule.origins) + transfer.direct
-            return SpectralIntegrals.of(gains, ground, rule)
+            return SpectralIntegrals.under_spectra(form, transfer.state_space.d.T, excitation, rule)
 
         finite = np.ones(len(outputs), bool)
         finite[list(infinite)] = False

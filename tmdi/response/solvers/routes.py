@@ -51,7 +51,8 @@ def response_spectra(
         of_ground: Its spectrum at each, a row a pattern.
     """
     try:
-        gains = SECULAR.form(system, outputs, patterns).at(omega)
+        form, _ = SECULAR.form(system, outputs, patterns)
+        gains = form.at(omega)
     except DeclinedError:
         transfer = Transfer(system, outputs, patterns)
         gains = transfer.whole_form().at(omega) + transfer.direct

@@ -182,6 +182,7 @@ class LossFunction:
 
     @property
     def group(self) -> str:
+        """What its losses are listed under."""
         return self.name or GROUPS[self.response]
 
     def repair_and_collapse(self, peaks: Array, scatter: Array) -> tuple[Array, Array | float]:

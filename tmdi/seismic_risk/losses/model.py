@@ -160,8 +160,8 @@ class Loss:
         """Return the mean loss over the replacement cost, with collapse and demolition.
 
         Args:
-            drift_ratios: As for `repair_ratio`.
-            accelerations: As for `repair_ratio`.
+            drift_ratios: Each storey's peak, from the lowest up. Or a row of those an earthquake.
+            accelerations: The floors' peaks in m/s^2, from the ground's up to the roof's.
             residual_drift_ratios: Each storey's. Without them, nothing is demolished.
 
         Returns:

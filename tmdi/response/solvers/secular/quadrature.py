@@ -11,7 +11,7 @@ from tmdi.excitation.breakpoints import checked_psd
 from tmdi.linear.quadrature import band_rule, half_line_rule
 from tmdi.models.system import Names, System
 from tmdi.response.solvers.base import Solver
-from tmdi.response.solvers.frequency import FrequencySolver, ground_spectra
+from tmdi.response.solvers.frequency import FrequencySolver, SpectralIntegrals, ground_spectra
 from tmdi.response.solvers.modal import as_statistics
 from tmdi.response.solvers.modal_sums import empty_sums
 from tmdi.response.solvers.secular.solver import SECULAR
@@ -29,12 +29,14 @@ class SecularQuadrature(Solver):
         ground = _ground(excitation)
         if ground is None:
             raise NotApplicableError("the ground's spectrum may not fade")
-        form = SECULAR.form(system, outputs, patterns=tuple(excitation.channels()))
+        form, direct = SECULAR.form(system, outputs, patterns=tuple(excitation.channels()))
         if ground.filter_poles is None:
             spectra = ground_spectra(excitation)
-            rule = band_rule(form.poles, spectra.edges, spectra.order)
+            rule = band_rule(form.poles, spectra.edges, spectra.order, is_rough=excitation.is_wind)
         else:
             rule = half_line_rule(np.concatenate([form.poles, ground.filter_poles]))
+        if excitation.is_wind:  # The sums below know neither correlation nor a direct term.
+            return SpectralIntegrals.under_spectra(form, direct, excitation, rule).statistics()
         omega = rule.omega
         densities = np.array([checked_psd(channel.psd, omega) for channel in ground.channels])
         sums = empty_sums(samples=1, responses=len(outputs))

@@ -11,6 +11,8 @@ from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation
 from tmdi.linear.forms import PairForm
+from tmdi.models.assembly import direct_terms
+from tmdi.models.equations import Equations
 from tmdi.models.plan import Line
 from tmdi.models.signals import SignalTable
 from tmdi.models.system import Building, Names, Patterns, PatternShares, System, terminal_rows
@@ -73,15 +75,24 @@ class SecularSolver(Solver):
             raise DeclinedError(_UNSURE)
         return as_statistics(sums, sample=0)
 
-    def form(self, system: System, outputs: Names, patterns: Patterns) -> PairForm:
-        """Return the gains from the ground. It declines any that have a direct term."""
+    def form(self, system: System, outputs: Names, patterns: Patterns) -> tuple[PairForm, Array]:
+        """Return the gains, and their direct term by pattern and response.
+
+        Forces on the floors have one. It declines any ground motion that does.
+        """
         arrays = self._arrays(system, outputs, patterns)
+        direct = np.zeros((len(patterns), len(outputs)))
+        if system.pattern_shares(patterns).forces is not None:
+            direct = direct_terms(Equations(system, patterns), system.outputs(outputs))
+            arrays = Arrays(
+                arrays.frames, arrays.layout._replace(ground_shares=np.ascontiguousarray(-direct))
+            )
         solved = np.zeros(1, bool)
         values = system.values[None]
         points, found = solve_samples(*arrays, values, _no_filters(len(patterns)), _NO_SUMS, solved)
         if not solved[0]:
             raise DeclinedError(_UNSURE)
-        return PairForm(points[:-1], residues=found[:, :, :-1].copy())
+        return PairForm(points[:-1], residues=found[:, :, :-1].copy()), direct
 
     def _arrays(self, system: System, outputs: Names, patterns: Patterns) -> Arrays:
         if not self.suits(system):
@@ -135,6 +146,8 @@ def arrays_of(building: Building, view: View) -> Arrays | None:
     output_weights = np.repeat(wired.element_weights, samples, axis=0)
     output_weights = np.concatenate([weights @ vectors, output_weights], axis=2)
     loads = view.shares.of_patterns.T @ modes.loads.reshape(samples, count, -1).mT
+    if view.shares.forces is not None:
+        loads = loads - building.forces(view.shares).T @ building.matrices.modes
     shapes = terminal_rows(modes.motions, view.wiring, view.lines).reshape(samples, -1, count)
     frames = Frames(
         eigenvalues=np.ascontiguousarray(modes.eigenvalues.reshape(samples, count)),
