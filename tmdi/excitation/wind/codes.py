@@ -100,7 +100,7 @@ class Wind(WindLoads):
         >>> wind = tmdi.Wind(speed=25, return_period=1, terrain="III", width=40, drag=1.3)
         >>> found = tmdi.assess(tower, wind, tmdi.Limits(comfort="office"))
         >>> round(found.demand_ratio, 1)
-        0.5
+        0.7
     """
 
     code: str = "en1991"

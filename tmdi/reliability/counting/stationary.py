@@ -17,7 +17,8 @@ from tmdi.reliability.counting.grid import Grid
 from tmdi.reliability.counting.kernel import OUTSIDE, Forcings
 from tmdi.reliability.formula import RateEstimate, known_duration
 
-_MOST_KEPT_VALUES = 10_000_000
+_MOST_KEPT_VALUES = 75_000_000
+"""Of covariances, or 300 MB. A tall building in ten minutes of wind needs about so many."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
