@@ -77,7 +77,9 @@ def inputs(study: Study) -> Iterator[Block]:
         tables = section if isinstance(section, list) else [section]
         for table in (table for table in tables if isinstance(table, Mapping)):
             rows = [[_in_words(key), text] for key, text in _entries(table)]
-            title = "Wind" if table.get("kind") in WINDS else _SECTIONS.get(name, name.capitalize())
+            title = _SECTIONS.get(name, name.capitalize())
+            if name == "excitation" and table.get("kind") in WINDS:
+                title = "Wind"
             yield Block(title, rows=rows, labels=2)
     for alone in each_case(study):
         if alone.source and alone.source.is_wind:

@@ -53,7 +53,10 @@ def read_wind_tunnel(
         torque_units: Of the torques, as "kN m", if the file does not state them.
         dt: The file's own time step in s, for a table that has no times.
         sheet: Which sheet of a workbook that has several.
-        return_period, direction, centre, duration: As for `WindTunnel`.
+        return_period: That of the speed, in years, if it is known.
+        direction: In three dimensions, that of the test's x: "x", "y" or an angle in rad.
+        centre: In three dimensions, the torques' axis, in m from the reference point.
+        duration: How long failure is watched for, in s. By default 600 s.
 
     Returns:
         The `WindTunnel`, at full scale.
@@ -166,7 +169,11 @@ def read_base_moments(
         sheet: Which sheet of a workbook that has several.
         columns: Which column is the "frequency", "along", "across" or "torsion".
         where: Which rows to use, as {"Angle": 0}.
-        speed, return_period, direction, centre, duration: As for `BaseMoments`.
+        speed: The speed that they are for, in m/s. Only an uncertain speed needs it.
+        return_period: That of the speed, in years, if it is known.
+        direction: In three dimensions, where the wind blows to: "x", "y" or an angle in rad.
+        centre: In three dimensions, the balance's axis, in m from the reference point.
+        duration: How long failure is watched for, in s. By default 600 s.
 
     Returns:
         The `BaseMoments`, in SI units.

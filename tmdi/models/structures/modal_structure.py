@@ -142,7 +142,7 @@ class ModalStructure(ModalBuilding):
         )
 
     def loaded_motions(self, attached: tuple[int, ...] = ()) -> Array:
-        """Forces load the given modes alone. The rest would ring at a frequency that is a guess."""
+        # Forces load the given modes alone. The rest would ring at a frequency that is a guess.
         _, deformations = self._truncated(attached)
         given = self._model.exact_modes
         return self._model.motions[..., :given] @ deformations[:given]
