@@ -16,7 +16,13 @@ TOWER = tmdi.ShearFrame(
 SPACE = tmdi.DeviceSpace("tmdi", [(76, 68)], mass_ratio=0.005, inertance_ratio=0.02)
 WIND = tmdi.Wind(speed=45, return_period=1, terrain="III", width=40, depth=40, drag=1.3)
 QUAKE = tmdi.Eurocode8(pga=2.0, ground="C", duration=30)
-LIMITS = {"comfort": tmdi.Limits(comfort="office"), "drift": tmdi.Limits(drift_ratio=0.0016)}
+LIMITS = {
+    "comfort": tmdi.Limits(comfort="office"),
+    "drift (probability 0.02)": tmdi.Limits(drift_ratio=0.00188),
+    "drift (probability 0.4)": tmdi.Limits(drift_ratio=0.0016),
+}
+"""The simulation that proves a design costs more where failure is likely. The earthquake's design
+has a probability of 0.02."""
 
 
 def design(load: tmdi.Wind | tmdi.Eurocode8, limits: tmdi.Limits) -> tmdi.Design:

@@ -77,7 +77,8 @@ def test_the_smallest_mass_for_comfort_and_what_an_earthquake_s_stroke_adds():
         tmdi.LoadCase("comfort", limits=HOMES),
         tmdi.LoadCase("quake", excitation=QUAKE, limits=of_device, target=0.1),
     ]
-    assert not tmdi.assess(TOWER, WIND, None, alone.devices, cases=cases).case("quake").met
+    with pytest.warns(tmdi.TmdiWarning, match="failure is likely"):
+        assert not tmdi.assess(TOWER, WIND, None, alone.devices, cases=cases).case("quake").met
     found = tmdi.optimise(TOWER, WIND, None, ANY_MASS, objective=smallest, cases=cases, jobs=1)
     both = found.best
     assert both.totals["mass"] > 1.2 * least and all(case.met for case in both.cases)

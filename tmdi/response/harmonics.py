@@ -18,6 +18,7 @@ from tmdi.response.gains import Gains
 
 _VALUES_IN_CACHE = 30_000
 _STEPS_BEYOND = 4
+_FEW_CHANNELS = 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -129,6 +130,13 @@ class Harmonics:
         """Return, for each spectrum, the values and the slopes per step, by response and step."""
         ground = self._modulated(spectra)
         found = np.empty((len(ground), *self._both_gains.shape[1:3], self.period), np.float32)
+        if len(self.gains) > _FEW_CHANNELS:
+            # A wind has many, and one product of matrices for each harmonic sums them fastest.
+            summed = np.ascontiguousarray(ground.transpose(2, 0, 1)) @ self._gains_by_harmonic
+            for own, amplitudes in zip(found, summed.transpose(1, 2, 0), strict=True):
+                own[:] = irfft(amplitudes, norm="forward").reshape(own.shape)
+            return found
+
         together = max(_VALUES_IN_CACHE // found[0].size, 1)
         for first in range(0, len(ground), together):
             some = ground[first : first + together, :, None, None]
@@ -137,6 +145,13 @@ class Harmonics:
                 amplitudes += some[:, channel] * self._both_gains[channel]
             found[first : first + together] = irfft(amplitudes, norm="forward", overwrite_x=True)
         return found
+
+    @cached_property
+    def _gains_by_harmonic(self) -> Array:
+        """For each harmonic a matrix, from the channels to all values and then all slopes."""
+        channels, _, harmonics = self.gains.shape
+        stacked = self._both_gains.reshape(channels, -1, harmonics)
+        return np.ascontiguousarray(stacked.transpose(2, 0, 1))
 
     @cached_property
     def _both_gains(self) -> Array:
