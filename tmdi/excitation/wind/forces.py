@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from tmdi._checks import Array, Direction, choice, positive
 from tmdi._runtime.caching import kept_for_object
 from tmdi._runtime.fingerprint import Key
+from tmdi._runtime.threads import one_thread
 from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.tabulated import PowerSpectrum
@@ -117,7 +118,8 @@ class WindLoads(Excitation):
 
 @kept_for_object(size=16)
 def _forces_on(structure: Structure, wind: WindLoads) -> "FloorForces":
-    return wind._forces(structure)
+    with one_thread():  # Many small products are slower on several threads, when cores are busy.
+        return wind._forces(structure)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
