@@ -186,3 +186,35 @@ def test_the_command_runs_a_tunnel_s_loads(cli):
     assert drift["rms"] == approx(math.hypot(drift["mean"], drift["std"]))
     assert cli("history", path, "-o", "runs.csv").code == 0
     assert "ground" not in Path("runs.csv").read_text()
+
+
+def test_another_case_scales_base_moments_or_is_refused():
+    write("Frequency (Hz),Along one-sided ((MN m)^2/Hz)\n0,1e4\n0.3,2e3\n2,1\n", "moments.csv")
+    given = {"kind": "base-moments", "file": "moments.csv", "mean": "300 MN m", "speed": 20}
+
+    def with_case(changes, **keys):
+        case = {"name": "storm", "excitation": changes, "limits": {"drift": 1}}
+        return study(given | keys, case=[case])
+
+    with pytest.raises(tmdi.InputError, match="give it as `model_speed`"):
+        with_case({"speed": 40})
+    with pytest.raises(tmdi.InputError, match="only names the speed"):
+        with_case({"return_period": 50}, model_speed=20)
+    both = with_case({"speed": 40}, model_speed=20)
+    calm, storm = both.excitation, both.case("storm").excitation
+    assert storm.mean == approx(4 * calm.mean) and storm.along.omega == approx(2 * calm.along.omega)
+    variances = [np.trapezoid(one.along.density, one.along.omega) for one in (calm, storm)]
+    assert variances[1] == approx(16 * variances[0])
+
+
+@pytest.mark.parametrize(
+    ("wind", "message"),
+    [
+        (tmdi.WindTunnel(dt=0.1, along=FORCES[0]), "they may be a model's"),
+        (tmdi.Wind(speed=100, terrain="III", width=40, drag=1.3), "if km/h or mph is meant"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*standard deviations")
+def test_a_likely_slip_warns(wind, message):
+    with pytest.warns(tmdi.TmdiWarning, match=message):
+        tmdi.assess(study(CODE).structure, wind, tmdi.Limits(drift=1))

@@ -203,6 +203,23 @@ def test_the_review_finds_the_cost_of_mistuning():
     assert tmdi.review(TOWER, WIND, HOMES)["target"].level == "fail"
 
 
+@pytest.mark.parametrize(("cov", "level"), [(0.02, "caution"), (0.2, "ok")])
+@pytest.mark.filterwarnings("ignore:.*samples")
+@pytest.mark.slow
+def test_only_a_real_scatter_of_the_frequency_answers_for_mistuning(cov, level):
+    scatter = tmdi.Scatter("lognormal", cov=cov, correlation=1)
+    uncertainty = tmdi.Uncertainty({"stiffnesses": scatter}, samples=32)
+    found = tmdi.review(TOWER, WIND, HOMES, tmd(5e4, 0.997, 0.03), uncertainty=uncertainty)
+    assert found["tuning"].level == level
+
+
+@pytest.mark.slow
+def test_no_mass_within_the_bounds_is_enough():
+    light = tmdi.DeviceSpace("tmd", [TOWER.floor_count], mass=tmdi.Range(1e3, 5e3))
+    with pytest.raises(tmdi.InputError, match="meets"):
+        tmdi.optimise(TOWER, WIND, HOMES, light, objective=tmdi.Smallest("mass"), jobs=1)
+
+
 OFFICE = tmdi.Loss(replacement_cost=1e8, system="S1", code_level="high", occupancy="COM4")
 DRIFT = tmdi.Limits(drift=0.05)
 REFUSED = {

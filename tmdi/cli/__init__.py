@@ -70,7 +70,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Reliability-based design of tuned mass-damper-inerters for buildings under earthquakes."""
+    """Reliability-based design of tuned mass-damper-inerters, for earthquakes and wind."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -2,16 +2,21 @@
 
 import math
 
+import numpy as np
+
 from tmdi._display import percent
 from tmdi.assessment.acceptance import BY_MEAN, largest_demand
 from tmdi.design_review.finding import CAUTION, OK, Finding
 from tmdi.design_review.subject import Subject
 from tmdi.models.devices.device import Device, with_values
 from tmdi.models.devices.elements import Order
+from tmdi.uncertainty.variables import possible_samples
 
 _FREQUENCY_ERROR = 0.1
 _NOTICEABLE = 1.1
-_SETS_THE_FREQUENCY = ("stiffness", "mass", "period")
+_ENOUGH_SCATTER = _FREQUENCY_ERROR / 2
+_NO_SCATTER = 5e-4
+_SAMPLES = 32
 
 
 def loads_finding(subject: Subject) -> Finding | None:
@@ -30,8 +35,9 @@ def tuning_finding(subject: Subject) -> Finding | None:
     """Say what the peaks come to if the building's frequency is not the model's."""
     if not (subject.case.is_wind and subject.limits and any(map(_tuning, subject.devices))):
         return None
-    if _frequency_is_uncertain(subject):
-        message = "The building's frequency scatters as [uncertainty] says, and that is included."
+    scatter = _frequency_scatter(subject)
+    if scatter >= _ENOUGH_SCATTER:
+        message = f"The building's frequency scatters by {percent(scatter)}, and that is included."
         return Finding("tuning", OK, message)
 
     def demand(factor: float) -> float:
@@ -48,9 +54,11 @@ def tuning_finding(subject: Subject) -> Finding | None:
     if not is_missed or mistuned <= tuned or not math.isfinite(mistuned):
         return Finding("tuning", OK, message, mistuned)
     remedy = (
-        "A model's frequency is seldom closer: add the scatter of the stiffness and of the damping "
-        "to [uncertainty], or tune the device once the building has been measured."
+        "A model's frequency is seldom closer: give [uncertainty] a stiffness that scatters by "
+        "about 20 % with `correlation = 1`, or tune the device once the building has been measured."
     )
+    if scatter > _NO_SCATTER:
+        remedy = f"[uncertainty] scatters it by only {100 * scatter:.1f} %. {remedy}"
     return Finding("tuning", CAUTION, f"{message} {remedy}", mistuned)
 
 
@@ -68,6 +76,10 @@ def _retuned(device: Device, factor: float) -> Device:
     )
 
 
-def _frequency_is_uncertain(subject: Subject) -> bool:
-    names = subject.case.uncertainty.parameters if subject.case.uncertainty else ()
-    return any(word in name for name in names for word in _SETS_THE_FREQUENCY)
+def _frequency_scatter(subject: Subject) -> float:
+    """Return the coefficient of variation of the building's first frequency."""
+    if subject.case.uncertainty is None:
+        return 0.0
+    samples = possible_samples(subject.devices, [], subject.case, _SAMPLES)[:_SAMPLES]
+    frequencies = [sample.case.structure.frequencies[0] for sample in samples]
+    return float(np.std(frequencies) / np.mean(frequencies))

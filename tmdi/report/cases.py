@@ -56,6 +56,11 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
             "The governing case has the largest probability over its target, or peak over its "
             "limit."
         )
+        if any(_by_wind_peaks(case) and _simulation(case) for case in result.cases):
+            note += (
+                " Where a peak is judged, the probability is only for information: about every "
+                "second wind passes its own expected peak."
+            )
         note += " With what is uncertain, each figure is a mean." if is_mean else ""
     if any(case.assessment.wind and case.assessment.wind.preliminary for case in result.cases):
         note += f" {PRELIMINARY_NOTE}"

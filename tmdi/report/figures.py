@@ -164,6 +164,8 @@ def with_error(simulation: Simulation) -> str:
         return f"below {number(simulation.probability)}"
     if not simulation.probability:
         return from_log(simulation.log_probability)
+    if not simulation.standard_error:  # One limit alone decides, so every sample scores the same.
+        return number(simulation.probability)
     return f"{number(simulation.probability)} +/- {number(simulation.standard_error, 2)}"
 
 

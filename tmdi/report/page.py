@@ -102,7 +102,7 @@ def to_html(
         topics=_TOPICS,
         cases=[*cases_table(review), *(comfort_table(lead, bare_frame(shown)) if lead else ())],
         peaks=list(first_page.peak_table(review, _event(study, review))),
-        checked=review.simulated or any(isinstance(r, Risk) and r.simulated for r in shown),
+        checked=_is_checked(review, shown),
         business=business and business_verdict(business),
         business_blocks=list(business_summary(business, with_verdict=False)),
         business_pictures=for_owner,
@@ -115,6 +115,16 @@ def to_html(
         version=version,
         seeds=list(dict.fromkeys(seeds)),
     )
+
+
+def _is_checked(review: Review, results: Sequence[Result]) -> bool:
+    """Whether any figure is from a simulation."""
+    in_a_case = any(case.check for case in review.cases)
+    in_a_risk = any(isinstance(one, Risk) and one.simulated for one in results)
+    beside_peaks = review.demand_ratio is not None and any(
+        isinstance(one, Verification) for one in results
+    )
+    return review.simulated or in_a_case or in_a_risk or beside_peaks
 
 
 def _usual_title(study: Study) -> str:

@@ -43,7 +43,10 @@ def comparison(result: Verification) -> Block:
         ["by simulation", with_error(found)],
         ["95 % interval", " to ".join(map(number, found.interval))],
     ]
-    if not result.assessment.simulation:
+    spread = result.assessment.uncertainty
+    if spread and not spread.of_probability:  # The formula has no mean to set against this one.
+        rows.append(["by the formula, at nominal values", number(formula)])
+    elif not result.assessment.simulation:
         rows.append(["by the formula", number(formula)])
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)

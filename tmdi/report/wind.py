@@ -56,6 +56,8 @@ def wind_in_brief(case: Case) -> str:
         parts += [f"{wind.speed:.3g} m/s"] if wind.speed else []
     if case.structure.is_spatial:
         parts.append(f"towards {in_words(wind.direction)}")
+        if isinstance(wind, Wind):
+            parts.append(f"on a face {np.max(wind.width):.3g} m wide")
     parts.append(_components(case) + " (preliminary)" * steady.is_preliminary)
     return ", ".join([*parts, f"{case.duration:.4g} s"])
 

@@ -50,6 +50,7 @@ _ROOM_ON_A_PEAK = 0.001
 _ROOM_ON_A_RATE = 0.005
 _ROOM_ON_A_SIMULATION = 0.03
 _ROOM_ON_A_FORCE = 0.001
+_NO_GAIN = 1e-5
 _NEAR_A_TARGET = -0.05
 
 
@@ -163,6 +164,8 @@ class Search:
         """Return the optimum of the calibrated linear model, if there is such a model."""
         if not (can_steer(self.problem, self.cell) and self.cell.bounds):
             return None
+        if self._needs_no_steering:
+            return self._unsteered(goal)
         steering = Steering(self.problem, goal, with_forces=self.comparison.with_duty)
         descent = Descent(steering, goal, _STEERED, Effort())
         true = Descent(self.comparison, goal, self.accuracy, self.effort)
@@ -186,6 +189,27 @@ class Search:
             return descent.descend(layout)
         return None
 
+    @property
+    def _needs_no_steering(self) -> bool:
+        """Whether the true model is the quicker guide.
+
+        One device has no use for an adjoint, which a wind's many load patterns make slow.
+        """
+        has_wind = any(case.is_wind for case in self.problem.cases)
+        return has_wind and len(self.start) == 1 and not self.problem.is_searched_on_motions
+
+    def _unsteered(self, goal: Goal) -> Layout | None:
+        """Return the true model's optimum, or else the layout that comes nearest to the targets."""
+        descent = Descent(self.comparison, goal, self.accuracy, self.effort)
+        with suppress(InputError):
+            layout = descent.to_the_limit(self.start)
+            if goal.size and descent.rows(layout).excess > _ROOM_ON_A_SIMULATION:
+                layout = _from_anywhere(replace(descent, goal=replace(goal, size=None)), layout)
+                if descent.rows(layout).excess > 0:
+                    return layout
+            return _from_anywhere(descent, layout)
+        return None
+
     def _as_judged(self, comparison: Comparison, layout: Layout) -> tuple[Layout, bool]:
         """Move the layout until the study's own estimator finds it just within its constraints.
 
@@ -205,6 +229,8 @@ class Search:
             is_tight = goal.rows(layout, self._with_room(layout, true, times=3)).excess > 0
             if rows.excess <= 0 and (is_tight or (len(found) > 1 and found[-2][0] == 0)):
                 break
+            if rows.excess > 0 and len(found) > 1 and abs(found[-2][0] - rows.excess) < _NO_GAIN:
+                break  # The bounds hold it just short of the targets.
             (own,) = comparison([devices_of(layout)])
             shifted = Shifted(comparison, own, self._with_room(layout, true, times=1))
             tolerance = min(self.accuracy.tolerance, _ROOM_ON_A_PEAK / 2)

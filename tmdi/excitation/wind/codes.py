@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import (
+    AXES,
     Array,
     Direction,
     assign,
@@ -56,6 +57,7 @@ _KNOT_STEP = 0.03
 _PANEL_STEPS = {ALONG: 0.7, ACROSS: 0.25}
 _RETURN_PERIODS = (0.1, 1e5)
 _SPEEDS = (0.1, 150.0)
+_FASTEST = {"en1991": 60.0, "asce7": 100.0}
 _WIDEST = 1000.0
 _EDITIONS = {"16": "7-16", "2016": "7-16", "22": "7-22", "2022": "7-22"}
 
@@ -210,6 +212,16 @@ class Wind(WindLoads):
             doubts.append(
                 f"the building is {top:.4g} m high, and the code's wind profile ends at "
                 f"{self._profile.highest:g} m, so it is extrapolated: confirm it for the site"
+            )
+        if self.speed > _FASTEST[self.code]:
+            doubts.append(
+                f"the wind's speed is {self.speed:.3g} m/s, beyond that code's maps: if km/h or "
+                f'mph is meant, write "{self.speed:.3g} km/h" or "{self.speed:.3g} mph" in a study'
+            )
+        if self.direction not in AXES and ACROSS in components:
+            doubts.append(
+                "the formulas across the wind are for a wind that meets a face squarely: make sure "
+                "that the building has a face towards this direction"
             )
         return FloorForces(
             source=self,

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.fft import rfft
 
 from tmdi._checks import (
+    GRAVITY,
     Array,
     Direction,
     assign,
@@ -45,6 +46,8 @@ _DAMPED_BAND = 0.1
 _KNOTS_A_BAND = 3
 _FEWEST_PERIODS = 250
 _STEPS_A_PERIOD = 8
+_FAINTEST = 1e-5
+"""Of the building's weight. The gusts of one year are usually over 1e-3 of it."""
 _OTHER_HEIGHT = 0.1
 _PRESSURE_POWER = 0.5
 """The velocity pressure over a town grows with about this power of the height."""
@@ -188,6 +191,12 @@ class WindTunnel(_Measured):
                     f"the wind loads are for a height of {self.height:.4g} m, and the building is "
                     f"{top:.4g} m high: check the length_scale"
                 )
+        swing = float(self._rows.sum(axis=0).std())
+        if swing < _FAINTEST * GRAVITY * structure.total_mass:
+            doubts.append(
+                f"the loads together vary by only {swing:.2g} N, which is nothing to this "
+                "building: they may be a model's, so give the scales, and check the `units`"
+            )
         cycles = self.time[-1] / periods.max()
         if cycles < _FEWEST_PERIODS:
             doubts.append(

@@ -10,7 +10,7 @@ from tmdi.errors import InputError, located, warn
 from tmdi.io.fields import Folder, Ratio, Section, Time, Years, as_table
 from tmdi.io.sections.criteria import Target, read_limits
 from tmdi.io.sections.excitation import read_shaking
-from tmdi.io.sections.wind import WINDS
+from tmdi.io.sections.wind import WINDS, check_changed_wind
 from tmdi.jobs.study import Study, StudyShaking, problem_of
 from tmdi.reliability.limits import Limits, given_limits
 
@@ -88,6 +88,7 @@ def _whole_excitation(section: _Case, of_study: Mapping[str, Any]) -> dict[str, 
     # Either way to have real records replaces the other.
     replaced = {"suite", "scatter"} if own.get("suite") or own.get("scatter") else set()
     if "kind" not in own:
+        check_changed_wind(of_study, own)
         return {key: value for key, value in of_study.items() if key not in replaced} | own
     if _is_wind(own) != _is_wind(of_study):  # Neither has a use for the other's keys.
         return own

@@ -1,9 +1,11 @@
 """`[excitation]`, where it is a wind."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from tmdi.errors import InputError
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.wind.codes import Wind
 from tmdi.io import plan_values
@@ -82,9 +84,26 @@ class _BaseMoments(WindSection, FromTable):
     frequency_units: str | None = None
     mean: Annotated[float, one("moment")] | None = None
     speed: Speed | None = None
+    model_speed: Speed | None = None
 
     def build(self, folder: Folder) -> Excitation:
         return read_base_moments(folder(self.file), **self.arguments("file"))
+
+
+def check_changed_wind(of_study: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+    """Refuse a load case that would give measured loads another name, and the same strength."""
+    kind = str(of_study.get("kind")).lower()
+    if kind not in ("wind-tunnel", "base-moments") or "file" in changes:
+        return
+    if "return_period" in changes and "speed" not in changes:
+        raise InputError(
+            "a return_period only names the speed of your own loads, and does not change them: "
+            "give the case the `speed` of that return period too"
+        )
+    if kind == "base-moments" and "speed" in changes and "model_speed" not in {*of_study, *changes}:
+        raise InputError(
+            "another speed needs that which the file's spectra are for: give it as `model_speed`"
+        )
 
 
 WINDS: dict[str, type[WindSection]] = {

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tmdi._checks import Direction, choice, positive, within
+from tmdi._checks import Direction, choice, finite, positive, within
 from tmdi.errors import InputError
+from tmdi.excitation.tabulated import PowerSpectrum
 from tmdi.excitation.wind.measured import BaseMoments, WindTunnel
 from tmdi.excitation.wind.plan import ACROSS, ALONG, TORSION
 from tmdi.io.arrays import variables
@@ -151,6 +152,7 @@ def read_base_moments(
     columns: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
     speed: float | None = None,
+    model_speed: float | None = None,
     return_period: float | None = None,
     direction: Direction = "x",
     centre: Sequence[float] | None = None,
@@ -169,7 +171,9 @@ def read_base_moments(
         sheet: Which sheet of a workbook that has several.
         columns: Which column is the "frequency", "along", "across" or "torsion".
         where: Which rows to use, as {"Angle": 0}.
-        speed: The speed that they are for, in m/s. Only an uncertain speed needs it.
+        speed: Of the wind on the building, in m/s.
+        model_speed: That which the file and the `mean` are for, if it is another. With V the ratio
+            of the speeds, frequencies grow by V and moments by V^2.
         return_period: That of the speed, in years, if it is known.
         direction: In three dimensions, where the wind blows to: "x", "y" or an angle in rad.
         centre: In three dimensions, the balance's axis, in m from the reference point.
@@ -182,9 +186,17 @@ def read_base_moments(
         spectra = tables.moment_spectra(
             path, sheet, columns, where, sides=sides, units=units, frequency_units=frequency_units
         )
+        faster = 1.0
+        if model_speed is not None:
+            if speed is None:
+                raise InputError("a scale is missing: give `speed`, of the wind on the building")
+            faster = positive("the wind's speed", speed) / positive("model_speed", model_speed)
         return BaseMoments(
-            **_chosen(spectra, component),
-            mean=0.0 if component == ACROSS else mean,
+            **{
+                name: PowerSpectrum(faster * own.omega, faster**3 * own.density)
+                for name, own in _chosen(spectra, component).items()
+            },
+            mean=0.0 if component == ACROSS else faster**2 * finite("the mean moment", mean),
             speed=speed,
             return_period=return_period,
             direction=direction,
