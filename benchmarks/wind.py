@@ -30,7 +30,7 @@ def design(load: tmdi.Wind | tmdi.Eurocode8, limits: tmdi.Limits) -> tmdi.Design
     return tmdi.optimise(TOWER, replace(load), limits, SPACE, jobs=1).best
 
 
-def design_both() -> None:
+def design_all() -> None:
     with warnings.catch_warnings(action="ignore"):
         for limits in LIMITS.values():
             design(WIND, limits)
@@ -41,7 +41,7 @@ def run() -> Iterator[Row]:
     for name, limits in LIMITS.items():
         with warnings.catch_warnings(action="ignore"):
             times, time = ratio(partial(design, WIND, limits), under_a_spectrum, rounds=5)
-        work = f"A TMDI for {name} in wind, over one under a code's spectrum"
+        work = f"In wind for {name}, over the earthquake's design"
         yield Row(work, f"{times:.1f}", "<= 3", times <= 3, f"{time:.2f} s")
-    _, peak = process("-c", "from benchmarks.wind import design_both; design_both()")
-    yield Row("The peak memory of both, in MB", f"{peak:.0f}", "< 1000", peak < 1000)
+    _, peak = process("-c", "from benchmarks.wind import design_all; design_all()")
+    yield Row("The peak memory of all three, in MB", f"{peak:.0f}", "< 1000", peak < 1000)
