@@ -48,7 +48,7 @@ class Response:
         exposure: Under a transient excitation, the equivalent time at that `std`, in s.
         peak: For a nonlinear model, the median of its largest size in the simulated earthquakes. It
             then has no other statistic but its `share`, which is of the failures that it begins;
-            and in wind its `mean` and `std`.
+            and in wind its mean and standard deviation.
     """
 
     name: str

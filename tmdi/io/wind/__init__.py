@@ -172,7 +172,7 @@ def read_base_moments(
         columns: Which column is the "frequency", "along", "across" or "torsion".
         where: Which rows to use, as {"Angle": 0}.
         speed: Of the wind on the building, in m/s.
-        model_speed: That which the file and the `mean` are for, if it is another. With V the ratio
+        model_speed: That which the file and the mean are for, if it is another. With V the ratio
             of the speeds, frequencies grow by V and moments by V^2.
         return_period: That of the speed, in years, if it is known.
         direction: In three dimensions, where the wind blows to: "x", "y" or an angle in rad.
