@@ -58,7 +58,8 @@ class History(Tabular):
         warnings: Why the result may not be trusted.
         direction: Of the record's main component.
         devices: Those that are installed.
-        mean, std: In wind, each response's mean, and its standard deviation about that.
+        mean: In wind, each response's mean.
+        std: In wind, each response's standard deviation about that.
     """
 
     record: Record | WindTunnel
