@@ -90,6 +90,7 @@ def test_every_route_and_a_building_of_matrices(route):
     check_against_direct_integral(frame, device, widths, matrices, method=tmdi.Method(route=route))
 
 
+@pytest.mark.filterwarnings("ignore:.*meets a face squarely")
 @pytest.mark.slow
 def test_an_eccentric_building_under_all_three_loads_from_an_angle():
     """The two sways are close, so the air's damping couples them."""
