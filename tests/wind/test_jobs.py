@@ -4,6 +4,7 @@ import json
 import math
 import re
 import runpy
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -284,3 +285,27 @@ def test_the_example_of_strokes_gives_the_manual_s_table(capsys):
         name, *figures = line.rsplit(maxsplit=3)
         (row,) = re.findall(rf"(?i)^\| {name} \|(.*)\|$", manual, re.MULTILINE)
         assert list(map(float, figures)) == approx(list(map(float, row.split("|"))), rel=0.06)
+
+
+@pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
+def test_a_case_of_wind_leaves_the_seismic_losses_as_they_are(cli):
+    write("PGA (g),annual rate\n0.01,0.2\n0.1,0.02\n0.3,2e-3\n2,1e-6\n", "hazard.csv")
+    wind = tomllib.loads(STUDY)
+    quake = {"kind": "ec8", "pga": "0.2 g", "ground": "C", "duration": "20 s"}
+    tuned = {"frequency_ratio": 0.98, "damping_ratio": 0.07, "price": {"per_force": 0.1}}
+    hazus = {"system": "S1", "code_level": "high", "occupancy": "COM4"}
+    given = {
+        "structure": wind["structure"],
+        "excitation": quake,
+        "device": wind["device"] | tuned,
+        "hazard": {"file": "hazard.csv", "site_condition": "surface"},
+        "loss": {"replacement_cost": 1e8, **hazus},
+    }
+    shaken = {"name": "quake", "limits": {"stroke": 2.0}}
+    swayed = {"name": "comfort", "excitation": wind["excitation"], "limits": wind["limits"]}
+    alone, both = (
+        tmdi.load_study(given | {"case": cases}).business_case(jobs=1)
+        for cases in ([shaken], [shaken, swayed])
+    )
+    assert (both.annual, both.bare_annual) == approx((alone.annual, alone.bare_annual))
+    assert both.device_cost >= alone.device_cost > 0 and both.curve is not None

@@ -90,12 +90,12 @@ class Appraisal:
         """Warn if the devices earn much of their keep in shaking that they are not made for."""
         if found.bare is None:
             return []
+        shaken = [case for case in self.problem.cases if not case.is_wind]
         hazard = found.bare.hazard
         intensity = Intensity.of(hazard.measure)
-        strongest = max(
-            intensity.level(case) / site_factor(hazard, case.excitation)
-            for case in self.problem.cases
-        )
+        levels = [intensity.level(case) / site_factor(hazard, case.excitation) for case in shaken]
+        # Devices that only a wind has sized are made for no earthquake at all.
+        strongest = max(levels, default=hazard.levels[0] / 2)
         share = share_of_saving_beyond(found.bare, found.with_devices, strongest)
         if share <= _NOTABLE_SHARE:
             return []
