@@ -21,6 +21,7 @@ from tmdi.reliability.method import Method
 
 if TYPE_CHECKING:
     from tmdi.assessment.objective import Objective
+    from tmdi.excitation.wind.forces import SteadyWind
 
 BASE_CASE = "base case"
 """The name of the only case, where there are property factors but no load cases."""
@@ -182,6 +183,11 @@ class Case:
         return self.excitation is not None and self.excitation.is_wind
 
     @property
+    def steady(self) -> "SteadyWind | None":
+        """A wind's mean forces and its damping, or None without wind."""
+        return self.excitation.steady if self.excitation else None
+
+    @property
     def event(self) -> str:
         """What loads the building, in a word."""
         return "wind" if self.is_wind else "earthquake"
@@ -190,6 +196,11 @@ class Case:
     def by_wind_peaks(self) -> bool:
         """Whether it is judged by its expected peaks in wind, so that no probability is needed."""
         return self.is_wind and self.acceptance != BY_PROBABILITY
+
+    @property
+    def has_wind_peak_objective(self) -> bool:
+        """Whether it is `by_wind_peaks`, and nobody has asked for its failure rate instead."""
+        return self.by_wind_peaks and not self.objective.is_failure_rate
 
     @property
     def is_real(self) -> bool:
@@ -223,8 +234,7 @@ class Case:
 
     def system(self, devices: tuple[Device, ...]) -> System:
         """Return the building with some devices, and with any aerodynamic damping."""
-        steady = self.excitation.steady if self.excitation else None
-        return System(self.structure, devices, air=steady.damping if steady else None)
+        return System(self.structure, devices, air=self.steady.damping if self.steady else None)
 
     def with_structure(self, structure: Structure) -> "Case":
         """Return the case on a like building, whose frequency a comfort limit follows."""

@@ -1,6 +1,5 @@
 """The hand rule that applies to an optimum, and how much it loses."""
 
-import inspect
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -31,6 +30,7 @@ _RULES: dict[type[Device], _Rules] = {
     TIhD: _Rules(inerters.fixed_point_tihd, inerters.fixed_point_tihd, _INERTER),
     TVMD: _Rules(inerters.fixed_point_tvmd, inerters.fixed_point_tvmd, _INERTER),
 }
+_WITH_A_FORM_FOR_FORCES = (masses.warburton_tmd, masses.marian_tmdi)
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +65,7 @@ def hand_rule(problem: Problem, optimum: Assessment) -> HandRule | None:
     rule = own.harmonic if problem.first.objective.is_harmonic else own.random
     try:
         arguments = {name: getattr(device, name) for name in own.arguments}
-        if optimum.wind and "load" in inspect.signature(rule).parameters:
+        if optimum.wind and rule in _WITH_A_FORM_FOR_FORCES:
             arguments["load"] = "force"
         tuned, warnings = rule.quiet(problem.structure, **arguments, **stated_line(device))
         tuned = replace(tuned, brace=device.brace)

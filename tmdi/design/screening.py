@@ -57,9 +57,7 @@ def screened(
     """Return what the search finds at this fidelity, given some values of the cell to go by."""
     structure = problem.structure
     on_all = {case.name: fidelity for case in problem.cases}
-    # Under wind each response is dear, as it is integrated for a dozen load patterns.
-    is_dear = structure.is_spatial or any(case.is_wind for case in problem.cases)
-    if not (problem.first.objective.uses_limits and is_dear):
+    if not (problem.first.objective.uses_limits and any(map(has_dear_responses, problem.cases))):
         return search(on_all)
     low, high, _ = np.array(cell.variables(structure)).T
     inside = np.clip(starts, low, high).tolist()  # A guess may make a part rigid.
@@ -93,11 +91,15 @@ def screened(
     return search(on_all)
 
 
+def has_dear_responses(case: Case) -> bool:
+    """Whether leaving some out can pay. In wind, each is integrated for a dozen load patterns."""
+    return case.structure.is_spatial or case.is_wind
+
+
 def has_many_limits(case: Case, devices: tuple[Device, ...]) -> bool:
     table = System(case.structure, devices).table
-    return len(limited(case.limits, table).names) > (
-        _MANY_IN_WIND if case.is_wind else _MANY_LIMITS
-    )
+    many = _MANY_IN_WIND if case.is_wind else _MANY_LIMITS
+    return len(limited(case.limits, table).names) > many
 
 
 def leading_responses(variant: Variant, fidelity: Fidelity, screen: Screen) -> set[str]:

@@ -13,7 +13,12 @@ from tmdi.assessment.evaluate import evaluate, log_objective
 from tmdi.assessment.evaluations.base import Evaluation, Fidelity
 from tmdi.assessment.objective import by_its_limits
 from tmdi.assessment.results import Assessment
-from tmdi.design.screening import FOR_SCANNING, has_many_limits, leading_responses
+from tmdi.design.screening import (
+    FOR_SCANNING,
+    has_dear_responses,
+    has_many_limits,
+    leading_responses,
+)
 from tmdi.errors import UnboundedError
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.elements import GROUND
@@ -152,9 +157,7 @@ class Subject:
     def for_searching(self) -> "Scorer":
         """Among hundreds of limits, it counts those that matter with the devices or without."""
         case = self.nominal.case
-        if not (
-            (case.structure.is_spatial or case.is_wind) and has_many_limits(case, self.devices)
-        ):
+        if not (has_dear_responses(case) and has_many_limits(case, self.devices)):
             return self.exact
         case = replace(case, structure=case.structure.with_fewer_modes())
         coarse = replace(self.nominal.fidelity, lattice=COARSE)

@@ -20,7 +20,7 @@ _SAMPLES = 32
 
 
 def loads_finding(subject: Subject) -> Finding | None:
-    steady = subject.case.excitation.steady if subject.case.excitation else None
+    steady = subject.case.steady
     if steady is None or not steady.is_preliminary:
         return None
     message = (

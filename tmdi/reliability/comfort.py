@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tmdi._checks import choice, is_list, positive
+from tmdi._checks import GRAVITY, choice, is_list, positive
 from tmdi.errors import InputError
 from tmdi.models.structures.main_modes import sway_frequencies
 from tmdi.models.structures.structure import Structure
@@ -16,6 +16,7 @@ from tmdi.models.structures.structure import Structure
 Comfort = str | float | tuple[str | float, ...]
 """An occupancy or a peak in m/s^2: for every floor, or for each."""
 
+MILLI_G = GRAVITY / 1000
 OCCUPANCIES = {"residential": 0.0408, "office": 0.0612}
 """The peak that is allowed at 1 Hz, in m/s^2."""
 CURVE_RANGE = (0.06, 1.0)
@@ -36,7 +37,7 @@ def _checked(given: object) -> str | float:
     if peak > _LARGEST_PEAK:
         raise InputError(
             f"a comfort limit of {peak:g} m/s^2 would throw people off their feet: for milli-g "
-            f'write "{peak:g} milli-g" in a study, or {peak * 0.00980665:.3g} in Python'
+            f'write "{peak:g} milli-g" in a study, or {peak * MILLI_G:.3g} in Python'
         )
     return peak
 

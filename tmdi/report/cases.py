@@ -12,6 +12,10 @@ from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.figures import from_log_probability, with_error
 from tmdi.report.wind import PRELIMINARY_NOTE
 
+_BY_PEAKS_TOO = (
+    "The governing case has the largest probability over its target, or peak over its limit."
+)
+
 
 def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> Iterator[Block]:
     """Yield a row for each case, beside the bare building's probability if that is given."""
@@ -45,17 +49,11 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
     how = "by the formula, which `tmdi verify` checks" if by_formula else "by simulation"
     note += f"{how}."
     if len(others) < len(result.cases):
-        note = (
-            "The governing case has the largest probability over its target, or peak over its "
-            "limit. A fit to records has its 95 % interval."
-        )
+        note = f"{_BY_PEAKS_TOO} A fit to records has its 95 % interval."
         note += f" The other verdicts are {how}." if others else ""
     if any(map(_by_wind_peaks, result.cases)):
         heading = "Each load case against its target"
-        note = (
-            "The governing case has the largest probability over its target, or peak over its "
-            "limit."
-        )
+        note = _BY_PEAKS_TOO
         if any(_by_wind_peaks(case) and _simulation(case) for case in result.cases):
             note += (
                 " Where a peak is judged, the probability is only for information: about every "

@@ -15,7 +15,7 @@ from tmdi.excitation.wind.forces import SteadyWind, floor_levels
 from tmdi.excitation.wind.measured import WindTunnel, components_of
 from tmdi.excitation.wind.plan import ACROSS, ALONG, TORSION
 from tmdi.models.structures.main_modes import main_modes
-from tmdi.reliability.comfort import Comfort
+from tmdi.reliability.comfort import MILLI_G, Comfort
 from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 
 PRELIMINARY_NOTE = "Preliminary: the loads across the wind are from empirical formulas."
@@ -24,9 +24,8 @@ _ROOMS = {"office": "offices", "residential": "homes"}
 
 
 def _steady(case: Case) -> SteadyWind:
-    steady = case.shaking().steady
-    assert steady is not None
-    return steady
+    assert case.steady is not None
+    return case.steady
 
 
 def _components(case: Case) -> str:
@@ -96,7 +95,7 @@ def comfort_in_words(comfort: Comfort) -> str:
 
 
 def milli_g(acceleration: float) -> str:
-    return f"{number(acceleration / 0.00980665)} milli-g"
+    return f"{number(acceleration / MILLI_G)} milli-g"
 
 
 def wind_assumptions(case: Case) -> Iterator[str]:

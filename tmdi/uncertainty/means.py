@@ -196,8 +196,9 @@ class Sampler:
 
     def _enough(self, for_a_probability: int) -> int:
         """A peak in wind scatters by tenths, where a failure probability does by factors of ten."""
-        is_of_peaks = self.case.by_wind_peaks and not self.case.objective.is_failure_rate
-        return for_a_probability // _FEWER_FOR_PEAKS if is_of_peaks else for_a_probability
+        if self.case.has_wind_peak_objective:
+            return for_a_probability // _FEWER_FOR_PEAKS
+        return for_a_probability
 
     def _at(self, z: Array) -> Batch:
         return batch_of(

@@ -48,13 +48,9 @@ def mean_over_uncertainty(case: Case, devices: tuple[Device, ...], workers: Work
         return None
     if case.by_records and case.objective.uses_limits:
         return RecordedMean(case, devices, workers)
-    if case.nonlinear and case.objective.uses_limits and not _is_of_wind_peaks(case):
+    if case.nonlinear and case.objective.uses_limits and not case.has_wind_peak_objective:
         return SimulatedMean(case, devices, workers)
     return SampledMean(case, devices, workers)
-
-
-def _is_of_wind_peaks(case: Case) -> bool:
-    return case.by_wind_peaks and not case.objective.is_failure_rate
 
 
 def with_spread(

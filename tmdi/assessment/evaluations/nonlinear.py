@@ -268,7 +268,7 @@ class NonlinearEvaluation(Evaluation):
 
     def absorbed_energy(self) -> float:
         model = self.from_rest(self.system.table.device_names).finer()
-        if steady := self.case.shaking().steady:
+        if steady := self.case.steady:
             motions = model.motions
             noise = motions.noise(self._random(Stream.DESCRIBING), _WINDS_FOR_ENERGY)
             winds = motions.accelerations(noise, self.case.scale)

@@ -48,16 +48,15 @@ def _frequencies(case: Case) -> dict[str | None, float]:
 
 
 def _comfort_factors(case: Case) -> dict[str | None, float]:
-    steady = case.shaking().steady
-    assert steady is not None
-    time = steady.source.averaging_time
+    assert case.steady is not None
+    time = case.steady.source.averaging_time
     return {axis: float(code_peak_factor(own, time)) for axis, own in _frequencies(case).items()}
 
 
 def wind_check(evaluation: "Evaluation", names: Names) -> WindCheck | None:
     """Return it for these responses, among which are the limited ones; or None without wind."""
     case = evaluation.case
-    if case.excitation is None or (steady := case.excitation.steady) is None:
+    if case.steady is None:
         return None
     peaks = judged_peaks(evaluation, names) if names else {}
     demand = None
@@ -66,7 +65,7 @@ def wind_check(evaluation: "Evaluation", names: Names) -> WindCheck | None:
     return WindCheck(
         mean_peaks=peaks,
         comfort=() if case.comfort is None else _comfort_checks(evaluation, peaks),
-        preliminary=steady.is_preliminary,
+        preliminary=case.steady.is_preliminary,
         acceptance=case.acceptance,
         demand_ratio=demand.ratio if demand else None,
         demand=demand.response if demand else None,
@@ -77,15 +76,17 @@ def _comfort_checks(evaluation: "Evaluation", peaks: dict[str, float]) -> tuple[
     case = evaluation.case
     limits = evaluation.limited.every
     felt = list(filter(_is_felt, evaluation.limited.signals))
+    factors = _comfort_factors(case)
+    frequencies = _frequencies(case)
     checks = []
     for axis in dict.fromkeys(one.direction for one in felt):
         along = [one for one in felt if one.direction == axis]
         worst = max(along, key=lambda one: peaks[one.name] / limits[one.name])
         given = case.comfort[worst.place - 1] if isinstance(case.comfort, tuple) else case.comfort
-        factor = _comfort_factors(case)[axis]
+        factor = factors[axis]
         check = ComfortCheck(
             response=worst.name,
-            frequency=_frequencies(case)[axis],
+            frequency=frequencies[axis],
             std=peaks[worst.name] / factor,
             peak_factor=factor,
             limit=limits[worst.name],

@@ -101,9 +101,8 @@ class Search:
         if self.goal.losses and not self.problem.is_searched_on_motions:
             found.append(_from_anywhere(descent, self.start))
         layout = min(found or [_from_each_mode(descent, self.start)], key=descent.merit)
-        if (
-            self.goal.losses
-        ):  # Its size may have gone far from that for which the steps were scaled.
+        if self.goal.losses:
+            # Its size may have gone far from that for which the steps were scaled.
             layout = descent.descend(layout)
         if self.goal.size and descent.rows(layout).excess > _ROOM_ON_A_SIMULATION:
             nearest = self._nearest(comparison, layout)

@@ -5,14 +5,12 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from tmdi._checks import GRAVITY, instance
+from tmdi._checks import instance
 from tmdi.assessment.results import Assessment
 from tmdi.errors import InputError
-from tmdi.reliability.comfort import CURVE_RANGE, allowed_peak
+from tmdi.reliability.comfort import CURVE_RANGE, MILLI_G, allowed_peak
 from tmdi.report.plots.style import BLUE, GREY, ORANGE, RED, axes, legend, plain_ticks
 from tmdi.report.wind import comfort_checks, is_preliminary
-
-_MILLI_G = GRAVITY / 1000
 
 
 def plot_comfort(
@@ -38,18 +36,18 @@ def plot_comfort(
     own = np.array([check.frequency for check in checks]) / (2 * math.pi)
     hertz = np.geomspace(min(CURVE_RANGE[0], own.min() / 1.2), max(CURVE_RANGE[1], 1.2 * own.max()))
     if any(check.occupancy for check in checks):
-        ax.plot(hertz, allowed_peak("office", hertz) / _MILLI_G, color=RED, label="offices")
-        ax.plot(hertz, allowed_peak("residential", hertz) / _MILLI_G, color=ORANGE, label="homes")
+        ax.plot(hertz, allowed_peak("office", hertz) / MILLI_G, color=RED, label="offices")
+        ax.plot(hertz, allowed_peak("residential", hertz) / MILLI_G, color=ORANGE, label="homes")
     limits = sorted({check.limit for check in checks if not check.occupancy})
     if limits:
-        ax.hlines(np.divide(limits, _MILLI_G), hertz[0], hertz[-1], RED, "--", label="limit")
+        ax.hlines(np.divide(limits, MILLI_G), hertz[0], hertz[-1], RED, "--", label="limit")
 
     points = {"with device" if result.devices else "bare frame": (checks, BLUE)}
     if bare and result.devices:
         points["bare frame"] = list(comfort_checks(bare).values()), GREY
     for label, (found, colour) in points.items():
         at = [check.frequency / (2 * math.pi) for check in found]
-        ax.plot(at, [check.peak / _MILLI_G for check in found], "o", color=colour, label=label)
+        ax.plot(at, [check.peak / MILLI_G for check in found], "o", color=colour, label=label)
     ax.set(xscale="log", yscale="log", xmargin=0)
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
