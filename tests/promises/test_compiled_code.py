@@ -1,6 +1,7 @@
 """An upgrade never runs the last release's compiled code."""
 
 import ast
+import os
 import shutil
 import subprocess
 import sys
@@ -61,3 +62,56 @@ def names_in(node):
 
 def decorators(node):
     return {ast.unparse(one) for one in getattr(node, "decorator_list", [])}
+
+
+PARTS = """
+import numba, numpy as np
+from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi._runtime import kernel_parts
+kernel_parts._TESTED_RELEASES = {}
+
+@leaf
+def square(x):
+    return x * x
+
+@inner
+def squares(count):
+    found = np.empty(count)
+    for i in range(count):
+        found[i] = square(i)
+    return found
+
+@compiled
+def total(count):
+    return squares(count).sum()
+
+import gc
+print(total(10), bool(kernel_parts.part_options()), gc.isenabled())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_tested", [True, False])
+def test_parts_of_kernels_compile_on_any_release_of_numba(tmp_path, is_tested):
+    releases = "(numba.version_info.short,) * 2" if is_tested else "((0, 1), (0, 2))"
+    (tmp_path / "parts.py").write_text(PARTS.format(releases))
+    for _ in ("fresh", "cached"):
+        done = subprocess.run(
+            [sys.executable, "parts.py"], cwd=tmp_path, capture_output=True, text=True, check=True
+        )
+        assert done.stdout.split() == ["285.0", str(is_tested), "True"]
+
+
+@pytest.mark.slow
+def test_a_first_runs_helper_compiles_what_the_job_then_finds_ready(tmp_path):
+    def kernels_after(script):
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run([sys.executable, "-c", script], env=settings, check=True)
+        return sorted(path.name.rpartition("_")[0] for path in tmp_path.rglob("*.nbc"))
+
+    by_helper = kernels_after("from tmdi.cli.first_run import *; compile_after_solver()")
+    frame = "tmdi.ShearFrame([5e5] * 6, 4e8, 0.03)"
+    job = f"import tmdi; tmdi.verify({frame}, tmdi.Eurocode8(2.0, 'C'), tmdi.Limits(drift=0.04))"
+    assert kernels_after(job) == sorted(
+        [*by_helper, "residues.solve_samples", "kernel.count_events"]
+    )

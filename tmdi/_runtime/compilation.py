@@ -5,6 +5,7 @@ watches only the kernel's own file, so here the cache is keyed on the source of 
 must therefore take its constants from a file of kernels.
 """
 
+import gc
 import hashlib
 import multiprocessing
 import sys
@@ -16,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from tmdi._runtime.kernel_parts import part_options
 from tmdi._version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,19 +28,36 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     # The threads that feed helper processes must run meanwhile.
     "nogil": True,
-    # Else a callee has two copies that round differently: one when fresh, one when cached.
-    "forceinline": True,
 }
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first use, and keep the code beside the source or in the user's cache."""
-    return _compile(function, no_cfunc_wrapper=True)
+    """Compile a kernel for Python to call, and keep it beside the source or in the user's cache."""
+    options = _options(no_cfunc_wrapper=True)
+    # Numba names its cache files after the function.
+    function.__qualname__ += f"_{_source_digest()}"
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither folder can be written.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def for_python(part: Function) -> Function:
+    """Return a kernel that does what an `inner` or `leaf` function does, for Python to call."""
+    return compiled(getattr(part, "py_func", part))
+
+
+def is_yet_to_compile(kernel: Any) -> bool:
+    """Whether a `compiled` function's code can be kept, and none has been."""
+    if numba.config.DISABLE_JIT:
+        return False
+    folder = kernel.stats.cache_path
+    return folder is not None and not any(Path(folder).glob(f"*{kernel.__qualname__}*"))
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only compiled code calls."""
-    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=True)
+    """Compile a function that only compiled code calls. It is kept as a part of its callers."""
+    return _part(function, counts_references=True)
 
 
 def merged(function: Function) -> Function:
@@ -48,13 +67,7 @@ def merged(function: Function) -> Function:
 
 def leaf(function: Function) -> Function:
     """As `inner`, for one that makes no array, and so need not count references to its views."""
-    return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
-
-
-def within_caller(function: Function) -> Function:
-    """As `leaf`, for a closure. It cannot be cached by itself, but is as a part of its caller."""
-    options = _options(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
-    return cast(Function, numba.njit(**options)(function))
+    return _part(function, counts_references=False)
 
 
 def built_in(layout: Function) -> Function:
@@ -70,7 +83,7 @@ def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
         return first(a, b, c, d, e)
 
     if not rest:
-        return within_caller(call_last)
+        return leaf(call_last)
     others = by_number(rest)
 
     def call(number: int, a: Any, b: Any, c: Any, d: Any, e: Any) -> Any:
@@ -78,7 +91,7 @@ def by_number(functions: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
             return first(a, b, c, d, e)
         return others(number - 1, a, b, c, d, e)
 
-    return within_caller(call)
+    return leaf(call)
 
 
 def _options(**savings: bool) -> dict[str, Any]:
@@ -86,14 +99,12 @@ def _options(**savings: bool) -> dict[str, Any]:
     return _OPTIONS | {name: value for name, value in savings.items() if _is_option(name)}
 
 
-def _compile(function: Function, **savings: bool) -> Function:
-    options = _options(**savings)
-    # Numba names its cache files after the function.
-    function.__qualname__ += f"_{_source_digest()}"
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither folder can be written.
-        return cast(Function, numba.njit(**options)(function))
+def _part(function: Function, *, counts_references: bool) -> Function:
+    options = _options(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=counts_references)
+    # Unless it is merged into each caller, two kernels may share a copy, which rounds differently
+    # when it is fresh and when it is cached.
+    options["forceinline"] = True
+    return cast(Function, numba.njit(**options, **part_options())(function))
 
 
 def _is_option(name: str) -> bool:
@@ -127,15 +138,39 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     announced = False
 
     def on_start(self, started: Any) -> None:
-        ours = started.data["dispatcher"].py_func.__module__.startswith("tmdi.")
         in_helper = multiprocessing.parent_process() is not None
-        if ours and not in_helper and not self.announced:
+        if _is_ours(started) and not in_helper and not self.announced:
             self.announced = True
-            message = "tmdi: compiling its fast loops for this machine, which takes about 30 s once"
+            message = "tmdi: compiling its fast loops for this machine, which takes about 15 s once"
             print(message, file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         pass
 
 
+class _WithoutCollection(event.Listener):  # type: ignore[misc]
+    """Numba makes millions of objects. To look for garbage among them would add a seventh."""
+
+    depth = 0
+    was_enabled = False
+
+    def on_start(self, started: Any) -> None:
+        if _is_ours(started):
+            if not self.depth:
+                self.was_enabled = gc.isenabled()
+                gc.disable()
+            self.depth += 1
+
+    def on_end(self, ended: Any) -> None:
+        if _is_ours(ended):
+            self.depth -= 1
+            if not self.depth and self.was_enabled:
+                gc.enable()
+
+
+def _is_ours(compilation: Any) -> bool:
+    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("tmdi."))
+
+
 event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WithoutCollection())

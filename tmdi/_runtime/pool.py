@@ -141,6 +141,16 @@ def warm_up(processes: int | None, load: Callable[[], None]) -> None:
                 _executor(count - 1, get_ident()).submit(load)
 
 
+def start_aside(processes: int | None, task: Callable[[], None]) -> None:
+    """Have one helper, if there may be any, begin a task whose result nobody waits for."""
+    from loky import cpu_count
+
+    count = processes or cpu_count()
+    if count > 1:
+        with deaf_children(), suppress(RuntimeError):
+            _executor(count - 1, get_ident()).submit(task)
+
+
 @lru_cache(maxsize=1)
 def _executor(helpers: int, thread: int) -> Any:
     """Return a calling thread's helpers. They serve one map after another, until a minute idle."""

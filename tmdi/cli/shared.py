@@ -72,11 +72,15 @@ class Job:
     outputs: list[Path] = field(default_factory=list)
     checkpoint: Path | None = None
     unchecked: Path | None = None
+    study: "Study | None" = None
 
     def workers(self, study: Path, jobs: int | None, scheduler: str | None) -> "Workers":
         """Return workers that save their progress beside the study, until the job is done."""
         from tmdi._runtime.workers import Workers
+        from tmdi.cli.first_run import share_compiling
 
+        if self.study and scheduler is None:
+            share_compiling(self.study, jobs)
         self.checkpoint = study.with_name(f"{study.stem}.{self.command}.checkpoint")
         return Workers(
             processes=jobs, scheduler=scheduler, checkpoint=self.checkpoint, progress=True
@@ -98,9 +102,10 @@ class Job:
         self.protect([path, *study.files])
         changes: dict[str, Any] = {key: value for key, value in method.items() if value is not None}
         chosen = replace(study.method, **changes)
-        return replace(
+        self.study = replace(
             study, method=chosen, resolved=study.resolved | {"method": resolved_method(chosen)}
         )
+        return self.study
 
     def load(self, path: Path) -> "Saved":
         from tmdi.io.saved import is_as_written, load_result

@@ -24,8 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, leaf
-from tmdi.reliability.spatial import spatial_factors
+from tmdi._runtime.compilation import compiled, for_python, leaf
+from tmdi.reliability.spatial import find_spatial_factors
 
 LOWEST_TRUSTED_BARRIER = 2.0
 CLUMPING_SCALE = (2 / math.sqrt(math.pi)) ** 0.1 * math.sqrt(2)
@@ -65,8 +65,8 @@ class Crossings(NamedTuple):
     log_alone: Array
 
 
-@compiled
-def clumping_constant(
+@leaf
+def _clumping_constant(
     rule: int, frequency: float, mean_frequency: float, concentration: float
 ) -> float:
     """Return g, which is infinite where crossings do not clump."""
@@ -75,6 +75,9 @@ def clumping_constant(
     if rule == Temporal.TAFLANIDIS_BECK.value:
         return CLUMPING_SCALE * (4 * np.pi * mean_frequency * concentration) ** -0.6
     return math.sqrt(np.pi / 2) * max(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
+
+
+clumping_constant = for_python(_clumping_constant)
 
 
 @compiled
@@ -105,7 +108,7 @@ def fill_crossings(
     for k in range(samples):
         for i in range(count):
             r = max(limits[k, i] / max(std[k, i], limits[k, i] * 1e-150), 1e-100)
-            g = clumping_constant(rule, frequency[k, i], mean_frequency[k, i], concentration[k, i])
+            g = _clumping_constant(rule, frequency[k, i], mean_frequency[k, i], concentration[k, i])
             g /= sides[i]
             log_crossings_of_zero = np.log(sides[i] * frequency[k, i] / np.pi)
             found.barriers[k, i] = r
@@ -125,7 +128,7 @@ def fill_crossings(
             log_largest = log_held[_place_of_largest(log_held)]
             for i in range(count):
                 weights[i] = _ratio(log_held[i], log_largest)
-            factors = spatial_factors(
+            factors = find_spatial_factors(
                 correlation[k], held_barriers, weights, points, start, negligible
             )
             for i in range(count):

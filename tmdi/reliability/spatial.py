@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, inner, leaf
+from tmdi._runtime.compilation import for_python, inner, leaf
 
 
 class Lattice(NamedTuple):
@@ -45,8 +45,8 @@ def fixed_points(count: int, lattice: Lattice) -> tuple[Array, Array]:
     return ndtri((folded + 0.5) / lattice.size), random.standard_normal((count, count))
 
 
-@compiled
-def spatial_factors(
+@inner
+def find_spatial_factors(
     rho: Array, barriers: Array, weights: Array, points: Array, start: Array, negligible: float
 ) -> Array:
     """Return each response's factor, or NaN where its weight is negligible.
@@ -81,6 +81,9 @@ def spatial_factors(
                 i, rho[i], barriers, weights[i], scale, root, samples, points, negligible
             )
     return found
+
+
+spatial_factors = for_python(find_spatial_factors)
 
 
 @inner

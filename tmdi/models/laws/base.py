@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import leaf, within_caller
+from tmdi._runtime.compilation import leaf
 from tmdi.models.devices.elements import Element, Order
 
 USUAL_SPEED = 0.1
@@ -110,7 +110,7 @@ def across_motions(mean_force: Callable[..., float]) -> Callable[..., None]:
             free = values[0, motion]
             values[0, motion] = mean_force(first, second, starts[motion], free, compliance, dt)
 
-    return within_caller(loop)
+    return leaf(loop)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, inner
+from tmdi._runtime.compilation import for_python, inner
 
 CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
@@ -43,8 +43,8 @@ def empty_sums(samples: int, responses: int) -> ModalSums:
     )
 
 
-@compiled
-def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> bool:
+@inner
+def fill_modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> bool:
     """Fill in one sample's sums, from residues by channel, response and pole.
 
     Entries beyond the last pole are ignored.
@@ -99,6 +99,9 @@ def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> b
         for j in range(responses):
             sums.correlation[sample, i, j] *= per_std[i] * per_std[j]
     return well_conditioned
+
+
+modal_sums = for_python(fill_modal_sums)
 
 
 @inner

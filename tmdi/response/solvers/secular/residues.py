@@ -7,7 +7,7 @@ import numpy as np
 
 from tmdi._checks import Array
 from tmdi._runtime.compilation import compiled, inner, leaf, merged
-from tmdi.response.solvers.modal_sums import ModalSums, modal_sums
+from tmdi.response.solvers.modal_sums import ModalSums, fill_modal_sums
 from tmdi.response.solvers.secular.arithmetic import reciprocal, rough_size, times
 from tmdi.response.solvers.secular.determinant import DeviceMatrices, Frame, Workspace, workspace
 from tmdi.response.solvers.secular.motion import solve_motion
@@ -109,7 +109,7 @@ def solve_samples(
             _fill_responses(weights, amplitudes, ground, points, layout, shares, found[channel])
         solved[sample] = _reproduces_probe(points, found, is_filtered)
         if solved[sample] and is_filtered:
-            solved[sample] = modal_sums(points[:-1], found, sums, sample)
+            solved[sample] = fill_modal_sums(points[:-1], found, sums, sample)
             for response in range(sums.std.shape[1]):
                 sums.std[sample, response] *= filters.levels[sample % len(filters.levels)]
     return points, found
