@@ -222,6 +222,7 @@ ADDED: dict[str, dict[str, object]] = {
         "records": None,
         "log_whole_probability": None,
         "wind": None,
+        "_shaken_for": None,
     },
     "Design": {
         "simulation": None,
@@ -236,6 +237,7 @@ ADDED: dict[str, dict[str, object]] = {
         "records": None,
         "log_whole_probability": None,
         "wind": None,
+        "_shaken_for": None,
         "cross_validation": None,
         "totals": {},
         "schedule": (),
@@ -247,7 +249,7 @@ ADDED: dict[str, dict[str, object]] = {
         "loss": None,
     },
     "Response": {"peak": None},
-    "Batch": {"duration": None},
+    "Batch": {"duration": None, "parameters": {}, "_shaken_for": None},
     "Risk": {
         "simulated": False,
         "ida": None,

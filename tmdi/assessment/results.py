@@ -266,6 +266,7 @@ class Assessment(Tabular):
     records: RecordCheck | None = None
     log_whole_probability: float | None = None
     wind: WindCheck | None = None
+    _shaken_for: float | None = field(default=None, compare=False)
 
     @property
     def estimator(self) -> str:
@@ -304,7 +305,7 @@ class Assessment(Tabular):
         """The failure rate in 1/s, or None without an excitation and limits."""
         return None if self.log_rate is None else math.exp(self.log_rate)
 
-    def failure_probability(self, duration: float) -> float:
+    def failure_probability(self, duration: float | None = None) -> float:
         """Return 1 - exp(-rate duration): the chance of failure in so many seconds of shaking.
 
         A transient excitation ends: a longer `duration` than its own adds nothing. A
@@ -312,7 +313,8 @@ class Assessment(Tabular):
         spectrum with `scatter`, give the chance in one whole earthquake for any `duration`.
 
         Args:
-            duration: In s.
+            duration: In s. By default it is the one that the job was given, or else the
+                excitation's own. With load cases, it is the governing one's.
 
         Returns:
             A number from 0 to 1.
@@ -473,18 +475,35 @@ def log_ratio(case: CaseResult) -> float | None:
     return case.log_probability - math.log(case.target or 1)
 
 
+def own_duration(result: Assessment) -> float | None:
+    """Return the duration of the shaking that it was assessed under, if it has one."""
+    return duration_of(result, result._shaken_for or result.duration)
+
+
+def given_or_own(given: float | None, own: float | None) -> float:
+    duration = own if given is None else non_negative("duration", given)
+    if duration is None:
+        raise InputError(
+            "this result does not know how long its shaking lasts: give a duration in s, as "
+            "failure_probability(15.0)"
+        )
+    return duration
+
+
 def assessed_fields(result: Assessment) -> dict[str, Any]:
     return {one.name: getattr(result, one.name) for one in fields(Assessment)}
 
 
-def log_failure_probability(result: Assessment, duration: float) -> float:
+def log_failure_probability(result: Assessment, duration: float | None) -> float:
     if result.log_rate is None:
         if result.demand_ratio is not None:
             raise InputError("this nonlinear model was judged by its peaks alone: `verify` it")
         raise InputError("a failure probability needs an excitation and limits: give both")
-    duration = non_negative("duration", duration)
+    if duration is not None:
+        non_negative("duration", duration)
     if result.log_whole_probability is not None:
         return result.log_whole_probability
+    duration = given_or_own(duration, own_duration(result))
     if result.simulation and result.estimator == "simulation":
         check_simulated_duration(result.duration, duration)
         return result.simulation.log_probability

@@ -106,6 +106,7 @@ def assessment_of(evaluation: Evaluation, posed: Case) -> Assessment:
         wind=wind_check(evaluation, names),
         log_whole_probability=estimate.log_probability if estimate and case.is_real else None,
         log_rates_by_record=estimate.log_rates_by_record if estimate else (),
+        _shaken_for=case.duration,
     )
 
 
@@ -122,6 +123,7 @@ def bare_assessment(case: Case, workers: Workers = ALONE) -> Assessment:
             log_objective=math.inf,
             log_rate=math.inf if has_rate else None,
             warnings=(f"the objective is infinite: {error}",),
+            _shaken_for=case.duration,
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tmdi._display import Brief, Tabular
-from tmdi.assessment.results import Assessment, duration_of
+from tmdi.assessment.results import Assessment, duration_of, own_duration
 from tmdi.design.hand_check import HandRule
 from tmdi.hardware.schedule import AddedDamping, ScheduleRow
 from tmdi.models.devices import ratios
@@ -166,7 +166,8 @@ class Designs(Tabular):
         """Return the designs as a table in SI units.
 
         Args:
-            duration: In s. With it, the table has each design's failure probability too.
+            duration: In s, for each design's failure probability. By default it is that of the
+                job's shaking. If there is none, the table has no probabilities.
 
         Returns:
             A row a design, best first.
@@ -245,7 +246,7 @@ def _row(design: Design, duration: float | None) -> dict[str, Any]:
         for name, value in _flat(record).items()
     }
     row |= {"objective": design.objective, "rate": design.rate, "log_rate": design.log_rate}
-    duration = duration_of(design, duration)
+    duration = duration_of(design, duration) or own_duration(design)
     if duration and design.rate is not None:
         row["failure_probability"] = design.failure_probability(duration)
     if design.direction is not None:

@@ -80,6 +80,16 @@ class History(Tabular):
         return self._kept[:, list(self.peaks).index(choice("response", name, self.peaks))]
 
     @property
+    def times(self) -> Array:
+        """The times of the samples, in s."""
+        return self.record.time
+
+    @property
+    def time(self) -> Array:
+        """The same as `times`, under the name that a `Record` gives them."""
+        return self.record.time
+
+    @property
     def loops(self) -> dict[str, tuple[Array, Array]]:
         """Hysteresis loops: for each force by name, its deformation (m) and itself (N) over time.
 
@@ -96,7 +106,7 @@ class History(Tabular):
         """Return the time, any ground acceleration and the responses, a row a sample."""
         import pandas
 
-        ground = {"time": self.record.time}
+        ground = {"time": self.times}
         if isinstance(self.record, Record):
             ground["ground_acceleration"] = self.record.acceleration
             if self.record.across is not None:

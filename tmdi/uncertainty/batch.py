@@ -1,14 +1,14 @@
 """Many assessments at once: arrays of parameters in, arrays out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tmdi._checks import Array, non_negative
+from tmdi._checks import Array
 from tmdi._display import Tabular
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Jobs, Workers, as_workers, map_tasks
@@ -16,7 +16,7 @@ from tmdi.assessment.cases import Case
 from tmdi.assessment.evaluations.base import FULL, Fidelity
 from tmdi.assessment.objective import FIRST_PASSAGE, Objective
 from tmdi.assessment.problem import DEFAULT_METHOD, nominal_warnings, single_case
-from tmdi.assessment.results import check_simulated_duration
+from tmdi.assessment.results import check_simulated_duration, given_or_own
 from tmdi.assessment.summary import case_warnings
 from tmdi.errors import InputError, warn
 from tmdi.excitation.base import Excitation
@@ -28,6 +28,7 @@ from tmdi.reliability.method import Method
 from tmdi.reliability.rates import LOWEST_TRUSTED_BARRIER
 from tmdi.response.transfer import was_solved_well
 from tmdi.uncertainty.ensemble import Ensemble, Values
+from tmdi.uncertainty.ratios import nominal_ratios, without_ratios
 from tmdi.uncertainty.samples import Samples, full_name, nominal_values
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Batch(Tabular):
         errors: Why each failed sample failed, by its index.
         duration: The seconds that each sample was simulated for, if it was. A nonlinear model has
             no `log_alone` and no `barrier`.
+        parameters: The samples, by the names that they were given under.
     """
 
     log_objective: Array
@@ -52,6 +54,8 @@ class Batch(Tabular):
     barrier: Array
     errors: dict[int, str]
     duration: float | None = None
+    parameters: dict[str, Array] = field(default_factory=dict)
+    _shaken_for: float | None = None
 
     @property
     def objective(self) -> Array:
@@ -63,28 +67,42 @@ class Batch(Tabular):
         """Whether each sample could be assessed."""
         return ~np.isnan(self.log_objective)
 
-    def failure_probability(self, duration: float) -> Array:
+    def failure_probability(self, duration: float | None = None) -> Array:
         """Return the chance of failure in so many seconds: for transient shaking, its duration.
 
         Args:
-            duration: In s.
+            duration: In s. By default it is the one that the batch was given, or else the
+                excitation's own.
 
         Returns:
             An array with an entry a sample.
         """
-        check_simulated_duration(self.duration, duration)
         if self.duration is None and np.isnan(self.barrier[self.ok]).any():
             raise InputError("a failure probability needs the first-passage objective")
-        return probability(self.log_objective, non_negative("duration", duration))
+        duration = given_or_own(duration, self._shaken_for or self.duration)
+        check_simulated_duration(self.duration, duration)
+        return probability(self.log_objective, duration)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """Return a row a sample."""
+        """Return a row a sample: its parameters, and then its results.
+
+        A parameter with a value for each storey has a column for each, as "stiffnesses_1". There
+        is a `failure_probability` if the duration of the shaking is known.
+        """
         import pandas
 
-        errors = [self.errors.get(i, "") for i in range(len(self.ok))]
-        return pandas.DataFrame(
-            {"objective": self.objective, "barrier": self.barrier, "error": errors}
-        )
+        columns: dict[str, Any] = {}
+        for name, values in self.parameters.items():
+            if values.ndim == 1:
+                columns[name] = values
+            else:
+                columns |= {f"{name}_{number}": own for number, own in enumerate(values.T, 1)}
+        columns["objective"] = self.objective
+        if self._shaken_for:
+            columns["failure_probability"] = self.failure_probability()
+        columns["barrier"] = self.barrier
+        columns["error"] = [self.errors.get(i, "") for i in range(len(self.ok))]
+        return pandas.DataFrame(columns)
 
 
 def assess_batch(
@@ -108,7 +126,9 @@ def assess_batch(
         limits: What counts as failure.
         devices: One device, several, or None.
         parameters: SI values by name, with a row a sample; for a list such as "stiffnesses", a
-            column a storey. The names are those of `Uncertainty`. A pandas table works too.
+            column a storey. The names are those of `Uncertainty`, and a device's ratios, such as
+            "frequency_ratio". Those refer to the building as it is given, and if any varies, the
+            device keeps its other ratios. A pandas table works too.
         objective: What is computed for each sample. By default, the failure rate.
         method: The route, the corrections, the estimator and the seed.
         duration: Of the shaking, in s. A nonlinear model needs it, and so does the estimator
@@ -125,7 +145,7 @@ def assess_batch(
         >>> quake = tmdi.Eurocode8(pga=2.0, ground="C", duration=15)
         >>> limits = tmdi.Limits(drift_ratio=0.01)
         >>> batch = tmdi.assess_batch(frame, quake, limits, None, {"damping": [0.02, 0.05]}, jobs=1)
-        >>> batch.failure_probability(15).round(2).tolist()
+        >>> batch.failure_probability().round(2).tolist()
         [0.67, 0.07]
     """
     installed = as_devices(devices)
@@ -138,8 +158,16 @@ def assess_batch(
         method=method,
         duration=duration,
     )
-    samples = _given_samples(parameters, nominal_values(case, installed), structure)
+    known = nominal_values(case, installed) | nominal_ratios(structure, installed)
+    given = _given_samples(parameters, known, structure)
+    samples, refused = without_ratios(given, structure, installed)
     batch = batch_of(case, installed, samples, as_workers(jobs, progress=progress))
+    batch = replace(
+        batch,
+        errors=dict(sorted((batch.errors | refused).items())),
+        parameters=dict(zip(parameters, given.values.values(), strict=True)),
+        _shaken_for=case.duration if objective.is_failure_rate else None,
+    )
     if batch.errors:
         first = next(iter(batch.errors.values()))
         warn([f"{len(batch.errors)} samples failed; the first because {first}"])
@@ -163,6 +191,8 @@ def _given_samples(
     values = {}
     for name in list(parameters):
         key = full_name(name, known)
+        if key in values:
+            raise InputError(f"{name} is given twice, under two of its names: keep one")
         try:
             column = np.array(parameters[name], float)
         except (TypeError, ValueError):

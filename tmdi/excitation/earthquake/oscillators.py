@@ -90,3 +90,13 @@ class Oscillators:
             sampled = np.interp(self.omega, self._natural, density, left=0, right=0)
             density = density * (target / median_peaks(sampled)) ** 2
         return density
+
+
+def level_and_shape(spectrum: Array) -> tuple[float, tuple[float, ...]]:
+    """Return a response spectrum's largest ordinate, and all of them over that.
+
+    Peaks are proportional to the motion, so a fit to the shape holds at every level. The shape is
+    rounded, so that it is the same at two levels to the last digit.
+    """
+    level = float(spectrum.max())
+    return level, tuple(np.exp(np.log(spectrum / level).round(11)).tolist())

@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ from tmdi._checks import (
 )
 from tmdi._runtime.caching import kept_for_object
 from tmdi.errors import InputError
-from tmdi.excitation.earthquake.oscillators import Oscillators
+from tmdi.excitation.earthquake.oscillators import Oscillators, level_and_shape
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.excitation.earthquake.variability import calibration_warnings
 from tmdi.excitation.tabulated import Tabulated
@@ -45,6 +46,39 @@ _EUROCODE = {
         "E": (1.6, 0.05, 0.25, 1.2),
     },
 }
+
+
+class _Shape(NamedTuple):
+    """All that a spectrum's motion depends on, but for its level. Spectra share the fit to it.
+
+    Attributes:
+        ordinates: At the `_matched_frequencies` of its `periods`, over the largest.
+    """
+
+    periods: tuple[float, float]
+    ordinates: tuple[float, ...]
+    damping_ratio: float
+    duration: float
+
+
+@lru_cache(maxsize=16)
+def _matched_frequencies(shortest: float, longest: float) -> Array:
+    return 2 * np.pi / np.geomspace(longest, shortest, 100)
+
+
+@lru_cache(maxsize=64)
+def _fitted_density(shape: _Shape) -> Array:
+    oscillators = Oscillators(_matched_frequencies(*shape.periods), shape.damping_ratio)
+    peaks = partial(oscillators.median_peaks, duration=shape.duration)
+    return oscillators.matched_density(np.array(shape.ordinates), peaks, rounds=12)
+
+
+@lru_cache(maxsize=64)
+def _median_peaks(shape: _Shape, periods: tuple[float, ...]) -> Array:
+    oscillators = Oscillators(2 * np.pi / np.array(periods), shape.damping_ratio)
+    table = _matched_frequencies(*shape.periods), _fitted_density(shape)
+    psd = np.interp(oscillators.omega, *table, left=0, right=0)
+    return oscillators.median_peaks(psd, shape.duration)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,8 +123,8 @@ class DesignSpectrum(Tabulated):
         Returns:
             The pseudo-acceleration at each, in m/s^2.
         """
-        oscillators = Oscillators(2 * np.pi / np.array(periods, float, ndmin=1), self.damping_ratio)
-        return oscillators.median_peaks(self.psd(oscillators.omega), self.duration)
+        level, shape = self._level_and_shape
+        return level * _median_peaks(shape, tuple(np.array(periods, float, ndmin=1).tolist()))
 
     @property
     def damping_ratio(self) -> float:
@@ -145,13 +179,15 @@ class DesignSpectrum(Tabulated):
         ]
 
     @cached_property
+    def _level_and_shape(self) -> tuple[float, _Shape]:
+        target = self.psa(2 * np.pi / _matched_frequencies(*self.matched_periods))
+        level, ordinates = level_and_shape(target)
+        return level, _Shape(self.matched_periods, ordinates, self.damping_ratio, self.duration)
+
+    @cached_property
     def _table(self) -> tuple[Array, Array]:
-        shortest, longest = self.matched_periods
-        omega = 2 * np.pi / np.geomspace(longest, shortest, 100)
-        target = self.psa(2 * np.pi / omega)
-        oscillators = Oscillators(omega, self.damping_ratio)
-        peaks = partial(oscillators.median_peaks, duration=self.duration)
-        return omega, oscillators.matched_density(target, peaks, rounds=12)
+        level, shape = self._level_and_shape
+        return _matched_frequencies(*shape.periods).copy(), level**2 * _fitted_density(shape)
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ from tmdi._checks import Array
 from tmdi._runtime.caching import kept_for_object
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.measures import Level, Measure, geometric_mean
-from tmdi.excitation.earthquake.oscillators import Oscillators
+from tmdi.excitation.earthquake.oscillators import Oscillators, level_and_shape
 from tmdi.excitation.earthquake.response_spectrum import USUAL_DAMPING
 from tmdi.excitation.envelopes import Envelope, SaragoniHart
 
@@ -138,9 +138,72 @@ class BriefShaking:
     omega: Array
     constants: Constants = CALIBRATED
 
-    @cached_property
+    @property
     def decaying(self) -> Array:
         """The complex frequencies at which gains are taken."""
+        _, fit = self._level_and_fit
+        return fit.decaying
+
+    @cached_property
+    def energy(self) -> Array:
+        """G at each frequency."""
+        level, fit = self._level_and_fit
+        return level**2 * fit.energy
+
+    def peaks(self, energies: Array, level: Level) -> LognormalPeaks:
+        """Return the peaks of responses with these energies, a row each, at a level."""
+        of_spectrum, fit = self._level_and_fit
+        medians, shares = fit.medians_and_shares(energies)
+        own_level, of_measure = fit.measured(level.measure)
+        loadings = fit.loadings(shares) - of_measure
+        return LognormalPeaks(medians * (level.value / (of_spectrum * own_level)), loadings)
+
+    def level_of(self, measure: Measure) -> Level:
+        """Return the level that the spectrum itself has."""
+        of_spectrum, fit = self._level_and_fit
+        own_level, _ = fit.measured(measure)
+        return Level(measure, of_spectrum * own_level)
+
+    def oscillator_energies(self, measure: Measure) -> Array:
+        """Return those of the measure's oscillators."""
+        level, fit = self._level_and_fit
+        return level**2 * fit.oscillator_energies(measure)
+
+    @cached_property
+    def _level_and_fit(self) -> "tuple[float, _Fit]":
+        level, shape = level_and_shape(self._spectrum(self.omega[::_MATCHED_EVERY]))
+        return level, _fit_to(shape, self.duration, tuple(self.omega.tolist()), self.constants)
+
+    def _spectrum(self, natural: Array) -> Array:
+        stated = [self.channel.stated_level(2 * np.pi / omega) for omega in natural.tolist()]
+        if None not in stated:
+            return np.array(stated)
+        oscillators = Oscillators(natural, USUAL_DAMPING)
+        return oscillators.median_peaks(self.channel.psd(oscillators.omega), self.duration)
+
+
+@lru_cache(maxsize=32)
+def _fit_to(
+    shape: tuple[float, ...], duration: float, omega: tuple[float, ...], constants: Constants
+) -> "_Fit":
+    return _Fit(np.array(shape), duration, np.array(omega), constants)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """`BriefShaking` for a spectrum whose largest ordinate is 1. All its levels share it.
+
+    Attributes:
+        spectrum: At the frequencies that are matched.
+    """
+
+    spectrum: Array
+    duration: float
+    omega: Array
+    constants: Constants
+
+    @cached_property
+    def decaying(self) -> Array:
         return self.omega - 1j * self.constants.decay / self.duration
 
     @cached_property
@@ -148,20 +211,13 @@ class BriefShaking:
         """G at each frequency, by scaling it by the squared misfit of the spectrum, repeatedly."""
         natural = self._matched
         gains = self._oscillator_gains(natural)
-        target = self._spectrum(natural) ** 2
+        target = self.spectrum**2
         energy = np.interp(self.omega, natural, target / gains.sum(axis=1))
         for _ in range(_MATCHING_ROUNDS):
             energy *= np.interp(self.omega, natural, target / (gains @ energy))
         return energy
 
-    def peaks(self, energies: Array, level: Level) -> LognormalPeaks:
-        """Return the peaks of responses with these energies, a row each, at a level."""
-        medians, shares = self._medians_and_shares(energies)
-        own_level, of_measure = self._measured(level.measure)
-        loadings = self._loadings(shares) - of_measure
-        return LognormalPeaks(medians * (level.value / own_level), loadings)
-
-    def _medians_and_shares(self, energies: Array) -> tuple[Array, Array]:
+    def medians_and_shares(self, energies: Array) -> tuple[Array, Array]:
         totals = energies.sum(axis=1)
         shares = energies / np.maximum(totals, 1e-300)[:, None]
         concentrations = np.einsum("ij,ij->i", shares, shares)
@@ -169,25 +225,20 @@ class BriefShaking:
         gain = self.constants.bandwidth_gain
         return np.sqrt(totals * (1 + gain) / (1 + gain * narrowness)), shares
 
-    def level_of(self, measure: Measure) -> Level:
-        """Return the level that the spectrum itself has."""
-        own_level, _ = self._measured(measure)
-        return Level(measure, own_level)
-
     def oscillator_energies(self, measure: Measure) -> Array:
         """Return those of the measure's oscillators. The stiffest there is stands for the PGA."""
         natural = 2 * np.pi / np.maximum(measure.periods(), 0.2 * np.pi / self.omega[-1])
         return self._oscillator_gains(natural) * self.energy
 
     @kept_for_object(size=32)
-    def _measured(self, measure: Measure) -> tuple[float, Array]:
+    def measured(self, measure: Measure) -> tuple[float, Array]:
         energies = self.oscillator_energies(measure)
-        medians, shares = self._medians_and_shares(energies)
+        medians, shares = self.medians_and_shares(energies)
         if measure.is_average:  # Records are matched by it, so it is the spectrum's own.
             medians = np.sqrt(energies.sum(axis=1))
-        return float(geometric_mean(medians)), self._loadings(shares).mean(axis=0)
+        return float(geometric_mean(medians)), self.loadings(shares).mean(axis=0)
 
-    def _loadings(self, shares: Array) -> Array:
+    def loadings(self, shares: Array) -> Array:
         by_luck = self.constants.luck * unit_rows(shares)
         return np.concatenate([shares @ self._field.T, by_luck], axis=1)
 
@@ -210,13 +261,6 @@ class BriefShaking:
         """Return |H|^2 of their pseudo-accelerations, a row an oscillator."""
         ratio = self.decaying / natural[:, None]
         return np.abs(1 - ratio**2 + 2j * USUAL_DAMPING * ratio) ** -2
-
-    def _spectrum(self, natural: Array) -> Array:
-        stated = [self.channel.stated_level(2 * np.pi / omega) for omega in natural.tolist()]
-        if None not in stated:
-            return np.array(stated)
-        oscillators = Oscillators(natural, USUAL_DAMPING)
-        return oscillators.median_peaks(self.channel.psd(oscillators.omega), self.duration)
 
 
 @kept_for_object(size=16)
