@@ -15,6 +15,7 @@ from .design.space import DeviceSpace
 from .design.sweep import optimise
 from .design.tradeoff import TradeOff, trade_off
 from .design_review.finding import Finding, Peak, Review
+from .design_review.thresholds import Thresholds
 from .errors import InputError, TmdiError, TmdiWarning, UnboundedError
 from .excitation.base import Excitation
 from .excitation.directional import Directional
@@ -272,6 +273,7 @@ __all__ = [
     "TVIhD",
     "TabulatedEnvelope",
     "TabulatedSpectrum",
+    "Thresholds",
     "TmdiError",
     "TmdiWarning",
     "TorsionalFrame",

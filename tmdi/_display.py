@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 METRES = "m, never in mm"
 ANGLE = "rad in plan"
 STOREY_STIFFNESS = "N/m of a storey"
+SWAY = "m/s^2 in wind"
 
 LEAST_CHANCE = 1e-9
 """Below this, one failure probability is as good as another."""
+LEAST_RATE = 1e-12
+LEAST_REAL_CHANCE = 1e-4
+"""Under real earthquakes, whose model is calibrated down to 0.02, prose gives no less."""
 
 _MOST_TIMES = 1e6
 _SCALES = {
@@ -38,13 +42,14 @@ _SCALES = {
     METRES: ((1, "m"),),
     ANGLE: ((math.pi / 180, "deg"),),
     "m/s^2": ((GRAVITY, "g"),),
+    SWAY: ((GRAVITY / 1000, "milli-g"),),
     "1": ((0.01, "%"),),
     "": ((1, ""),),
 }
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """Return `value` to so many significant digits, and in full up to a thousand million."""
+    """Return `value` to so many significant digits, with no exponent up to a thousand million."""
     if value is None:
         return "-"
     if math.isinf(value):
@@ -52,7 +57,7 @@ def number(value: float | None, digits: int = 3) -> str:
     if value != 0 and not 1e-3 <= abs(value) < 1e9:
         return ("-" if value < 0 else "") + from_log(math.log(abs(value)), digits)
     if abs(value) >= min(10**digits, 1000) - 0.5:
-        return f"{value:,.0f}"
+        return f"{rounded(value, digits):,.0f}"
     return f"{value:.{digits}g}"
 
 
@@ -132,6 +137,37 @@ def odds(probability: float) -> str:
     return f"1 in {rounded(1 / probability):,.0f}"
 
 
+def about(probability: float, target: float | None = None) -> str:
+    """As `odds`, for a rough chance. A small one gets a figure only to be set against a target."""
+    least = max(min(LEAST_REAL_CHANCE, (target or 1) / 10), LEAST_CHANCE)
+    if probability < least:
+        return odds(0.0) if least == LEAST_CHANCE else f"under {odds(least)}"
+    return odds(probability) if probability >= 0.995 else f"about {odds(probability)}"
+
+
+def chance(probability: float | None) -> str:
+    """Return a computed probability for a table: to two digits, and no figure for a tiny one."""
+    if probability is not None and probability < LEAST_CHANCE:
+        return f"< {number(LEAST_CHANCE, 1)}"
+    if probability is not None and 0.995 <= probability <= 1:
+        return "> 0.99"
+    return number(probability, 2)
+
+
+def rate(value: float | None) -> str:
+    """Return a computed rate of failure for a table, as `chance` does a probability."""
+    if value is not None and value < LEAST_RATE:
+        return f"< {number(LEAST_RATE, 1)}"
+    return number(value, 2)
+
+
+def of_limit(ratio: float) -> str:
+    """Return a peak over its limit in whole per cent. One that passes it never reads as 100 %."""
+    if math.isinf(ratio):
+        return number(ratio)
+    return "101 %" if 1 < ratio < 1.01 else f"{100 * ratio:.0f} %"
+
+
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
@@ -140,6 +176,15 @@ def distinct(names: list[str]) -> list[str]:
     """Return the names with each repeat numbered, as "a", "b" and "a (2)"."""
     counts = [names[: place + 1].count(name) for place, name in enumerate(names)]
     return [f"{name} ({n})" if n > 1 else name for name, n in zip(names, counts, strict=True)]
+
+
+def wrapped(text: str, width: int, first_indent: str, indent: str) -> list[str]:
+    """Return a text in lines, none of which begins with the per cent sign of a number."""
+    glued = text.replace(" %", "\N{NO-BREAK SPACE}%")
+    lines = textwrap.wrap(
+        glued, width, initial_indent=first_indent, subsequent_indent=indent, break_on_hyphens=False
+    )
+    return [line.replace("\N{NO-BREAK SPACE}", " ") for line in lines]
 
 
 def listed(words: list[str]) -> str:

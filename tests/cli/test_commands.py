@@ -1,6 +1,7 @@
 import json
 import math
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,12 +17,31 @@ from tmdi.models.devices.catalogue import KINDS
 CASE = REFERENCE["tmdi_8_6"]
 
 
-def test_init_then_design(cli):
+@pytest.mark.parametrize("study", ["study.toml", ROOT / "examples" / "dampers.toml"])
+def test_a_first_design_passes_every_check_with_no_warning(cli, study):
+    """These are the study that `init` writes, and the README's."""
     assert cli("init").code == 0
-    run = cli("design", "study.toml", "--jobs", 1)
+    run = cli("design", shutil.copy(study, "first.toml"), "--jobs", 1, "-o", "first.json")
     assert (run.code, run.err) == (0, "")
     assert max(map(len, run.out.splitlines())) <= 100
-    for words in ["on floor 8, with its inerter to floor 6", "kN/m", "kN s/m", "with real scatter",
+    review = json.loads(Path("first.json").read_text())["review"]
+    assert {"target", "yield", "link", "size"} <= {one["topic"] for one in review}
+    assert {one["level"] for one in review} == {"ok"}
+
+
+def test_init_writes_the_papers_study_too(cli):
+    assert cli("init", "paper", "--paper").code == 0
+    example = tmdi.load_study(ROOT / "examples" / "ten_storey.toml")
+    assert tmdi.load_study("paper.toml").resolved == example.resolved
+
+
+def test_a_sweep_is_printed_by_topology(cli):
+    study = (ROOT / "examples" / "ten_storey.toml").read_text().partition("topologies =")[0]
+    device = "topologies = [[10, 9], [8, 6]]\nmass_ratio = [0.001, 0.01]\n"
+    run = cli("design", write(study + device), "--jobs", 1)
+    assert (run.code, run.err) == (0, "")
+    assert max(map(len, run.out.splitlines())) <= 100
+    for words in ["on floor 8, with its inerter to floor 6", "kN/m", "kN s/m",
                   "drift_5", "stroke", "inerter force", "by topology and mass ratio"]:  # fmt: skip
         assert words in run.out
 
@@ -77,7 +97,7 @@ def test_a_failed_write_keeps_the_old_file_and_prints_the_result(cli, monkeypatc
     monkeypatch.setattr("os.fsync", full)
     run = cli("assess", write(BARE_STUDY), "--output", "out.json")
     assert (run.code, Path("out.json").read_text()) == (2, "old")
-    assert "3.15e-2" in run.out
+    assert re.search(r"failure rate \(1/s\) +0.03[12]\n", run.out)
     assert sorted(path.name for path in Path().iterdir()) == ["out.json", "study.toml"]
 
 
@@ -87,11 +107,12 @@ def test_warnings_go_to_standard_error_and_the_document(cli):
     assert run.err == f"warning: {warning}\n"
 
 
-def test_an_underflowing_rate_is_printed_from_its_logarithm(cli):
-    run = cli("assess", write(BARE_STUDY.replace("0.09 g", "0.0009 g")))
+def test_an_underflowing_rate_is_kept_as_its_logarithm(cli):
+    run = cli("assess", write(BARE_STUDY.replace("0.09 g", "0.0009 g")), "-o", "out.json")
     barrier = 0.05 / (REFERENCE["bare"]["std"][0] / 100)
-    exponent = int(re.search(r"\(1/s\) +\d\.\d\de(-\d+)", run.out)[1])
-    assert exponent == approx(-(barrier**2) / 2 / math.log(10), abs=1)
+    log_rate = json.loads(Path("out.json").read_text())["log_rate"]
+    assert log_rate == approx(-(barrier**2) / 2, abs=math.log(10))
+    assert re.search(r"\(1/s\) +< 1e-12", run.out)
 
 
 def test_an_undamped_frame_can_be_designed_for(cli):

@@ -184,7 +184,7 @@ def test_the_review_judges_each_target_and_sizes_for_the_strongest_case():
     by_itself = tmdi.review(FRAME, SOFT_SOIL, hard.limits, TID, duration=20, jobs=1)
     assert review.probability == approx(by_itself.probability)
     assert review["size"].value == approx(3 * by_itself["size"].value)
-    assert review["size"].message.startswith("In the case 'strong'")
+    assert "In the case 'strong': in a typical earthquake" in review["size"].message
 
 
 def test_a_review_does_not_take_the_verdict_of_other_targets():

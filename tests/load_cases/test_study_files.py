@@ -1,5 +1,6 @@
 """`[[case]]` and `property_factors` in study files, and in what the commands print and store."""
 
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -96,9 +97,10 @@ def test_the_page_names_the_case_that_is_missed_and_describes_each(cli):
     write_hazard()
     assert cli("report", write(STUDY + HAZARD + TWO_CASES), "--jobs=1").code == 0
     page = Path("study.html").read_text().replace("&#39;", "'")
-    first_page = page[: page.index('id="pictures"')]
-    for words in ("Misses its target in 'rare'", "rare (governs)", "0.4 times as strong", "type B"):
+    first_page = page[: page.index("<nav>")]
+    for words in ("Misses its target in “rare”", "0.4 times as strong", "type B"):
         assert words in first_page
+    assert "rare (governs)" in page
     assert "Risk, for the case 'frequent'" in page and "Risk, for the case 'rare'" in page
 
 
@@ -207,13 +209,16 @@ def test_a_target_that_too_few_samples_cannot_show_is_not_missed(cli):
     found = cli("report", "checked.json", "--json").json
     assert (found["cases"][0]["met"], found["review"][0]["level"]) == (None, "caution")
     page = Path("checked.html").read_text()
-    assert "Misses" not in page and "<b>at most" in page
+    assert "Misses" not in page and re.search('devices">at most .*?>not shown<', page, re.DOTALL)
 
 
 def test_the_review_gives_the_longest_stroke_beside_the_largest_force(cli):
     study = write(STUDY + "property_factors = { min = 0.5, max = 1.5 }\n")
     found = cli("design", study, "--json", "--jobs=1").json
-    stroke = found["designs"][0]["cases"][0]["by_properties"]["lower"]["demands"][0]["median_peak"]
+    (row,) = found["designs"][0]["schedule"]
+    at_bounds = found["designs"][0]["cases"][0]["by_properties"]
+    lower, upper = (at_bounds[one]["demands"][0]["median_peak"] for one in ("lower", "upper"))
+    assert row["stroke"] > lower > upper
     size = found["review"][-1]["message"]
-    assert size.startswith("At the upper properties")
-    assert size.endswith(f"The longest stroke is {1000 * stroke:.2g} mm, at the lower properties.")
+    assert "At the upper properties: in a typical earthquake" in size
+    assert f"The design stroke is {1000 * row['stroke']:.2g} mm" in size

@@ -46,13 +46,17 @@ def test_in_a_browser(cli):
             f"Author: {HOSTILE}",
             "Date: 2030-01-31",
         ]
-        assert page.locator("b").all_inner_texts()[0] == "38 %"
-        headline = [float(text.split(",")[0]) for text in page.locator("small").all_inner_texts()]
-        assert headline == approx([0.376, expected.simulation.probability], rel=0.005)
+        bare, with_device = page.locator("b").all_inner_texts()
+        assert bare == "38 %"
+        odds = int(with_device.removeprefix("1 in "))
+        assert 1 / odds == approx(expected.simulation.probability, rel=0.03)
         assert page.locator("#review dt").count() == 7
-        assert f"{expected.devices[0].stiffness / 1e3:,.0f} kN/m" in page.inner_text("#summary")
+        assert (
+            f"{float(f'{expected.devices[0].stiffness / 1e3:.3g}'):,.0f} kN/m"
+            in page.inner_text("#summary")
+        )
         assert f"tmdi {tmdi.__version__}" in page.inner_text("#reproduce")
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 7
         assert page.locator("script").count() == 0
         for width in (1280, 360):
             page.set_viewport_size({"width": width, "height": 800})
@@ -97,7 +101,7 @@ def test_a_study_with_no_shaking_and_an_undamped_frame():
     objective = {"kind": "peak-gain", "response": "displacement"}
     study = tmdi.load_study({"structure": frame, "device": device, "objective": objective})
     page = tmdi.to_html(study, *study.findings(jobs=1))
-    assert re.findall("<b>(.*?)</b>", page) == ["infinite", "5.052"]
+    assert re.findall("<b>(.*?)</b>", page) == ["infinite", "5.05"]
 
 
 def test_a_failure_too_rare_to_simulate_is_still_reported(cli):
@@ -111,7 +115,7 @@ def test_a_mean_probability_is_never_set_against_the_bare_frames_rate(cli):
     study = tmdi.load_study(write(BARE_STUDY + device + scatter))
     result = study.design(jobs=1)
     assert result.bare.rate < result.best.uncertainty.mean < result.bare.failure_probability(15)
-    assert "Recommended: TMD" in tmdi.to_html(study, result)
+    assert "No device does better" not in tmdi.to_html(study, result)
     assert "bare frame" not in [line.get_label() for line in tmdi.plot_sweep(result).lines]
 
 
@@ -125,20 +129,19 @@ def test_the_page_speaks_the_users_units_and_no_code(cli, saved):
     write(OFFICE_STUDY.replace('"15 s"', "15") + FREE_TID)
     cli("design", "study.toml", "-o", "study.json", "--jobs=1")
     assert cli("report", "study.json" if saved else "study.toml", "--jobs=1").code == 0
-    first, _, rest = map(words, page_text().partition('<section id="pictures">'))
+    first, _, rest = map(words, page_text().partition("<nav>"))
     for expected in [
         "TID (tuned inerter damper) on floor 2",
         "Eurocode 8 (type 1) on ground of type C, with a peak ground acceleration of 0.2 g",
         "passes 0.8 % of its height",
-        "drift ratio 0.76 % 0.41 % -47 % 0.8 %",
     ]:
         assert expected in first
-    assert "drift ratio of storey 2" in rest
+    assert "drift ratio of storey 2" in rest and "drift ratio 0.76 % 0.41 % -47 % 0.8 %" in rest
     for expected in ["on rock 0.2 g", "duration 15 s", "500; 460; 420; 370; 320; 260 kN/mm", "4.2"]:
         assert expected in rest
     assert not re.search(r"1\.96133|False|True|drift_ratio_\d|acceleration_\d", first + rest)
     assert not re.search(r"\+/- [\d.]+ %", first + rest)
-    assert set(re.findall(r"\b[A-Z]{2,}\d*\b", first)) <= {"TID", "MJ"}
+    assert set(re.findall(r"\b[A-Z]{2,}\d*\b", first)) == {"TID"}
 
 
 @pytest.mark.parametrize(
@@ -166,7 +169,7 @@ def test_histories_show_their_limits_and_can_be_reported(cli):
     assert cli("report", "h.json").code == 0
     page = page_text("h.html")
     assert "Under &lt;b&gt;`x.txt" in page and "passes its limit" in page and "<b>`" not in page
-    assert "passed a limit under &lt;b&gt;`x.txt" in page.partition('id="pictures"')[0]
+    assert "passed a limit under &lt;b&gt;`x.txt" in page.partition("<nav>")[0]
 
     study = tmdi.load_study("study.toml")
     histories = [tmdi.history(study.structure, record, one) for one in (TID, None)]

@@ -58,14 +58,15 @@ def words(path="study.html"):
 )
 def test_equal_devices_are_each_listed_once(cli, devices, count):
     assert cli("report", study(devices), "--jobs=1").code == 0
-    assert words().split("Results")[-1].split("Inputs")[0].count("5,123") == count
+    assert words().rpartition("The schedule of")[2].split("The method")[0].count("5,120") == count
 
 
 def test_the_review_gives_the_largest_force_of_equal_dampers():
     dampers = [tmdi.Damper(floor=i + 1, inerter_floor=i, damping=5e6) for i in range(3)]
     found = tmdi.review(FRAME, QUAKE, tmdi.Limits(drift=0.025), dampers, duration=8)["size"]
-    assert "device 3 puts" in found.message
-    assert "device 1 takes the most" in found.message
+    force = tmdi.assess(FRAME, QUAKE, tmdi.Limits(drift=0.025), dampers).response("damper_force_1")
+    assert found.value == pytest.approx(force.median_peak(8), rel=0.01)
+    assert "The design force on storey 1 is" in found.message
 
 
 def two_records():

@@ -1,6 +1,7 @@
 """Each design of which an engineer would be wary gets its finding, with the right number."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,6 +36,11 @@ def sampled(frame, quake, limits, device, sampler="importance-sampling", cov=0.0
     return found.simulation.probability
 
 
+def energy_in(finding):
+    value, unit = re.search(r"absorbs? ([\d.,]+) (kJ|MJ)", finding.message).groups()
+    return float(value.replace(",", "")) * {"kJ": 1e3, "MJ": 1e6}[unit]
+
+
 def test_an_office_that_would_have_yielded():
     strong, limits = CODE.scaled(2), tmdi.Limits(drift_ratio=0.02)
     found = tmdi.review(OFFICE, strong, limits, TID)
@@ -63,7 +69,7 @@ def tower():
 def test_a_towers_link_keeps_nine_tenths_of_the_benefit(tower):
     device, found = tower
     link = found["link"]
-    assert link.level == "caution" and "`brace`" in link.message
+    assert link.level == "fail" and "`brace`" in link.message
     in_series = 1 / sum(1 / TOWER.stiffnesses[30:])
     assert f"storeys 31 to 40 together have {in_series / 1e7:.0f}0 kN/mm" in link.message
     assert link.value > 200e6
@@ -93,16 +99,14 @@ def test_a_towers_top_storey_gets_worse_and_its_device_is_huge(tower):
     assert (size.level, size.value) == ("caution", approx(force, rel=0.05))
     speeds = np.diff(with_device("stroke"), axis=1) / dt
     energy = device.damping * np.mean(speeds**2) * 30
-    share = force / (TOWER.stiffnesses[-1] * median_peak(bare("drift_40")))
+    assert energy_in(size) == approx(energy, rel=0.08)
+    histories = with_device("inerter_force"), with_device("stroke"), speeds
+    rated_force, stroke, speed = (np.quantile(np.abs(one).max(axis=1), 0.95) for one in histories)
+    # Each of the storeys that it spans takes the whole force, and the lowest is named.
+    share = rated_force / (TOWER.stiffnesses[30] * median_peak(bare("drift_31")))
     words = size.message.replace(",", "").split()
-    stated = {unit: float(words[words.index(unit) - 1]) for unit in ("%", "mm", "m/s", "MJ.")}
-    expected = [
-        100 * share,
-        1e3 * median_peak(with_device("stroke")),
-        median_peak(speeds),
-        energy / 1e6,
-    ]
-    assert list(stated.values()) == approx(expected, rel=0.08)
+    stated = [float(words[words.index(unit) - 1]) for unit in ("kN", "times", "mm", "m/s.")]
+    assert stated == approx([rated_force / 1e3, share, 1e3 * stroke, speed], rel=0.08)
 
 
 def test_a_plain_damper_beats_the_tutorials_inerter_at_the_same_force():
@@ -168,7 +172,7 @@ def test_a_filter_is_told_of_scatter_and_how_to_add_it():
     found = tmdi.review(*given, TID, duration=15)["scatter"]
     uncertainty = tmdi.Uncertainty({"scale": tmdi.Scatter("lognormal", cov=0.3)})
     mean = tmdi.assess(*given, TID, duration=15, uncertainty=uncertainty, jobs=1)
-    assert (found.level, found.value) == ("ok", approx(mean.uncertainty.mean, rel=0.05))
+    assert (found.level, found.value) == ("caution", approx(mean.uncertainty.mean, rel=0.05))
     assert "[uncertainty]" in found.message and "scatter = true" in found.message
     again = tmdi.review(*given, mean, duration=15, uncertainty=uncertainty)
     assert again["target"].value == mean.uncertainty.mean and "included" in again["scatter"].message
@@ -221,8 +225,8 @@ def test_a_sound_design_gets_no_caution(cli, command):
 
 
 def test_a_link_that_is_modelled_is_no_caution():
-    found = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, replace(TID, brace=2e9))["link"]
-    assert found.level == "ok" and "The model gives it 2,000 kN/mm" in found.message
+    found = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, replace(TID, brace=8e8))["link"]
+    assert found.level == "ok" and "The model gives it 800 kN/mm" in found.message
 
 
 def test_a_tmdi_without_an_inerter_is_reviewed_as_the_tmd_that_it_is():
@@ -239,10 +243,8 @@ def test_hysteretic_energy_is_the_area_of_its_loops():
     band = tmdi.PowerSpectrum([0.999 * omega, 1.001 * omega], [2.0, 2.0])
     stroke = tmdi.assess(OFFICE, band, OFFICE_LIMITS, device).response("stroke").std
     energy = math.pi * 0.5 * 6e7 * 2 * stroke**2 * 20 * omega / (2 * math.pi)
-    *_, value, unit = tmdi.review(OFFICE, band, OFFICE_LIMITS, device, duration=20)[
-        "size"
-    ].message.split()
-    assert float(value) * {"kJ.": 1e3, "MJ.": 1e6}[unit] == approx(energy, rel=0.05)
+    found = tmdi.review(OFFICE, band, OFFICE_LIMITS, device, duration=20)["size"]
+    assert energy_in(found) == approx(energy, rel=0.05)
 
 
 def test_a_frame_that_never_yields_gets_the_review_of_the_linear_one():
@@ -256,14 +258,15 @@ def test_a_frame_that_never_yields_gets_the_review_of_the_linear_one():
     assert "yield in the model" in simulated["yield"].message
     for topic, tolerance in {"size": 0.06, "worse": 0.06, "link": 0.3, "rival": 0.5}.items():
         assert simulated[topic].value == approx(linear[topic].value, rel=tolerance), topic
-    energies = [float(one["size"].message.split()[-2]) for one in (linear, simulated)]
+    energies = [energy_in(one["size"]) for one in (linear, simulated)]
     assert energies[1] == approx(energies[0], rel=0.15)
 
 
-def test_without_shaking_only_the_link_is_reviewed():
+def test_without_shaking_only_the_link_can_be_checked():
     device = tmdi.TID(floor=1, inerter_floor=0, inertance=1e3, stiffness=3e5, damping=1e4)
     gain = tmdi.PeakGain()
-    (link,) = tmdi.review(THREE_STOREYS, None, None, device, objective=gain)
+    link, size = tmdi.review(THREE_STOREYS, None, None, device, objective=gain)
+    assert (size.level, "not checked" in size.message) == ("caution", True)
     rigid, linked = (
         tmdi.assess(THREE_STOREYS, devices=one, objective=gain).objective
         for one in (device, replace(device, brace=link.value))

@@ -52,6 +52,7 @@ def test_the_verdict(form, strength, level, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     study = tmdi.load_study(write(study_of(form, strength) + "yields = false\n" + SHAKING))
     assert not study.structure.is_nonlinear
+    assert "not used" not in [what for _, what, _ in study.readings]
     review = study.review(jobs=1)
     drift = max(one.with_devices for one in review.peaks if one.name in ("drift_1", "drift_1_x"))
     assert (review["yield"].level, review["yield"].value) == (
@@ -59,6 +60,13 @@ def test_the_verdict(form, strength, level, tmp_path, monkeypatch):
         approx(3e8 * drift / strength, rel=0.01),
     )
     assert (review.level == "fail") == (level == "fail")
+
+
+def test_yield_values_beside_a_table_warn_that_they_still_yield(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = study_of("table", 9e6) + "yields = false\nyield_drifts = 0.02\n"
+    with pytest.warns(tmdi.TmdiWarning, match="still make the frame yield"):
+        assert tmdi.load_study(write(text)).structure.is_nonlinear
 
 
 def test_the_weakest_frame_is_named(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ def check(path: shared.StudyFile, as_json: shared.Json = False) -> None:
     """Say what was understood of a study and its files. Nothing long is computed."""
     from tmdi.errors import located, warn
     from tmdi.io import input_documents
-    from tmdi.jobs.study import input_warnings
+    from tmdi.jobs.study_parts import input_warnings
     from tmdi.report import understood
 
     with shared.job("check", as_json, None) as job:

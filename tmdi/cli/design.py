@@ -30,6 +30,7 @@ def design(
     """Optimise each topology and swept value; best first."""
     if scheduler is None:
         warm_up(jobs, load=_load_search)
+    from tmdi._runtime.workers import Workers
     from tmdi.errors import located
     from tmdi.io import documents
     from tmdi.io.output import write_table
@@ -51,7 +52,7 @@ def design(
         )
         with located(path):
             result = study.design(jobs=job.workers(path, jobs, scheduler))
-        review = review_or_warning(study, result)
+        review = review_or_warning(study, result, Workers(processes=jobs, progress=True))
         table = partial(result.to_pandas, study.duration)
         try:
             if schedule:

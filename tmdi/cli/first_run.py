@@ -6,7 +6,8 @@ from tmdi._runtime.compilation import is_yet_to_compile
 from tmdi._runtime.pool import start_aside
 from tmdi.excitation.earthquake.spectra import Eurocode8
 from tmdi.jobs.assess import assess
-from tmdi.jobs.study import Study, problem_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import problem_of
 from tmdi.models.structures.shear_frame import ShearFrame
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method

@@ -45,7 +45,7 @@ def history(
     from tmdi.excitation.wind.measured import WindTunnel
     from tmdi.io import documents, input_documents
     from tmdi.jobs.histories import limits_by_name, run_of, stored_runs, study_history, traced
-    from tmdi.jobs.study import case_name, records_of, scale_of, with_one_case
+    from tmdi.jobs.study_parts import case_name, records_of, scale_of, with_one_case
     from tmdi.report.assessment import hardware
     from tmdi.report.motions import history_report
     from tmdi.report.understood import heading

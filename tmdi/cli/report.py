@@ -30,7 +30,8 @@ def report(
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
-    """One HTML page to hand to a client."""
+    """A calculation package with a first page for the client, as one HTML file."""
+    from tmdi._runtime.workers import Workers
     from tmdi.errors import located
     from tmdi.io import documents
     from tmdi.io.fields import relative_name
@@ -58,10 +59,12 @@ def report(
                 results = study.findings(jobs=job.workers(path, jobs, scheduler), **accuracy)
         with located(path):
             shown = reportable(study, results)
-            review = review_of(study, shown, jobs=jobs)
+            review = review_of(study, shown, jobs=Workers(processes=jobs, progress=True))
             business = business_case_of(shown)
             warnings = job.messages(results)
-            text = to_html(study, *results, review=review, warnings=warnings, version=version)
+            text = to_html(
+                study, *results, review=review, warnings=warnings, version=version, progress=True
+            )
         write_atomically(page, text.encode())
         name = relative_name(page, Path.cwd()) if page.is_absolute() else str(page)
         job.deliver(

@@ -34,7 +34,7 @@ def suite(
     from tmdi.errors import located
     from tmdi.io import documents, input_documents
     from tmdi.io.output import check_new_files, write_records
-    from tmdi.jobs.study import case_name, records_of, with_one_case
+    from tmdi.jobs.study_parts import case_name, records_of, with_one_case
     from tmdi.jobs.suites import run_suite, suite_of
     from tmdi.report.assessment import hardware
     from tmdi.report.suites import suite_report

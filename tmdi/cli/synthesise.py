@@ -22,7 +22,7 @@ def synthesise(
     from tmdi.errors import located
     from tmdi.excitation.earthquake.artificial import MOST_RECORDS, artificial_records
     from tmdi.io.output import check_new_files, write_records
-    from tmdi.jobs.study import described_motion, input_warnings, scale_of, with_one_case
+    from tmdi.jobs.study_parts import described_motion, input_warnings, scale_of, with_one_case
     from tmdi.report.blocks import Block
     from tmdi.report.understood import heading
 

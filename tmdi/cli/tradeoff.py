@@ -49,7 +49,7 @@ def tradeoff(
     from tmdi.io import documents
     from tmdi.io.sections import supply
     from tmdi.io.units import quantity
-    from tmdi.jobs.study import budgeted_size
+    from tmdi.jobs.study_parts import budgeted_size
     from tmdi.report.results import blocks
 
     with shared.job("tradeoff", as_json, output) as job:

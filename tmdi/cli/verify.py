@@ -28,6 +28,7 @@ def verify(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """The failure probability by simulation, beside the formula's."""
+    from tmdi._runtime.workers import Workers
     from tmdi.errors import located
     from tmdi.io import documents
     from tmdi.report.results import blocks, review_blocks, review_or_warning
@@ -44,7 +45,7 @@ def verify(
                 refine=refine,
                 jobs=job.workers(path, jobs, scheduler),
             )
-        review = review_or_warning(study, result)
+        review = review_or_warning(study, result, Workers(processes=jobs, progress=True))
         job.deliver(
             study,
             result,

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tmdi._checks import Array
+from tmdi._display import of_limit
 from tmdi._runtime.progress import report_share
 from tmdi._runtime.work import Work
 from tmdi._runtime.workers import Workers, map_tasks
@@ -239,10 +240,13 @@ def _estimate(
 def _warnings(found: CrossValidation, case: Case) -> list[str]:
     if not found.fitted <= case.allowed < found.held_out:
         return []
-    what = "failure probability" if case.acceptance == BY_PROBABILITY else "peak over its limit"
+    expected = f"a peak of {of_limit(found.held_out)} of its limit"
+    if case.acceptance == BY_PROBABILITY:
+        expected = (
+            f"a failure probability of {found.held_out:.2g}, where {case.allowed:g} is allowed"
+        )
     message = (
-        f"the device passes only on the records that it was tuned to: on others, expect a {what} "
-        f"of {found.held_out:.3g}, where {case.allowed:g} is allowed. Use more records, or a "
-        "larger device"
+        "the device passes only on the records that it was tuned to: on others, expect "
+        f"{expected}. Use more records, or a larger device"
     )
     return [about_case(case.name, message) if case.name else message]

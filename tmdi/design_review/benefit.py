@@ -2,7 +2,7 @@
 
 import math
 
-from tmdi.design_review.finding import CAUTION, Finding
+from tmdi.design_review.finding import CAUTION, Finding, found
 from tmdi.design_review.subject import Subject
 
 _SAME_OBJECTIVE = 0.98
@@ -23,10 +23,17 @@ def benefit_finding(subjects: list[Subject]) -> Finding | None:
     message = (
         f"The {which} next to nothing, or harm: by one estimate, the {what} is "
         f"{governing.in_words(own)} as designed, and {governing.in_words(bare)} in the bare "
-        "building. Check the tuning, the size and the place, or leave it bare."
+        "building."
     )
     ratio = math.exp(min(own - bare, 700))
-    return Finding("benefit", CAUTION, governing.introduced(message), ratio)
+    return found(
+        "benefit",
+        CAUTION,
+        governing.introduced(message),
+        value=ratio,
+        summary=f"The {which} next to nothing.",
+        advice="Check the tuning, the size and the place, or leave it bare.",
+    )
 
 
 def _is_useless(subject: Subject) -> bool:

@@ -1,12 +1,11 @@
 """The result of a review."""
 
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import choice
-from tmdi._display import Tabular
+from tmdi._display import Tabular, wrapped
 from tmdi.assessment.acceptance import RecordCheck
 from tmdi.assessment.results import CaseResult
 from tmdi.errors import plain
@@ -26,24 +25,42 @@ class Finding:
     """What a review found on one topic.
 
     Attributes:
-        topic: "target", "corners", "loads", "benefit", "yield", "link", "rival", "worse",
-            "scatter", "tuning", "size" or "oversized".
-        level: "ok", "caution" or "fail".
-        message: The finding, in words.
-        value: Its main number, in SI units, or None. In the order of the topics: the failure
-            probability, or a mean or worst peak over its limit; the share by which an edge drifts
-            more; none; the failure rate (or objective) over that of the bare building; the drift
-            ratio at failure, or the largest shear over its known strength; the stiffness that the
-            link needs (N/m); the damper's failure probability (or objective); the largest ratio of
-            a peak to that of the bare building; the failure probability with scatter; a mistuned
-            peak over its limit; the median peak force (N); the largest share that a case uses of
-            what it allows.
+        topic: "target", "corners", "loads", "benefit", "bounds", "yield", "link", "rival",
+            "worse", "scatter", "tuning", "size" or "oversized".
+        level: "ok" if it was checked and passed; "caution" if it was not checked, or deserves a
+            second thought; "fail" if the design misses a target or cannot be built.
+        message: The finding in words, and then any `advice`.
+        value: Its main number, in SI units, or None. The manual's page on the review says which
+            that is for each topic.
+        summary: Unless it is "ok", the gist of it for a reader who is no engineer.
+        advice: What to change in the study, if anything.
     """
 
     topic: str
     level: str
     message: str
     value: float | None = None
+    summary: str = ""
+    advice: str = ""
+
+    @property
+    def statement(self) -> str:
+        """The `message` without the `advice`."""
+        return self.message.removesuffix(self.advice).strip()
+
+
+def found(
+    topic: str,
+    level: str,
+    statement: str,
+    *,
+    value: float | None = None,
+    summary: str = "",
+    advice: str = "",
+) -> Finding:
+    """Return a finding whose message ends in its advice. What has passed needs no summary."""
+    message = f"{statement} {advice}".strip()
+    return Finding(topic, level, message, value, "" if level == OK else summary, advice)
 
 
 @dataclass(frozen=True)
@@ -131,13 +148,7 @@ class Review(Tabular):
 def finding_lines(finding: Finding, width: int = 100) -> list[str]:
     """Return a finding as indented text."""
     label = f"  {finding.level:8}{finding.topic:9} "
-    return textwrap.wrap(
-        plain(finding.message),
-        width,
-        initial_indent=label,
-        subsequent_indent=" " * len(label),
-        break_on_hyphens=False,
-    )
+    return wrapped(plain(finding.message), width, first_indent=label, indent=" " * len(label))
 
 
 def finding_record(finding: Finding) -> dict[str, Any]:

@@ -7,9 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from tmdi._display import STOREY_STIFFNESS, roughly
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding, found
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.models.devices.device import Device, cosine_of, line_of, possible_attachments
+from tmdi.models.devices.device import (
+    Device,
+    cosine_of,
+    line_of,
+    possible_attachments,
+    stated_angle,
+)
+from tmdi.models.structures.springs import USUAL_HEIGHT
 from tmdi.models.structures.structure import Structure
 from tmdi.models.words import places_in_words
 
@@ -20,6 +27,9 @@ _STEP = math.log(4)
 _PRACTICALLY_RIGID = 1000.0
 _PRACTICALLY_ABSENT = 1e-6
 _TOLERANCE = 0.01
+_STEEL_MODULUS = 2e11
+_BRACE_AREA = 0.1
+"""In m^2: four heavy rolled sections, of 200 kg/m each."""
 
 
 def link_finding(subject: Subject) -> Finding | None:
@@ -51,14 +61,65 @@ def link_finding(subject: Subject) -> Finding | None:
         f"{subject_words} needs a stiffness of {roughly(needed, STOREY_STIFFNESS)} to keep nine "
         f"tenths of the benefit; {storeys} {have} {roughly(of_storeys, STOREY_STIFFNESS)}."
     )
-    braces = [one.brace for one in devices if one.brace]
-    if len(braces) == len(devices):
-        modelled = roughly(min(braces), STOREY_STIFFNESS)
-        return Finding("link", OK, f"{message} The model gives it {modelled}.", needed)
-    if needed <= of_storeys:
-        return Finding("link", OK, f"{message} The model takes it as rigid.", needed)
-    remedy = "The model takes it as rigid: give its real stiffness as `brace`, and design again."
-    return Finding("link", CAUTION, f"{message} {remedy}", needed)
+    return _verdict(subject, needed, of_storeys, message)
+
+
+def _verdict(subject: Subject, needed: float, of_storeys: float, message: str) -> Finding:
+    devices = subject.devices
+    available = [stiffest_brace(subject, device) for device in devices]
+    modelled = [device.brace or math.inf for device in devices]
+    beyond = [most for most, own in zip(available, modelled, strict=True) if own > most]
+    if beyond and needed > min(beyond):
+        return found(
+            "link",
+            FAIL,
+            f"It cannot be built. {message} No brace there gives more than about "
+            f"{roughly(min(beyond), STOREY_STIFFNESS)}.",
+            value=needed,
+            summary="The connection to the building would have to be stiffer than steel can be.",
+            advice=(
+                "Give a stiffness that can be built as `brace`, and design again. If a stiffer one "
+                "can really be built, give `max_brace` in [review]."
+            ),
+        )
+    if math.inf not in modelled:
+        message += f" The model gives it {roughly(min(modelled), STOREY_STIFFNESS)}."
+        if not beyond:
+            return Finding("link", OK, message, needed)
+        message += f" But no brace there gives over {roughly(min(beyond), STOREY_STIFFNESS)}."
+    else:
+        message += " The model takes it as rigid."
+        if needed <= of_storeys:
+            return Finding("link", OK, message, needed)
+    return found(
+        "link",
+        CAUTION,
+        message,
+        value=needed,
+        summary="A real connection to the building will be softer than the one that is assumed.",
+        advice="Give its real stiffness as `brace`, and design again.",
+    )
+
+
+def stiffest_brace(subject: Subject, device: Device) -> float:
+    """Return the stiffness along a device, in N/m, of the stiffest brace that can be built.
+
+    A diagonal at an angle a across a height h has E A sin(a) / h along itself, and cos(a)^2 of that
+    horizontally. A device that has no angle of its own is horizontal, on a diagonal at 45 degrees.
+    """
+    if subject.thresholds.max_brace:
+        return subject.thresholds.max_brace
+    lower, upper = spanned_floors(device)
+    heights = subject.case.structure.heights
+    height = USUAL_HEIGHT * (upper - lower)
+    if heights is not None:  # Bearings have no height, and a device beside them needs no diagonal.
+        height = sum(one for one in heights[lower:upper].tolist() if one < math.inf)
+    if not height:
+        return math.inf
+    rigidity = _STEEL_MODULUS * _BRACE_AREA
+    if angle := stated_angle(device).get("angle"):
+        return rigidity * math.sin(angle) / height
+    return rigidity * math.sin(math.pi / 4) / height / 2
 
 
 def _last_enough(excess: Callable[[float], float], start: float, end: float) -> float:

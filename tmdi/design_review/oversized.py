@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tmdi._display import percent, times
 from tmdi.assessment.acceptance import BY_PROBABILITY, largest_demand
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.finding import CAUTION, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.errors import UnboundedError
 from tmdi.models.devices.device import side_by_side
@@ -32,16 +32,20 @@ def oversized_finding(subjects: Sequence[Subject]) -> Finding | None:
     if by_chance and nearest < _FAR_BELOW_A_TARGET:
         margin = times(-math.log(nearest) if nearest else math.inf)
         which = "any target allows" if judged[1:] else "the target allows"
-        message = f"The chance of failure is {margin} times less than {which}. {_REMEDY}"
-        return Finding("oversized", CAUTION, message, nearest)
+        message = f"The chance of failure is {margin} times less than {which}."
+        return _too_large(message, nearest)
     if all(share * _growth_if_smaller(one) <= 1 for one, share in zip(judged, shares, strict=True)):
-        message = "Devices of half the size would meet every target too."
-        return Finding("oversized", CAUTION, f"{message} {_REMEDY}", nearest)
+        return _too_large("Devices of half the size would meet every target too.", nearest)
     message = (
         f"It uses {percent(nearest)} of what its nearest target allows, and devices of half the "
         "size would miss one."
     )
     return Finding("oversized", OK, message, nearest)
+
+
+def _too_large(statement: str, nearest: float) -> Finding:
+    summary = "Much smaller devices would meet the targets too."
+    return found("oversized", CAUTION, statement, value=nearest, summary=summary, advice=_REMEDY)
 
 
 def _share_of_allowed(subject: Subject) -> float:

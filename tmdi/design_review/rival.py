@@ -8,14 +8,13 @@ import numpy as np
 from tmdi._checks import Array
 from tmdi._display import LEAST_CHANCE, roughly, times
 from tmdi.assessment.evaluate import evaluate
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.finding import CAUTION, OK, Finding, found
 from tmdi.design_review.size import peak_forces
 from tmdi.design_review.subject import Subject, spanned_floors
 from tmdi.models.devices.catalogue import Damper
 from tmdi.models.devices.device import Device, mounting
 from tmdi.models.signals import DEVICE_FORCE
 
-_CLEARLY_BETTER = 1.2
 _STEP = math.log(3)
 _MOST_STEPS = 12
 _SHARING_ROUNDS = 3
@@ -48,11 +47,17 @@ def rival_finding(subject: Subject) -> Finding | None:
     own = subject.value_of(own_score)
     of_rival = subject.value_of(score)
     is_moot = subject.scores_are_chances and own < LEAST_CHANCE
-    if is_moot or own <= _CLEARLY_BETTER * of_rival:
+    if is_moot or own <= subject.thresholds.rival_factor * of_rival:
         return Finding("rival", OK, message, of_rival)
     lead = times(math.log(own / of_rival) if of_rival else math.inf)
-    message += f" That is {lead} times better: compare them with `tmdi tradeoff --over force`."
-    return Finding("rival", CAUTION, message, of_rival)
+    return found(
+        "rival",
+        CAUTION,
+        f"{message} That is {lead} times better.",
+        value=of_rival,
+        summary="A plain damper would do better, and is simpler.",
+        advice="Compare the kinds with `tmdi tradeoff --over force`.",
+    )
 
 
 def best_dampers(subject: Subject, forces: Array) -> tuple[Device, ...]:

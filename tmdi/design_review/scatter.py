@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
-from tmdi._display import counted, odds, percent
+from tmdi._display import about, counted, percent
 from tmdi.assessment.evaluate import evaluate
 from tmdi.assessment.records import record_history
 from tmdi.assessment.scatter import Scatter, scatter_factors
-from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding
+from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.design_review.target import LARGE
 from tmdi.excitation.earthquake.record import Record
@@ -20,9 +20,11 @@ from tmdi.uncertainty.samples import uncertain_strengths
 _EXAMPLE = Scatter("lognormal", cov=0.3)
 _NORMAL_SCORES = np.linspace(-4, 7, 34)
 _HOW_TO_ADD = (
-    'add `scale = { distribution = "lognormal", cov = 0.3 }` to [uncertainty], or use a design '
-    "spectrum or records with `scatter = true`"
+    'To allow for the scatter, add `scale = { distribution = "lognormal", cov = 0.3 }` to '
+    "[uncertainty], "
+    "or use a design spectrum or records with `scatter = true`."
 )
+_LEFT_OUT = "Real earthquakes vary more than the calculation allows for, so the risk is higher."
 
 
 def scatter_finding(subject: Subject) -> Finding | None:
@@ -31,42 +33,48 @@ def scatter_finding(subject: Subject) -> Finding | None:
     if subject.case.records:
         return _of_records(subject)
     if subject.case.is_real:
-        message = (
+        statement = (
             "The chance of failure allows for real records that are scaled to the spectrum. That "
             "model is good to a factor of about 2 down to a chance of 2 %, and is extrapolated "
-            "below: to confirm it, give a `suite` of records."
+            "below."
         )
-        return Finding("scatter", OK, message, subject.chance.probability)
+        advice = "To confirm the chance of failure, give a `suite` of records."
+        return found("scatter", OK, statement, value=subject.chance.probability, advice=advice)
     if (chance := subject.real_chance) is not None:
-        return Finding("scatter", _level(subject, chance), _under_real_records(chance), chance)
+        return found(
+            "scatter",
+            _level(subject, chance),
+            "Under real records of this spectrum, the chance of failure is "
+            f"{_about(subject, chance)}. They scatter more than the model's motions, and a device "
+            "gains less under them.",
+            value=chance,
+            summary=_LEFT_OUT,
+            advice="To design for real records, set `scatter = true` in [excitation].",
+        )
     if uncertain_strengths(subject.case):
         message = (
             "The strength of the shaking scatters as [uncertainty] says, and that is included."
         )
         return Finding("scatter", OK, message, subject.chance.probability)
-    message = "Real earthquakes scatter more than these motions, which share one spectrum"
-    if subject.nominal.by_formula() is None:  # Each strength would need a simulation.
-        return Finding("scatter", OK, f"{message}. To allow for that, {_HOW_TO_ADD}.")
-    chance = _with_uncertain_strength(subject)
-    message += (
-        f": if their strength varied by 30 %, the chance of failure would be about {odds(chance)}. "
-        f"To allow for that, {_HOW_TO_ADD}."
+    statement = (
+        "The design is not checked under real earthquakes. They scatter more than these motions, "
+        "which share one spectrum."
     )
-    return Finding("scatter", OK, message, chance)
+    if subject.nominal.by_formula():  # Otherwise each strength would need a simulation.
+        chance = _with_uncertain_strength(subject)
+        varied = _about(subject, chance)
+        statement += f" If their strength varied by 30 %, the chance of failure would be {varied}."
+    return found("scatter", CAUTION, statement, value=chance, summary=_LEFT_OUT, advice=_HOW_TO_ADD)
+
+
+def _about(subject: Subject, chance: float) -> str:
+    return about(chance, subject.case.target)
 
 
 def _level(subject: Subject, chance: float) -> str:
     if subject.case.target is None:
         return CAUTION if chance > LARGE else OK
     return FAIL if chance > subject.case.target else OK
-
-
-def _under_real_records(chance: float) -> str:
-    return (
-        f"Under real records of this spectrum, the chance of failure is about {odds(chance)}. They "
-        "scatter more than the model's motions, and a device gains less under them. To design for "
-        "that, set `scatter = true` in [excitation]."
-    )
 
 
 def _with_uncertain_strength(subject: Subject) -> float:
@@ -94,28 +102,42 @@ def _of_records(subject: Subject) -> Finding:
         f"{'pass' if failures > 1 else 'passes'} a limit. The worst, "
         f"{subject.case.records[worst].name}, {what}."
     )
-    if check:  # The target has been judged by these very records.
-        is_unexpected = failures and not subject.case.has_target
-        level = CAUTION if is_unexpected or math.isinf(ratio) else OK
-        usual = subject.real_chance
-        if usual is None:
-            return Finding("scatter", level, message, subject.chance.probability)
-        message += (
-            f" Under records with the usual scatter about the spectrum, expect {odds(usual)}."
-        )
-        if subject.chance.probability <= (subject.case.target or 0) < usual:
-            level = CAUTION
-            message += (
-                " That misses the target. Records that are few, or selected for their fit, scatter "
-                "too little: use more, or leave out `count`."
-            )
-        return Finding("scatter", level, message, usual)
+    if check:
+        collapses = math.isinf(ratio)
+        return _beside_their_verdict(subject, message, failures=failures, collapses=collapses)
 
-    chance, sentence = _with_their_scatter(subject)
+    chance, sentence, advice = _with_their_scatter(subject)
     level = _level(subject, chance or 0)
-    if level == OK and (failures or (chance or 0) > LARGE):
+    if level == OK and (failures or chance is None or chance > LARGE):
         level = CAUTION
-    return Finding("scatter", level, f"{message} {sentence}".strip(), chance)
+    statement = f"{message} {sentence}"
+    return found("scatter", level, statement, value=chance, summary=_LEFT_OUT, advice=advice)
+
+
+def _beside_their_verdict(
+    subject: Subject, statement: str, *, failures: int, collapses: bool
+) -> Finding:
+    """The target has been judged by these very records."""
+    assert subject.chance is not None
+    chance = subject.chance.probability
+    level = CAUTION if collapses or (failures and not subject.case.has_target) else OK
+    outcome = "collapses the building" if collapses else "takes the building past a limit"
+    summary = f"At least one of the earthquakes that were tried {outcome}."
+    usual = subject.real_chance
+    if usual is None:
+        return found("scatter", level, statement, value=chance, summary=summary)
+    statement += f" Under records with the usual scatter, expect {_about(subject, usual)}."
+    if not chance <= (subject.case.target or 0) < usual:
+        return found("scatter", level, statement, value=usual, summary=summary)
+    return found(
+        "scatter",
+        CAUTION,
+        f"{statement} That misses the target. Records that are few, or selected for their fit, "
+        "scatter too little.",
+        value=usual,
+        summary=summary if collapses else _LEFT_OUT,
+        advice="Use more records, or leave out `count`.",
+    )
 
 
 def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
@@ -130,24 +152,31 @@ def _nearest_limit(subject: Subject, record: Record) -> tuple[float, str]:
     return ratios[name], name
 
 
-def _with_their_scatter(subject: Subject) -> tuple[float | None, str]:
-    """Return the mean of the probabilities under each record's own spectrum, and a sentence."""
+def _with_their_scatter(subject: Subject) -> tuple[float | None, str, str]:
+    """Return the mean probability under each record's own spectrum, a sentence, and advice."""
     case = subject.nominal.case
     assert subject.chance is not None
     if case.shaking().alternatives or case.is_real:
-        return subject.chance.probability, "The chance of failure includes their scatter."
+        return subject.chance.probability, "The chance of failure includes their scatter.", ""
     if (chance := subject.real_chance) is not None:
-        return chance, f"Under real records of the spectrum, expect about {odds(chance)}."
+        return chance, f"Under real records of the spectrum, expect {_about(subject, chance)}.", ""
     if len(subject.case.records) == 1:
-        return None, "One record says nothing of the scatter between earthquakes: use several."
+        return (
+            None,
+            "One record says nothing of the scatter between earthquakes.",
+            "Use several records.",
+        )
     scattered = case.shaking().with_scatter()
     if not scattered.alternatives:
-        return None, "For the chance with their scatter, leave out `fit` and set `scatter = true`."
+        advice = "To check it, leave out `fit` and set `scatter = true`."
+        return None, "The chance of failure with their scatter is not checked.", advice
     evaluation = evaluate(
         replace(case, excitation=scattered), subject.devices, subject.nominal.fidelity
     )
     chance = math.exp(evaluation.estimate().log_probability)
-    return chance, (
-        f"With their scatter, the chance of failure is about {odds(chance)}: to design for that, "
-        'set `estimator = "records"` in [method].'
+    sentence = f"With their scatter, the chance of failure is {_about(subject, chance)}."
+    return (
+        chance,
+        sentence,
+        'To design for the scatter of real records, set `estimator = "records"` in [method].',
     )

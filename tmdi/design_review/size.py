@@ -1,48 +1,260 @@
-"""What must the device take, and can the building take that from it?"""
+"""What must the devices take, and can they be built to take it?"""
 
 import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from tmdi._checks import nearest_axis
-from tmdi._display import percent, roughly
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi._checks import AXES, Direction, nearest_axis, unit_vector
+from tmdi._display import METRES, listed, percent, roughly
+from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding, found
 from tmdi.design_review.subject import Subject, spanned_floors
-from tmdi.hardware.duty import travel
-from tmdi.models.devices.device import Device, cosine_of, line_of
-from tmdi.models.signals import DEVICE_FORCE, stroke_element
+from tmdi.hardware.duty import Duty
+from tmdi.hardware.supply import total_of
+from tmdi.models.devices.device import cosine_of, line_of
+from tmdi.models.signals import DEVICE_FORCE
+from tmdi.models.structures.springs import backbone_of
+from tmdi.models.structures.structure import frames_of
+from tmdi.reliability.limits import limited
+
+_GIVE_STRENGTHS = (
+    "Give the storeys' `yield_shears`, in [structure] or as a column of its table, with "
+    "`yields = false` to keep the model elastic; or give `max_force` in [review]."
+)
 
 
-def size_finding(subject: Subject) -> Finding | None:
-    devices = subject.devices
-    if not devices or not subject.has_peaks:
+class _StoreyLoad(NamedTuple):
+    """The devices' design force on one storey along an axis, and what it may be, in N.
+
+    Attributes:
+        allowed: None if it is not known.
+    """
+
+    storey: int
+    axis: str | None
+    force: float
+    allowed: float | None
+
+    @property
+    def place(self) -> str:
+        return f"storey {self.storey}" + (f" along {self.axis}" if self.axis else "")
+
+    @property
+    def share(self) -> float:
+        return self.force / self.allowed if self.allowed else 0.0
+
+
+class _Excess(NamedTuple):
+    """A demand that cannot be met: in figures, in plain words, and the key that would allow it."""
+
+    statement: str
+    summary: str
+    key: str
+
+
+def size_finding(subjects: Sequence[Subject], duties: Sequence[Duty] | None) -> Finding | None:
+    """Set the devices' design values, which are over all load cases, against the thresholds."""
+    subject = subjects[0]
+    if not subject.devices:
         return None
-    pairs = zip(peak_forces(subject), devices, strict=True)
-    forces = [axial * cosine_of(device) for axial, device in pairs]
-    shears = [_least_shear(subject, device) for device in devices]
-    shares = [force / shear for force, (shear, _) in zip(forces, shears, strict=True)]
-    place = max(range(len(devices)), key=lambda i: (shares[i], forces[i]))
-    force = forces[place]
-    shear, storey = shears[place]
-    stroke, speed = travel(subject.nominal, stroke_element(devices[place].network), place)
-    energy = roughly(subject.nominal.absorbed_energy(), "J")
+    if duties is None:
+        return _without_duties(subject)
+    loads = list(_storey_loads(subject, duties))
+    strongest = max(subjects, key=lambda one: max(peak_forces(one)))
+    typical_force = max(_horizontal_forces(strongest))
+    sentences = [_of_force(strongest, loads), _of_travel(duties), _typically(strongest)]
 
-    which = "the device" if len(devices) == 1 else f"device {place + 1}"
-    message = f"{subject.typically} {which} puts {roughly(force, 'N')} on the building"
-    if math.isfinite(shear):
-        message += f": {percent(shares[place])} of the shear in storey {storey} without it"
-    message += f". Its stroke is {roughly(stroke, 'm')}, at up to {roughly(speed, 'm/s')}"
-    message += f", and it absorbs {energy}." if len(devices) == 1 else f". All absorb {energy}."
-    strongest = forces.index(max(forces))
-    if forces[strongest] > 1.01 * force:
-        largest = roughly(forces[strongest], "N")
-        message += (
-            f" Its share is the largest, but device {strongest + 1} takes the most: {largest}."
+    excesses = [*_excesses(subject, loads, duties), *_of_inertance(subject)]
+    if excesses:
+        return _cannot_be_built(excesses, sentences, typical_force)
+    statement = " ".join(sentences)
+    if not all(math.isfinite(duty.force + duty.stroke + duty.speed) for duty in duties):
+        return found(
+            "size",
+            CAUTION,
+            f"{statement} What is infinite under this shaking is not checked.",
+            value=typical_force,
+            summary="The devices' forces and speeds could not all be checked.",
+            advice="Use shaking that fades at high frequencies, such as a design spectrum.",
         )
-    elif len(devices) > 1:
-        message += " No other has a larger force."
-    if shares[place] <= 1:
-        return Finding("size", OK, message, force)
-    remedy = "Check the floor and columns there; `tmdi size --rated-force` counts the units."
-    return Finding("size", CAUTION, f"{message} {remedy}", force)
+    if any(load.allowed is None for load in loads):
+        return found(
+            "size",
+            CAUTION,
+            statement,
+            value=typical_force,
+            summary="It has not been checked that the storeys can carry the devices' forces.",
+            advice=_GIVE_STRENGTHS,
+        )
+    return Finding("size", OK, statement, typical_force)
+
+
+def _without_duties(subject: Subject) -> Finding:
+    unchecked = "The force, the stroke and the speed are not checked, as the shaking is not known."
+    if excesses := list(_of_inertance(subject)):
+        return _cannot_be_built(excesses, [unchecked], typical_force=None)
+    return found(
+        "size",
+        CAUTION,
+        unchecked,
+        summary="It has not been checked that the devices can be built.",
+        advice="Give [excitation], with its `duration`.",
+    )
+
+
+def _cannot_be_built(
+    excesses: list[_Excess], sentences: list[str], typical_force: float | None
+) -> Finding:
+    causes = listed([one.statement for one in excesses])
+    keys = listed([f"`{one.key}`" for one in excesses])
+    return found(
+        "size",
+        FAIL,
+        " ".join([f"It cannot be built: {causes}.", *sentences]),
+        value=typical_force,
+        summary=" ".join(one.summary for one in excesses),
+        advice=(
+            "Design again with a narrower range of sizes, or with `device_force` or `stroke` in "
+            f"[limits]. If more can really be built, give {keys} in [review]."
+        ),
+    )
+
+
+def _excesses(
+    subject: Subject, loads: list[_StoreyLoad], duties: Sequence[Duty]
+) -> Iterator[_Excess]:
+    """An infinite demand is an artefact of white noise, and shows nothing."""
+    thresholds = subject.thresholds
+    worst = max(loads, key=lambda load: load.share, default=None)
+    if worst and 1 < worst.share < math.inf:
+        what = "what is allowed" if thresholds.max_force else "the storey's strength"
+        yield _Excess(
+            f"the force on {worst.place} is beyond {what}",
+            f"The devices would put more force on storey {worst.storey} than it can carry.",
+            "max_force",
+        )
+    stroke = max(duty.stroke for duty in duties)
+    if thresholds.max_stroke < stroke < math.inf:
+        space = roughly(thresholds.max_stroke, METRES)
+        yield _Excess(
+            f"the stroke is beyond the {space} that there is space for",
+            f"A device would travel {roughly(stroke, METRES)} each way, and has room for {space}.",
+            "max_stroke",
+        )
+    speed = max(duty.speed for duty in duties)
+    if thresholds.max_speed < speed < math.inf:
+        yield _Excess(
+            f"the speed is beyond the {roughly(thresholds.max_speed, 'm/s')} that a damper takes",
+            f"A damper would move at {roughly(speed, 'm/s')}, which is too fast for it.",
+            "max_speed",
+        )
+
+
+def _of_inertance(subject: Subject) -> Iterator[_Excess]:
+    inertance = max(total_of(device, "inertance") for device in subject.devices)
+    most = subject.thresholds.max_inertance
+    if inertance > most:
+        yield _Excess(
+            f"an inertance of {roughly(inertance, 'kg')} is beyond the {roughly(most, 'kg')} that "
+            "one place can hold",
+            "An inerter would be far larger than any that can be made.",
+            "max_inertance",
+        )
+
+
+def _of_force(subject: Subject, loads: list[_StoreyLoad]) -> str:
+    if not loads:
+        return "No storey takes a force from a device."
+    unknown = [load for load in loads if load.allowed is None]
+    worst = max(loads, key=lambda load: load.share)
+    if unknown and worst.share <= 1:
+        worst = max(unknown, key=lambda load: load.force)
+    opening = f"The design force on {worst.place} is {roughly(worst.force, 'N')}"
+    if worst.allowed is None:
+        if shear := _bare_shear(subject, worst):
+            opening += f", or {roughly(worst.force / shear, '')} times its typical shear when bare"
+        return f"{opening}. It is not checked, because that storey's strength is not known."
+    what = "allowed" if subject.thresholds.max_force else "that the storey yields at"
+    sentence = f"{opening}, which is {percent(worst.share)} of the {roughly(worst.allowed, 'N')}"
+    others = " No other storey has a larger share." if len(loads) > 1 else ""
+    return f"{sentence} {what}.{others}"
+
+
+def _bare_shear(subject: Subject, load: _StoreyLoad) -> float | None:
+    """Return the storey's median peak shear without the devices, in N, if that is finite."""
+    name = "_".join(filter(None, ["storey_shear", str(load.storey), load.axis]))
+    shear = subject.bare_peaks.get(name, 0.0)
+    return shear if 0 < shear < math.inf and load.force < math.inf else None
+
+
+def _of_travel(duties: Sequence[Duty]) -> str:
+    stroke = roughly(max(duty.stroke for duty in duties), "m")
+    speed = roughly(max(duty.speed for duty in duties), "m/s")
+    longest = "longest " if len(duties) > 1 else ""
+    return f"The {longest}design stroke is {stroke}, at up to {speed}."
+
+
+def _typically(subject: Subject) -> str:
+    force = roughly(max(_horizontal_forces(subject)), "N")
+    energy = roughly(subject.nominal.absorbed_energy(), "J")
+    is_single = len(subject.devices) == 1
+    takes = f"the device takes {force}" if is_single else f"no device takes over {force}"
+    absorbs = f"it absorbs {energy}" if is_single else f"together they absorb {energy}"
+    sentence = f"{subject.typically} {takes}, and {absorbs}."
+    if subject.case.is_real and subject.case.has_formula:  # That model has peaks, and no energy.
+        sentence = f"{subject.typically} {takes}. In steady shaking, {absorbs}."
+    return subject.introduced(sentence)
+
+
+def _storey_loads(subject: Subject, duties: Sequence[Duty]) -> Iterator[_StoreyLoad]:
+    """Devices that span one storey are taken to reach their peaks together."""
+    is_spatial = subject.case.structure.is_spatial
+    forces: dict[tuple[int, str], float] = {}
+    for device, duty in zip(subject.devices, duties, strict=True):
+        lower, upper = spanned_floors(device)
+        direction = line_of(device).direction
+        axis = nearest_axis(direction)
+        force = duty.force * cosine_of(device) * _share_along(axis, direction)
+        for storey in range(max(lower, 0) + 1, upper + 1):
+            forces[storey, axis] = forces.get((storey, axis), 0.0) + force
+    for (storey, axis), force in forces.items():
+        allowed = subject.thresholds.max_force or _strength(subject, storey, axis, force)
+        yield _StoreyLoad(storey, axis if is_spatial else None, force, allowed)
+
+
+def _strength(subject: Subject, storey: int, axis: str, force: float) -> float | None:
+    """Return a storey's yield shear along an axis, in N, if enough of it is known.
+
+    The frames of known strength may be only a part of the storey. That is enough if they alone can
+    take the force.
+    """
+    structure = subject.case.structure
+    if structure.heights is not None and structure.heights[storey - 1] == math.inf:
+        return None  # Bearings yield by design. What takes the force is the slab on them.
+    by_frame: dict[str | None, float] = {}
+    for spring in subject.system.building.springs:
+        if spring.storey == storey:
+            by_frame[spring.name] = by_frame.get(spring.name, 0.0) + backbone_of(spring).strength
+    given = limited(subject.strengths, subject.system.table)
+    for signal, shear in zip(given.signals, given.values.tolist(), strict=True):
+        if signal.place == storey and (signal.point or signal.direction in (None, axis)):
+            by_frame[signal.point] = shear
+
+    frames = frames_of(structure)
+    if not frames or None in by_frame:
+        return by_frame.get(None) or sum(by_frame.values()) or None
+    shares = {name: _share_along(axis, line.direction) for name, line in frames.items()}
+    strength = sum(share * by_frame.get(name, 0.0) for name, share in shares.items())
+    is_whole = all(name in by_frame for name, share in shares.items() if share > 1e-6)
+    return strength if strength and (is_whole or force <= strength) else None
+
+
+def _share_along(axis: str, direction: Direction) -> float:
+    return abs(float(unit_vector(direction)[list(AXES).index(axis)]))
+
+
+def _horizontal_forces(subject: Subject) -> list[float]:
+    pairs = zip(peak_forces(subject), subject.devices, strict=True)
+    return [axial * cosine_of(device) for axial, device in pairs]
 
 
 def peak_forces(subject: Subject) -> list[float]:
@@ -52,16 +264,3 @@ def peak_forces(subject: Subject) -> list[float]:
         if signal.family == DEVICE_FORCE:
             forces[signal.place - 1] = max(forces[signal.place - 1], subject.peaks[signal.name])
     return forces
-
-
-def _least_shear(subject: Subject, device: Device) -> tuple[float, int]:
-    """Return the least median peak among the bare storeys that a device spans, and its storey."""
-    lower, upper = spanned_floors(device)
-    axis = nearest_axis(line_of(device).direction)
-    shears = [
-        (subject.bare_peaks[one.name] or math.inf, one.place)
-        for one in subject.watched
-        if one.family == "storey_shear" and lower < one.place <= upper
-        if one.direction in (None, axis) and one.point is None
-    ]
-    return min(shears, default=(math.inf, upper))

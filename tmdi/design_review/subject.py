@@ -19,6 +19,7 @@ from tmdi.design.screening import (
     has_many_limits,
     leading_responses,
 )
+from tmdi.design_review.thresholds import USUAL_THRESHOLDS, Thresholds
 from tmdi.errors import UnboundedError
 from tmdi.models.devices.device import Device
 from tmdi.models.devices.elements import GROUND
@@ -27,7 +28,7 @@ from tmdi.models.structures.springs import COLLAPSE_RATIO
 from tmdi.models.system import System
 from tmdi.reliability.formula import known_duration, probability
 from tmdi.reliability.intervals import Simulation
-from tmdi.reliability.limits import limited
+from tmdi.reliability.limits import Limits, limited
 from tmdi.reliability.spatial import COARSE
 from tmdi.uncertainty.spread import mean_over_uncertainty
 
@@ -89,6 +90,7 @@ class Subject:
         properties: The bound that the devices are at, if they have property factors.
         chance: None without an excitation, its duration and limits, and at the better bound.
         held_out: What cross-validation expects, on other records, of the figure that is judged.
+        strengths: Of the storeys that the model keeps elastic, if they are known.
     """
 
     case: Case
@@ -96,6 +98,8 @@ class Subject:
     properties: str | None
     chance: Chance | None
     held_out: float | None = None
+    thresholds: Thresholds = USUAL_THRESHOLDS
+    strengths: Limits | None = None
 
     @property
     def typically(self) -> str:

@@ -5,14 +5,17 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from tmdi._display import roughly
+from tmdi._display import percent
+from tmdi._runtime.progress import with_bar
 from tmdi.assessment.cases import Variant
 from tmdi.assessment.corners import unwatched_corners
 from tmdi.assessment.problem import Problem
 from tmdi.assessment.results import Assessment
-from tmdi.design.designs import CrossValidation
+from tmdi.design.constrained.results import design_duties
+from tmdi.design.designs import Design
 from tmdi.design_review.benefit import benefit_finding
-from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review
+from tmdi.design_review.bounds import bounds_finding
+from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review, found
 from tmdi.design_review.link import link_finding
 from tmdi.design_review.oversized import oversized_finding
 from tmdi.design_review.rival import rival_finding
@@ -20,10 +23,12 @@ from tmdi.design_review.scatter import scatter_finding
 from tmdi.design_review.size import size_finding
 from tmdi.design_review.subject import Chance, Subject
 from tmdi.design_review.target import target_finding
+from tmdi.design_review.thresholds import Thresholds
 from tmdi.design_review.wind import loads_finding, tuning_finding
 from tmdi.design_review.worse import worse_finding
 from tmdi.design_review.yielding import yield_finding
 from tmdi.errors import later_stage
+from tmdi.hardware.duty import Duty
 from tmdi.models.devices.catalogue import without_absent_inerter
 from tmdi.models.devices.device import Device
 from tmdi.reliability.formula import known_duration
@@ -38,37 +43,52 @@ class Judged(NamedTuple):
 
     assessment: Assessment
     simulation: Simulation | None
-    cross_validation: CrossValidation | None = None
+
+
+class Given(NamedTuple):
+    """What a review is given, beside the problem and the devices.
+
+    Attributes:
+        design: The search's result. It has a schedule only if it was for these very inputs.
+        strengths: Of the storeys that the model keeps elastic.
+    """
+
+    judged: Judged | None
+    design: Design | None
+    strengths: Limits | None
+    thresholds: Thresholds
 
 
 def reviewed(
-    problem: Problem, devices: tuple[Device, ...], judged: Judged | None, strengths: Limits | None
+    problem: Problem, devices: tuple[Device, ...], given: Given, *, progress: bool
 ) -> Review:
     """Return the review of `devices`. A topic that cannot be checked says so, and stops none."""
-    subjects = _subjects(problem, devices, judged)
+    judged = given.judged
+    subjects = _subjects(problem, devices, given)
     governing = subjects[0]
     with_chance = [one for one in subjects if one.chance] or [governing]
     topics: dict[str, Callable[[], Finding | None]] = {
         "target": partial(_in_each, target_finding, with_chance),
         "corners": partial(_in_worst, _corners_finding, subjects),
-        "loads": partial(_in_worst, loads_finding, subjects),
+        "loads": partial(_loads_finding, subjects),
         "benefit": partial(benefit_finding, subjects),
-        "yield": partial(_in_worst, partial(yield_finding, strengths=strengths), subjects),
+        "bounds": partial(bounds_finding, given.design),
+        "yield": partial(_in_worst, yield_finding, subjects),
         "link": partial(_in_worst, link_finding, [governing]),
         "rival": partial(_in_worst, rival_finding, [governing]),
         "worse": partial(_in_worst, worse_finding, subjects),
         "scatter": partial(_in_worst, scatter_finding, with_chance),
         "tuning": partial(_in_worst, tuning_finding, subjects),
-        "size": partial(_size, subjects),
+        "size": lambda: size_finding(subjects, _duties(problem, devices, given.design)),
         "oversized": partial(oversized_finding, subjects),
     }
     findings = []
-    for topic, check in topics.items():
-        failures: list[str] = []
-        with later_stage("This could not be checked", failures):
-            if finding := check():
+    for topic in with_bar(topics, len(topics), "Reviewing") if progress else topics:
+        causes: list[str] = []
+        with later_stage("That is", causes):
+            if finding := topics[topic]():
                 findings.append(finding)
-        findings += [Finding(topic, CAUTION, f"{failure}.") for failure in failures]
+        findings += [_not_checked(topic, cause) for cause in causes]
 
     result = Review(devices=devices, findings=tuple(findings), peaks=_peaks(governing))
     if judged is None or (chance := governing.chance) is None:
@@ -92,17 +112,18 @@ def _real_probability(subject: Subject) -> float | None:
     return None
 
 
-def _subjects(
-    problem: Problem, devices: tuple[Device, ...], judged: Judged | None
-) -> list[Subject]:
+def _subjects(problem: Problem, devices: tuple[Device, ...], given: Given) -> list[Subject]:
     """Return each load case at each bound of the properties, the governing one first."""
+    judged = given.judged
     subjects = [
         Subject(
             case=variant.case,
             devices=tuple(map(without_absent_inerter, variant.devices)),
             properties=variant.properties,
             chance=_chance(variant, judged) if judged else None,
-            held_out=_held_out(variant, judged) if judged else None,
+            held_out=_held_out(variant, given.design),
+            thresholds=given.thresholds,
+            strengths=given.strengths,
         )
         for variant in problem.variants(devices)
     ]
@@ -120,14 +141,14 @@ def _chance(variant: Variant, judged: Judged) -> Chance | None:
     return Chance.of(case.assessment, case.check, duration)
 
 
-def _held_out(variant: Variant, judged: Judged) -> float | None:
-    found = judged.cross_validation
-    return found.held_out if found and (found.case or "") == variant.case.name else None
+def _held_out(variant: Variant, design: Design | None) -> float | None:
+    check = design.cross_validation if design else None
+    return check.held_out if check and (check.case or "") == variant.case.name else None
 
 
 def _findings(topic: Topic, subjects: list[Subject]) -> list[tuple[Subject, Finding]]:
-    found = [(subject, topic(subject)) for subject in subjects]
-    return [(one, replace(own, message=one.introduced(own.message))) for one, own in found if own]
+    pairs = [(subject, topic(subject)) for subject in subjects]
+    return [(one, replace(own, message=one.introduced(own.message))) for one, own in pairs if own]
 
 
 def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
@@ -137,41 +158,67 @@ def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
         return next(iter(findings), None)
     level = max((finding.level for finding in findings), key=LEVELS.index)
     governing = subjects[0]
-    how = governing.chance.basis if governing.chance else "the formula"
-    sentences = [f"By {how}, the case {governing.case.name!r} governs."]
-    sentences += [one.message for one in findings]
-    return replace(findings[0], level=level, message=" ".join(sentences))
+    sentences = [f"The case {governing.case.name!r} governs."]
+    sentences += [one.statement for one in findings]
+    worst = [one for one in findings if one.level == level]
+    return found(
+        findings[0].topic,
+        level,
+        " ".join(sentences),
+        value=findings[0].value,
+        summary=" ".join(dict.fromkeys(one.summary for one in worst)),
+        advice=" ".join(dict.fromkeys(one.advice for one in findings if one.advice)),
+    )
 
 
 def _in_worst(topic: Topic, subjects: list[Subject]) -> Finding | None:
-    def severity(found: tuple[Subject, Finding]) -> tuple[int, float, float]:
-        subject, finding = found
+    def severity(pair: tuple[Subject, Finding]) -> tuple[int, float, float]:
+        subject, finding = pair
         return LEVELS.index(finding.level), finding.value or 0.0, subject.largest("drift")
 
-    found = _findings(topic, subjects)
-    if not found:
+    pairs = _findings(topic, subjects)
+    if not pairs:
         return None
-    _, finding = max(found, key=severity) if found[1:] else found[0]
+    _, finding = max(pairs, key=severity) if pairs[1:] else pairs[0]
     return finding
 
 
 def _corners_finding(subject: Subject) -> Finding | None:
     if corners := unwatched_corners(subject.case):
-        message = f"{corners.warning[0].upper()}{corners.warning[1:]}."
-        return Finding("corners", CAUTION, message, corners.excess)
+        return found(
+            "corners",
+            CAUTION,
+            "The building twists, but its corners are not checked. Under a static push an edge "
+            f"drifts about {percent(corners.excess)} more, and vibration adds to that.",
+            value=corners.excess,
+            summary="The building twists, and its corners have not been checked.",
+            advice="Give the corners as `points` in [structure].",
+        )
     return None
 
 
-def _size(subjects: list[Subject]) -> Finding | None:
-    """A stiffer damper takes more force and a softer one more stroke, so both are given."""
-    finding = _in_worst(size_finding, subjects)
-    if finding is None or len(subjects) == 1:
-        return finding
-    longest = max(subjects, key=lambda one: one.largest("stroke"))
-    stroke = roughly(longest.largest("stroke"), "m")
-    return replace(
-        finding, message=f"{finding.message} The longest stroke is {stroke}, {longest.where}."
-    )
+def _loads_finding(subjects: list[Subject]) -> Finding | None:
+    """It says the same of every case that it applies to."""
+    return next(filter(None, map(loads_finding, subjects)), None)
+
+
+def _duties(
+    problem: Problem, devices: tuple[Device, ...], design: Design | None
+) -> list[Duty] | None:
+    """Return each place's design values, which are those of the schedule if there is one."""
+    if not (devices and all(case.excitation and case.duration for case in problem.cases)):
+        return None
+    rows = design.schedule if design else ()
+    if len(rows) == len(devices) and all(row.force is not None for row in rows):
+        return [Duty(row.count * (row.force or 0), row.stroke or 0, row.speed or 0) for row in rows]
+    return [Duty(*values) for values in design_duties(problem, devices).T.tolist()]
+
+
+def _not_checked(topic: str, cause: str) -> Finding:
+    statement = "This could not be checked."
+    summary = "One of the checks could not be made."
+    advice = f"{cause.replace(', because', ' because', 1)}."
+    return found(topic, CAUTION, statement, summary=summary, advice=advice)
 
 
 def _peaks(subject: Subject) -> tuple[Peak, ...]:

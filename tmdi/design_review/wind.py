@@ -6,15 +6,13 @@ import numpy as np
 
 from tmdi._display import percent
 from tmdi.assessment.acceptance import BY_MEAN, largest_demand
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.finding import CAUTION, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.models.devices.device import Device, with_values
 from tmdi.models.devices.elements import Order
 from tmdi.uncertainty.variables import possible_samples
 
-_FREQUENCY_ERROR = 0.1
 _NOTICEABLE = 1.1
-_ENOUGH_SCATTER = _FREQUENCY_ERROR / 2
 _NO_SCATTER = 5e-4
 _SAMPLES = 32
 
@@ -28,7 +26,8 @@ def loads_finding(subject: Subject) -> Finding | None:
         "rectangular tower that stands alone. The design is preliminary until a wind tunnel's "
         "loads confirm it."
     )
-    return Finding("loads", CAUTION, message)
+    summary = "The wind loads are estimates, which a wind tunnel test must confirm."
+    return found("loads", CAUTION, message, summary=summary)
 
 
 def tuning_finding(subject: Subject) -> Finding | None:
@@ -36,7 +35,8 @@ def tuning_finding(subject: Subject) -> Finding | None:
     if not (subject.case.is_wind and subject.limits and any(map(_tuning, subject.devices))):
         return None
     scatter = _frequency_scatter(subject)
-    if scatter >= _ENOUGH_SCATTER:
+    error = subject.thresholds.frequency_error
+    if scatter >= error / 2:
         message = f"The building's frequency scatters by {percent(scatter)}, and that is included."
         return Finding("tuning", OK, message)
 
@@ -45,9 +45,9 @@ def tuning_finding(subject: Subject) -> Finding | None:
         return largest_demand(subject.with_devices(devices).peak_ratios(), BY_MEAN).ratio
 
     tuned = demand(1.0)
-    mistuned = max(demand(1 / (1 + error)) for error in (-_FREQUENCY_ERROR, _FREQUENCY_ERROR))
+    mistuned = max(demand(1 / (1 + sign * error)) for sign in (-1, 1))
     message = (
-        f"If the building's frequency is {percent(_FREQUENCY_ERROR)} off the device's, the peak "
+        f"If the building's frequency is {percent(error)} off the device's, the peak "
         f"that is nearest its limit goes from {percent(tuned)} to {percent(mistuned)} of that."
     )
     is_missed = mistuned > 1 if subject.case.by_wind_peaks else mistuned > _NOTICEABLE * tuned
@@ -59,7 +59,8 @@ def tuning_finding(subject: Subject) -> Finding | None:
     )
     if scatter > _NO_SCATTER:
         remedy = f"[uncertainty] scatters it by only {100 * scatter:.1f} %. {remedy}"
-    return Finding("tuning", CAUTION, f"{message} {remedy}", mistuned)
+    summary = "The device must be tuned to the finished building, once its sway has been measured."
+    return found("tuning", CAUTION, message, value=mistuned, summary=summary, advice=remedy)
 
 
 def _tuning(device: Device) -> list[str]:

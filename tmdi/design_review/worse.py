@@ -1,7 +1,7 @@
 """Which responses does the device make worse?"""
 
 from tmdi._display import percent, roughly
-from tmdi.design_review.finding import CAUTION, OK, Finding
+from tmdi.design_review.finding import CAUTION, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.models.signals import Signal
 from tmdi.models.words import family_in_words, places_in_words
@@ -9,7 +9,6 @@ from tmdi.models.words import family_in_words, places_in_words
 _FAMILIES = ("drift", "acceleration", "displacement", "base_shear")
 """Drift ratios, ductilities and storey shears follow the drifts."""
 _NOTICEABLE = 1.03
-_CLEARLY = 1.1
 _SLIGHT = 0.1
 """A response under this share of the largest of its family is of no concern."""
 
@@ -21,12 +20,16 @@ def worse_finding(subject: Subject) -> Finding | None:
     every = [ratio for ratios in by_family.values() for ratio in ratios.values()]
     if not every:
         return None
+    allowed = 1 + subject.thresholds.max_growth
+    noticeable = min(_NOTICEABLE, allowed)
     sentences = []
     for family, ratios in by_family.items():
-        if worse := {signal: ratio for signal, ratio in ratios.items() if ratio > _NOTICEABLE}:
+        if worse := {signal: ratio for signal, ratio in ratios.items() if ratio > noticeable}:
             sentences.append(_sentence(subject, family, worse))
     message = " ".join(sentences) or "No drift, acceleration, displacement or base shear grows."
-    return Finding("worse", CAUTION if max(every) > _CLEARLY else OK, message, max(every))
+    level = CAUTION if max(every) > allowed else OK
+    summary = "Some parts of the building would move more than they do without the devices."
+    return found("worse", level, message, value=max(every), summary=summary)
 
 
 def _ratios(subject: Subject, family: str) -> dict[Signal, float]:

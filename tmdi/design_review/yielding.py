@@ -5,61 +5,58 @@ import math
 import numpy as np
 
 from tmdi._display import percent, roughly
-from tmdi.design_review.finding import CAUTION, FAIL, LEVELS, OK, Finding
+from tmdi.design_review.finding import CAUTION, FAIL, LEVELS, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.models.signals import Signal
 from tmdi.models.structures.frames_in_plan import FramesInPlan
 from tmdi.models.structures.shear_frame import Chain
-from tmdi.models.structures.springs import USUAL_HEIGHT, USUAL_YIELD_RATIO, backbone_of
+from tmdi.models.structures.springs import USUAL_HEIGHT, backbone_of
 from tmdi.models.structures.structure import Structure
 from tmdi.models.system import elastic_drift_ratios
-from tmdi.reliability.limits import Limits, limited
+from tmdi.reliability.limits import Limited, limited
 
-_EARLY_YIELD_RATIO = 0.005
 _ROUNDING = 1e-6
+_MAY_YIELD = "The frame is taken to stay elastic. If it yields, the risk is higher than is shown."
 
 
-def yield_finding(subject: Subject, strengths: Limits | None = None) -> Finding | None:
+def yield_finding(subject: Subject) -> Finding | None:
     if not subject.has_peaks:
         return None
-    findings = [_against_strengths(subject, strengths)] if strengths else []
-    known = limited(strengths, subject.system.table).signals
-    ratios = elastic_drift_ratios(subject.system, drifts_of=subject.peaks_of, but=known)
+    known = limited(subject.strengths, subject.system.table)
+    ratios = elastic_drift_ratios(subject.system, drifts_of=subject.peaks_of, but=known.signals)
+    findings = [_against_strengths(subject, known)] if known.names else []
     if ratios:
         findings.append(_of_elastic_storeys(subject, ratios))
-    elif not findings:
-        findings.append(_of_a_frame_that_yields(subject))
-    found = [finding for finding in findings if finding]
-    return max(found, key=lambda finding: LEVELS.index(finding.level), default=None)
+    findings.append(_of_a_frame_that_yields(subject))
+    return max(filter(None, findings), key=lambda one: LEVELS.index(one.level), default=None)
 
 
-def _against_strengths(subject: Subject, strengths: Limits) -> Finding | None:
-    known = limited(strengths, subject.system.table)
-    if not known.names:
-        return None
+def _against_strengths(subject: Subject, known: Limited) -> Finding | None:
     peaks = subject.peaks_of(known.names)
     ratios = np.array([peaks[name] for name in known.names]) / known.values
     worst = int(ratios.argmax())
     ratio = float(ratios[worst])
     if not math.isfinite(ratio):
         return None
-    found = (
+    shear = (
         f"{subject.typically}, the shear in {_storey(known.signals[worst])} is "
         f"{roughly(ratio, '')} times its strength of {roughly(known.values[worst], 'N')}"
     )
-    remedy = "Let the storeys yield: leave out `yields = false`."
+    advice = "Let the storeys yield: leave out `yields = false`."
     if not isinstance(subject.case.structure, Chain | FramesInPlan):
-        remedy = f"To find what it does, {_remedy(subject.case.structure)}"
+        advice = f"To find what it does once it yields, {_remedy(subject.case.structure)}"
     if ratio > 1:
-        message = f"{found}. The building yields, so no elastic result here holds. {remedy}"
-        return Finding("yield", FAIL, message, ratio)
+        statement = f"{shear}. The building yields, so no elastic result here holds."
+        summary = "The building would yield, which the calculation does not allow for."
+        return found("yield", FAIL, statement, value=ratio, summary=summary, advice=advice)
     if ratio * (_factor_at_failure(subject) or 1.0) > 1 + _ROUNDING:
-        message = (
-            f"{found}. But it yields before any limit is reached, so the elastic model's chance of "
-            f"failure may be far too low. {remedy}"
+        statement = (
+            f"{shear}. But it yields before any limit is reached, so the elastic model's chance of "
+            "failure may be far too low."
         )
-        return Finding("yield", CAUTION, message, ratio)
-    return Finding("yield", OK, f"{found}, and it is still elastic at failure.", ratio)
+        return found("yield", CAUTION, statement, value=ratio, summary=_MAY_YIELD, advice=advice)
+    at_failure = ", and it is still elastic at failure" if _factor_at_failure(subject) else ""
+    return Finding("yield", OK, f"{shear}{at_failure}.", ratio)
 
 
 def _storey(signal: Signal) -> str:
@@ -76,17 +73,19 @@ def _of_elastic_storeys(subject: Subject, ratios: dict[int, float]) -> Finding |
     if not math.isfinite(ratio):
         return None
     when = "At failure" if factor else subject.typically
-    found = f"{when}, storey {storey} drifts about {percent(ratio)} of its height"
+    drift = f"{when}, storey {storey} drifts about {percent(ratio)} of its height"
     if structure.heights is None:
-        found += f", if that is {USUAL_HEIGHT:g} m"
-    if ratio <= _EARLY_YIELD_RATIO * (1 + _ROUNDING):
-        return Finding("yield", OK, f"{found}, at which most frames are still elastic.", ratio)
-    message = (
-        f"{found}. Most frames yield from {percent(_EARLY_YIELD_RATIO)} to "
-        f"{percent(USUAL_YIELD_RATIO)}, but the model stays elastic, so its chance of failure may "
-        f"be far too low. To check that, {_remedy(structure)}"
+        drift += f", if that is {USUAL_HEIGHT:g} m"
+    elastic = subject.thresholds.elastic_drift_ratio
+    trusted = f"A frame is trusted to stay elastic up to {percent(elastic)}"
+    if ratio <= elastic * (1 + _ROUNDING):
+        return Finding("yield", OK, f"{drift}. {trusted}.", ratio)
+    statement = (
+        f"{drift}. {trusted} only, and its strength is not known, so the elastic model's chance of "
+        "failure may be far too low."
     )
-    return Finding("yield", CAUTION, message, ratio)
+    advice = f"To check for yielding, {_remedy(structure)}"
+    return found("yield", CAUTION, statement, value=ratio, summary=_MAY_YIELD, advice=advice)
 
 
 def _factor_at_failure(subject: Subject) -> float | None:
@@ -103,19 +102,34 @@ def _of_a_frame_that_yields(subject: Subject) -> Finding | None:
     if not ductilities:
         return None
     worst = max(ductilities, key=lambda signal: subject.peaks[signal.name])
-    message = (
+    ductility = subject.peaks[worst.name]
+    statement = (
         f"The storeys yield in the model. {subject.typically}, {_storey(worst)} reaches "
-        f"{roughly(subject.peaks[worst.name], '')} times its yield drift."
+        f"{roughly(ductility, '')} times its yield drift."
     )
     structure = subject.case.structure
-    falls = any(backbone_of(one).loses_strength for one in subject.system.building.springs)
+    springs = subject.system.building.springs
+    falls = any(backbone_of(one).loses_strength for one in springs)
     if falls and not structure.gravity_work(structure.matrices().modes[:, 0]):
-        message += (
-            " They lose strength, but the model has no P-delta, which is what topples such a "
-            "building: give `p_delta = true`, or `backbones_include_p_delta = true`."
+        return found(
+            "yield",
+            CAUTION,
+            f"{statement} They lose strength, but the model has no P-delta, which is what topples "
+            "such a building.",
+            summary="The calculation leaves out how a leaning building's weight pulls it over.",
+            advice="Give `p_delta = true`, or `backbones_include_p_delta = true`.",
         )
-        return Finding("yield", CAUTION, message)
-    return Finding("yield", OK, message)
+    most = subject.thresholds.max_ductility
+    if ductility > most and not falls:
+        return found(
+            "yield",
+            CAUTION,
+            f"{statement} Beyond {most:g} times, a real frame loses strength, and the model does "
+            "not.",
+            summary="The frame would be bent further than the calculation can vouch for.",
+            advice="Give the storeys' `backbones`, with their falling branches.",
+        )
+    return Finding("yield", OK, statement)
 
 
 def _remedy(structure: Structure) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from tmdi._checks import Array, Direction, positive
 from tmdi._runtime.caching import Frozen
+from tmdi._runtime.fingerprint import Key
 from tmdi.errors import InputError
 from tmdi.excitation.autocorrelation import of_filter
 from tmdi.excitation.breakpoints import found_breakpoints
@@ -424,6 +425,9 @@ class _Scaled(Wrapper):
 
     def _around(self, inner: Excitation) -> "_Scaled":
         return _Scaled(inner, self.factor)
+
+    def stored_key(self) -> Key:
+        return Key("scaled motion", [self.motion, self.factor])
 
     @cached_property
     def pulse(self) -> "VelocityPulse | None":  # type: ignore[override]

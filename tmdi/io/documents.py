@@ -35,7 +35,8 @@ from tmdi.excitation.earthquake.fit import FilterFit
 from tmdi.hardware.sizing import Sizing
 from tmdi.io.study import FORMAT
 from tmdi.jobs.checks import Check, Verification
-from tmdi.jobs.study import Study, as_in_case
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import as_in_case
 from tmdi.reliability.formula import probability
 from tmdi.reliability.intervals import simulation_record
 from tmdi.seismic_risk.ida import IDA

@@ -6,7 +6,8 @@ from tmdi._checks import Array, angle_of
 from tmdi.design.designs import device_records
 from tmdi.excitation.earthquake.record import Record
 from tmdi.io.documents import Document
-from tmdi.jobs.study import Study, likely_floors_of, problem_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import likely_floors_of, problem_of
 from tmdi.jobs.suites import SuiteRuns
 from tmdi.models.structures.structure import points_of
 from tmdi.response.history import History, signals_of

@@ -12,6 +12,7 @@ from tmdi.assessment.scatter import money_apart
 from tmdi.design.constrained.goal import checked_budget
 from tmdi.design.objectives import AnnualRate
 from tmdi.design.space import DeviceSpace, choice_count
+from tmdi.design_review.thresholds import USUAL_THRESHOLDS
 from tmdi.errors import InputError, located, warn
 from tmdi.excitation.earthquake.hazard import site_warnings
 from tmdi.io.fields import Folder, Section, check_keys
@@ -38,6 +39,7 @@ _SECTIONS: dict[str, Callable[[object], Section]] = {
     "loss": LossSection.read,
     "objective": criteria.read_objective,
     "method": criteria.MethodSection.read,
+    "review": criteria.ReviewSection.read,
 }
 _OTHER_TABLES = ("excitation", "limits", "case", "device", "uncertainty")
 
@@ -152,6 +154,7 @@ def _from_sections(given: Mapping[str, Any], folder: Folder) -> Study:
         spaces=tuple(spaces),
         objective=objective,
         loss=built["loss"],
+        thresholds=built["review"] or USUAL_THRESHOLDS,
         _of_money=of_money,
         method=built["method"],
         resolved=resolved,

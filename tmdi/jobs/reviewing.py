@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from tmdi._checks import instance
 from tmdi._runtime.threads import one_thread
 from tmdi._runtime.workers import Jobs, Workers, as_workers
 from tmdi.assessment.cases import LoadCase, Variant
@@ -24,7 +25,8 @@ from tmdi.assessment.summary import assess_case
 from tmdi.design.designs import Design, Designs
 from tmdi.design.screening import has_many_limits
 from tmdi.design_review.finding import Review
-from tmdi.design_review.topics import Judged, reviewed
+from tmdi.design_review.thresholds import USUAL_THRESHOLDS, Thresholds
+from tmdi.design_review.topics import Given, Judged, reviewed
 from tmdi.errors import InputError, UnboundedError, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.record import Record
@@ -60,11 +62,12 @@ def review(
     cases: Sequence[LoadCase] = (),
     jobs: Jobs = None,
     strengths: Limits | None = None,
+    thresholds: Thresholds = USUAL_THRESHOLDS,
 ) -> Review:
     """Ask of a design what a senior engineer would, and compute the answers.
 
     Is the target met? Would the frame have yielded? How stiff must the link be? Would a plain
-    damper do better? What gets worse? What of real records? How large is the device?
+    damper do better? What gets worse? What of real records? Can the device be built?
 
     Args:
         structure: The building.
@@ -83,7 +86,8 @@ def review(
             are judged in the governing one, and each other topic in the case that is worst for it.
         jobs: The number of processes, or a `Workers`, if the probability must be simulated.
         strengths: Of storeys that the model keeps elastic, as `Limits(storey_shear=[...])` in N.
-            The design fails if its shears pass them.
+            The design fails if its shears, or the devices' forces, pass them.
+        thresholds: What can be built, and what deserves a caution.
 
     Returns:
         A `Review`, with a `Finding` for each topic that applies.
@@ -117,13 +121,15 @@ def review(
     if strengths is not None:
         check_strengths(strengths, System(structure, installed))
     warn(unused_target(problem, target))
+    instance("the thresholds", thresholds, Thresholds, "a Thresholds")
+    design = earlier if isinstance(earlier, Design) else None
     if not (isinstance(earlier, Assessment) and is_result_of(earlier, problem)):
         known = None
-    judged = _judged(problem, installed, known, as_workers(jobs))
-    if judged and known is not None and isinstance(earlier, Design):
-        judged = judged._replace(cross_validation=earlier.cross_validation)
+        design = design and replace(design, schedule=(), cross_validation=None)
+    workers = as_workers(jobs)
+    given = Given(_judged(problem, installed, known, workers), design, strengths, thresholds)
     with one_thread():
-        found = reviewed(problem, installed, judged, strengths)
+        found = reviewed(problem, installed, given, progress=workers.progress)
     if isinstance(objective, LifeCycleCost):  # Devices may then rightly do more than a target asks.
         return replace(found, findings=tuple(one for one in found if one.topic != "oversized"))
     return found

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from tmdi._checks import Written, choice
-from tmdi._display import Brief, listed
+from tmdi._display import Brief
 from tmdi._runtime.workers import Jobs, as_workers
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.cases import BASE_CASE, LoadCase
 from tmdi.assessment.evaluations.base import USUAL_EARTHQUAKES
-from tmdi.assessment.governing import assess_bare, parts_of, problem_warnings, warnings_of_bare
+from tmdi.assessment.governing import assess_bare, parts_of, warnings_of_bare
 from tmdi.assessment.objective import (
     FIRST_PASSAGE,
     FirstPassage,
@@ -20,37 +20,44 @@ from tmdi.assessment.objective import (
     Smallest,
     SubjectToTargets,
 )
-from tmdi.assessment.problem import Candidates, Problem, in_case, pose
+from tmdi.assessment.problem import Candidates
 from tmdi.assessment.results import Assessment, assessed_fields, duration_of
 from tmdi.assessment.scatter import Uncertainty, with_money
 from tmdi.design.cells import candidates_of
 from tmdi.design.constrained.business import Appraisal
-from tmdi.design.constrained.goal import goal_of
 from tmdi.design.designs import Design, Designs
 from tmdi.design.layouts import LayoutMap, select_layout
 from tmdi.design.space import DeviceSpace, cells, has_property_factors
 from tmdi.design.sweep import optimise, with_business_case
 from tmdi.design.tradeoff import BUDGET, TradeOff, trade_off
 from tmdi.design_review.finding import Review
+from tmdi.design_review.thresholds import USUAL_THRESHOLDS, Thresholds
 from tmdi.errors import InputError, later_stage, warn
 from tmdi.excitation.base import Excitation
 from tmdi.excitation.earthquake.fit import FilterFit
-from tmdi.excitation.earthquake.hazard import Hazard, site_factor, site_warnings
-from tmdi.excitation.earthquake.record import Record
-from tmdi.excitation.earthquake.suite import Suite
+from tmdi.excitation.earthquake.hazard import Hazard, site_factor
 from tmdi.hardware.part import Part
 from tmdi.hardware.schedule import ScheduleRow
 from tmdi.hardware.sizing import Sizing, size_part
 from tmdi.jobs.assess import assess
 from tmdi.jobs.checks import Verification
 from tmdi.jobs.reviewing import Reviewable, review
+from tmdi.jobs.study_parts import (
+    budgeted_size,
+    case_name,
+    cases_of_own_risk,
+    only_earthquake,
+    problem_of,
+    records_of,
+    scale_of,
+    with_chosen,
+    with_one_case,
+    without_others_records,
+)
 from tmdi.jobs.verification import verify
-from tmdi.models.devices.device import Device, Devices, as_devices
-from tmdi.models.structures.likely_floors import LikelyFloors, likely_floors
-from tmdi.models.structures.matrix_structure import MatrixStructure
+from tmdi.models.devices.device import Device, Devices
 from tmdi.models.structures.structure import Structure
-from tmdi.models.system import System
-from tmdi.reliability.limits import Limits, limited
+from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method, linear_sampling_of
 from tmdi.reliability.simulation import Sampling
 from tmdi.seismic_risk.demands import Demands, peak_demands
@@ -109,6 +116,7 @@ class Study(Brief):
         strengths: If the storeys have strengths but are kept elastic, those, for the review.
         budget: The most that some totals of the devices may be, in SI units.
         loss: What damage costs, or None.
+        thresholds: What the review takes as possible to build.
     """
 
     title: str
@@ -136,6 +144,7 @@ class Study(Brief):
     strengths: Limits | None = None
     budget: Mapping[str, float] = field(default_factory=dict)
     loss: Loss | None = None
+    thresholds: Thresholds = USUAL_THRESHOLDS
     _shakings: Mapping[str, StudyShaking] = field(default_factory=dict)
     _of_money: Uncertainty | None = None
     _schedule: tuple[ScheduleRow, ...] = ()
@@ -172,7 +181,7 @@ class Study(Brief):
             cases=(replace(case, excitation=None, limits=None),),
             resolved=self.resolved | own_tables | {"case": [rest] if rest else []},
         )
-        return _without_others_records(alone)
+        return without_others_records(alone)
 
     def devices(self) -> tuple[Device, ...]:
         """Return the devices of a study that fixes every one of their parameters."""
@@ -256,7 +265,7 @@ class Study(Brief):
                 checks.append(
                     verify(devices=lead.devices, cov=cov_of_check, jobs=jobs, **self._arguments())
                 )
-        for name in _cases_of_own_risk(self) if self.hazard and can_fail else ():
+        for name in cases_of_own_risk(self) if self.hazard and can_fail else ():
             with later_stage("the annual rate is left out", failures):
                 checks.append(chosen.risk(case=name, jobs=jobs))
         if self._fixed and self.loss:
@@ -388,6 +397,7 @@ class Study(Brief):
         if self.source:
             arguments["records"] = self.source.records
         arguments["strengths"] = self.strengths
+        arguments["thresholds"] = self.thresholds
         return review(devices=design, **(arguments | options))
 
     def select_layout(self, **options: Any) -> LayoutMap:
@@ -448,7 +458,7 @@ class Study(Brief):
         Returns:
             The `Risk`. With a loss model, it has the business case as its `loss`.
         """
-        alone = with_one_case(self, case or _only_earthquake(self))
+        alone = with_one_case(self, case or only_earthquake(self))
         settled = self._settled(options.get("jobs"))
         arguments = alone._arguments_of_one_case(without="objective")
         arguments["records"] = records_of(alone)  # A fitted filter knows nothing of them.
@@ -473,7 +483,7 @@ class Study(Brief):
         Returns:
             The `Demands`.
         """
-        alone = with_one_case(self, case or _only_earthquake(self))
+        alone = with_one_case(self, case or only_earthquake(self))
         arguments = alone._arguments_of_one_case(without="objective")
         method = arguments.pop("method")
         arguments |= {"seed": method.seed, "estimator": method.estimator}
@@ -567,121 +577,3 @@ class Study(Brief):
         if self.chosen:
             return Candidates.of(self.chosen)
         return candidates_of(cells(self.spaces, self.structure))
-
-
-def with_chosen(study: Study, design: Devices | Design | Designs) -> Study:
-    """Return the study with some devices, or with none, in place of a design of its own."""
-    design = design.best if isinstance(design, Designs) else design
-    devices = design.devices if isinstance(design, Design) else as_devices(design)
-    schedule = design.schedule if isinstance(design, Design) else ()
-    return replace(study, chosen=devices, _schedule=schedule, _is_settled=True)
-
-
-def budgeted_size(study: Study) -> str | None:
-    """Return the total that its objective minimises, or else the first that its budget limits."""
-    return getattr(study.objective, "size", None) or next(iter(study.budget), None)
-
-
-def problem_of(study: Study) -> Problem:
-    return pose(candidates=study._candidates(), **study._arguments())
-
-
-def with_one_case(study: Study, name: str | None) -> Study:
-    """Return the study for a job that takes one earthquake: the named case's, or the only one."""
-    if name is None and len(study.cases) > 1:
-        names = listed([repr(one.name) for one in study.cases])
-        remedy = f"choose among {names} with --case, or case= in Python"
-        if study.excitation is None or study.limits is None:
-            raise InputError(f"this job is for one load case at a time: {remedy}")
-        warn([f"this is for the study's own [excitation] and [limits], and no load case: {remedy}"])
-    elif name is None and study.cases:
-        name = study.cases[0].name
-    return as_in_case(study, name) if study.cases or name is None else study.case(name)
-
-
-def _only_earthquake(study: Study) -> str | None:
-    """Return its name, if the study's own excitation is a wind and one load case is not."""
-    if study.excitation is None or not study.excitation.is_wind:
-        return None
-    shaken = [case.name for case in problem_of(study).cases if not case.is_wind]
-    return shaken[0] if len(shaken) == 1 else None
-
-
-def as_in_case(study: Study, name: str | None) -> Study:
-    """Return the study as a result for that load case saw it, or one for no load case."""
-    if not study.cases:
-        return study
-    return study.case(name) if name else _without_others_records(replace(study, cases=()))
-
-
-def _without_others_records(study: Study) -> Study:
-    """Of several load cases, some may be judged by their records, and the rest have none."""
-    if study.method.estimator != "records" or (study.excitation and study.excitation.records):
-        return study
-    return replace(study, method=replace(study.method, estimator="formula"))
-
-
-def described_motion(study: Study) -> Excitation | None:
-    """Return the motion of the `kind` that the study names. For a suite, that is its spectrum."""
-    return study.source.spectrum if isinstance(study.source, Suite) else study.source
-
-
-def each_case(study: Study) -> list[Study]:
-    return [study.case(one.name) for one in study.cases] or [study]
-
-
-def case_name(study: Study) -> str | None:
-    """Return that of the only load case, if there is one."""
-    return study.cases[0].name if study.cases else None
-
-
-def scale_of(study: Study) -> float:
-    """Return the factor on the excitation in the only load case, which is 1 without one."""
-    return problem_of(study).first.scale if study.cases else 1.0
-
-
-def records_of(study: Study) -> tuple[Record, ...]:
-    """Return the excitation's records, as strong as the only load case makes them."""
-    records = study.source.records if study.source else ()
-    return tuple(record.scaled(scale_of(study)) for record in records)
-
-
-def _cases_of_own_risk(study: Study) -> list[str | None]:
-    """A fragility covers every scale, so cases that differ in nothing else share theirs."""
-    if not study.cases:
-        return [None]
-    pairs = zip(study.cases, problem_of(study).cases, strict=True)
-    shaken = [given for given, case in pairs if not case.is_wind]
-    return [*{(id(one.excitation), one.limits, one.duration): one.name for one in shaken}.values()]
-
-
-def input_warnings(study: Study) -> list[str]:
-    """Return the doubts about a study that need no job to be run. Unusable limits are refused."""
-    problem = problem_of(study)
-    messages = problem_warnings(problem)
-    if not study._fixed:
-        goal_of(
-            problem, cells(study.spaces, study.structure), study.objective, study.budget or None
-        )
-    if study.loss and study.hazard:
-        case_of_losses(problem, study.loss, study.hazard)
-    for case in problem.cases:
-        with in_case(case.name):
-            limited(case.limits, System(case.structure, ()).table)
-            if not case.is_wind:
-                site_factor(study.hazard, case.excitation)
-                messages += site_warnings(study.hazard, case.excitation)
-    return list(dict.fromkeys(messages))
-
-
-def likely_floors_of(study: Study) -> LikelyFloors | None:
-    """Return a guess at the floors of matrices that are given without them."""
-    structure = study.structure
-    given = study.resolved.get("structure", {})
-    if (
-        isinstance(structure, MatrixStructure)
-        and "mass_matrix" in given
-        and "floor_dofs" not in given
-    ):
-        return likely_floors(structure.mass, structure.stiffness)
-    return None

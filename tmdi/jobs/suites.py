@@ -14,7 +14,8 @@ from tmdi.assessment.summary import case_warnings
 from tmdi.errors import InputError, warn
 from tmdi.excitation.earthquake.record import Record
 from tmdi.excitation.earthquake.suite import Suite
-from tmdi.jobs.study import Study, case_name, problem_of, records_of, scale_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import case_name, problem_of, records_of, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.signals import Signal
 

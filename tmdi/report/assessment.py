@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from tmdi._display import ANGLE, exponential, from_log, measure, number
+from tmdi._display import ANGLE, chance, measure, number, rate
 from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import (
@@ -96,18 +96,20 @@ def outcomes(result: Assessment, duration: float | None) -> dict[str, str]:
         if isinstance(result.criterion, FirstPassage):
             found.clear()
         found |= check_outcomes(result.records)
-        found["failure probability"] = with_error(result.simulation)
+        found["failure probability"] = with_error(result.simulation, result)
     elif result.wind and result.wind.demand_ratio is not None:
         if isinstance(result.criterion, FirstPassage):
             found.clear()
-        found["mean peak / limit"] = number(result.wind.demand_ratio, 4)
+        found["mean peak / limit"] = number(result.wind.demand_ratio)
     elif result.simulation and result.estimator == "simulation":
         if result.criterion.is_failure_rate:
             found.clear()  # A simulated probability has no steady rate.
-        found[f"failure probability in {result.duration:.3g} s"] = with_error(result.simulation)
+        found[f"failure probability in {result.duration:.3g} s"] = with_error(
+            result.simulation, result
+        )
     elif result.log_rate is not None:
         if result.log_whole_probability is None:
-            found["failure rate (1/s)"] = from_log(result.log_rate)
+            found["failure rate (1/s)"] = figures.from_log_rate(result.log_rate)
         elif result.criterion.is_failure_rate:
             found.clear()  # Real earthquakes have no steady rate.
         if duration:
@@ -121,7 +123,7 @@ def second_opinion(result: Assessment) -> dict[str, str]:
         by_formula = log_probability(result.log_formula_rate, result.duration)
         return {"the same by the formula": from_log_probability(float(by_formula))}
     if result.simulation and result.estimator == "formula":
-        return {"the same by simulation": with_error(result.simulation)}
+        return {"the same by simulation": with_error(result.simulation, result)}
     return {}
 
 
@@ -130,7 +132,7 @@ def basis_note(result: Assessment) -> str:
     how = ""
     if result.simulation:
         start = "From rest" if result.route == "simulation" else "Simulated"
-        how = how_simulated(result.simulation)
+        how = how_simulated(result.simulation, result)
         if not result.records:
             how = f"{start}: {how}"
     preliminary = PRELIMINARY_NOTE if is_preliminary(result) else ""
@@ -213,11 +215,11 @@ def _columns(response: Response, result: Assessment) -> dict[str, str]:
         **_over_records(response, result),
         "limit": measure(limit, response.unit),
         "limit/std": number(margin / std) if margin and std else "-",
-        "Rice (1/s)": number(response.rice_rate),
-        **{name: "-" if factor is None else f"{factor:.3f}" for name, factor in factors.items()},
-        "rate (1/s)": number(response.rate),
+        "Rice (1/s)": rate(response.rice_rate),
+        **{name: "-" if factor is None else f"{factor:.2f}" for name, factor in factors.items()},
+        "rate (1/s)": rate(response.rate),
         "share": figures.share(response.share),
-        result.criterion.kind: number(response.objective, 4),
+        result.criterion.kind: number(response.objective),
     }
 
 
@@ -277,13 +279,14 @@ def spreads(columns: Mapping[str, Assessment]) -> Iterator[Block]:
     found = {name: result.uncertainty for name, result in columns.items() if result.uncertainty}
     if not found:
         return
-    rows = [["mean", *(exponential(one.log_mean) for one in found.values())]]
-    rows.append(["standard error", *(number(one.standard_error, 2) for one in found.values())])
-    for name, level in (("5 %", 0.05), ("median", 0.5), ("95 %", 0.95)):
-        rows.append([name, *(number(one.quantiles[level]) for one in found.values())])
-    rows.append(["nominal over mean", *(number(one.loss_index) for one in found.values())])
-    rows.append(["samples", *(f"{one.samples:,}" for one in found.values())])
     first = next(iter(found.values()))
+    figure = chance if first.of_probability else number
+    rows = [["mean", *(figure(one.mean) for one in found.values())]]
+    rows.append(["standard error", *(rate(one.standard_error) for one in found.values())])
+    for name, level in (("5 %", 0.05), ("median", 0.5), ("95 %", 0.95)):
+        rows.append([name, *(figure(one.quantiles[level]) for one in found.values())])
+    rows.append(["nominal over mean", *(rate(one.loss_index) for one in found.values())])
+    rows.append(["samples", *(f"{one.samples:,}" for one in found.values())])
     what = "Failure probability" if first.of_probability else "The objective"
     where = in_its_case(next(iter(columns.values())))
     yield Block(f"{what} over the uncertain parameters{where}", header=["", *found], rows=rows)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from tmdi._checks import AXES, in_words
-from tmdi._display import METRES, STOREY_STIFFNESS, measure
+from tmdi._display import METRES, STOREY_STIFFNESS, listed, measure
 from tmdi.assessment.cases import Case
-from tmdi.assessment.governing import merged_warnings
-from tmdi.jobs.study import Study, case_name, each_case, problem_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import case_name, each_case, problem_of
 from tmdi.models.laws.base import Backbone
 from tmdi.models.plan import MOTIONS
 from tmdi.models.structures.framed_building import IsolatedBuilding
@@ -21,6 +21,8 @@ from tmdi.models.structures.shear_frame import Chain
 from tmdi.models.structures.springs import YieldingSpring, backbone_of, can_collapse
 from tmdi.models.structures.structure import Structure, frames_of, points_of
 from tmdi.models.structures.torsional_frame import TorsionalFrame
+from tmdi.models.system import System
+from tmdi.reliability.limits import limited
 from tmdi.report.blocks import Block
 from tmdi.report.business import loss_assumptions
 from tmdi.report.figures import point
@@ -38,14 +40,28 @@ def readings(study: Study) -> Iterator[Block]:
         yield Block(f"Read from {file}", [f"{what}: {taken}" for _, what, taken in notes])
 
 
-def storeys_and_modes(frame: Structure) -> Iterator[Block]:
+def storeys_and_modes(study: Study) -> Iterator[Block]:
+    frame = study.structure
     yield from _storeys(frame)
     yield from _storeys_in_plan(frame)
     yield from _frames(frame)
+    yield from _strengths(study)
     if points := points_of(frame):
         rows = [[name, point(place)] for name, place in points.items()]
         yield Block("Points in plan, from the reference point", rows=rows, labels=2)
     yield _modes(frame)
+
+
+def _strengths(study: Study) -> Iterator[Block]:
+    """Yield the yield shears of the storeys that the model keeps elastic."""
+    known = limited(study.strengths, System(study.structure, ()).table)
+    columns: _Columns = {}
+    for signal, shear in zip(known.signals, known.values.tolist(), strict=True):
+        blank = [None] * study.structure.floor_count, "N"
+        values, _ = columns.setdefault(signal.point or signal.direction or "yield shear", blank)
+        values[signal.place - 1] = shear
+    if columns:
+        yield _by_storey("Strengths, for the review", columns)
 
 
 def _modes(frame: Structure) -> Block:
@@ -153,7 +169,8 @@ def _yield_columns(springs: Sequence[YieldingSpring], count: int) -> _Columns:
 
 def _by_storey(heading: str, columns: _Columns) -> Block:
     def cell(value: float | None, unit: str) -> str:
-        return measure(None if value == np.inf else value, unit, 5)
+        digits = {"m": 3, "N": 4}.get(unit, 5)  # Drifts and shears are mostly derived.
+        return measure(None if value == np.inf else value, unit, digits)
 
     cells = [[cell(value, unit) for value in values] for values, unit in columns.values()]
     rows = [[str(storey), *row] for storey, row in enumerate(zip(*cells, strict=True), start=1)]
@@ -186,8 +203,21 @@ def _loses_strength(structure: Structure) -> bool:
 
 def assumptions(study: Study) -> list[str]:
     """Return them in sentences, each with its load case's name unless it holds in all."""
-    named = [(case_name(one) or "", list(_assumptions(one))) for one in each_case(study)]
-    lines = [line[0].upper() + line[1:] for line in merged_warnings(named)]
+    cases_of: dict[str, list[str]] = {}
+    for alone in each_case(study):
+        for line in _assumptions(alone):
+            cases_of.setdefault(line, []).append(repr(case_name(alone)))
+    by_cases: dict[tuple[str, ...], list[str]] = {}
+    for line, names in cases_of.items():
+        by_cases.setdefault(tuple(names), []).append(line)
+    lines = []
+    for group, own in by_cases.items():
+        if len(group) == len(each_case(study)):
+            lines += own
+        else:
+            lines.append(
+                f"In the case{'s' * bool(group[1:])} {listed(list(group))}: {' '.join(own)}"
+            )
     return [*lines, *loss_assumptions(study)]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tmdi._display import number
+from tmdi._display import chance, number
 from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import Assessment, CaseResult, log_expected_probability, parts_of_case
 from tmdi.design_review.finding import Review
@@ -12,6 +12,7 @@ from tmdi.report.blocks import Block, without_empty_columns
 from tmdi.report.figures import from_log_probability, with_error
 from tmdi.report.wind import PRELIMINARY_NOTE
 
+_BY_PROBABILITY = "The governing case has the largest probability over its target."
 _BY_PEAKS_TOO = (
     "The governing case has the largest probability over its target, or peak over its limit."
 )
@@ -21,11 +22,12 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
     """Yield a row for each case, beside the bare building's probability if that is given."""
     if not result.cases:
         return
+    governing = result.governing if result.cases[1:] else None
     rows = []
     for case in result.cases:
         of_bare = bare.case(case.name) if bare and bare.cases else None
         columns = {
-            "case": case.name + (" (governs)" if case.name == result.governing else ""),
+            "case": case.name + (" (governs)" if case.name == governing else ""),
             "worse properties": case.properties or "-",
             "bare frame": _of_bare(of_bare),
             **_probabilities(case),
@@ -43,11 +45,10 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
     others = [case for case in result.cases if not case.assessment.records]
     judged = (others or result.cases)[0]
     by_formula = judged.check is None and judged.assessment.estimator == "formula"
-    note = (
-        "The governing case has the largest probability over its target. That and the verdicts are "
-    )
-    how = "by the formula, which `tmdi verify` checks" if by_formula else "by simulation"
-    note += f"{how}."
+    how = "by the formula" if by_formula else "by simulation"
+    note = f"The verdict is {how}."
+    if governing:
+        note = f"{_BY_PROBABILITY} The verdicts are {how}."
     if len(others) < len(result.cases):
         note = f"{_BY_PEAKS_TOO} A fit to records has its 95 % interval."
         note += f" The other verdicts are {how}." if others else ""
@@ -62,7 +63,7 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
         note += " With what is uncertain, each figure is a mean." if is_mean else ""
     if any(case.assessment.wind and case.assessment.wind.preliminary for case in result.cases):
         note += f" {PRELIMINARY_NOTE}"
-    yield Block(heading, header=header, rows=rows, note=note)
+    yield Block(heading, header=header, rows=rows, note=note, subject="load cases")
 
 
 def _by_wind_peaks(case: CaseResult) -> bool:
@@ -70,9 +71,10 @@ def _by_wind_peaks(case: CaseResult) -> bool:
 
 
 def _of_bare(case: CaseResult | None) -> str:
-    if case and _by_wind_peaks(case):
+    if case and case.demand_ratio is not None:
         return f"{case.acceptance} {number(case.demand_ratio)}"
-    return number(case.probability if case else None)
+    has_limits = case and (case.probability or any(one.limit for one in case.assessment.responses))
+    return chance(case.probability if case and has_limits else None)
 
 
 def in_its_case(result: Assessment | Review) -> str:
@@ -94,7 +96,7 @@ def _probabilities(case: CaseResult) -> dict[str, str]:
     if case.duration is not None and part.log_rate is not None and not _by_wind_peaks(case):
         own = from_log_probability(log_expected_probability(part, case.duration))
     simulation = _simulation(case)
-    simulated = with_error(simulation) if simulation else "-"
+    simulated = with_error(simulation, part) if simulation else "-"
     columns = dict.fromkeys(["by the formula", "by simulation", "by the records", "that fail"], "-")
     if part.estimator == "formula":
         return columns | {"by the formula": own, "by simulation": simulated}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from tmdi._display import exponential, number, times
+from tmdi._display import chance, exponential, rate, times
 from tmdi.assessment.objective import FirstPassage
 from tmdi.assessment.results import duration_of, in_governing_case_of
 from tmdi.design.designs import Design, Designs, labelled_parameter
@@ -124,10 +124,10 @@ def _linear(study: Study, best: Design) -> Iterator[Block]:
     own = outcomes(same_case, duration)
     rows = [[name, value, own[name]] for name, value in outcomes(linear, duration).items()]
     if linear.uncertainty and same_case.uncertainty:
-        rows.append(["mean", number(linear.uncertainty.mean), number(same_case.uncertainty.mean)])
+        rows.append(["mean", rate(linear.uncertainty.mean), rate(same_case.uncertainty.mean)])
     believed = exponential(best.linear.log_believed)
     if best.criterion.is_failure_rate and duration:
-        believed = number(float(probability(best.linear.log_believed, duration)))
+        believed = chance(float(probability(best.linear.log_believed, duration)))
     yield Block(
         "Both on the nonlinear model" + in_its_case(linear),
         header=["", "linear design", "best design"],

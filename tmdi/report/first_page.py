@@ -4,32 +4,33 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._display import counted, distinct, exponential, listed, measure, number, odds, roughly
-from tmdi.assessment.acceptance import RecordCheck
+from tmdi._display import about, amount, counted, distinct, exponential, listed, odds, of_limit
+from tmdi.assessment.acceptance import BY_MEAN, BY_PROBABILITY
 from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.objective import FirstPassage
-from tmdi.assessment.results import Assessment, expected_probability
+from tmdi.assessment.results import Assessment, CaseResult, expected_probability
 from tmdi.design.designs import Design, Designs
-from tmdi.design_review.finding import CAUTION, FAIL, OK, Peak, Review
+from tmdi.design_review.finding import CAUTION, FAIL, Review
 from tmdi.jobs.histories import Run, Runs, limits_by_name
-from tmdi.jobs.study import Study, as_in_case, case_name, each_case, problem_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import as_in_case, each_case, problem_of
 from tmdi.models.devices.device import Device, all_values, property_factors
-from tmdi.models.signals import NameParts
-from tmdi.models.words import family_in_words
 from tmdi.report import figures, prose
 from tmdi.report.assessment import outcomes
-from tmdi.report.blocks import Block
 from tmdi.report.business import business_verdict
-from tmdi.report.cases import in_its_case
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, business_case_of, recommended
-from tmdi.report.schedules import is_layout, summary, total_in_words, total_of
+from tmdi.report.schedules import is_layout, summary, total_of
 from tmdi.seismic_risk.losses.objective import LIFE_CYCLE_COST, LifeCycleCost
 from tmdi.seismic_risk.risk import Risk
 
-_MOST_DEVICES = 3
-_GOOD_TO = "good to a factor of about 2"
-_ALWAYS_SHOWN = ("drift", "drift_ratio", "acceleration", "displacement", "base_shear", "ductility")
+_MOST_DEVICES = 2
+_MOST_GROUPS = 6
+_OF_BUILDING_IT = ("size", "link")
+_NOT_COVERED = (
+    "The braces, connections, columns and foundations that carry the devices must still be "
+    "designed for the forces in the schedule."
+)
 
 
 class Verdict(NamedTuple):
@@ -43,45 +44,62 @@ class Headline(NamedTuple):
     detail: str = ""
 
 
+class CaseRow(NamedTuple):
+    """One load case in plain words. `result` is "met", "missed", "not shown" or "no target"."""
+
+    name: str
+    description: str
+    bare: str
+    with_devices: str
+    target: str
+    result: str
+
+
 def verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
-    level, text = _verdict(study, results, review)
+    level, opening = _judgement(study, results, review)
+    text = f"{opening}: {_what(results)}"
     if any(finding.topic == "loads" for finding in review):
         text = f"Preliminary. {text}"
     return Verdict(level, text)
 
 
-def _verdict(study: Study, results: Sequence[Result], review: Review) -> Verdict:
-    devices = review.devices
-    places = [prose.placement(device) for device in devices[:_MOST_DEVICES]]
+def _what(results: Sequence[Result]) -> str:
+    devices, lead = recommended(results)
+    if isinstance(lead, Design) and sum(row.count for row in lead.schedule) > 1 and is_layout(lead):
+        return summary(lead)
     if len(devices) > _MOST_DEVICES:
-        places.append(f"and {len(devices) - _MOST_DEVICES} more")
-    what = "; ".join(places) or "the building with no device"
+        return figures.in_brief(devices)
+    return "; and ".join(map(prose.placement, devices)) or "the building with no device"
+
+
+def _judgement(study: Study, results: Sequence[Result], review: Review) -> tuple[str, str]:
     first = results[0]
-    if isinstance(first, Designs) and is_layout(first.best) and devices[1:]:
-        what = summary(first.best)
-    is_for_cost = isinstance(first, Designs) and first.best.size == LIFE_CYCLE_COST
-    if (
-        isinstance(first, Designs)
-        and devices
-        and not is_for_cost
-        and log_gain(first, first.best) <= 0
-    ):
-        how = _how(first.best)
-        return Verdict(FAIL, f"By {how}, no device beats the bare frame. The best: {what}")
-    if review.level == FAIL:
-        missed = [repr(case.name) for case in review.cases if case.met is False]
+    levels = {finding.topic: finding.level for finding in review}
+    if isinstance(first, Designs) and _does_no_better(first):
+        return FAIL, "No device does better than the building alone. The best"
+    has_target = any(one.target for one in each_case(study)) or review.demand_ratio
+    if levels.get("target") == FAIL:
+        missed = [f"“{case.name}”" for case in review.cases if case.met is False]
         if missed and study.cases:
-            return Verdict(FAIL, f"Misses its target in {listed(missed)}: {what}")
-        has_target = any(one.target for one in each_case(study)) or review.demand_ratio
-        if has_target and review["target"].level != FAIL:
-            return Verdict(FAIL, f"Misses its target under real earthquakes: {what}")
-        return Verdict(FAIL, f"{'Misses its target' if has_target else 'Likely to fail'}: {what}")
-    level = CAUTION if any(_failing_records(study, results).values()) else review.level
-    return Verdict(level, f"{'Recommended' if isinstance(first, Designs) else 'Assessed'}: {what}")
+            return FAIL, f"Misses its target in {listed(missed)}"
+        return FAIL, "Misses its target" if has_target else "Likely to fail"
+    if FAIL in map(levels.get, _OF_BUILDING_IT):
+        return FAIL, "Cannot be built"
+    if levels.get("scatter") == FAIL:
+        return FAIL, "Misses its target under real earthquakes"
+    if review.level == FAIL:
+        return FAIL, "Not shown to work"
+    if "bounds" in levels:
+        return CAUTION, "Not yet final"
+    opening = "Recommended" if isinstance(first, Designs) else "Assessed"
+    if not review.findings:
+        return CAUTION, "Not reviewed" if review.devices else opening
+    return CAUTION if any(_failing_records(study, results).values()) else review.level, opening
 
 
-def _how(result: Assessment) -> str:
-    return {"formula": "the formula", "records": "the records"}.get(result.estimator, "simulation")
+def _does_no_better(designs: Designs) -> bool:
+    is_for_cost = designs.best.size == LIFE_CYCLE_COST
+    return bool(designs.best.devices) and not is_for_cost and log_gain(designs, designs.best) <= 0
 
 
 def _failing_records(study: Study, results: Sequence[Result]) -> dict[str, bool]:
@@ -112,101 +130,135 @@ def _histories(failing: dict[str, bool]) -> str:
     return f"{tried}, and passed a limit under {listed(names)}."
 
 
-def reservations(study: Study, results: Sequence[Result], review: Review) -> str:
-    """Return what qualifies the verdict, in a sentence."""
-    if review.level == OK and any(_failing_records(study, results).values()):
-        return "It passes a limit in a time history: see below."
-    if review.level == OK:
-        return "The review found nothing against it." if review.findings else ""
-    if review.level == FAIL:
-        return "The review below says why."
-    cautions = sum(finding.level == CAUTION for finding in review)
-    return f"That is subject to {counted(cautions, 'caution')} in the review below."
+def reservations(study: Study, results: Sequence[Result], review: Review) -> list[str]:
+    """Return what qualifies the verdict, the gravest first."""
+    lines = [
+        finding.summary or finding.statement
+        for level in (FAIL, CAUTION)
+        for finding in review
+        if finding.level == level
+    ]
+    if any(_failing_records(study, results).values()):
+        lines.append("The building passes a limit under one of the records that were tried.")
+    return list(dict.fromkeys(lines))
+
+
+def case_rows(study: Study, results: Sequence[Result], review: Review) -> list[CaseRow]:
+    """Return a row for each load case that the study names, if they were judged."""
+    _, lead = recommended(results)
+    bare = bare_frame(results)
+    rows = []
+    for case in review.cases or (lead.cases if lead else ()):
+        if not study.cases:
+            break
+        alone = study.case(case.name)
+        of_bare = bare.case(case.name) if bare and bare.cases else None
+        rows.append(
+            CaseRow(
+                name=case.name,
+                description=f"{prose.the_event(alone, study)} {prose.the_limits(alone)}",
+                bare=_of_bare(of_bare, case.target),
+                with_devices=_outcome(case, case.target),
+                target=_target(case),
+                result=_result(case),
+            )
+        )
+    return rows
+
+
+def _of_bare(case: CaseResult | None, target: float | None) -> str:
+    if case is None:
+        return ""
+    if not any(response.limit for response in case.assessment.responses) and not case.probability:
+        return "does not apply"  # Its limits are all on the devices.
+    return _outcome(case, target)
+
+
+def _outcome(case: CaseResult, target: float | None) -> str:
+    if case.demand_ratio is not None:
+        return _peak(case.demand_ratio)
+    if case.probability is None:
+        return "not known"
+    simulation = case.check or case.assessment.simulation
+    if simulation and simulation.upper_bound:
+        return f"at most {odds(case.probability)}"
+    return _chance(case.probability, target)
+
+
+def _peak(ratio: float) -> str:
+    return f"{of_limit(ratio)} of the limit" if ratio < math.inf else "collapse"
+
+
+def _chance(probability: float, target: float | None) -> str:
+    return about(probability, target).removeprefix("about ")
+
+
+def _target(case: CaseResult) -> str:
+    if case.demand_ratio is not None:
+        return "within the limit"
+    return f"at most {odds(case.target)}" if case.target else "none"
+
+
+def _result(case: CaseResult) -> str:
+    if case.met is not None:
+        return "met" if case.met else "missed"
+    return "not shown" if case.target else "no target"
+
+
+def how_to_read(results: Sequence[Result]) -> str:
+    """Return what the figures in the table of load cases are."""
+    _, lead = recommended(results)
+    sentences = []
+    for case in lead.cases if lead else ():
+        if case.acceptance == BY_PROBABILITY:
+            sentences.append("A figure by itself is the chance of passing a limit in one event.")
+        elif case.assessment.wind:
+            sentences.append("In wind, a share of the limit is that of the peak to expect.")
+        else:
+            which = "average" if case.acceptance == BY_MEAN else "worst"
+            sentences.append(f"A share of the limit is the {which} of the earthquakes' peaks.")
+    return " ".join(dict.fromkeys(sentences))
 
 
 def headlines(study: Study, results: Sequence[Result], review: Review) -> Iterator[Headline]:
-    """Yield the few figures that a reader should leave with."""
+    """Yield the few figures that a reader should leave with, beyond the table of load cases."""
     devices, lead = recommended(results)
     bare = bare_frame(results)
-    of_lead = "with the device" if devices else "of the building"
-    for which, case in {"without the device": bare, of_lead: lead}.items():
-        if (
-            case
-            and isinstance(case.criterion, FirstPassage)
-            and (review.records or review.demand_ratio)
-        ):
-            continue
-        if case and isinstance(case.criterion, LifeCycleCost):  # The business case has it.
-            continue
-        if case and (review.probability is None or not case.criterion.is_failure_rate):
+    noun = "devices" if _unit_count(results) > 1 else "device"
+    of_lead = f"with the {noun}" if devices else "of the building"
+    for which, case in {f"without the {noun}": bare, of_lead: lead}.items():
+        if case and _has_an_objective_to_show(case, review):
             yield _objective(case, which)
-    if review.demand_ratio is not None:
-        yield from _demands(review, bare, of_lead)
-    elif review.probability is not None:
-        chance = "mean chance of failure" if study.uncertainty else "chance of failure"
-        where = in_its_case(review)
-        if review.real_probability is not None:
-            meaning = f"{chance} {of_lead}{where}, in real earthquakes"
-            yield Headline(
-                odds(review.real_probability), meaning, f"with their scatter; {_GOOD_TO}"
-            )
-            where += ", in ideal shaking"
-        alone = as_in_case(study, review.governing)
-        duration = alone.duration
-        if bare and bare.cases and review.governing:
-            bare = bare.case(review.governing).assessment
-        if bare and bare.log_rate is not None and duration:
-            of_bare = expected_probability(bare, duration)
-            which = chance if bare.uncertainty else "chance of failure"
-            detail = f"{number(of_bare)}, by {_how(bare)}"
-            yield Headline(odds(of_bare), f"{which} without the device{where}", detail)
-        low, high = review.interval or (1.0, 1.0)
-        is_bound = low == 0 and math.isclose(high, review.probability)
-        value = ("at most " if is_bound else "") + odds(review.probability)
-        is_modelled = alone.excitation is not None and alone.excitation.scattered
-        detail = f"with the scatter of real earthquakes; {_GOOD_TO}"
-        yield Headline(
-            value, f"{chance} {of_lead}{where}", detail if is_modelled else _how_well_known(review)
-        )
+    if not study.cases:
+        yield from _of_the_only_case(study, review, bare, f"without the {noun}", of_lead)
+    elif review.real_probability is not None:
+        meaning = f"chance of failure in “{review.governing}”, in real earthquakes"
+        detail = "The table is for ideal ones, which vary less."
+        yield Headline(_chance(review.real_probability, None), meaning, detail)
     if isinstance(lead, Design) and is_layout(lead) and devices:
-        name = lead.size or next(iter(lead.budget), "cost")
-        name = "cost" if name == LIFE_CYCLE_COST else name
-        if lead.totals[name]:
-            yield Headline(total_of(lead, name), total_in_words(name), summary(lead))
+        name = "cost" if lead.totals["cost"] else lead.size
+        if name in ("cost", "mass") and lead.totals[name]:
+            yield Headline(
+                amount(lead.totals[name]) if name == "cost" else total_of(lead, name),
+                f"{name} of the {noun}",
+            )
     for result in results:
-        if (
-            isinstance(result, Risk)
-            and result.probability is not None
-            and result.devices == devices
-        ):
-            meaning = f"chance of failure in {result.years:g} years, from all earthquakes"
-            if result.case and study.cases[1:]:
-                meaning += f", at the limits of the case {result.case!r}"
-            if any(map(property_factors, devices)):
-                meaning += ", with nominal properties"
-            yield Headline(odds(result.probability), meaning, number(result.probability))
-            if result.collapse and (of_collapse := result.collapse.probability) is not None:
-                meaning = f"chance of collapse in {result.years:g} years"
-                margin = f"collapse margin {number(result.collapse.margin)}"
-                yield Headline(odds(of_collapse), meaning, margin)
+        if isinstance(result, Risk) and result.devices == devices:
+            yield from _of_risk(study, result)
 
 
-def _demands(review: Review, bare: Assessment | None, of_lead: str) -> Iterator[Headline]:
-    if bare and bare.cases and review.governing:
-        bare = bare.case(review.governing).assessment
-    found = {of_lead: (review.demand_ratio, review.records)}
-    if bare:
-        found = {"without the device": (bare.demand_ratio, bare.records)} | found
-    for which, (ratio, check) in found.items():
-        if ratio is not None:
-            peak = f"{check.acceptance} peak" if check else "expected peak in wind"
-            meaning = f"{peak} against its limit, {which}{in_its_case(review)}"
-            share = f"{100 * ratio:.0f} %" if ratio < math.inf else "collapse"
-            yield Headline(share, meaning, _count(check) if check else "")
+def _unit_count(results: Sequence[Result]) -> int:
+    devices, lead = recommended(results)
+    rows = lead.schedule if isinstance(lead, Design) else ()
+    return sum(row.count for row in rows) or len(devices)
 
 
-def _count(check: RecordCheck) -> str:
-    return f"{check.failures} of {len(check.names)} records pass a limit"
+def _has_an_objective_to_show(case: Assessment, review: Review) -> bool:
+    if isinstance(case.criterion, FirstPassage) and (review.records or review.demand_ratio):
+        return False
+    if isinstance(case.criterion, LifeCycleCost):  # The business case has it.
+        return False
+    return review.probability is None or not case.criterion.is_failure_rate
 
 
 def _objective(case: Assessment, which: str) -> Headline:
@@ -217,84 +269,124 @@ def _objective(case: Assessment, which: str) -> Headline:
     return Headline(value, f"{name}, {which}")
 
 
-def _how_well_known(review: Review) -> str:
-    how = f"{number(review.probability)}, by {'simulation' if review.simulated else 'the formula'}"
-    if review.records:
-        how = _count(review.records)
-    if review.interval is None:
-        return how
-    low, high = map(number, review.interval)
-    return f"{how}; with 95 % confidence, from {low} to {high}"
+def _of_the_only_case(
+    study: Study, review: Review, bare: Assessment | None, of_bare: str, of_lead: str
+) -> Iterator[Headline]:
+    if review.demand_ratio is not None:
+        peak = f"{review.records.acceptance} peak" if review.records else "expected peak in wind"
+        if bare and bare.demand_ratio is not None:
+            yield Headline(_peak(bare.demand_ratio), f"{peak} {of_bare}")
+        yield Headline(_peak(review.demand_ratio), f"{peak} {of_lead}")
+        return
+    if review.probability is None:
+        return
+    target = f"The target is at most {odds(study.target)}." if study.target else "No target is set."
+    ideal = ""
+    if review.real_probability is not None:
+        meaning = f"chance of failure {of_lead}, in real earthquakes"
+        yield Headline(_chance(review.real_probability, study.target), meaning)
+        ideal = ", in ideal shaking"
+    if bare and bare.log_rate is not None and study.duration:
+        without = expected_probability(bare, study.duration)
+        yield Headline(_chance(without, study.target), f"chance of failure {of_bare}{ideal}")
+    low, high = review.interval or (1.0, 1.0)
+    value = _chance(review.probability, study.target)
+    if low == 0 and math.isclose(high, review.probability):
+        value = f"at most {odds(review.probability)}"
+    yield Headline(value, f"chance of failure {of_lead}{ideal}", target)
+
+
+def _of_risk(study: Study, result: Risk) -> Iterator[Headline]:
+    """With many load cases, the chance of passing each one's limits is left to the results."""
+    if result.probability is None:
+        return
+    if len(study.cases) < 2:
+        meaning = f"chance of failure in {result.years:g} years, from all earthquakes"
+        yield Headline(_chance(result.probability, None), meaning, _without(result, result.bare))
+    if result.collapse and result.collapse.probability is not None:
+        meaning = f"chance of collapse in {result.years:g} years"
+        bare = result.bare.collapse if result.bare else None
+        yield Headline(_chance(result.collapse.probability, None), meaning, _without(result, bare))
+
+
+def _without(result: Risk, bare: Risk | None) -> str:
+    if bare is None or bare.probability is None or not result.devices:
+        return ""
+    return f"Without devices it is {_chance(bare.probability, None)}."
 
 
 def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
     """Return a short paragraph on each thing that the verdict rests on."""
-    devices, lead = recommended(results)
-    if isinstance(lead, Design) and is_layout(lead):
-        devices = tuple(row.unit for row in lead.schedule for _ in range(row.count))
+    devices, _ = recommended(results)
     found = {
-        "The device": f"{prose.the_device(devices)} {_values(devices)}" if devices else "",
+        "The devices" if _unit_count(results) > 1 else "The device": _the_devices(results),
+        "The cost": _the_cost(results) if devices or business_case_of(results) else "",
         "The building": prose.the_building(study),
     }
-    for alone in each_case(study):
-        load = prose.the_load(alone)
-        failure = prose.what_failure_means(alone)
-        if alone.cases:
-            found[f"The case {case_name(alone)!r}"] = (
-                f"{load} Failure: {failure[0].lower()}{failure[1:]}"
-            )
-        else:
-            found |= {f"The {problem_of(alone).first.event}": load, "Failure": failure}
-    if business := business_case_of(results):
-        found["The business case"] = business_verdict(business)
+    if not study.cases or any(alone.source is study.source for alone in each_case(study)):
+        own = as_in_case(study, None)
+        found[f"The {problem_of(own).first.event}"] = prose.the_load(own, in_detail=False)
+    if not study.cases:
+        found["The limits"] = prose.what_failure_means(study)
     found["Time histories"] = _histories(_failing_records(study, results))
     return {subject: text for subject, text in found.items() if text}
 
 
-def _values(devices: tuple[Device, ...]) -> str:
-    if len(devices) > 1:
-        return "Their values are among the results."
-    (device,) = devices
+def _the_devices(results: Sequence[Result]) -> str:
+    devices, lead = recommended(results)
+    rows = lead.schedule if isinstance(lead, Design) else ()
+    units = tuple(row.unit for row in rows for _ in range(row.count)) or devices
+    if not units:
+        return ""
+    if len(set(units)) == 1 and not any(row.model for row in rows):
+        return f"{prose.the_device(units)} {_values(units[0], of_each=len(units) > 1)}"
+    by_model: dict[tuple[str | None, int], list[Device]] = {}
+    for row in rows:
+        by_model.setdefault((row.model, row.count), []).append(row.unit)
+    if not all(row.model for row in rows) or not 0 < len(by_model) <= _MOST_GROUPS:
+        return f"{prose.the_device(units)} The schedule gives the size of each."
+    groups = [
+        figures.in_brief(own, units=count * len(own)).replace(" in ", f" of model {model} in ", 1)
+        if own[0].inerter_floor == own[0].floor - 1
+        else f"{figures.in_brief(own, units=count * len(own))}, of model {model}"
+        for (model, count), own in by_model.items()
+    ]
+    return f"{prose.what_its_parts_do(units)} Install {'; '.join(groups)}.".strip()
+
+
+def _values(device: Device, *, of_each: bool) -> str:
     values = [
         f"{name.replace('_', ' ')} {figures.value_of(device, name)}"
         for name, value in all_values(device).items()
         if value
     ]
-    return f"Its values: {'; '.join(values)}."
+    return f"{'The values of each are' if of_each else 'Its values are'}: {'; '.join(values)}."
 
 
-def peak_table(review: Review, event: str) -> Iterator[Block]:
-    """Yield the largest of each family of responses, before and after."""
-    families: dict[str, list[Peak]] = {}
-    for peak in review.peaks:
-        family = NameParts.of(peak.name).family
-        if peak.limit or family in _ALWAYS_SHOWN:
-            families.setdefault(family, []).append(peak)
-    ratios = families.get("drift_ratio", [])  # That of bearings is zero, so their drift is shown.
-    has_every_ratio = bool(ratios) and all(peak.with_devices for peak in ratios)
-    if has_every_ratio and not any(peak.limit for peak in families.get("drift", [])):
-        families.pop("drift", None)
-    rows = [_largest(peaks) for peaks in families.values()]
-    header = ["largest in the building", "without the device", "with it", "change", "limit"]
-    if not review.devices:
-        header, *rows = ([row[0], row[1], row[4]] for row in (header, *rows))
-        header[1] = "peak"
-    if rows:
-        note = f"A typical peak is passed in half of such {event}s."
-        yield Block(f"Typical peaks{in_its_case(review)}", header=header, rows=rows, note=note)
+def _the_cost(results: Sequence[Result]) -> str:
+    _, lead = recommended(results)
+    business = business_case_of(results)
+    cost = lead.totals.get("cost") if isinstance(lead, Design) else None
+    if business and (business.device_cost or not business.devices):
+        return business_verdict(business)
+    price = "No prices were given, so the cost is not estimated."
+    if cost:
+        price = f"The devices cost {amount(cost)}, at the prices that were given."
+    return f"{price} {business_verdict(business)}" if business else price
 
 
-def _largest(peaks: list[Peak]) -> list[str]:
-    worst = max(
-        peaks, key=lambda one: (one.with_devices / (one.limit or math.inf), one.with_devices)
-    )
-    before = max(one.bare for one in peaks if one.limit == worst.limit)
-    after = worst.with_devices
-    change = f"{100 * (after / before - 1):+.0f} %" if 0 < before < math.inf else "-"
-    sizes = (roughly(value, worst.unit) for value in (before, after))
-    return [
-        family_in_words(NameParts.of(worst.name).family),
-        *sizes,
-        change,
-        measure(worst.limit, worst.unit),
-    ]
+def main_assumptions(study: Study, results: Sequence[Result]) -> list[str]:
+    """Return the few assumptions that would change the answer most if they were wrong."""
+    devices, _ = recommended(results)
+    lines = [prose.how_real(case) for case in problem_of(study).cases if case.excitation]
+    known = "The building's mass, stiffness and damping are taken as known exactly."
+    if study.uncertainty:
+        known = "The chances allow for what is uncertain, as far as the inputs describe it."
+    lines.append(known)
+    if any(map(property_factors, devices)):
+        lines.append("The results are for the worse of the devices' lower and upper properties.")
+    elif devices:
+        lines.append("The devices are taken to have exactly their specified properties.")
+    if devices:
+        lines.append(_NOT_COVERED)
+    return list(dict.fromkeys(lines))

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tmdi._checks import Written
-from tmdi._display import measure
+from tmdi._display import measure, number
 from tmdi.io.sections.wind import WINDS
 from tmdi.io.units import SI
-from tmdi.jobs.study import Study, each_case, problem_of
-from tmdi.report.basis import readings, storeys_and_modes
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import problem_of
+from tmdi.report.basis import readings
 from tmdi.report.blocks import Block
-from tmdi.report.understood import load_levels, suites
 
 _ORDER = (
     "structure",
@@ -23,9 +23,10 @@ _ORDER = (
     "hazard",
     "loss",
     "method",
+    "review",
 )
 _OF_THE_FORMULA = ("route", "temporal", "spatial", "estimator")
-_SECTIONS = {"excitation": "Earthquake", "case": "Load case"}
+_SECTIONS = {"excitation": "Earthquake", "case": "Load case", "review": "Thresholds"}
 _WORDS = {
     "pga": "peak ground acceleration on rock",
     "sds": "spectral acceleration at short periods",
@@ -81,12 +82,7 @@ def inputs(study: Study) -> Iterator[Block]:
             if name == "excitation" and table.get("kind") in WINDS:
                 title = "Wind"
             yield Block(title, rows=rows, labels=2)
-    for alone in each_case(study):
-        if alone.source and alone.source.is_wind:
-            yield from load_levels(alone)
-    yield from suites(study)
     yield from readings(study)
-    yield from storeys_and_modes(study.structure)
 
 
 def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -119,7 +115,7 @@ def as_given(value: Any) -> str:
     if isinstance(value, Written) and value.dimension not in ("", "ratio"):
         unit, _ = SI[value.dimension]
         return measure(value, unit, digits=5)
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return number(value, 6) if isinstance(value, float) else str(value)
 
 
 def _nested(entry: Any) -> str:

@@ -1,50 +1,54 @@
 """A study's results as one HTML page."""
 
+import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
 import jinja2
 
 from tmdi._checks import instance
+from tmdi._runtime.workers import Workers
 from tmdi._version import __version__
 from tmdi.design_review.finding import Review
 from tmdi.errors import InputError, plain, warn
 from tmdi.jobs.checks import Verification
-from tmdi.jobs.study import Study, as_in_case, problem_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import problem_of
 from tmdi.models.words import response_in_words
 from tmdi.report import basis, first_page
-from tmdi.report.blocks import Block, ResponseName
-from tmdi.report.business import business_summary, business_verdict, loss_parts
-from tmdi.report.cases import cases_table
+from tmdi.report.blocks import ResponseName, paired
+from tmdi.report.business import business_summary, business_verdict
 from tmdi.report.glossary import glossary
 from tmdi.report.inputs import inputs
-from tmdi.report.pictures import owners_pictures, pictures
+from tmdi.report.pictures import pictures
 from tmdi.report.results import (
     Result,
-    bare_frame,
-    blocks,
     business_case_of,
     recommended,
     reportable,
     review_of,
+    with_one_collapse,
 )
-from tmdi.report.understood import heading
-from tmdi.report.wind import comfort_table
+from tmdi.report.sections import method, sections
 from tmdi.response.history import History
 from tmdi.seismic_risk.risk import Risk
 
+_LONGEST_FOOTER = 80
+_BEFORE_A_CASE = re.compile(r"(?<=\.) (?=In the case )")
 _TOPICS = {
     "target": "Target",
     "corners": "Corners",
     "loads": "Wind loads",
     "benefit": "Benefit",
+    "bounds": "Search range",
     "yield": "Yielding",
     "link": "Connection",
     "rival": "A plain damper",
     "worse": "What gets worse",
     "scatter": "Real earthquakes",
     "tuning": "Mistuning",
-    "size": "Size",
+    "size": "Force and stroke",
     "oversized": "More than needed",
 }
 
@@ -55,6 +59,7 @@ def to_html(
     warnings: Iterable[str] = (),
     version: str = __version__,
     review: Review | None = None,
+    progress: bool = False,
 ) -> str:
     """Write a report that needs no other file and no network. It leads with the first result.
 
@@ -65,53 +70,59 @@ def to_html(
         warnings: Any beyond the results' own.
         version: The version of tmdi that computed them.
         review: Of the first result's devices. By default it is computed.
+        progress: Whether to show a progress bar on standard error.
 
     Returns:
         The page, as HTML.
     """
     instance("the study", study, Study, "a Study, from load_study")
-    shown = reportable(study, results)
-    devices, lead = recommended(shown)
+    shown = with_one_collapse(study, reportable(study, results))
+    devices, _ = recommended(shown)
     if review is None:
-        review = review_of(study, shown)
+        review = review_of(study, shown, jobs=Workers(progress=progress))
     elif instance("the review", review, Review, "a Review").devices != devices:
         raise InputError("the review is of other devices than the first result: leave it out")
     business = business_case_of(shown)
-    details = [*_details(study, shown), *loss_parts(business)]
     given = list(inputs(study))
     notes = [*warnings, *(note for result in shown for note in result.warnings)]
     failures: list[str] = []
-    drawn = pictures(study, shown, failures)
-    for_owner = owners_pictures(business, failures) if business else []
+    drawn = pictures(study, shown, failures, progress=progress)
     warn(failures)
+    numbered = sections(study, shown, review, drawn)
     checks = [r for r in shown if isinstance(r, Verification) and r.assessment.devices == devices]
     seeds = [study.method.seed, *(check.simulation.seed for check in checks)]
     credits = {"Project": study.project, "Author": study.author, "Date": study.date}
+    title = study.title or _usual_title(study)
 
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.finalize = _as_text
     source = files("tmdi.report").joinpath("page.html.jinja").read_text(encoding="utf-8")
     return environment.from_string(source).render(
-        title=study.title or _usual_title(study),
+        paired=paired,
+        by_case=_BEFORE_A_CASE.split,
+        title=title,
+        footer=_as_css_text(title),
         credits={role: name for role, name in credits.items() if name},
         verdict=first_page.verdict(study, shown, review),
         reservations=first_page.reservations(study, shown, review),
-        headlines=list(first_page.headlines(study, shown, review)),
+        has_devices=bool(devices),
+        cases=first_page.case_rows(study, shown, review),
+        how_to_read=first_page.how_to_read(shown),
+        headlines=list(dict.fromkeys(first_page.headlines(study, shown, review))),
         facts=first_page.facts(study, shown),
-        findings=review.findings,
-        topics=_TOPICS,
-        cases=[*cases_table(review), *(comfort_table(lead, bare_frame(shown)) if lead else ())],
-        peaks=list(first_page.peak_table(review, _event(study, review))),
+        main_assumptions=first_page.main_assumptions(study, shown),
         checked=_is_checked(review, shown),
         business=business and business_verdict(business),
         business_blocks=list(business_summary(business, with_verdict=False)),
-        business_pictures=for_owner,
-        pictures=drawn,
-        details=details,
-        inputs=given,
+        business_pictures=drawn.for_owner,
+        findings=review.findings,
+        topics=_TOPICS,
+        sections=numbered,
+        method=method(study, shown),
         assumptions=basis.assumptions(study),
         warnings=list(dict.fromkeys([*notes, *failures])),
-        terms=glossary([*details, *given]),
+        inputs=given,
+        terms=glossary([*(block for one in numbered for block in one.blocks), *given]),
         version=version,
         seeds=list(dict.fromkeys(seeds)),
     )
@@ -134,23 +145,10 @@ def _usual_title(study: Study) -> str:
     return "Wind and seismic design report" if "earthquake" in events else "Wind design report"
 
 
-def _event(study: Study, review: Review) -> str:
-    """Return what the review's peaks are for."""
-    return problem_of(as_in_case(study, review.governing)).first.event
-
-
-def _details(study: Study, results: Sequence[Result]) -> list[Block]:
-    """Return the results' blocks, without the heading, and without what an earlier result shows.
-
-    Blocks of one result are no repeats, even if they read alike, as those of equal devices do.
-    """
-    kept = [heading(study)]
-    for result in results:
-        shown = [(block.rows, block.lines) for block in kept]
-        for block in blocks(study, result):
-            if (block.rows, block.lines) not in shown:
-                kept.append(block)
-    return kept[1:]
+def _as_css_text(text: str) -> str:
+    """Return a text for a string in a style sheet, with nothing that could end that string."""
+    short = textwrap.shorten(plain(text), _LONGEST_FOOTER, placeholder=" ...")
+    return "".join(letter if letter.isalnum() else f"\\{ord(letter):06x}" for letter in short)
 
 
 def _as_text(value: object) -> object:

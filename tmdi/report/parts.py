@@ -7,7 +7,8 @@ from tmdi._display import measure
 from tmdi._runtime.stored_fields import first_fields
 from tmdi.hardware.duty import Duty
 from tmdi.hardware.sizing import Sizing
-from tmdi.jobs.study import Study, as_in_case
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import as_in_case
 from tmdi.report.assessment import hardware, outcomes
 from tmdi.report.blocks import Block
 
@@ -68,6 +69,6 @@ def _duty(duty: Duty, units: int) -> Block:
         rows.append(["force on each unit", measure(duty.force / units, "N")])
         note += " The dimensions are those of one unit."
     else:
-        note += " `--rated-force` shares the force among several units."
+        note += " A rated force would share it among several units."
     rows += [["stroke", measure(duty.stroke, "m")], ["speed", measure(duty.speed, "m/s")]]
     return Block("What it must take", rows=rows, labels=2, note=note)

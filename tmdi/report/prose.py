@@ -6,9 +6,12 @@ import numpy as np
 
 from tmdi._checks import in_words
 from tmdi._display import counted, listed, measure, number
+from tmdi.assessment.acceptance import BY_PROBABILITY
+from tmdi.assessment.cases import Case
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.earthquake.suite import Suite
-from tmdi.jobs.study import Study, problem_of, scale_of
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import problem_of, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
 from tmdi.models.words import response_in_words
@@ -17,7 +20,7 @@ from tmdi.report import figures
 from tmdi.report.inputs import as_given
 from tmdi.report.suites import records_counted, rule_in_words
 from tmdi.report.understood import limit_unit, shaking_values
-from tmdi.report.wind import comfort_in_words, wind_in_prose
+from tmdi.report.wind import comfort_in_words, wind_in_a_sentence, wind_in_prose
 
 FULL_NAMES = {
     "TMDI": "tuned mass-damper-inerter",
@@ -64,8 +67,8 @@ _SHAKING = {
     "records": "Shaking like {count} of ground motion, of which the strongest reaches {peak}",
 }
 _FAILURES = {
-    "drift": "a storey's drift (its top's sway against its bottom) passes {}",
-    "drift_ratio": "a storey's drift (its top's sway against its bottom) passes {} of its height",
+    "drift": "a storey's sway passes {}",
+    "drift_ratio": "a storey's sway passes {} of its height",
     "acceleration": "a floor's acceleration passes {}",
     "displacement": "a floor moves more than {} against the ground",
     "storey_shear": "a storey's shear force passes {}",
@@ -89,24 +92,30 @@ def placement(device: Device) -> str:
     return placed.replace(short, f"{short} ({FULL_NAMES[short]})", 1)
 
 
+def _count_of(quantity: str, devices: tuple[Device, ...]) -> int:
+    return sum(
+        part.quantity == quantity and bool(device.parameters[part.parameter])
+        for device in devices
+        for part in device.network
+    )
+
+
+def what_its_parts_do(devices: tuple[Device, ...]) -> str:
+    sentences = [text for quantity, (_, text) in _PARTS.items() if _count_of(quantity, devices)]
+    return " ".join(filter(None, sentences))
+
+
 def the_device(devices: tuple[Device, ...]) -> str:
     parts = []
-    explanations = []
-    for quantity, (noun, explanation) in _PARTS.items():
-        count = sum(
-            part.quantity == quantity and bool(device.parameters[part.parameter])
-            for device in devices
-            for part in device.network
-        )
-        if count:
+    for quantity, (noun, _) in _PARTS.items():
+        if count := _count_of(quantity, devices):
             article = "an" if noun[0] in "aeiou" else "a"
             parts.append(f"{article} {noun}" if count == 1 else counted(count, noun))
-            explanations.append(explanation)
     subject = "It has" if len(devices) == 1 else f"Together, the {len(devices)} devices have"
     made_of = f"{subject} {listed(parts)}." if parts else ""
     if len(devices) > 1 and all(len(device.network) == 1 for device in devices):
         made_of = f"There are {listed(parts)}."
-    return " ".join(filter(None, [made_of, *explanations]))
+    return f"{made_of} {what_its_parts_do(devices)}".strip()
 
 
 def the_building(study: Study) -> str:
@@ -115,13 +124,13 @@ def the_building(study: Study) -> str:
     if structure.is_spatial:
         model = f"It is modelled in three dimensions, so that it can twist. {model}"
     return (
-        f"{counted(structure.floor_count, 'floor')}, with a mass of "
+        f"It has {counted(structure.floor_count, 'floor')}, and a mass of "
         f"{measure(structure.total_mass, 'kg')}. One sway to and fro takes "
         f"{structure.periods[0]:#.3g} s. {model}"
     )
 
 
-def the_load(study: Study) -> str:
+def the_load(study: Study, *, in_detail: bool = True) -> str:
     table = study.resolved.get("excitation")
     if study.source is None or not table:
         return ""
@@ -135,10 +144,9 @@ def the_load(study: Study) -> str:
         elif case.scale:
             sentences.append(f"It is taken {number(case.scale)} times as strong.")
     if isinstance(study.source, Suite):
-        sentences.append(
-            f"It is represented by {records_counted(study.source)} of real earthquakes."
-        )
-        sentences.append(rule_in_words(study.source))
+        sentences.append(f"It is represented by {records_counted(study.source)} of ground motion.")
+        if in_detail:
+            sentences.append(rule_in_words(study.source))
     elif study.source.scattered:
         sentences.append("Real earthquakes of that strength differ, and the chances allow for it.")
     if study.method.estimator == "records":
@@ -161,25 +169,64 @@ def the_load(study: Study) -> str:
     return " ".join(sentences)
 
 
-def what_failure_means(study: Study) -> str:
+def the_event(alone: Study, whole: Study) -> str:
+    """Return a load case's wind or earthquake in a sentence. The study's own is described apart."""
+    case = problem_of(alone).first
+    if case.is_wind:
+        return wind_in_a_sentence(case)
+    if alone.source is not whole.source:
+        table = alone.resolved.get("excitation")
+        what = _SHAKING[table["kind"]].format(**shaking_values(alone)) if table else "An earthquake"
+    else:
+        what = "The earthquake below"
+    if years := alone.cases[0].return_period:
+        return f"{what}, at the strength that is passed once in {years:g} years."
+    return f"{what}, {number(case.scale)} times as strong." if case.scale != 1 else f"{what}."
+
+
+def the_limits(study: Study) -> str:
     if study.limits is None:
         return ""
     ways = list(_ways_to_fail(study))
-    case = problem_of(study).first
     if study.limits.comfort is not None:
         ways.insert(
-            0, f"a floor sways beyond the comfort limit {comfort_in_words(study.limits.comfort)}"
+            0, f"a floor sways too much for comfort {comfort_in_words(study.limits.comfort)}"
         )
-    if case.by_wind_peaks:
-        return f"At its expected peak, {'; or '.join(ways)}."
-    if can_collapse(study.structure.yielding_springs()):
+    if _can_collapse(study):
         ways.append("a storey collapses")
-        remark = ""
-    else:
-        remark = " That is damage, and need not be collapse."
     *first, last = ways or ["nothing"]
-    either = f"{'; '.join(first)}; or {last}" if first else last
-    return f"At some moment, {either}.{remark} Chances are for one such {case.event}."
+    either = f"{', '.join(first)}, or {last}" if first else last
+    return f"A limit is passed if {either}."
+
+
+def what_failure_means(study: Study) -> str:
+    case = problem_of(study).first
+    if study.limits is None or case.acceptance != BY_PROBABILITY:
+        return the_limits(study)
+    remark = "" if _can_collapse(study) or case.is_wind else ", though it need not be collapse"
+    return (
+        f"{the_limits(study)} That is called failure{remark}. Chances are for one such "
+        f"{case.event}."
+    )
+
+
+def _can_collapse(study: Study) -> bool:
+    by_peaks = problem_of(study).first.by_wind_peaks
+    return not by_peaks and can_collapse(study.structure.yielding_springs())
+
+
+def how_real(case: Case) -> str:
+    """Return how far the load that a case is judged under can be trusted."""
+    if case.is_wind:
+        return "The wind is steady, and blows from one direction."
+    if case.by_records:
+        return "Future earthquakes are taken to be like the records that were used."
+    if case.is_real:
+        return (
+            "The chances allow for how real earthquakes vary. They are good to a factor of about 2 "
+            "down to 2 %, and are rougher below that."
+        )
+    return "The earthquakes are idealised. Real ones vary more, and gain less from a device."
 
 
 def _ways_to_fail(study: Study) -> Iterator[str]:

@@ -1,6 +1,8 @@
 """How designs are named and scored, in tables and plots alike."""
 
-from tmdi._display import exponential, from_log
+import math
+
+from tmdi._display import chance, exponential, rate
 from tmdi.assessment.governing import log_score, with_largest_objective
 from tmdi.assessment.results import Assessment, governing_case, in_governing_case_of
 from tmdi.design.designs import Design, Designs
@@ -39,11 +41,18 @@ def log_gain(result: Designs, design: Assessment) -> float:
 
 
 def score(design: Design) -> str:
-    if design.cases:
-        return exponential(log_shown(design))
-    if design.uncertainty or _is_probability(design):
-        return from_log(log_shown(design))
-    return figures.objective(design)
+    return shown(design, log_shown(design))
+
+
+def shown(like: Assessment, logarithm: float) -> str:
+    """Return a figure of the kind that such designs are ranked by."""
+    if not like.criterion.is_failure_rate:
+        return exponential(logarithm)
+    if like.cases:
+        return rate(math.exp(logarithm))  # A probability over its target may be above 1.
+    if like.uncertainty or _is_probability(like):
+        return chance(math.exp(logarithm))
+    return rate(math.exp(logarithm))
 
 
 def criterion(design: Design) -> str:
@@ -55,11 +64,13 @@ def criterion(design: Design) -> str:
 
 
 def name(design: Assessment, *, with_kind: bool) -> str:
+    if len(design.devices) > 2:
+        return figures.in_brief(design.devices)
     names = []
     for device in design.devices:
         floors = figures.floors(device)
         names.append(f"{figures.label(type(device))} {floors}" if with_kind else floors)
-    return " + ".join(names if len(names) <= 2 else [names[0], f"{len(names) - 1} more"])
+    return " + ".join(names)
 
 
 def swept(result: Designs) -> dict[str, list[float]]:

@@ -15,7 +15,8 @@ from tmdi.errors import InputError, later_stage, warn
 from tmdi.hardware.sizing import Sizing
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.histories import Runs, loaded_runs, runs_of_histories
-from tmdi.jobs.study import Study, as_in_case, problem_of, with_chosen
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import as_in_case, problem_of, with_chosen
 from tmdi.models.devices.device import Device, as_devices
 from tmdi.report import ranking
 from tmdi.report.assessment import assessment_report, hardware
@@ -86,6 +87,25 @@ def reportable(study: Study, given: Sequence[Any]) -> list[Result]:
             "history: give one"
         )
     return results
+
+
+def with_one_collapse(study: Study, results: Sequence[Result]) -> list[Result]:
+    """Collapse does not depend on a case's limits. Under one shaking, keep the worst estimate."""
+    by_shaking: dict[tuple[int, tuple[Device, ...]], list[Risk]] = {}
+    for result in results:
+        if isinstance(result, Risk) and result.collapse:
+            source = as_in_case(study, result.case).source
+            by_shaking.setdefault((id(source), result.devices), []).append(result)
+
+    def chance(risk: Risk) -> float:
+        return (risk.collapse and risk.collapse.probability) or 0.0
+
+    repeats = [one for own in by_shaking.values() for one in sorted(own, key=chance)[:-1]]
+    return [_without_collapse(one) if any(one is r for r in repeats) else one for one in results]
+
+
+def _without_collapse(risk: Any) -> Risk:
+    return replace(risk, collapse=None, bare=risk.bare and replace(risk.bare, collapse=None))
 
 
 def review_blocks(review: Review) -> Iterator[Block]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tmdi._display import measure, number
+from tmdi._display import chance, measure, number, rate
 from tmdi.report.blocks import Block
 from tmdi.seismic_risk.risk import Risk
 
@@ -31,20 +31,20 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
     note = (
         f"{_SIMULATED if result.simulated else _LINEAR} {_SCALED}{own} {_SCATTER[result.scatter]}"
     )
-    heading = f"Risk, for the case {result.case!r}" if result.case else "Risk"
-    yield Block(heading, header=["", *found], rows=_summary(found, "failure"), note=note)
-    yield from _collapse({name: one.collapse for name, one in found.items() if one.collapse})
+    where = f", for the case {result.case!r}" if result.case else ""
+    yield Block(f"Risk{where}", header=["", *found], rows=_summary(found, "failure"), note=note)
+    yield from _collapse({name: one.collapse for name, one in found.items() if one.collapse}, where)
 
     ends = [
         np.interp([0.001, 0.99], r.fragility.probability, r.fragility.intensity)
         for r in found.values()
     ]
     rows = [
-        [measure(level, "m/s^2"), *(number(float(r.fragility(level))) for r in found.values())]
+        [measure(level, "m/s^2"), *(chance(float(r.fragility(level))) for r in found.values())]
         for level in np.geomspace(np.min(ends), np.max(ends), 10)
     ]
-    yield Block("Fragility", header=[result.measure, *found], rows=rows)
-    yield from _incremental(found)
+    yield Block(f"Fragility{where}", header=[result.measure, *found], rows=rows)
+    yield from _incremental(found, where)
 
 
 def _summary(columns: dict[str, Risk], state: str) -> list[list[str]]:
@@ -52,28 +52,28 @@ def _summary(columns: dict[str, Risk], state: str) -> list[list[str]]:
     fits = [one.fragility.lognormal for one in risks]
     rows = [
         [f"median {risks[0].measure} at {state}", *(measure(fit.median, "m/s^2") for fit in fits)],
-        ["dispersion", *(number(fit.dispersion) for fit in fits)],
+        ["dispersion", *(number(fit.dispersion, 2) for fit in fits)],
     ]
     if years := risks[0].years:
-        rows.append([f"annual {state} rate", *(number(one.annual_rate) for one in risks)])
-        rows.append([f"probability in {years:g} years", *(number(r.probability) for r in risks)])
+        rows.append([f"annual {state} rate", *(rate(one.annual_rate) for one in risks)])
+        rows.append([f"probability in {years:g} years", *(chance(r.probability) for r in risks)])
     return rows
 
 
-def _collapse(columns: dict[str, Risk]) -> Iterator[Block]:
+def _collapse(columns: dict[str, Risk], where: str) -> Iterator[Block]:
     if not columns:
         return
     rows = _summary(columns, "collapse")
-    rows.insert(2, ["collapse margin", *(number(one.margin) for one in columns.values())])
+    rows.insert(2, ["collapse margin", *(number(one.margin, 2) for one in columns.values())])
     note = (
         "The margin is the factor on the shaking at which half of all earthquakes cause collapse. "
         "No allowance is made for spectral shape, or for strength that is lost "
         "from cycle to cycle."
     )
-    yield Block("Collapse", header=["", *columns], rows=rows, note=note)
+    yield Block(f"Collapse{where}", header=["", *columns], rows=rows, note=note)
 
 
-def _incremental(columns: dict[str, Risk]) -> Iterator[Block]:
+def _incremental(columns: dict[str, Risk], where: str) -> Iterator[Block]:
     found = {name: risk.ida for name, risk in columns.items() if risk.ida}
     if not found:
         return
@@ -85,10 +85,10 @@ def _incremental(columns: dict[str, Risk]) -> Iterator[Block]:
     ]
     fits = [one.fragility for one in found.values()]
     rows.append(["median", *(measure(fit.median if fit else None, "m/s^2") for fit in fits)])
-    rows.append(["dispersion", *(number(fit.dispersion if fit else None) for fit in fits)])
+    rows.append(["dispersion", *(number(fit.dispersion if fit else None, 2) for fit in fits)])
     if any(one.annual_rate is not None for one in found.values()):
-        rows.append(["annual failure rate", *(number(one.annual_rate) for one in found.values())])
-    heading = f"Incremental dynamic analysis: each record's own {measure_name} at failure"
+        rows.append(["annual failure rate", *(rate(one.annual_rate) for one in found.values())])
+    heading = f"Incremental dynamic analysis{where}: each record's own {measure_name} at failure"
     note = "The curve above is for random motions, and not for the records themselves."
     if next(iter(columns.values())).scatter == "records":
         note = "These are at nominal values."

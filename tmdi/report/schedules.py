@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from tmdi._display import ANGLE, counted, listed, measure, number, rounded, scale
+from tmdi._display import ANGLE, chance, measure, number, rounded, scale
 from tmdi.assessment.acceptance import BY_PROBABILITY
 from tmdi.assessment.results import Assessment, duration_of, expected_probability
 from tmdi.design.cells import Cell
@@ -54,7 +54,8 @@ def total_unit(name: str, devices: Sequence[Device]) -> str:
 
 
 def total_of(design: Design, name: str) -> str:
-    return measure(design.totals[name], total_unit(name, design.devices))
+    digits = 4 if name == "cost" else 3
+    return measure(design.totals[name], total_unit(name, design.devices), digits)
 
 
 def total_in_words(name: str) -> str:
@@ -75,13 +76,7 @@ def place(device: Device, structure: Structure) -> str:
 
 def summary(design: Design) -> str:
     """Return the layout in a few words, as "6 dampers in storeys 1, 2 and 4"."""
-    units = sum(row.count for row in design.schedule)
-    names = {figures.label(type(device)) for device in design.devices}
-    what = counted(units, "device" if len(names) > 1 else min(names).replace("Damper", "damper"))
-    storeys = sorted({device.floor for device in design.devices})
-    is_in_storeys = all(one.inerter_floor == one.floor - 1 for one in design.devices)
-    noun = "in storey" if is_in_storeys else "at floor"
-    return f"{what} {noun}{'s' * (len(storeys) > 1)} {listed(list(map(str, storeys)))}"
+    return figures.in_brief(design.devices, units=sum(row.count for row in design.schedule))
 
 
 def schedule_block(design: Design, structure: Structure, heading: str = "Schedule") -> Block:
@@ -96,7 +91,11 @@ def schedule_block(design: Design, structure: Structure, heading: str = "Schedul
     names = list(dict.fromkeys(name for row in rows for name in all_values(row.unit)))
 
     def value(row: ScheduleRow, name: str) -> str:
-        return figures.value_of(row.unit, name, 3) if name in all_values(row.unit) else "-"
+        return (
+            figures.value_of(row.unit, name, 5 if row.model else 3)
+            if name in all_values(row.unit)
+            else "-"
+        )
 
     def angle(row: ScheduleRow) -> str:
         return measure(stated_angle(row.unit).get("angle"), ANGLE)
@@ -113,7 +112,7 @@ def schedule_block(design: Design, structure: Structure, heading: str = "Schedul
             for name, unit in _DUTIES.items()
         },
         "utilisation": [measure(row.utilisation, "1", 2) for row in rows],
-        "cost": [number(row.cost) for row in rows],
+        "cost": [number(row.cost, 4) for row in rows],
     }
     shared = {
         name: own[0]
@@ -134,6 +133,7 @@ def schedule_block(design: Design, structure: Structure, heading: str = "Schedul
         rows=cells,
         labels=labels,
         note=_basis(design),
+        subject="schedule",
     )
 
 
@@ -211,13 +211,13 @@ def _verdicts(result: Assessment, duration: float | None) -> dict[str, tuple[str
         if case.demand_ratio is not None:
             found[f"{case.acceptance} peak / limit{where}"] = number(case.demand_ratio), "1"
         elif case.probability is not None:
-            found[f"failure probability{where}"] = number(case.probability), number(case.target)
+            found[f"failure probability{where}"] = chance(case.probability), number(case.target)
     if found:
         return found
     if result.demand_ratio is not None:
         return {str(result.criterion): (number(result.demand_ratio), "1")}
     if duration_of(result, duration):
-        return {"failure probability": (number(expected_probability(result, duration)), "-")}
+        return {"failure probability": (chance(expected_probability(result, duration)), "-")}
     return {str(result.criterion): (figures.objective(result), "-")}
 
 
@@ -289,10 +289,10 @@ def catalogue_blocks(cells: Sequence[Cell]) -> Iterator[Block]:
         rows = [
             [
                 model.name,
-                *(measure(model.parameters[name], unit) for name, unit in units.items()),
-                measure(model.rated_force if model.rated_force < math.inf else None, "N"),
+                *(measure(model.parameters[name], unit, 5) for name, unit in units.items()),
+                measure(model.rated_force if model.rated_force < math.inf else None, "N", 5),
                 measure(model.rated_stroke if model.rated_stroke < math.inf else None, "m"),
-                number(model.price),
+                number(model.price, 6),
             ]
             for model in models
         ]

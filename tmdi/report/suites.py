@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tmdi._display import ANGLE, counted, measure, number
+from tmdi._display import ANGLE, chance, counted, measure, number, of_limit
 from tmdi.assessment.acceptance import BY_PROBABILITY, RecordCheck
 from tmdi.design.designs import CrossValidation
 from tmdi.excitation.earthquake.suite import Suite
@@ -138,6 +138,7 @@ def records_block(check: RecordCheck, where: str) -> Block:
 
 def cross_validation_block(found: CrossValidation) -> Block:
     what = "failure probability"
+    figure = chance if found.acceptance == BY_PROBABILITY else of_limit
     if found.acceptance != BY_PROBABILITY:
         what = f"{found.acceptance} peak / limit"
     where = f", in the case {found.case!r}" if found.case else ""
@@ -148,7 +149,7 @@ def cross_validation_block(found: CrossValidation) -> Block:
     return Block(
         f"How far the design is fitted to its records{where}",
         header=["", "on these records", "expected on others"],
-        rows=[[what, number(found.fitted), number(found.held_out)]],
+        rows=[[what, figure(found.fitted), figure(found.held_out)]],
         note=note,
     )
 

@@ -1,11 +1,11 @@
 """Blocks printed to a terminal, within 100 columns."""
 
-import textwrap
 from collections.abc import Iterable, Iterator
 
 from rich.console import Console
 from rich.text import Text
 
+from tmdi._display import wrapped
 from tmdi.design_review.finding import finding_lines
 from tmdi.errors import plain
 from tmdi.report.blocks import Block
@@ -36,7 +36,7 @@ def _lines(block: Block) -> Iterator[tuple[str, str]]:
 
 
 def _wrap(text: str, indent: str) -> list[str]:
-    return textwrap.wrap(plain(text), WIDTH, initial_indent=indent, subsequent_indent=indent)
+    return wrapped(plain(text), WIDTH, first_indent=indent, indent=indent)
 
 
 def _table(block: Block) -> Iterator[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from tmdi._display import counted, exponential, listed, measure, number
+from tmdi._display import chance, counted, listed, measure, number, rate
 from tmdi.assessment.governing import log_score
 from tmdi.assessment.results import Assessment, CaseResult
 from tmdi.design.designs import Design
@@ -58,21 +58,21 @@ def _by_peaks(result: TradeOff) -> list[CaseResult]:
 
 
 def _figure(case: CaseResult) -> str:
-    return number(case.probability if case.demand_ratio is None else case.demand_ratio)
+    return chance(case.probability) if case.demand_ratio is None else number(case.demand_ratio)
 
 
 def _chance(result: Assessment) -> str:
     """Return a simulated probability with its standard error: the mean, if there is one."""
     if spread := result.uncertainty:
-        return f"{number(spread.mean)} +/- {number(spread.standard_error, 2)}"
-    return with_error(result.simulation) if result.simulation else "-"
+        return f"{chance(spread.mean)} +/- {rate(spread.standard_error)}"
+    return with_error(result.simulation, result) if result.simulation else "-"
 
 
 def _of_linear(design: Design) -> str:
     if design.linear is None:
         return "-"
     linear = design.linear.assessment
-    return exponential(log_score(linear)) if linear.cases[1:] else _chance(linear)
+    return ranking.shown(linear, log_score(linear)) if linear.cases[1:] else _chance(linear)
 
 
 def trade_off_block(result: TradeOff) -> Block:
@@ -80,17 +80,17 @@ def trade_off_block(result: TradeOff) -> Block:
     cases = result.designs[0].cases
     has_cases = len(cases) > 1
     rows = []
-    for value, chance, design in zip(
+    for value, compared, design in zip(
         result.values, compared_values(result), result.designs, strict=True
     ):
         rows.append([measure(value, size_unit(result), 4), _in_short(design)])
         if has_cases:
-            rows[-1] += [number(chance), *map(_figure, design.cases)]
+            rows[-1] += [_compared(compared, design), *map(_figure, design.cases)]
         else:
             has_error = (
                 design.simulation and design.estimator != "formula" and not _by_peaks(result)
             )
-            rows[-1].append(_chance(design) if has_error else number(chance))
+            rows[-1].append(_chance(design) if has_error else _compared(compared, design))
         if has_linear:
             rows[-1].append(_of_linear(design))
     header = [size_name(result), "best design", compared_name(result)]
@@ -145,8 +145,15 @@ def curves_by_kind(result: TradeOff) -> Iterator[Block]:
     )
 
 
-def _at_floors(chance: float, design: Design) -> str:
+def _compared(value: float, design: Design) -> str:
+    """Return one of the `compared_values`."""
+    if any(case.demand_ratio is not None for case in design.cases):
+        return number(value)
+    return rate(value) if design.cases[1:] else chance(value)
+
+
+def _at_floors(value: float, design: Design) -> str:
     mark = "* " if design.held_back_by else ""
     if len(design.devices) != 1:
-        return f"{mark}{number(chance)} in {counted(len(design.devices), 'place')}"
-    return f"{mark}{number(chance)} at {figures.floors(design.devices[0])}"
+        return f"{mark}{_compared(value, design)} in {counted(len(design.devices), 'place')}"
+    return f"{mark}{_compared(value, design)} at {figures.floors(design.devices[0])}"

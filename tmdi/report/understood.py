@@ -12,8 +12,8 @@ from tmdi.design.space import cells
 from tmdi.excitation.directional import WORST
 from tmdi.excitation.earthquake.gb50011 import GB50011
 from tmdi.excitation.earthquake.suite import Suite
-from tmdi.jobs.study import (
-    Study,
+from tmdi.jobs.study import Study
+from tmdi.jobs.study_parts import (
     case_name,
     described_motion,
     each_case,
@@ -160,7 +160,7 @@ def limit_unit(study: Study, name: str) -> str:
 def check_report(study: Study) -> Iterator[Block]:
     yield heading(study)
     yield from basis.readings(study)
-    yield from basis.storeys_and_modes(study.structure)
+    yield from basis.storeys_and_modes(study)
     if likely := likely_floors_of(study):
         yield Block(
             "Degrees of freedom", ["floor_dofs is not given, so each is a floor", likely.advice]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from tmdi._display import measure, number
+from tmdi._display import chance, measure
 from tmdi.assessment.results import Assessment
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
@@ -31,30 +31,29 @@ def verification_report(study: Study, result: Verification) -> Iterator[Block]:
     if result.refined:
         yield from hardware(study, result.refined.assessment.devices, "Refined: ")
         kept = result.refined.assessment.devices == result.assessment.devices
-        line = (
-            f"On fresh samples it fails with probability {with_error(result.refined.simulation)}."
-        )
+        refined = with_error(result.refined.simulation, result.refined.assessment)
+        line = f"On fresh samples it fails with probability {refined}."
         yield Block("No better design was found nearby" if kept else "Refined design", [line])
 
 
 def comparison(result: Verification) -> Block:
     found, formula = result.simulation, result.formula(result.checks[0])
-    rows = [
-        ["by simulation", with_error(found)],
-        ["95 % interval", " to ".join(map(number, found.interval))],
-    ]
+    rows = [["by simulation", with_error(found, result.assessment)]]
+    if not figures.has_modelled_scatter(result.assessment):
+        rows.append(["95 % interval", figures.interval(found, result.assessment)])
     spread = result.assessment.uncertainty
     if spread and not spread.of_probability:  # The formula has no mean to set against this one.
-        rows.append(["by the formula, at nominal values", number(formula)])
+        rows.append(["by the formula, at nominal values", chance(formula)])
     elif not result.assessment.simulation:
-        rows.append(["by the formula", number(formula)])
+        rows.append(["by the formula", chance(formula)])
         if formula and not found.upper_bound:
             ratio = math.exp(math.log(formula) - found.log_probability)
             rows.append(["formula / simulation", f"{ratio:.2f}"])
-    note = f"{how_simulated(found)} {direction_note(result.assessment)}".strip()
+    note = f"{how_simulated(found, result.assessment)} {direction_note(result.assessment)}".strip()
     within = f" in {result.duration:.3g} s"
     if check := result.assessment.records:
-        rows = [["by the records", with_error(found)], *map(list, check_outcomes(check).items())]
+        rows = [["by the records", with_error(found, result.assessment)]]
+        rows += map(list, check_outcomes(check).items())
         if result.assessment.uncertainty:
             note += " It is the mean over what is uncertain, but the count is at nominal values."
         within = ""
@@ -90,8 +89,8 @@ def order(result: Verification, *, by_formula: bool) -> Block:
                 measure(sum(d.parameters.get(n, 0) for d in check.assessment.devices) or None, "kg")
                 for n in sizes
             ),
-            number(result.formula(check)),
-            with_error(check.simulation),
+            chance(result.formula(check)),
+            with_error(check.simulation, check.assessment),
         ]
         for check in result.checks
     ]

@@ -61,13 +61,25 @@ def wind_in_brief(case: Case) -> str:
     return ", ".join([*parts, f"{case.duration:.4g} s"])
 
 
+def _which_wind(case: Case) -> str:
+    years = _steady(case).source.return_period
+    if not years:
+        return "The wind"
+    return f"The wind that is passed about once {'a year' if years == 1 else f'in {years:g} years'}"
+
+
+def wind_in_a_sentence(case: Case) -> str:
+    towards = ""
+    if case.structure.is_spatial:
+        towards = f", blowing towards {in_words(_steady(case).source.direction)}"
+    scaled = f", {number(case.scale)} times as strong" if case.scale != 1 else ""
+    return f"{_which_wind(case)}{towards}{scaled}, with its loads {_components(case)}."
+
+
 def wind_in_prose(case: Case) -> str:
     steady = _steady(case)
     wind = steady.source
-    which = "The wind"
-    if wind.return_period:
-        years = "a year" if wind.return_period == 1 else f"in {wind.return_period:g} years"
-        which = f"The wind that is passed about once {years}"
+    which = _which_wind(case)
     if isinstance(wind, Wind):
         sentences = [
             f"{which}, by {_code(wind)}. Its mean speed is {_top_speed(case, wind)} at the top."

@@ -11,7 +11,8 @@ from tmdi.io.fields import Folder, Ratio, Section, Time, Years, as_table
 from tmdi.io.sections.criteria import Target, read_limits
 from tmdi.io.sections.excitation import read_shaking
 from tmdi.io.sections.wind import WINDS, check_changed_wind
-from tmdi.jobs.study import Study, StudyShaking, problem_of
+from tmdi.jobs.study import Study, StudyShaking
+from tmdi.jobs.study_parts import problem_of
 from tmdi.reliability.limits import Limits, given_limits
 
 _OF_THE_WHOLE_STUDY = ("direction", "across", "envelope", "scatter", "suite")

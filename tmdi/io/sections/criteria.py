@@ -1,4 +1,4 @@
-"""`[limits]`, `[objective]` and `[method]`: what is judged, and how."""
+"""`[limits]`, `[objective]`, `[method]` and `[review]`: what is judged, and how."""
 
 import math
 from dataclasses import fields
@@ -16,6 +16,7 @@ from tmdi.design.objectives import (
     RecordRms,
     Variance,
 )
+from tmdi.design_review.thresholds import Thresholds
 from tmdi.errors import InputError, located
 from tmdi.io import units
 from tmdi.io.fields import (
@@ -26,6 +27,7 @@ from tmdi.io.fields import (
     as_table,
     by_kind,
     check_keys,
+    one,
     values,
 )
 from tmdi.io.sections import supply
@@ -55,7 +57,7 @@ def _limit(name: str, given: Any) -> Any:
     if name != "comfort":
         return values(given, _DIMENSIONS.get(usual_unit(name) or "", "ratio"))
     if isinstance(given, list):  # JSON has no infinity, so a resolved study writes null for it.
-        return [math.inf if one is None else _limit(name, one) for one in given]
+        return [math.inf if entry is None else _limit(name, entry) for entry in given]
     return values(given, "acceleration")
 
 
@@ -71,6 +73,22 @@ class MethodSection(Section):
 
     def build(self, folder: Folder) -> Method:
         return Method(**self.arguments())
+
+
+class ReviewSection(Section):
+    max_force: Annotated[float | None, one("force")] = None
+    max_stroke: Annotated[float | None, one("length")] = None
+    max_speed: Annotated[float | None, one("velocity")] = None
+    max_inertance: Annotated[float | None, one("mass")] = None
+    max_brace: Annotated[float | None, one("stiffness")] = None
+    elastic_drift_ratio: Ratio | None = None
+    max_ductility: Ratio | None = None
+    max_growth: Ratio | None = None
+    rival_factor: Ratio | None = None
+    frequency_error: Ratio | None = None
+
+    def build(self, folder: Folder) -> Thresholds:
+        return Thresholds(**self.arguments())
 
 
 def resolved_method(method: Method) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PlainValidator
 
 from tmdi._checks import is_list
-from tmdi.errors import InputError, located
+from tmdi.errors import InputError, located, warn
 from tmdi.io import etabs, sap2000
 from tmdi.io.building_keys import refuse_spatial_keys, without_yield
 from tmdi.io.fields import (
@@ -169,6 +169,7 @@ class _Table(_Building, FromTable):
             given=given,
             completed=lambda keys: with_curves(keys, folder, keys.get("heights")),
         )
+        self._warn_if_it_yields(frame)
         structure = self._on_its_base(frame, folder)
         if not strengths:
             return Built(structure)
@@ -188,8 +189,19 @@ class _Table(_Building, FromTable):
             where=self.where,
             modes=self.modes,
         )
+        self._warn_if_it_yields(frame)
         structure = self._on_its_base(frame, folder)
         return self._linear(structure) if has_strengths else Built(structure)
+
+    def _warn_if_it_yields(self, frame: Structure) -> None:
+        if self.yields is False and frame.is_nonlinear:
+            warn(
+                [
+                    "beside a table, `yields = false` is for the table's own yield columns, and "
+                    "the study's yield values still make the frame yield: to keep it elastic, put "
+                    "the strengths in the table; otherwise leave out `yields`"
+                ]
+            )
 
 
 class _MatrixBuilding(_Building):

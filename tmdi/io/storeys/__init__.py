@@ -16,6 +16,7 @@ from tmdi.io.storeys.columns import QUANTITIES, STIFFNESS, STOREY
 from tmdi.io.storeys.strength_loss import with_strength_loss
 from tmdi.io.storeys.table import StoreyTable, storey_table
 from tmdi.io.storeys.unused import Building, account_for_columns
+from tmdi.io.tables.column import Column
 from tmdi.io.tables.sheet import Selection, read_rows
 from tmdi.io.text import read_bytes
 from tmdi.io.understood import note, reading
@@ -111,12 +112,15 @@ def frame_from_tables(
     if "backbones" in given:
         named.add(strengths.SHEAR.name)
     building = Building(named, is_spatial=is_spatial, may_yield=yields)
+    known: dict[str, Array] = {}
     for table, source in zip(tables, sources, strict=True):
         with reading(source["file"]):
-            account_for_columns(table, building)
+            axes = "xy" if is_spatial else [""]
+            found = {} if yields else _known_strengths(table, source, values, axes)
+            known |= {axis: shears for axis, (shears, _) in found.items()}
+            account_for_columns(table, building, [column for _, column in found.values()])
     with located(files):
         if is_spatial:
-            known = {} if yields else _known_strengths(tables, sources, values, axes="xy")
             if not yields and "yield_shears" in given:
                 shears = given.pop("yield_shears")
                 known = dict(shears) if isinstance(shears, Mapping) else dict.fromkeys("xy", shears)
@@ -129,34 +133,30 @@ def frame_from_tables(
         if not keys.keys().isdisjoint(YIELD_FORMS):
             keys = with_strength_loss(values, keys)
         frame = ShearFrame(values["mass"], values["stiffness"], **keys)
-        if yields or frame.is_nonlinear:
-            return frame, {}
-        return frame, _known_strengths(tables, sources, values, axes=[""])
+        return frame, {} if frame.is_nonlinear else known
 
 
 def _known_strengths(
-    tables: list[StoreyTable],
-    sources: list[dict[str, Any]],
-    values: dict[str, Array],
-    axes: Sequence[str],
-) -> dict[str, Array]:
+    table: StoreyTable, source: dict[str, Any], values: dict[str, Array], axes: Sequence[str]
+) -> dict[str, tuple[Array, Column]]:
     """Return them by axis. What cannot be read is no error, as the model does without it."""
     known = {}
-    for table, source in zip(tables, sources, strict=True):
-        stiffness = table.used.get(STIFFNESS)
-        for axis in axes:
-            along = values | {"stiffness": values["stiffness_y" if axis == "y" else "stiffness"]}
-            wanted = axis or (strengths.axis_of(stiffness) if stiffness else None)
-            with reading(source["file"]):
-                try:
-                    found = strengths.known_strengths(
-                        table.sheet, source["units"] or {}, along, wanted
-                    )
-                except InputError as error:
-                    note("strengths", f"not known to the review, because {error}")
-                    continue
-            if found is not None and found.min() > 0:
-                known[axis] = found[-len(values["stiffness"]) :]
+    stiffness = table.used.get(STIFFNESS)
+    for axis in axes:
+        stiffnesses = values.get("stiffness_y" if axis == "y" else "stiffness")
+        if stiffnesses is None:  # The building will be refused for that.
+            continue
+        along = values | {"stiffness": stiffnesses}
+        wanted = axis or (strengths.axis_of(stiffness) if stiffness else None)
+        try:
+            found = strengths.known_strengths(table.sheet, source["units"] or {}, along, wanted)
+        except InputError as error:
+            note("strengths", f"not known to the review, because {error}")
+            continue
+        if found is not None:
+            shears, column = found
+            if shears.min() > 0:
+                known[axis] = shears[-len(stiffnesses) :], column
     return known
 
 

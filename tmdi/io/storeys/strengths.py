@@ -92,8 +92,8 @@ def yield_values(
 
 def known_strengths(
     sheet: Sheet, units: Mapping[str, str], values: Mapping[str, Array], axis: str | None
-) -> Array | None:
-    """Return any yield shears along an axis, for a building that is kept elastic.
+) -> tuple[Array, Column] | None:
+    """Return any yield shears along an axis, and their column, for a building that is kept elastic.
 
     Args:
         values: The storeys' "stiffness" along that axis, and any "height".
@@ -105,7 +105,7 @@ def known_strengths(
         fitting = [one for one in sheet.columns if _fits(one, kind)]
         along = [one for one in fitting if axis is None or axis_of(one) in (None, axis)]
         if column := sheet.only(kind, along):
-            return factors * yield_values(sheet, {kind: column}, units)[kind.name]
+            return factors * yield_values(sheet, {kind: column}, units)[kind.name], column
     return None
 
 

@@ -5,7 +5,7 @@ building still lacks.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -56,7 +56,9 @@ class Building:
         return [kind for group in groups if not self.has(*group) for kind in group]
 
 
-def account_for_columns(table: StoreyTable, building: Building) -> None:
+def account_for_columns(
+    table: StoreyTable, building: Building, for_review: Sequence[Column] = ()
+) -> None:
     """Note each column that is not used, and warn of those that could change the building."""
     sheet = table.sheet
     if not building.has(*strengths.FORMS):
@@ -66,7 +68,7 @@ def account_for_columns(table: StoreyTable, building: Building) -> None:
         for column in filter(None, map(table.used.get, strength_loss.of_no_use(building.known))):
             needs = "needs both a capping drift and a post-capping stiffness in the table"
             warn_of_unused(column, state=needs)
-    for column in sheet.unused(table.used.values()):
+    for column in sheet.unused([*table.used.values(), *for_review]):
         if column not in sheet.numeric:
             continue
         if kind := _second_mass(column, table):

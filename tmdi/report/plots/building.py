@@ -26,9 +26,10 @@ from tmdi.models.devices.elements import (
     inner_nodes,
     loss_parameter,
 )
-from tmdi.models.structures.structure import Structure, check_floors, frames_of
+from tmdi.models.plan import MOTIONS
+from tmdi.models.structures.structure import Structure, check_floors, frames_of, radius_of_gyration
 from tmdi.report import figures
-from tmdi.report.plots.style import BLUE, GREY, axes, literal
+from tmdi.report.plots.style import BLUE, COLOURS, GREY, axes, legend, literal
 
 # Each symbol is strokes through points (across, along), and runs along from -1 to 1.
 _SYMBOLS: dict[str, list[list[tuple[float, float]]]] = {
@@ -51,6 +52,27 @@ _LETTERS = {"stiffness": "k", "damping": "c", "inertance": "b", "friction": "F",
 _SYMBOL_OF_FORCE = {"damper_force": "damping", "friction_force": "friction", "stop_force": "stop"}
 _LEFT, _RIGHT = 1.7, 3.5
 _BAY_AND_LABEL = 2.8
+
+
+def plot_modes(structure: Structure, *, ax: Axes | None = None) -> Axes:
+    """Plot the three lowest modes. In three dimensions, each shows the motion that leads it."""
+    ax = axes(ax, "displacement, over the largest", "floor")
+    shapes = structure.mode_shapes
+    floors = np.arange(structure.floor_count + 1)
+    for mode, period in enumerate(structure.periods[:3].tolist()):
+        shape = shapes[..., mode]
+        label = f"{period:#.3g} s"
+        if structure.is_spatial:
+            shape = shape * np.array([[1], [1], [radius_of_gyration(structure)]])
+            leading = int(np.abs(shape).max(axis=1).argmax())
+            shape = shape[leading]
+            label += f", {MOTIONS[leading]}"
+        style = ("-", "--", ":")[mode]
+        ax.plot(np.append(0, shape), floors, style, color=COLOURS[mode], label=label)
+    ax.axvline(0, color=GREY, linewidth=0.5)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    legend(ax)
+    return ax
 
 
 def plot_building(structure: Structure, devices: Devices = None, *, ax: Axes | None = None) -> Axes:

@@ -7,10 +7,14 @@ from matplotlib.axes import Axes
 
 from tmdi._checks import instance
 from tmdi.assessment.results import Assessment
+from tmdi.assessment.wind_check import ComfortCheck
 from tmdi.errors import InputError
+from tmdi.models.signals import NameParts
 from tmdi.reliability.comfort import CURVE_RANGE, MILLI_G, allowed_peak
-from tmdi.report.plots.style import BLUE, GREY, ORANGE, RED, axes, legend, plain_ticks
+from tmdi.report.plots.style import BLUE, GREY, ORANGE, RED, axes, legend, literal, plain_ticks
 from tmdi.report.wind import comfort_checks, is_preliminary
+
+_MOST_NAMED = 6
 
 
 def plot_comfort(
@@ -26,9 +30,8 @@ def plot_comfort(
     Returns:
         The axes.
     """
-    checks = list(
-        comfort_checks(instance("the result", result, Assessment, "an Assessment")).values()
-    )
+    named = comfort_checks(instance("the result", result, Assessment, "an Assessment"))
+    checks = list(named.values())
     if not checks:
         raise InputError("the result has no check of comfort: give a wind a `comfort` limit")
     what = "peak acceleration (milli-g)" + ", preliminary" * is_preliminary(result)
@@ -49,7 +52,28 @@ def plot_comfort(
         at = [check.frequency / (2 * math.pi) for check in found]
         ax.plot(at, [check.peak / MILLI_G for check in found], "o", color=colour, label=label)
     ax.set(xscale="log", yscale="log", xmargin=0)
+    _name_the_points(ax, named)
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
     legend(ax, columns=4)
     return ax
+
+
+def _name_the_points(ax: Axes, checks: dict[tuple[str, int], ComfortCheck]) -> None:
+    """Write each point's case and axis in a corner, in the order of their heights, with a line."""
+    if len(checks) < 2:
+        return
+    has_cases = len({case for case, _ in checks}) > 1
+    from_below = sorted(checks.items(), key=lambda item: item[1].peak)
+    for row, ((case, _), check) in enumerate(from_below[-_MOST_NAMED:]):
+        axis = NameParts.of(check.response).direction
+        ax.annotate(
+            literal(", ".join(filter(None, [case if has_cases else "", axis]))),
+            xy=(check.frequency / (2 * math.pi), check.peak / MILLI_G),
+            xytext=(0.98, 0.04 + 0.08 * row),
+            textcoords="axes fraction",
+            ha="right",
+            fontsize="small",
+            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0, 0.5)},
+        )
+    ax.set_ylim(bottom=min(ax.dataLim.ymin, from_below[0][1].peak / MILLI_G) / 1.6)

@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tmdi._checks import choice
-from tmdi._display import exponential, scale
+from tmdi._display import scale
 from tmdi._runtime.threads import one_thread
 from tmdi.assessment.cases import Case, LoadCase
 from tmdi.assessment.evaluate import evaluate
@@ -72,7 +72,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
     for axis, values in ((ax.xaxis, others), (ax.yaxis, floors)):
         shown = range(0, len(values), len(values) // 15 + 1)
         axis.set_ticks(shown, ["none" if values[i] < 0 else str(values[i]) for i in shown])
-    written = FuncFormatter(lambda value, _: exponential(value, 2))
+    written = FuncFormatter(lambda value, _: ranking.shown(result.best, value))
     decades = MaxNLocator(6, integer=True).tick_values(*np.divide(image.get_clim(), math.log(10)))
     ticks, label = np.multiply(decades, math.log(10)), ranking.criterion(result.best)
     ax.figure.colorbar(image, ax=ax, ticks=ticks, format=written, label=upright(label))
@@ -82,7 +82,7 @@ def plot_topologies(result: Designs, *, ax: Axes | None = None) -> Axes:
         if rank == 0:
             lines.append("best")
         if max(logs.shape) <= 7:
-            lines.append(exponential(value, 2))
+            lines.append(ranking.shown(result.best, value))
         ax.text(
             others.index(other),
             floors.index(floor),

@@ -33,6 +33,7 @@ from tmdi.report.plots.style import (
     literal,
     plain_ticks,
 )
+from tmdi.report.storeys import judged_peak, judged_peak_name, shown_unit
 from tmdi.response.frequency_response import transmissibility
 from tmdi.response.history import History, signals_of
 
@@ -128,7 +129,7 @@ def plot_profile(
         family: "drift", "drift_ratio", "acceleration", "displacement" or "storey_shear"; for a
             frame that yields also "ductility", "residual_drift" or "residual_drift_ratio".
         duration: For the median peak in so many seconds. Without it, or where the formula has no
-            peak, the standard deviation is shown.
+            peak, the standard deviation is shown. Under a code's check, it is the peak judged.
         bare: The bare frame's assessment, to set beside it.
         ax: The matplotlib axes to draw on. By default, those of a new figure.
 
@@ -138,20 +139,22 @@ def plot_profile(
     if not (lines := by_floor(result, choice("family", family, FLOOR_UNITS | YIELDING_UNITS))):
         raise InputError(f"the result has no {family}: give it a limit")
     own = next(iter(lines.values()))
-    cases = _styled(by_floor(bare, family), BARE) if bare and result.devices else []
-    cases += _styled(lines, WITH if result.devices else BARE)
-    responses = [response for case, _ in cases for response in case.values()]
+    cases = []
+    if bare and result.devices:
+        cases += [(bare, *one) for one in _styled(by_floor(bare, family), BARE)]
+    cases += [(result, *one) for one in _styled(lines, WITH if result.devices else BARE)]
     duration = result.duration or duration
-    over = duration if duration and all(r.median_peak(duration) for r in responses) else None
+    peaks = [[judged_peak(of, one, duration) for one in line.values()] for of, line, _ in cases]
+    has_peaks = all(map(all, peaks))
 
-    size, unit = scale(math.inf, responses[0].unit)
-    what = f"median peak in {over:.3g} s" if over else "standard deviation"
-    if family.startswith("residual"):
-        what = "median"
+    size, unit = scale(math.inf, shown_unit(next(iter(own.values())).unit, bool(result.wind)))
+    what = judged_peak_name(result) if has_peaks else "standard deviation"
+    if what == "median peak" and duration and not result.records:
+        what = "median" if family.startswith("residual") else f"{what} in {duration:.3g} s"
     ax = axes(ax, f"{figures.with_unit(family, unit)}, {what}", "floor")
-    for case, style in cases:
-        values = np.array([r.median_peak(over) if over else r.std for r in case.values()])
-        ax.plot(values / size, list(case), markersize=4 if len(own) <= 30 else 0, **style)
+    for (_, line, style), own_peaks in zip(cases, peaks, strict=True):
+        values = np.array(own_peaks if has_peaks else [one.std for one in line.values()])
+        ax.plot(values / size, list(line), markersize=4 if len(own) <= 30 else 0, **style)
     if limits := {floor: r.limit / size for floor, r in own.items() if r.limit}:
         floors = np.array(list(limits))
         ax.vlines(list(limits.values()), floors - 0.5, floors + 0.5, color=RED, label="limit")
@@ -187,14 +190,14 @@ def plot_shares(result: Assessment, *, ax: Axes | None = None) -> Axes:
     Returns:
         The axes.
     """
-    shares = {r.name: 100 * r.share for r in result.responses if r.share and r.share >= 0.001}
+    shares = {r.name: 100 * r.share for r in result.responses if r.share and r.share >= 0.005}
     if not shares:
         raise InputError("the result has no failure rate: give limits and an excitation")
     names = sorted(shares, key=shares.__getitem__)[-10:]
     ax = axes(ax, "share of failures (%)")
     labels = [textwrap.fill(literal(response_in_words(name)), 28) for name in names]
     bars = ax.barh(labels, [shares[name] for name in names], color=BLUE)
-    ax.bar_label(bars, fmt="%.1f", padding=3, fontsize="small")
+    ax.bar_label(bars, fmt="%.0f", padding=3, fontsize="small")
     ax.set(xmargin=0.12, ylim=(min(-0.6, len(names) - 5.6), len(names) - 0.4))
     return ax
 
