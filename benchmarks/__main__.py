@@ -6,6 +6,7 @@ from threadpoolctl import threadpool_limits
 
 SUITES = [
     "everyday",
+    "first_run",
     "design",
     "core",
     "inputs",

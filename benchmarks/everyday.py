@@ -2,8 +2,6 @@
 
 import itertools
 import math
-import os
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -12,18 +10,13 @@ import numpy as np
 import tmdi
 from benchmarks.core import SCHUR, unit
 from benchmarks.inputs import peak_memory
-from benchmarks.measure import Call, Row, process, ratio, seconds
+from benchmarks.measure import Call, Row, ratio
 from tests.cases import DEVICE, FRAME, LIMITS, QUAKE, RATIOS, STIFFNESSES, reference_case
-from tests.review import cases as tutorial
+from tests.review import cases as office
 
 CODE = tmdi.Eurocode8(3.5, "B")
 JENNINGS = tmdi.Jennings(2, 10, 0.3)
 TRUE = tmdi.Method(estimator="simulation")
-FIRST_DESIGN = """
-import tmdi
-from tests.cases import *
-tmdi.optimise(FRAME, QUAKE, LIMITS, tmdi.DeviceSpace("tmd", [10], mass_ratio=0.01), duration=15)
-"""
 _calls = itertools.count()
 
 
@@ -53,6 +46,10 @@ def assessment(work: str, model: Callable[[], tuple], target: float) -> Row:
 
 def under(quake: tmdi.Excitation) -> Callable[[], tuple]:
     return lambda: (FRAME, quake, LIMITS, new_device())
+
+
+def at_a_new_level() -> tuple:
+    return FRAME, CODE.scaled(1 + 1e-4 * (next(_calls) % 2000)), LIMITS, new_device()
 
 
 def verified(quake: tmdi.Excitation, device: tmdi.Device | None, **options: object) -> Call:
@@ -140,25 +137,13 @@ def review() -> Row:
     space = tmdi.DeviceSpace(
         ["tmd", "tid"], [[6, 5], [1, 0], [2, 0]], mass_ratio=0.02, inertance_ratio=[0.25, 0.5]
     )
-    office = tutorial.OFFICE, tutorial.CODE, tutorial.OFFICE_LIMITS
-    designs = tmdi.optimise(*office, space, jobs=1)
+    given = office.OFFICE, office.CODE, office.OFFICE_LIMITS
+    designs = tmdi.optimise(*given, space, jobs=1)
     share, time = ratio(
-        lambda: tmdi.review(*office, designs), lambda: tmdi.optimise(*office, space, jobs=1)
+        lambda: tmdi.review(*given, designs), lambda: tmdi.optimise(*given, space, jobs=1)
     )
-    work = "The review of the tutorial's design, over that design"
+    work = "The review of a TID for six storeys, over that design"
     return Row(work, f"{share:.2f} x", "< 1 s", time < 1, f"{time:.2f} s")
-
-
-def first_run() -> Row:
-    usual = seconds(lambda: process("-c", FIRST_DESIGN))
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["NUMBA_CACHE_DIR"] = folder
-        try:
-            first = seconds(lambda: process("-c", FIRST_DESIGN))
-        finally:
-            del os.environ["NUMBA_CACHE_DIR"]
-    work = "A first design, which compiles, over a later one"
-    return Row(work, f"{first / usual:.0f} x", "", True, f"{first:.0f} s")
 
 
 def run() -> Iterator[Row]:
@@ -168,10 +153,10 @@ def run() -> Iterator[Row]:
     yield assessment("assess, with a frame and a filter not seen before", ready.pop, 4)
     yield assessment("The same, with the time to build them", new_model, 4)
     yield assessment("Under Eurocode 8", under(CODE), 4)
+    yield assessment("The same at a level not seen before", at_a_new_level, 5)
     yield assessment("With a repeated filter pole", under(replace(QUAKE, zeta_f=1.0)), 5)
     yield assessment("With a Jennings envelope", under(tmdi.Transient(QUAKE, JENNINGS)), 20)
     yield assessment("The same under Eurocode 8", under(tmdi.Transient(CODE, JENNINGS)), 60)
     yield from ten_times_the_duration()
     yield from searches()
     yield review()
-    yield first_run()

@@ -23,15 +23,17 @@ def contents(caption: str, pages: list[str]) -> str:
 
 
 def copy_pages(source: Path) -> None:
-    """The README is the front page, and its table of pages gives their order."""
+    """The README is the front page, and its table of pages gives their groups and order."""
     shutil.copytree(ROOT / "docs", source / "docs", ignore=shutil.ignore_patterns("site"))
     for page in (source / "docs").glob("*.md"):
         text = page.read_text(encoding="utf-8").replace("../README.md", "../index.md")
         page.write_text(text, encoding="utf-8")
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    pages = re.findall(r"^\| \[.*?\]\((docs/[\w-]+)\.md\)", readme.partition("## Manual")[2], re.M)
-    front = readme + contents("Manual", pages) + contents("Examples", ["gallery/index"])
-    front += contents("Reference", reference.write(source / "reference"))
+    front = readme
+    for group, links in re.findall(r"^\| (.+?) \| (\[.*)", readme.partition("## Manual")[2], re.M):
+        front += contents(group, re.findall(r"\((docs/[\w-]+)\.md\)", links))
+    front += contents("Examples", ["gallery/index"])
+    front += contents("Python names", reference.write(source / "reference"))
     (source / "index.md").write_text(front, encoding="utf-8")
 
 

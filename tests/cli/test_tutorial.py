@@ -1,5 +1,6 @@
-"""The tutorial works word for word, from an empty folder."""
+"""The tutorials work word for word, from an empty folder."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from tests.cases import ROOT
+from tests.cases import ROOT, write
 
 NUMBER = r"\d[\d,]*\.?\d*(?:e-?\d+)?"
 
@@ -26,14 +27,16 @@ def patched(text, diff):
     return text.replace(old, new)
 
 
-@pytest.mark.slow
-def test_the_tutorial(cli):
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+def followed(cli, page):
+    """Do what a page says. Return how many lines of its output were checked, and its warnings."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     checked = 0
+    warnings = ""
     for lead, kind, body in re.findall(r"(.*?)```(\w+)\n(.*?)```", text, re.DOTALL):
         if kind == "sh":
             run = cli(*shlex.split(body)[1:])
-            assert (run.code, run.err) == (0, "")
+            assert run.code == 0
+            warnings += run.err
         elif kind == "text":
             printed = list(map(parsed, run.out.splitlines()))
             for words, numbers in map(parsed, filter(None, body.splitlines())):
@@ -43,9 +46,30 @@ def test_the_tutorial(cli):
         elif kind == "diff":
             path = Path(re.findall("`(.*?)`", lead.replace("`-`", "").replace("`+`", ""))[-1])
             path.write_text(patched(path.read_text(), body))
-        else:
+        elif kind != "python":  # Those are run with the rest of the manual.
             with Path(re.findall("`(.*?)`", lead)[-1]).open("a") as file:
                 file.write(body)
-    assert checked > 10
-    assert Path("force.png").read_bytes().startswith(b"\x89PNG")
-    assert "Recommended: Damper" in Path("office.html").read_text(encoding="utf-8")
+    return checked, warnings
+
+
+@pytest.mark.slow
+def test_the_tutorial(cli):
+    checked, warnings = followed(cli, "tutorial.md")
+    assert checked > 15 and not warnings
+    assert Path("schedule.xlsx").exists()
+    page = Path("office.html").read_text(encoding="utf-8")
+    assert "Recommended: 4 dampers" in page and "Every check was made, and passed." in page
+
+    # What it says of a design that ignores the scatter of real earthquakes.
+    write(Path("office.toml").read_text().replace("scatter = true", ""))
+    ideal = cli("design", "study.toml", "--json").json
+    real = json.loads(Path("design.json").read_text())
+    costs = [one["designs"][0]["totals"]["cost"] for one in (ideal, real)]
+    (scatter,) = [one["value"] for one in ideal["review"] if one["topic"] == "scatter"]
+    assert (costs[0] / costs[1], scatter) == approx((0.5, 0.2), rel=0.2)
+
+
+@pytest.mark.slow
+def test_the_papers_study(cli):
+    checked, warnings = followed(cli, "paper.md")
+    assert checked == 3 and "on a bound" in warnings

@@ -2,7 +2,6 @@
 
 import json
 import math
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import tmdi
-from tests.cases import ROOT, write
+from tests.cases import write
 from tests.losses.cases import FRAME, HAZARD, OFFICE, QUAKE, G
 
 BUILDING = """
@@ -246,14 +245,3 @@ def test_a_bad_table_of_loss_functions(table, message):
 def test_a_bad_study(cli, text, message):
     run = cli("check", write(text))
     assert run.code == 2 and message in " ".join(run.err.split())
-
-
-@pytest.mark.slow
-def test_the_retrofit_example_ends_with_its_business_case(cli):
-    shutil.copytree(ROOT / "examples", "examples")
-    run = cli("design", "examples/retrofit.toml", "-o", "design.json")
-    assert run.out.split("\n\n")[-1].startswith("Business case")
-    (best,) = json.loads(Path("design.json").read_text())["designs"]
-    assert all(case["met"] for case in best["cases"])
-    assert best["loss"]["device_cost"] == approx(sum(row["cost"] for row in best["schedule"]))
-    assert best["loss"]["annual"] < best["loss"]["bare_annual"]

@@ -182,7 +182,13 @@ def test_an_example_prints_as_a_package_and_fits_a_phone(cli, monkeypatch, name)
     assert "Recommended" in text_of(source, "summary")
     assert not re.search(r"[`\[=]|\d more", words(source.partition('<section id="warnings"')[0]))
 
+    if loss := run.json.get("loss"):
+        best = tmdi.load_result(write(run.out, "saved.json")).result[0].best
+        assert loss["device_cost"] == approx(sum(row.cost for row in best.schedule))
+        assert loss["annual"] < loss["bare_annual"] and "pay for" in text_of(source, "owner")
+        assert text_of(source, "summary").count("chance of collapse") == 1
     for case in run.json.get("cases", []):  # A code's check is the largest entry of its tables.
+        assert case["met"]
         if case.get("demand_ratio"):
             own = [
                 rows for title, rows in tables(source, "checks").items() if case["name"] in title

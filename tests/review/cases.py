@@ -1,4 +1,4 @@
-"""The tutorial's office, a tower, and records that differ as real ones do."""
+"""A six-storey office, a tower, and records that differ as real ones do."""
 
 import numpy as np
 

@@ -109,7 +109,7 @@ def test_a_towers_top_storey_gets_worse_and_its_device_is_huge(tower):
     assert stated == approx([rated_force / 1e3, share, 1e3 * stroke, speed], rel=0.08)
 
 
-def test_a_plain_damper_beats_the_tutorials_inerter_at_the_same_force():
+def test_a_plain_damper_beats_the_offices_inerter_at_the_same_force():
     found = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, TID)
     force = tmdi.assess(OFFICE, CODE, OFFICE_LIMITS, TID).response("inerter_force").median_peak(15)
     allowed = []

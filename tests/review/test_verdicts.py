@@ -143,6 +143,14 @@ def test_the_stiffest_brace_is_a_steel_diagonal(angle):
         assert review_of(damper)["link"].level == level
 
 
+def test_a_link_as_stiff_as_a_very_stiff_storey_can_be_built():
+    large = replace(OFFICE, masses=30 * OFFICE.masses, stiffnesses=30 * OFFICE.stiffnesses)
+    storey = 30 * OFFICE.stiffnesses[0]
+    for room, level in {0.99: "ok", 1.01: "caution"}.items():
+        damper = tmdi.Damper(floor=1, inerter_floor=0, damping=1e8, brace=room * storey)
+        assert review_of(damper, frame=large)["link"].level == level
+
+
 def test_the_thresholds_of_the_cautions_can_be_moved():
     usual = review_of(TID, strengths=None)
     moved = review_of(TID, strengths=None, elastic_drift_ratio=0.009, rival_factor=100)

@@ -104,13 +104,22 @@ def _verdict(subject: Subject, needed: float, of_storeys: float, message: str) -
 def stiffest_brace(subject: Subject, device: Device) -> float:
     """Return the stiffness along a device, in N/m, of the stiffest brace that can be built.
 
-    A diagonal at an angle a across a height h has E A sin(a) / h along itself, and cos(a)^2 of that
-    horizontally. A device that has no angle of its own is horizontal, on a diagonal at 45 degrees.
+    The storeys themselves show that their own stiffness can be, as in a building of many bays.
     """
     if subject.thresholds.max_brace:
         return subject.thresholds.max_brace
+    structure = subject.case.structure
+    return max(_steel_diagonal(structure, device), span_stiffness(structure, device))
+
+
+def _steel_diagonal(structure: Structure, device: Device) -> float:
+    """Return the stiffness along a device, in N/m, of a heavy diagonal across its storeys.
+
+    A diagonal at an angle a across a height h has E A sin(a) / h along itself, and cos(a)^2 of that
+    horizontally. A device that has no angle of its own is horizontal, on a diagonal at 45 degrees.
+    """
     lower, upper = spanned_floors(device)
-    heights = subject.case.structure.heights
+    heights = structure.heights
     height = USUAL_HEIGHT * (upper - lower)
     if heights is not None:  # Bearings have no height, and a device beside them needs no diagonal.
         height = sum(one for one in heights[lower:upper].tolist() if one < math.inf)

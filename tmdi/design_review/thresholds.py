@@ -18,7 +18,7 @@ class Thresholds:
         max_speed: The highest speed that a damper takes, in m/s.
         max_inertance: The largest inertance, in kg.
         max_brace: The stiffest connection, in N/m. By default it is that of a steel diagonal of
-            0.1 m^2 across the storeys that the device spans.
+            0.1 m^2 across the storeys that the device spans, or else theirs if that is more.
         elastic_drift_ratio: The drift ratio up to which a storey of unknown strength is trusted
             to stay elastic.
         max_ductility: The ductility up to which a storey is trusted to lose no strength.

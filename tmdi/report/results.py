@@ -6,7 +6,7 @@ from typing import Any
 
 from tmdi._runtime.workers import Jobs
 from tmdi.assessment.governing import inputs_digest, stamped
-from tmdi.assessment.results import Assessment
+from tmdi.assessment.results import Assessment, assessed_fields
 from tmdi.design.designs import Design, Designs
 from tmdi.design.layouts import LayoutMap
 from tmdi.design.tradeoff import TradeOff
@@ -120,6 +120,10 @@ def review_of(study: Study, results: Sequence[Result], jobs: Jobs = None) -> Rev
     if isinstance(results[0], TradeOff):  # Its designs may have a limit more.
         lead = None
     known = next(checks, lead)
+    if isinstance(known, Verification) and isinstance(lead, Design):
+        # The review also needs what the search found: the bounds, the schedule, the records' fit.
+        design = replace(lead, **assessed_fields(known.assessment))
+        known = replace(known, checks=(Check(design, known.simulation),))
     return review_or_warning(study, _vouched_for(known, study) if known else devices, jobs)
 
 

@@ -183,7 +183,7 @@ def _thresholds(study: Study) -> str:
     brace = (
         measure(limits.max_brace, "N/m")
         if limits.max_brace
-        else "a steel diagonal whose section is 0.1 square metres"
+        else "both the storeys and a steel diagonal of 0.1 square metres"
     )
     return (
         f"A design counts as possible to build if its force is within {force}, its stroke within "
