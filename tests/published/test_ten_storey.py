@@ -38,7 +38,8 @@ def test_reference_case(name, route):
 
 
 def test_the_bare_frame():
-    *rates, (_, masses, _) = page.rows("Bare frame")
+    rows = page.rows("Bare frame")
+    rates, masses = rows[:3], rows[3:]
     limits = LIMITS, tmdi.Limits(drift=LIMITS.drift), tmdi.Limits(acceleration=LIMITS.acceleration)
     found = [tmdi.assess(FRAME, QUAKE, one).rate for one in limits]
     assert found == [page.printed(ours, slack=1e-3) for _, ours, _ in rates]
@@ -46,7 +47,7 @@ def test_the_bare_frame():
     assert published == [0.0316, 0.0282, 0.0119]
     assert found[0] == approx(published[0], rel=0.006)
     shares = 100 * FRAME.effective_mass_ratios[:3]
-    assert list(shares) == [page.printed(one) for one in masses.split(", ")]
+    assert list(shares) == [page.printed(ours) for _, ours, _ in masses]
 
 
 @pytest.mark.parametrize("topology", STUDY.spaces[0].topologies, ids=str)
@@ -55,15 +56,19 @@ def test_row_of_table_1(topology):
     designs = sorted(row.design(jobs=1).designs, key=lambda design: design.devices[0].mass)
     cells = [cell for cell in OPTIMA if [cell["floor"], cell["inerter_floor"]] == topology]
     assert len(cells) == 10
-    (shown,) = [row[1:] for row in page.rows("Floors") if row[0] == "{}-{}".format(*topology)]
-    for design, cell, text in zip(designs, cells, shown, strict=True):
-        ours, published, *mark = text.split()
+    floors = "{}-{}".format(*topology)
+    (our_row,) = [row[1:] for row in page.rows("Floors (ours)") if row[0] == floors]
+    (their_row,) = [row[1:] for row in page.rows("Floors (published)") if row[0] == floors]
+    for design, cell, our_text, their_text in zip(designs, cells, our_row, their_row, strict=True):
+        ours, *mark = our_text.split()
+        published, *published_mark = their_text.split()
+        assert published_mark == mark
         is_tmd = design.devices[0].inertance == 0
         assert design.ratios[0]["mass_ratio"] == approx(cell["mass_ratio"])
         assert design.converged
         assert design.rate == approx(cell["rate"], rel=0.003)
         assert 100 * design.rate == page.printed(ours, slack=1e-3)
-        assert 100 * cell["published_rate"] == approx(float(published.strip("()")))
+        assert 100 * cell["published_rate"] == approx(float(published))
         assert is_tmd == (cell["published_inertance_ratio"] == 0) == (mark == ["t"])
         lowest, highest = (1.00, 1.16) if is_tmd else (0.88, 0.95)
         assert lowest <= round(design.rate / cell["published_rate"], 2) <= highest

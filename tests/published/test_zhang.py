@@ -21,12 +21,13 @@ DEVICES = [
 ]
 PAPERS_GAINS = [3.93, 5.03, 3.05, 14.88, 28.93, 3.199, 35.45, None]
 SECOND_SOLVERS_GAINS = [3.930, 5.079, 3.086, 14.94, 28.91, 3.217, 35.44, 10.77]
-ROWS = zip(DEVICES, PAPERS_GAINS, SECOND_SOLVERS_GAINS, page.rows("Device (kg, kN/m)"), strict=True)
+SHOWN = page.rows("Device", "Inertance or mass (kg)")
+ROWS = zip(DEVICES, PAPERS_GAINS, SECOND_SOLVERS_GAINS, SHOWN, strict=True)
 
 
 @pytest.mark.parametrize(("device", "of_paper", "of_solver", "shown"), list(ROWS))
 def test_published_device_and_our_optimum(device, of_paper, of_solver, shown):
-    _, shown_published, shown_ours, shown_optimum = shown
+    *_, shown_published, shown_ours, shown_optimum = shown
     gain = tmdi.assess(THREE_STOREYS, devices=device, objective=GAIN).objective
     assert gain == approx(of_solver, rel=0.003)
     assert gain == page.printed(shown_ours)
