@@ -89,7 +89,7 @@ def test_a_frame_that_yields_has_its_own_strength(strength, level):
     damper = tmdi.Damper(floor=1, inerter_floor=0, damping=3e7)
     options = {"strengths": None, "duration": 5, "method": tmdi.Method(cov=0.3)}
     found = review_of(damper, limits=tmdi.Limits(drift=0.004), frame=frame, **options)["size"]
-    assert found.level == level and f"of the {strength / 1e3:,.0f} kN" in found.message
+    assert found.level == level and f"its strength of {strength / 1e3:,.0f} kN" in found.message
 
 
 @pytest.mark.parametrize(

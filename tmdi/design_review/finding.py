@@ -1,7 +1,7 @@
 """The result of a review."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from tmdi._checks import choice
@@ -132,7 +132,8 @@ class Review(Tabular):
         return by_topic[choice("topic", topic, by_topic)]
 
     def __repr__(self) -> str:
-        return "\n".join(["Review", *(line for one in self for line in finding_lines(one))])
+        stated = (replace(finding, message=finding.statement) for finding in self)
+        return "\n".join(["Review", *(line for one in stated for line in finding_lines(one))])
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Tabulate the findings.

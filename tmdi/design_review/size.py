@@ -173,10 +173,12 @@ def _of_force(subject: Subject, loads: list[_StoreyLoad]) -> str:
         if shear := _bare_shear(subject, worst):
             opening += f", or {roughly(worst.force / shear, '')} times its typical shear when bare"
         return f"{opening}. It is not checked, because that storey's strength is not known."
-    what = "allowed" if subject.thresholds.max_force else "that the storey yields at"
-    sentence = f"{opening}, which is {percent(worst.share)} of the {roughly(worst.allowed, 'N')}"
+    allowed = roughly(worst.allowed, "N")
+    what = (
+        f"the {allowed} allowed" if subject.thresholds.max_force else f"its strength of {allowed}"
+    )
     others = " No other storey has a larger share." if len(loads) > 1 else ""
-    return f"{sentence} {what}.{others}"
+    return f"{opening}, which is {percent(worst.share)} of {what}.{others}"
 
 
 def _bare_shear(subject: Subject, load: _StoreyLoad) -> float | None:

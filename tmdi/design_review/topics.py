@@ -159,7 +159,8 @@ def _in_each(topic: Topic, subjects: list[Subject]) -> Finding | None:
     level = max((finding.level for finding in findings), key=LEVELS.index)
     governing = subjects[0]
     sentences = [f"The case {governing.case.name!r} governs."]
-    sentences += [one.statement for one in findings]
+    gravest_first = sorted(findings, key=lambda one: -LEVELS.index(one.level))
+    sentences += [one.statement for one in gravest_first]
     worst = [one for one in findings if one.level == level]
     return found(
         findings[0].topic,

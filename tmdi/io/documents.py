@@ -37,7 +37,7 @@ from tmdi.io.study import FORMAT
 from tmdi.jobs.checks import Check, Verification
 from tmdi.jobs.study import Study
 from tmdi.jobs.study_parts import as_in_case
-from tmdi.reliability.formula import probability
+from tmdi.reliability.formula import log_probability, probability
 from tmdi.reliability.intervals import simulation_record
 from tmdi.seismic_risk.ida import IDA
 from tmdi.seismic_risk.losses.annual import AnnualLoss
@@ -93,8 +93,8 @@ def assessment(result: Assessment, duration: float | None) -> Document:
     if result.simulation:
         optional["simulation"] = simulation_record(result.simulation)
     if result.log_formula_rate is not None and result.duration:
-        by_formula = probability(result.log_formula_rate, result.duration)
-        optional["formula_probability"] = float(by_formula)
+        by_formula = log_probability(result.log_formula_rate, result.duration)
+        optional["formula_probability"] = math.exp(by_formula)
     if result.log_rates_by_record and duration:
         optional["by_record"] = probability(result.log_rates_by_record, duration).tolist()
     if result.records:

@@ -232,8 +232,8 @@ def added_damping_blocks(design: Design) -> Iterator[Block]:
     ]
     if rows:
         note = (
-            "The added ratio would calm that mode of the elastic building as much as the devices "
-            "do, at their nominal properties."
+            "The added ratio is the viscous damping that would reduce the response of that mode "
+            "as much as the devices do, at their nominal properties."
         )
         yield Block(
             "Damping", header=["mode", "period", "own", "added", "total"], rows=rows, note=note
