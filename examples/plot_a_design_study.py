@@ -1,4 +1,4 @@
-"""The README's picture: the best light device for the ten-storey frame, and when a TMD wins.
+"""The best light device for the ten-storey frame, and when a TMD wins.
 
 Run it from anywhere. It writes `design_study.png` there.
 """

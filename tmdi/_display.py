@@ -145,6 +145,12 @@ def about(probability: float, target: float | None = None) -> str:
     return odds(probability) if probability >= 0.995 else f"about {odds(probability)}"
 
 
+def at_most(bound: float, target: float | None = None) -> str:
+    """As `about`, for an upper bound on a chance."""
+    words = about(bound, target)
+    return words.replace("about", "at most") if words.startswith("about") else words
+
+
 def chance(probability: float | None) -> str:
     """Return a computed probability for a table: to two digits, and no figure for a tiny one."""
     if probability is not None and probability < LEAST_CHANCE:

@@ -54,9 +54,9 @@ def test_the_reference_roughly(name):
 def test_the_reference(name):
     found = check_reference(name, cov=0.015 if name in COMMON else {"rare": 0.12}.get(name, 0.05))
     (ours,) = [
-        row[3]
-        for row in page.rows("Device", "Yield drift, limit (cm)")
-        if REFERENCE[name]["probability"] == page.printed(row[2].partition(",")[0])
+        row[4]
+        for row in page.rows("Device", "Yield drift (cm)")
+        if REFERENCE[name]["probability"] == page.printed(row[3])
     ]
     assert found.probability == approx(float(ours), abs=4 * found.standard_error)
 

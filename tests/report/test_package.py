@@ -15,7 +15,7 @@ from pytest import approx
 import tmdi
 from tests.cases import DEVICE, FIXED_STUDY, FRAME, FREE_STUDY, LIMITS, QUAKE, ROOT, write
 from tests.report.test_page import CHROMIUM, words
-from tmdi._display import about, chance, number, of_limit
+from tmdi._display import about, at_most, chance, number, of_limit
 from tmdi.report import figures, pictures
 
 EXAMPLES = ROOT / "examples"
@@ -65,6 +65,12 @@ def test_only_the_appendices_speak_of_the_study_file(office):
     assert "<code>suite</code>" in appendices
 
 
+def test_the_inputs_have_their_units(office):
+    *_, page = office
+    assert "angle 30 deg" in text_of(page, "inputs")
+    assert "per force 12 / kN" in text_of(page, "inputs")
+
+
 def test_a_storey_table_holds_each_storeys_peak_against_its_limit(office):
     study, designs, page = office
     for case in study.cases:
@@ -111,6 +117,8 @@ def test_no_figure_is_printed_that_no_model_could_vouch_for(cli, command, rms):
         (chance(0.9991), "> 0.99"),
         (about(3e-7), "under 1 in 10,000"),
         (about(3e-5, target=1e-5), "about 1 in 33,000"),
+        (at_most(1e-10), "under 1 in 10,000"),
+        (at_most(0.02), "at most 2 %"),
         (of_limit(0.9996), "100 %"),
         (of_limit(1.0004), "101 %"),
     ],

@@ -226,7 +226,7 @@ def test_a_sound_design_gets_no_caution(cli, command):
 
 def test_a_link_that_is_modelled_is_no_caution():
     found = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, replace(TID, brace=8e8))["link"]
-    assert found.level == "ok" and "The model gives it 800 kN/mm" in found.message
+    assert found.level == "ok" and "The model gives it 800 kN/mm in all" in found.message
 
 
 def test_a_tmdi_without_an_inerter_is_reviewed_as_the_tmd_that_it_is():
@@ -281,7 +281,8 @@ def test_a_symmetric_building_gets_the_review_of_its_planar_model():
     along_y = tmdi.Directional(CODE, "y")
     found = tmdi.review(spatial, along_y, OFFICE_LIMITS, replace(TID, direction="y"))
     planar = tmdi.review(OFFICE, CODE, OFFICE_LIMITS, TID)
-    assert [one.value for one in found] == approx([one.value for one in planar], rel=0.05)
+    values = [one.value for one in found if one.topic != "directions"]
+    assert values == approx([one.value for one in planar], rel=0.05)
     assert "240 kN/mm" in found["link"].message
 
 

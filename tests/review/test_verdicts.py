@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+import warnings
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pytest
 from pytest import approx
 
 import tmdi
-from tests.cases import QUAKE, ROOT, write
+from tests.cases import QUAKE, ROOT, G, shaking, write
 from tests.review.cases import (
     CODE,
     FREE_TID,
@@ -23,6 +24,7 @@ from tests.review.cases import (
     TOWER,
     TOWER_LIMITS,
     TOWER_QUAKE,
+    five_records,
     steady_histories,
 )
 
@@ -162,6 +164,107 @@ def test_the_thresholds_of_the_cautions_can_be_moved():
     assert levels == ["caution", "ok"]
 
 
+@pytest.mark.parametrize(("share", "level"), [(0.1, "ok"), (0.11, "fail")])
+def test_an_added_mass_against_the_buildings_own(share, level):
+    ratios = {"mass_ratio": share / 2, "frequency_ratio": 0.9, "damping_ratio": 0.2}
+    masses = [tmdi.TMD.from_ratios(OFFICE, floor=floor, **ratios) for floor in (5, 6)]
+    assert review_of(masses)["size"].level == level
+
+
+def test_a_long_link_is_a_caution():
+    strut = tmdi.Damper(floor=5, inerter_floor=0, damping=2e6, brace=2e8)
+    assert "crosses 5 storeys" in review_of(strut)["link"].message
+    assert [review_of(strut, max_span=most)["link"].level for most in (4, 5)] == ["caution", "ok"]
+
+
+@pytest.mark.parametrize(("room", "level"), [(1.08, "ok"), (0.92, "caution")])
+def test_a_design_stroke_against_the_studys_own_limit(design_values, room, level):
+    limits = replace(OFFICE_LIMITS, stroke=room * design_values["max_stroke"])
+    assert review_of(TID, QUAKE, limits)["size"].level == level
+
+
+def test_the_travel_of_isolators_is_reviewed_and_the_client_is_told_of_them():
+    record = five_records()[-1]
+    bearings = {"kind": "friction-pendulum", "mass": 7e5, "radius": 2.2, "friction": 0.02}
+    frame = {"masses": [6e5] * 2, "stiffnesses": 9e8, "heights": 4, "damping": 0.02}
+    quake = {"kind": "ec8", "pga": 2.0, "ground": "C", "duration": 5}
+    study = tmdi.load_study(
+        {
+            "structure": frame | {"isolator": bearings},
+            "excitation": quake,
+            "limits": {"drift": [0.08, 0.02, 0.02]},
+            "method": {"cov": 0.3},
+        }
+    )
+    first_page = tmdi.to_html(study, study.assess(jobs=1)).partition("<nav>")[0]
+    pendulum = 2 * math.pi * math.sqrt(2.2 / G)
+    assert "stands on isolators" in first_page and f"and then {pendulum:.2f} s" in first_page
+    assert "the isolators travel more than 80 mm" in first_page
+
+    travel = tmdi.history(study.structure, record).peaks["drift_1"]
+    options = {
+        "frame": study.structure,
+        "strengths": None,
+        "duration": None,
+        "method": tmdi.Method(estimator="records"),
+        "objective": tmdi.FirstPassage(acceptance="worst"),
+    }
+    for room, level in {1.05: "ok", 0.95: "fail"}.items():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", tmdi.TmdiWarning)
+            found = review_of(
+                None, tmdi.RecordSet([record]), study.limits, max_stroke=room * travel, **options
+            )
+        assert (found["isolators"].level, found["scatter"].level) == (level, "caution")
+
+
+@pytest.mark.filterwarnings("ignore:.*records say little:tmdi.TmdiWarning")
+@pytest.mark.parametrize(("count", "level"), [(3, "caution"), (7, "ok")])
+def test_a_mean_needs_seven_records(count, level):
+    records = tmdi.RecordSet([shaking(600, seed=seed) for seed in range(count)])
+    by_mean = {
+        "method": tmdi.Method(estimator="records"),
+        "objective": tmdi.FirstPassage(acceptance="mean"),
+    }
+    found = review_of(DAMPER, records, tmdi.Limits(drift=0.2), duration=None, **by_mean)
+    assert found["target"].level == level
+
+
+def test_a_target_that_allows_likely_failure_is_a_caution():
+    found = review_of(None, SCATTERED.scaled(1.4), target=0.95)["target"]
+    assert 0.5 < found.value < 0.9 and found.level == "caution"
+
+
+def test_a_device_that_is_not_needed_is_said_to_be_so():
+    found = review_of(quake=SCATTERED.scaled(0.6), target=0.1)["oversized"]
+    assert (found.level, "with no device" in found.message) == ("caution", True)
+    assert "no device" not in review_of(quake=SCATTERED, target=0.2)["oversized"].message
+
+
+@pytest.mark.filterwarnings("ignore::tmdi.TmdiWarning")
+def test_a_direction_that_no_case_loads_is_a_caution():
+    def is_cautioned(frame, loads, limits):
+        cases = [tmdi.LoadCase(str(i), excitation=one) for i, one in enumerate(loads)]
+        found = tmdi.review(frame, None, limits, cases=cases, jobs=1)
+        return "directions" in [one.topic for one in found]
+
+    springs = {"x": 4e8, "y": 5e8, "rotation": 9e10}
+    building = tmdi.TorsionalFrame([5e5] * 2, 4e7, springs, 0.03)
+    along_y = tmdi.Directional(CODE, "y")
+    for loads, expected in [
+        ([along_y], True),
+        ([along_y, CODE], False),
+        ([tmdi.Directional(CODE, "worst")], False),
+        ([tmdi.Directional(CODE, "y", across=0.85)], False),
+    ]:
+        assert is_cautioned(building, loads, tmdi.Limits(drift=0.02)) == expected
+
+    wind = tmdi.Wind(code="en1991", speed=22.0, terrain="III", width=30.0, depth=30.0, drag=1.3)
+    comfort = tmdi.Limits(comfort="office")
+    assert is_cautioned(TOWER, [wind], comfort)
+    assert not is_cautioned(TOWER, [wind, replace(wind, component="across")], comfort)
+
+
 def test_a_ductility_that_no_frame_has():
     frame = tmdi.ShearFrame(2e5, 1e8, 0.03, 3.5, yield_drifts=1.5e-3, hardening=0.02)
     options = {"frame": frame, "strengths": None, "duration": 4, "method": tmdi.Method(cov=0.3)}
@@ -250,6 +353,8 @@ def test_a_study_sets_its_thresholds_in_its_own_units(cli):
         ('max_stroke = "2 kN"', "not a unit of length"),
         ("max_speed = 0", "max_speed"),
         ("elastic_drift_ratio = 0.5", "elastic_drift_ratio"),
+        ("max_stroke = 60", "max_stroke"),
+        ("max_growth = 10", "max_growth"),
         ("stroke = 1", "max_stroke"),
     ],
 )

@@ -24,7 +24,7 @@ from tmdi.excitation.directional import unpaired_warnings
 from tmdi.excitation.wind.forces import WindLoads
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
-from tmdi.models.structures.structure import least_collapse_ratio
+from tmdi.models.structures.structure import is_isolated, least_collapse_ratio
 from tmdi.reliability.capacities import ENOUGH_RECORDS
 from tmdi.reliability.comfort import comfort_warnings
 from tmdi.reliability.formula import duration_warnings
@@ -213,9 +213,7 @@ def _hopeful_collapse(case: Case) -> list[str]:
             f"{100 * min(ratio, 1):.0f} % of its height, which no real frame survives, so the "
             f"chance of collapse is too low: {TO_COLLAPSE_SOONER}"
         )
-    heights = case.structure.heights
-    is_isolated = heights is not None and heights[0] == math.inf
-    if is_isolated and case.limits == Limits(collapse=True):
+    if is_isolated(case.structure) and case.limits == Limits(collapse=True):
         warnings.append(
             "the bearings may travel any distance in this model, but real ones fail or strike the "
             "moat, so the chance of collapse is too low: judge it with a `drift` limit on storey 1"

@@ -25,8 +25,8 @@ class Finding:
     """What a review found on one topic.
 
     Attributes:
-        topic: "target", "corners", "loads", "benefit", "bounds", "yield", "link", "rival",
-            "worse", "scatter", "tuning", "size" or "oversized".
+        topic: "target", "corners", "directions", "loads", "benefit", "bounds", "yield",
+            "isolators", "link", "rival", "worse", "scatter", "tuning", "size" or "oversized".
         level: "ok" if it was checked and passed; "caution" if it was not checked, or deserves a
             second thought; "fail" if the design misses a target or cannot be built.
         message: The finding in words, and then any `advice`.

@@ -56,12 +56,25 @@ def link_finding(subject: Subject) -> Finding | None:
     lower, upper = spanned_floors(softest)
     storeys = places_in_words("drift", list(range(lower + 1, upper + 1)))
     have = "together have" if upper - lower > 1 else "has"
-    subject_words = "The connection" if len(devices) == 1 else "Each connection"
+    is_oblique = stated_angle(softest) or structure.is_spatial
+    along = " along the device's own line" if is_oblique else ""
+    subject_words = "The connection" if len(devices) == 1 else "Each place's connection"
     message = (
         f"{subject_words} needs a stiffness of {roughly(needed, STOREY_STIFFNESS)} to keep nine "
-        f"tenths of the benefit; {storeys} {have} {roughly(of_storeys, STOREY_STIFFNESS)}."
+        f"tenths of the benefit; {storeys} {have} {roughly(of_storeys, STOREY_STIFFNESS)}{along}."
     )
-    return _verdict(subject, needed, of_storeys, message)
+    finding = _verdict(subject, needed, of_storeys, message)
+    span = max(upper - lower for lower, upper in map(spanned_floors, devices))
+    if finding.level != OK or span <= subject.thresholds.max_span:
+        return finding
+    return found(
+        "link",
+        CAUTION,
+        f"{finding.message} But it crosses {span} storeys, and its buckling is not checked.",
+        value=needed,
+        summary=f"A connection would cross {span} storeys, which is hard to build.",
+        advice="Try `topologies` that are shorter, or give `max_span` in [review].",
+    )
 
 
 def _verdict(subject: Subject, needed: float, of_storeys: float, message: str) -> Finding:
@@ -83,7 +96,7 @@ def _verdict(subject: Subject, needed: float, of_storeys: float, message: str) -
             ),
         )
     if math.inf not in modelled:
-        message += f" The model gives it {roughly(min(modelled), STOREY_STIFFNESS)}."
+        message += f" The model gives it {roughly(min(modelled), STOREY_STIFFNESS)} in all."
         if not beyond:
             return Finding("link", OK, message, needed)
         message += f" But no brace there gives over {roughly(min(beyond), STOREY_STIFFNESS)}."

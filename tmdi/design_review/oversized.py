@@ -29,12 +29,21 @@ def oversized_finding(subjects: Sequence[Subject]) -> Finding | None:
         return None
 
     by_chance = all(one.case.acceptance == BY_PROBABILITY for one in judged)
+
+    def would_meet(factor: float) -> bool:
+        pairs = zip(judged, shares, strict=True)
+        return all(share * _growth_if_scaled(one, factor) <= 1 for one, share in pairs)
+
+    is_half_enough = would_meet(_SMALLER)
+    if is_half_enough and would_meet(0) and nearest:
+        statement = "The building would meet every target with no device."
+        return found("oversized", CAUTION, statement, value=nearest, summary=statement)
     if by_chance and nearest < _FAR_BELOW_A_TARGET:
         margin = times(-math.log(nearest) if nearest else math.inf)
         which = "any target allows" if judged[1:] else "the target allows"
         message = f"The chance of failure is {margin} times less than {which}."
         return _too_large(message, nearest)
-    if all(share * _growth_if_smaller(one) <= 1 for one, share in zip(judged, shares, strict=True)):
+    if is_half_enough:
         return _too_large("Devices of half the size would meet every target too.", nearest)
     message = (
         f"It uses {percent(nearest)} of what its nearest target allows, and devices of half the "
@@ -58,12 +67,12 @@ def _share_of_allowed(subject: Subject) -> float:
     return max(chance.probability, real or 0.0) / subject.case.allowed
 
 
-def _growth_if_smaller(subject: Subject) -> float:
-    """Return the factor on the failure probability, or on the peak, if the devices are halved."""
+def _growth_if_scaled(subject: Subject, factor: float) -> float:
+    """Return the factor on the failure probability, or on the peak, if the devices are scaled."""
     acceptance = subject.case.acceptance
-    halved = tuple(side_by_side(device, _SMALLER) for device in subject.devices)
+    scaled = tuple(side_by_side(device, factor) for device in subject.devices) if factor else ()
     try:
-        smaller, own = subject.with_devices(halved), subject.nominal
+        smaller, own = subject.with_devices(scaled), subject.nominal
         if acceptance == BY_PROBABILITY:
             log_growth = smaller.estimate().log_probability - own.estimate().log_probability
             return math.exp(min(log_growth, 700))

@@ -123,6 +123,9 @@ def _beside_their_verdict(
     level = CAUTION if collapses or (failures and not subject.case.has_target) else OK
     outcome = "collapses the building" if collapses else "takes the building past a limit"
     summary = f"At least one of the earthquakes that were tried {outcome}."
+    if len(subject.case.records) == 1:
+        statement += " One record says nothing of the scatter between earthquakes."
+        return found("scatter", CAUTION, statement, value=chance, summary=_LEFT_OUT)
     usual = subject.real_chance
     if usual is None:
         return found("scatter", level, statement, value=chance, summary=summary)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tmdi._checks import AXES, Direction, nearest_axis, unit_vector
-from tmdi._display import METRES, listed, percent, roughly
+from tmdi._display import METRES, listed, measure, percent, roughly
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding, found
 from tmdi.design_review.subject import Subject, spanned_floors
 from tmdi.hardware.duty import Duty
@@ -13,9 +13,11 @@ from tmdi.hardware.supply import total_of
 from tmdi.models.devices.device import cosine_of, line_of
 from tmdi.models.signals import DEVICE_FORCE
 from tmdi.models.structures.springs import backbone_of
-from tmdi.models.structures.structure import frames_of
+from tmdi.models.structures.structure import frames_of, is_isolated
 from tmdi.reliability.limits import limited
 
+_ROUNDING = 1e-6
+_GIVE_FORCE = "Give what the slab on the isolators can take as `max_force` in [review]."
 _GIVE_STRENGTHS = (
     "Give the storeys' `yield_shears`, in [structure] or as a column of its table, with "
     "`yields = false` to keep the model elastic; or give `max_force` in [review]."
@@ -63,7 +65,7 @@ def size_finding(subjects: Sequence[Subject], duties: Sequence[Duty] | None) -> 
     typical_force = max(_horizontal_forces(strongest))
     sentences = [_of_force(strongest, loads), _of_travel(duties), _typically(strongest)]
 
-    excesses = [*_excesses(subject, loads, duties), *_of_inertance(subject)]
+    excesses = [*_excesses(subject, loads, duties), *_of_their_bulk(subject)]
     if excesses:
         return _cannot_be_built(excesses, sentences, typical_force)
     statement = " ".join(sentences)
@@ -76,21 +78,46 @@ def size_finding(subjects: Sequence[Subject], duties: Sequence[Duty] | None) -> 
             summary="The devices' forces and speeds could not all be checked.",
             advice="Use shaking that fades at high frequencies, such as a design spectrum.",
         )
-    if any(load.allowed is None for load in loads):
+    if unknown := [load.storey for load in loads if load.allowed is None]:
+        is_beside_bearings = is_isolated(subject.case.structure) and set(unknown) == {1}
         return found(
             "size",
             CAUTION,
             statement,
             value=typical_force,
             summary="It has not been checked that the storeys can carry the devices' forces.",
-            advice=_GIVE_STRENGTHS,
+            advice=_GIVE_FORCE if is_beside_bearings else _GIVE_STRENGTHS,
+        )
+    if beyond := _beyond_its_own_limit(subjects, duties):
+        stroke, limit = (roughly(one, METRES) for one in beyond)
+        return found(
+            "size",
+            CAUTION,
+            f"{statement} A design stroke of {stroke} passes the study's own limit of {limit}, "
+            "which a target lets it do now and then.",
+            value=typical_force,
+            summary=f"Leave room for a device to travel {stroke} each way, and not only {limit}.",
+            advice="Give the case that limits the stroke a `target` of 5 % or less.",
         )
     return Finding("size", OK, statement, typical_force)
 
 
+def _beyond_its_own_limit(
+    subjects: Sequence[Subject], duties: Sequence[Duty]
+) -> tuple[float, float] | None:
+    """Return a design stroke that passes the widest limit that any case puts on it, and that."""
+    widest: dict[int, float] = {}
+    for subject in subjects:
+        for signal in subject.system.signals:
+            if signal.family == "stroke" and signal.name in subject.limits:
+                widest[signal.place] = max(widest.get(signal.place, 0), subject.limits[signal.name])
+    pairs = [(duties[place - 1].stroke, limit) for place, limit in widest.items()]
+    return max(((stroke, limit) for stroke, limit in pairs if stroke > 1.01 * limit), default=None)
+
+
 def _without_duties(subject: Subject) -> Finding:
     unchecked = "The force, the stroke and the speed are not checked, as the shaking is not known."
-    if excesses := list(_of_inertance(subject)):
+    if excesses := list(_of_their_bulk(subject)):
         return _cannot_be_built(excesses, [unchecked], typical_force=None)
     return found(
         "size",
@@ -127,17 +154,18 @@ def _excesses(
     worst = max(loads, key=lambda load: load.share, default=None)
     if worst and 1 < worst.share < math.inf:
         what = "what is allowed" if thresholds.max_force else "the storey's strength"
+        can = "is allowed" if thresholds.max_force else "it can carry"
         yield _Excess(
             f"the force on {worst.place} is beyond {what}",
-            f"The devices would put more force on storey {worst.storey} than it can carry.",
+            f"The devices would put more force on storey {worst.storey} than {can}.",
             "max_force",
         )
     stroke = max(duty.stroke for duty in duties)
     if thresholds.max_stroke < stroke < math.inf:
         space = roughly(thresholds.max_stroke, METRES)
         yield _Excess(
-            f"the stroke is beyond the {space} that there is space for",
-            f"A device would travel {roughly(stroke, METRES)} each way, and has room for {space}.",
+            f"the stroke is beyond the {space} that is allowed for",
+            f"A device would travel {roughly(stroke, METRES)} each way; {space} is allowed.",
             "max_stroke",
         )
     speed = max(duty.speed for duty in duties)
@@ -149,7 +177,7 @@ def _excesses(
         )
 
 
-def _of_inertance(subject: Subject) -> Iterator[_Excess]:
+def _of_their_bulk(subject: Subject) -> Iterator[_Excess]:
     inertance = max(total_of(device, "inertance") for device in subject.devices)
     most = subject.thresholds.max_inertance
     if inertance > most:
@@ -158,6 +186,16 @@ def _of_inertance(subject: Subject) -> Iterator[_Excess]:
             "one place can hold",
             "An inerter would be far larger than any that can be made.",
             "max_inertance",
+        )
+    mass = sum(total_of(device, "mass") for device in subject.devices)
+    share = mass / subject.case.structure.total_mass
+    most = subject.thresholds.max_mass_ratio
+    if share > most * (1 + _ROUNDING):
+        yield _Excess(
+            f"an added mass of {percent(share)} of the building's is beyond the {percent(most)} "
+            "that it is trusted to carry",
+            f"The added weight, of {roughly(mass, 'kg')}, is more than the building can carry.",
+            "max_mass_ratio",
         )
 
 
@@ -173,7 +211,7 @@ def _of_force(subject: Subject, loads: list[_StoreyLoad]) -> str:
         if shear := _bare_shear(subject, worst):
             opening += f", or {roughly(worst.force / shear, '')} times its typical shear when bare"
         return f"{opening}. It is not checked, because that storey's strength is not known."
-    allowed = roughly(worst.allowed, "N")
+    allowed = measure(worst.allowed, "N")
     what = (
         f"the {allowed} allowed" if subject.thresholds.max_force else f"its strength of {allowed}"
     )
@@ -199,7 +237,7 @@ def _typically(subject: Subject) -> str:
     force = roughly(max(_horizontal_forces(subject)), "N")
     energy = roughly(subject.nominal.absorbed_energy(), "J")
     is_single = len(subject.devices) == 1
-    takes = f"the device takes {force}" if is_single else f"no device takes over {force}"
+    takes = f"the device takes {force}" if is_single else f"no place takes over {force} in all"
     absorbs = f"it absorbs {energy}" if is_single else f"together they absorb {energy}"
     sentence = f"{subject.typically} {takes}, and {absorbs}."
     if subject.case.is_real and subject.case.has_formula:  # That model has peaks, and no energy.
@@ -230,7 +268,7 @@ def _strength(subject: Subject, storey: int, axis: str, force: float) -> float |
     take the force.
     """
     structure = subject.case.structure
-    if structure.heights is not None and structure.heights[storey - 1] == math.inf:
+    if storey == 1 and is_isolated(structure):
         return None  # Bearings yield by design. What takes the force is the slab on them.
     by_frame: dict[str | None, float] = {}
     for spring in subject.system.building.springs:

@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
-from tmdi._display import about, counted, odds, of_limit
-from tmdi.assessment.acceptance import BY_PROBABILITY, Demand, RecordCheck
+from tmdi._display import about, at_most, counted, odds, of_limit
+from tmdi.assessment.acceptance import BY_MEAN, BY_PROBABILITY, Demand, RecordCheck
 from tmdi.design_review.finding import CAUTION, FAIL, OK, Finding, found
 from tmdi.design_review.subject import Chance, Subject
 from tmdi.models.words import response_in_words
+from tmdi.reliability.capacities import ENOUGH_RECORDS
 
 PROBABLE = 0.5
 LARGE = 0.1
@@ -66,8 +67,10 @@ def _as_judged(subject: Subject) -> Finding | None:
         return _of_peaks(chance.records) if chance.records else _of_wind(subject, chance.demand)
 
     which = "mean chance" if subject.case.uncertainty else "chance"
-    figure = ("at most " if chance.is_bound else "") + odds(chance.probability)
-    if subject.case.is_real and not (chance.records or chance.is_bound):
+    figure = odds(chance.probability)
+    if chance.is_bound:
+        figure = at_most(chance.probability, target)
+    elif subject.case.is_real and not chance.records:
         figure = about(chance.probability, target)
     level, ending, summary, advice = _verdict(chance, target)
     statement = f"By {chance.basis}, the {which} of failure is {figure}{ending}"
@@ -96,6 +99,9 @@ def _verdict(chance: Chance, target: float | None) -> _Verdict:
     if chance.probability > target:
         return _Verdict(FAIL, f": it misses the target of {odds(target)}.", _MISSED)
     met = f": it meets the target of {odds(target)}"
+    if chance.probability > PROBABLE:
+        summary = "A target is met, but it allows a limit to be passed more often than not."
+        return _Verdict(CAUTION, f"{met}, but failure is more likely than not.", summary)
     if chance.interval is None or chance.interval[1] <= target:
         return _Verdict(OK, f"{met}.")
     if chance.records:
@@ -125,6 +131,15 @@ def _of_peaks(check: RecordCheck) -> Finding:
         )
     verdict = "meets" if check.met else "misses"
     statement += f": it {verdict} the check of the {check.acceptance} peaks."
+    if check.met and check.acceptance == BY_MEAN and len(check.names) < ENOUGH_RECORDS:
+        return found(
+            "target",
+            CAUTION,
+            f"{statement} But a mean needs {ENOUGH_RECORDS} records or more.",
+            value=check.demand_ratio,
+            summary="Too few earthquakes were tried for their average to be trusted.",
+            advice='Use more records, or give acceptance = "worst".',
+        )
     level = OK if check.met else FAIL
     return found("target", level, statement, value=check.demand_ratio, summary=_MISSED)
 

@@ -15,7 +15,9 @@ from tmdi.design.constrained.results import design_duties
 from tmdi.design.designs import Design
 from tmdi.design_review.benefit import benefit_finding
 from tmdi.design_review.bounds import bounds_finding
+from tmdi.design_review.directions import directions_finding
 from tmdi.design_review.finding import CAUTION, LEVELS, Finding, Peak, Review, found
+from tmdi.design_review.isolators import isolators_finding
 from tmdi.design_review.link import link_finding
 from tmdi.design_review.oversized import oversized_finding
 from tmdi.design_review.rival import rival_finding
@@ -70,10 +72,12 @@ def reviewed(
     topics: dict[str, Callable[[], Finding | None]] = {
         "target": partial(_in_each, target_finding, with_chance),
         "corners": partial(_in_worst, _corners_finding, subjects),
+        "directions": partial(directions_finding, problem.cases),
         "loads": partial(_loads_finding, subjects),
         "benefit": partial(benefit_finding, subjects),
         "bounds": partial(bounds_finding, given.design),
         "yield": partial(_in_worst, yield_finding, subjects),
+        "isolators": partial(_in_worst, isolators_finding, subjects),
         "link": partial(_in_worst, link_finding, [governing]),
         "rival": partial(_in_worst, rival_finding, [governing]),
         "worse": partial(_in_worst, worse_finding, subjects),

@@ -1,6 +1,6 @@
 """Which responses does the device make worse?"""
 
-from tmdi._display import percent, roughly
+from tmdi._display import listed, percent, roughly
 from tmdi.design_review.finding import CAUTION, OK, Finding, found
 from tmdi.design_review.subject import Subject
 from tmdi.models.signals import Signal
@@ -8,6 +8,12 @@ from tmdi.models.words import family_in_words, places_in_words
 
 _FAMILIES = ("drift", "acceleration", "displacement", "base_shear")
 """Drift ratios, ductilities and storey shears follow the drifts."""
+_PLAINLY = {
+    "drift": "sway of a storey",
+    "acceleration": "shaking of a floor",
+    "displacement": "movement of a floor",
+    "base_shear": "force on the foundations",
+}
 _NOTICEABLE = 1.03
 _SLIGHT = 0.1
 """A response under this share of the largest of its family is of no concern."""
@@ -28,7 +34,12 @@ def worse_finding(subject: Subject) -> Finding | None:
             sentences.append(_sentence(subject, family, worse))
     message = " ".join(sentences) or "No drift, acceleration, displacement or base shear grows."
     level = CAUTION if max(every) > allowed else OK
-    summary = "Some parts of the building would move more than they do without the devices."
+    growths = [
+        f"the {_PLAINLY[family]} by {percent(max(ratios.values()) - 1)}"
+        for family, ratios in by_family.items()
+        if max(ratios.values(), default=0) > allowed
+    ]
+    summary = f"In places, the devices raise {listed(growths)}." if growths else ""
     return found("worse", level, message, value=max(every), summary=summary)
 
 

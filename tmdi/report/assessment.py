@@ -22,11 +22,13 @@ from tmdi.report import figures
 from tmdi.report.blocks import Block, ResponseName, without_empty_columns
 from tmdi.report.cases import cases_table, in_its_case
 from tmdi.report.figures import from_log_probability, how_simulated, with_error
+from tmdi.report.storeys import shown_unit
 from tmdi.report.suites import check_outcomes, records_block
 from tmdi.report.wind import PRELIMINARY_NOTE, comfort_table, is_preliminary
 
 _MOST_GOVERNING = 8
 _NOTABLE_SHARE = 0.01
+_NEAREST_IN_WIND = 3
 _BRIEF_COLUMNS = (
     "response",
     "steady",
@@ -162,6 +164,11 @@ def probability(result: Assessment, duration: float) -> str:
 def governing_limits(result: Assessment) -> Iterator[Block]:
     notable = [one for one in result.responses if (one.share or 0) >= _NOTABLE_SHARE]
     notable.sort(key=lambda one: -(one.share or 0))
+    if result.wind and result.demand_ratio is not None:  # Its peaks are judged, and not its rates.
+        peaks = result.wind.mean_peaks
+        notable = [one for one in result.responses if one.limit and one.name in peaks]
+        notable.sort(key=lambda one: -peaks[one.name] / (one.limit or 1))
+        notable = notable[:_NEAREST_IN_WIND]
     yield from _responses(
         _heading("Limits that govern", result), result, notable[:_MOST_GOVERNING], brief=True
     )
@@ -205,15 +212,16 @@ def _columns(response: Response, result: Assessment) -> dict[str, str]:
             response.name, response.unit, std, mean=response.mean, objective=response.objective
         )
         factors = dict.fromkeys(factors)
+    unit = shown_unit(response.unit, is_wind=result.wind is not None)
     margin = limit and limit - (response.mean or 0) if result.wind else limit
     return {
         "response": ResponseName(response.name),
-        "steady": measure((response.mean or None) if result.wind else None, response.unit),
-        "std": measure(std, response.unit),
-        "median peak": measure(response.peak, response.unit),
-        "mean peak": measure(mean_peaks.get(response.name), response.unit),
+        "steady": measure((response.mean or None) if result.wind else None, unit),
+        "std": measure(std, unit),
+        "median peak": measure(response.peak, unit),
+        "mean peak": measure(mean_peaks.get(response.name), unit),
         **_over_records(response, result),
-        "limit": measure(limit, response.unit),
+        "limit": measure(limit, unit),
         "limit/std": number(margin / std) if margin and std else "-",
         "Rice (1/s)": rate(response.rice_rate),
         **{name: "-" if factor is None else f"{factor:.2f}" for name, factor in factors.items()},

@@ -19,7 +19,7 @@ from tmdi.models.structures.isolation import IsolatedFrame
 from tmdi.models.structures.modal_structure import ModalStructure
 from tmdi.models.structures.shear_frame import Chain
 from tmdi.models.structures.springs import YieldingSpring, backbone_of, can_collapse
-from tmdi.models.structures.structure import Structure, frames_of, points_of
+from tmdi.models.structures.structure import Structure, frames_of, is_isolated, points_of
 from tmdi.models.structures.torsional_frame import TorsionalFrame
 from tmdi.models.system import System
 from tmdi.reliability.limits import limited
@@ -78,7 +78,13 @@ def _modes(frame: Structure) -> Block:
     sums = [_percent(own.sum()) for own in shares.values()]
     if set(sums) != {_percent(1.0)}:
         rows.append([f"all {len(frame.periods)}", "", *sums])
-    return Block("Modes of the bare frame", header=["mode", "period", *shares], rows=rows)
+    note = ""
+    if is_isolated(frame):
+        sliding = f"{frame.swaying_period:#.3g} s"
+        note = f"These are before the isolators yield. Once they have, the period is {sliding}."
+    return Block(
+        "Modes of the bare frame", header=["mode", "period", *shares], rows=rows, note=note
+    )
 
 
 def _percent(share: float) -> str:
@@ -169,7 +175,7 @@ def _yield_columns(springs: Sequence[YieldingSpring], count: int) -> _Columns:
 
 def _by_storey(heading: str, columns: _Columns) -> Block:
     def cell(value: float | None, unit: str) -> str:
-        digits = {"m": 3, "N": 4}.get(unit, 5)  # Drifts and shears are mostly derived.
+        digits = {"m": 3, "1": 3, "N": 4}.get(unit, 5)  # Drifts and shears are mostly derived.
         return measure(None if value == np.inf else value, unit, digits)
 
     cells = [[cell(value, unit) for value in values] for values, unit in columns.values()]

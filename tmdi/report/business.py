@@ -7,6 +7,7 @@ from typing import Any
 from tmdi._display import amount, counted, measure, number, percent, rounded
 from tmdi.excitation.earthquake.hazard import level_of_return_period
 from tmdi.jobs.study import Study
+from tmdi.models.structures.structure import is_isolated
 from tmdi.report.blocks import Block
 from tmdi.seismic_risk.losses.annual import AnnualLoss
 from tmdi.seismic_risk.losses.business import BusinessCase
@@ -156,7 +157,7 @@ def loss_assumptions(study: Study) -> list[str]:
             "For losses, each storey takes the larger of the two directions, at the worst of its "
             "named points and frames."
         )
-    if structure.heights is not None and structure.heights[0] == math.inf:
+    if is_isolated(structure):
         lines.append("The bearings are no storey: they hold no value, and are never damaged.")
     if loss.demolition and structure.is_nonlinear:
         lines.append(

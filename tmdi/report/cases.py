@@ -57,8 +57,8 @@ def cases_table(result: Assessment | Review, bare: Assessment | None = None) -> 
         note = _BY_PEAKS_TOO
         if any(_by_wind_peaks(case) and _simulation(case) for case in result.cases):
             note += (
-                " Where a peak is judged, the probability is only for information: about every "
-                "second wind passes its own expected peak."
+                " Where a peak is judged, the probability is only for information: half or more of "
+                "all winds pass their expected peak."
             )
         note += " With what is uncertain, each figure is a mean." if is_mean else ""
     if any(case.assessment.wind and case.assessment.wind.preliminary for case in result.cases):

@@ -186,7 +186,7 @@ def with_error(simulation: Simulation, of: Assessment) -> str:
     """Return the probability of an assessment, and how well it is known."""
     probability = simulation.probability
     if simulation.upper_bound:
-        return f"below {number(probability, 2)}"
+        return chance(0.0) if probability < LEAST_CHANCE else f"below {number(probability, 2)}"
     if not LEAST_CHANCE <= probability < 0.995:
         return chance(probability)
     if simulation.method == RECORDS or has_modelled_scatter(of):  # The interval is lopsided.

@@ -4,7 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tmdi._display import about, amount, counted, distinct, exponential, listed, odds, of_limit
+from tmdi._display import (
+    about,
+    amount,
+    at_most,
+    counted,
+    distinct,
+    exponential,
+    listed,
+    odds,
+    of_limit,
+)
 from tmdi.assessment.acceptance import BY_MEAN, BY_PROBABILITY
 from tmdi.assessment.governing import with_largest_objective
 from tmdi.assessment.objective import FirstPassage
@@ -26,7 +36,7 @@ from tmdi.seismic_risk.risk import Risk
 
 _MOST_DEVICES = 2
 _MOST_GROUPS = 6
-_OF_BUILDING_IT = ("size", "link")
+_OF_BUILDING_IT = ("size", "link", "isolators")
 _NOT_COVERED = (
     "The braces, connections, columns and foundations that carry the devices must still be "
     "designed for the forces in the schedule."
@@ -181,7 +191,7 @@ def _outcome(case: CaseResult, target: float | None) -> str:
         return "not known"
     simulation = case.check or case.assessment.simulation
     if simulation and simulation.upper_bound:
-        return f"at most {odds(case.probability)}"
+        return at_most(case.probability, target)
     return _chance(case.probability, target)
 
 
@@ -292,7 +302,7 @@ def _of_the_only_case(
     low, high = review.interval or (1.0, 1.0)
     value = _chance(review.probability, study.target)
     if low == 0 and math.isclose(high, review.probability):
-        value = f"at most {odds(review.probability)}"
+        value = at_most(review.probability, study.target)
     yield Headline(value, f"chance of failure {of_lead}{ideal}", target)
 
 
@@ -379,6 +389,8 @@ def main_assumptions(study: Study, results: Sequence[Result]) -> list[str]:
     """Return the few assumptions that would change the answer most if they were wrong."""
     devices, _ = recommended(results)
     lines = [prose.how_real(case) for case in problem_of(study).cases if case.excitation]
+    if not study.structure.is_spatial:
+        lines.append("The building is checked in one direction, and is taken not to twist.")
     known = "The building's mass, stiffness and damping are taken as known exactly."
     if study.uncertainty:
         known = "The chances allow for what is uncertain, as far as the inputs describe it."

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tmdi._checks import Written
-from tmdi._display import measure, number
+from tmdi._display import ANGLE, measure, number
 from tmdi.io.sections.wind import WINDS
 from tmdi.io.units import SI
 from tmdi.jobs.study import Study
@@ -58,6 +58,14 @@ _WORDS = {
     "demolition": "residual drift ratio at demolition",
     "shares": "storeys' shares of the value",
 }
+_USUAL_UNITS = {
+    "angle": ANGLE,
+    "direction": ANGLE,
+    "discount_rate": "1",
+    "demolition": "1",
+    "air_density": "kg/m^3",
+}
+_PRICE_UNITS = {"per_force": "kN", "per_mass": "t", "per_inertance": "t"}
 _KINDS = {
     "wind": "a code's wind",
     "ec8": "Eurocode 8",
@@ -93,7 +101,20 @@ def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             value = _KINDS.get(value, value)
         if key == "points" and isinstance(value, Mapping):
             value = ", ".join(f"{name} {_nested(place)}" for name, place in value.items())
-        yield key, as_given(value)
+        if key in _PRICE_UNITS and isinstance(value, float):
+            rate = value * 1e3 ** table.get("exponent", 1.0)
+            yield key, f"{number(rate, 6)} / {_PRICE_UNITS[key]}"
+        else:
+            yield key, as_given(_with_unit(value, _USUAL_UNITS.get(key)))
+
+
+def _with_unit(value: Any, unit: str | None) -> Any:
+    """Return as text a number that does not remember how it was written, or a list of such."""
+    if unit and isinstance(value, list | tuple):
+        return [_with_unit(entry, unit) for entry in value]
+    if unit and isinstance(value, float) and not getattr(value, "text", ""):
+        return measure(value, unit, digits=5)
+    return value
 
 
 def _in_words(key: str) -> str:

@@ -39,6 +39,8 @@ _BEFORE_A_CASE = re.compile(r"(?<=\.) (?=In the case )")
 _TOPICS = {
     "target": "Target",
     "corners": "Corners",
+    "directions": "Other directions",
+    "isolators": "Isolators",
     "loads": "Wind loads",
     "benefit": "Benefit",
     "bounds": "Search range",

@@ -14,6 +14,7 @@ from tmdi.jobs.study import Study
 from tmdi.jobs.study_parts import problem_of, scale_of
 from tmdi.models.devices.device import Device
 from tmdi.models.structures.springs import COLLAPSE_RATIO, can_collapse
+from tmdi.models.structures.structure import is_isolated
 from tmdi.models.words import response_in_words
 from tmdi.reliability.limits import given_limits
 from tmdi.report import figures
@@ -120,13 +121,20 @@ def the_device(devices: tuple[Device, ...]) -> str:
 
 def the_building(study: Study) -> str:
     structure = study.structure
-    model = "Its storeys can yield." if structure.is_nonlinear else "It is taken to stay elastic."
+    lowest = 2 if is_isolated(structure) else 1
+    yields = any(spring.storey >= lowest for spring in structure.yielding_springs())
+    model = "Its storeys can yield." if yields else "Its storeys are taken to stay elastic."
     if structure.is_spatial:
         model = f"It is modelled in three dimensions, so that it can twist. {model}"
+    mass = measure(structure.total_mass, "kg")
+    sway = f"One sway to and fro takes {structure.periods[0]:#.3g} s"
+    if not is_isolated(structure):
+        floors = counted(structure.floor_count, "floor")
+        return f"It has {floors}, and a mass of {mass}. {sway}. {model}"
     return (
-        f"It has {counted(structure.floor_count, 'floor')}, and a mass of "
-        f"{measure(structure.total_mass, 'kg')}. One sway to and fro takes "
-        f"{structure.periods[0]:#.3g} s. {model}"
+        f"It has {counted(structure.floor_count - 1, 'storey')} on a slab that stands on "
+        f"isolators, which count as storey 1. Its mass is {mass}. {sway} until the isolators give "
+        f"way, and then {structure.swaying_period:#.3g} s. {model}"
     )
 
 
@@ -233,7 +241,12 @@ def _ways_to_fail(study: Study) -> Iterator[str]:
     assert study.limits is not None
     table = study.resolved.get("limits", {})
     for family, values in given_limits(study.limits).items():
-        finite = [value for value in np.atleast_1d(values).tolist() if value < np.inf]
+        by_floor = np.atleast_1d(values).tolist()
+        if family == "drift" and by_floor[1:] and is_isolated(study.structure):
+            of_bearings, *by_floor = by_floor
+            if of_bearings < np.inf:
+                yield f"the isolators travel more than {measure(of_bearings, 'm')}"
+        finite = [value for value in by_floor if value < np.inf]
         if not finite or (family == COLLAPSE_RATIO and values == 1):
             continue
         if family in table and np.ndim(values) == 0 and table[family] == values:
@@ -241,7 +254,9 @@ def _ways_to_fail(study: Study) -> Iterator[str]:
         else:
             ends = (measure(end, limit_unit(study, family)) for end in (min(finite), max(finite)))
             text = " to ".join(dict.fromkeys(ends))
-        if family in _FAILURES:
+        if family == "drift_1" and is_isolated(study.structure):
+            yield f"the isolators travel more than {text}"
+        elif family in _FAILURES:
             yield _FAILURES[family].format(text)
         else:
             yield f"the {response_in_words(family)} passes {text}"

@@ -187,7 +187,8 @@ def _thresholds(study: Study) -> str:
     )
     return (
         f"A design counts as possible to build if its force is within {force}, its stroke within "
-        f"{number(limits.max_stroke)} m, its speed within {number(limits.max_speed)} m/s and its "
-        f"inertance within {measure(limits.max_inertance, 'kg')}, and if its connection need be no "
+        f"{number(limits.max_stroke)} m, its speed within {number(limits.max_speed)} m/s, its "
+        f"inertance within {measure(limits.max_inertance, 'kg')} and its mass within "
+        f"{percent(limits.max_mass_ratio)} of the building's, and if its connection need be no "
         f"stiffer than {brace}."
     )

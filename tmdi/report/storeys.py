@@ -154,6 +154,10 @@ def peak_table(review: Review, event: str) -> Iterator[Block]:
         header[1] = "peak"
     if rows:
         note = f"A typical peak is passed in half of such {event}s."
+        if event == "wind" and review.demand_ratio is not None:
+            note += (
+                " The check takes the codes' expected peak instead, which may be a little lower."
+            )
         yield Block(f"Typical peaks{in_its_case(review)}", header=header, rows=rows, note=note)
 
 

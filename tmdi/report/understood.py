@@ -223,7 +223,8 @@ def load_levels(study: Study) -> Iterator[Block]:
     if psa is None:
         return
     shortest, longest = getattr(source, "matched_periods")  # noqa: B009
-    periods = [period for period in study.structure.periods[:3] if shortest <= period <= longest]
+    own = dict.fromkeys([study.structure.swaying_period, *study.structure.periods[:3].tolist()])
+    periods = [period for period in own if shortest <= period <= longest]
     rows = [
         [f"{period:#.3g} s", measure(scale_of(study) * float(psa(period)), "m/s^2")]
         for period in periods

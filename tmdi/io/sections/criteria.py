@@ -81,6 +81,8 @@ class ReviewSection(Section):
     max_speed: Annotated[float | None, one("velocity")] = None
     max_inertance: Annotated[float | None, one("mass")] = None
     max_brace: Annotated[float | None, one("stiffness")] = None
+    max_mass_ratio: Ratio | None = None
+    max_span: Ratio | None = None
     elastic_drift_ratio: Ratio | None = None
     max_ductility: Ratio | None = None
     max_growth: Ratio | None = None

@@ -313,6 +313,11 @@ class _Elastic(Structure):
         return self.whole.lowest_modes
 
 
+def is_isolated(structure: Structure) -> bool:
+    """Whether its storey 1 is bearings, which alone have no height."""
+    return structure.heights is not None and bool(np.isinf(structure.heights[0]))
+
+
 def points_of(structure: Structure) -> dict[str, Point]:
     return checked_points(structure.points) if structure.is_spatial else {}
 
