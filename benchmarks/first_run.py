@@ -17,7 +17,7 @@ from tests.cases import ROOT
 
 RELEASE_2 = "606b0d5"
 ROUNDS = 3
-LATER_RUNS = 3
+LATER_RUNS = 5
 
 
 def installed(folder: Path) -> tuple[Path, Path]:

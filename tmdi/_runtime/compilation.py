@@ -42,11 +42,6 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
-def for_python(part: Function) -> Function:
-    """Return a kernel that does what an `inner` or `leaf` function does, for Python to call."""
-    return compiled(getattr(part, "py_func", part))
-
-
 def is_yet_to_compile(kernel: Any) -> bool:
     """Whether a `compiled` function's code can be kept, and none has been."""
     if numba.config.DISABLE_JIT:
@@ -166,6 +161,20 @@ class _WithoutCollection(event.Listener):  # type: ignore[misc]
             self.depth -= 1
             if not self.depth and self.was_enabled:
                 gc.enable()
+
+
+def when_compiled(kernel: Any, then: Callable[[], object]) -> None:
+    """Have `then` called whenever this process has had to compile a `compiled` function."""
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            pass
+
+        def on_end(self, ended: Any) -> None:
+            if ended.data["dispatcher"] is kernel:
+                then()
+
+    event.register("numba:compile", Watcher())
 
 
 def _is_ours(compilation: Any) -> bool:

@@ -141,14 +141,15 @@ def warm_up(processes: int | None, load: Callable[[], None]) -> None:
                 _executor(count - 1, get_ident()).submit(load)
 
 
-def start_aside(processes: int | None, task: Callable[[], None]) -> None:
-    """Have one helper, if there may be any, begin a task whose result nobody waits for."""
+def start_aside(processes: int | None, task: Callable[[], None]) -> "Future[None] | None":
+    """Have one helper begin a task. Return None if there is no helper."""
     from loky import cpu_count
 
     count = processes or cpu_count()
     if count > 1:
         with deaf_children(), suppress(RuntimeError):
-            _executor(count - 1, get_ident()).submit(task)
+            return _executor(count - 1, get_ident()).submit(task)
+    return None
 
 
 @lru_cache(maxsize=1)

@@ -1,6 +1,7 @@
 """The `tmdi` command. Each subcommand is a module, and imports what it needs when it runs."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -27,7 +28,7 @@ from tmdi.cli import (
     tradeoff,
     verify,
 )
-from tmdi.cli.shared import tell
+from tmdi.cli.shared import OBJECTS_BETWEEN_COLLECTIONS, tell
 from tmdi.errors import InputError
 
 _CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE)
@@ -78,6 +79,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A title may not fit the terminal's code page.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         try:
             app(arguments, prog_name="tmdi")
@@ -90,6 +93,9 @@ def main(arguments: list[str] | None = None) -> None:
         if error.errno not in _CANNOT_WRITE:
             raise
         _stop_writing(error)
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.freeze()  # Else Python looks through every object once more as it exits.
 
 
 def _stop_writing(error: OSError) -> None:

@@ -75,6 +75,7 @@ def design(
 
 def _load_search() -> None:
     """Import in a helper what its tasks will need, while this process still reads the study."""
+    gc.set_threshold(shared.OBJECTS_BETWEEN_COLLECTIONS)
     import scipy.optimize  # noqa: F401
 
     import tmdi.design.sweep  # noqa: F401

@@ -1,8 +1,11 @@
 """The first run after an install, in which two processes compile the kernels side by side."""
 
+from concurrent.futures import wait
+from functools import partial
+
 import numpy as np
 
-from tmdi._runtime.compilation import is_yet_to_compile
+from tmdi._runtime.compilation import is_yet_to_compile, when_compiled
 from tmdi._runtime.pool import start_aside
 from tmdi.excitation.earthquake.spectra import Eurocode8
 from tmdi.jobs.assess import assess
@@ -12,19 +15,27 @@ from tmdi.models.structures.shear_frame import ShearFrame
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
 from tmdi.reliability.spatial import FINE, fixed_points, spatial_factors
+from tmdi.response.nonlinear.kernel import advance
 from tmdi.response.solvers.modal_sums import empty_sums
 from tmdi.response.solvers.secular.residues import solve_samples
 from tmdi.response.solvers.spectrum_sums import spectrum_sums
+
+_LONGEST_WAIT = 20.0
 
 
 def share_compiling(study: Study, processes: int | None) -> None:
     """Have a helper compile what the job needs next, while this process compiles its first kernel.
 
-    That is the time stepper if the model is nonlinear, and otherwise the linear solver.
+    That is the time stepper if the model is nonlinear, and otherwise the linear solver. This
+    process then waits for the helper, which is quicker than to compile the same kernels again.
     """
-    if is_yet_to_compile(solve_samples):
-        is_nonlinear = problem_of(study).first.nonlinear
-        start_aside(processes, compile_linear_kernels if is_nonlinear else compile_after_solver)
+    if not is_yet_to_compile(solve_samples):
+        return
+    first, others = solve_samples, compile_after_solver
+    if problem_of(study).first.nonlinear:
+        first, others = advance, compile_linear_kernels  # type: ignore[assignment]
+    if helper := start_aside(processes, others):
+        when_compiled(first, then=partial(wait, [helper], timeout=_LONGEST_WAIT))
 
 
 def compile_linear_kernels() -> None:

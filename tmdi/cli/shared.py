@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from tmdi.jobs.study import Study
     from tmdi.report.blocks import Block
 
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""At Python's own 700, looking for garbage takes a fifth of the time of loading the libraries."""
+
 StudyFile = Annotated[
     Path, typer.Argument(metavar="STUDY", help="A study (TOML), or a saved result (JSON).")
 ]

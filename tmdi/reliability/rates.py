@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import compiled, for_python, leaf
+from tmdi._runtime.compilation import compiled, leaf
 from tmdi.reliability.spatial import find_spatial_factors
 
 LOWEST_TRUSTED_BARRIER = 2.0
@@ -77,7 +77,12 @@ def _clumping_constant(
     return math.sqrt(np.pi / 2) * max(1 - (mean_frequency / frequency) ** 2, 1e-16) ** 0.6
 
 
-clumping_constant = for_python(_clumping_constant)
+@compiled
+def clumping_constant(
+    rule: int, frequency: float, mean_frequency: float, concentration: float
+) -> float:
+    """The same, for Python to call."""
+    return _clumping_constant(rule, frequency, mean_frequency, concentration)
 
 
 @compiled

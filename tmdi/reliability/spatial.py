@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import for_python, inner, leaf
+from tmdi._runtime.compilation import compiled, inner, leaf
 
 
 class Lattice(NamedTuple):
@@ -83,7 +83,12 @@ def find_spatial_factors(
     return found
 
 
-spatial_factors = for_python(find_spatial_factors)
+@compiled
+def spatial_factors(
+    rho: Array, barriers: Array, weights: Array, points: Array, start: Array, negligible: float
+) -> Array:
+    """The same, for Python to call."""
+    return find_spatial_factors(rho, barriers, weights, points, start, negligible)
 
 
 @inner

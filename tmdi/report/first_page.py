@@ -335,7 +335,10 @@ def facts(study: Study, results: Sequence[Result]) -> dict[str, str]:
     }
     if not study.cases or any(alone.source is study.source for alone in each_case(study)):
         own = as_in_case(study, None)
-        found[f"The {problem_of(own).first.event}"] = prose.the_load(own, in_detail=False)
+        case = problem_of(own).first
+        # Load cases say for themselves how their wind acts.
+        in_detail = case.is_wind and not study.cases
+        found[f"The {case.event}"] = prose.the_load(own, in_detail=in_detail)
     if not study.cases:
         found["The limits"] = prose.what_failure_means(study)
     found["Time histories"] = _histories(_failing_records(study, results))
@@ -390,7 +393,7 @@ def main_assumptions(study: Study, results: Sequence[Result]) -> list[str]:
     devices, _ = recommended(results)
     lines = [prose.how_real(case) for case in problem_of(study).cases if case.excitation]
     if not study.structure.is_spatial:
-        lines.append("The building is checked in one direction, and is taken not to twist.")
+        lines.append("The building is modelled in one plane, and is taken not to twist.")
     known = "The building's mass, stiffness and damping are taken as known exactly."
     if study.uncertainty:
         known = "The chances allow for what is uncertain, as far as the inputs describe it."

@@ -1,6 +1,7 @@
 """A study's inputs, in words and in the units in which they were written."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from tmdi._checks import Written
@@ -90,7 +91,12 @@ def inputs(study: Study) -> Iterator[Block]:
             if name == "excitation" and table.get("kind") in WINDS:
                 title = "Wind"
             yield Block(title, rows=rows, labels=2)
-    yield from readings(study)
+    alike: dict[tuple[str, ...], list[Block]] = {}
+    for block in readings(study):
+        alike.setdefault(tuple(block.lines), []).append(block)
+    for first, *others in alike.values():
+        more = f", and from each of the {len(others)} files like it" if others[1:] else ""
+        yield from [replace(first, heading=first.heading + more)] if more else [first, *others]
 
 
 def _entries(table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

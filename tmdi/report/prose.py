@@ -143,7 +143,7 @@ def the_load(study: Study, *, in_detail: bool = True) -> str:
     if study.source is None or not table:
         return ""
     if study.source.is_wind:
-        return wind_in_prose(problem_of(study).first)
+        return wind_in_prose(problem_of(study).first, with_components=in_detail)
     sentences = [_SHAKING[table["kind"]].format(**shaking_values(study)) + "."]
     for case in study.cases:
         if case.return_period:

@@ -9,6 +9,8 @@ from tmdi._display import chance, measure, number, rate
 from tmdi.report.blocks import Block
 from tmdi.seismic_risk.risk import Risk
 
+_LEAST_OF_A_FIT = 0.001
+"""A fit to a few dozen records says nothing of its own far tail."""
 _LINEAR = "The structure is taken as linear at every level."
 _SIMULATED = "The nonlinear model is simulated from rest at each level."
 _SCALED = "A level scales the whole motion, whose spectrum keeps its shape and its duration."
@@ -40,11 +42,18 @@ def risk_blocks(result: Risk) -> Iterator[Block]:
         for r in found.values()
     ]
     rows = [
-        [measure(level, "m/s^2"), *(chance(float(r.fragility(level))) for r in found.values())]
+        [measure(level, "m/s^2"), *(_chance_at(level, one) for one in found.values())]
         for level in np.geomspace(np.min(ends), np.max(ends), 10)
     ]
     yield Block(f"Fragility{where}", header=[result.measure, *found], rows=rows)
     yield from _incremental(found, where)
+
+
+def _chance_at(level: float, risk: Risk) -> str:
+    probability = float(risk.fragility(np.array(level)))
+    if risk.scatter == "records" and probability < _LEAST_OF_A_FIT:
+        return f"< {_LEAST_OF_A_FIT:g}"
+    return chance(probability)
 
 
 def _summary(columns: dict[str, Risk], state: str) -> list[list[str]]:

@@ -76,7 +76,7 @@ def wind_in_a_sentence(case: Case) -> str:
     return f"{_which_wind(case)}{towards}{scaled}, with its loads {_components(case)}."
 
 
-def wind_in_prose(case: Case) -> str:
+def wind_in_prose(case: Case, *, with_components: bool) -> str:
     steady = _steady(case)
     wind = steady.source
     which = _which_wind(case)
@@ -87,6 +87,8 @@ def wind_in_prose(case: Case) -> str:
     else:
         what = "the floors' forces" if isinstance(wind, WindTunnel) else "the base moments"
         sentences = [f"{which}, as a wind tunnel has measured {what}."]
+    if not with_components:
+        return " ".join(sentences)
     towards = f" It blows towards {in_words(wind.direction)}." if case.structure.is_spatial else ""
     sentences.append(
         f"It loads the building {_components(case)} for {case.duration:.4g} s.{towards}"

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdi._checks import Array
-from tmdi._runtime.compilation import for_python, inner
+from tmdi._runtime.compilation import compiled, inner
 
 CANCELLATION = 1e6
 """How many times the terms of a sum may exceed it: this leaves about nine digits."""
@@ -101,7 +101,10 @@ def fill_modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int)
     return well_conditioned
 
 
-modal_sums = for_python(fill_modal_sums)
+@compiled
+def modal_sums(poles: Array, residues: Array, sums: ModalSums, sample: int) -> bool:
+    """The same, for Python to call."""
+    return fill_modal_sums(poles, residues, sums, sample)
 
 
 @inner
