@@ -183,7 +183,7 @@ def run() -> Iterator[Row]:
     gain, _ = ratio(
         lambda: found.append(simulation(4 * MOTIONS)),
         lambda: found.append(simulation(4 * MOTIONS, jobs=2)),
-        rounds=1,
+        rounds=5,
     )
     is_same = all(one == found[0] for one in found)
     detail = "the same result" if is_same else "OTHER RESULTS"
