@@ -178,7 +178,8 @@ def when_compiled(kernel: Any, then: Callable[[], object]) -> None:
 
 
 def _is_ours(compilation: Any) -> bool:
-    return bool(compilation.data["dispatcher"].py_func.__module__.startswith("tmdi."))
+    module = compilation.data["dispatcher"].py_func.__module__
+    return str(module).startswith("tmdi.")
 
 
 event.register("numba:compile", _Announcer())

@@ -10,7 +10,6 @@ from tmdi._runtime.pool import start_aside
 from tmdi.excitation.earthquake.spectra import Eurocode8
 from tmdi.jobs.assess import assess
 from tmdi.jobs.study import Study
-from tmdi.jobs.study_parts import problem_of
 from tmdi.models.structures.shear_frame import ShearFrame
 from tmdi.reliability.limits import Limits
 from tmdi.reliability.method import Method
@@ -26,13 +25,13 @@ _LONGEST_WAIT = 20.0
 def share_compiling(study: Study, processes: int | None) -> None:
     """Have a helper compile what the job needs next, while this process compiles its first kernel.
 
-    That is the time stepper if the model is nonlinear, and otherwise the linear solver. This
+    That is the time stepper if the building yields, and otherwise the linear solver. This
     process then waits for the helper, which is quicker than to compile the same kernels again.
     """
     if not is_yet_to_compile(solve_samples):
         return
     first, others = solve_samples, compile_after_solver
-    if problem_of(study).first.nonlinear:
+    if study.structure.is_nonlinear:
         first, others = advance, compile_linear_kernels  # type: ignore[assignment]
     if helper := start_aside(processes, others):
         when_compiled(first, then=partial(wait, [helper], timeout=_LONGEST_WAIT))
