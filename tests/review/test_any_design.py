@@ -66,7 +66,8 @@ def check(seed):
         found = tmdi.review(frame, quake, limits, devices, duration=duration, jobs=1)
     assert {"target", "yield", "worse", "scatter", "size"} <= {one.topic for one in found}
     for one in found:
-        assert math.isfinite(one.value) and one.value >= 0, one
+        if one.topic != "directions":  # That says only what was not checked, and has no figure.
+            assert math.isfinite(one.value) and one.value >= 0, one
         assert not {"could", "nan", "inf", "infinite"} & set(one.message.split()), one
     assert all(math.isfinite(peak.with_devices) for peak in found.peaks)
 
