@@ -58,7 +58,7 @@ def words(path="study.html"):
 )
 def test_equal_devices_are_each_listed_once(cli, devices, count):
     assert cli("report", study(devices), "--jobs=1").code == 0
-    assert words().rpartition("The schedule of")[2].split("The method")[0].count("5,120") == count
+    assert words().rpartition("The schedule of")[2].split("The method")[0].count("5,123") == count
 
 
 def test_the_review_gives_the_largest_force_of_equal_dampers():

@@ -73,12 +73,12 @@ def parameter_unit(kind: type[Device], name: str) -> str:
     return _UNITS.get(quantity_of(kind, name), "")
 
 
-def parameter(kind: type[Device], name: str, value: float, digits: int = 3) -> str:
+def parameter(kind: type[Device], name: str, value: float, digits: int = 4) -> str:
     """Return the value of a device's parameter or ratio."""
     return measure(value, parameter_unit(kind, name), digits)
 
 
-def value_of(device: Device, name: str, digits: int = 3) -> str:
+def value_of(device: Device, name: str, digits: int = 4) -> str:
     """Return one of a device's `all_values`."""
     return measure(all_values(device)[name], unit_of(device, name), digits)
 

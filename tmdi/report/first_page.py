@@ -369,7 +369,7 @@ def _the_devices(results: Sequence[Result]) -> str:
 
 def _values(device: Device, *, of_each: bool) -> str:
     values = [
-        f"{name.replace('_', ' ')} {figures.value_of(device, name)}"
+        f"{name.replace('_', ' ')} {figures.value_of(device, name, 3)}"
         for name, value in all_values(device).items()
         if value
     ]
