@@ -2,7 +2,7 @@
 
 Numba optimises every function and makes machine code of it. It then does both again for each
 caller, into which the function is merged. For a part of a kernel only the last of these counts, so
-here the others are left out. That saves a third of a first run, and the kernel is as fast.
+here the others are left out. That saves a quarter of a first run, and the kernel is as fast.
 
 This reaches into numba, and so is used only with the releases that it was tested on.
 """

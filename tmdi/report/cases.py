@@ -73,8 +73,12 @@ def _by_wind_peaks(case: CaseResult) -> bool:
 def _of_bare(case: CaseResult | None) -> str:
     if case and case.demand_ratio is not None:
         return f"{case.acceptance} {number(case.demand_ratio)}"
-    has_limits = case and (case.probability or any(one.limit for one in case.assessment.responses))
-    return chance(case.probability if case and has_limits else None)
+    return chance(case.probability if case and has_limits(case) else None)
+
+
+def has_limits(case: CaseResult) -> bool:
+    """Return whether the case can fail, as the bare frame cannot where only devices are limited."""
+    return bool(case.probability) or any(one.limit for one in case.assessment.responses)
 
 
 def in_its_case(result: Assessment | Review) -> str:

@@ -28,6 +28,7 @@ from tmdi.models.devices.device import Device, all_values, property_factors
 from tmdi.report import figures, prose
 from tmdi.report.assessment import outcomes
 from tmdi.report.business import business_verdict
+from tmdi.report.cases import has_limits
 from tmdi.report.ranking import log_gain
 from tmdi.report.results import Result, bare_frame, business_case_of, recommended
 from tmdi.report.schedules import is_layout, summary, total_of
@@ -155,12 +156,12 @@ def reservations(study: Study, results: Sequence[Result], review: Review) -> lis
 
 def case_rows(study: Study, results: Sequence[Result], review: Review) -> list[CaseRow]:
     """Return a row for each load case that the study names, if they were judged."""
+    if not study.cases:
+        return []
     _, lead = recommended(results)
     bare = bare_frame(results)
     rows = []
     for case in review.cases or (lead.cases if lead else ()):
-        if not study.cases:
-            break
         alone = study.case(case.name)
         of_bare = bare.case(case.name) if bare and bare.cases else None
         rows.append(
@@ -179,8 +180,8 @@ def case_rows(study: Study, results: Sequence[Result], review: Review) -> list[C
 def _of_bare(case: CaseResult | None, target: float | None) -> str:
     if case is None:
         return ""
-    if not any(response.limit for response in case.assessment.responses) and not case.probability:
-        return "does not apply"  # Its limits are all on the devices.
+    if not has_limits(case):
+        return "does not apply"
     return _outcome(case, target)
 
 
